@@ -1,0 +1,9 @@
+//! The jobs that ldlint does. Each runs the stages in order, from paths to a report.
+
+mod check;
+mod options;
+
+pub use check::check;
+pub use options::Options;
+
+pub(crate) use check::load;

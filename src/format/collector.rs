@@ -1,0 +1,44 @@
+//! Gathers a unit's symbols, within limits that every format shares.
+
+use super::Result;
+use crate::input::Fault;
+use crate::model::{Binding, Form, Symbol, Target, Unit};
+
+const LONGEST_NAME: usize = 1 << 20;
+/// Names may share their bytes, so a small file could spell gigabytes of them.
+const NAME_BYTES_PER_FILE_BYTE: usize = 32;
+
+pub(super) struct Collector<'a> {
+    pub unit: Unit<'a>,
+    budget: usize,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(bytes: &'a [u8], target: Target, form: Form) -> Self {
+        let budget = bytes.len().saturating_mul(NAME_BYTES_PER_FILE_BYTE).saturating_add(LONGEST_NAME);
+        Self { unit: Unit::new(bytes, target, form), budget }
+    }
+
+    /// Passes a name through, unless it is beyond the limits.
+    pub fn admit<'n>(&mut self, name: &'n [u8]) -> Result<&'n [u8]> {
+        if name.len() > LONGEST_NAME {
+            return Err(Fault::new(
+                "it has a name longer than the limit of 1 MiB",
+                "shorten the name, or build the file again",
+            ));
+        }
+        self.budget = self
+            .budget
+            .checked_sub(name.len())
+            .ok_or_else(|| Fault::damaged("its names add up to far more than its size"))?;
+        Ok(name)
+    }
+
+    pub fn add(&mut self, symbol: Symbol<'a>) {
+        match symbol.binding {
+            _ if symbol.name.is_empty() => {}
+            Binding::Local => self.unit.locals.push(symbol),
+            _ => self.unit.symbols.push(symbol),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Linked ELF files: what they export, import and load.
+
+use object::elf;
+use object::read::elf::Sym;
+
+use super::{Elf, Header};
+use crate::format::Result;
+use crate::format::collector::Collector;
+use crate::model::{Binding, Form, Kind, Unit};
+
+impl<'a, H: Header> Elf<'a, H> {
+    pub(super) fn image(&self) -> Result<Unit<'a>> {
+        let form = if self.header.e_type(self.endian) == elf::ET_EXEC { Form::Program } else { Form::Shared };
+        let mut collector = Collector::new(self.bytes, self.target(), form);
+        self.read_dynamic_section(&mut collector.unit)?;
+        self.read_dynamic_symbols(&mut collector)?;
+        if collector.unit.form == Form::Program {
+            self.read_linked_names(&mut collector)?;
+        }
+        Ok(collector.unit)
+    }
+
+    fn read_dynamic_section(&self, unit: &mut Unit<'a>) -> Result<()> {
+        let table = self.sections.dynamic_table(self.endian, self.bytes)?;
+        for entry in table.iter() {
+            match entry.tag {
+                elf::DT_SONAME => unit.image.name = Some(table.string(entry)?),
+                elf::DT_NEEDED => unit.image.needed.push(table.string(entry)?),
+                elf::DT_RUNPATH | elf::DT_RPATH => {
+                    unit.image.run_paths.extend(table.string(entry)?.split(|&byte| byte == b':'))
+                }
+                elf::DT_FLAGS_1 if entry.val & elf::DF_1_PIE.0 != 0 => unit.form = Form::Program,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn read_dynamic_symbols(&self, collector: &mut Collector<'a>) -> Result<()> {
+        let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_DYNSYM)?;
+        let versions = self.sections.versions(self.endian, self.bytes)?.unwrap_or_default();
+        for (index, entry) in table.enumerate().filter(|(_, entry)| !entry.is_local()) {
+            let Some(symbol) = self.symbol(collector, &table, index, entry)? else { continue };
+            let version_index = versions.version_index(self.endian, index);
+            if let Some(version) = versions.version(version_index.index())? {
+                let image = &mut collector.unit.image;
+                let list = if symbol.defined { &mut image.versions } else { &mut image.wanted_versions };
+                list.push((symbol.name, version.name()));
+                // An old version serves only programs linked long ago, and each version names itself.
+                if symbol.defined && (version_index.is_hidden() || symbol.name == version.name()) {
+                    continue;
+                }
+            }
+            collector.add(symbol);
+        }
+        Ok(())
+    }
+
+    /// What a program was linked from. A name that the linker made and hid is local, with no type.
+    fn read_linked_names(&self, collector: &mut Collector<'a>) -> Result<()> {
+        let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_SYMTAB)?;
+        let exported: foldhash::HashSet<&[u8]> = collector.unit.symbols.iter().map(|symbol| symbol.name).collect();
+        for (index, entry) in table.enumerate() {
+            let symbol = self.symbol(collector, &table, index, entry)?;
+            let is_new = |name: &[u8]| !exported.contains(name) && !name.contains(&b'@');
+            if let Some(symbol) = symbol.filter(|symbol| {
+                symbol.defined
+                    && is_new(symbol.name)
+                    && (symbol.binding != Binding::Local || symbol.kind == Kind::Unknown)
+            }) {
+                collector.add(symbol);
+            }
+        }
+        Ok(())
+    }
+}

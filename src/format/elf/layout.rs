@@ -1,0 +1,110 @@
+//! ELF sections, groups and relocations.
+
+use object::elf;
+use object::read::elf::{Crel, SectionHeader, Sym};
+
+use super::{Elf, Header, usage};
+use crate::format::Result;
+use crate::input::Fault;
+use crate::model::{Content, Group, Layout, Place, Relocation, Section};
+
+impl<'a, H: Header> Elf<'a, H> {
+    pub(super) fn layout(&self) -> Result<Layout<'a>> {
+        let mut layout =
+            Layout { sections: self.sections.iter().map(|header| self.section(header)).collect(), ..Layout::default() };
+        let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_SYMTAB)?;
+        for (index, entry) in table.enumerate() {
+            layout.places.push(Place {
+                name: table.symbol_name(self.endian, entry)?,
+                global: !entry.is_local(),
+                section: table.symbol_section(self.endian, entry, index)?.map(|section| section.0 as u32),
+                offset: entry.st_value(self.endian).into(),
+                retained: false,
+            });
+        }
+        // Sections may overlap, so their sizes are no bound on what reading them all would take.
+        let mut budget = self.bytes.len() as u64;
+        for header in self.sections.iter() {
+            let is_group = header.sh_type(self.endian) == elf::SHT_GROUP;
+            if is_group || matches!(header.sh_type(self.endian), elf::SHT_REL | elf::SHT_RELA | elf::SHT_CREL) {
+                budget = budget
+                    .checked_sub(header.sh_size(self.endian).into())
+                    .ok_or_else(|| Fault::damaged("its sections overlap"))?;
+                if is_group { self.add_group(header, &mut layout)? } else { self.add_relocations(header, &mut layout)? }
+            }
+        }
+        Ok(layout)
+    }
+
+    fn section(&self, header: &H::SectionHeader) -> Section<'a> {
+        let (name, flags) = (self.name_of(header), header.sh_flags(self.endian));
+        let is =
+            |family: &[u8]| name.strip_prefix(family).is_some_and(|rest| rest.is_empty() || rest.starts_with(b"."));
+        let content = match header.sh_type(self.endian) {
+            _ if flags.contains(elf::SHF_EXECINSTR) => Content::Code,
+            _ if !flags.contains(elf::SHF_ALLOC) => Content::Metadata,
+            elf::SHT_INIT_ARRAY | elf::SHT_PREINIT_ARRAY => Content::Initializers,
+            elf::SHT_FINI_ARRAY => Content::Finalizers,
+            _ if is(b".ctors") || is(b".init_array") => Content::Initializers,
+            _ if is(b".dtors") || is(b".fini_array") => Content::Finalizers,
+            _ if name == b".eh_frame" => Content::Unwind,
+            _ if flags.contains(elf::SHF_WRITE) && !is(b".data.rel.ro") => Content::Variables,
+            _ => Content::Constants,
+        };
+        Section {
+            name,
+            content,
+            size: header.sh_size(self.endian).into(),
+            bytes: header.data(self.endian, self.bytes).unwrap_or_default(),
+            retained: flags.contains(elf::SHF_GNU_RETAIN) || header.sh_type(self.endian) == elf::SHT_NOTE,
+            follows: flags.contains(elf::SHF_LINK_ORDER).then(|| header.sh_link(self.endian)),
+            ..Section::default()
+        }
+    }
+
+    fn add_group(&self, header: &H::SectionHeader, layout: &mut Layout<'a>) -> Result<()> {
+        let Some((flags, members)) = header.group(self.endian, self.bytes)? else { return Ok(()) };
+        let Some(place) =
+            layout.places.get(header.sh_info(self.endian) as usize).filter(|_| flags.contains(elf::GRP_COMDAT))
+        else {
+            return Ok(());
+        };
+        let signature = if place.name.is_empty() {
+            layout.section_of(place).map_or(place.name, |section| section.name)
+        } else {
+            place.name
+        };
+        for member in members {
+            if let Some(section) = layout.sections.get_mut(member.get(self.endian) as usize) {
+                section.group = Some(layout.groups.len() as u32);
+            }
+        }
+        layout.groups.push(Group { signature });
+        Ok(())
+    }
+
+    fn add_relocations(&self, header: &H::SectionHeader, layout: &mut Layout<'a>) -> Result<()> {
+        let section = layout.sections.get_mut(header.sh_info(self.endian) as usize);
+        let Some(section) = section.filter(|section| section.content != Content::Metadata) else { return Ok(()) };
+        let (machine, code) =
+            (self.header.e_machine(self.endian), if section.content == Content::Code { section.bytes } else { &[] });
+        let mut add = |entry: Crel| {
+            let usage = usage::of(machine, entry.r_type, code, entry.r_offset);
+            section.relocations.push(Relocation {
+                offset: entry.r_offset,
+                place: entry.r_sym,
+                addend: entry.r_addend,
+                usage,
+            });
+        };
+        if let Some((entries, _)) = header.rela(self.endian, self.bytes)? {
+            let mips64el = self.header.is_mips64el(self.endian);
+            entries.iter().for_each(|entry| add(Crel::from_rela(entry, self.endian, mips64el)));
+        } else if let Some((entries, _)) = header.rel(self.endian, self.bytes)? {
+            entries.iter().for_each(|entry| add(Crel::from_rel(entry, self.endian)));
+        } else if let Some((entries, _)) = header.crel(self.endian, self.bytes)? {
+            entries.map_while(std::result::Result::ok).for_each(add);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,75 @@
+//! ELF symbol tables.
+
+use object::read::elf::{SectionHeader, Sym, SymbolTable};
+use object::{SymbolIndex, elf};
+
+use super::{Elf, Header};
+use crate::format::Result;
+use crate::format::collector::Collector;
+use crate::model::{Binding, Form, Kind, Symbol, Unit};
+
+/// SPARC declares the registers that a unit uses as symbols of this type.
+const STT_REGISTER: elf::SymbolType = elf::SymbolType(13);
+
+impl<'a, H: Header> Elf<'a, H> {
+    pub(super) fn object(&self) -> Result<Unit<'a>> {
+        let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_SYMTAB)?;
+        let mut collector = Collector::new(self.bytes, self.target(), Form::Object);
+        collector.unit.symbols.reserve(table.iter().rev().take_while(|entry| !entry.is_local()).count());
+        for (index, entry) in table.enumerate() {
+            if entry.st_type() == elf::STT_FILE {
+                collector.unit.source.get_or_insert(table.symbol_name(self.endian, entry)?);
+            } else if let Some(symbol) = self.symbol(&mut collector, &table, index, entry)? {
+                let versioned =
+                    symbol.binding != Binding::Local && symbol.defined && memchr::memchr(b'@', symbol.name).is_some();
+                collector.add(if versioned { symbol.versioned() } else { symbol });
+            }
+        }
+        Ok(collector.unit)
+    }
+
+    /// None for an entry that stands for no name of the source.
+    pub(super) fn symbol(
+        &self,
+        collector: &mut Collector,
+        table: &SymbolTable<'a, H>,
+        index: SymbolIndex,
+        entry: &H::Sym,
+    ) -> Result<Option<Symbol<'a>>> {
+        let kind = match entry.st_type() {
+            elf::STT_SECTION | elf::STT_FILE | STT_REGISTER => return Ok(None),
+            elf::STT_FUNC | elf::STT_GNU_IFUNC => Kind::Function,
+            elf::STT_OBJECT | elf::STT_COMMON => Kind::Data,
+            elf::STT_TLS => Kind::ThreadLocal,
+            _ => Kind::Unknown,
+        };
+        let name = collector.admit(table.symbol_name(self.endian, entry)?)?;
+        let shndx = entry.st_shndx(self.endian);
+        // Some processors have common sections of their own, for small or large data.
+        let common = shndx == elf::SHN_COMMON || (0xff00..=0xff04).contains(&shndx.0);
+        let binding = match entry.st_bind() {
+            // Labels of the assembler, and ARM's and RISC-V's marks between code and data.
+            elf::STB_LOCAL if shndx == elf::SHN_UNDEF || name.starts_with(b".") || name.starts_with(b"$") => {
+                return Ok(None);
+            }
+            elf::STB_LOCAL => Binding::Local,
+            elf::STB_WEAK => Binding::Weak,
+            _ if common => Binding::Common,
+            _ => Binding::Global,
+        };
+        let mut symbol = Symbol::definition(name, binding, kind);
+        symbol.defined = shndx != elf::SHN_UNDEF;
+        symbol.absolute = shndx == elf::SHN_ABS;
+        symbol.hidden = matches!(entry.st_visibility(), elf::STV_HIDDEN | elf::STV_INTERNAL);
+        symbol.set_size(entry.st_size(self.endian).into());
+        if binding != Binding::Local
+            && let Some(section) = table.symbol_section(self.endian, entry, index)?
+        {
+            let section = self.sections.section(section)?;
+            symbol.merged = entry.st_bind() == elf::STB_GNU_UNIQUE
+                || section.sh_flags(self.endian).contains(elf::SHF_GROUP)
+                || self.name_of(section).starts_with(b".gnu.linkonce.");
+        }
+        Ok(Some(symbol))
+    }
+}

@@ -1,0 +1,49 @@
+//! What each processor's relocation types say about the use of a symbol.
+
+use object::elf::*;
+
+use crate::format::is_x86_branch;
+use crate::model::Usage;
+
+/// `code` is the section's instructions, or empty where it holds data.
+pub(super) fn of(machine: Machine, kind: RelocationType, code: &[u8], offset: u64) -> Usage {
+    match (machine, kind) {
+        (EM_X86_64, R_X86_64_PLT32) | (EM_386, R_386_PLT32 | R_386_PC32) if is_x86_branch(code, offset) => Usage::Call,
+        (EM_X86_64, R_X86_64_GOTPCRELX) if is_indirect_branch(code, offset) => Usage::Call,
+        (EM_AARCH64, R_AARCH64_CALL26 | R_AARCH64_JUMP26)
+        | (EM_ARM, R_ARM_CALL | R_ARM_JUMP24 | R_ARM_THM_PC22 | R_ARM_THM_JUMP24)
+        | (EM_RISCV, R_RISCV_CALL | R_RISCV_CALL_PLT | R_RISCV_JAL)
+        | (EM_PPC, R_PPC_REL24 | R_PPC_PLTREL24)
+        | (EM_PPC64, R_PPC64_REL24)
+        | (EM_MIPS, R_MIPS_26 | R_MIPS_CALL16)
+        | (EM_S390, R_390_PLT32DBL)
+        | (EM_LOONGARCH, R_LARCH_B26) => Usage::Call,
+
+        (EM_X86_64, R_X86_64_32 | R_X86_64_32S)
+        | (EM_AARCH64, R_AARCH64_ABS32 | R_AARCH64_MOVW_UABS_G0_NC)
+        | (EM_ARM, R_ARM_MOVW_ABS_NC | R_ARM_THM_MOVW_ABS_NC)
+        | (EM_RISCV, R_RISCV_HI20) => Usage::FixedAddress,
+
+        (EM_X86_64, R_X86_64_PC32) | (EM_AARCH64, R_AARCH64_ADR_PREL_PG_HI21 | R_AARCH64_ADR_PREL_LO21) => {
+            Usage::Relative
+        }
+
+        (EM_X86_64, R_X86_64_64)
+        | (EM_386, R_386_32)
+        | (EM_AARCH64, R_AARCH64_ABS64)
+        | (EM_ARM, R_ARM_ABS32)
+        | (EM_RISCV, R_RISCV_64) => Usage::Pointer,
+
+        (EM_X86_64, R_X86_64_TPOFF32)
+        | (EM_AARCH64, R_AARCH64_TLSLE_ADD_TPREL_HI12)
+        | (EM_ARM, R_ARM_TLS_LE32)
+        | (EM_RISCV, R_RISCV_TPREL_HI20) => Usage::FixedThreadLocal,
+
+        _ => Usage::Other,
+    }
+}
+
+/// `call *f@GOTPCREL(%rip)`, as `-fno-plt` writes it.
+fn is_indirect_branch(code: &[u8], offset: u64) -> bool {
+    matches!(usize::try_from(offset).ok().and_then(|offset| code.get(..offset)), Some([.., 0xff, 0x15 | 0x25]))
+}

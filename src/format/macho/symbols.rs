@@ -1,0 +1,116 @@
+//! Mach-O symbol tables, export tries and load commands.
+
+use object::macho;
+use object::read::macho::{ExportsTrieIterator, LoadCommandVariant, Nlist, Section as _};
+
+use super::{Header, MachO};
+use crate::format::Result;
+use crate::format::collector::Collector;
+use crate::input::Store;
+use crate::model::words::text;
+use crate::model::{Binding, Content, Form, Kind, Name, Symbol, Unit};
+
+impl<'a, H: Header> MachO<'a, H> {
+    pub(super) fn unit(&self, store: &'a Store) -> Result<Unit<'a>> {
+        let form = match self.header.filetype(self.endian) {
+            macho::MH_OBJECT => Form::Object,
+            macho::MH_DYLIB | macho::MH_DYLIB_STUB | macho::MH_BUNDLE => Form::Shared,
+            _ => Form::Program,
+        };
+        let mut collector = Collector::new(self.bytes, self.target(), form);
+        for entry in self.symbols.iter().filter(|entry| !entry.is_stab()) {
+            let name = collector.admit(entry.name(self.endian, self.symbols.strings())?)?;
+            let symbol = self.symbol(name, entry);
+            // Every C name starts with `_`; the rest are the assembler's labels.
+            if symbol.binding != Binding::Local || form == Form::Object && name.starts_with(b"_") {
+                collector.add(symbol);
+            }
+        }
+        for command in &self.commands {
+            let image = &mut collector.unit.image;
+            match command.variant()? {
+                LoadCommandVariant::IdDylib(library) => {
+                    image.name = Some(command.string(self.endian, library.dylib.name)?)
+                }
+                LoadCommandVariant::Dylib(library) => {
+                    let list = if command.cmd() == macho::LC_REEXPORT_DYLIB {
+                        &mut image.reexported
+                    } else {
+                        &mut image.needed
+                    };
+                    list.push(command.string(self.endian, library.dylib.name)?);
+                }
+                LoadCommandVariant::Rpath(path) => image.run_paths.push(command.string(self.endian, path.path)?),
+                LoadCommandVariant::LinkerOption(_) => {
+                    let words = command
+                        .raw_data()
+                        .get(size_of::<macho::LinkerOptionCommand<H::Endian>>()..)
+                        .unwrap_or_default();
+                    collector
+                        .unit
+                        .directives
+                        .extend(words.split(|&byte| byte == 0).filter(|word| !word.is_empty()).map(text));
+                }
+                LoadCommandVariant::DyldInfo(info) if form == Form::Shared => {
+                    add_exports(info.exports_trie(self.endian, self.bytes)?, store, &mut collector)?
+                }
+                LoadCommandVariant::LinkeditData(data)
+                    if form == Form::Shared && command.cmd() == macho::LC_DYLD_EXPORTS_TRIE =>
+                {
+                    add_exports(data.exports_trie(self.endian, self.bytes)?, store, &mut collector)?;
+                }
+                _ => {}
+            }
+        }
+        Ok(collector.unit)
+    }
+
+    fn symbol(&self, name: &'a [u8], entry: &H::Nlist) -> Symbol<'a> {
+        let (flags, description, value) =
+            (entry.n_type(), entry.n_desc(self.endian), entry.n_value(self.endian).into());
+        let undefined = flags.typ() == macho::N_UNDF;
+        let binding = match flags.contains(macho::N_EXT) {
+            false => Binding::Local,
+            true if undefined && value != 0 => Binding::Common,
+            true if description.contains(if undefined { macho::N_WEAK_REF } else { macho::N_WEAK_DEF }) => {
+                Binding::Weak
+            }
+            true => Binding::Global,
+        };
+        let mut symbol = Symbol::definition(name, binding, self.kind(entry));
+        symbol.defined = !undefined || binding == Binding::Common;
+        symbol.hidden = flags.contains(macho::N_PEXT);
+        symbol.absolute = flags.typ() == macho::N_ABS;
+        if binding == Binding::Common {
+            symbol.kind = Kind::Data;
+            symbol.set_size(value);
+        } else if binding == Binding::Weak && symbol.defined {
+            // Mach-O has one mark for inline functions and for weak defaults.
+            let name = Name::new(name, self.target());
+            symbol.merged = name.is_mangled() || name.is_compiler_made();
+        }
+        symbol
+    }
+
+    fn kind(&self, entry: &H::Nlist) -> Kind {
+        match usize::from(entry.n_sect()).checked_sub(1).and_then(|at| self.sections.get(at)) {
+            None => Kind::Unknown,
+            Some(section) if section.section_type(self.endian) == macho::S_THREAD_LOCAL_VARIABLES => Kind::ThreadLocal,
+            Some(section) if self.content(section) == Content::Code => Kind::Function,
+            Some(_) => Kind::Data,
+        }
+    }
+}
+
+/// The trie is what linkers read. It has the exports that stripping took from the symbol table.
+fn add_exports<'a>(trie: ExportsTrieIterator, store: &'a Store, collector: &mut Collector<'a>) -> Result<()> {
+    let known: foldhash::HashSet<&[u8]> =
+        collector.unit.symbols.iter().filter(|symbol| symbol.defined).map(|symbol| symbol.name).collect();
+    for export in trie {
+        let export = export?;
+        if !known.contains(collector.admit(export.name())?) {
+            collector.add(Symbol::definition(store.keep(export.into_name()), Binding::Global, Kind::Unknown));
+        }
+    }
+    Ok(())
+}

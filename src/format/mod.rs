@@ -1,0 +1,56 @@
+//! Bytes to units, one module a format.
+
+mod coff;
+mod collector;
+mod elf;
+mod macho;
+mod pe;
+
+use crate::input::{Fault, Signature, Store};
+use crate::model::{Environment, Form, Format, Layout, Unit};
+
+type Result<T> = std::result::Result<T, Fault>;
+
+/// The units in a file or member: one, or none where it is in no known format.
+pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>> {
+    let unit = match Signature::of(bytes) {
+        Signature::Elf => elf::read(bytes)?,
+        Signature::Coff => coff::read(bytes)?,
+        Signature::CoffImport => coff::read_import(store, bytes)?,
+        Signature::Pe => pe::read(store, bytes)?,
+        Signature::MachO => macho::read(store, bytes)?,
+        Signature::Archive | Signature::Universal | Signature::Text | Signature::Unknown => return Ok(Vec::new()),
+    };
+    Ok(vec![unit])
+}
+
+/// The unit's sections and relocations. None where it has no machine code, or they are damaged.
+pub(crate) fn layout<'a>(unit: &Unit<'a>) -> Option<Layout<'a>> {
+    match Signature::of(unit.bytes) {
+        _ if !matches!(unit.form, Form::Object | Form::Import) => None,
+        Signature::Elf => elf::layout(unit.bytes).ok(),
+        Signature::Coff => coff::layout(unit.bytes).ok(),
+        Signature::MachO => macho::layout(unit.bytes).ok(),
+        _ => None,
+    }
+}
+
+/// The system that the unit was compiled for, where it shows.
+pub(crate) fn environment(unit: &Unit) -> Option<Environment> {
+    match unit.target.format {
+        Format::Elf => elf::environment(unit.bytes),
+        Format::Coff => coff::environment(unit),
+        Format::MachO => Some(Environment::Apple),
+    }
+}
+
+/// How the unit passes floating-point arguments, on processors that have more than one way.
+pub(crate) fn float_abi(unit: &Unit) -> Option<&'static str> {
+    elf::float_abi(unit.bytes)
+}
+
+/// Whether the x86 instruction whose 32-bit operand starts at `offset` is a call or a jump.
+fn is_x86_branch(code: &[u8], offset: u64) -> bool {
+    let before = usize::try_from(offset).ok().and_then(|offset| code.get(..offset));
+    matches!(before, Some([.., 0xe8 | 0xe9]))
+}

@@ -1,0 +1,151 @@
+//! Every name's definitions and references, for one target.
+
+mod difference;
+mod lookalike;
+mod spelling;
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry as Slot;
+
+pub(crate) use difference::{Difference, differ_in_linkage};
+pub(crate) use lookalike::{Lookalikes, find_lookalikes};
+pub(crate) use spelling::close_spellings;
+
+use crate::model::{Form, Inputs, Name, Symbol, Target, UnitId, hash_name};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct NameId(u32);
+
+impl NameId {
+    pub fn at(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// One of a unit's global symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Entry {
+    pub unit: UnitId,
+    pub symbol: u32,
+}
+
+pub(crate) struct Index<'a> {
+    pub inputs: &'a Inputs<'a>,
+    pub target: Target,
+    /// In input order. Linked programs are left out, since nothing links against them.
+    pub units: Vec<UnitId>,
+    table: HashTable<(u32, NameId)>,
+    names: Vec<&'a [u8]>,
+    /// For each unit, the name of each of its symbols.
+    ids: Vec<Vec<NameId>>,
+    /// Name `n` has its definitions from `starts[2n]` and its references from `starts[2n + 1]`.
+    starts: Vec<u32>,
+    entries: Vec<Entry>,
+}
+
+impl<'a> Index<'a> {
+    pub fn build(inputs: &'a Inputs<'a>, target: Target) -> Self {
+        let units: Vec<UnitId> = inputs
+            .unit_ids()
+            .filter(|&unit| target.accepts(inputs[unit].target) && inputs[unit].form != Form::Program)
+            .collect();
+        let symbols: usize = units.iter().map(|&unit| inputs[unit].symbols.len()).sum();
+        let mut table: HashTable<(u32, NameId)> = HashTable::with_capacity(symbols / 2);
+        let (mut names, mut ids) = (Vec::with_capacity(symbols / 2), vec![Vec::new(); inputs.units.len()]);
+        for &unit in &units {
+            let intern = |symbol: &Symbol<'a>| {
+                let is_it = |&(hash, id): &(u32, NameId)| hash == symbol.hash && names[id.at()] == symbol.key();
+                match table.entry(widen(symbol.hash), is_it, |&(hash, _)| widen(hash)) {
+                    Slot::Occupied(slot) => slot.get().1,
+                    Slot::Vacant(slot) => {
+                        names.push(symbol.key());
+                        slot.insert((symbol.hash, NameId(names.len() as u32 - 1))).get().1
+                    }
+                }
+            };
+            ids[unit.at()] = inputs[unit].symbols.iter().map(intern).collect();
+        }
+        let mut index = Self { inputs, target, units, table, names, ids, starts: Vec::new(), entries: Vec::new() };
+        index.sort_entries(symbols);
+        index
+    }
+
+    /// A counting sort, which keeps each name's entries in input order.
+    fn sort_entries(&mut self, total: usize) {
+        let slots = |unit: UnitId| self.symbols(unit).map(|(id, symbol)| 2 * id.at() + usize::from(!symbol.defined));
+        let mut starts = vec![0_u32; 2 * self.names.len() + 2];
+        self.units.iter().flat_map(|&unit| slots(unit)).for_each(|slot| starts[slot + 2] += 1);
+        for at in 1..starts.len() {
+            starts[at] += starts[at - 1];
+        }
+        let mut entries = vec![Entry { unit: UnitId(0), symbol: 0 }; total];
+        for &unit in &self.units {
+            for (symbol, slot) in (0..).zip(slots(unit)) {
+                entries[starts[slot + 1] as usize] = Entry { unit, symbol };
+                starts[slot + 1] += 1;
+            }
+        }
+        (self.starts, self.entries) = (starts, entries);
+    }
+
+    pub fn find(&self, name: &[u8]) -> Option<NameId> {
+        let wanted = hash_name(name);
+        self.table.find(widen(wanted), |&(hash, id)| hash == wanted && self.names[id.at()] == name).map(|&(_, id)| id)
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = NameId> + use<> {
+        (0..self.names.len() as u32).map(NameId)
+    }
+
+    pub fn link_name(&self, id: NameId) -> &'a [u8] {
+        self.names[id.at()]
+    }
+
+    pub fn name(&self, id: NameId) -> Name<'a> {
+        Name::new(self.link_name(id), self.target)
+    }
+
+    pub fn definitions(&self, id: NameId) -> &[Entry] {
+        &self.entries[self.starts[2 * id.at()] as usize..self.starts[2 * id.at() + 1] as usize]
+    }
+
+    pub fn references(&self, id: NameId) -> &[Entry] {
+        &self.entries[self.starts[2 * id.at() + 1] as usize..self.starts[2 * id.at() + 2] as usize]
+    }
+
+    pub fn definitions_of(&self, name: &[u8]) -> &[Entry] {
+        self.find(name).map_or(&[], |id| self.definitions(id))
+    }
+
+    pub fn symbol(&self, entry: Entry) -> &'a Symbol<'a> {
+        &self.inputs[entry.unit].symbols[entry.symbol as usize]
+    }
+
+    /// Nothing for a unit of another target.
+    pub fn symbols(&self, unit: UnitId) -> impl Iterator<Item = (NameId, &'a Symbol<'a>)> + Clone {
+        self.ids[unit.at()].iter().copied().zip(&self.inputs[unit].symbols)
+    }
+
+    /// Whether the unit is compiled code that the user asked about.
+    pub fn is_subject(&self, unit: UnitId) -> bool {
+        self.inputs[unit].form.is_compiled() && self.inputs.file_of(unit).is_subject()
+    }
+
+    pub fn subjects(&self) -> impl Iterator<Item = UnitId> {
+        self.units.iter().copied().filter(|&unit| self.is_subject(unit))
+    }
+
+    /// Whether the audited units define most of a library's names, which makes it a copy of them.
+    pub fn defines_most_of(&self, names: &[&[u8]]) -> bool {
+        const SAMPLE: usize = 256;
+        let sample = names.iter().step_by(names.len() / SAMPLE + 1);
+        let defined =
+            sample.clone().filter(|name| self.definitions_of(name).iter().any(|entry| self.is_subject(entry.unit)));
+        defined.count() * 2 > sample.count()
+    }
+}
+
+/// The table reads both the highest and the lowest bits of a hash.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}

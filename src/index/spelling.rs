@@ -1,0 +1,90 @@
+//! Close spellings of a name that nothing defines.
+//!
+//! A slip leaves either the start or the end of a word intact. So the word that was meant is a
+//! near neighbour when the candidates are sorted from one end or from the other.
+
+use foldhash::HashSet;
+use rayon::prelude::*;
+
+use super::Index;
+use crate::model::{Name, Symbol, UnitId};
+
+const NEIGHBOURS: usize = 6;
+const MOST_EDITS: usize = 2;
+const LONGEST_COMPARED: usize = 200;
+
+type Found<'a> = (UnitId, &'a Symbol<'a>);
+
+/// For each of `wanted`, the closest definition in `units`, if any is close.
+pub(crate) fn close_spellings<'a>(index: &Index<'a>, units: &[UnitId], wanted: &[&[u8]]) -> Vec<Option<Found<'a>>> {
+    if wanted.is_empty() {
+        return Vec::new();
+    }
+    let wanted: Vec<Name> = wanted.iter().map(|name| Name::new(name, index.target)).collect();
+    let lengths: HashSet<usize> = wanted
+        .iter()
+        .flat_map(|name| name.stem().len().saturating_sub(MOST_EDITS)..=name.stem().len() + MOST_EDITS)
+        .collect();
+    let candidates = units.par_iter().flat_map_iter(|&unit| {
+        let definitions = index.inputs[unit].symbols.iter().filter(|symbol| symbol.defined && !symbol.merged);
+        definitions.map(move |symbol| (Name::new(symbol.key(), index.target).stem(), (unit, symbol)))
+    });
+    let candidates: Vec<(&[u8], Found)> = candidates.filter(|(stem, _)| lengths.contains(&stem.len())).collect();
+    let (forwards, backwards) = rayon::join(|| Sorted::new(&candidates, false), || Sorted::new(&candidates, true));
+    let closest = |name: &Name| {
+        let near = forwards.around(name.stem()).chain(backwards.around(name.stem())).map(|at| candidates[at]);
+        let scored = near.filter_map(|(stem, found)| Some((distance(name.stem(), stem)?, found)));
+        let plausible = scored.filter(|(_, (_, symbol))| shares_scope(*name, Name::new(symbol.key(), index.target)));
+        plausible.min_by_key(|&(distance, _)| distance).map(|(_, found)| found)
+    };
+    wanted.par_iter().map(closest).collect()
+}
+
+/// Candidates by their lower-case spelling, with each one's position.
+struct Sorted {
+    words: Vec<(Vec<u8>, usize)>,
+    reversed: bool,
+}
+
+impl Sorted {
+    fn new(candidates: &[(&[u8], Found)], reversed: bool) -> Self {
+        let mut words: Vec<(Vec<u8>, usize)> =
+            candidates.iter().enumerate().map(|(at, (stem, _))| (sort_key(stem, reversed), at)).collect();
+        words.sort_unstable();
+        Self { words, reversed }
+    }
+
+    fn around(&self, stem: &[u8]) -> impl Iterator<Item = usize> {
+        let key = sort_key(stem, self.reversed);
+        let at = self.words.partition_point(|(word, _)| *word < key);
+        self.words[at.saturating_sub(NEIGHBOURS)..self.words.len().min(at + NEIGHBOURS)].iter().map(|&(_, at)| at)
+    }
+}
+
+fn sort_key(stem: &[u8], reversed: bool) -> Vec<u8> {
+    let mut key = stem.to_ascii_lowercase();
+    if reversed {
+        key.reverse();
+    }
+    key
+}
+
+/// None where the words are too far apart for one to be a slip for the other.
+fn distance(a: &[u8], b: &[u8]) -> Option<usize> {
+    let lower = |word: &[u8]| String::from_utf8_lossy(&word[..word.len().min(LONGEST_COMPARED)]).to_lowercase();
+    let edits = strsim::osa_distance(&lower(a), &lower(b));
+    (edits <= (a.len() / 5).min(MOST_EDITS)).then_some(edits)
+}
+
+/// `Socket::close()` is no slip for `File::close()`, but `v1::open(int)` may be one for `v2::open(int)`.
+fn shares_scope(wanted: Name, offered: Name) -> bool {
+    match (wanted.cpp(), offered.cpp()) {
+        (Some(a), Some(b)) => {
+            let class = |path: &[String]| path.iter().rev().nth(1).cloned();
+            a.qualified() != b.qualified()
+                && (class(&a.path) == class(&b.path) || !a.may_be_member() && !b.may_be_member())
+        }
+        (Some(cpp), None) | (None, Some(cpp)) => !cpp.may_be_member(),
+        (None, None) => wanted.link != offered.link,
+    }
+}

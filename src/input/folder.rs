@@ -1,0 +1,71 @@
+//! The files in a build folder.
+
+use std::fs::Metadata;
+use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
+
+use super::Fault;
+
+const OBJECT_EXTENSIONS: [&str; 8] = ["o", "obj", "a", "lib", "lo", "os", "pico", "ao"];
+const IMAGE_EXTENSIONS: [&str; 9] = ["so", "dll", "dylib", "bundle", "tbd", "exe", "elf", "axf", "out"];
+
+/// A path that cannot be listed.
+pub(crate) type Unlisted = (PathBuf, Fault);
+
+/// Every file below `root` that `wanted` accepts, in a fixed order, with links after real files.
+/// Links to folders are not followed, since they may loop or lead out of the build.
+pub(crate) fn files(root: &Path, wanted: impl Fn(&Path) -> bool) -> (Vec<PathBuf>, Vec<Unlisted>) {
+    let is_history =
+        |entry: &DirEntry| entry.depth() > 0 && [".git", ".hg", ".svn"].iter().any(|name| entry.file_name() == *name);
+    let (mut files, mut links, mut unlisted) = (Vec::new(), Vec::new(), Vec::new());
+    for entry in WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(|entry| !is_history(entry)) {
+        match entry {
+            Ok(entry) if entry.file_type().is_dir() || !wanted(entry.path()) => {}
+            Ok(entry) if entry.file_type().is_file() => files.push(without_dot(entry.path())),
+            Ok(entry) if entry.path().is_file() => links.push(without_dot(entry.path())),
+            Ok(_) => {}
+            Err(error) => {
+                let path = error.path().unwrap_or(root).to_owned();
+                unlisted.push((
+                    path,
+                    error.into_io_error().unwrap_or_else(|| std::io::Error::other("it cannot be listed")).into(),
+                ));
+            }
+        }
+    }
+    files.append(&mut links);
+    (files, unlisted)
+}
+
+/// Whether a file is worth opening in search of objects, archives and linked images.
+pub(crate) fn may_hold_symbols(path: &Path) -> bool {
+    has_extension(path, &OBJECT_EXTENSIONS)
+        || has_extension(path, &IMAGE_EXTENSIONS)
+        || path.file_name().is_some_and(|name| name.to_string_lossy().contains(".so."))
+        || path.metadata().is_ok_and(|metadata| is_executable(&metadata))
+}
+
+pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
+}
+
+/// `./a.o` reads better as `a.o`.
+pub(crate) fn without_dot(path: &Path) -> PathBuf {
+    path.strip_prefix(".").ok().filter(|rest| !rest.as_os_str().is_empty()).unwrap_or(path).to_owned()
+}
+
+/// One spelling for all the paths that lead to a file.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+#[cfg(unix)]
+fn is_executable(metadata: &Metadata) -> bool {
+    std::os::unix::fs::PermissionsExt::mode(&metadata.permissions()) & 0o111 != 0
+}
+
+#[cfg(not(unix))]
+fn is_executable(_: &Metadata) -> bool {
+    false
+}

@@ -1,0 +1,61 @@
+//! Paths to bytes: folders, archives, universal files, response files and linker scripts.
+
+mod archive;
+pub(crate) mod folder;
+pub(crate) mod response;
+pub(crate) mod script;
+pub(crate) mod search;
+mod signature;
+mod store;
+pub(crate) mod text;
+mod universal;
+
+use std::path::Path;
+
+pub(crate) use archive::{Listing, Member, index_names};
+pub(crate) use signature::Signature;
+pub(crate) use store::Store;
+
+/// Why a file or member cannot be read, and what to do about it.
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    pub cause: String,
+    pub help: &'static str,
+}
+
+impl Fault {
+    pub fn new(cause: impl Into<String>, help: &'static str) -> Self {
+        Self { cause: cause.into(), help }
+    }
+
+    pub fn damaged(detail: impl std::fmt::Display) -> Self {
+        Self::new(format!("it is truncated or damaged ({detail})"), REBUILD)
+    }
+}
+
+impl From<object::Error> for Fault {
+    fn from(error: object::Error) -> Self {
+        Self::damaged(error)
+    }
+}
+
+const REBUILD: &str = "build or copy it again, and let that finish before the audit";
+
+/// A whole file, or one slice of a universal file.
+pub(crate) enum Part<'a> {
+    Archive(Listing<'a>),
+    Single(&'a [u8]),
+}
+
+/// Opens the containers around a file's objects.
+pub(crate) fn unpack<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result<Vec<Part<'a>>, Fault> {
+    let slices = match Signature::of(bytes) {
+        Signature::Universal => universal::slices(bytes)?,
+        _ => vec![bytes],
+    };
+    let part = |slice: &'a [u8]| match Signature::of(slice) {
+        Signature::Archive => archive::list(store, path, slice).map(Part::Archive),
+        _ => Ok(Part::Single(slice)),
+    };
+    slices.into_iter().map(part).collect()
+}

@@ -1,0 +1,160 @@
+//! GNU linker scripts: the files, names and sections that they mention. Addresses are left out.
+
+mod cursor;
+mod expression;
+mod parser;
+
+use std::path::{Path, PathBuf};
+
+use crate::model::{Error, Result};
+
+/// For `INCLUDE`, and for scripts that name scripts as their inputs.
+pub(crate) const DEEPEST_NESTING: usize = 16;
+const MOST_INCLUDES: usize = 1024;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Statement {
+    /// `INPUT`, or `GROUP` where `grouped`.
+    Inputs {
+        files: Vec<ScriptInput>,
+        grouped: bool,
+    },
+    Startup(String),
+    SearchDir(String),
+    Include(String),
+    Entry(String),
+    Extern(String),
+    /// `name = ...`, or `PROVIDE(name = ...)`, which acts only where the name is wanted.
+    Assign {
+        name: String,
+        provide: bool,
+        uses: Vec<String>,
+    },
+    /// The names in an expression that assigns none.
+    Uses(Vec<String>),
+    Sections(SectionRule),
+    /// The script adds to the linker's own, and does not replace it.
+    Insert,
+    /// A command that can fail a link by something other than names.
+    Unsupported(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct ScriptInput {
+    /// A path, or `-lNAME`.
+    pub name: String,
+    pub as_needed: bool,
+}
+
+/// `KEEP(*crt0.o(.init .init.*))`. The first rule that matches a section decides its fate.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct SectionRule {
+    pub file: String,
+    pub excluded_files: Vec<String>,
+    pub sections: Vec<String>,
+    pub keep: bool,
+    pub discard: bool,
+}
+
+pub(crate) fn parse(bytes: &[u8]) -> std::result::Result<Vec<Statement>, String> {
+    parser::parse(&super::text::to_string(super::text::normalise(bytes)), &mut |name, _| {
+        Ok(vec![Statement::Include(name.to_owned())])
+    })
+}
+
+/// Reads a script with all that it includes. Those are sought in `folders`, and after a
+/// `SEARCH_DIR` in that too.
+pub(crate) fn read(path: &Path, folders: &[PathBuf]) -> Result<Vec<Statement>> {
+    let mut reader = Reader { folders: folders.to_vec(), includes: 0 };
+    reader.read(path, parser::Level::Top, 0).map_err(|cause| Error::file(path, cause))
+}
+
+struct Reader {
+    folders: Vec<PathBuf>,
+    includes: usize,
+}
+
+impl Reader {
+    fn read(&mut self, path: &Path, level: parser::Level, depth: usize) -> std::result::Result<Vec<Statement>, String> {
+        let text = super::text::read(path).map_err(|error| match error {
+            Error::File { cause, .. } => cause,
+            other => other.to_string(),
+        })?;
+        parser::parse_at(&text, level, &mut |name, context| {
+            self.includes += 1;
+            if depth == DEEPEST_NESTING || self.includes > MOST_INCLUDES {
+                return Err(format!(
+                    "scripts nest more than {DEEPEST_NESTING} deep or {MOST_INCLUDES} in all; does {name} include itself?"
+                ));
+            }
+            let searched = context.earlier.iter().filter_map(|statement| match statement {
+                Statement::SearchDir(folder) => Some(PathBuf::from(folder)),
+                _ => None,
+            });
+            let found = self
+                .folders
+                .iter()
+                .cloned()
+                .chain(searched)
+                .map(|folder| folder.join(name))
+                .find(|file| file.is_file());
+            let file =
+                found.ok_or_else(|| format!("it includes {name}, which is not found; add its folder with -L"))?;
+            self.read(&file, context.level, depth + 1)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assign(name: &str, provide: bool, uses: &[&str]) -> Statement {
+        Statement::Assign { name: name.into(), provide, uses: uses.iter().map(|name| name.to_string()).collect() }
+    }
+
+    #[test]
+    fn a_stub_library_lists_its_files() {
+        let input = |name: &str, as_needed| ScriptInput { name: name.into(), as_needed };
+        let script = parse(
+            b"/* stub */ OUTPUT_FORMAT(elf64-x86-64)\nGROUP ( /lib/libc++.so.6, -lgcc AS_NEEDED ( \"a b.so\" ) )",
+        );
+        let files = vec![input("/lib/libc++.so.6", false), input("-lgcc", false), input("a b.so", true)];
+        assert_eq!(script, Ok(vec![Statement::Inputs { files, grouped: true }]));
+    }
+
+    #[test]
+    fn a_firmware_script_gives_its_names_and_kept_sections() {
+        let script = parse(
+            b"MEMORY { RAM (rw) : ORIGIN = 0x20000000, LENGTH = 8K }
+              top=ORIGIN(RAM)+LENGTH(RAM)-gap;
+              size = DEFINED(size) ? size : 1K;
+              SECTIONS {
+                .vectors 0 (NOLOAD) : ALIGN(4) { . = ALIGN(4); KEEP(*(SORT(.isr.*) .isr)) PROVIDE(end = .); } >RAM AT> ROM :text =0xff
+                /DISCARD/ : { *(EXCLUDE_FILE(*crt.o) .junk) }
+              }",
+        );
+        let rule = SectionRule { file: "*".into(), ..SectionRule::default() };
+        let kept = SectionRule { sections: vec![".isr.*".into(), ".isr".into()], keep: true, ..rule.clone() };
+        let junk = SectionRule {
+            sections: vec![".junk".into()],
+            excluded_files: vec!["*crt.o".into()],
+            discard: true,
+            ..rule
+        };
+        let expected = [
+            assign("top", false, &["gap"]),
+            assign("size", false, &[]),
+            Statement::Sections(kept),
+            assign("end", true, &[]),
+            Statement::Sections(junk),
+        ];
+        assert_eq!(script, Ok(expected.to_vec()));
+    }
+
+    #[test]
+    fn other_text_is_refused_with_its_line() {
+        assert_eq!(parse(b"\nint twice = 1;"), Err("line 2: `int` is no linker script command".into()));
+        assert!(parse(b"SECTIONS { .a : { KEEP(").is_err());
+    }
+}

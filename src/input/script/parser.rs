@@ -1,0 +1,225 @@
+//! The grammar of linker scripts.
+
+use super::cursor::{Cursor, Parsed};
+use super::{ScriptInput, SectionRule, Statement, expression};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Level {
+    Top,
+    /// Inside `SECTIONS`.
+    Sections,
+    /// Inside `OVERLAY`.
+    Overlay,
+    /// Inside an output section.
+    Output {
+        discard: bool,
+    },
+}
+
+/// Where an `INCLUDE` stands.
+pub(super) struct Context<'a> {
+    pub level: Level,
+    pub earlier: &'a [Statement],
+}
+
+type Include<'a> = &'a mut dyn FnMut(&str, Context) -> Parsed<Vec<Statement>>;
+
+pub(super) fn parse(text: &str, include: Include) -> Parsed<Vec<Statement>> {
+    parse_at(text, Level::Top, include)
+}
+
+pub(super) fn parse_at(text: &str, level: Level, include: Include) -> Parsed<Vec<Statement>> {
+    let mut parser = Parser { cursor: Cursor::new(text), include, statements: Vec::new() };
+    while !parser.cursor.ahead().is_empty() {
+        parser.statement(level)?;
+    }
+    Ok(parser.statements)
+}
+
+struct Parser<'a, 'i> {
+    cursor: Cursor<'a>,
+    include: Include<'i>,
+    statements: Vec<Statement>,
+}
+
+impl<'a> Parser<'a, '_> {
+    fn block(&mut self, level: Level) -> Parsed<()> {
+        self.cursor.expect("{")?;
+        while !self.cursor.eat("}") {
+            self.statement(level)?;
+        }
+        Ok(())
+    }
+
+    fn statement(&mut self, level: Level) -> Parsed<()> {
+        if self.cursor.eat(";") || self.cursor.eat(",") || self.assignment(false)? {
+            return Ok(());
+        }
+        let start = self.cursor;
+        match (self.cursor.word()?, level) {
+            (command @ ("PROVIDE" | "PROVIDE_HIDDEN" | "HIDDEN"), _) => {
+                self.cursor.expect("(")?;
+                self.assignment(command != "HIDDEN")?;
+                self.cursor.expect(")")
+            }
+            ("INCLUDE", _) => {
+                let included = (self.include)(self.cursor.word()?, Context { level, earlier: &self.statements })?;
+                self.statements.extend(included);
+                Ok(())
+            }
+            ("ENTRY", _) => self.each_argument(Statement::Entry),
+            ("ASSERT" | "BYTE" | "SHORT" | "LONG" | "QUAD" | "SQUAD" | "FILL", _) => {
+                self.cursor.expect("(")?;
+                self.expression()?;
+                if self.cursor.eat(",") {
+                    self.cursor.word()?;
+                }
+                self.cursor.expect(")")
+            }
+            (command, Level::Top) => self.command(command),
+            ("CONSTRUCTORS" | "CREATE_OBJECT_SYMBOLS" | "LINKER_VERSION", Level::Output { .. }) => Ok(()),
+            (_, Level::Output { discard }) => {
+                self.cursor = start;
+                self.input_sections(discard)
+            }
+            (_, Level::Sections | Level::Overlay) => {
+                self.cursor = start;
+                self.output_section(level)
+            }
+        }
+    }
+
+    fn command(&mut self, command: &str) -> Parsed<()> {
+        match command {
+            "INPUT" | "GROUP" => self.inputs(command == "GROUP"),
+            "STARTUP" => self.each_argument(Statement::Startup),
+            "SEARCH_DIR" => self.each_argument(Statement::SearchDir),
+            "EXTERN" => self.each_argument(Statement::Extern),
+            "SECTIONS" => self.block(Level::Sections),
+            "MEMORY" | "PHDRS" | "VERSION" => self.cursor.skip_group('{', '}'),
+            "OUTPUT" | "OUTPUT_FORMAT" | "OUTPUT_ARCH" | "TARGET" | "REGION_ALIAS" | "LD_FEATURE" => {
+                self.cursor.skip_group('(', ')')
+            }
+            "FORCE_COMMON_ALLOCATION" | "INHIBIT_COMMON_ALLOCATION" | "FORCE_GROUP_ALLOCATION" => Ok(()),
+            "NOCROSSREFS" | "NOCROSSREFS_TO" => {
+                self.statements.push(Statement::Unsupported(command.to_owned()));
+                self.cursor.skip_group('(', ')')
+            }
+            "INSERT" => {
+                self.statements.push(Statement::Insert);
+                self.cursor.word().and_then(|_| self.cursor.word()).map(drop)
+            }
+            _ => self
+                .cursor
+                .error(format!("`{}` is no linker script command", command.chars().take(40).collect::<String>())),
+        }
+    }
+
+    /// Reads `name = expression`, if that is what comes next.
+    fn assignment(&mut self, provide: bool) -> Parsed<bool> {
+        let mut cursor = self.cursor;
+        let Some(name) = cursor.identifier() else { return Ok(false) };
+        if !["=", "+=", "-=", "*=", "/=", "<<=", ">>=", "&=", "|=", "^="].iter().any(|operator| cursor.eat(operator)) {
+            return Ok(false);
+        }
+        self.cursor = cursor;
+        if name == "." {
+            self.expression()?;
+        } else {
+            let uses = expression::uses(&mut self.cursor)?;
+            self.statements.push(Statement::Assign { name: name.to_owned(), provide, uses });
+        }
+        Ok(true)
+    }
+
+    fn expression(&mut self) -> Parsed<()> {
+        let uses = expression::uses(&mut self.cursor)?;
+        if !uses.is_empty() {
+            self.statements.push(Statement::Uses(uses));
+        }
+        Ok(())
+    }
+
+    fn arguments(&mut self) -> Parsed<Vec<String>> {
+        self.cursor.expect("(")?;
+        let mut words = Vec::new();
+        while !self.cursor.eat(")") {
+            words.push(self.cursor.word()?.to_owned());
+            self.cursor.eat(",");
+        }
+        Ok(words)
+    }
+
+    fn each_argument(&mut self, statement: fn(String) -> Statement) -> Parsed<()> {
+        let arguments = self.arguments()?;
+        self.statements.extend(arguments.into_iter().map(statement));
+        Ok(())
+    }
+
+    fn inputs(&mut self, grouped: bool) -> Parsed<()> {
+        self.cursor.expect("(")?;
+        let mut files = Vec::new();
+        while !self.cursor.eat(")") {
+            match self.cursor.word()? {
+                "AS_NEEDED" => {
+                    files.extend(self.arguments()?.into_iter().map(|name| ScriptInput { name, as_needed: true }))
+                }
+                name => files.push(ScriptInput { name: name.to_owned(), as_needed: false }),
+            }
+            self.cursor.eat(",");
+        }
+        self.statements.push(Statement::Inputs { files, grouped });
+        Ok(())
+    }
+
+    /// `name address (type) : AT(address) { ... } >region AT>region :segment =fill`
+    fn output_section(&mut self, level: Level) -> Parsed<()> {
+        let name = self.cursor.section_name();
+        self.expression()?;
+        match name {
+            Some("OVERLAY") if level == Level::Sections => self.block(Level::Overlay)?,
+            _ => self.block(Level::Output { discard: name == Some("/DISCARD/") })?,
+        }
+        loop {
+            let mut ahead = self.cursor;
+            if !(ahead.eat(">") || ahead.eat(":") || ahead.eat("=") || ahead.eat("AT") && ahead.eat(">")) {
+                return Ok(());
+            }
+            ahead.identifier();
+            if ahead.ahead().starts_with('(') {
+                ahead.skip_group('(', ')')?;
+            }
+            self.cursor = ahead;
+        }
+    }
+
+    /// `KEEP(SORT(file)(EXCLUDE_FILE(other) SORT(.a.*) .b))`: patterns under wrappers of any depth.
+    fn input_sections(&mut self, discard: bool) -> Parsed<()> {
+        let mut rule = SectionRule { discard, ..SectionRule::default() };
+        let mut depth = 0_usize;
+        loop {
+            if depth > 0 && self.cursor.eat(")") {
+                depth -= 1;
+            } else if !self.cursor.eat(",") {
+                let word = self.cursor.word()?;
+                match word {
+                    "EXCLUDE_FILE" => rule.excluded_files.extend(self.arguments()?),
+                    "INPUT_SECTION_FLAGS" => self.cursor.skip_group('(', ')')?,
+                    _ if word == "KEEP" || word == "REVERSE" || word.starts_with("SORT") => rule.keep |= word == "KEEP",
+                    _ if rule.file.is_empty() => rule.file = word.to_owned(),
+                    _ => rule.sections.push(word.to_owned()),
+                }
+            }
+            if self.cursor.eat("(") {
+                depth += 1;
+            } else if depth == 0 && !rule.file.is_empty() {
+                break;
+            }
+        }
+        if rule.sections.is_empty() {
+            rule.sections.push("*".to_owned());
+        }
+        self.statements.push(Statement::Sections(rule));
+        Ok(())
+    }
+}

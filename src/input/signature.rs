@@ -1,0 +1,105 @@
+//! What a file is, told by its first bytes and never by its name.
+
+use std::path::Path;
+
+use object::FileKind;
+
+use super::{Fault, REBUILD};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Signature {
+    Elf,
+    Coff,
+    CoffImport,
+    Pe,
+    MachO,
+    Archive,
+    Universal,
+    Text,
+    Unknown,
+}
+
+impl Signature {
+    pub fn of(bytes: &[u8]) -> Self {
+        match bytes {
+            [0x7f, b'E', b'L', b'F', ..] => Self::Elf,
+            _ if bytes.starts_with(b"!<arch>\n") || bytes.starts_with(b"!<thin>\n") => Self::Archive,
+            [0xfe, 0xed, 0xfa, 0xce | 0xcf, ..] | [0xce | 0xcf, 0xfa, 0xed, 0xfe, ..] => Self::MachO,
+            // A Java class has the same magic, followed by a version of 45 or more.
+            [0xca, 0xfe, 0xba, 0xbe | 0xbf, 0, 0, 0, 0..45, ..] => Self::Universal,
+            [0, 0, 0xff, 0xff, 0, 0, ..] => Self::CoffImport,
+            // A COFF object has no magic: it starts with its machine, and has no optional header.
+            [0, 0, 1..=255, 0, _, _, _, _, _, _, _, _, _, _, _, _, 0, 0, _, _, b'.', ..] => Self::Coff,
+            _ => match FileKind::parse(bytes) {
+                Ok(FileKind::Coff | FileKind::CoffBig) => Self::Coff,
+                Ok(FileKind::Pe32 | FileKind::Pe64) => Self::Pe,
+                _ if !bytes.is_empty() && !bytes[..bytes.len().min(1024)].contains(&0) => Self::Text,
+                _ => Self::Unknown,
+            },
+        }
+    }
+
+    /// Whether it is none of the formats that hold symbols.
+    pub fn is_foreign(self) -> bool {
+        matches!(self, Self::Text | Self::Unknown)
+    }
+}
+
+const PACKAGES: [(&[u8], &str); 7] = [
+    (b"\x1f\x8b", "gzip"),
+    (b"PK\x03\x04", "zip"),
+    (b"\xfd7zXZ", "xz"),
+    (b"BZh", "bzip2"),
+    (b"\x28\xb5\x2f\xfd", "zstd"),
+    (b"7z\xbc\xaf", "7-Zip"),
+    (b"\xed\xab\xee\xdb", "RPM"),
+];
+
+const OTHER_FORMATS: [(&[u8], &str); 4] =
+    [(b"\0asm", "WebAssembly"), (b"\x01\xdf", "XCOFF"), (b"\x01\xf7", "XCOFF"), (b"<bigaf>\n", "AIX's archive")];
+
+impl Fault {
+    /// A stand-in for an object, as opposed to a file that only shares an object's extension.
+    pub fn of_placeholder(bytes: &[u8]) -> Option<Self> {
+        if bytes.is_empty() {
+            return Some(Self::new("it is empty", REBUILD));
+        }
+        let pointer = bytes.starts_with(b"version https://git-lfs");
+        pointer.then(|| Self::new("it is a Git LFS pointer, not the file itself", "run `git lfs pull`"))
+    }
+
+    /// Says what a file is, given that it holds no symbols.
+    pub fn of_foreign(name: &Path, bytes: &[u8]) -> Self {
+        const UNPACK: &str = "unpack it, and audit the libraries inside";
+        const NAME_ANOTHER: &str = "name an ELF, COFF or Mach-O object, archive or shared library";
+        if let Some(placeholder) = Self::of_placeholder(bytes) {
+            return placeholder;
+        }
+        if let Some((_, kind)) = PACKAGES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+            return Self::new(format!("it is a compressed package ({kind})"), UNPACK);
+        }
+        if bytes.get(257..262) == Some(b"ustar") {
+            return Self::new("it is a tar package", UNPACK);
+        }
+        if [&b"!<arch>\n"[..], b"\x7fELF"].iter().any(|magic| magic.starts_with(bytes)) {
+            return Self::damaged("it ends inside its first header");
+        }
+        if let Some((_, kind)) = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+            return Self::new(format!("its format, {kind}, is not one that ldlint reads"), NAME_ANOTHER);
+        }
+        let extension = name.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        match (Signature::of(bytes), extension.as_str()) {
+            (_, "c" | "cc" | "cpp" | "cxx" | "c++" | "m" | "mm" | "s" | "asm" | "rs") => {
+                Self::new("it is a source file", "compile it first, as with `cc -c`, and name the object")
+            }
+            (_, "h" | "hh" | "hpp" | "hxx") => {
+                Self::new("it is a header", "pass it with `--header`, beside its library")
+            }
+            (_, "la" | "lo") => {
+                Self::new("it is libtool's description of a file", "name the file itself, which is usually in `.libs`")
+            }
+            (Signature::Text, _) => Self::new("it is text, and no linker script", NAME_ANOTHER),
+            _ => Self::new("it is in no object format that ldlint knows", NAME_ANOTHER),
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! Apple's universal files: one slice for each processor.
+
+use object::FileKind;
+use object::read::macho::{FatArch, MachOFatFile};
+
+use super::Fault;
+
+pub(super) fn slices(bytes: &[u8]) -> Result<Vec<&[u8]>, Fault> {
+    match FileKind::parse(bytes)? {
+        FileKind::MachOFat64 => slices_of::<object::macho::FatArch64>(bytes),
+        _ => slices_of::<object::macho::FatArch32>(bytes),
+    }
+}
+
+fn slices_of<Arch: FatArch>(bytes: &[u8]) -> Result<Vec<&[u8]>, Fault> {
+    let file = MachOFatFile::<Arch>::parse(bytes)?;
+    if file.arches().is_empty() {
+        return Err(Fault::damaged("a universal file with no slice"));
+    }
+    file.arches().iter().map(|arch| Ok(arch.data(bytes)?)).collect()
+}

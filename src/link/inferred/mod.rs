@@ -1,0 +1,27 @@
+//! What belongs together, worked out from the files alone, for `check`.
+
+mod clashes;
+mod copies;
+mod programs;
+mod references;
+mod unused;
+
+pub(crate) use copies::are_identical;
+pub(crate) use references::Supply;
+pub(crate) use unused::drop_unused;
+
+use super::Resolution;
+use crate::index::Index;
+use crate::model::UnitId;
+
+pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> {
+    let units: Vec<UnitId> = index.subjects().collect();
+    let mut audited = vec![false; index.inputs.units.len()];
+    units.iter().for_each(|unit| audited[unit.at()] = true);
+    let mains = programs::mains(index);
+    let copies = copies::Copies::find(index, &units, &mains);
+    let programs = programs::Programs::infer(index, supply.runtime, &copies, &mains);
+    let (unresolved, clashes) =
+        rayon::join(|| supply.unresolved(index, &mains), || clashes::find(index, &copies, &programs));
+    Resolution { units, unresolved, clashes, originals: copies.originals, programs: programs.of_unit, audited }
+}

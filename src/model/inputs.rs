@@ -1,0 +1,140 @@
+//! Everything that was read: files, their units, and what could not be read.
+
+use std::ops::{Index, Range};
+use std::path::PathBuf;
+
+use super::{Target, Unit, UnitId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct FileId(pub u32);
+
+/// How a file came to be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Named,
+    /// In a named folder.
+    Found,
+    /// Read only for the names that it supplies, as with `-l`.
+    Supplier,
+    /// Added to a link by the compiler driver.
+    Toolchain,
+}
+
+/// An object, archive or image. Each slice of a universal file is a file of its own.
+#[derive(Debug)]
+pub(crate) struct File<'a> {
+    /// As the report shows it.
+    pub path: PathBuf,
+    pub origin: Origin,
+    pub archive: Option<Archive<'a>>,
+    pub units: Range<u32>,
+}
+
+impl File<'_> {
+    pub fn unit_ids(&self) -> impl DoubleEndedIterator<Item = UnitId> + Clone + use<> {
+        self.units.clone().map(UnitId)
+    }
+
+    /// Whether the user asked about this file.
+    pub fn is_subject(&self) -> bool {
+        matches!(self.origin, Origin::Named | Origin::Found)
+    }
+
+    pub fn name(&self) -> String {
+        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Archive<'a> {
+    /// The table that linkers search, in its own order.
+    pub index: Option<Vec<IndexEntry<'a>>>,
+    /// Its members are files beside it.
+    pub thin: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct IndexEntry<'a> {
+    pub name: &'a [u8],
+    /// The unit that it points to, counted from the archive's first. None where that is no unit.
+    pub member: Option<u32>,
+}
+
+/// A file or member that could not be read.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub path: PathBuf,
+    pub member: Option<String>,
+    pub cause: String,
+    pub help: &'static str,
+}
+
+impl std::fmt::Display for Problem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let member = self.member.as_ref().map(|member| format!("({member})")).unwrap_or_default();
+        write!(f, "cannot read {}{member}: {}", self.path.display(), self.cause)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Inputs<'a> {
+    pub files: Vec<File<'a>>,
+    pub units: Vec<Unit<'a>>,
+    pub problems: Vec<Problem>,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn unit_ids(&self) -> impl Iterator<Item = UnitId> + use<> {
+        (0..self.units.len() as u32).map(UnitId)
+    }
+
+    pub fn file_ids(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
+    pub fn file_of(&self, unit: UnitId) -> &File<'a> {
+        &self[self[unit].file]
+    }
+
+    /// The targets of the files that the user asked about, in order of appearance.
+    pub fn targets(&self) -> Vec<Target> {
+        let subjects = self.units.iter().filter(|unit| self[unit.file].is_subject());
+        let mut targets: Vec<Target> = itertools::Itertools::unique(subjects.map(|unit| unit.target)).collect();
+        let all = targets.clone();
+        targets.retain(|&target| !all.iter().any(|&other| other != target && other.accepts(target)));
+        targets
+    }
+
+    /// `lib/libfoo.a(bar.o)`, as linkers write it.
+    pub fn describe(&self, unit: UnitId) -> String {
+        let path = self.file_of(unit).path.display();
+        match self[unit].member {
+            Some(member) => format!("{path}({})", String::from_utf8_lossy(member)),
+            None => path.to_string(),
+        }
+    }
+
+    /// `bar.o`, for a sentence.
+    pub fn short_name(&self, unit: UnitId) -> String {
+        match self[unit].member {
+            Some(member) => String::from_utf8_lossy(super::words::base_name(member)).into_owned(),
+            None => self.file_of(unit).name(),
+        }
+    }
+}
+
+impl<'a> Index<UnitId> for Inputs<'a> {
+    type Output = Unit<'a>;
+
+    fn index(&self, id: UnitId) -> &Unit<'a> {
+        &self.units[id.at()]
+    }
+}
+
+impl<'a> Index<FileId> for Inputs<'a> {
+    type Output = File<'a>;
+
+    fn index(&self, id: FileId) -> &File<'a> {
+        &self.files[id.0 as usize]
+    }
+}

@@ -1,0 +1,27 @@
+//! The words that every stage shares. This module imports no stage.
+
+mod error;
+mod finding;
+mod inputs;
+mod layout;
+mod name;
+mod pattern;
+mod report;
+mod symbol;
+mod target;
+mod unit;
+pub(crate) mod words;
+
+pub use error::Error;
+pub use finding::{Finding, Location, Role, Severity};
+pub use report::{Report, Summary};
+
+pub(crate) use error::Result;
+pub(crate) use inputs::{Archive, File, FileId, IndexEntry, Inputs, Origin, Problem};
+pub(crate) use layout::{Content, Group, Layout, Place, Relocation, Section, Usage};
+pub(crate) use name::{Convention, CppName, Name};
+pub(crate) use pattern::Pattern;
+pub(crate) use report::{Loaded, Verdict};
+pub(crate) use symbol::{Binding, Kind, Symbol, hash_name};
+pub(crate) use target::{Arch, Environment, Format, Target};
+pub(crate) use unit::{Form, Image, Unit, UnitId};

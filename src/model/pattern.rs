@@ -1,0 +1,42 @@
+//! Globs over names and paths.
+
+use globset::{GlobBuilder, GlobMatcher};
+
+use super::Name;
+use super::words::text;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern {
+    pub text: String,
+    /// None where the text has no wildcard, which spares compiling it.
+    glob: Option<GlobMatcher>,
+}
+
+impl Pattern {
+    /// Text that is no valid glob, such as `operator[]`, matches only itself.
+    pub fn new(text: &str) -> Self {
+        let glob = text
+            .contains(['*', '?', '['])
+            .then(|| GlobBuilder::new(text).backslash_escape(true).build().ok())
+            .flatten();
+        Self { text: text.to_owned(), glob: glob.map(|glob| glob.compile_matcher()) }
+    }
+
+    pub fn is_literal(&self) -> bool {
+        self.glob.is_none()
+    }
+
+    pub fn matches(&self, text: &str) -> bool {
+        self.text == text || self.glob.as_ref().is_some_and(|glob| glob.is_match(text))
+    }
+
+    /// A source name matches with or without its parameters.
+    pub fn matches_source(&self, source: &str) -> bool {
+        self.matches(source) || source.match_indices('(').any(|(at, _)| self.matches(&source[..at]))
+    }
+
+    /// By link name or by source name.
+    pub fn matches_name(&self, name: Name) -> bool {
+        self.matches(&text(name.link)) || self.matches(&text(name.bare)) || self.matches_source(&name.source())
+    }
+}

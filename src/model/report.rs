@@ -1,0 +1,79 @@
+//! The result of an audit.
+
+use serde::Serialize;
+
+use super::{Finding, Severity};
+
+/// Everything that an audit found.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// Errors first, then warnings and notes.
+    pub findings: Vec<Finding>,
+    /// The totals.
+    pub summary: Summary,
+    /// The verdict on each link command, where any was given.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) links: Vec<Verdict>,
+}
+
+/// The totals of an audit.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Objects, members and images audited.
+    pub units: usize,
+    /// Their global definitions and references.
+    pub symbols: usize,
+    /// The targets among them, such as `x86_64-elf`.
+    pub targets: Vec<String>,
+    /// Findings that are errors.
+    pub errors: usize,
+    /// Findings that are warnings.
+    pub warnings: usize,
+    /// Findings that are notes.
+    pub notes: usize,
+    /// The system libraries that the inputs need, as linker flags.
+    pub needs: Vec<String>,
+    /// What was not checked, or is otherwise worth a line beside the totals.
+    pub remarks: Vec<String>,
+    /// False where an input was unreadable or a verdict unknown.
+    pub complete: bool,
+}
+
+/// What one link command will do.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Verdict {
+    pub linker: String,
+    pub output: String,
+    /// None where it cannot be known.
+    pub succeeds: Option<bool>,
+    /// Why it cannot be known.
+    pub reason: Option<String>,
+    pub undefined: Vec<String>,
+    pub duplicates: Vec<String>,
+    pub loaded: Vec<Loaded>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Loaded {
+    pub path: String,
+    pub member: Option<String>,
+}
+
+impl Report {
+    /// Puts the findings in their final order, and counts them.
+    pub(crate) fn tally(&mut self) {
+        fn order(finding: &Finding) -> impl Ord {
+            let place = finding.locations.first().map(|location| (&location.path, &location.member));
+            (finding.severity, finding.link, &finding.target, finding.rule, &finding.name, &finding.symbol, place)
+        }
+        self.findings.sort_by(|a, b| order(a).cmp(&order(b)));
+        let count = |severity: Severity| self.findings.iter().filter(|finding| finding.severity == severity).count();
+        self.summary.errors = count(Severity::Error);
+        self.summary.warnings = count(Severity::Warning);
+        self.summary.notes = count(Severity::Note);
+        self.summary.needs.sort();
+        self.summary.needs.dedup();
+    }
+}

@@ -1,0 +1,135 @@
+//! What a unit was built for.
+
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Format {
+    Elf,
+    Coff,
+    MachO,
+}
+
+/// A processor with its width and byte order, under the name that target triples use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Arch([u8; 16]);
+
+impl Arch {
+    pub const X86: Self = Self::spelled("i686");
+    pub const X86_64: Self = Self::spelled("x86_64");
+    pub const ARM: Self = Self::spelled("arm");
+    pub const AARCH64: Self = Self::spelled("aarch64");
+    /// A COFF unit with no code, which suits every processor.
+    pub const ANY: Self = Self::spelled("any");
+
+    const fn spelled(name: &str) -> Self {
+        let mut letters = [0; 16];
+        let mut at = 0;
+        while at < name.len() && at < letters.len() {
+            letters[at] = name.as_bytes()[at];
+            at += 1;
+        }
+        Self(letters)
+    }
+
+    /// Accepts the spellings of triples, Apple's `-arch` and Microsoft's `/machine`.
+    pub fn named(name: &str) -> Self {
+        match name.to_ascii_lowercase().as_str() {
+            "i386" | "i486" | "i586" | "x86" => Self::X86,
+            "amd64" | "x64" | "x86-64" | "x86_64h" => Self::X86_64,
+            "arm64" => Self::AARCH64,
+            "ppc" => Self::spelled("powerpc"),
+            "ppc64" => Self::spelled("powerpc64"),
+            "ppc64le" => Self::spelled("powerpc64le"),
+            name if name.starts_with("armeb") || name.starts_with("thumbeb") => Self::spelled("armeb"),
+            name if name.starts_with("armv") || name.starts_with("thumb") => Self::ARM,
+            name if name.starts_with("riscv32") => Self::spelled("riscv32"),
+            name if name.starts_with("riscv64") => Self::spelled("riscv64"),
+            name => Self::spelled(name),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        str::from_utf8(&self.0).map_or("unknown", |name| name.trim_end_matches('\0'))
+    }
+}
+
+/// Units of different targets never link together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Target {
+    pub format: Format,
+    pub arch: Arch,
+}
+
+impl Target {
+    pub fn from_triple(triple: &str) -> Self {
+        let has = |parts: &[&str]| parts.iter().any(|part| triple.contains(part));
+        let format = if has(&["-apple", "-darwin", "-macho"]) {
+            Format::MachO
+        } else if has(&["-windows", "-mingw", "-cygwin", "-win32", "-uefi"]) && !triple.ends_with("-elf") {
+            Format::Coff
+        } else {
+            Format::Elf
+        };
+        let processor = if triple.ends_with("x32") { "x32" } else { triple.split('-').next().unwrap_or(triple) };
+        Self { format, arch: Arch::named(processor) }
+    }
+
+    /// Whether a unit built for `other` can join a link for this target.
+    pub fn accepts(self, other: Self) -> bool {
+        self.format == other.format && (self.arch == other.arch || other.arch == Arch::ANY)
+    }
+
+    /// Whether the compiler puts `_` before every C name.
+    pub fn has_underscore(self) -> bool {
+        self.format == Format::MachO || self.has_conventions()
+    }
+
+    /// Whether functions have a choice of calling conventions that shows in their names.
+    pub fn has_conventions(self) -> bool {
+        (self.format, self.arch) == (Format::Coff, Arch::X86)
+    }
+
+    /// The link name of a plain C name.
+    pub fn spell(self, name: &str) -> Vec<u8> {
+        let prefix = if self.has_underscore() { "_" } else { "" };
+        format!("{prefix}{name}").into_bytes()
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.format, self.arch.name()) {
+            (Format::Elf, arch) => write!(f, "{arch}-elf"),
+            (Format::Coff, arch) => write!(f, "{arch}-coff"),
+            (Format::MachO, "aarch64") => write!(f, "arm64-macho"),
+            (Format::MachO, arch) => write!(f, "{arch}-macho"),
+        }
+    }
+}
+
+/// The system around a target, which decides what its runtime supplies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Environment {
+    Linux,
+    Android,
+    Bsd,
+    BareMetal,
+    Mingw,
+    Msvc,
+    Apple,
+}
+
+impl Environment {
+    pub fn from_triple(triple: &str) -> Self {
+        let has = |part: &str| triple.contains(part);
+        match Target::from_triple(triple).format {
+            Format::MachO => Self::Apple,
+            Format::Coff if has("mingw") || has("gnu") || has("cyg") => Self::Mingw,
+            Format::Coff => Self::Msvc,
+            Format::Elf if has("android") => Self::Android,
+            Format::Elf if has("bsd") => Self::Bsd,
+            Format::Elf if has("linux") => Self::Linux,
+            Format::Elf => Self::BareMetal,
+        }
+    }
+}

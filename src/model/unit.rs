@@ -1,0 +1,96 @@
+//! One object, archive member or linked image.
+
+use super::{FileId, Symbol, Target};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct UnitId(pub u32);
+
+impl UnitId {
+    pub fn at(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// Relocatable machine code.
+    Object,
+    /// Compiler IR, with a symbol table but no machine code.
+    Lto,
+    /// Compiler IR whose symbols cannot be read.
+    Opaque,
+    /// A member of an import library, which stands for a DLL's export.
+    Import,
+    /// A shared library, or a stub of one.
+    Shared,
+    Program,
+}
+
+impl Form {
+    /// Compiled, and not linked yet: what an audit is about.
+    pub fn is_compiled(self) -> bool {
+        matches!(self, Self::Object | Self::Lto | Self::Opaque)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Unit<'a> {
+    pub file: FileId,
+    /// Its name in an archive.
+    pub member: Option<&'a [u8]>,
+    pub bytes: &'a [u8],
+    pub target: Target,
+    pub form: Form,
+    /// Every definition and reference that other units can see.
+    pub symbols: Vec<Symbol<'a>>,
+    /// Its static functions and variables.
+    pub locals: Vec<Symbol<'a>>,
+    /// The source file that the compiler recorded.
+    pub source: Option<&'a [u8]>,
+    /// Linker options that the unit carries, a word each.
+    pub directives: Vec<String>,
+    pub image: Image<'a>,
+}
+
+impl<'a> Unit<'a> {
+    /// An empty unit. Loading gives it its file and member name.
+    pub fn new(bytes: &'a [u8], target: Target, form: Form) -> Self {
+        Self {
+            file: FileId(0),
+            member: None,
+            bytes,
+            target,
+            form,
+            symbols: Vec::new(),
+            locals: Vec::new(),
+            source: None,
+            directives: Vec::new(),
+            image: Image::default(),
+        }
+    }
+
+    /// The values of the Microsoft-style directive `/option:value`.
+    pub fn directive_values(&self, option: &str) -> impl Iterator<Item = &str> {
+        self.directives.iter().filter_map(move |word| {
+            let (name, value) = word.strip_prefix(['/', '-'])?.split_once(':')?;
+            name.eq_ignore_ascii_case(option).then_some(value)
+        })
+    }
+}
+
+/// What only a linked image has.
+#[derive(Debug, Default)]
+pub(crate) struct Image<'a> {
+    /// The name that programs record for it: `DT_SONAME`, or the install name.
+    pub name: Option<&'a [u8]>,
+    /// The shared libraries that it loads.
+    pub needed: Vec<&'a [u8]>,
+    /// The libraries whose exports it passes on as its own.
+    pub reexported: Vec<&'a [u8]>,
+    /// Where it looks for them.
+    pub run_paths: Vec<&'a [u8]>,
+    /// Each versioned export as (name, version), with the old versions that `symbols` leaves out.
+    pub versions: Vec<(&'a [u8], &'a [u8])>,
+    /// Each import that asks for one version, as (name, version).
+    pub wanted_versions: Vec<(&'a [u8], &'a [u8])>,
+}

@@ -1,0 +1,164 @@
+//! Text, for people: the cause first, and findings of one cause folded together.
+
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use super::printable;
+use crate::model::words::{count, list, number};
+use crate::model::{Finding, Location, Report, Severity, Summary};
+
+/// Up to this many findings of one cause are still shown in full.
+const MOST_UNFOLDED: usize = 3;
+/// Locations shown for each label.
+const MOST_LOCATIONS: usize = 4;
+
+const BOLD: Style = Style::new().bold();
+const FAINT: Style = Style::new().dimmed();
+const HELP: Style = AnsiColor::Green.on_default().bold();
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Detail {
+    pub notes: bool,
+    pub verbose: bool,
+}
+
+struct Writer<'a> {
+    out: &'a mut dyn Write,
+    detail: Detail,
+    /// Whether the report covers several targets, so that each finding must name its own.
+    name_targets: bool,
+}
+
+pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
+    let mut writer = Writer { out, detail, name_targets: report.summary.targets.len() > 1 };
+    let shown = report.findings.iter().filter(|finding| detail.notes || finding.severity != Severity::Note);
+    for group in fold(shown) {
+        if group.len() > MOST_UNFOLDED {
+            writer.folded(&group)?;
+        } else {
+            group.iter().try_for_each(|finding| writer.single(finding))?;
+        }
+    }
+    writer.summary(&report.summary)
+}
+
+/// Groups the findings that share a cause and a fix, in order of appearance.
+fn fold<'a>(findings: impl Iterator<Item = &'a Finding>) -> Vec<Vec<&'a Finding>> {
+    let mut groups: Vec<Vec<&Finding>> = Vec::new();
+    let mut positions = HashMap::default();
+    for finding in findings {
+        let key = (finding.rule, finding.severity, &finding.target, finding.link, &finding.cause, &finding.help);
+        let at = if finding.cause.is_some() { *positions.entry(key).or_insert(groups.len()) } else { groups.len() };
+        match groups.get_mut(at) {
+            Some(group) => group.push(finding),
+            None => groups.push(vec![finding]),
+        }
+    }
+    groups
+}
+
+fn colour(severity: Severity) -> Style {
+    let colour = match severity {
+        Severity::Error => AnsiColor::Red,
+        Severity::Warning => AnsiColor::Yellow,
+        Severity::Note => AnsiColor::Cyan,
+    };
+    colour.on_default().bold()
+}
+
+impl Writer<'_> {
+    fn single(&mut self, finding: &Finding) -> io::Result<()> {
+        self.headline(finding, &finding.message)?;
+        let says_nothing_new = |location: &Location| {
+            location.file.is_none() && location.symbol.is_none() && finding.message.contains(&location.unit_name())
+        };
+        if !finding.locations.iter().all(says_nothing_new) {
+            self.locations(finding.locations.iter().collect(), "  ")?;
+        }
+        self.ending(finding)
+    }
+
+    fn folded(&mut self, group: &[&Finding]) -> io::Result<()> {
+        let first = group[0];
+        let headline =
+            first.cause.as_ref().map(|cause| format!("{}{}{}", cause.before, count(group.len(), "name"), cause.after));
+        self.headline(first, &headline.unwrap_or_default())?;
+        let name = |finding: &Finding| printable(finding.name.as_deref().unwrap_or_default()).into_owned();
+        if self.detail.verbose {
+            for finding in group {
+                writeln!(self.out, "  {}", name(finding))?;
+                self.locations(finding.locations.iter().collect(), "    ")?;
+            }
+        } else {
+            writeln!(
+                self.out,
+                "  {} {FAINT}(--verbose lists all){FAINT:#}",
+                list(group.iter().map(|finding| name(finding)))
+            )?;
+        }
+        self.ending(first)
+    }
+
+    fn headline(&mut self, finding: &Finding, message: &str) -> io::Result<()> {
+        let style = colour(finding.severity);
+        write!(
+            self.out,
+            "{style}{}[{}]{style:#}: {BOLD}{}{BOLD:#}",
+            finding.severity,
+            finding.rule,
+            printable(message)
+        )?;
+        match finding.target.as_ref().filter(|_| self.name_targets) {
+            Some(target) => writeln!(self.out, " {FAINT}({target}){FAINT:#}"),
+            None => writeln!(self.out),
+        }
+    }
+
+    fn locations(&mut self, locations: Vec<&Location>, indent: &str) -> io::Result<()> {
+        let most = if self.detail.verbose { usize::MAX } else { MOST_LOCATIONS };
+        let mut rows: Vec<[String; 3]> = Vec::new();
+        for run in locations.chunk_by(|a, b| a.label == b.label) {
+            let shown = if run.len() > most { &run[..most - 1] } else { run };
+            rows.extend(shown.iter().map(|location| row(location)));
+            if shown.len() < run.len() {
+                rows.push([String::new(), format!("and {} more", number(run.len() - shown.len())), String::new()]);
+            }
+        }
+        let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        for [label, unit, line] in &rows {
+            let rest = format!("{}{}  {line}", unit, " ".repeat(width(1) - unit.chars().count()));
+            writeln!(self.out, "{indent}{FAINT}{label:0$}{FAINT:#}  {1}", width(0), rest.trim_end())?;
+        }
+        Ok(())
+    }
+
+    fn ending(&mut self, finding: &Finding) -> io::Result<()> {
+        finding.details.iter().try_for_each(|line| writeln!(self.out, "  {}", printable(line)))?;
+        writeln!(self.out, "  {HELP}help:{HELP:#} {}\n", printable(&finding.help))
+    }
+
+    fn summary(&mut self, summary: &Summary) -> io::Result<()> {
+        let counts =
+            [(summary.errors, Severity::Error), (summary.warnings, Severity::Warning), (summary.notes, Severity::Note)];
+        let counted = |(total, severity): (usize, Severity)| {
+            let style = if total > 0 { colour(severity) } else { Style::new() };
+            format!("{style}{}{style:#}", count(total, &severity.to_string()))
+        };
+        write!(self.out, "{} in {}", counts.map(counted).join(", "), count(summary.units, "object"))?;
+        if !summary.needs.is_empty() {
+            write!(self.out, "; needs {}", printable(&summary.needs.iter().join(" ")))?;
+        }
+        writeln!(self.out)?;
+        summary.remarks.iter().try_for_each(|remark| writeln!(self.out, "{}", printable(remark)))
+    }
+}
+
+fn row(location: &Location) -> [String; 3] {
+    let (unit, line) = (location.unit_name(), location.source_line().unwrap_or_default());
+    let cells = if location.file.as_ref() == Some(&unit) { [line, String::new()] } else { [unit, line] };
+    let [unit, line] = cells.map(|cell| printable(&cell).into_owned());
+    [location.label.to_owned(), unit, line]
+}

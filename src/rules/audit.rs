@@ -1,0 +1,127 @@
+//! What a rule may look at, and the phrases and locations that rules share.
+
+use itertools::Itertools;
+
+use crate::index::{Difference, Entry, Index};
+use crate::link::{Resolution, Unresolved};
+use crate::model::words::list;
+use crate::model::{Finding, Inputs, Location, Name, Origin, Symbol, UnitId};
+use crate::toolchain::Runtime;
+
+/// One target of a `check`, or one link.
+pub(crate) struct Audit<'a> {
+    pub inputs: &'a Inputs<'a>,
+    pub index: &'a Index<'a>,
+    pub runtime: &'a Runtime,
+    pub resolution: &'a Resolution<'a>,
+}
+
+/// An unresolved name beside the definition that it just misses.
+pub(super) struct NearMiss<'a> {
+    pub wanted: Name<'a>,
+    pub offered: Name<'a>,
+    pub symbol: &'a Symbol<'a>,
+    /// Who wants it and who offers it, as words for a sentence.
+    pub user: String,
+    pub definer: String,
+    references: Vec<Location>,
+    definitions: Vec<Location>,
+}
+
+impl NearMiss<'_> {
+    pub fn finding(self, label: &'static str, message: String, help: impl Into<String>) -> Finding {
+        let definitions = self.definitions.into_iter().map(|location| location.labelled(label));
+        Finding::new(message, help).about(self.wanted).at(self.references).at(definitions)
+    }
+}
+
+impl<'a> Audit<'a> {
+    pub(super) fn name<'n>(&self, link_name: &'n [u8]) -> Name<'n> {
+        Name::new(link_name, self.index.target)
+    }
+
+    /// Each audited unit, with its copies left out.
+    pub(super) fn originals(&self) -> impl Iterator<Item = UnitId> {
+        self.resolution.units.iter().copied().filter(|&unit| self.resolution.original(unit) == unit)
+    }
+
+    /// The entries of audited units, one for all copies.
+    pub(super) fn audited(&self, entries: &[Entry]) -> Vec<Entry> {
+        let audited = entries.iter().filter(|entry| self.resolution.is_audited(entry.unit));
+        audited.unique_by(|entry| self.resolution.original(entry.unit)).copied().collect()
+    }
+
+    /// Whether two units can be expected in one link.
+    pub(super) fn meet(&self, a: UnitId, b: UnitId) -> bool {
+        let is_free = |unit: UnitId| {
+            self.inputs.file_of(unit).origin == Origin::Named && self.inputs[unit].member.is_some()
+                || self.resolution.programs[unit.at()].is_empty()
+        };
+        self.inputs[a].file == self.inputs[b].file
+            || self.resolution.share_a_program(a, b)
+            || (is_free(a) || is_free(b)) && self.are_named(a, b)
+    }
+
+    fn are_named(&self, a: UnitId, b: UnitId) -> bool {
+        [a, b].iter().all(|&unit| self.inputs.file_of(unit).origin != Origin::Found)
+    }
+
+    pub(super) fn definition(&self, entry: Entry) -> Location {
+        Location::definition(self.inputs, entry.unit, self.index.symbol(entry).name)
+    }
+
+    pub(super) fn reference(&self, entry: Entry) -> Location {
+        Location::reference(self.inputs, entry.unit, self.index.symbol(entry).name)
+    }
+
+    /// `a.o and b.o`, or their whole paths where the short names are the same.
+    pub(super) fn unit_names(&self, units: impl IntoIterator<Item = UnitId>) -> String {
+        let units: Vec<UnitId> = units.into_iter().unique_by(|&unit| self.resolution.original(unit)).collect();
+        let distinct = units.iter().map(|&unit| self.inputs.short_name(unit)).all_unique();
+        list(units.iter().map(|&unit| if distinct { self.inputs.short_name(unit) } else { self.inputs.describe(unit) }))
+    }
+
+    pub(super) fn wanted_at(&self, missing: &Unresolved) -> Vec<Location> {
+        let users = missing.users.iter().unique_by(|&&unit| self.resolution.original(unit));
+        missing
+            .promise
+            .iter()
+            .cloned()
+            .chain(users.map(|&unit| Location::reference(self.inputs, unit, missing.name)))
+            .collect()
+    }
+
+    /// The first of those that want the name, as a word for a sentence.
+    pub(super) fn wanted_by(&self, missing: &Unresolved) -> String {
+        match (missing.users.first(), &missing.promise) {
+            (Some(&unit), _) => self.inputs.short_name(unit),
+            (None, promise) => promise.as_ref().map(|location| location.path.clone()).unwrap_or_default(),
+        }
+    }
+
+    pub(super) fn near_miss<'m>(
+        &self,
+        missing: &'m Unresolved<'m>,
+        differences: &[Difference],
+    ) -> Option<NearMiss<'m>> {
+        let lookalikes = missing.lookalikes.as_ref().filter(|found| differences.contains(&found.difference))?;
+        let &(unit, symbol) = lookalikes.definitions.first()?;
+        let distinct =
+            lookalikes.definitions.iter().unique_by(|(unit, symbol)| (self.resolution.original(*unit), symbol.name));
+        Some(NearMiss {
+            wanted: self.name(missing.name),
+            offered: self.name(symbol.name),
+            symbol,
+            user: self.wanted_by(missing),
+            definer: self.inputs.short_name(unit),
+            references: self.wanted_at(missing),
+            definitions: distinct.map(|&(unit, symbol)| Location::definition(self.inputs, unit, symbol.name)).collect(),
+        })
+    }
+
+    /// Whether a unit of the toolchain takes part, which the user could not mend.
+    pub(super) fn concerns_toolchain(&self, finding: &Finding) -> bool {
+        let files = finding.locations.iter().filter_map(|location| Some(self.inputs[location.unit?].file));
+        files.dedup().any(|file| self.runtime.owns(&self.inputs[file]))
+    }
+}

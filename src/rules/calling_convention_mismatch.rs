@@ -1,0 +1,43 @@
+use super::{Audit, Check, Rule};
+use crate::index::Difference;
+use crate::link::Unresolved;
+use crate::model::words::text;
+use crate::model::{Convention, Finding, Name, Severity};
+
+pub(super) static RULE: Rule = Rule {
+    name: "calling-convention-mismatch",
+    level: Some(Severity::Error),
+    summary: "Caller and definition differ in calling convention, or in the bytes of their arguments.",
+    explanation: "\
+Windows compilers write the convention into the link name: `_f` is cdecl, `_f@8` stdcall with 8 \
+bytes of arguments, `@f@8` fastcall and `f@@8` vectorcall. When a declaration and its definition \
+disagree, the names differ and the link fails.
+
+MinGW's linker patches some of these and links. The call then leaves the stack unbalanced, so \
+this stays an error.
+
+Declare the function once, in a header that its source file includes too. Flags such as `/Gz` \
+and `-mrtd` change the default convention, so they must agree as well.",
+    checks: &[Check::Unresolved(mismatch)],
+};
+
+fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
+    let miss = audit.near_miss(missing, &[Difference::Convention])?;
+    let (wanted, offered) = (miss.wanted, miss.offered);
+    let message = format!("{} wants {wanted} as {}, but {} defines it as {}", miss.user, describe(wanted), miss.definer, describe(offered));
+    let help = match convention(offered) {
+        same if same == convention(wanted) => "make the declaration's parameters match the definition's".to_owned(),
+        other => format!("declare it `__{other}`, in a header that both sides include"),
+    };
+    let before = format!("{} and {} disagree on the calling convention of ", miss.user, miss.definer);
+    Some(miss.finding("defined in", message, help).folded(before, ""))
+}
+
+fn convention(name: Name) -> Convention {
+    name.convention().unwrap_or(Convention::Cdecl)
+}
+
+fn describe(name: Name) -> String {
+    let bytes = name.decoration.map(|(_, bytes)| format!(" with {bytes} argument bytes")).unwrap_or_default();
+    format!("{}{bytes} ({})", convention(name), text(name.direct()))
+}

@@ -1,0 +1,41 @@
+use super::{Audit, Check, Rule};
+use crate::link::{Clash, Conflict};
+use crate::model::{Finding, Kind, Severity};
+
+pub(super) static RULE: Rule = Rule {
+    name: "duplicate-definition",
+    level: Some(Severity::Error),
+    summary: "Two strong definitions of one name meet.",
+    explanation: "\
+Two units that go into one link both define the name: two members of an archive, two objects \
+that are named together, or two units that one program needs.
+
+A variable or function defined in a header is the usual cause, since each file that includes it \
+gets a copy. Declare it `extern` there and define it in one source file, or make it `inline` or \
+`static`. Otherwise two files chose the same name: make the private one `static`.
+
+Beside a folder's only program, objects that it may or may not use get a warning.",
+    checks: &[Check::Units(duplicates)],
+};
+
+fn duplicates(audit: &Audit) -> Vec<Finding> {
+    let clashes = audit.resolution.clashes.iter().filter(|clash| matches!(clash.conflict, Conflict::Certain | Conflict::Likely));
+    clashes.map(|clash| duplicate(audit, clash)).collect()
+}
+
+fn duplicate(audit: &Audit, clash: &Clash) -> Finding {
+    let name = audit.index.name(clash.name);
+    let units = audit.unit_names(clash.definitions.iter().map(|entry| entry.unit));
+    let before = format!("{units} {} define ", if clash.definitions.len() == 2 { "both" } else { "each" });
+    let help = match audit.index.symbol(clash.definitions[0]).kind {
+        _ if name.is_main() => "link only one of them into each program",
+        Kind::Function => "keep one definition; if they are different functions make them `static`, and if it is in a header make it `static inline`",
+        _ => "keep one definition and declare it `extern` elsewhere, above all in headers; if they are different variables, make them `static`",
+    };
+    let finding = Finding::new(format!("{before}{name}"), help).about(name).folded(before, "");
+    let finding = finding.at(clash.definitions.iter().map(|&entry| audit.definition(entry)));
+    match clash.conflict {
+        Conflict::Likely => finding.detail("the link fails if the program here takes both; if one is left over, delete it").at_most(Severity::Warning),
+        _ => finding,
+    }
+}

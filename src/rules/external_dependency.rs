@@ -1,0 +1,21 @@
+use super::{Audit, Check, Rule};
+use crate::link::Unresolved;
+use crate::model::{Finding, Severity};
+
+pub(super) static RULE: Rule = Rule {
+    name: "external-dependency",
+    level: Some(Severity::Note),
+    summary: "A system library supplies the name.",
+    explanation: "\
+The inputs use a name that an installed or well-known library defines. That is no fault, but \
+every link with these inputs must name the library. The summary lists them, as `needs -lm -lz`.
+
+With `--no-system-libs`, such a name is an `undefined-reference` unless `-l` names its library.",
+    checks: &[Check::Unresolved(supplied)],
+};
+
+fn supplied(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
+    let (flag, name) = (audit.runtime.flag_for(&missing.supplier.as_ref()?.library), audit.name(missing.name));
+    let finding = Finding::new(format!("{name} comes from {flag}"), format!("link with {flag}"));
+    Some(finding.about(name).at(audit.wanted_at(missing)).folded(format!("{flag} supplies "), ""))
+}

@@ -1,0 +1,134 @@
+use foldhash::HashMap;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::{Audit, Check, Rule};
+use crate::format;
+use crate::index::{Difference, Entry, NameId};
+use crate::link::Unresolved;
+use crate::model::{Content, Finding, Format, Kind, Severity, UnitId, Usage};
+
+pub(super) static RULE: Rule = Rule {
+    name: "kind-mismatch",
+    level: Some(Severity::Error),
+    summary: "A call lands on a variable, `main` is a variable, or only one side is thread-local.",
+    explanation: "\
+A linker joins names without asking what they are. A global variable called `index` or `getpid` \
+takes every call that was meant for the function of that name, and the program crashes there. \
+Rename the variable, or make it `static`.
+
+A thread-local variable is reached by other instructions than a plain one, so its declarations \
+must say `_Thread_local`, `thread_local` or `__thread` if its definition does.",
+    checks: &[Check::Unresolved(other_spelling), Check::Units(misuses), Check::Units(variable_main)],
+};
+
+const SAME_STORAGE: &str = "declare it once, in a header that both sides include, with `_Thread_local` or `thread_local` on both or neither";
+
+/// MinGW and Apple's C++ give a thread-local variable a link name of its own.
+fn other_spelling(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
+    let miss = audit.near_miss(missing, &[Difference::ThreadLocal])?;
+    let plain = if miss.wanted.bare.len() < miss.offered.bare.len() { miss.wanted } else { miss.offered };
+    let message = format!("{plain} is thread-local in only one of {} and {}", miss.user, miss.definer);
+    Some(miss.finding("defined in", message, SAME_STORAGE))
+}
+
+fn variable_main(audit: &Audit) -> Vec<Finding> {
+    let mains = audit.audited(audit.index.definitions_of(&audit.index.target.spell("main")));
+    let variables: Vec<Entry> = mains.into_iter().filter(|&entry| is_data(audit, entry)).collect();
+    let Some(&first) = variables.first() else { return Vec::new() };
+    let message = format!("`main` is a variable in {}, so the program starts by jumping into data", audit.inputs.short_name(first.unit));
+    let finding = Finding::new(message, "define `int main(void)` as a function").about(audit.name(audit.index.symbol(first).name));
+    vec![finding.at(variables.iter().map(|&entry| audit.definition(entry)))]
+}
+
+/// Assembly often marks code as an object, so the section has the last word.
+fn is_data(audit: &Audit, entry: Entry) -> bool {
+    let symbol = audit.index.symbol(entry);
+    let is_code = || {
+        let layout = format::layout(&audit.inputs[entry.unit])?;
+        let section = layout.section_of(layout.places.iter().find(|place| place.global && place.name == symbol.name)?)?;
+        Some(section.content == Content::Code)
+    };
+    matches!(symbol.kind, Kind::Data | Kind::ThreadLocal) && !symbol.absolute && is_code() != Some(true)
+}
+
+/// A reference to a variable, with the definition that it reaches.
+#[derive(Clone, Copy)]
+struct Access {
+    name: NameId,
+    reference: Entry,
+    definition: Entry,
+}
+
+fn misuses(audit: &Audit) -> Vec<Finding> {
+    let by_unit = audit.index.ids().flat_map(|id| suspects(audit, id)).into_group_map_by(|access| access.reference.unit);
+    let faults = by_unit.into_par_iter().flat_map_iter(|(unit, accesses)| faults_in(audit, unit, accesses));
+    let mut faults: Vec<(Access, Usage)> = faults.collect();
+    faults.sort_by_key(|(access, _)| (access.name, access.reference));
+    faults.chunk_by(|a, b| a.0.name == b.0.name).filter_map(|faults| report(audit, faults)).collect()
+}
+
+fn suspects(audit: &Audit, name: NameId) -> Vec<Access> {
+    let index = audit.index;
+    let (definitions, references) = (index.definitions(name), index.references(name));
+    let is_variable = |entry: &Entry| matches!(index.symbol(*entry).kind, Kind::Data | Kind::ThreadLocal);
+    if references.is_empty() || !definitions.iter().any(|entry| is_variable(entry) && !index.symbol(*entry).merged) {
+        return Vec::new();
+    }
+    // A mangled name says what it is. Only thread-locality is left out, and ELF states that apart.
+    let is_local = |entry: &Entry| index.symbol(*entry).kind == Kind::ThreadLocal;
+    if index.target.format == Format::Elf && definitions.iter().chain(references).map(is_local).all_equal() && index.name(name).is_mangled() {
+        return Vec::new();
+    }
+    let reach = |&reference: &Entry| Some(Access { name, reference, definition: reached(audit, name, reference.unit).filter(is_variable)? });
+    references.iter().filter(|entry| audit.resolution.is_audited(entry.unit)).filter_map(reach).collect()
+}
+
+/// The definition that a unit's reference reaches, where all that it may reach are of one kind.
+fn reached(audit: &Audit, name: NameId, user: UnitId) -> Option<Entry> {
+    let index = audit.index;
+    let mut candidates: Vec<Entry> = index.definitions(name).iter().copied().filter(|entry| audit.resolution.share_a_program(user, entry.unit)).collect();
+    if candidates.is_empty() {
+        // No linker would fetch a member for a name that the runtime has, unless it comes first.
+        let is_sure = |entry: &Entry| !audit.runtime.supplies(index.link_name(name)) || audit.meet(user, entry.unit);
+        candidates = index.definitions(name).iter().copied().filter(is_sure).collect();
+    }
+    candidates.first().copied().filter(|_| candidates.iter().map(|&entry| index.symbol(entry).kind).all_equal())
+}
+
+fn faults_in(audit: &Audit, unit: UnitId, accesses: Vec<Access>) -> Vec<(Access, Usage)> {
+    let Some(layout) = format::layout(&audit.inputs[unit]) else { return Vec::new() };
+    let mut usages: HashMap<&[u8], Usage> = HashMap::default();
+    for (section, relocation, place) in layout.uses().filter(|(_, _, place)| place.global && place.section.is_none()) {
+        match relocation.usage {
+            Usage::Call | Usage::ThreadLocal => drop(usages.insert(place.name, relocation.usage)),
+            _ if section.content != Content::Unwind => drop(usages.entry(place.name).or_insert(Usage::Other)),
+            _ => {}
+        }
+    }
+    let fault = |access: Access| {
+        let (reference, definition) = (audit.index.symbol(access.reference), audit.index.symbol(access.definition));
+        let usage = if reference.kind == Kind::ThreadLocal { Usage::ThreadLocal } else { *usages.get(reference.name)? };
+        (usage == Usage::Call || (usage == Usage::ThreadLocal) != (definition.kind == Kind::ThreadLocal)).then_some((access, usage))
+    };
+    accesses.into_iter().filter_map(fault).collect()
+}
+
+fn report(audit: &Audit, faults: &[(Access, Usage)]) -> Option<Finding> {
+    let (access, usage) = faults[0];
+    let name = audit.index.name(access.name);
+    if name.is_main() || usage == Usage::Call && !is_data(audit, access.definition) {
+        return None;
+    }
+    let (user, definer) = (audit.inputs.short_name(access.reference.unit), audit.inputs.short_name(access.definition.unit));
+    let finding = match usage {
+        Usage::Call => Finding::new(
+            format!("{user} calls {name}, but it is a variable in {definer}"),
+            "rename the variable or make it `static`; if it is a function pointer, declare it as one",
+        ),
+        Usage::ThreadLocal => Finding::new(format!("{user} uses {name} as thread-local, but it is a plain variable in {definer}"), SAME_STORAGE),
+        _ => Finding::new(format!("{name} is thread-local in {definer}, but {user} uses it as a plain variable"), SAME_STORAGE),
+    };
+    let references = audit.audited(&faults.iter().map(|(access, _)| access.reference).collect_vec());
+    Some(finding.about(name).at(references.into_iter().map(|entry| audit.reference(entry))).at([audit.definition(access.definition)]))
+}

@@ -1,0 +1,69 @@
+use foldhash::HashSet;
+
+use super::{Audit, Check, Rule};
+use crate::index::{Difference, Entry, NameId, differ_in_linkage};
+use crate::link::Unresolved;
+use crate::model::words::text;
+use crate::model::{Binding, Finding, Severity, Symbol};
+
+pub(super) static RULE: Rule = Rule {
+    name: "language-linkage-mismatch",
+    level: Some(Severity::Error),
+    summary: "One side has `extern \"C\"` and the other does not.",
+    explanation: "\
+C++ mangles a function's parameters into its link name and C does not. A function that crosses \
+between the two must be declared `extern \"C\"` wherever C++ sees it.
+
+Wrap the shared header in `#ifdef __cplusplus` and `extern \"C\" { ... }`, and include it in the \
+file with the definition too.
+
+Where the C name has a weak default, as interrupt handlers do, the link succeeds and the C++ \
+function is never called. That is a warning.",
+    checks: &[Check::Unresolved(mismatch), Check::Units(hidden_by_weak_defaults)],
+};
+
+const DEFINE_AS_C: &str = "declare it `extern \"C\"` in a header that the C++ definition includes";
+
+fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
+    let miss = audit.near_miss(missing, &[Difference::Linkage])?;
+    let (wants, has, help) = match miss.wanted.is_mangled() {
+        true => ("C++", "C", "declare it `extern \"C\"` where C++ sees it, as by wrapping its header in `extern \"C\" { ... }`"),
+        false => ("C", "C++", DEFINE_AS_C),
+    };
+    let message = format!("{} wants the {wants} name {}, but {} defines the {has} name {}", miss.user, miss.wanted, miss.definer, miss.offered);
+    let (before, after) = (format!("{} wants ", miss.user), format!(" as {wants}, which {} defines as {has}", miss.definer));
+    Some(miss.finding("defined in", message, help).folded(before, after))
+}
+
+fn hidden_by_weak_defaults(audit: &Audit) -> Vec<Finding> {
+    let index = audit.index;
+    let symbols = || audit.resolution.units.iter().flat_map(|&unit| (0..).zip(index.symbols(unit)).map(move |(symbol, (id, found))| (Entry { unit, symbol }, id, found)));
+    let is_default = |id: NameId, symbol: &Symbol| {
+        symbol.binding == Binding::Weak && !symbol.merged && index.definitions(id).iter().all(|&entry| !index.symbol(entry).is_strong())
+    };
+    let mut seen = HashSet::default();
+    let defaults: Vec<(Entry, NameId)> = symbols().filter(|&(_, id, symbol)| is_default(id, symbol) && seen.insert(id)).map(|(entry, id, _)| (entry, id)).collect();
+    let by_stem = itertools::Itertools::into_group_map_by(defaults.into_iter(), |&(_, id)| index.name(id).stem());
+    if by_stem.is_empty() {
+        return Vec::new();
+    }
+    let unused = index.subjects().flat_map(|unit| (0..).zip(index.symbols(unit)).map(move |(symbol, (id, found))| (Entry { unit, symbol }, id, found)));
+    let unused = unused.filter(|&(_, id, symbol)| symbol.is_strong() && index.references(id).is_empty());
+    let pairs = unused.flat_map(|(real, id, _)| by_stem.get(index.name(id).stem()).into_iter().flatten().map(move |&(weak, _)| (weak, real)));
+    let mut reported = HashSet::default();
+    let findings = pairs.filter_map(|(weak, real)| hidden(audit, weak, real));
+    findings.filter(|finding| reported.insert(finding.symbol.clone())).collect()
+}
+
+fn hidden(audit: &Audit, weak: Entry, real: Entry) -> Option<Finding> {
+    let [wanted, offered] = [weak, real].map(|entry| audit.name(audit.index.symbol(entry).name));
+    let (cpp, c) = if wanted.is_mangled() { (wanted, offered) } else { (offered, wanted) };
+    // A weak C wrapper may well sit beside the C++ function that it calls.
+    if c.is_mangled() || weak.unit == real.unit || !cpp.cpp().is_some_and(|cpp| cpp.path.len() == 1 && differ_in_linkage(&cpp, c.bare)) {
+        return None;
+    }
+    let message = format!("{offered} in {} has another linkage than the weak {wanted}, so it is never called", audit.inputs.short_name(real.unit));
+    let help = if wanted.is_mangled() { format!("declare the weak {} `extern \"C\"`", text(c.bare)) } else { DEFINE_AS_C.to_owned() };
+    let weak = if audit.index.symbol(weak).defined { audit.definition(weak) } else { audit.reference(weak) };
+    Some(Finding::new(message, help).about(wanted).at([weak.labelled("weak in"), audit.definition(real)]).at_most(Severity::Warning))
+}

@@ -1,0 +1,38 @@
+//! The rules: one file each, with its check, its message and its explanation.
+
+mod audit;
+mod rule;
+
+pub(crate) use audit::Audit;
+pub(crate) use rule::{Check, Rule, Selection};
+
+/// Declares each rule's module, and lists its `RULE`.
+macro_rules! rules {
+    ($($module:ident,)*) => {
+        $(mod $module;)*
+        pub(crate) static ALL: &[&Rule] = &[$(&$module::RULE,)*];
+    };
+}
+
+// An unresolved name goes to the first rule here that can explain it.
+rules! {
+    static_extern_conflict,
+    calling_convention_mismatch,
+    dllimport_mismatch,
+    language_linkage_mismatch,
+    abi_mismatch,
+    kind_mismatch,
+    signature_mismatch,
+    external_dependency,
+    missing_vtable,
+    undefined_reference,
+    duplicate_definition,
+    shadowed_definition,
+    common_symbol,
+    decorated_name,
+    unreadable_input,
+}
+
+pub(crate) fn find(name: &str) -> Option<&'static Rule> {
+    ALL.iter().copied().find(|rule| rule.name == name)
+}

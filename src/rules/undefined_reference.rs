@@ -1,0 +1,60 @@
+use super::{Audit, Check, Rule};
+use crate::link::Unresolved;
+use crate::model::{Finding, Location, Name, Severity};
+
+pub(super) static RULE: Rule = Rule {
+    name: "undefined-reference",
+    level: Some(Severity::Error),
+    summary: "Nothing supplies a name that a unit uses.",
+    explanation: "\
+No input, no library given with `-l`, no part of the runtime and no system library defines the \
+name. In an archive this counts even if today's programs never load that member: the next user \
+may.
+
+Define the name, correct its spelling, or add the object or library that has it. If the library's \
+users are meant to supply it, say so with `--allow undefined-reference:NAME`. If a linker script \
+does, pass that with `-T`.
+
+It is a warning where something unseen may supply the name, as when the target's own libraries \
+are not installed.",
+    checks: &[Check::Unresolved(undefined)],
+};
+
+const DEFINE_IT: &str = "define it, or add the object or library that does";
+
+fn undefined(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
+    let name = audit.name(missing.name);
+    let (help, evidence) = advice(audit, missing, name);
+    let message = format!("{} uses {name}, which nothing defines", audit.wanted_by(missing));
+    let mut finding = Finding::new(message, help).about(name).at(audit.wanted_at(missing)).at(evidence);
+    if let Some(&user) = missing.users.first() {
+        finding = finding.folded(format!("{} uses ", audit.inputs.file_of(user).path.display()), " that nothing defines");
+    }
+    Some(match missing.doubt {
+        Some(doubt) => finding.detail(doubt).at_most(Severity::Warning),
+        None => finding,
+    })
+}
+
+fn advice(audit: &Audit, missing: &Unresolved, name: Name) -> (String, Option<Location>) {
+    if let Some(path) = &missing.neighbour {
+        return (format!("{} has it: name that too", path.display()), None);
+    }
+    if let Some(&elsewhere) = audit.index.definitions_of(missing.name).first() {
+        let help = format!("only {} has it, beside another `main`: move it to a file that both programs link", audit.inputs.short_name(elsewhere.unit));
+        return (help, Some(audit.definition(elsewhere)));
+    }
+    if let Some((unit, symbol)) = missing.close_spelling {
+        let similar = Location::definition(audit.inputs, unit, symbol.name).labelled("similar in");
+        return (format!("did you mean {}? If not, {DEFINE_IT}", audit.name(symbol.name)), Some(similar));
+    }
+    let help = match name.cpp() {
+        Some(_) if name.bare.starts_with(b"_ZTI") => "the class may have been compiled with -fno-rtti: use the same setting on both sides",
+        Some(cpp) if cpp.qualified().contains('<') => "define the template in its header, or instantiate it explicitly beside its definition",
+        Some(cpp) if cpp.signature.is_empty() && cpp.may_be_member() => "a static data member needs a definition outside its class, or `inline`",
+        Some(_) => DEFINE_IT,
+        None if name.imported => "link the import library of the DLL that exports it",
+        None => "define it, or add the object or library that does; a plain `inline` function of C also needs one `extern` declaration",
+    };
+    (help.to_owned(), None)
+}

@@ -1,0 +1,108 @@
+//! Running a compiler, never through a shell.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use crate::model::{Error, Result};
+
+/// How the user's compiler is to be called.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct CompilerOptions {
+    /// From `--cc`: a program, perhaps with a launcher and flags.
+    pub cc: Option<String>,
+    pub flags: Vec<String>,
+    pub target: Option<String>,
+    pub sysroot: Option<PathBuf>,
+}
+
+impl CompilerOptions {
+    /// The compiler that `--cc` or `CC` names. Only the flag must name one that exists.
+    pub fn chosen(&self) -> Result<Option<Compiler>> {
+        let Some(line) = &self.cc else {
+            return Ok(std::env::var("CC").ok().and_then(|line| Compiler::from_line(&line)));
+        };
+        let missing =
+            || Error::Tool { program: line.clone(), cause: "--cc names a compiler that is not installed".into() };
+        Compiler::from_line(line).map(Some).ok_or_else(missing)
+    }
+
+    /// Adds the user's flags, target and sysroot.
+    pub fn configure(&self, mut compiler: Compiler) -> Compiler {
+        // A GCC is built for one target, and refuses the flag.
+        if let Some(target) = self.target.as_ref().filter(|_| compiler.is_clang()) {
+            compiler.words.push(format!("--target={target}").into());
+        }
+        if let Some(sysroot) = &self.sysroot {
+            compiler.words.push([OsStr::new("--sysroot="), sysroot.as_os_str()].into_iter().collect());
+        }
+        compiler.with(&self.flags)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Compiler {
+    program: PathBuf,
+    words: Vec<OsString>,
+    folder: Option<PathBuf>,
+}
+
+impl Compiler {
+    /// None where no such program is installed.
+    pub fn find(program: impl AsRef<OsStr>) -> Option<Self> {
+        Some(Self { program: which::which(program).ok()?, words: Vec::new(), folder: None })
+    }
+
+    fn from_line(line: &str) -> Option<Self> {
+        Self::find(line).or_else(|| {
+            let words = shlex::split(line)?;
+            Some(Self::find(words.first()?)?.with(&words[1..]))
+        })
+    }
+
+    pub fn with(mut self, words: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
+        self.words.extend(words.into_iter().map(|word| word.as_ref().to_owned()));
+        self
+    }
+
+    pub fn in_folder(self, folder: &Path) -> Self {
+        Self { folder: Some(folder.to_owned()).filter(|folder| !folder.as_os_str().is_empty()), ..self }
+    }
+
+    pub fn name(&self) -> String {
+        self.program.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn is_clang(&self) -> bool {
+        self.name().contains("clang") || self.answer("--version").is_some_and(|version| version.contains("clang"))
+    }
+
+    /// Runs it to its end. A failure to compile is in the output's status, not an error.
+    pub fn run(&self, words: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Result<Output> {
+        let mut command = Command::new(&self.program);
+        // Its output is parsed, so it must not be translated.
+        command.args(&self.words).args(words).env("LC_ALL", "C").stdin(Stdio::null());
+        if let Some(folder) = &self.folder {
+            command.current_dir(folder);
+        }
+        command
+            .output()
+            .map_err(|error| Error::Tool { program: self.name(), cause: format!("it does not start: {error}") })
+    }
+
+    pub fn triple(&self) -> Option<String> {
+        self.answer("-dumpmachine")
+    }
+
+    /// The folders in which its links search for `-lNAME`.
+    pub fn library_dirs(&self) -> Vec<PathBuf> {
+        let answer = self.answer("-print-search-dirs").unwrap_or_default();
+        let list = answer.lines().find_map(|line| line.strip_prefix("libraries: =")).unwrap_or_default();
+        std::env::split_paths(list).collect()
+    }
+
+    fn answer(&self, question: &str) -> Option<String> {
+        let output = self.run([question]).ok().filter(|output| output.status.success())?;
+        Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    }
+}

@@ -1,0 +1,191 @@
+//! The installed libraries that could supply what the inputs lack.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::Runtime;
+use super::known::{self, KnownNames};
+use super::runtime::unversioned;
+use crate::index::Index;
+use crate::input::{Store, folder, search};
+use crate::load::library;
+use crate::model::{Format, Name};
+
+/// Only a library with at least this many names can be recognised inside a larger one.
+const FEWEST_NAMES_OF_A_COPY: usize = 8;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Supplier {
+    /// As `-l` takes it.
+    pub library: String,
+    pub well_known: bool,
+}
+
+/// The files that one `-lNAME` can find, in the order of search.
+#[derive(Default)]
+struct Candidate {
+    shared: Vec<PathBuf>,
+    archives: Vec<PathBuf>,
+}
+
+struct Search<'a> {
+    index: &'a Index<'a>,
+    folders: &'a [PathBuf],
+    wanted: &'a [&'a [u8]],
+    found: Vec<Option<Supplier>>,
+}
+
+/// For each wanted name, the library that supplies it. Few libraries are preferred to many.
+pub(crate) fn find_suppliers(
+    index: &Index,
+    runtime: &Runtime,
+    library_dirs: &[PathBuf],
+    wanted: &[&[u8]],
+) -> Vec<Option<Supplier>> {
+    if wanted.is_empty() {
+        return Vec::new();
+    }
+    let folders = [library_dirs, &runtime.library_dirs].concat();
+    let mut search = Search { index, folders: &folders, wanted, found: vec![None; wanted.len()] };
+    let mut candidates = candidates(&folders, index.target.format);
+    candidates.retain(|name, _| !runtime.default_libraries().contains(&name.as_str()));
+    let well_known = known::libraries(index.target.format);
+    let (first, rest): (Vec<_>, Vec<_>) = candidates.iter().partition(|(name, _)| well_known.contains(&name.as_str()));
+    let public = |(name, files): (&'_ String, &'_ Candidate)| {
+        (name.clone(), if files.shared.is_empty() { files.archives.clone() } else { files.shared.clone() })
+    };
+    let (shared, static_only): (Vec<_>, Vec<_>) = rest.into_iter().partition(|(_, files)| !files.shared.is_empty());
+    search.try_libraries(first.into_iter().map(public).collect(), true);
+    search.try_libraries(shared.into_iter().map(public).collect(), false);
+    // An archive's private names count only where its library is needed anyway.
+    let needed: HashSet<String> = search.found.iter().flatten().map(|supplier| supplier.library.clone()).collect();
+    let private = candidates.iter().filter(|(name, _)| needed.contains(*name));
+    search.try_libraries(private.map(|(name, files)| (name.clone(), files.archives.clone())).collect(), false);
+    search.try_libraries(static_only.into_iter().map(public).collect(), false);
+    for name in well_known.iter().filter(|name| !candidates.contains_key(**name)) {
+        search.try_known(name);
+    }
+    search.found
+}
+
+/// For each wanted name, an archive beside a named input that defines it.
+pub(crate) fn neighbours(index: &Index, wanted: &[&[u8]]) -> Vec<Option<PathBuf>> {
+    let named = index.inputs.files.iter().filter(|file| file.is_subject() && file.archive.is_some());
+    let folders: Vec<PathBuf> = named.map(|file| Path::new(".").join(file.path.with_file_name(""))).unique().collect();
+    let read: HashSet<PathBuf> = index.inputs.files.iter().map(|file| folder::without_dot(&file.path)).collect();
+    let archives = candidates(&folders, index.target.format)
+        .into_values()
+        .flat_map(|files| files.archives)
+        .map(|path| folder::without_dot(&path));
+    let archives: Vec<PathBuf> = archives.filter(|path| !wanted.is_empty() && !read.contains(path)).collect();
+    let search = Search { index, folders: &folders, wanted, found: vec![None; wanted.len()] };
+    let open = search.open_names();
+    let offers: Vec<Vec<usize>> =
+        archives.par_iter().map(|path| search.offer(std::slice::from_ref(path), &open, false)).collect();
+    let mut found = vec![None; wanted.len()];
+    for (path, offer) in archives.iter().zip(offers) {
+        for at in offer {
+            found[at].get_or_insert_with(|| path.clone());
+        }
+    }
+    found
+}
+
+fn candidates(folders: &[PathBuf], format: Format) -> BTreeMap<String, Candidate> {
+    let mut candidates: BTreeMap<String, Candidate> = BTreeMap::new();
+    for folder in folders {
+        for path in std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).sorted() {
+            let Some(name) = search::library_name(&path, format).filter(|_| !folder::has_extension(&path, &["dll"]))
+            else {
+                continue;
+            };
+            let files = candidates.entry(name.to_owned()).or_default();
+            let is_archive = folder::has_extension(&path, &["a", "lib"]) && !path.to_string_lossy().ends_with(".dll.a");
+            if is_archive { files.archives.push(path) } else { files.shared.push(path) }
+        }
+    }
+    candidates
+}
+
+impl<'a> Search<'a> {
+    /// The names still without a supplier, as a library would spell them.
+    fn open_names(&self) -> HashMap<&'a [u8], Vec<usize>> {
+        let mut open: HashMap<&[u8], Vec<usize>> = HashMap::default();
+        for (at, name) in self.wanted.iter().enumerate().filter(|&(at, _)| self.found[at].is_none()) {
+            open.entry(unversioned(name, self.index.target)).or_default().push(at);
+        }
+        open
+    }
+
+    fn try_libraries(&mut self, libraries: Vec<(String, Vec<PathBuf>)>, well_known: bool) {
+        let open = self.open_names();
+        if open.is_empty() {
+            return;
+        }
+        let offer = |(name, files): (String, Vec<PathBuf>)| (name, self.offer(&files, &open, well_known));
+        let mut offers: Vec<(String, Vec<usize>)> = libraries.into_par_iter().with_max_len(1).map(offer).collect();
+        loop {
+            offers.retain_mut(|(_, names)| {
+                names.retain(|&at| self.found[at].is_none());
+                !names.is_empty()
+            });
+            let Some((library, names)) =
+                offers.iter().min_by_key(|(name, names)| (std::cmp::Reverse(names.len()), name.len()))
+            else {
+                return;
+            };
+            for &at in names {
+                self.found[at] = Some(Supplier { library: library.clone(), well_known });
+            }
+        }
+    }
+
+    /// Which of the open names the first suitable file has.
+    fn offer(&self, files: &[PathBuf], open: &HashMap<&[u8], Vec<usize>>, well_known: bool) -> Vec<usize> {
+        let store = Store::default();
+        let names = files
+            .iter()
+            .find_map(|path| library::names(&store, path, self.index.target, self.folders))
+            .unwrap_or_default();
+        let offer: Vec<usize> =
+            names.iter().filter_map(|name| open.get(name)).flatten().copied().sorted().dedup().collect();
+        let is_copy = || self.index.defines_most_of(&names) || !well_known && self.holds_an_input(&names);
+        if offer.is_empty() || is_copy() { Vec::new() } else { offer }
+    }
+
+    /// Whether a library has most of the public names of one of the audited archives.
+    fn holds_an_input(&self, names: &[&[u8]]) -> bool {
+        let names: HashSet<&[u8]> = names.iter().copied().collect();
+        let inputs = self.index.inputs;
+        inputs.files.iter().filter(|file| file.is_subject() && file.archive.is_some()).any(|file| {
+            let public = file
+                .unit_ids()
+                .flat_map(|unit| &inputs[unit].symbols)
+                .filter(|symbol| symbol.is_strong() && !symbol.hidden);
+            let (held, all) =
+                public.fold((0, 0), |(held, all), symbol| (held + usize::from(names.contains(symbol.key())), all + 1));
+            all >= FEWEST_NAMES_OF_A_COPY && held * 2 > all
+        })
+    }
+
+    fn try_known(&mut self, library: &str) {
+        if self.found.iter().all(Option::is_some) {
+            return;
+        }
+        let (known, target) = (KnownNames::of(&[library]), self.index.target);
+        let spelled: Vec<Vec<u8>> =
+            known.exact.iter().sorted().map(|name| target.spell(&String::from_utf8_lossy(name))).collect();
+        if self.index.defines_most_of(&spelled.iter().map(Vec::as_slice).collect_vec()) {
+            return;
+        }
+        for (name, found) in self.wanted.iter().zip(&mut self.found) {
+            if found.is_none() && known.contains(Name::new(name, target)) {
+                *found = Some(Supplier { library: library.to_owned(), well_known: true });
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+int __stdcall calc_add(int a, int b) { return a + b; }

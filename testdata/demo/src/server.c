@@ -1,0 +1,3 @@
+int cache_put(void), cache_evict(void);
+
+int main(void) { return cache_put() + cache_evict(); }
