@@ -15,8 +15,14 @@
 #![warn(missing_docs)]
 
 mod audit;
+mod build;
 mod cli;
+mod debug;
 mod format;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
+mod header;
 mod index;
 mod input;
 mod link;
@@ -24,6 +30,7 @@ mod load;
 mod model;
 mod policy;
 mod progress;
+mod release;
 mod report;
 mod rules;
 mod toolchain;

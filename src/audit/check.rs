@@ -4,15 +4,17 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::Options;
+use super::judge::{self, Case};
+use super::{Options, promises};
+use crate::header::Promises;
 use crate::index::Index;
 use crate::input::Store;
 use crate::input::script::{self, Statement};
 use crate::link::Diagnosis;
 use crate::link::inferred::{self, Supply};
 use crate::load::{Loader, library};
-use crate::model::{Error, Form, Inputs, Report, Result, Target};
-use crate::rules::Audit;
+use crate::model::{Error, Form, Inputs, Report, Result, Target, UnitId};
+
 use crate::toolchain::Runtime;
 
 /// Audits objects, archives, shared libraries and folders, as `ldlint check` does.
@@ -24,18 +26,17 @@ pub fn check(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report> {
     let store = Store::default();
     let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
     let (inputs, script) = load(&store, &paths, options)?;
-    let mut report = Report::default();
-    report.findings = options.levels.selection().inputs(&inputs);
+    let mut report = Report { findings: options.selection().inputs(&inputs), ..Report::default() };
     for target in inputs.targets() {
         check_target(&inputs, target, &script, options, &mut report)?;
     }
-    let subjects = || inputs.units.iter().filter(|unit| inputs[unit.file].is_subject() && unit.form != Form::Program);
-    report.summary.units = subjects().count();
-    report.summary.symbols = subjects().map(|unit| unit.symbols.len()).sum();
+    let units: Vec<UnitId> = inputs
+        .unit_ids()
+        .filter(|&unit| inputs.file_of(unit).is_subject() && inputs[unit].form != Form::Program)
+        .collect();
+    judge::count(&inputs, &units, options, &mut report.summary);
     report.summary.complete = inputs.problems.is_empty();
-    options.levels.apply(&mut report.findings);
-    report.tally();
-    Ok(report)
+    options.conclude(report)
 }
 
 /// The paths, with the libraries and linker scripts that the options name.
@@ -58,10 +59,8 @@ pub(crate) fn load<'a>(store: &'a Store, paths: &[PathBuf], options: &Options) -
 /// What each `-l` finds for each target.
 fn find_libraries(inputs: &Inputs, options: &Options) -> Result<Vec<PathBuf>> {
     let targets = if options.libraries.is_empty() { Vec::new() } else { inputs.targets() };
-    let runtimes: Vec<Runtime> = targets
-        .iter()
-        .map(|&target| Runtime::detect(&Index::build(inputs, target), &options.compiler))
-        .try_collect()?;
+    let runtimes: Vec<Runtime> =
+        targets.iter().map(|&target| Runtime::detect(inputs, target, &options.compiler)).try_collect()?;
     let mut found = Vec::new();
     for name in &options.libraries {
         let before = found.len();
@@ -81,20 +80,23 @@ fn check_target(
     report: &mut Report,
 ) -> Result<()> {
     report.summary.targets.push(target.to_string());
-    let index = Index::build(inputs, target);
-    let runtime = Runtime::detect(&index, &options.compiler)?.with_libraries(&options.libraries);
-    let mut resolution = inferred::resolve(&index, &Supply::new(&index, &runtime, script));
+    let (index, runtime) =
+        rayon::join(|| Index::build(inputs, target), || Runtime::detect(inputs, target, &options.compiler));
+    let runtime = runtime?.without_copies_in(&index).with_libraries(&options.libraries);
+    let promises = Promises::read(&options.headers, &options.compiler, &index)?;
+    let supply = Supply::new(&index, &runtime, script);
+    let mut resolution = inferred::resolve(&index, &supply);
+    if let Some(promises) = &promises {
+        promises::add_broken(promises, &index, &supply, &mut resolution.unresolved, &mut report.summary);
+    }
     let library_dirs = (!options.no_system_libs).then_some(options.library_dirs.as_slice());
     Diagnosis { index: &index, runtime: &runtime, library_dirs }.explain(&mut resolution.unresolved);
     inferred::drop_unused(&index, &mut resolution.unresolved);
 
     let suppliers = resolution.unresolved.iter().filter_map(|missing| missing.supplier.as_ref());
     report.summary.needs.extend(suppliers.map(|supplier| runtime.flag_for(&supplier.library)));
-    report.findings.extend(options.levels.selection().audit(&Audit {
-        inputs,
-        index: &index,
-        runtime: &runtime,
-        resolution: &resolution,
-    }));
+    let case =
+        Case { index: &index, runtime: &runtime, resolution: &resolution, promises: promises.as_ref(), link: None };
+    report.findings.extend(judge::judge(&case, options));
     Ok(())
 }

@@ -1,7 +1,10 @@
 //! The jobs that ldlint does. Each runs the stages in order, from paths to a report.
 
 mod check;
+pub(crate) mod diff;
+mod judge;
 mod options;
+mod promises;
 
 pub use check::check;
 pub use options::Options;

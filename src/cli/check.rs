@@ -7,7 +7,8 @@ use clap::ArgMatches;
 
 use super::Status;
 use super::flags::{Reporting, Surroundings};
-use crate::audit::{self, Options};
+use super::header_flags::HeaderFlags;
+use crate::audit;
 use crate::model::Result;
 
 #[derive(clap::Args)]
@@ -15,6 +16,11 @@ pub(super) struct Args {
     /// Objects, archives, shared libraries, folders, or @FILE for a list of them [default: .]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
+    /// Compare types between units, from their debug information
+    #[arg(long)]
+    deep: bool,
+    #[command(flatten)]
+    headers: HeaderFlags,
     #[command(flatten)]
     surroundings: Surroundings,
     #[command(flatten)]
@@ -23,7 +29,8 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, matches: &ArgMatches, out: &mut dyn Write) -> Result<Status> {
-        let options = self.reporting.configure(matches, self.surroundings.configure(Options::default()))?;
+        let mut options = self.headers.configure(self.surroundings.configure(self.reporting.options(matches)?));
+        options.deep |= self.deep;
         let paths = if self.paths.is_empty() { vec![".".into()] } else { self.paths };
         self.reporting.publish(&audit::check(&paths, &options)?, out)
     }

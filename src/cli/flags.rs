@@ -10,12 +10,13 @@ use super::Status;
 use crate::audit::Options;
 use crate::model::{Report, Result};
 use crate::policy::Level;
-use crate::report::{json, text};
+use crate::report::{html, json, text};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum ReportFormat {
     Text,
     Json,
+    Html,
 }
 
 /// For the commands that list and do not judge.
@@ -50,7 +51,8 @@ pub(super) struct Reporting {
 
 impl Reporting {
     /// Levels apply in the order in which they were typed.
-    pub fn configure(&self, matches: &ArgMatches, options: Options) -> Result<Options> {
+    pub fn options(&self, matches: &ArgMatches) -> Result<Options> {
+        let options = Options { with_graph: self.format == ReportFormat::Html, ..Options::default() };
         let flags = [
             ("allow", Level::Allow, &self.allow),
             ("warn", Level::Warn, &self.warn),
@@ -73,6 +75,7 @@ impl Reporting {
         match self.format {
             ReportFormat::Text => text::write(out, report, text::Detail { notes: self.notes, verbose: self.verbose }),
             ReportFormat::Json => json::write(out, report),
+            ReportFormat::Html => html::write(out, report),
         }?;
         Ok(match (report.summary.complete, report.summary.errors) {
             (false, _) => Status::Incomplete,

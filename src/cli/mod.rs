@@ -1,8 +1,10 @@
 //! The command line: one file a command.
 
 mod check;
+mod diff;
 mod explain;
 mod flags;
+mod header_flags;
 mod output;
 mod symbols;
 
@@ -48,6 +50,8 @@ enum Command {
     Check(check::Args),
     /// List what each unit defines and needs
     Symbols(symbols::Args),
+    /// Compare two releases of a library
+    Diff(diff::Args),
     /// Explain a rule, or list them all
     Explain(explain::Args),
 }
@@ -105,6 +109,7 @@ impl Cli {
         if std::io::stderr().is_terminal() {
             crate::progress::enable();
         }
+        crate::input::report_shrinking_files();
         let threads =
             rayon::ThreadPoolBuilder::new().num_threads(self.jobs.unwrap_or(0).into()).stack_size(STACK_SIZE).build();
         let threads =
@@ -115,6 +120,7 @@ impl Cli {
             let status = match self.command {
                 Command::Check(args) => args.run(matches, &mut out),
                 Command::Symbols(args) => args.run(&mut out),
+                Command::Diff(args) => args.run(matches, &mut out),
                 Command::Explain(args) => args.run(&mut out),
             }?;
             std::io::Write::flush(&mut out)?;

@@ -2,7 +2,7 @@
 
 use super::Result;
 use crate::input::Fault;
-use crate::model::{Binding, Form, Symbol, Target, Unit};
+use crate::model::{Binding, Form, Name, Sketch, Symbol, Target, Unit};
 
 const LONGEST_NAME: usize = 1 << 20;
 /// Names may share their bytes, so a small file could spell gigabytes of them.
@@ -34,7 +34,10 @@ impl<'a> Collector<'a> {
         Ok(name)
     }
 
-    pub fn add(&mut self, symbol: Symbol<'a>) {
+    pub fn add(&mut self, mut symbol: Symbol<'a>) {
+        if symbol.defined && !symbol.merged {
+            symbol.sketch = Sketch::of(Name::new(symbol.key(), self.unit.target));
+        }
         match symbol.binding {
             _ if symbol.name.is_empty() => {}
             Binding::Local => self.unit.locals.push(symbol),

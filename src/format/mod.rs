@@ -2,12 +2,13 @@
 
 mod coff;
 mod collector;
+pub(crate) mod debug_sections;
 mod elf;
 mod macho;
 mod pe;
 
 use crate::input::{Fault, Signature, Store};
-use crate::model::{Environment, Form, Format, Layout, Unit};
+use crate::model::{Environment, Form, Format, Layout, Target, Unit};
 
 type Result<T> = std::result::Result<T, Fault>;
 
@@ -22,6 +23,24 @@ pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>
         Signature::Archive | Signature::Universal | Signature::Text | Signature::Unknown => return Ok(Vec::new()),
     };
     Ok(vec![unit])
+}
+
+/// Which of a library's exports are wanted.
+#[derive(Clone, Copy)]
+pub(crate) enum Query<'q> {
+    All,
+    /// Enough of them to tell what the library is.
+    Sample,
+    Among(&'q foldhash::HashSet<&'q [u8]>),
+}
+
+impl Query<'_> {
+    pub const SAMPLE: usize = 128;
+}
+
+/// A shared library's target and exports, where they can be had without reading all its symbols.
+pub(crate) fn probe<'a>(bytes: &'a [u8], query: Query) -> Option<(Target, Vec<&'a [u8]>)> {
+    elf::probe(bytes, query)
 }
 
 /// The unit's sections and relocations. None where it has no machine code, or they are damaged.

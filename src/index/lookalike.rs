@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::Index;
 use super::difference::{self, Difference, Parsed, shortenings};
-use crate::model::{Form, Name, Symbol, UnitId};
+use crate::model::{Binding, Name, Sketch, Symbol, UnitId};
 
 /// Bounds the work for a name with thousands of overloads.
 const MOST_COMPARED: usize = 24;
@@ -29,6 +29,11 @@ enum Key {
     Shortened(String, Option<String>),
 }
 
+struct Stems<'a> {
+    sketched: HashSet<[u8; 3]>,
+    spelled: HashSet<&'a [u8]>,
+}
+
 struct Candidate<'a> {
     unit: UnitId,
     symbol: &'a Symbol<'a>,
@@ -44,7 +49,11 @@ pub(crate) fn find_lookalikes<'a>(
     if wanted.is_empty() {
         return Vec::new();
     }
-    let stems: HashSet<&[u8]> = wanted.iter().map(|name| Name::new(name, index.target).stem()).collect();
+    let names = || wanted.iter().map(|name| Name::new(name, index.target));
+    let stems = Stems {
+        sketched: names().map(|name| Sketch::of(name).stem()).collect(),
+        spelled: names().map(|name| name.stem()).collect(),
+    };
     let candidates: Vec<Candidate> =
         units.par_iter().flat_map_iter(|&unit| candidates_in(index, unit, &stems)).collect();
     let mut filed: HashMap<Key, Vec<&Candidate>> = HashMap::default();
@@ -62,12 +71,14 @@ pub(crate) fn find_lookalikes<'a>(
     wanted.par_iter().map(search).collect()
 }
 
-fn candidates_in<'a>(index: &Index<'a>, id: UnitId, stems: &HashSet<&[u8]>) -> Vec<Candidate<'a>> {
+fn candidates_in<'a>(index: &Index<'a>, id: UnitId, stems: &Stems) -> Vec<Candidate<'a>> {
     let unit = &index.inputs[id];
     // An inline function or template is defined wherever it is used, so it is no one's missing half.
     let definitions = unit.symbols.iter().filter(|symbol| symbol.defined && !symbol.merged).chain(&unit.locals);
-    let named = definitions.map(|symbol| (symbol, Name::new(symbol.key(), index.target)));
-    let likely = named.filter(|(_, name)| unit.form != Form::Program && stems.contains(name.stem()));
+    let named = definitions
+        .filter(|symbol| stems.sketched.contains(&symbol.sketch.stem()))
+        .map(|symbol| (symbol, Name::new(symbol.key(), index.target)));
+    let likely = named.filter(|(_, name)| stems.spelled.contains(name.stem()));
     likely.map(|(symbol, name)| Candidate { unit: id, symbol, parsed: Parsed::new(name) }).collect()
 }
 
@@ -100,9 +111,8 @@ fn best<'a>(wanted: &Parsed, filed: &HashMap<Key, Vec<&Candidate<'a>>>) -> Optio
     let keys = search_keys(wanted);
     let candidates = keys.iter().filter_map(|key| filed.get(key)).flat_map(|found| found.iter().take(MOST_COMPARED));
     let compared = candidates.unique_by(|candidate| std::ptr::from_ref(candidate.symbol)).filter_map(|candidate| {
-        let difference = difference::between(wanted, &candidate.parsed, candidate.symbol).filter(|_| {
-            candidate.parsed.name.link != wanted.name.link || candidate.symbol.binding == crate::model::Binding::Local
-        })?;
+        let difference = difference::between(wanted, &candidate.parsed, candidate.symbol)
+            .filter(|_| candidate.parsed.name.link != wanted.name.link || candidate.symbol.binding == Binding::Local)?;
         // An import library has each name twice, with and without `__imp_`.
         Some(((difference, candidate.parsed.name.imported != wanted.name.imported), candidate))
     });

@@ -11,7 +11,7 @@ pub(crate) use difference::{Difference, differ_in_linkage};
 pub(crate) use lookalike::{Lookalikes, find_lookalikes};
 pub(crate) use spelling::close_spellings;
 
-use crate::model::{Form, Inputs, Name, Symbol, Target, UnitId, hash_name};
+use crate::model::{Fingerprint, Form, Inputs, Name, Symbol, Target, UnitId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct NameId(u32);
@@ -34,7 +34,7 @@ pub(crate) struct Index<'a> {
     pub target: Target,
     /// In input order. Linked programs are left out, since nothing links against them.
     pub units: Vec<UnitId>,
-    table: HashTable<(u32, NameId)>,
+    table: HashTable<(Fingerprint, NameId)>,
     names: Vec<&'a [u8]>,
     /// For each unit, the name of each of its symbols.
     ids: Vec<Vec<NameId>>,
@@ -50,17 +50,18 @@ impl<'a> Index<'a> {
             .filter(|&unit| target.accepts(inputs[unit].target) && inputs[unit].form != Form::Program)
             .collect();
         let symbols: usize = units.iter().map(|&unit| inputs[unit].symbols.len()).sum();
-        let mut table: HashTable<(u32, NameId)> = HashTable::with_capacity(symbols / 2);
+        let mut table: HashTable<(Fingerprint, NameId)> = HashTable::with_capacity(symbols / 2);
         let (mut names, mut ids) = (Vec::with_capacity(symbols / 2), vec![Vec::new(); inputs.units.len()]);
         for &unit in &units {
-            let intern = |symbol: &Symbol<'a>| {
-                let is_it = |&(hash, id): &(u32, NameId)| hash == symbol.hash && names[id.at()] == symbol.key();
-                match table.entry(widen(symbol.hash), is_it, |&(hash, _)| widen(hash)) {
-                    Slot::Occupied(slot) => slot.get().1,
-                    Slot::Vacant(slot) => {
-                        names.push(symbol.key());
-                        slot.insert((symbol.hash, NameId(names.len() as u32 - 1))).get().1
-                    }
+            let intern = |symbol: &Symbol<'a>| match table.entry(
+                symbol.fingerprint.hash(),
+                |(known, _)| *known == symbol.fingerprint,
+                |(known, _)| known.hash(),
+            ) {
+                Slot::Occupied(slot) => slot.get().1,
+                Slot::Vacant(slot) => {
+                    names.push(symbol.key());
+                    slot.insert((symbol.fingerprint, NameId(names.len() as u32 - 1))).get().1
                 }
             };
             ids[unit.at()] = inputs[unit].symbols.iter().map(intern).collect();
@@ -89,8 +90,11 @@ impl<'a> Index<'a> {
     }
 
     pub fn find(&self, name: &[u8]) -> Option<NameId> {
-        let wanted = hash_name(name);
-        self.table.find(widen(wanted), |&(hash, id)| hash == wanted && self.names[id.at()] == name).map(|&(_, id)| id)
+        self.find_fingerprint(Fingerprint::of(name))
+    }
+
+    pub fn find_fingerprint(&self, wanted: Fingerprint) -> Option<NameId> {
+        self.table.find(wanted.hash(), |(known, _)| *known == wanted).map(|&(_, id)| id)
     }
 
     pub fn ids(&self) -> impl Iterator<Item = NameId> + use<> {
@@ -126,26 +130,19 @@ impl<'a> Index<'a> {
         self.ids[unit.at()].iter().copied().zip(&self.inputs[unit].symbols)
     }
 
-    /// Whether the unit is compiled code that the user asked about.
-    pub fn is_subject(&self, unit: UnitId) -> bool {
-        self.inputs[unit].form.is_compiled() && self.inputs.file_of(unit).is_subject()
+    pub fn entries(&self, unit: UnitId) -> impl Iterator<Item = (Entry, NameId)> {
+        (0..).zip(&self.ids[unit.at()]).map(move |(symbol, &id)| (Entry { unit, symbol }, id))
     }
 
     pub fn subjects(&self) -> impl Iterator<Item = UnitId> {
-        self.units.iter().copied().filter(|&unit| self.is_subject(unit))
+        self.units.iter().copied().filter(|&unit| self.inputs.is_subject(unit))
     }
 
     /// Whether the audited units define most of a library's names, which makes it a copy of them.
-    pub fn defines_most_of(&self, names: &[&[u8]]) -> bool {
-        const SAMPLE: usize = 256;
-        let sample = names.iter().step_by(names.len() / SAMPLE + 1);
-        let defined =
-            sample.clone().filter(|name| self.definitions_of(name).iter().any(|entry| self.is_subject(entry.unit)));
-        defined.count() * 2 > sample.count()
+    pub fn defines_most_of(&self, names: impl IntoIterator<Item = Fingerprint>) -> bool {
+        let is_defined = |id: NameId| self.definitions(id).iter().any(|entry| self.inputs.is_subject(entry.unit));
+        let votes =
+            names.into_iter().map(|name| if self.find_fingerprint(name).is_some_and(is_defined) { 1 } else { -1 });
+        votes.sum::<i64>() > 0
     }
-}
-
-/// The table reads both the highest and the lowest bits of a hash.
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
 }

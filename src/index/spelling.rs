@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::Index;
-use crate::model::{Name, Symbol, UnitId};
+use crate::model::{Name, Sketch, Symbol, UnitId};
 
 const NEIGHBOURS: usize = 6;
 const MOST_EDITS: usize = 2;
@@ -21,15 +21,23 @@ pub(crate) fn close_spellings<'a>(index: &Index<'a>, units: &[UnitId], wanted: &
         return Vec::new();
     }
     let wanted: Vec<Name> = wanted.iter().map(|name| Name::new(name, index.target)).collect();
-    let lengths: HashSet<usize> = wanted
+    let slips = -(MOST_EDITS as i8)..=MOST_EDITS as i8;
+    let ends: HashSet<[u8; 3]> = wanted
         .iter()
-        .flat_map(|name| name.stem().len().saturating_sub(MOST_EDITS)..=name.stem().len() + MOST_EDITS)
+        .map(|&name| Sketch::of(name))
+        .flat_map(|sketch| slips.clone().flat_map(move |edits| sketch.ends(edits)))
         .collect();
-    let candidates = units.par_iter().flat_map_iter(|&unit| {
-        let definitions = index.inputs[unit].symbols.iter().filter(|symbol| symbol.defined && !symbol.merged);
-        definitions.map(move |symbol| (Name::new(symbol.key(), index.target).stem(), (unit, symbol)))
-    });
-    let candidates: Vec<(&[u8], Found)> = candidates.filter(|(stem, _)| lengths.contains(&stem.len())).collect();
+    let is_near = |symbol: &&Symbol| {
+        symbol.defined && !symbol.merged && symbol.sketch.ends(0).iter().any(|end| ends.contains(end))
+    };
+    let candidates_in = |&unit: &UnitId| {
+        index.inputs[unit]
+            .symbols
+            .iter()
+            .filter(is_near)
+            .map(move |symbol| (Name::new(symbol.key(), index.target).stem(), (unit, symbol)))
+    };
+    let candidates: Vec<(&[u8], Found)> = units.par_iter().flat_map_iter(candidates_in).collect();
     let (forwards, backwards) = rayon::join(|| Sorted::new(&candidates, false), || Sorted::new(&candidates, true));
     let closest = |name: &Name| {
         let near = forwards.around(name.stem()).chain(backwards.around(name.stem())).map(|at| candidates[at]);
@@ -84,7 +92,7 @@ fn shares_scope(wanted: Name, offered: Name) -> bool {
             a.qualified() != b.qualified()
                 && (class(&a.path) == class(&b.path) || !a.may_be_member() && !b.may_be_member())
         }
-        (Some(cpp), None) | (None, Some(cpp)) => !cpp.may_be_member(),
+        (Some(cpp), None) | (None, Some(cpp)) => cpp.path.len() == 1,
         (None, None) => wanted.link != offered.link,
     }
 }

@@ -2,44 +2,73 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::format;
+use foldhash::HashSet;
+
+use crate::format::{self, Query};
 use crate::input::script::{self, Statement};
 use crate::input::{self, Signature, Store, search};
-use crate::model::{Form, Format, Target};
+use crate::model::{Form, Format, Origin, Target, Unit};
 
 /// Stubs such as `libc.so` name real files, or at most another stub.
 const DEEPEST_STUB: usize = 3;
+const MOST_STUB_FILES: usize = 16;
 
-/// None where the file is not there, cannot be read, or is built for another target.
-pub(crate) fn names<'a>(store: &'a Store, path: &Path, target: Target, folders: &[PathBuf]) -> Option<Vec<&'a [u8]>> {
-    names_within(store, path, target, folders, DEEPEST_STUB)
+/// Libraries of one target, and the folders in which their stubs' files are sought.
+#[derive(Clone, Copy)]
+pub(crate) struct Shelf<'a> {
+    pub store: &'a Store,
+    pub target: Target,
+    pub folders: &'a [PathBuf],
 }
 
-fn names_within<'a>(
-    store: &'a Store,
-    path: &Path,
-    target: Target,
-    folders: &[PathBuf],
-    depth: usize,
-) -> Option<Vec<&'a [u8]>> {
-    let bytes = store.open(path).ok()?;
-    if Signature::of(bytes) == Signature::Text {
-        let files = script_files(path, &script::parse(bytes).ok()?, folders);
-        let lists =
-            files.iter().take(64).filter_map(|file| names_within(store, file, target, folders, depth.checked_sub(1)?));
-        return lists.reduce(|all, more| [all, more].concat());
+impl<'a> Shelf<'a> {
+    /// None where the file is not there, cannot be read, or is built for another target.
+    pub fn names(self, path: &Path, query: Query) -> Option<Vec<&'a [u8]>> {
+        self.names_within(path, query, DEEPEST_STUB)
     }
-    if let Some((names, sample)) = input::index_names(bytes) {
-        return format::read(store, sample).ok()?.iter().any(|unit| target.accepts(unit.target)).then_some(names);
+
+    pub fn suits(self, path: &Path) -> bool {
+        self.names(path, Query::Among(&HashSet::default())).is_some()
     }
-    let slices = super::read(store, path, crate::model::Origin::Supplier).slices;
-    let mut units = slices
-        .into_iter()
-        .flat_map(|slice| slice.units)
-        .filter(|unit| target.accepts(unit.target) && unit.form != Form::Program)
-        .peekable();
-    units.peek()?;
-    Some(units.flat_map(|unit| unit.symbols).filter(|symbol| symbol.defined).map(|symbol| symbol.key()).collect())
+
+    fn names_within(self, path: &Path, query: Query, depth: usize) -> Option<Vec<&'a [u8]>> {
+        let bytes = self.store.open(path).ok()?;
+        if Signature::of(bytes) == Signature::Text {
+            let files = script_files(path, &script::parse(bytes).ok()?, self.folders);
+            let lists = files
+                .iter()
+                .take(MOST_STUB_FILES)
+                .filter_map(|file| self.names_within(file, query, depth.checked_sub(1)?));
+            return lists.reduce(|all, more| [all, more].concat());
+        }
+        if let Some((target, names)) = format::probe(bytes, query) {
+            return self.target.accepts(target).then_some(names);
+        }
+        let mut names = self.all_names(path, bytes)?;
+        if let Query::Among(wanted) = query {
+            names.retain(|name| wanted.contains(name));
+        }
+        Some(names)
+    }
+
+    fn all_names(self, path: &Path, bytes: &'a [u8]) -> Option<Vec<&'a [u8]>> {
+        if let Some((names, sample)) = input::index_names(bytes) {
+            return format::read(self.store, sample)
+                .ok()?
+                .iter()
+                .any(|unit| self.target.accepts(unit.target))
+                .then_some(names);
+        }
+        let slices = super::read(self.store, path, Origin::Supplier).slices;
+        let is_empty_archive = slices.iter().any(|slice| slice.units.is_empty());
+        let units: Vec<Unit> = slices
+            .into_iter()
+            .flat_map(|slice| slice.units)
+            .filter(|unit| self.target.accepts(unit.target) && unit.form != Form::Program)
+            .collect();
+        let definitions = units.iter().flat_map(|unit| &unit.symbols).filter(|symbol| symbol.defined);
+        (is_empty_archive || !units.is_empty()).then(|| definitions.map(|symbol| symbol.key()).collect())
+    }
 }
 
 /// The files that a script's `INPUT` and `GROUP` commands name. One that is not found keeps its name.

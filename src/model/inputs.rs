@@ -96,6 +96,11 @@ impl<'a> Inputs<'a> {
         &self[self[unit].file]
     }
 
+    /// Whether the unit is compiled code that the user asked about.
+    pub fn is_subject(&self, unit: UnitId) -> bool {
+        self[unit].form.is_compiled() && self.file_of(unit).is_subject()
+    }
+
     /// The targets of the files that the user asked about, in order of appearance.
     pub fn targets(&self) -> Vec<Target> {
         let subjects = self.units.iter().filter(|unit| self[unit.file].is_subject());

@@ -1,8 +1,8 @@
 //! One entry of a unit's symbol table.
 
-use std::hash::{BuildHasher, Hasher};
-
 use serde::Serialize;
+
+use super::Sketch;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -30,8 +30,10 @@ pub(crate) struct Symbol<'a> {
     pub name: &'a [u8],
     /// In bytes; zero where the format does not record it.
     pub size: u32,
-    /// Of [`Self::key`], taken while the name is in the processor's cache. Zero for a local.
-    pub hash: u32,
+    /// Of [`Self::key`], taken while the name is in the processor's cache. Not set for a local.
+    pub fingerprint: Fingerprint,
+    /// Set for the definitions that are not merged.
+    pub sketch: Sketch,
     pub binding: Binding,
     pub kind: Kind,
     pub defined: bool,
@@ -50,7 +52,8 @@ impl<'a> Symbol<'a> {
         Self {
             name,
             size: 0,
-            hash: if binding == Binding::Local { 0 } else { hash_name(name) },
+            fingerprint: if binding == Binding::Local { Fingerprint::default() } else { Fingerprint::of(name) },
+            sketch: Sketch::default(),
             binding,
             kind: Kind::Unknown,
             defined: false,
@@ -68,7 +71,7 @@ impl<'a> Symbol<'a> {
     /// Reads a `@@VERSION` suffix as ELF does.
     pub fn versioned(mut self) -> Self {
         self.default_version = true;
-        self.hash = hash_name(self.key());
+        self.fingerprint = Fingerprint::of(self.key());
         self
     }
 
@@ -95,8 +98,25 @@ impl<'a> Symbol<'a> {
     }
 }
 
-pub(crate) fn hash_name(name: &[u8]) -> u32 {
-    let mut hasher = foldhash::fast::FixedState::default().build_hasher();
-    hasher.write(name);
-    hasher.finish() as u32
+/// Stands for a name in every comparison, so that its bytes are fetched only once.
+///
+/// It has 96 bits: among ten million names, the odds that two share one are 1 in 10^15.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Fingerprint([u32; 3]);
+
+impl Fingerprint {
+    pub fn of(name: &[u8]) -> Self {
+        let hash = xxhash_rust::xxh3::xxh3_128(name);
+        Self([0, 32, 64].map(|shift| (hash >> shift) as u32))
+    }
+
+    pub fn hash(self) -> u64 {
+        u64::from(self.0[0]) << 32 | u64::from(self.0[1])
+    }
+}
+
+impl std::hash::Hash for Fingerprint {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        state.write_u64(Self::hash(*self));
+    }
 }

@@ -2,10 +2,13 @@
 
 use itertools::Itertools;
 
+use crate::debug::Types;
+use crate::header::Promises;
 use crate::index::{Difference, Entry, Index};
-use crate::link::{Resolution, Unresolved};
+use crate::link::{Link, Resolution, Unresolved};
 use crate::model::words::list;
 use crate::model::{Finding, Inputs, Location, Name, Origin, Symbol, UnitId};
+use crate::release::Contract;
 use crate::toolchain::Runtime;
 
 /// One target of a `check`, or one link.
@@ -14,6 +17,13 @@ pub(crate) struct Audit<'a> {
     pub index: &'a Index<'a>,
     pub runtime: &'a Runtime,
     pub resolution: &'a Resolution<'a>,
+    /// None in a `check`.
+    pub link: Option<&'a Link>,
+    /// None without `--header`.
+    pub promises: Option<&'a Promises>,
+    /// None without `--deep`.
+    pub types: Option<&'a Types>,
+    pub contract: &'a Contract,
 }
 
 /// An unresolved name beside the definition that it just misses.

@@ -6,7 +6,7 @@ use super::{Audit, Check, Rule};
 use crate::format;
 use crate::index::{Difference, Entry, NameId};
 use crate::link::Unresolved;
-use crate::model::{Content, Finding, Format, Kind, Severity, UnitId, Usage};
+use crate::model::{Content, Finding, Format, Kind, Severity, Symbol, UnitId, Usage};
 
 pub(super) static RULE: Rule = Rule {
     name: "kind-mismatch",
@@ -61,23 +61,22 @@ struct Access {
 }
 
 fn misuses(audit: &Audit) -> Vec<Finding> {
-    let by_unit = audit.index.ids().flat_map(|id| suspects(audit, id)).into_group_map_by(|access| access.reference.unit);
+    let is_variable = |symbol: &Symbol| symbol.defined && !symbol.merged && matches!(symbol.kind, Kind::Data | Kind::ThreadLocal);
+let variables = audit.index.units.iter().flat_map(|&unit| audit.index.symbols(unit)).filter(|(_, symbol)| is_variable(symbol)).unique_by(|&(id, _)| id);
+let by_unit = variables.flat_map(|(id, symbol)| suspects(audit, id, symbol)).into_group_map_by(|access| access.reference.unit);
     let faults = by_unit.into_par_iter().flat_map_iter(|(unit, accesses)| faults_in(audit, unit, accesses));
     let mut faults: Vec<(Access, Usage)> = faults.collect();
     faults.sort_by_key(|(access, _)| (access.name, access.reference));
     faults.chunk_by(|a, b| a.0.name == b.0.name).filter_map(|faults| report(audit, faults)).collect()
 }
 
-fn suspects(audit: &Audit, name: NameId) -> Vec<Access> {
+fn suspects(audit: &Audit, name: NameId, variable: &Symbol) -> Vec<Access> {
     let index = audit.index;
     let (definitions, references) = (index.definitions(name), index.references(name));
     let is_variable = |entry: &Entry| matches!(index.symbol(*entry).kind, Kind::Data | Kind::ThreadLocal);
-    if references.is_empty() || !definitions.iter().any(|entry| is_variable(entry) && !index.symbol(*entry).merged) {
-        return Vec::new();
-    }
     // A mangled name says what it is. Only thread-locality is left out, and ELF states that apart.
     let is_local = |entry: &Entry| index.symbol(*entry).kind == Kind::ThreadLocal;
-    if index.target.format == Format::Elf && definitions.iter().chain(references).map(is_local).all_equal() && index.name(name).is_mangled() {
+    if index.target.format == Format::Elf && variable.sketch.is_mangled && definitions.iter().chain(references).map(is_local).all_equal() {
         return Vec::new();
     }
     let reach = |&reference: &Entry| Some(Access { name, reference, definition: reached(audit, name, reference.unit).filter(is_variable)? });

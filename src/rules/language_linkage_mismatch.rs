@@ -1,10 +1,10 @@
-use foldhash::HashSet;
+use itertools::Itertools;
 
 use super::{Audit, Check, Rule};
 use crate::index::{Difference, Entry, NameId, differ_in_linkage};
 use crate::link::Unresolved;
 use crate::model::words::text;
-use crate::model::{Binding, Finding, Severity, Symbol};
+use crate::model::{Binding, Finding, Severity, Sketch};
 
 pub(super) static RULE: Rule = Rule {
     name: "language-linkage-mismatch",
@@ -37,29 +37,26 @@ fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
 
 fn hidden_by_weak_defaults(audit: &Audit) -> Vec<Finding> {
     let index = audit.index;
-    let symbols = || audit.resolution.units.iter().flat_map(|&unit| (0..).zip(index.symbols(unit)).map(move |(symbol, (id, found))| (Entry { unit, symbol }, id, found)));
-    let is_default = |id: NameId, symbol: &Symbol| {
-        symbol.binding == Binding::Weak && !symbol.merged && index.definitions(id).iter().all(|&entry| !index.symbol(entry).is_strong())
-    };
-    let mut seen = HashSet::default();
-    let defaults: Vec<(Entry, NameId)> = symbols().filter(|&(_, id, symbol)| is_default(id, symbol) && seen.insert(id)).map(|(entry, id, _)| (entry, id)).collect();
-    let by_stem = itertools::Itertools::into_group_map_by(defaults.into_iter(), |&(_, id)| index.name(id).stem());
-    if by_stem.is_empty() {
+    let is_weak = |&(entry, _): &(Entry, NameId)| index.symbol(entry).binding == Binding::Weak && !index.symbol(entry).merged;
+let weak = audit.resolution.units.iter().flat_map(|&unit| index.entries(unit)).filter(is_weak).unique_by(|&(_, id)| id);
+let defaults = weak.filter(|&(_, id)| index.definitions(id).iter().all(|&other| !index.symbol(other).is_strong()));
+let defaults = defaults.map(|(entry, id)| (Sketch::of(index.name(id)).stem(), entry)).into_group_map();
+    if defaults.is_empty() {
         return Vec::new();
     }
-    let unused = index.subjects().flat_map(|unit| (0..).zip(index.symbols(unit)).map(move |(symbol, (id, found))| (Entry { unit, symbol }, id, found)));
-    let unused = unused.filter(|&(_, id, symbol)| symbol.is_strong() && index.references(id).is_empty());
-    let pairs = unused.flat_map(|(real, id, _)| by_stem.get(index.name(id).stem()).into_iter().flatten().map(move |&(weak, _)| (weak, real)));
-    let mut reported = HashSet::default();
-    let findings = pairs.filter_map(|(weak, real)| hidden(audit, weak, real));
-    findings.filter(|finding| reported.insert(finding.symbol.clone())).collect()
+    let strong = index.subjects().flat_map(|unit| index.entries(unit)).filter(|&(entry, _)| index.symbol(entry).is_strong());
+    let pairs = strong.flat_map(|(real, id)| {
+        let weak = defaults.get(&index.symbol(real).sketch.stem()).filter(|_| index.references(id).is_empty());
+        weak.into_iter().flatten().map(move |&weak| (weak, real))
+    });
+    pairs.filter_map(|(weak, real)| hidden(audit, weak, real)).unique_by(|finding| finding.symbol.clone()).collect()
 }
 
 fn hidden(audit: &Audit, weak: Entry, real: Entry) -> Option<Finding> {
     let [wanted, offered] = [weak, real].map(|entry| audit.name(audit.index.symbol(entry).name));
     let (cpp, c) = if wanted.is_mangled() { (wanted, offered) } else { (offered, wanted) };
     // A weak C wrapper may well sit beside the C++ function that it calls.
-    if c.is_mangled() || weak.unit == real.unit || !cpp.cpp().is_some_and(|cpp| cpp.path.len() == 1 && differ_in_linkage(&cpp, c.bare)) {
+    if c.is_mangled() || c.stem() != cpp.stem() || weak.unit == real.unit || !cpp.cpp().is_some_and(|cpp| cpp.path.len() == 1 && differ_in_linkage(&cpp, c.bare)) {
         return None;
     }
     let message = format!("{offered} in {} has another linkage than the weak {wanted}, so it is never called", audit.inputs.short_name(real.unit));

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::{ALL, Audit};
 use crate::link::Unresolved;
 use crate::model::{Finding, Inputs, Severity};
+use crate::release::Comparison;
 
 pub(crate) struct Rule {
     pub name: &'static str,
@@ -25,6 +26,8 @@ pub(crate) enum Check {
     Units(fn(&Audit) -> Vec<Finding>),
     /// Runs once over everything that was read.
     Inputs(fn(&Inputs) -> Vec<Finding>),
+    /// Runs once for each target of a `diff`.
+    Releases(fn(&Comparison) -> Vec<Finding>),
 }
 
 impl Rule {
@@ -60,6 +63,13 @@ impl Selection {
     pub fn inputs(&self, inputs: &Inputs) -> Vec<Finding> {
         self.run(|check| match check {
             Check::Inputs(check) => check(inputs),
+            _ => Vec::new(),
+        })
+    }
+
+    pub fn releases(&self, comparison: &Comparison) -> Vec<Finding> {
+        self.run(|check| match check {
+            Check::Releases(check) => check(comparison),
             _ => Vec::new(),
         })
     }

@@ -43,7 +43,7 @@ fn namesakes(audit: &Audit) -> Vec<Finding> {
     let units: Vec<UnitId> = audit.originals().collect();
     let statics = units.par_iter().flat_map_iter(|&unit| audit.inputs[unit].locals.iter().map(move |symbol| (unit, symbol)));
     // C++ mangles its statics, so they never share a global's name.
-    let is_shared = |symbol: &Symbol| !audit.name(symbol.name).is_mangled() && !audit.index.definitions_of(symbol.name).is_empty();
+    let is_shared = |symbol: &Symbol| !symbol.sketch.is_mangled && !audit.index.definitions_of(symbol.name).is_empty();
     let mut shared: Vec<(UnitId, &Symbol)> = statics.filter(|(_, symbol)| is_shared(symbol)).collect();
     shared.sort_by_key(|&(unit, symbol)| (symbol.name, unit));
     shared.chunk_by(|a, b| a.1.name == b.1.name).filter_map(|statics| namesake(audit, statics)).collect()

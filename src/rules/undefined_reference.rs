@@ -54,7 +54,8 @@ fn advice(audit: &Audit, missing: &Unresolved, name: Name) -> (String, Option<Lo
         Some(cpp) if cpp.signature.is_empty() && cpp.may_be_member() => "a static data member needs a definition outside its class, or `inline`",
         Some(_) => DEFINE_IT,
         None if name.imported => "link the import library of the DLL that exports it",
-        None => "define it, or add the object or library that does; a plain `inline` function of C also needs one `extern` declaration",
+        None if missing.users.iter().all(|&user| audit.inputs[user].member.is_some()) => DEFINE_IT,
+None => "define it, or add the object or library that does; if it is a plain `inline` function of C, make it `static inline`",
     };
     (help.to_owned(), None)
 }

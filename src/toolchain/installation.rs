@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{Compiler, CompilerOptions};
 use crate::input::{Store, search};
-use crate::load::library;
+use crate::load::library::Shelf;
 use crate::model::{Arch, Environment, Format, Result, Target};
 
 pub(super) struct Installation {
@@ -120,6 +120,6 @@ impl Installation {
         };
         let (store, names) = (Store::default(), search::file_names(name, target.format, true));
         search::matches(&self.library_dirs, &names)
-            .any(|path| library::names(&store, &path, target, &self.library_dirs).is_some())
+            .any(|path| Shelf { store: &store, target, folders: &self.library_dirs }.suits(&path))
     }
 }

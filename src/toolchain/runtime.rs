@@ -1,19 +1,17 @@
 //! What a compiler driver and linker add to a link unasked.
 
-use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
-use foldhash::quality::FixedState;
-use rayon::prelude::*;
+use itertools::Itertools;
 
 use super::known::{self, KnownNames};
 use super::{CompilerOptions, installation};
-use crate::format;
+use crate::format::{self, Query};
 use crate::index::Index;
 use crate::input::{Store, folder, search};
-use crate::load::library;
-use crate::model::{Environment, File, Format, Name, Origin, Result, Target};
+use crate::load::library::Shelf;
+use crate::model::{Environment, File, Fingerprint, Format, Inputs, Name, Origin, Result, Target};
 
 /// Enough units to meet one that shows its environment.
 const UNITS_ASKED: usize = 16;
@@ -40,8 +38,8 @@ pub(crate) struct Runtime {
     pub environment: Option<Environment>,
     /// Empty where the toolchain is not installed.
     pub library_dirs: Vec<PathBuf>,
-    /// The installed libraries' names, hashed so that the libraries need not stay open.
-    installed: HashSet<u64>,
+    /// The names of each installed library, kept so that the libraries need not stay open.
+    installed: Vec<HashSet<Fingerprint>>,
     known: Vec<KnownNames>,
     /// Stands in for a C++ library that is not installed.
     known_cpp: KnownNames,
@@ -50,16 +48,15 @@ pub(crate) struct Runtime {
 }
 
 impl Runtime {
-    pub fn detect(index: &Index, options: &CompilerOptions) -> Result<Self> {
-        let target = index.target;
+    pub fn detect(inputs: &Inputs, target: Target, options: &CompilerOptions) -> Result<Self> {
         let stated = options
             .target
             .as_deref()
             .filter(|triple| Target::from_triple(triple) == target)
             .map(Environment::from_triple);
-        let environment = stated.or_else(|| shown_environment(index));
+        let environment = stated.or_else(|| shown_environment(inputs, target));
         Ok(match installation::find(target, environment, options)? {
-            Some(found) => Self::installed(index, found.environment, found.library_dirs),
+            Some(found) => Self::installed(target, found.environment, found.library_dirs),
             None => {
                 let mut runtime = Self::bare(target, environment, Vec::new());
                 runtime.known.push(KnownNames::of(known::c_library(environment)));
@@ -74,7 +71,7 @@ impl Runtime {
             target,
             environment,
             library_dirs,
-            installed: HashSet::default(),
+            installed: Vec::new(),
             known,
             known_cpp,
             has_libstdcxx: false,
@@ -82,17 +79,13 @@ impl Runtime {
         }
     }
 
-    fn installed(index: &Index, environment: Environment, library_dirs: Vec<PathBuf>) -> Self {
-        let mut runtime = Self::bare(index.target, Some(environment), library_dirs);
-        let store = Store::default();
-        let read = |&name: &&'static str| (name, runtime.library_names(&store, name));
-        let libraries: Vec<(&str, Vec<&[u8]>)> = default_libraries(environment).par_iter().map(read).collect();
-        for (name, names) in libraries.iter().filter(|(_, names)| !names.is_empty()) {
-            runtime.has_libstdcxx |= *name == "stdc++";
-            runtime.has_libcxx |= *name == "c++";
-            if !index.defines_most_of(names) {
-                runtime.installed.extend(names.iter().map(|name| fingerprint(name)));
-            }
+    fn installed(target: Target, environment: Environment, library_dirs: Vec<PathBuf>) -> Self {
+        let mut runtime = Self::bare(target, Some(environment), library_dirs);
+        for &library in default_libraries(environment) {
+            let names = runtime.library_names(library);
+            runtime.has_libstdcxx |= library == "stdc++" && !names.is_empty();
+            runtime.has_libcxx |= library == "c++" && !names.is_empty();
+            runtime.installed.push(names);
         }
         // Their libraries spread over more files than a fixed list can name.
         match environment {
@@ -104,23 +97,34 @@ impl Runtime {
     }
 
     /// Of the shared and the static library together, since a link may take either.
-    fn library_names<'a>(&self, store: &'a Store, library: &str) -> Vec<&'a [u8]> {
-        let files = search::file_names(library, self.target.format, true);
+    fn library_names(&self, library: &str) -> HashSet<Fingerprint> {
+        let store = Store::default();
+        let shelf = Shelf { store: &store, target: self.target, folders: &self.library_dirs };
         let first_fit = |file: &String| {
-            let mut found = search::matches(&self.library_dirs, std::slice::from_ref(file));
-            found.find_map(|path| library::names(store, &path, self.target, &self.library_dirs))
+            search::matches(&self.library_dirs, std::slice::from_ref(file))
+                .find_map(|path| shelf.names(&path, Query::All))
         };
-        files.iter().filter_map(first_fit).flatten().collect()
+        let names = search::file_names(library, self.target.format, true).iter().filter_map(first_fit).concat();
+        names.into_iter().map(Fingerprint::of).collect()
+    }
+
+    /// Forgets each library that is itself under audit, so that it cannot hide a hole in its copy.
+    pub fn without_copies_in(mut self, index: &Index) -> Self {
+        self.installed.retain(|names| !index.defines_most_of(names.iter().copied()));
+        self
+    }
+
+    fn has_installed(&self, name: &[u8]) -> bool {
+        let name = Fingerprint::of(name);
+        self.installed.iter().any(|names| names.contains(&name))
     }
 
     /// The file that `-lNAME` finds for this target, in `folders` or the toolchain's own.
     pub fn find_library(&self, name: &str, folders: &[PathBuf]) -> Option<PathBuf> {
         let (store, folders) = (Store::default(), [folders, &self.library_dirs].concat());
         let files = search::file_names(name, self.target.format, true);
-        let is_empty_archive =
-            |path: &Path| path.metadata().is_ok_and(|metadata| metadata.len() == b"!<arch>\n".len() as u64);
         search::matches(&folders, &files)
-            .find(|path| is_empty_archive(path) || library::names(&store, path, self.target, &folders).is_some())
+            .find(|path| Shelf { store: &store, target: self.target, folders: &folders }.suits(path))
     }
 
     /// Whether `-lNAME` needs no file, because built-in knowledge stands in for the toolchain.
@@ -144,11 +148,9 @@ impl Runtime {
     pub fn supplies(&self, link_name: &[u8]) -> bool {
         let name = Name::new(unversioned(link_name, self.target), self.target);
         // MinGW's linker reaches a DLL's variable through its pointer, unasked.
-        let auto_imported = || {
-            self.environment == Some(Environment::Mingw)
-                && self.installed.contains(&fingerprint(&name.import_pointer()))
-        };
-        self.installed.contains(&fingerprint(name.link))
+        let auto_imported =
+            || self.environment == Some(Environment::Mingw) && self.has_installed(&name.import_pointer());
+        self.has_installed(name.link)
             || auto_imported()
             || self.known.iter().any(|known| known.contains(name))
             || self.known_cpp.contains(name) && !self.has_cpp_library_of(name)
@@ -196,19 +198,16 @@ fn default_libraries(environment: Environment) -> &'static [&'static str] {
     }
 }
 
-fn shown_environment(index: &Index) -> Option<Environment> {
-    let units = || index.subjects().take(UNITS_ASKED);
-    units().find_map(|unit| format::environment(&index.inputs[unit])).or_else(|| {
-        let gnu_named = units().any(|unit| index.inputs.short_name(unit).ends_with(".o"));
-        (index.target.format == Format::Coff).then_some(if gnu_named { Environment::Mingw } else { Environment::Msvc })
+fn shown_environment(inputs: &Inputs, target: Target) -> Option<Environment> {
+    let units =
+        || inputs.unit_ids().filter(|&unit| inputs[unit].target == target && inputs.is_subject(unit)).take(UNITS_ASKED);
+    units().find_map(|unit| format::environment(&inputs[unit])).or_else(|| {
+        let gnu_named = units().any(|unit| inputs.short_name(unit).ends_with(".o"));
+        (target.format == Format::Coff).then_some(if gnu_named { Environment::Mingw } else { Environment::Msvc })
     })
 }
 
 /// `memcpy` for `memcpy@GLIBC_2.2.5`.
 pub(super) fn unversioned(name: &[u8], target: Target) -> &[u8] {
     memchr::memchr(b'@', name).filter(|_| target.format == Format::Elf).map_or(name, |at| &name[..at])
-}
-
-fn fingerprint(name: &[u8]) -> u64 {
-    FixedState::default().hash_one(name)
 }

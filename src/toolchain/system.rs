@@ -1,22 +1,23 @@
 //! The installed libraries that could supply what the inputs lack.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::Runtime;
 use super::known::{self, KnownNames};
 use super::runtime::unversioned;
+use crate::format::Query;
 use crate::index::Index;
 use crate::input::{Store, folder, search};
-use crate::load::library;
-use crate::model::{Format, Name};
+use crate::load::library::Shelf;
+use crate::model::{File, Fingerprint, Format, Name, UnitId};
 
-/// Only a library with at least this many names can be recognised inside a larger one.
-const FEWEST_NAMES_OF_A_COPY: usize = 8;
+/// About this many names of an archive are sought in a library that may be a copy of it.
+const NAMES_OF_A_COPY: usize = 16;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Supplier {
@@ -36,7 +37,15 @@ struct Search<'a> {
     index: &'a Index<'a>,
     folders: &'a [PathBuf],
     wanted: &'a [&'a [u8]],
+    /// Some public names of each audited archive that has enough to be recognised by.
+    samples: Vec<Vec<&'a [u8]>>,
     found: Vec<Option<Supplier>>,
+}
+
+/// The names still without a supplier, as a library would spell them.
+struct OpenNames<'a> {
+    names: HashSet<&'a [u8]>,
+    positions: HashMap<&'a [u8], Vec<usize>>,
 }
 
 /// For each wanted name, the library that supplies it. Few libraries are preferred to many.
@@ -50,7 +59,7 @@ pub(crate) fn find_suppliers(
         return Vec::new();
     }
     let folders = [library_dirs, &runtime.library_dirs].concat();
-    let mut search = Search { index, folders: &folders, wanted, found: vec![None; wanted.len()] };
+    let mut search = Search::new(index, &folders, wanted);
     let mut candidates = candidates(&folders, index.target.format);
     candidates.retain(|name, _| !runtime.default_libraries().contains(&name.as_str()));
     let well_known = known::libraries(index.target.format);
@@ -82,7 +91,7 @@ pub(crate) fn neighbours(index: &Index, wanted: &[&[u8]]) -> Vec<Option<PathBuf>
         .flat_map(|files| files.archives)
         .map(|path| folder::without_dot(&path));
     let archives: Vec<PathBuf> = archives.filter(|path| !wanted.is_empty() && !read.contains(path)).collect();
-    let search = Search { index, folders: &folders, wanted, found: vec![None; wanted.len()] };
+    let search = Search::new(index, &folders, wanted);
     let open = search.open_names();
     let offers: Vec<Vec<usize>> =
         archives.par_iter().map(|path| search.offer(std::slice::from_ref(path), &open, false)).collect();
@@ -112,18 +121,30 @@ fn candidates(folders: &[PathBuf], format: Format) -> BTreeMap<String, Candidate
 }
 
 impl<'a> Search<'a> {
-    /// The names still without a supplier, as a library would spell them.
-    fn open_names(&self) -> HashMap<&'a [u8], Vec<usize>> {
-        let mut open: HashMap<&[u8], Vec<usize>> = HashMap::default();
-        for (at, name) in self.wanted.iter().enumerate().filter(|&(at, _)| self.found[at].is_none()) {
-            open.entry(unversioned(name, self.index.target)).or_default().push(at);
-        }
-        open
+    fn new(index: &'a Index<'a>, folders: &'a [PathBuf], wanted: &'a [&'a [u8]]) -> Self {
+        let inputs = index.inputs;
+        let sample = |file: &File| -> Vec<&[u8]> {
+            let units = file.unit_ids().step_by(file.units.len() / NAMES_OF_A_COPY + 1);
+            let each = NAMES_OF_A_COPY.div_ceil(units.clone().count().max(1)) + 1;
+            let public = |unit: UnitId| {
+                inputs[unit].symbols.iter().filter(|symbol| symbol.is_strong() && !symbol.hidden).take(each)
+            };
+            units.flat_map(public).map(|symbol| symbol.key()).collect()
+        };
+        let archives = inputs.files.iter().filter(|file| file.is_subject() && file.archive.is_some());
+        let samples = archives.map(sample).filter(|sample| sample.len() >= NAMES_OF_A_COPY / 2).collect();
+        Self { index, folders, wanted, samples, found: vec![None; wanted.len()] }
+    }
+
+    fn open_names(&self) -> OpenNames<'a> {
+        let open = self.wanted.iter().enumerate().filter(|&(at, _)| self.found[at].is_none());
+        let positions = open.map(|(at, name)| (unversioned(name, self.index.target), at)).into_group_map();
+        OpenNames { names: positions.keys().copied().collect(), positions }
     }
 
     fn try_libraries(&mut self, libraries: Vec<(String, Vec<PathBuf>)>, well_known: bool) {
         let open = self.open_names();
-        if open.is_empty() {
+        if open.names.is_empty() {
             return;
         }
         let offer = |(name, files): (String, Vec<PathBuf>)| (name, self.offer(&files, &open, well_known));
@@ -145,31 +166,30 @@ impl<'a> Search<'a> {
     }
 
     /// Which of the open names the first suitable file has.
-    fn offer(&self, files: &[PathBuf], open: &HashMap<&[u8], Vec<usize>>, well_known: bool) -> Vec<usize> {
+    fn offer(&self, files: &[PathBuf], open: &OpenNames, well_known: bool) -> Vec<usize> {
         let store = Store::default();
-        let names = files
-            .iter()
-            .find_map(|path| library::names(&store, path, self.index.target, self.folders))
-            .unwrap_or_default();
-        let offer: Vec<usize> =
-            names.iter().filter_map(|name| open.get(name)).flatten().copied().sorted().dedup().collect();
-        let is_copy = || self.index.defines_most_of(&names) || !well_known && self.holds_an_input(&names);
-        if offer.is_empty() || is_copy() { Vec::new() } else { offer }
+        let shelf = Shelf { store: &store, target: self.index.target, folders: self.folders };
+        let Some((path, names)) =
+            files.iter().find_map(|path| Some((path, shelf.names(path, Query::Among(&open.names))?)))
+        else {
+            return Vec::new();
+        };
+        let is_mostly_input =
+            || self.index.defines_most_of(shelf.names(path, Query::Sample).into_iter().flatten().map(Fingerprint::of));
+        if names.is_empty() || is_mostly_input() || !well_known && self.holds_an_input(shelf, path) {
+            return Vec::new();
+        }
+        names.iter().filter_map(|name| open.positions.get(name)).flatten().copied().sorted().dedup().collect()
     }
 
     /// Whether a library has most of the public names of one of the audited archives.
-    fn holds_an_input(&self, names: &[&[u8]]) -> bool {
-        let names: HashSet<&[u8]> = names.iter().copied().collect();
-        let inputs = self.index.inputs;
-        inputs.files.iter().filter(|file| file.is_subject() && file.archive.is_some()).any(|file| {
-            let public = file
-                .unit_ids()
-                .flat_map(|unit| &inputs[unit].symbols)
-                .filter(|symbol| symbol.is_strong() && !symbol.hidden);
-            let (held, all) =
-                public.fold((0, 0), |(held, all), symbol| (held + usize::from(names.contains(symbol.key())), all + 1));
-            all >= FEWEST_NAMES_OF_A_COPY && held * 2 > all
-        })
+    fn holds_an_input(&self, shelf: Shelf, path: &Path) -> bool {
+        let held: HashSet<&[u8]> = shelf
+            .names(path, Query::Among(&self.samples.iter().flatten().copied().collect()))
+            .into_iter()
+            .flatten()
+            .collect();
+        self.samples.iter().any(|sample| sample.iter().filter(|name| held.contains(*name)).count() * 2 > sample.len())
     }
 
     fn try_known(&mut self, library: &str) {
@@ -177,9 +197,9 @@ impl<'a> Search<'a> {
             return;
         }
         let (known, target) = (KnownNames::of(&[library]), self.index.target);
-        let spelled: Vec<Vec<u8>> =
-            known.exact.iter().sorted().map(|name| target.spell(&String::from_utf8_lossy(name))).collect();
-        if self.index.defines_most_of(&spelled.iter().map(Vec::as_slice).collect_vec()) {
+        if self.index.defines_most_of(
+            known.exact.iter().map(|name| Fingerprint::of(&target.spell(&String::from_utf8_lossy(name)))),
+        ) {
             return;
         }
         for (name, found) in self.wanted.iter().zip(&mut self.found) {

@@ -2,14 +2,21 @@
 //! by name where that is missing. With `LDLINT_REQUIRE_TOOLS` set, it fails instead.
 
 mod cases;
+mod deep;
+mod headers;
+mod inputs;
 mod machine;
+mod release;
 
 use libtest_mimic::{Arguments, Failed, Trial};
 
 type Outcome = Result<(), Failed>;
 
 fn main() {
-    let trials = [cases::trials()].into_iter().flatten().collect();
+    let trials = [cases::trials(), headers::trials(), inputs::trials(), deep::trials(), release::trials()]
+        .into_iter()
+        .flatten()
+        .collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 

@@ -8,6 +8,7 @@ use object::read::coff::{CoffHeader, ImportFile, ImportType, SectionTable, Symbo
 use object::{FileKind, LittleEndian};
 
 use super::Result;
+use super::collector::Collector;
 use crate::input::Store;
 use crate::model::{Arch, Binding, Environment, Form, Format, Kind, Layout, Name, Symbol, Target, Unit};
 
@@ -40,16 +41,21 @@ pub(super) fn layout(bytes: &[u8]) -> Result<Layout<'_>> {
 /// A short import: one export of a DLL, as its pointer and, for a function, a thunk.
 pub(super) fn read_import<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Unit<'a>> {
     let import = ImportFile::parse(bytes)?;
-    let mut unit = Unit::new(bytes, target(import.import_header().machine.get(LittleEndian)), Form::Import);
-    let pointer = store.keep(Name::new(import.symbol(), unit.target).import_pointer());
-    unit.symbols.push(Symbol::definition(pointer, Binding::Global, Kind::Data));
+    let target = target(import.import_header().machine.get(LittleEndian));
+    let mut collector = Collector::new(bytes, target, Form::Import);
+    let name = collector.admit(import.symbol())?;
+    collector.add(Symbol::definition(
+        store.keep(Name::new(name, target).import_pointer()),
+        Binding::Global,
+        Kind::Data,
+    ));
     match import.import_type() {
-        ImportType::Code => unit.symbols.push(Symbol::definition(import.symbol(), Binding::Global, Kind::Function)),
-        ImportType::Const => unit.symbols.push(Symbol::definition(import.symbol(), Binding::Global, Kind::Data)),
+        ImportType::Code => collector.add(Symbol::definition(name, Binding::Global, Kind::Function)),
+        ImportType::Const => collector.add(Symbol::definition(name, Binding::Global, Kind::Data)),
         ImportType::Data => {}
     }
-    unit.image.name = Some(import.dll());
-    Ok(unit)
+    collector.unit.image.name = Some(import.dll());
+    Ok(collector.unit)
 }
 
 /// COFF records no environment, but each compiler leaves its marks.

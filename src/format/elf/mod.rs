@@ -3,6 +3,7 @@
 mod image;
 mod layout;
 mod platform;
+mod probe;
 mod symbols;
 mod usage;
 
@@ -10,9 +11,9 @@ use object::Endianness;
 use object::elf::{self, FileHeader32, FileHeader64};
 use object::read::elf::{FileHeader, SectionHeader, SectionTable};
 
-use super::Result;
+use super::{Query, Result};
 use crate::input::Fault;
-use crate::model::{Environment, Layout, Unit};
+use crate::model::{Environment, Layout, Target, Unit};
 
 trait Header: FileHeader<Endian = Endianness> {}
 
@@ -46,6 +47,10 @@ pub(super) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
 
 pub(super) fn layout(bytes: &[u8]) -> Result<Layout<'_>> {
     with_elf!(bytes, file => file.layout())
+}
+
+pub(super) fn probe<'a>(bytes: &'a [u8], query: Query) -> Option<(Target, Vec<&'a [u8]>)> {
+    with_elf!(bytes, file => file.probe(query)).ok()?
 }
 
 pub(super) fn environment(bytes: &[u8]) -> Option<Environment> {

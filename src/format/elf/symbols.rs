@@ -15,13 +15,20 @@ impl<'a, H: Header> Elf<'a, H> {
     pub(super) fn object(&self) -> Result<Unit<'a>> {
         let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_SYMTAB)?;
         let mut collector = Collector::new(self.bytes, self.target(), Form::Object);
+        // Symbols point all over their string table. This pass in order also brings it into the
+        // processor's cache, far sooner than those jumps would.
+        let strings =
+            self.sections.section(table.string_section()).and_then(|section| section.data(self.endian, self.bytes));
+        let has_versions = memchr::memchr(b'@', strings.unwrap_or_default()).is_some();
         collector.unit.symbols.reserve(table.iter().rev().take_while(|entry| !entry.is_local()).count());
         for (index, entry) in table.enumerate() {
             if entry.st_type() == elf::STT_FILE {
                 collector.unit.source.get_or_insert(table.symbol_name(self.endian, entry)?);
             } else if let Some(symbol) = self.symbol(&mut collector, &table, index, entry)? {
-                let versioned =
-                    symbol.binding != Binding::Local && symbol.defined && memchr::memchr(b'@', symbol.name).is_some();
+                let versioned = has_versions
+                    && symbol.binding != Binding::Local
+                    && symbol.defined
+                    && memchr::memchr(b'@', symbol.name).is_some();
                 collector.add(if versioned { symbol.versioned() } else { symbol });
             }
         }

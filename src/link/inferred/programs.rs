@@ -82,7 +82,7 @@ fn needs(index: &Index, runtime: &Runtime, copies: &Copies, mains: &HashSet<Unit
             .ok();
         // An object that defines `malloc` is not needed by everyone who calls it.
         let is_needed = |&unit: &UnitId| {
-            index.is_subject(unit) && !index.references(id).is_empty() && !runtime.supplies(index.link_name(id))
+            index.inputs.is_subject(unit) && !index.references(id).is_empty() && !runtime.supplies(index.link_name(id))
         };
         let Some(supplier) = sole.filter(is_needed) else { return Vec::new() };
         let condition = definers.clone().any(|unit| mains.contains(&unit)).then_some(id);

@@ -73,7 +73,8 @@ impl<'r> Supply<'r> {
             }
             let users =
                 index.references(id).iter().filter(|&&entry| index.symbol(entry).is_needed()).map(|entry| entry.unit);
-            let users: Vec<UnitId> = users.filter(|&unit| index.is_subject(unit) && lacks_it(unit)).dedup().collect();
+            let users: Vec<UnitId> =
+                users.filter(|&unit| index.inputs.is_subject(unit) && lacks_it(unit)).dedup().collect();
             // A library may call `main`, which its user's program will have.
             let wanted = !users.is_empty() && !index.name(id).is_main() && !self.has(index, index.link_name(id));
             wanted.then(|| Unresolved { name: index.link_name(id), users, ..Unresolved::default() })

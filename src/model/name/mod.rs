@@ -3,6 +3,7 @@
 mod compiler_made;
 mod cpp;
 mod demangle;
+mod sketch;
 mod stem;
 
 use std::fmt;
@@ -10,6 +11,7 @@ use std::fmt;
 use serde::Serialize;
 
 pub(crate) use cpp::CppName;
+pub(crate) use sketch::Sketch;
 
 use super::words::text;
 use super::{Arch, Format, Target};

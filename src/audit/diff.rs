@@ -1,0 +1,1 @@
+//! `diff`: what a release took from its users.

@@ -1,0 +1,3 @@
+//! The records that a build leaves: compile commands and dependency files.
+
+pub(crate) mod compile_commands;

@@ -1,0 +1,1 @@
+//! The debug sections of an object, with their relocations.

@@ -1,0 +1,41 @@
+//! Asks a shared library about a few names through its hash table, as the loader does.
+
+use object::elf;
+use object::read::elf::{Sym, VersionTable};
+
+use super::{Elf, Header};
+use crate::format::{Query, Result};
+use crate::model::Target;
+
+impl<'a, H: Header> Elf<'a, H> {
+    /// None where the file has to be read whole.
+    pub(super) fn probe(&self, query: Query) -> Result<Option<(Target, Vec<&'a [u8]>)>> {
+        let Some((hashes, _)) = self.sections.gnu_hash(self.endian, self.bytes)? else { return Ok(None) };
+        let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_DYNSYM)?;
+        let versions = self.sections.gnu_versym(self.endian, self.bytes)?.map_or(&[][..], |(versions, _)| versions);
+        let is_current = |at: usize| versions.get(at).is_none_or(|version| !version.0.get(self.endian).is_hidden());
+        let exports = table.enumerate().skip(hashes.symbol_base() as usize);
+        let found: Vec<_> = match query {
+            Query::All => exports.collect(),
+            Query::Sample => exports.step_by(table.len() / Query::SAMPLE + 1).collect(),
+            Query::Among(names) => {
+                let any_version = VersionTable::default();
+                let first = names
+                    .iter()
+                    .filter_map(|name| hashes.find(self.endian, name, elf::gnu_hash(name), None, &table, &any_version));
+                // The versions of one name lie in one chain, the current one perhaps a little later.
+                let namesakes = first.flat_map(|(at, entry)| {
+                    table
+                        .enumerate()
+                        .skip(at.0)
+                        .take(Query::SAMPLE)
+                        .filter(|(_, other)| other.st_name(self.endian) == entry.st_name(self.endian))
+                });
+                namesakes.collect()
+            }
+        };
+        let usable = found.into_iter().filter(|(at, entry)| is_current(at.0) && !entry.is_undefined(self.endian));
+        let names = usable.map(|(_, entry)| table.symbol_name(self.endian, entry)).collect::<object::Result<_>>()?;
+        Ok(Some((self.target(), names)))
+    }
+}

@@ -1,0 +1,42 @@
+//! Four bytes that say enough about a name to rule it out of most searches.
+//!
+//! A name's own bytes lie in a mapped file, and fetching them costs more than all else in a search.
+
+use super::Name;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Sketch {
+    pub is_mangled: bool,
+    length: u8,
+    /// Hashes of the first and of the last letters of the stem, in lower case.
+    head: u8,
+    tail: u8,
+}
+
+impl Sketch {
+    pub fn of(name: Name) -> Self {
+        const LETTERS: usize = 2;
+        let stem = name.stem();
+        let hash = |letters: &[u8]| {
+            letters.iter().fold(0_u8, |hash, letter| hash.wrapping_mul(37).wrapping_add(letter | 0x20))
+        };
+        let outer = LETTERS.min(stem.len());
+        Self {
+            is_mangled: name.is_mangled(),
+            length: stem.len() as u8,
+            head: hash(&stem[..outer]),
+            tail: hash(&stem[stem.len() - outer..]),
+        }
+    }
+
+    /// Equal for names with one stem.
+    pub fn stem(self) -> [u8; 3] {
+        [self.length, self.head, self.tail]
+    }
+
+    /// A slip of `edits` letters in length leaves one of these as it was.
+    pub fn ends(self, edits: i8) -> [[u8; 3]; 2] {
+        let length = self.length.wrapping_add_signed(edits);
+        [[0, length, self.head], [1, length, self.tail]]
+    }
+}
