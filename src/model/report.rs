@@ -1,5 +1,7 @@
 //! The result of an audit.
 
+use std::fmt;
+
 use serde::Serialize;
 
 use super::{Finding, Severity};
@@ -15,6 +17,9 @@ pub struct Report {
     /// The verdict on each link command, where any was given.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) links: Vec<Verdict>,
+    /// The library that needs, the library that supplies, and the number of names.
+    #[serde(skip)]
+    pub(crate) graph: Vec<(String, String, usize)>,
 }
 
 /// The totals of an audit.
@@ -53,6 +58,17 @@ pub(crate) struct Verdict {
     pub undefined: Vec<String>,
     pub duplicates: Vec<String>,
     pub loaded: Vec<Loaded>,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: the link with {} ", self.output, self.linker)?;
+        match self.succeeds {
+            Some(true) => f.write_str("succeeds"),
+            Some(false) => f.write_str("fails"),
+            None => write!(f, "cannot be foreseen: {}", self.reason.as_deref().unwrap_or_default()),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize)]

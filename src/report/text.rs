@@ -8,12 +8,14 @@ use itertools::Itertools;
 
 use super::printable;
 use crate::model::words::{count, list, number};
-use crate::model::{Finding, Location, Report, Severity, Summary};
+use crate::model::{Finding, Location, Report, Severity, Summary, Verdict};
 
 /// Up to this many findings of one cause are still shown in full.
 const MOST_UNFOLDED: usize = 3;
 /// Locations shown for each label.
 const MOST_LOCATIONS: usize = 4;
+/// Among more links than this, those that succeed are only counted.
+const MOST_VERDICTS: usize = 4;
 
 const BOLD: Style = Style::new().bold();
 const FAINT: Style = Style::new().dimmed();
@@ -30,10 +32,11 @@ struct Writer<'a> {
     detail: Detail,
     /// Whether the report covers several targets, so that each finding must name its own.
     name_targets: bool,
+    links: &'a [Verdict],
 }
 
 pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
-    let mut writer = Writer { out, detail, name_targets: report.summary.targets.len() > 1 };
+    let mut writer = Writer { out, detail, name_targets: report.summary.targets.len() > 1, links: &report.links };
     let shown = report.findings.iter().filter(|finding| detail.notes || finding.severity != Severity::Note);
     for group in fold(shown) {
         if group.len() > MOST_UNFOLDED {
@@ -42,6 +45,7 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
             group.iter().try_for_each(|finding| writer.single(finding))?;
         }
     }
+    writer.verdicts()?;
     writer.summary(&report.summary)
 }
 
@@ -111,8 +115,9 @@ impl Writer<'_> {
             finding.rule,
             printable(message)
         )?;
-        match finding.target.as_ref().filter(|_| self.name_targets) {
-            Some(target) => writeln!(self.out, " {FAINT}({target}){FAINT:#}"),
+        let link = finding.link.filter(|_| self.links.len() > 1).and_then(|at| self.links.get(at));
+        match link.map(|link| &link.output).or(finding.target.as_ref().filter(|_| self.name_targets)) {
+            Some(scope) => writeln!(self.out, " {FAINT}({}){FAINT:#}", printable(scope)),
             None => writeln!(self.out),
         }
     }
@@ -138,6 +143,20 @@ impl Writer<'_> {
     fn ending(&mut self, finding: &Finding) -> io::Result<()> {
         finding.details.iter().try_for_each(|line| writeln!(self.out, "  {}", printable(line)))?;
         writeln!(self.out, "  {HELP}help:{HELP:#} {}\n", printable(&finding.help))
+    }
+
+    fn verdicts(&mut self) -> io::Result<()> {
+        let all = self.detail.verbose || self.links.len() <= MOST_VERDICTS;
+        let (listed, counted): (Vec<&Verdict>, Vec<&Verdict>) =
+            self.links.iter().partition(|link| all || link.succeeds != Some(true));
+        for link in listed {
+            writeln!(self.out, "{}", printable(&link.to_string()))?;
+        }
+        match counted.len() {
+            0 => Ok(()),
+            1 => writeln!(self.out, "1 link succeeds"),
+            total => writeln!(self.out, "{} succeed", count(total, "link")),
+        }
     }
 
     fn summary(&mut self, summary: &Summary) -> io::Result<()> {
