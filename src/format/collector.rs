@@ -1,6 +1,7 @@
 //! Gathers a unit's symbols, within limits that every format shares.
 
 use super::Result;
+use super::lto::gcc;
 use crate::input::Fault;
 use crate::model::{Binding, Form, Name, Sketch, Symbol, Target, Unit};
 
@@ -27,11 +28,15 @@ impl<'a> Collector<'a> {
                 "shorten the name, or build the file again",
             ));
         }
-        self.budget = self
-            .budget
-            .checked_sub(name.len())
-            .ok_or_else(|| Fault::damaged("its names add up to far more than its size"))?;
+        self.spend(name.len())?;
         Ok(name)
+    }
+
+    /// Counts bytes that were read through an offset, and so perhaps not for the first time.
+    pub fn spend(&mut self, bytes: usize) -> Result<()> {
+        let left = self.budget.checked_sub(bytes);
+        self.budget = left.ok_or_else(|| Fault::damaged("its names add up to far more than its size"))?;
+        Ok(())
     }
 
     pub fn add(&mut self, mut symbol: Symbol<'a>) {
@@ -40,6 +45,8 @@ impl<'a> Collector<'a> {
         }
         match symbol.binding {
             _ if symbol.name.is_empty() => {}
+            // The unit stays opaque unless its reader finds GCC's own table.
+            _ if gcc::marks_slim_object(&symbol) => self.unit.form = Form::Opaque,
             Binding::Local => self.unit.locals.push(symbol),
             _ => self.unit.symbols.push(symbol),
         }

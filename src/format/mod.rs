@@ -4,15 +4,17 @@ mod coff;
 mod collector;
 pub(crate) mod debug_sections;
 mod elf;
+mod lto;
 mod macho;
 mod pe;
+mod tbd;
 
 use crate::input::{Fault, Signature, Store};
 use crate::model::{Environment, Form, Format, Layout, Target, Unit};
 
 type Result<T> = std::result::Result<T, Fault>;
 
-/// The units in a file or member: one, or none where it is in no known format.
+/// The units in a file or member: one, or one for each processor of a stub, or none in no known format.
 pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>> {
     let unit = match Signature::of(bytes) {
         Signature::Elf => elf::read(bytes)?,
@@ -20,6 +22,9 @@ pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>
         Signature::CoffImport => coff::read_import(store, bytes)?,
         Signature::Pe => pe::read(store, bytes)?,
         Signature::MachO => macho::read(store, bytes)?,
+        Signature::Bitcode => lto::llvm::read(bytes)?,
+        Signature::MsvcIr => lto::msvc::read(bytes)?,
+        Signature::Tbd => return tbd::read(store, bytes),
         Signature::Archive | Signature::Universal | Signature::Text | Signature::Unknown => return Ok(Vec::new()),
     };
     Ok(vec![unit])
@@ -57,6 +62,10 @@ pub(crate) fn layout<'a>(unit: &Unit<'a>) -> Option<Layout<'a>> {
 /// The system that the unit was compiled for, where it shows.
 pub(crate) fn environment(unit: &Unit) -> Option<Environment> {
     match unit.target.format {
+        _ if unit.form == Form::Lto && Signature::of(unit.bytes) == Signature::Bitcode => {
+            lto::llvm::environment(unit.bytes)
+        }
+        Format::Coff if unit.form == Form::Opaque => Some(Environment::Msvc),
         Format::Elf => elf::environment(unit.bytes),
         Format::Coff => coff::environment(unit),
         Format::MachO => Some(Environment::Apple),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use object::FileKind;
 
-use super::{Fault, REBUILD};
+use super::{Fault, REBUILD, text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Signature {
@@ -13,6 +13,10 @@ pub(crate) enum Signature {
     CoffImport,
     Pe,
     MachO,
+    Bitcode,
+    /// What MSVC writes with `/GL`.
+    MsvcIr,
+    Tbd,
     Archive,
     Universal,
     Text,
@@ -28,13 +32,17 @@ impl Signature {
             // A Java class has the same magic, followed by a version of 45 or more.
             [0xca, 0xfe, 0xba, 0xbe | 0xbf, 0, 0, 0, 0..45, ..] => Self::Universal,
             [0, 0, 0xff, 0xff, 0, 0, ..] => Self::CoffImport,
+            [0, 0, 0xff, 0xff, 1, 0, ..] => Self::MsvcIr,
+            [b'B', b'C', 0xc0, 0xde, ..] | [0xde, 0xc0, 0x17, 0x0b, ..] => Self::Bitcode,
             // A COFF object has no magic: it starts with its machine, and has no optional header.
             [0, 0, 1..=255, 0, _, _, _, _, _, _, _, _, _, _, _, _, 0, 0, _, _, b'.', ..] => Self::Coff,
             _ => match FileKind::parse(bytes) {
                 Ok(FileKind::Coff | FileKind::CoffBig) => Self::Coff,
                 Ok(FileKind::Pe32 | FileKind::Pe64) => Self::Pe,
-                _ if !bytes.is_empty() && !bytes[..bytes.len().min(1024)].contains(&0) => Self::Text,
-                _ => Self::Unknown,
+                _ if bytes.get(12..28) == Some(MSVC_IR_CLASS) => Self::MsvcIr,
+                _ if bytes.is_empty() || bytes[..bytes.len().min(HEAD)].contains(&0) => Self::Unknown,
+                _ if is_tbd(bytes) => Self::Tbd,
+                _ => Self::Text,
             },
         }
     }
@@ -42,6 +50,20 @@ impl Signature {
     /// Whether it is none of the formats that hold symbols.
     pub fn is_foreign(self) -> bool {
         matches!(self, Self::Text | Self::Unknown)
+    }
+}
+
+/// How much of a file is looked at to tell what kind of text it is.
+const HEAD: usize = 1024;
+const MSVC_IR_CLASS: &[u8] = b"\x38\xfe\xb3\x0c\xa5\xd9\xab\x4d\xac\x9b\xd6\xb6\x22\x26\x53\xc2";
+
+fn is_tbd(bytes: &[u8]) -> bool {
+    let head = text::normalise(&bytes[..bytes.len().min(HEAD)]);
+    let has = |mark: &str| memchr::memmem::find(&head, mark.as_bytes()).is_some();
+    match head.trim_ascii_start() {
+        [b'{', ..] => has("\"main_library\"") || memchr::memmem::rfind(bytes, b"\"tapi_tbd_version\"").is_some(),
+        [b'-' | b'#' | b'%', ..] => has("--- !tapi-tbd") || has("---\narchs:"),
+        _ => false,
     }
 }
 
@@ -58,7 +80,13 @@ const PACKAGES: [(&[u8], &str); 7] = [
 const OTHER_FORMATS: [(&[u8], &str); 4] =
     [(b"\0asm", "WebAssembly"), (b"\x01\xdf", "XCOFF"), (b"\x01\xf7", "XCOFF"), (b"<bigaf>\n", "AIX's archive")];
 
+const NAME_ANOTHER: &str = "name an ELF, COFF or Mach-O object, archive or shared library";
+
 impl Fault {
+    pub fn unsupported(format: &str) -> Self {
+        Self::new(format!("its format, {format}, is not one that ldlint reads"), NAME_ANOTHER)
+    }
+
     /// A stand-in for an object, as opposed to a file that only shares an object's extension.
     pub fn of_placeholder(bytes: &[u8]) -> Option<Self> {
         if bytes.is_empty() {
@@ -71,7 +99,6 @@ impl Fault {
     /// Says what a file is, given that it holds no symbols.
     pub fn of_foreign(name: &Path, bytes: &[u8]) -> Self {
         const UNPACK: &str = "unpack it, and audit the libraries inside";
-        const NAME_ANOTHER: &str = "name an ELF, COFF or Mach-O object, archive or shared library";
         if let Some(placeholder) = Self::of_placeholder(bytes) {
             return placeholder;
         }
@@ -85,7 +112,7 @@ impl Fault {
             return Self::damaged("it ends inside its first header");
         }
         if let Some((_, kind)) = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-            return Self::new(format!("its format, {kind}, is not one that ldlint reads"), NAME_ANOTHER);
+            return Self::unsupported(kind);
         }
         let extension = name.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         match (Signature::of(bytes), extension.as_str()) {

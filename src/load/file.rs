@@ -11,7 +11,7 @@ use crate::input::script::{self, Statement};
 use crate::input::text::path_from_bytes;
 use crate::input::{self, Fault, Listing, Member, Part, Signature, Store};
 use crate::model::words::text;
-use crate::model::{Archive, File, FileId, IndexEntry, Inputs, Origin, Problem, Unit};
+use crate::model::{Archive, Binding, File, FileId, Form, IndexEntry, Inputs, Kind, Origin, Problem, Symbol, Unit};
 
 /// What one path holds.
 #[derive(Default)]
@@ -101,8 +101,22 @@ impl<'a> Contents<'a> {
             name,
             member: member.and_then(|at| positions[at]),
         };
-        let index = listing.index.map(|index| index.into_iter().map(entry).collect());
+        let index: Option<Vec<IndexEntry>> = listing.index.map(|index| index.into_iter().map(entry).collect());
+        if units.iter().any(|unit| unit.form == Form::Opaque) {
+            define_from_index(&mut units, index.as_deref().unwrap_or_default());
+        }
         self.slices.push(Slice { units, archive: Some(Archive { index, thin: listing.thin }) });
+    }
+}
+
+/// An index does not tell an inline function from another, so none of these counts as a duplicate.
+fn define_from_index<'a>(units: &mut [Unit<'a>], index: &[IndexEntry<'a>]) {
+    for entry in index {
+        if let Some(unit) = entry.member.map(|at| &mut units[at as usize]).filter(|unit| unit.form == Form::Opaque) {
+            let mut symbol = Symbol::definition(entry.name, Binding::Global, Kind::Unknown);
+            symbol.merged = true;
+            unit.symbols.push(symbol);
+        }
     }
 }
 

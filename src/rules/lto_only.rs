@@ -1,4 +1,45 @@
-use super::Rule;
-use crate::model::Severity;
+use super::{Check, Rule};
+use crate::model::words::{count, number};
+use crate::model::{File, Finding, Form, Inputs, Location, Severity, UnitId};
 
-pub(super) static RULE: Rule = Rule { name: "lto-only", level: Some(Severity::Note), summary: "", explanation: "", checks: &[] };
+pub(super) static RULE: Rule = Rule {
+    name: "lto-only",
+    level: Some(Severity::Note),
+    summary: "A file holds compiler IR and no machine code.",
+    explanation: "\
+With `-flto` or `/GL`, a compiler leaves code generation to the link. Such a file links only through \
+the same compiler, often only the same version of it. That suits a build, but not a library that is \
+shipped.
+
+ldlint reads the symbol tables of LLVM bitcode and of GCC's slim objects. They lack the calls that code \
+generation adds, and the rules that read machine code pass these units over. An MSVC `/GL` object is \
+opaque: an archive's index tells what it defines, and nothing tells what it needs.",
+    checks: &[Check::Inputs(without_code)],
+};
+
+fn without_code(inputs: &Inputs) -> Vec<Finding> {
+    let subjects = inputs.files.iter().filter(|file| file.is_subject());
+    subjects.flat_map(|file| [Form::Lto, Form::Opaque].map(|form| finding(inputs, file, form))).flatten().collect()
+}
+
+fn finding(inputs: &Inputs, file: &File, form: Form) -> Option<Finding> {
+    let units: Vec<UnitId> = file.unit_ids().filter(|&unit| inputs[unit].form == form).collect();
+    let first = &inputs[*units.first()?];
+    let place = match file.archive {
+        Some(_) => format!("{}, in {} of {},", file.name(), number(units.len()), count(file.units.len(), "member")),
+        None => file.name(),
+    };
+    let finding = if form == Form::Lto {
+        Finding::new(
+            format!("{place} holds compiler IR and no machine code, so only its own compiler can link it"),
+            "to ship it, build it without `-flto`, or add `-ffat-lto-objects`",
+        )
+    } else {
+        let unknown = if first.symbols.is_empty() { "its symbols are" } else { "what it needs is" };
+        Finding::new(
+            format!("{place} holds opaque compiler IR, as from MSVC's `/GL`, so {unknown} not checked"),
+            "to have it audited in full, build it without `/GL` or `-flto`",
+        )
+    };
+    Some(finding.at(units.iter().map(|&unit| Location::of_unit(inputs, unit))))
+}

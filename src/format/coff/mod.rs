@@ -9,7 +9,8 @@ use object::{FileKind, LittleEndian};
 
 use super::Result;
 use super::collector::Collector;
-use crate::input::Store;
+use crate::input::response::{Quoting, split};
+use crate::input::{Store, text};
 use crate::model::{Arch, Binding, Environment, Form, Format, Kind, Layout, Name, Symbol, Target, Unit};
 
 struct Coff<'a, H: CoffHeader> {
@@ -72,6 +73,10 @@ pub(super) fn environment(unit: &Unit) -> Option<Environment> {
     by_name
         .or_else(|| has_section(b".rdata$zzz").then_some(Environment::Mingw))
         .or_else(|| has_section(b".debug$S").then_some(Environment::Msvc))
+}
+
+pub(super) fn directive_words(line: &[u8]) -> Vec<String> {
+    split(&text::normalise(line), Quoting::Windows).into_iter().map(text::to_string).collect()
 }
 
 pub(super) fn target(machine: pe::Machine) -> Target {

@@ -3,11 +3,10 @@
 use object::read::coff::{CoffHeader, Symbol as _};
 use object::{LittleEndian, SectionIndex, SymbolIndex, pe};
 
-use super::{Coff, target};
+use super::{Coff, directive_words, target};
 use crate::format::Result;
 use crate::format::collector::Collector;
-use crate::input::response::{Quoting, split};
-use crate::input::text;
+use crate::format::lto::gcc;
 use crate::model::{Binding, Form, Kind, Symbol, Unit};
 
 /// How the linker treats a section's copies, from the record after the section's own symbol.
@@ -37,6 +36,10 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
                     collector.add(symbol);
                 }
             }
+        }
+        if collector.unit.form == Form::Opaque {
+            let contents = |section: &pe::ImageSectionHeader| section.coff_data(self.bytes).unwrap_or_default();
+            gcc::read(self.sections.iter().map(|section| (self.name_of(section), contents(section))), &mut collector)?;
         }
         collector.unit.directives = self.directives();
         Ok(collector.unit)
@@ -118,6 +121,6 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
     fn directives(&self) -> Vec<String> {
         let section = self.sections.iter().find(|section| section.raw_name() == b".drectve");
         let line = section.and_then(|section| section.coff_data(self.bytes).ok()).unwrap_or_default();
-        split(&text::normalise(line), Quoting::Windows).into_iter().map(text::to_string).collect()
+        directive_words(line)
     }
 }

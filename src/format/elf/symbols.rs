@@ -6,6 +6,7 @@ use object::{SymbolIndex, elf};
 use super::{Elf, Header};
 use crate::format::Result;
 use crate::format::collector::Collector;
+use crate::format::lto::gcc;
 use crate::model::{Binding, Form, Kind, Symbol, Unit};
 
 /// SPARC declares the registers that a unit uses as symbols of this type.
@@ -31,6 +32,10 @@ impl<'a, H: Header> Elf<'a, H> {
                     && memchr::memchr(b'@', symbol.name).is_some();
                 collector.add(if versioned { symbol.versioned() } else { symbol });
             }
+        }
+        if collector.unit.form == Form::Opaque {
+            let contents = |section: &H::SectionHeader| section.data(self.endian, self.bytes).unwrap_or_default();
+            gcc::read(self.sections.iter().map(|section| (self.name_of(section), contents(section))), &mut collector)?;
         }
         Ok(collector.unit)
     }

@@ -9,7 +9,7 @@ use object::read::macho::{LoadCommandData, MachHeader, Section as _, Segment, Sy
 
 use super::Result;
 use crate::input::Store;
-use crate::model::{Arch, Content, Format, Layout, Target, Unit};
+use crate::model::{Arch, Binding, Content, Format, Layout, Name, Symbol, Target, Unit};
 
 trait Header: MachHeader<Endian = Endianness> {}
 
@@ -42,6 +42,12 @@ pub(super) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Unit<'a>> {
 
 pub(super) fn layout(bytes: &[u8]) -> Result<Layout<'_>> {
     with_macho!(bytes, file => file.layout())
+}
+
+/// Mach-O has one mark for inline functions and for weak defaults, so the name has to tell them apart.
+pub(super) fn is_merged(symbol: &Symbol, target: Target) -> bool {
+    let name = Name::new(symbol.name, target);
+    symbol.defined && symbol.binding == Binding::Weak && (name.is_mangled() || name.is_compiler_made())
 }
 
 impl<'a, H: Header> MachO<'a, H> {

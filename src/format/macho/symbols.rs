@@ -3,12 +3,12 @@
 use object::macho;
 use object::read::macho::{ExportsTrieIterator, LoadCommandVariant, Nlist, Section as _};
 
-use super::{Header, MachO};
+use super::{Header, MachO, is_merged};
 use crate::format::Result;
 use crate::format::collector::Collector;
 use crate::input::Store;
 use crate::model::words::text;
-use crate::model::{Binding, Content, Form, Kind, Name, Symbol, Unit};
+use crate::model::{Binding, Content, Form, Kind, Symbol, Target, Unit};
 
 impl<'a, H: Header> MachO<'a, H> {
     pub(super) fn unit(&self, store: &'a Store) -> Result<Unit<'a>> {
@@ -20,7 +20,7 @@ impl<'a, H: Header> MachO<'a, H> {
         let mut collector = Collector::new(self.bytes, self.target(), form);
         for entry in self.symbols.iter().filter(|entry| !entry.is_stab()) {
             let name = collector.admit(entry.name(self.endian, self.symbols.strings())?)?;
-            let symbol = self.symbol(name, entry);
+            let symbol = self.symbol(name, entry, collector.unit.target);
             // Every C name starts with `_`; the rest are the assembler's labels.
             if symbol.binding != Binding::Local || form == Form::Object && name.starts_with(b"_") {
                 collector.add(symbol);
@@ -65,7 +65,7 @@ impl<'a, H: Header> MachO<'a, H> {
         Ok(collector.unit)
     }
 
-    fn symbol(&self, name: &'a [u8], entry: &H::Nlist) -> Symbol<'a> {
+    fn symbol(&self, name: &'a [u8], entry: &H::Nlist, target: Target) -> Symbol<'a> {
         let (flags, description, value) =
             (entry.n_type(), entry.n_desc(self.endian), entry.n_value(self.endian).into());
         let undefined = flags.typ() == macho::N_UNDF;
@@ -84,11 +84,8 @@ impl<'a, H: Header> MachO<'a, H> {
         if binding == Binding::Common {
             symbol.kind = Kind::Data;
             symbol.set_size(value);
-        } else if binding == Binding::Weak && symbol.defined {
-            // Mach-O has one mark for inline functions and for weak defaults.
-            let name = Name::new(name, self.target());
-            symbol.merged = name.is_mangled() || name.is_compiler_made();
         }
+        symbol.merged = is_merged(&symbol, target);
         symbol
     }
 

@@ -1,0 +1,149 @@
+//! LLVM bitcode, read from the symbol table that LLVM adds for linkers.
+
+use object::{LittleEndian, U32, pod};
+
+use super::bitstream;
+use crate::format::collector::Collector;
+use crate::format::{Result, coff, macho};
+use crate::input::Fault;
+use crate::model::words::text;
+use crate::model::{Binding, Environment, Form, Format, Kind, Symbol, Target, Unit};
+
+const STRINGS_BLOCK: u64 = 23;
+const SYMBOLS_BLOCK: u64 = 25;
+const NEWEST_VERSION: u32 = 3;
+
+/// Where the header has each pair of offset and size, in words.
+const COMDATS: usize = 5;
+const SYMBOLS: usize = 7;
+const RARE_FIELDS: usize = 9;
+const TRIPLE: usize = 11;
+const SOURCE: usize = 13;
+const DIRECTIVES: usize = 15;
+/// The words in a symbol, and in its rare fields.
+const RECORD: usize = 6;
+
+const VISIBILITY: u32 = 3;
+const HIDDEN: u32 = 1;
+const HAS_RARE_FIELDS: u32 = 1 << 2;
+const UNDEFINED: u32 = 1 << 3;
+const WEAK: u32 = 1 << 4;
+const COMMON: u32 = 1 << 5;
+const THREAD_LOCAL: u32 = 1 << 8;
+const GLOBAL: u32 = 1 << 10;
+/// LLVM's own names, such as `llvm.used`, and private labels.
+const INTERNAL_TO_LLVM: u32 = 1 << 11;
+const EXECUTABLE: u32 = 1 << 13;
+const SELECT_NO_DUPLICATES: u32 = 3;
+
+type Words = [U32<LittleEndian>];
+
+pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
+    let table = Table::find(bytes)?;
+    let triple = table.triple()?;
+    if triple.starts_with("wasm") || triple.contains("-aix") {
+        return Err(Fault::unsupported(&format!("LLVM bitcode for {triple}")));
+    }
+    let mut collector = Collector::new(bytes, Target::from_triple(&triple), Form::Lto);
+    // Before version 3, a COMDAT has a name and no rule of selection.
+    let comdats = table.records(COMDATS, if table.version < 3 { 2 } else { 3 })?;
+    let merges: Vec<bool> = comdats.map(|comdat| word(comdat, 2) != SELECT_NO_DUPLICATES).collect();
+    let mut rare_fields = table.records(RARE_FIELDS, RECORD)?;
+    for record in table.records(SYMBOLS, RECORD)? {
+        let (comdat, flags) = (word(record, 4), word(record, 5));
+        let rare = (flags & HAS_RARE_FIELDS != 0).then(|| rare_fields.next()).flatten();
+        if flags & INTERNAL_TO_LLVM == 0 {
+            let mut symbol = symbol(collector.admit(table.string(record, 0)?)?, flags);
+            symbol.merged = symbol.defined && merges.get(comdat as usize) == Some(&true);
+            symbol.size = rare.map_or(0, |rare| word(rare, 0));
+            collector.add(as_compiled(symbol, collector.unit.target));
+        }
+    }
+    collector.unit.source = Some(table.string(table.header, SOURCE)?).filter(|source| !source.is_empty());
+    collector.unit.directives = coff::directive_words(table.string(table.header, DIRECTIVES)?);
+    Ok(collector.unit)
+}
+
+pub(in crate::format) fn environment(bytes: &[u8]) -> Option<Environment> {
+    Some(Environment::from_triple(&Table::find(bytes).ok()?.triple().ok()?))
+}
+
+fn symbol(name: &[u8], flags: u32) -> Symbol<'_> {
+    let has = |flag: u32| flags & flag != 0;
+    let binding = match () {
+        () if !has(GLOBAL) => Binding::Local,
+        () if has(COMMON) => Binding::Common,
+        () if has(WEAK) => Binding::Weak,
+        () => Binding::Global,
+    };
+    let kind = match () {
+        () if has(THREAD_LOCAL) => Kind::ThreadLocal,
+        () if has(UNDEFINED) => Kind::Unknown,
+        () if has(EXECUTABLE) => Kind::Function,
+        () => Kind::Data,
+    };
+    let mut symbol = Symbol::definition(name, binding, kind);
+    symbol.defined = !has(UNDEFINED);
+    symbol.hidden = flags & VISIBILITY == HIDDEN;
+    symbol
+}
+
+/// The symbol as the target's own format would have it.
+fn as_compiled(mut symbol: Symbol, target: Target) -> Symbol {
+    match target.format {
+        Format::Elf if symbol.defined => return symbol.versioned(),
+        Format::Coff if symbol.merged && symbol.binding == Binding::Weak => symbol.binding = Binding::Global,
+        Format::MachO => symbol.merged = macho::is_merged(&symbol, target),
+        _ => {}
+    }
+    symbol
+}
+
+struct Table<'a> {
+    version: u32,
+    header: &'a Words,
+    bytes: &'a [u8],
+    strings: &'a [u8],
+}
+
+impl<'a> Table<'a> {
+    fn find(bytes: &'a [u8]) -> Result<Self> {
+        const RECOMPILE: &str = "compile it with Clang, or without `-flto`";
+        let blocks = bitstream::blocks(bytes).ok_or_else(|| Fault::damaged("the bitcode ends inside a block"))?;
+        let block = |id: u64| blocks.iter().rfind(|block| block.id == id);
+        let (symbols, strings) = match (block(SYMBOLS_BLOCK), block(STRINGS_BLOCK)) {
+            (Some(symbols), Some(strings)) => symbols.blob().zip(strings.blob()).ok_or_else(garbled)?,
+            (Some(_), None) => return Err(Fault::damaged("the bitcode ends before its names")),
+            (None, _) => return Err(Fault::new("it is LLVM bitcode with no symbol table", RECOMPILE)),
+        };
+        let (header, _) = pod::slice_from_bytes(symbols, DIRECTIVES + 2).map_err(|()| garbled())?;
+        match word(header, 0) {
+            version @ 1..=NEWEST_VERSION => Ok(Self { version, header, bytes: symbols, strings }),
+            version => Err(Fault::unsupported(&format!("version {version} of LLVM's symbol table"))),
+        }
+    }
+
+    fn triple(&self) -> Result<String> {
+        self.string(self.header, TRIPLE).map(text)
+    }
+
+    fn string(&self, record: &Words, at: usize) -> Result<&'a [u8]> {
+        let rest = self.strings.get(word(record, at) as usize..);
+        rest.and_then(|rest| rest.get(..word(record, at + 1) as usize)).ok_or_else(garbled)
+    }
+
+    fn records(&self, at: usize, words: usize) -> Result<impl Iterator<Item = &'a Words> + use<'a>> {
+        let rest = self.bytes.get(word(self.header, at) as usize..).ok_or_else(garbled)?;
+        let count = (word(self.header, at + 1) as usize).saturating_mul(words);
+        Ok(pod::slice_from_bytes(rest, count).map_err(|()| garbled())?.0.chunks(words))
+    }
+}
+
+/// Zero for a field that the record's version lacks.
+fn word(record: &Words, at: usize) -> u32 {
+    record.get(at).map_or(0, |word| word.get(LittleEndian))
+}
+
+fn garbled() -> Fault {
+    Fault::damaged("the bitcode's symbol table is garbled")
+}

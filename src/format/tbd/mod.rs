@@ -1,0 +1,118 @@
+//! Apple's text stubs, which stand for dynamic libraries in an SDK.
+
+mod library;
+mod yaml;
+
+use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
+use serde_json::Value;
+
+use self::library::Library;
+use super::collector::Collector;
+use super::{Result, macho};
+use crate::input::{Fault, Store, text};
+use crate::model::{Arch, Form, Format, Symbol, Target, Unit};
+
+const NEWEST_VERSION: u64 = 5;
+const MOST_PROCESSORS: usize = 16;
+/// Of punctuation in the text, and of symbols for all processors together. Each costs far more memory than text.
+const MOST_ITEMS: usize = 2_000_000;
+
+/// One unit for each processor.
+pub(super) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>> {
+    if bytes.iter().filter(|byte| b",:[]{}?-&*!'\"\n".contains(byte)).count() > MOST_ITEMS {
+        return Err(too_large());
+    }
+    let documents = documents(&text::to_string(text::normalise(bytes)))?;
+    let libraries = documents.iter().map(Library);
+    let inlined = libraries.clone().filter_map(|library| Some((library.install_name()?, library))).collect();
+    let main = libraries.clone().next().filter(|main| main.install_name().is_some());
+    let main = main.ok_or_else(|| Fault::damaged("the stub has no install name"))?;
+    let arches: Vec<Arch> = main.arches().unique().collect();
+    let mut stub = Stub { store, bytes, main, inlined, symbols: 0 };
+    match arches.len() {
+        0 => Err(Fault::damaged("the stub has no target")),
+        1..=MOST_PROCESSORS => arches.into_iter().map(|arch| stub.unit(arch)).collect(),
+        _ => Err(too_large()),
+    }
+}
+
+/// The stub's own library, and then those that are inlined in it.
+fn documents(text: &str) -> Result<Vec<Value>> {
+    if !text.trim_start().starts_with('{') {
+        return yaml::documents(text).map_err(Fault::damaged);
+    }
+    let mut stub: serde_json::Map<String, Value> = serde_json::from_str(text).map_err(Fault::damaged)?;
+    if let Some(version) = stub.get("tapi_tbd_version").and_then(Value::as_u64).filter(|&found| found > NEWEST_VERSION)
+    {
+        return Err(Fault::unsupported(&format!("version {version} of Apple's stubs")));
+    }
+    let mut documents = vec![stub.remove("main_library").unwrap_or_default()];
+    if let Some(Value::Array(inlined)) = stub.remove("libraries") {
+        documents.extend(inlined);
+    }
+    Ok(documents)
+}
+
+struct Stub<'a, 'v> {
+    store: &'a Store,
+    bytes: &'a [u8],
+    main: Library<'v>,
+    /// By install name.
+    inlined: HashMap<&'v str, Library<'v>>,
+    symbols: usize,
+}
+
+impl<'a> Stub<'a, '_> {
+    fn unit(&mut self, arch: Arch) -> Result<Unit<'a>> {
+        let mut collector = Collector::new(self.bytes, Target { format: Format::MachO, arch }, Form::Shared);
+        let store = self.store;
+        let keep = |name: &str| store.keep(name.into());
+        collector.unit.image.name = self.main.install_name().map(keep);
+        collector.unit.image.run_paths = self.main.run_paths(arch).map(keep).collect();
+        let mut pending = vec![self.main];
+        let mut reached: HashSet<&str> = self.main.install_name().into_iter().collect();
+        let mut exported = HashSet::default();
+        while let Some(library) = pending.pop() {
+            self.add_exports(library, &mut exported, &mut collector)?;
+            for name in library.reexported(arch).filter(|name| reached.insert(name)) {
+                match self.inlined.get(name) {
+                    Some(&library) => pending.push(library),
+                    None => collector.unit.image.reexported.push(keep(name)),
+                }
+            }
+        }
+        Ok(collector.unit)
+    }
+
+    fn add_exports(
+        &mut self,
+        library: Library,
+        known: &mut HashSet<&'a [u8]>,
+        collector: &mut Collector<'a>,
+    ) -> Result<()> {
+        let target = collector.unit.target;
+        for list in library.exports(target.arch) {
+            for (name, prefix) in list.names.iter().filter_map(Value::as_str).cartesian_product(list.prefixes) {
+                self.symbols += 1;
+                if self.symbols > MOST_ITEMS {
+                    return Err(too_large());
+                }
+                let name = collector.admit(self.store.keep([prefix, name].concat().into_bytes()))?;
+                if known.insert(name) {
+                    let mut symbol = Symbol::definition(name, list.binding, list.kind);
+                    symbol.merged = macho::is_merged(&symbol, target);
+                    collector.add(symbol);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn too_large() -> Fault {
+    Fault::new(
+        format!("the stub is beyond the limit of {MOST_ITEMS} items or {MOST_PROCESSORS} processors"),
+        "name the library that it stands for",
+    )
+}
