@@ -1,11 +1,16 @@
 //! Source lines and types, from debug information.
 
+mod codeview;
+mod dwarf;
+mod lines;
+mod locate;
+mod source;
+
+pub(crate) use locate::locate;
+
 use crate::index::Index;
 use crate::link::Resolution;
-use crate::model::{Finding, Inputs, UnitId};
-
-/// Fills in the file and line of each location.
-pub(crate) fn locate(_inputs: &Inputs, _findings: &mut [Finding]) {}
+use crate::model::{Inputs, UnitId};
 
 /// What `--deep` compares.
 pub(crate) struct Types {}

@@ -1,4 +1,5 @@
 use super::Rule;
 use crate::model::Severity;
 
-pub(super) static RULE: Rule = Rule { name: "duplicated-state", level: Some(Severity::Warning), summary: "", explanation: "", checks: &[] };
+pub(super) static RULE: Rule =
+    Rule { name: "duplicated-state", level: Some(Severity::Warning), summary: "", explanation: "", checks: &[] };

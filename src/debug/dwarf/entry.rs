@@ -1,0 +1,129 @@
+//! One entry of the tree, with the attributes that say what it is and where it was written.
+
+use gimli::{
+    AttributeValue as Value, DebuggingInformationEntry, DwAte, DwTag, Operation, Result, SectionId, UnitOffset,
+};
+
+use super::{Bytes, Dwarf, Unit};
+
+/// How one entry names another.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Link {
+    Info(usize),
+    Types(usize),
+    Signature(u64),
+}
+
+impl Link {
+    pub fn within(unit: &Unit, offset: UnitOffset) -> Self {
+        let offset = unit.header.offset().0.wrapping_add(offset.0);
+        if unit.header.section() == SectionId::DebugTypes { Self::Types(offset) } else { Self::Info(offset) }
+    }
+
+    fn of(unit: &Unit, value: Value<Bytes>) -> Option<Self> {
+        match value {
+            Value::UnitRef(offset) => Some(Self::within(unit, offset)),
+            Value::DebugInfoRef(offset) => Some(Self::Info(offset.0)),
+            Value::DebugTypesRef(signature) => Some(Self::Signature(signature.0)),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(in crate::debug) struct Entry<'a> {
+    pub tag: Option<DwTag>,
+    pub name: Option<&'a [u8]>,
+    pub link_name: Option<&'a [u8]>,
+    pub(super) file: Option<u32>,
+    pub(super) line: Option<u32>,
+    pub(super) ty: Option<Link>,
+    /// The entry that this one completes, is a copy of, or stands for.
+    pub(super) origin: Option<Link>,
+    pub is_declaration: bool,
+    pub is_external: bool,
+    pub is_artificial: bool,
+    pub is_prototyped: bool,
+    pub is_virtual: bool,
+    pub is_thread_local: bool,
+    pub encoding: Option<DwAte>,
+    pub size: Option<u64>,
+    /// The width of a bit-field.
+    pub bits: Option<u32>,
+    /// A member's offset in bits, an array's length, an enumerator's value or a variable's address.
+    pub number: Option<u64>,
+}
+
+impl<'a> Dwarf<'a> {
+    pub(super) fn entry(&self, at: usize, raw: &DebuggingInformationEntry<Bytes<'a>>) -> Result<Entry<'a>> {
+        let unit = &self.units[at];
+        let mut entry = Entry { tag: Some(raw.tag), ..Entry::default() };
+        let string = |value: Value<Bytes<'a>>| self.sections.attr_string(unit, value).map(|bytes| bytes.slice());
+        for attribute in raw.attrs() {
+            let value = attribute.raw_value();
+            let (number, is_set) = (value.udata_value(), value == Value::Flag(true));
+            match attribute.name() {
+                gimli::DW_AT_name => entry.name = Some(string(value)?),
+                gimli::DW_AT_linkage_name | gimli::DW_AT_MIPS_linkage_name => entry.link_name = Some(string(value)?),
+                gimli::DW_AT_decl_file => entry.file = number.and_then(|index| self.file_number(at, index)),
+                gimli::DW_AT_decl_line => entry.line = number.map(|line| line as u32),
+                gimli::DW_AT_type => entry.ty = Link::of(unit, value),
+                gimli::DW_AT_specification | gimli::DW_AT_abstract_origin | gimli::DW_AT_signature => {
+                    entry.origin = Link::of(unit, value);
+                }
+                gimli::DW_AT_declaration => entry.is_declaration = is_set,
+                gimli::DW_AT_external => entry.is_external = is_set,
+                gimli::DW_AT_artificial => entry.is_artificial = is_set,
+                gimli::DW_AT_prototyped => entry.is_prototyped = is_set,
+                gimli::DW_AT_virtuality => entry.is_virtual = number != Some(0),
+                gimli::DW_AT_encoding => entry.encoding = value.u8_value().map(DwAte),
+                gimli::DW_AT_byte_size => entry.size = number,
+                gimli::DW_AT_bit_size => entry.bits = number.map(|bits| bits as u32),
+                gimli::DW_AT_count | gimli::DW_AT_data_bit_offset => entry.number = number,
+                gimli::DW_AT_upper_bound => entry.number = number.map(|last| last.wrapping_add(1)),
+                gimli::DW_AT_const_value if raw.tag == gimli::DW_TAG_enumerator => entry.number = signed(&value),
+                gimli::DW_AT_data_member_location => {
+                    entry.number = number.or_else(|| self.operand(unit, &value)).map(|bytes| bytes.wrapping_mul(8));
+                }
+                gimli::DW_AT_location if raw.tag == gimli::DW_TAG_variable => {
+                    entry.number = self.operand(unit, &value);
+                    entry.is_thread_local = operations(unit, &value).any(|operation| operation == Operation::TLS);
+                }
+                _ => {}
+            }
+        }
+        if let Some(from_top) = raw.attr_value_raw(gimli::DW_AT_bit_offset).as_ref().and_then(signed) {
+            entry.number = self.bit_field_offset(&entry, from_top);
+        }
+        Ok(entry)
+    }
+
+    /// Older DWARF counts a bit-field's place from the most significant bit of its word.
+    fn bit_field_offset(&self, entry: &Entry, from_top: u64) -> Option<u64> {
+        let is_little_endian =
+            gimli::Reader::endian(gimli::Section::reader(&self.sections.debug_info)) == gimli::RunTimeEndian::Little;
+        let from_bottom = entry.size?.wrapping_mul(8).wrapping_sub(from_top).wrapping_sub(entry.bits?.into());
+        Some(entry.number.unwrap_or(0).wrapping_add(if is_little_endian { from_bottom } else { from_top }))
+    }
+
+    /// The fixed address or offset that an expression stands for.
+    fn operand(&self, unit: &Unit<'a>, value: &Value<Bytes<'a>>) -> Option<u64> {
+        operations(unit, value).try_fold(None, |sum: Option<u64>, operation| {
+            let term = match operation {
+                Operation::Address { address: value } | Operation::PlusConstant { value } => value,
+                Operation::AddressIndex { index } => self.sections.address(unit, index).ok()?,
+                _ => return None,
+            };
+            Some(Some(sum.unwrap_or(0).wrapping_add(term)))
+        })?
+    }
+}
+
+fn signed(value: &Value<Bytes>) -> Option<u64> {
+    value.udata_value().or_else(|| value.sdata_value().map(i64::cast_unsigned))
+}
+
+fn operations<'a>(unit: &Unit, value: &Value<Bytes<'a>>) -> impl Iterator<Item = Operation<Bytes<'a>>> {
+    let mut operations = value.exprloc_value().map(|expression| expression.operations(unit.encoding()));
+    std::iter::from_fn(move || operations.as_mut()?.next().ok()?)
+}

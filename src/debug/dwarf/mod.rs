@@ -1,0 +1,99 @@
+//! DWARF, versions 2 to 5: its line tables, and its tree of declarations.
+
+mod entry;
+mod tree;
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use gimli::{EndianSlice, Error, Result, RunTimeEndian};
+
+pub(super) use tree::{Node, Symbols, Tree};
+
+use super::lines::{Lines, Row};
+use super::source::SourceFile;
+use crate::format::debug_sections::DebugSections;
+
+type Bytes<'a> = EndianSlice<'a, RunTimeEndian>;
+type Unit<'a> = gimli::Unit<Bytes<'a>>;
+
+pub(super) struct Dwarf<'a> {
+    sections: gimli::Dwarf<Bytes<'a>>,
+    /// One for each source file that was compiled, and one for each type that is kept apart.
+    units: Vec<Unit<'a>>,
+    /// The files of all line tables.
+    files: Vec<Arc<SourceFile>>,
+    /// For each unit, its table's part of them.
+    tables: Vec<std::ops::Range<usize>>,
+}
+
+impl<'a> Dwarf<'a> {
+    pub fn read(sections: &'a DebugSections) -> Result<Self> {
+        let endian = if sections.little_endian { RunTimeEndian::Little } else { RunTimeEndian::Big };
+        let Ok(mut sections) =
+            gimli::Dwarf::load(|id| Ok::<_, Infallible>(Bytes::new(sections.get(id.name()), endian)));
+        sections.populate_abbreviations_cache(gimli::AbbreviationsCacheStrategy::Duplicates);
+        let headers = sections.units().chain(sections.type_units());
+        let units: Vec<Unit> = headers.map(|header| sections.unit(header?)).collect::<Result<_>>()?;
+        let mut dwarf = Self { sections, units, files: Vec::new(), tables: Vec::new() };
+        dwarf.read_files()?;
+        Ok(dwarf)
+    }
+
+    /// Whether all but the line table is in a `.dwo` file.
+    pub fn is_split(&self) -> bool {
+        self.units.iter().any(|unit| unit.dwo_id.is_some() && unit.line_program.is_some())
+    }
+
+    pub fn lines(&self) -> Result<Lines> {
+        let mut rows = Vec::new();
+        let programs = self.units.iter().enumerate().filter_map(|(at, unit)| Some((at, unit.line_program.as_ref()?)));
+        for (unit, program) in itertools::Itertools::unique_by(programs, |(_, program)| program.header().offset().0) {
+            let mut program = program.clone().rows();
+            while let Some((_, row)) = program.next_row()? {
+                let place = self.file_number(unit, row.file_index()).zip(row.line().map(|line| line.get() as u32));
+                if row.end_sequence() || place.is_some() {
+                    rows.push(Row { address: row.address(), place: place.filter(|_| !row.end_sequence()) });
+                }
+            }
+        }
+        Ok(Lines::new(self.files.clone(), rows))
+    }
+
+    /// Where in `files` a unit's file is.
+    fn file_number(&self, unit: usize, index: u64) -> Option<u32> {
+        let version = self.units[unit].line_program.as_ref()?.header().version();
+        let index = index.checked_sub((version < 5).into())?;
+        self.tables[unit].clone().nth(index.try_into().ok()?).map(|at| at as u32)
+    }
+
+    /// A type's unit shares the table of the unit that was compiled, and only that one names its folder.
+    fn read_files(&mut self) -> Result<()> {
+        let mut known = foldhash::HashMap::default();
+        for unit in self.units.iter().filter(|unit| unit.comp_dir.is_some()).chain(&self.units) {
+            let Some(header) = unit.line_program.as_ref().map(|program| program.header()) else { continue };
+            if known.contains_key(&header.offset().0) {
+                continue;
+            }
+            let start = self.files.len();
+            for file in header.file_names() {
+                let folder = file.directory(header).map_or(Ok(&[][..]), |folder| self.path(unit, folder))?;
+                let working_folder = bounded(unit.comp_dir.map_or(&[], |folder| folder.slice()))?;
+                self.files.push(SourceFile::new(working_folder, folder, self.path(unit, file.path_name())?));
+            }
+            known.insert(header.offset().0, start..self.files.len());
+        }
+        let table = |unit: &Unit| known.get(&unit.line_program.as_ref()?.header().offset().0).cloned();
+        self.tables = self.units.iter().map(|unit| table(unit).unwrap_or_default()).collect();
+        Ok(())
+    }
+
+    fn path(&self, unit: &Unit<'a>, value: gimli::AttributeValue<Bytes<'a>>) -> Result<&'a [u8]> {
+        bounded(self.sections.attr_string(unit, value)?.slice())
+    }
+}
+
+/// Each file gets a copy of its folder's name, so a huge one would be multiplied.
+fn bounded(path: &[u8]) -> Result<&[u8]> {
+    if path.len() <= super::source::LONGEST_PATH { Ok(path) } else { Err(Error::UnsupportedOffset) }
+}

@@ -1,0 +1,116 @@
+//! The source line of each definition and reference that a finding names.
+
+use std::cell::LazyCell;
+
+use foldhash::HashMap;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::codeview;
+use super::dwarf::{Dwarf, Symbols, Tree};
+use super::lines::Lines;
+use super::source::Source;
+use crate::format;
+use crate::format::debug_sections::{self, DebugSections};
+use crate::model::{Content, Finding, Inputs, Layout, Location, Name, Place, Role, Unit};
+
+/// Fills in the file and line of each location that lacks them, where its unit records them.
+pub(crate) fn locate(inputs: &Inputs, findings: &mut [Finding]) {
+    let locations = findings.iter_mut().flat_map(|finding| &mut finding.locations);
+    let wanted = locations.filter(|location| location.file.is_none() && location.symbol.is_some());
+    let by_unit = wanted.filter_map(|location| Some((location.unit?, location))).into_group_map();
+    by_unit.into_par_iter().for_each(|(unit, locations)| {
+        locate_in(&inputs[unit], locations);
+    });
+}
+
+fn locate_in(unit: &Unit, locations: Vec<&mut Location>) -> Option<()> {
+    let sections = debug_sections::are_present(unit).then(|| DebugSections::read(unit))??;
+    let (layout, dwarf) = (format::layout(unit)?, Dwarf::read(&sections).ok()?);
+    let lines = if sections.get(".debug_line").is_empty() { codeview::lines(&sections) } else { dwarf.lines() };
+    let code = Code::new(&layout, &sections, lines.unwrap_or_default());
+    // Most locations are calls, for which the line table is enough.
+    let tree = LazyCell::new(|| Tree::read(&dwarf).ok());
+    let symbols = LazyCell::new(|| tree.as_ref().map(Tree::symbols));
+    let entry = |name: &[u8]| Symbols::get(symbols.as_ref()?, Name::new(name, unit.target));
+    let definition = |name: &[u8]| {
+        let described = entry(name).filter(|node| !node.is_declaration).and_then(|node| node.source());
+        described.or_else(|| code.start_of(name))
+    };
+    for location in locations {
+        let name = location.symbol.as_ref()?.as_bytes();
+        let source = match location.role {
+            Role::Reference => code
+                .line_that_uses(name)
+                .or_else(|| code.variables_that_hold(name).find_map(definition))
+                .or_else(|| entry(name)?.source()),
+            _ => definition(name),
+        };
+        *location = location.clone().written_at(source.as_ref());
+    }
+    Some(())
+}
+
+/// Where an object defines and uses its names.
+struct Code<'a> {
+    sections: &'a DebugSections<'a>,
+    lines: Lines,
+    starts: HashMap<&'a [u8], u64>,
+    /// The named places and the end of each section, in order of address.
+    labels: Vec<(u64, &'a [u8])>,
+    uses: HashMap<&'a [u8], Vec<(Content, u64)>>,
+}
+
+impl<'a> Code<'a> {
+    fn new(layout: &Layout<'a>, sections: &'a DebugSections<'a>, lines: Lines) -> Self {
+        let label = |place: &Place<'a>| Some((sections.address(place.section?, place.offset), place.name));
+        let ends =
+            (0..).zip(&layout.sections).map(|(number, section)| (sections.address(number, section.size), &[][..]));
+        let labels = layout
+            .places
+            .iter()
+            .filter(|place| !place.name.is_empty())
+            .filter_map(label)
+            .chain(ends)
+            .sorted()
+            .collect_vec();
+        let starts = labels.iter().map(|&(address, name)| (name, address)).collect();
+        let mut code = Self { sections, lines, starts, labels, uses: HashMap::default() };
+        code.add_uses(layout);
+        code
+    }
+
+    fn add_uses(&mut self, layout: &Layout<'a>) {
+        for (number, section) in (0..).zip(&layout.sections) {
+            for relocation in &section.relocations {
+                let Some(place) = layout.places.get(relocation.place as usize) else { continue };
+                // MinGW's code reaches a variable through a pointer, in a section that is named after it.
+                let home = layout.section_of(place).and_then(|home| home.name.strip_prefix(b".rdata$.refptr."));
+                if let Some(name) = home.or(place.global.then_some(place.name)) {
+                    let address = self.sections.address(number, relocation.offset);
+                    self.uses.entry(name).or_default().push((section.content, address));
+                }
+            }
+        }
+    }
+
+    fn start_of(&self, name: &[u8]) -> Option<Source> {
+        self.lines.starting_at(*self.starts.get(name)?)
+    }
+
+    /// The first use that the user wrote, rather than one inlined from a header.
+    fn line_that_uses(&self, name: &[u8]) -> Option<Source> {
+        let in_code = self.uses.get(name)?.iter().filter(|(content, _)| *content == Content::Code);
+        let sources = in_code.filter_map(|&(_, address)| self.lines.at(address));
+        sources.min_by_key(|source| (source.file.is_system, source.file.is_header(), source.line))
+    }
+
+    fn variables_that_hold(&self, name: &[u8]) -> impl Iterator<Item = &'a [u8]> {
+        let uses = self.uses.get(name).into_iter().flatten();
+        let in_data = uses.filter(|(content, _)| matches!(content, Content::Constants | Content::Variables));
+        in_data.flat_map(|&(_, address)| {
+            let before = &self.labels[..self.labels.partition_point(|&(start, _)| start <= address)];
+            before.chunk_by(|a, b| a.0 == b.0).next_back().into_iter().flatten().map(|&(_, name)| name)
+        })
+    }
+}
