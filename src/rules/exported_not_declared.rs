@@ -1,4 +1,59 @@
-use super::Rule;
-use crate::model::Severity;
+use foldhash::HashSet;
 
-pub(super) static RULE: Rule = Rule { name: "exported-not-declared", level: Some(Severity::Note), summary: "", explanation: "", checks: &[] };
+use super::{Audit, Check, Rule};
+use crate::index::{Entry, NameId};
+use crate::model::{Binding, Finding, Name, Severity};
+
+pub(super) static RULE: Rule = Rule {
+    name: "exported-not-declared",
+    level: Some(Severity::Note),
+    summary: "A visible global is in no given header.",
+    explanation: "\
+The library defines a global function or variable that no header given with `--header` declares. \
+It is either an internal name that leaks, and may collide with a user's, or a public one that \
+users cannot call.
+
+Make it `static`, give it hidden visibility, or declare it in a header. Hidden names, inline \
+functions, templates and what the compiler makes by itself are not reported.",
+    checks: &[Check::Units(undeclared)],
+};
+
+fn undeclared(audit: &Audit) -> Vec<Finding> {
+    let Some(promises) = audit.promises.filter(|promises| promises.unread.is_empty()) else { return Vec::new() };
+    let index = audit.index;
+    // The definition that a promise just misses is part of that finding.
+    let promised = audit.resolution.unresolved.iter().filter(|missing| missing.promise.is_some());
+    let lookalikes = promised.filter_map(|missing| missing.lookalikes.as_ref()).flat_map(|found| &found.definitions);
+    let near_misses: HashSet<&[u8]> = lookalikes.map(|(_, symbol)| symbol.key()).collect();
+    let finding = |id: NameId| {
+        let name = index.name(id);
+        let &entry = index.definitions(id).iter().find(|&&entry| is_export(audit, entry, name))?;
+        if promises.declares(name.link) || near_misses.contains(name.link) {
+            return None;
+        }
+        let file = audit.inputs.file_of(entry.unit).path.display();
+        let help = "make it `static` or hidden, or declare it in a public header";
+        let finding = Finding::new(format!("{file} exports {name}, which no given header declares"), help);
+        Some(
+            finding
+                .about(name)
+                .at([audit.definition(entry)])
+                .folded(format!("{file} exports "), " that no given header declares"),
+        )
+    };
+    index.ids().filter_map(finding).collect()
+}
+
+fn is_export(audit: &Audit, entry: Entry, name: Name) -> bool {
+    let symbol = audit.index.symbol(entry);
+    // A linked library keeps no record of which names were inline, beyond their being weak.
+    let is_inline = symbol.merged || symbol.binding == Binding::Weak && name.is_mangled();
+    // Vtables, type information and thunks come with their class.
+    let is_of_class = name.bare.starts_with(b"_ZT") || name.bare.starts_with(b"??_");
+    let is_pointer = name.imported && !audit.index.definitions_of(name.direct()).is_empty();
+    let is_made = || {
+        name.is_compiler_made() || name.is_main() || name.bare.starts_with(b"_") && audit.runtime.supplies(name.link)
+    };
+    audit.inputs.file_of(entry.unit).is_subject()
+        && !(symbol.hidden || is_inline || is_of_class || is_pointer || is_made())
+}

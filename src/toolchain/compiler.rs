@@ -65,6 +65,17 @@ impl Compiler {
         self
     }
 
+    /// Without the flags that `keep` refuses.
+    pub fn retain(mut self, keep: impl Fn(&OsString) -> bool) -> Self {
+        self.words.retain(keep);
+        self
+    }
+
+    pub fn flags(&self) -> &[OsString] {
+        let launched = self.words.iter().take_while(|word| !word.as_encoded_bytes().starts_with(b"-")).count();
+        &self.words[launched..]
+    }
+
     pub fn in_folder(self, folder: &Path) -> Self {
         Self { folder: Some(folder.to_owned()).filter(|folder| !folder.as_os_str().is_empty()), ..self }
     }
@@ -99,6 +110,14 @@ impl Compiler {
         let answer = self.answer("-print-search-dirs").unwrap_or_default();
         let list = answer.lines().find_map(|line| line.strip_prefix("libraries: =")).unwrap_or_default();
         std::env::split_paths(list).collect()
+    }
+
+    /// The folders in which it searches for `<header>` in C++. Empty if it has no C++.
+    pub fn cpp_include_dirs(&self) -> Vec<PathBuf> {
+        let log = self.run(["-E", "-v", "-xc++", "-"]).map(|output| output.stderr).unwrap_or_default();
+        let log = String::from_utf8_lossy(&log);
+        let listed = log.lines().skip_while(|line| !line.starts_with("#include <")).skip(1);
+        listed.map_while(|line| line.strip_prefix(' ')).map(PathBuf::from).filter(|folder| folder.is_dir()).collect()
     }
 
     fn answer(&self, question: &str) -> Option<String> {

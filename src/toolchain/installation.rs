@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 
-use super::{Compiler, CompilerOptions};
+use super::{Compiler, CompilerOptions, Runtime};
+use crate::index::Index;
 use crate::input::{Store, search};
 use crate::load::library::Shelf;
 use crate::model::{Arch, Environment, Format, Result, Target};
@@ -43,6 +44,50 @@ pub(super) fn find(
         .chain(sdk)
         .filter(|found| environment.is_none_or(|wanted| wanted == found.environment));
     Ok(candidates.map(Installation::tidied).find(|found| found.has_c_library(target)))
+}
+
+impl CompilerOptions {
+    /// The triple of the audited units, and the compilers that may read their headers, best first.
+    pub fn for_headers(&self, index: &Index) -> Result<(String, Vec<Compiler>)> {
+        let (target, environment) = (index.target, Runtime::detect(index.inputs, index.target, self)?.environment);
+        let stated = self.target.clone().filter(|triple| Target::from_triple(triple) == target);
+        let triple = stated.unwrap_or_else(|| usual_triple(target, environment));
+        if let Some(chosen) = self.chosen()? {
+            return Ok((triple, vec![chosen]));
+        }
+        let (fitting, related): (Vec<_>, Vec<_>) = usual_compilers(target, self)
+            .into_iter()
+            .partition(|(_, _, found)| environment.is_none_or(|wanted| wanted == *found));
+        let first = |compilers: Vec<(String, Vec<String>, Environment)>| {
+            compilers.into_iter().find_map(|(program, flags, _)| Some(Compiler::find(program)?.with(flags)))
+        };
+        if let Some(compiler) = first(fitting) {
+            return Ok((triple, vec![compiler]));
+        }
+        let clang = any_clang().map(|clang| clang.with([format!("--target={triple}")]));
+        let host = ["cc", "gcc"].into_iter().find_map(Compiler::find).or_else(any_clang);
+        Ok((triple, [clang, first(related), host].into_iter().flatten().collect()))
+    }
+}
+
+/// Debian installs Clang only under a numbered name, unless it is the default version.
+fn any_clang() -> Option<Compiler> {
+    Compiler::find("clang").or_else(|| (10..40).rev().find_map(|version| Compiler::find(format!("clang-{version}"))))
+}
+
+fn usual_triple(target: Target, environment: Option<Environment>) -> String {
+    let system = match (target.format, environment) {
+        (Format::MachO, _) => "apple-macos11",
+        (Format::Coff, Some(Environment::Mingw)) => "w64-mingw32",
+        (Format::Coff, _) => "pc-windows-msvc",
+        (_, Some(Environment::Android)) => "linux-android",
+        (_, Some(Environment::Bsd)) => "unknown-freebsd",
+        (_, Some(Environment::BareMetal)) if target.arch == Arch::ARM => "none-eabi",
+        (_, Some(Environment::BareMetal)) => "unknown-elf",
+        _ if target.arch == Arch::ARM => "linux-gnueabihf",
+        _ => "linux-gnu",
+    };
+    format!("{}-{system}", target.arch.name())
 }
 
 /// Each as its program, flags and environment.

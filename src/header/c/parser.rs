@@ -1,0 +1,298 @@
+//! The file-scope declarations of preprocessed C.
+//!
+//! C cannot be parsed without knowing which words are types: `T (f)(int);` declares `f` only if `T`
+//! is one. So this follows `typedef` as a compiler does. Bodies, parameters and initializers declare
+//! nothing at file scope, and are passed over by their brackets.
+
+use foldhash::HashSet;
+
+use super::tokens::{Token, is_word, unquoted};
+
+/// One declarator of a function or variable.
+#[derive(Clone)]
+pub(super) struct Declaration<'t> {
+    pub name: Token<'t>,
+    /// From `__asm__("label")`.
+    pub label: Option<Vec<u8>>,
+    pub traits: Traits,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Traits {
+    is_typedef: bool,
+    /// `static`, or of another storage class that has no link name.
+    pub is_internal: bool,
+    pub is_extern: bool,
+    pub is_inline: bool,
+    pub is_always_inline: bool,
+    pub has_body: bool,
+}
+
+/// The part that a word plays in a declaration.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Word {
+    Typedef,
+    Internal,
+    Extern,
+    Inline,
+    Qualifier,
+    /// It may have arguments in parentheses.
+    Attribute,
+    Asm,
+    Type,
+    /// A type that is spelled with an argument.
+    TypeOperator,
+    Tag,
+    Assertion,
+    Identifier,
+}
+
+/// Compilers accept most keywords with two underscores before them, or on both sides.
+fn without_underscores(word: &[u8]) -> &[u8] {
+    word.strip_prefix(b"__").map_or(word, |rest| rest.strip_suffix(b"__").unwrap_or(rest))
+}
+
+fn classify(token: &[u8]) -> Option<Word> {
+    let is_reserved = token.starts_with(b"__");
+    Some(match without_underscores(token) {
+        _ if !is_word(token) => return None,
+        b"const" | b"volatile" | b"restrict" => Word::Qualifier,
+        b"inline" => Word::Inline,
+        b"asm" => Word::Asm,
+        b"signed" => Word::Type,
+        b"typeof" | b"typeof_unqual" => Word::TypeOperator,
+        b"attribute" | b"declspec" | b"pragma" if is_reserved => Word::Attribute,
+        b"forceinline" if is_reserved => Word::Inline,
+        b"complex" | b"int8" | b"int16" | b"int32" | b"int64" | b"int128" | b"int128_t" | b"uint128_t"
+        | b"float128" | b"builtin_va_list" | b"auto_type"
+            if is_reserved =>
+        {
+            Word::Type
+        }
+        b"extension" | b"thread" | b"cdecl" | b"stdcall" | b"fastcall" | b"vectorcall" | b"thiscall" | b"regcall"
+        | b"unaligned" | b"ptr32" | b"ptr64" | b"w64"
+            if is_reserved =>
+        {
+            Word::Qualifier
+        }
+        _ => match token {
+            b"typedef" => Word::Typedef,
+            b"static" | b"register" | b"constexpr" => Word::Internal,
+            b"extern" | b"__private_extern__" => Word::Extern,
+            b"_Noreturn" | b"_Thread_local" | b"thread_local" | b"_Nonnull" | b"_Nullable" | b"_Null_unspecified"
+            | b"_cdecl" | b"_stdcall" | b"_fastcall" => Word::Qualifier,
+            b"_Alignas" | b"alignas" => Word::Attribute,
+            b"void" | b"char" | b"short" | b"int" | b"long" | b"float" | b"double" | b"unsigned" | b"_Bool"
+            | b"bool" | b"_Complex" => Word::Type,
+            b"_Atomic" | b"_BitInt" => Word::TypeOperator,
+            b"struct" | b"union" | b"enum" => Word::Tag,
+            b"_Static_assert" | b"static_assert" => Word::Assertion,
+            _ => Word::Identifier,
+        },
+    })
+}
+
+pub(super) fn declarations<'t>(tokens: &[Token<'t>]) -> Vec<Declaration<'t>> {
+    let mut parser = Parser { rest: tokens, types: HashSet::default(), found: Vec::new() };
+    while !parser.rest.is_empty() {
+        parser.external_declaration();
+    }
+    parser.found
+}
+
+struct Parser<'p, 't> {
+    rest: &'p [Token<'t>],
+    types: HashSet<&'t [u8]>,
+    found: Vec<Declaration<'t>>,
+}
+
+impl<'p, 't> Parser<'p, 't> {
+    fn peek(&self, ahead: usize) -> &'t [u8] {
+        self.rest.get(ahead).map_or(b"", |token| token.text)
+    }
+
+    /// Takes one token, or all that an opening bracket encloses.
+    fn take(&mut self) -> &'p [Token<'t>] {
+        let mut depth = 0_usize;
+        let last = self.rest.iter().position(|token| {
+            match token.text {
+                b"(" | b"[" | b"{" => depth += 1,
+                b")" | b"]" | b"}" => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            depth == 0
+        });
+        self.rest.split_off(..last.map_or(self.rest.len(), |last| last + 1)).unwrap_or_default()
+    }
+
+    fn take_if(&mut self, text: &[u8]) -> Option<&'p [Token<'t>]> {
+        (self.peek(0) == text).then(|| self.take())
+    }
+
+    fn skip_to(&mut self, ends: &[&[u8]]) {
+        while !self.rest.is_empty() && !ends.contains(&self.peek(0)) {
+            self.take();
+        }
+    }
+
+    fn external_declaration(&mut self) {
+        let before = self.rest.len();
+        let shared = self.specifiers();
+        // With no specifier it is an assertion, assembly or a stray macro call.
+        while self.rest.len() < before {
+            let Some(mut declaration) = self.declarator(shared) else { break };
+            if self.take_if(b"=").is_some() {
+                self.skip_to(&[b",", b";"]);
+            }
+            declaration.traits.has_body = self.take_if(b"{").is_some();
+            let ended = declaration.traits.has_body;
+            if shared.is_typedef {
+                self.types.insert(declaration.name.text);
+            } else {
+                self.found.push(declaration);
+            }
+            if ended {
+                return;
+            }
+            if self.take_if(b",").is_none() {
+                break;
+            }
+        }
+        self.skip_to(&[b";", b"{"]);
+        self.take();
+    }
+
+    fn specifiers(&mut self) -> Traits {
+        let (mut traits, mut has_type) = (Traits::default(), false);
+        loop {
+            self.attributes(&mut traits);
+            let (text, next) = (self.peek(0), self.peek(1));
+            let Some(word) = classify(text) else { return traits };
+            match word {
+                Word::Typedef => traits.is_typedef = true,
+                Word::Internal => traits.is_internal = true,
+                Word::Extern => traits.is_extern = true,
+                Word::Inline => traits.is_inline = true,
+                Word::Qualifier | Word::Attribute => {}
+                Word::Type | Word::Tag => has_type = true,
+                Word::TypeOperator => has_type |= next == b"(",
+                Word::Identifier if !has_type && (self.types.contains(text) || self.is_extension()) => has_type = true,
+                Word::Identifier | Word::Asm | Word::Assertion => return traits,
+            }
+            self.take();
+            match word {
+                Word::TypeOperator => _ = self.take_if(b"("),
+                Word::Tag => self.tagged_type(),
+                _ => {}
+            }
+        }
+    }
+
+    /// Whether the next identifier cannot be the declared name, and so is a compiler's own type or qualifier.
+    fn is_extension(&self) -> bool {
+        self.peek(1) == b"*" || classify(self.peek(1)).is_some_and(|next| !matches!(next, Word::Attribute | Word::Asm))
+    }
+
+    /// What follows `struct`, `union` or `enum`.
+    fn tagged_type(&mut self) {
+        self.attributes(&mut Traits::default());
+        if is_word(self.peek(0)) {
+            self.take();
+        }
+        if self.peek(0) == b":" {
+            self.skip_to(&[b"{", b";"]);
+        }
+        self.take_if(b"{");
+    }
+
+    fn attributes(&mut self, traits: &mut Traits) {
+        loop {
+            if classify(self.peek(0)) == Some(Word::Attribute) {
+                self.take();
+            } else if (self.peek(0), self.peek(1)) != (b"[", b"[") {
+                return;
+            }
+            traits.is_always_inline |=
+                self.take().iter().any(|token| without_underscores(token.text) == b"always_inline");
+        }
+    }
+
+    /// The name is the first identifier, however many pointers and parentheses wrap it.
+    fn declarator(&mut self, mut traits: Traits) -> Option<Declaration<'t>> {
+        let name = loop {
+            self.attributes(&mut traits);
+            let is_name = match classify(self.peek(0)) {
+                Some(Word::Identifier) => !self.is_extension(),
+                None if !matches!(self.peek(0), b"*" | b"^" | b"(") => return None,
+                _ => false,
+            };
+            let token = *self.rest.split_off_first()?;
+            if is_name {
+                break token;
+            }
+        };
+        let mut label = None;
+        loop {
+            self.attributes(&mut traits);
+            match (self.peek(0), classify(self.peek(0))) {
+                (b"" | b"," | b";" | b"=" | b"{", _) => return Some(Declaration { name, label, traits }),
+                (_, Some(Word::Asm)) => {
+                    self.take();
+                    let pieces = self.take().iter().filter(|token| token.text.starts_with(b"\""));
+                    label = Some(pieces.flat_map(|piece| unquoted(piece.text)).collect());
+                }
+                (_, None | Some(Word::Qualifier)) => _ = self.take(),
+                // An old-style definition declares its parameters before its body.
+                _ => self.skip_to(&[b"{"]),
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use itertools::Itertools;
+    use proptest::prelude::*;
+
+    use super::super::tokens::Preprocessed;
+    use super::*;
+    use crate::model::words::text;
+
+    fn names(source: &str) -> String {
+        let scanned = Preprocessed::scan(source.as_bytes(), &Path::to_owned);
+        declarations(&scanned.tokens)
+            .iter()
+            .map(|found| text(found.label.as_deref().unwrap_or(found.name.text)))
+            .join(" ")
+    }
+
+    #[test]
+    fn the_name_is_found_in_any_declarator() {
+        for (source, expected) in [
+            ("typedef int T; T (a)(int T); T b, *c, (*d[2])(T x);", "a b c d"),
+            ("void (*(*a(int x))(int y))(int z); char *const (b)(void);", "a b"),
+            ("struct s { int m; } a; enum e : int { k }; struct s; union __attribute__((packed)) u *b;", "a b"),
+            (
+                "int __stdcall a(int), *__seg_fs b; __declspec(dllimport) _Float128 c(void); [[nodiscard]] int d();",
+                "a b c d",
+            ),
+            ("extern __typeof__(x) a; _Atomic(int) b; _Atomic int c; extern d(); unsigned __int128 e;", "a b c d e"),
+            ("int a(void) __asm__(\"\" \"real\") __attribute__((nothrow)); int b[] = {1, 2}, c = f(1, 2);", "real b c"),
+            ("int a(x, y) int x; char *y; { return x; } int b;", "a b"),
+            ("_Static_assert(1, \"int x;\"); __asm__(\"nop\"); MACRO(x); typedef void f(int); f a;", "a"),
+        ] {
+            assert_eq!(names(source), expected, "{source}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #[test]
+        fn any_text_ends_with_names_from_that_text(source in r#"(int |struct |typedef |__attribute__|asm |[a-c(){}\[\];,=*:"'\\#\n ]){0,40}"#) {
+            let scanned = Preprocessed::scan(source.as_bytes(), &Path::to_owned);
+            prop_assert!(declarations(&scanned.tokens).iter().all(|found| is_word(found.name.text)));
+        }
+    }
+}
