@@ -25,9 +25,10 @@ pub(crate) fn locate(inputs: &Inputs, findings: &mut [Finding]) {
 }
 
 fn locate_in(unit: &Unit, locations: Vec<&mut Location>) -> Option<()> {
-    let sections = debug_sections::are_present(unit).then(|| DebugSections::read(unit))??;
+    let has_dwarf = debug_sections::has_dwarf(unit);
+    let sections = (has_dwarf || debug_sections::has_codeview(unit)).then(|| DebugSections::read(unit))??;
     let (layout, dwarf) = (format::layout(unit)?, Dwarf::read(&sections).ok()?);
-    let lines = if sections.get(".debug_line").is_empty() { codeview::lines(&sections) } else { dwarf.lines() };
+    let lines = if has_dwarf { dwarf.lines() } else { codeview::lines(&sections) };
     let code = Code::new(&layout, &sections, lines.unwrap_or_default());
     // Most locations are calls, for which the line table is enough.
     let tree = LazyCell::new(|| Tree::read(&dwarf).ok());

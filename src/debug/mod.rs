@@ -1,27 +1,18 @@
 //! Source lines and types, from debug information.
 
 mod codeview;
+mod coverage;
+mod digest;
 mod dwarf;
 mod lines;
 mod locate;
 mod source;
+mod statics;
+mod text;
+mod types;
 
+pub(crate) use coverage::remark;
+pub(crate) use digest::Types;
 pub(crate) use locate::locate;
-
-use crate::index::Index;
-use crate::link::Resolution;
-use crate::model::{Inputs, UnitId};
-
-/// What `--deep` compares.
-pub(crate) struct Types {}
-
-impl Types {
-    pub fn read(_index: &Index, _resolution: &Resolution) -> Self {
-        Self {}
-    }
-}
-
-/// The summary's line about `--deep`, given all the units that were audited.
-pub(crate) fn remark(_inputs: &Inputs, _units: &[UnitId], _deep: bool) -> Option<String> {
-    None
-}
+pub(crate) use statics::Static;
+pub(crate) use types::{Comparison, Contrast, Fault, Id, Mismatch, Record, Side, Type};

@@ -9,8 +9,7 @@ use object::{
     ObjectSymbol, Relocation, RelocationFlags, RelocationKind, RelocationTarget, Section, elf,
 };
 
-use crate::input::Signature;
-use crate::model::{Form, Unit};
+use crate::model::{Form, Format, Unit};
 
 /// The sections that are read, by the names that they have without a format's prefix.
 const WANTED: [&str; 10] =
@@ -27,27 +26,33 @@ pub(crate) struct DebugSections<'a> {
     starts: Vec<u64>,
 }
 
-/// Whether the unit has debug sections. This reads little more than its section headers.
-pub(crate) fn are_present(unit: &Unit) -> bool {
-    let in_any_format = || File::parse(unit.bytes).is_ok_and(|file| file.sections().any(|it| role(&it).is_some()));
-    match Signature::of(unit.bytes) {
-        _ if unit.form != Form::Object => false,
-        Signature::Elf => in_elf::<elf::FileHeader64<Endianness>>(unit.bytes).unwrap_or_else(in_any_format),
-        _ => in_any_format(),
-    }
+/// Whether the unit has DWARF. This reads little more than its section headers.
+pub(crate) fn has_dwarf(unit: &Unit) -> bool {
+    has(unit, "_info")
+}
+
+/// Every MSVC-style object has a few CodeView symbols, but only one with debug information has types.
+pub(crate) fn has_codeview(unit: &Unit) -> bool {
+    unit.target.format == Format::Coff && has(unit, "$T")
+}
+
+fn has(unit: &Unit, wanted: &str) -> bool {
+    let is_wanted = |section: Section| role(&section) == Some(wanted);
+    let in_any_format = || File::parse(unit.bytes).is_ok_and(|file| file.sections().any(is_wanted));
+    unit.form == Form::Object && in_elf64(unit.bytes, wanted).unwrap_or_else(in_any_format)
 }
 
 /// C++ objects have hundreds of sections, and only the few that are not loaded need their names read.
-fn in_elf<H: FileHeader<Endian = Endianness>>(bytes: &[u8]) -> Option<bool> {
-    let header = H::parse(bytes).ok()?;
+fn in_elf64(bytes: &[u8], wanted: &str) -> Option<bool> {
+    let header = elf::FileHeader64::<Endianness>::parse(bytes).ok()?;
     let endian = header.endian().ok()?;
     let table = header.sections(endian, bytes).ok()?;
-    let is_candidate = |section: &&H::SectionHeader| {
+    let is_candidate = |section: &&elf::SectionHeader64<Endianness>| {
         !section.sh_flags(endian).contains(elf::SHF_ALLOC)
             && !matches!(section.sh_type(endian), elf::SHT_GROUP | elf::SHT_RELA | elf::SHT_REL)
     };
     let mut names = table.iter().rev().filter(is_candidate).flat_map(|section| table.section_name(endian, section));
-    Some(names.any(|name| role_of_name(name).is_some()))
+    Some(names.any(|name| role_of_name(name) == Some(wanted)))
 }
 
 fn role(section: &Section) -> Option<&'static str> {

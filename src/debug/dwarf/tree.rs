@@ -33,9 +33,34 @@ struct Slot<'a> {
 
 /// How a unit was compiled.
 pub(in crate::debug) struct Compilation<'a> {
-    pub language: Option<DwLang>,
+    language: Option<DwLang>,
     /// The compiler, and for GCC its flags.
-    pub producer: &'a [u8],
+    producer: &'a [u8],
+}
+
+impl Compilation<'_> {
+    pub fn is_cpp(&self) -> bool {
+        self.language_name().contains("_plus_plus")
+    }
+
+    /// Whether it is C, C++ or Objective-C, of any year.
+    pub fn is_c_family(&self) -> bool {
+        let family = self.language_name().trim_end_matches(|letter: char| letter.is_ascii_digit());
+        self.is_cpp() || matches!(family, "DW_LANG_C" | "DW_LANG_ObjC")
+    }
+
+    /// GCC's `-g1` describes each function as if it took and returned nothing.
+    pub fn may_omit_types(&self) -> bool {
+        let level = self
+            .producer
+            .rsplit(|&byte| byte == b' ')
+            .find(|flag| matches!(flag, [b'-', b'g'] | [b'-', b'g', b'0'..=b'3']));
+        self.producer.starts_with(b"GNU") && level.is_none_or(|flag| flag == b"-g1")
+    }
+
+    fn language_name(&self) -> &'static str {
+        self.language.and_then(|language| language.static_string()).unwrap_or_default()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -88,7 +113,7 @@ impl<'a> Tree<'a> {
     /// The functions and variables that have symbols.
     pub fn symbols(&self) -> Symbols<'_> {
         let mut by_name: HashMap<&[u8], Node> = HashMap::default();
-        let rank = |node: Node| (!node.is_declaration, node.inherited(|entry| entry.is_external.then_some(())));
+        let rank = |node: Node| (!node.is_declaration, node.has_linkage());
         for node in self.nodes().filter(|node| node.may_have_symbol()) {
             let Some(name) = node.inherited(|entry| entry.link_name).or_else(|| node.name()) else { continue };
             let best = by_name.entry(name).or_insert(node);
@@ -112,6 +137,10 @@ impl<'t> Symbols<'t> {
     /// The name's definition, or failing that its declaration.
     pub fn get(&self, name: Name) -> Option<Node<'t>> {
         [name.bare, name.direct()].iter().find_map(|spelling| self.0.get(spelling).copied())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&'t [u8], Node<'t>)> {
+        self.0.iter().map(|(&name, &node)| (name, node))
     }
 }
 
@@ -165,15 +194,30 @@ impl<'t> Node<'t> {
         self.tree.follow(self.inherited(|entry| entry.ty)?)
     }
 
+    pub fn has_type(self) -> bool {
+        self.inherited(|entry| entry.ty).is_some()
+    }
+
+    /// Whether it was declared inside a function.
+    pub fn is_local(self) -> bool {
+        self.scopes().any(|scope| scope.is(gimli::DW_TAG_subprogram) || scope.is(gimli::DW_TAG_lexical_block))
+    }
+
+    pub fn has_linkage(self) -> bool {
+        self.origins().any(|node| node.is_external)
+    }
+
     pub fn source(self) -> Option<Source> {
         let file = self.tree.files.get(self.inherited(|entry| entry.file)? as usize)?.clone();
         Some(Source { file, line: self.inherited(|entry| entry.line).filter(|&line| line > 0)? })
     }
 
     fn may_have_symbol(self) -> bool {
-        let is_static_storage = || self.is_external || self.number.is_some() || self.is_thread_local;
-        let completes_external = || self.origins().any(|node| node.is_external);
-        self.is(gimli::DW_TAG_subprogram)
-            || self.is(gimli::DW_TAG_variable) && (is_static_storage() || completes_external())
+        self.is(gimli::DW_TAG_subprogram) || self.is(gimli::DW_TAG_variable) && (self.is_stored() || self.has_linkage())
+    }
+
+    /// Whether a variable lives as long as the program or a thread does.
+    pub fn is_stored(self) -> bool {
+        self.number.is_some() || self.is_thread_local
     }
 }

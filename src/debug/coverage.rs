@@ -1,0 +1,75 @@
+//! Which units have types to compare, and what the summary says of the others.
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::dwarf::{Dwarf, Node, Tree};
+use crate::format::debug_sections::{self, DebugSections};
+use crate::model::words::{count, number};
+use crate::model::{Form, Inputs, Unit, UnitId};
+
+/// How many units of each file are looked at to tell whether it has debug information.
+const SAMPLE: usize = 3;
+
+/// Why a unit's types cannot be compared.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Gap {
+    Absent,
+    LinesOnly,
+    Split,
+    CodeView,
+    Lto,
+    Language,
+    Damaged,
+}
+
+impl Gap {
+    fn reason(self) -> &'static str {
+        match self {
+            Self::Absent => "with no debug information (compile with -g)",
+            Self::LinesOnly => "with lines but no types (compile with plain -g)",
+            Self::Split => "with split debug information (leave out -gsplit-dwarf)",
+            Self::CodeView => "with CodeView types (only DWARF is compared)",
+            Self::Lto => "with no machine code (leave out -flto, or add -ffat-lto-objects)",
+            Self::Language => "in assembly or another language",
+            Self::Damaged => "with damaged debug information",
+        }
+    }
+}
+
+/// Runs `work` on the unit's entries, if they describe C or C++ types.
+pub(super) fn with_types<T>(unit: &Unit, work: impl FnOnce(&DebugSections, &Tree) -> T) -> Result<T, Gap> {
+    let require = |holds: bool, gap: Gap| holds.then_some(()).ok_or(gap);
+    require(unit.form == Form::Object, Gap::Lto)?;
+    if !debug_sections::has_dwarf(unit) {
+        return Err(if debug_sections::has_codeview(unit) { Gap::CodeView } else { Gap::Absent });
+    }
+    let sections = DebugSections::read(unit).ok_or(Gap::Damaged)?;
+    let dwarf = Dwarf::read(&sections).map_err(|_| Gap::Damaged)?;
+    require(!dwarf.is_split(), Gap::Split)?;
+    let tree = Tree::read(&dwarf).map_err(|_| Gap::Damaged)?;
+    require(tree.nodes().any(|node| node.compilation().is_c_family()), Gap::Language)?;
+    let shows_types =
+        |node: Node| node.has_type() || node.is_prototyped || node.is_external && !node.compilation().may_omit_types();
+    require(unit.symbols.is_empty() || tree.nodes().any(shows_types), Gap::LinesOnly)?;
+    Ok(work(&sections, &tree))
+}
+
+/// The summary's line about `--deep`, given all the units that were audited.
+pub(crate) fn remark(inputs: &Inputs, units: &[UnitId], deep: bool) -> Option<String> {
+    if deep {
+        return shortfall(inputs, units);
+    }
+    let files = units.chunk_by(|&a, &b| inputs[a].file == inputs[b].file);
+    let sample = files.flat_map(|units| units.iter().step_by(units.len().div_ceil(SAMPLE))).collect_vec();
+    let is_worth_it = sample.par_iter().any(|&&unit| debug_sections::has_dwarf(&inputs[unit]));
+    is_worth_it.then(|| "the inputs have debug information: --deep also compares their types".to_owned())
+}
+
+fn shortfall(inputs: &Inputs, units: &[UnitId]) -> Option<String> {
+    let gaps: Vec<Gap> = units.par_iter().filter_map(|&unit| with_types(&inputs[unit], |_, _| ()).err()).collect();
+    let reasons =
+        gaps.iter().sorted().dedup_with_count().map(|(total, gap)| format!("{} {}", number(total), gap.reason()));
+    let (missed, all) = (number(gaps.len()), count(units.len(), "object"));
+    (!gaps.is_empty()).then(|| format!("--deep could not compare {missed} of {all}: {}", reasons.format(", ")))
+}

@@ -1,0 +1,116 @@
+//! The writable static variables that a unit takes from headers, and uses.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::dwarf::{Node, Tree};
+use super::source::Source;
+use super::types::{Converter, Id};
+use crate::format;
+use crate::format::debug_sections::DebugSections;
+use crate::model::words::text;
+use crate::model::{Arch, Content, Format, Layout, Place, Relocation, Section, Target, Unit, Usage};
+
+pub(crate) struct Static {
+    pub name: String,
+    /// The function that it is declared in.
+    pub function: Option<String>,
+    pub ty: Id,
+    pub source: Source,
+}
+
+pub(super) fn in_headers<'t>(
+    unit: &Unit,
+    sections: &DebugSections,
+    tree: &'t Tree<'t>,
+    converter: &mut Converter<'t>,
+) -> Vec<Static> {
+    let variables =
+        tree.nodes().filter(|node| node.is(gimli::DW_TAG_variable) && node.is_stored() && !node.has_linkage());
+    let candidates = variables.filter_map(|node| Some((node, describe(node, converter)?))).collect_vec();
+    let Some(layout) = (!candidates.is_empty()).then(|| format::layout(unit)).flatten() else { return Vec::new() };
+    let storage = Storage::new(&layout, sections, unit.target);
+    let is_state = |node: Node| match node.number {
+        Some(address) => storage.is_private_and_used(address),
+        None => layout.uses().any(|(_, relocation, place)| is_own_thread_local(node, relocation, place)),
+    };
+    candidates.into_iter().filter(|(node, _)| is_state(*node)).map(|(_, variable)| variable).collect()
+}
+
+fn describe<'t>(node: Node<'t>, converter: &mut Converter<'t>) -> Option<Static> {
+    let source = node.source().filter(|source| source.file.is_header() && !source.file.is_system)?;
+    let ty = Some(converter.type_of(node)).filter(|&ty| !converter.pool.is_const(ty) && !node.is_artificial)?;
+    let function = node.scopes().find(|scope| scope.is(gimli::DW_TAG_subprogram)).and_then(Node::name).map(text);
+    Some(Static { name: text(node.name()?), function, ty, source })
+}
+
+/// A thread-local variable has no address, but its relocations name it, with what makes the name unique.
+fn is_own_thread_local(node: Node, relocation: &Relocation, place: &Place) -> bool {
+    matches!(relocation.usage, Usage::ThreadLocal | Usage::FixedThreadLocal)
+        && !place.global
+        && node.name().is_some_and(|name| memchr::memmem::find(place.name, name).is_some())
+}
+
+/// A unit's writable memory. Each list is in order of address.
+struct Storage {
+    ranges: Vec<Range<u64>>,
+    /// Where each symbol starts, and whether it is global.
+    starts: Vec<(u64, bool)>,
+    used: Vec<u64>,
+}
+
+impl Storage {
+    fn new(layout: &Layout, sections: &DebugSections, target: Target) -> Self {
+        let writable = (0..).zip(&layout.sections).filter(|(_, section)| section.content == Content::Variables);
+        let ranges =
+            writable.map(|(number, section)| sections.address(number, 0)..sections.address(number, section.size));
+        let address = |place: &Place| Some(sections.address(place.section?, place.offset));
+        let named = layout.places.iter().filter(|place| !place.name.is_empty());
+        let used = layout.uses().filter_map(|(section, relocation, place)| {
+            let offset = if place.name.is_empty() { offset_meant(target, section, relocation) } else { 0 };
+            Some(address(place)?.wrapping_add_signed(offset))
+        });
+        Self {
+            ranges: ranges.sorted_by_key(|range| range.start).collect(),
+            starts: named.filter_map(|place| Some((address(place)?, place.global))).sorted().collect(),
+            used: used.sorted().collect(),
+        }
+    }
+
+    /// Without optimisation, GCC keeps the static variables that nothing uses.
+    fn is_private_and_used(&self, address: u64) -> bool {
+        let section = self.ranges.get(self.ranges.partition_point(|range| range.end <= address));
+        let Some(section) = section.filter(|range| range.contains(&address)) else { return false };
+        let (before, after) = self.starts.split_at(self.starts.partition_point(|&(start, _)| start <= address));
+        let end = after.first().map_or(section.end, |&(next, _)| next.min(section.end));
+        let first_use = self.used.get(self.used.partition_point(|&used| used < address));
+        before.last() != Some(&(address, true)) && first_use.is_some_and(|&used| used < end)
+    }
+}
+
+/// How far into a section a relocation points, where it names the section and no symbol.
+fn offset_meant(target: Target, section: &Section, relocation: &Relocation) -> i64 {
+    let (before, field) = section.bytes.split_at_checked(relocation.offset as usize).unwrap_or_default();
+    let keeps_addend_in_place =
+        target.format == Format::Coff || target.format == Format::Elf && [Arch::X86, Arch::ARM].contains(&target.arch);
+    let stored = field.first_chunk().filter(|_| keeps_addend_in_place).map_or(0, |&bytes| i32::from_le_bytes(bytes));
+    // A distance counts from the end of the instruction. Only ELF leaves the field itself to the addend.
+    let rest = match target.format {
+        _ if target.arch != Arch::X86_64 || section.content != Content::Code => 0,
+        Format::Elf if relocation.usage == Usage::Relative => 4 + immediate_size(before),
+        Format::Elf => 0,
+        _ => immediate_size(before),
+    };
+    relocation.addend.wrapping_add(i64::from(stored) + rest)
+}
+
+/// The bytes that follow an x86-64 instruction's distance, given those that come before it.
+fn immediate_size(before: &[u8]) -> i64 {
+    match before {
+        [.., 0x66, 0xc7 | 0x81 | 0x69, _] => 2,
+        [.., 0xc7 | 0x81 | 0x69, _] | [.., 0xf7, 0x05] => 4,
+        [.., 0xc6 | 0x80 | 0x83 | 0x6b | 0xc0 | 0xc1, _] | [.., 0xf6, 0x05] => 1,
+        _ => 0,
+    }
+}
