@@ -1,42 +1,29 @@
-//! Gathers a unit's symbols, within limits that every format shares.
+//! Gathers a unit's symbols, within the limits on names.
 
 use super::Result;
 use super::lto::gcc;
-use crate::input::Fault;
+use crate::input::Budget;
 use crate::model::{Binding, Form, Name, Sketch, Symbol, Target, Unit};
 
-const LONGEST_NAME: usize = 1 << 20;
-/// Names may share their bytes, so a small file could spell gigabytes of them.
-const NAME_BYTES_PER_FILE_BYTE: usize = 32;
+/// Scanning this many bytes of names takes a fraction of a second.
+const HARMLESS_SCAN: u64 = 1 << 33;
 
 pub(super) struct Collector<'a> {
     pub unit: Unit<'a>,
-    budget: usize,
+    pub budget: Budget,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(bytes: &'a [u8], target: Target, form: Form) -> Self {
-        let budget = bytes.len().saturating_mul(NAME_BYTES_PER_FILE_BYTE).saturating_add(LONGEST_NAME);
-        Self { unit: Unit::new(bytes, target, form), budget }
+        Self { unit: Unit::new(bytes, target, form), budget: Budget::of(bytes) }
     }
 
-    /// Passes a name through, unless it is beyond the limits.
-    pub fn admit<'n>(&mut self, name: &'n [u8]) -> Result<&'n [u8]> {
-        if name.len() > LONGEST_NAME {
-            return Err(Fault::new(
-                "it has a name longer than the limit of 1 MiB",
-                "shorten the name, or build the file again",
-            ));
+    /// Vouches for the section names, which later stages read freely. Only a huge file needs the look.
+    pub fn admit_sections(&mut self, mut names: impl ExactSizeIterator<Item = &'a [u8]>) -> Result<()> {
+        if (names.len() as u64).saturating_mul(self.unit.bytes.len() as u64) <= HARMLESS_SCAN {
+            return Ok(());
         }
-        self.spend(name.len())?;
-        Ok(name)
-    }
-
-    /// Counts bytes that were read through an offset, and so perhaps not for the first time.
-    pub fn spend(&mut self, bytes: usize) -> Result<()> {
-        let left = self.budget.checked_sub(bytes);
-        self.budget = left.ok_or_else(|| Fault::damaged("its names add up to far more than its size"))?;
-        Ok(())
+        names.try_for_each(|name| self.budget.admit(name).map(drop))
     }
 
     pub fn add(&mut self, mut symbol: Symbol<'a>) {

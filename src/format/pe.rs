@@ -1,64 +1,105 @@
 //! Windows DLLs and programs.
 
-use goblin::pe::PE;
-use goblin::pe::options::ParseOptions;
-use goblin::pe::section_table::IMAGE_SCN_MEM_EXECUTE;
+use object::LittleEndian;
+use object::pe::{self, ImageNtHeaders32, ImageNtHeaders64};
 use object::read::coff::{CoffHeader, Symbol as _};
+use object::read::pe::{ImageNtHeaders, Import, PeFile};
 
 use super::collector::Collector;
 use super::{Result, coff};
 use crate::input::{Fault, Store};
 use crate::model::{Binding, Form, Kind, Symbol, Unit};
 
+/// Each export is sought among them. Linkers write a few dozen.
+const MOST_SECTIONS: usize = 1024;
+
 pub(super) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Unit<'a>> {
-    let mut options = ParseOptions::default().with_parse_resources(false).with_parse_tls_data(false);
-    options.parse_attribute_certificates = false;
-    let image = PE::parse_with_opts(bytes, &options).map_err(Fault::damaged)?;
-    let target = coff::target(object::pe::Machine(image.header.coff_header.machine));
-    let mut collector = Collector::new(bytes, target, if image.is_lib { Form::Shared } else { Form::Program });
-    // Export tables drop the `_` of x86 names, except where MSVC decorated them.
-    let link_name = |name: &str| {
-        let decorated = name.starts_with(['?', '@'])
-            || name.contains("@@")
-            || name.starts_with('_') && !name.starts_with("_Z") && name.contains('@');
-        store.keep(if decorated { name.as_bytes().to_vec() } else { target.spell(name) })
-    };
-    for export in &image.exports {
-        let Some(name) = export.name else { continue };
-        collector.admit(name.as_bytes())?;
-        let kind = if export.reexport.is_some() { Kind::Unknown } else { kind_at(&image, export.rva) };
-        collector.add(Symbol::definition(link_name(name), Binding::Global, kind));
-    }
-    for import in &image.imports {
-        collector.admit(import.name.as_bytes())?;
-        collector.add(Symbol::reference(link_name(&import.name), Binding::Global));
-    }
-    collector.unit.image.name = image.name.map(str::as_bytes);
-    collector.unit.image.needed = image.libraries.iter().map(|name| name.as_bytes()).collect();
-    if !image.is_lib {
-        read_linked_names(bytes, image.header.dos_header.pe_pointer, &mut collector)?;
-    }
-    Ok(collector.unit)
-}
-
-fn kind_at(image: &PE, address: usize) -> Kind {
-    let section = image.sections.iter().rfind(|section| section.virtual_address as usize <= address);
-    if section.is_some_and(|section| section.characteristics & IMAGE_SCN_MEM_EXECUTE != 0) {
-        Kind::Function
-    } else {
-        Kind::Data
+    match object::read::pe::optional_header_magic(bytes)? {
+        pe::IMAGE_NT_OPTIONAL_HDR32_MAGIC => Image::<ImageNtHeaders32>::read(store, bytes),
+        _ => Image::<ImageNtHeaders64>::read(store, bytes),
     }
 }
 
-/// MinGW leaves a COFF symbol table in the programs that it links.
-fn read_linked_names<'a>(bytes: &'a [u8], signature_at: u32, collector: &mut Collector<'a>) -> Result<()> {
-    let header = object::pe::ImageFileHeader::parse(bytes, &mut (u64::from(signature_at) + 4))?;
-    let Ok(table) = header.symbols(bytes) else { return Ok(()) };
-    for (_, entry) in table.iter().filter(|(_, entry)| {
-        entry.storage_class() == object::pe::IMAGE_SYM_CLASS_EXTERNAL && entry.section_number().0 != 0
-    }) {
-        let name = collector.admit(entry.name(table.strings())?)?;
-        collector.add(Symbol::definition(name, Binding::Global, Kind::Unknown));
+struct Image<'a, H: ImageNtHeaders> {
+    store: &'a Store,
+    file: PeFile<'a, H>,
+    collector: Collector<'a>,
+}
+
+impl<'a, H: ImageNtHeaders> Image<'a, H> {
+    fn read(store: &'a Store, bytes: &'a [u8]) -> Result<Unit<'a>> {
+        let file = PeFile::<H>::parse(bytes)?;
+        if file.section_table().len() > MOST_SECTIONS {
+            return Err(Fault::damaged(format!("it has more than {MOST_SECTIONS} sections")));
+        }
+        let header = file.nt_headers().file_header();
+        let is_dll = header.characteristics.get(LittleEndian).contains(pe::IMAGE_FILE_DLL);
+        let form = if is_dll { Form::Shared } else { Form::Program };
+        let mut image = Self { store, collector: Collector::new(bytes, coff::target(header.machine()), form), file };
+        image.add_exports()?;
+        image.add_imports()?;
+        if !is_dll {
+            image.add_linked_names()?;
+        }
+        Ok(image.collector.unit)
     }
-    Ok(())
+
+    fn add_exports(&mut self) -> Result<()> {
+        let Some(table) = self.file.export_table()? else { return Ok(()) };
+        self.collector.unit.image.name = table.name_from_pointer(table.directory().name.get(LittleEndian)).ok();
+        for (pointer, index) in table.name_iter() {
+            let address = table.address_by_index(index)?;
+            let section = self.file.section_table().section_containing(address).filter(|_| !table.is_forward(address));
+            let kind = section.map_or(Kind::Unknown, |section| {
+                let is_code = section.characteristics.get(LittleEndian).contains(pe::IMAGE_SCN_MEM_EXECUTE);
+                if is_code { Kind::Function } else { Kind::Data }
+            });
+            let name = self.link_name(table.name_from_pointer(pointer)?)?;
+            self.collector.add(Symbol::definition(name, Binding::Global, kind));
+        }
+        Ok(())
+    }
+
+    fn add_imports(&mut self) -> Result<()> {
+        let Some(table) = self.file.import_table()? else { return Ok(()) };
+        for library in table.descriptors()? {
+            let library = library?;
+            let name = self.collector.budget.admit(table.name(library.name.get(LittleEndian))?)?;
+            self.collector.unit.image.needed.push(name);
+            let lists = [library.original_first_thunk, library.first_thunk].map(|list| list.get(LittleEndian));
+            let mut thunks = table.thunks(if lists[0] == 0 { lists[1] } else { lists[0] })?;
+            while let Some(thunk) = thunks.next::<H>()? {
+                // Libraries may all point to one list.
+                self.collector.budget.spend(size_of::<Symbol>())?;
+                if let Import::Name(_, name) = table.import::<H>(thunk)? {
+                    let name = self.link_name(name)?;
+                    self.collector.add(Symbol::reference(name, Binding::Global));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// MinGW leaves a COFF symbol table in the programs that it links.
+    fn add_linked_names(&mut self) -> Result<()> {
+        let Ok(table) = self.file.nt_headers().symbols(self.file.data()) else { return Ok(()) };
+        for (_, entry) in table.iter() {
+            if entry.storage_class() == pe::IMAGE_SYM_CLASS_EXTERNAL && entry.section_number().0 != 0 {
+                let name = self.collector.budget.admit(entry.name(table.strings())?)?;
+                self.collector.add(Symbol::definition(name, Binding::Global, Kind::Unknown));
+            }
+        }
+        Ok(())
+    }
+
+    /// These tables drop the `_` of x86 names, except where MSVC decorated them.
+    fn link_name(&mut self, name: &'a [u8]) -> Result<&'a [u8]> {
+        let is_decorated = match self.collector.budget.admit(name)? {
+            [b'?' | b'@', ..] => true,
+            [b'_', second, ..] if *second != b'Z' => name.contains(&b'@'),
+            _ => memchr::memmem::find(name, b"@@").is_some(),
+        };
+        let lacks_prefix = self.collector.unit.target.has_underscore() && !is_decorated;
+        Ok(if lacks_prefix { self.store.keep([b"_", name].concat()) } else { name })
+    }
 }

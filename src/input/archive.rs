@@ -2,17 +2,19 @@
 
 use std::path::Path;
 
-use object::read::archive::{ArchiveFile, ArchiveMember};
+use object::read::archive::{ArchiveFile, ArchiveKind, ArchiveMember};
 
-use super::text::path_from_bytes;
-use super::{Fault, REBUILD, Store};
+use super::thin::Thin;
+use super::{Budget, Fault, REBUILD, Store};
+
+const MAGIC_SIZE: usize = 8;
 
 pub(crate) struct Listing<'a> {
     pub members: Vec<Member<'a>>,
     /// Each name with the position in `members` that it points to.
     pub index: Option<Vec<(&'a [u8], Option<usize>)>>,
     pub thin: bool,
-    /// Why the listing stops before the end of the archive.
+    /// Why the members or the index stop early.
     pub cut_short: Option<Fault>,
 }
 
@@ -22,45 +24,99 @@ pub(crate) struct Member<'a> {
 }
 
 pub(super) fn list<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result<Listing<'a>, Fault> {
+    let mut thin = bytes.starts_with(&object::archive::THIN_MAGIC).then(|| Thin::new(store, path, bytes));
+    let bytes = thin.as_ref().map_or(bytes, |thin| thin.headers);
     let archive = ArchiveFile::parse(bytes)?;
-    let mut listing = Listing { members: Vec::new(), index: None, thin: archive.is_thin(), cut_short: None };
-    let mut offsets: Vec<u64> = Vec::new();
-    for member in archive.members() {
-        match member {
-            Ok(member) => {
-                offsets.push(
-                    member.header().map_or(0, |header| std::ptr::from_ref(header).addr() - bytes.as_ptr().addr())
-                        as u64,
-                );
-                listing.members.push(Member { name: member.name(), bytes: contents(store, path, bytes, &member) });
-            }
-            Err(error) => {
-                listing.cut_short = Some(error.into());
-                break;
-            }
-        }
-    }
-    if let Some(symbols) = archive.symbols()? {
-        let entries =
-            symbols.map(|symbol| symbol.map(|symbol| (symbol.name(), offsets.binary_search(&symbol.offset().0).ok())));
-        listing.index = Some(entries.collect::<Result<_, _>>()?);
-    }
-    Ok(listing)
+    let mut reader = Reader { bytes, archive, budget: Budget::of(bytes), offsets: Vec::new() };
+    let (mut members, mut index) = (Vec::new(), None);
+    let listed = reader.add_members(thin.as_mut(), &mut members);
+    let indexed = reader.add_index(&mut index);
+    // A member that the end of the file cuts through has said so already.
+    let is_told = thin.is_none() && members.last().is_some_and(|member| member.bytes.is_err());
+    Ok(Listing { members, index, thin: thin.is_some(), cut_short: listed.and(indexed).err().filter(|_| !is_told) })
 }
 
-fn contents<'a>(
-    store: &'a Store,
-    path: &Path,
-    archive: &'a [u8],
-    member: &ArchiveMember<'a>,
-) -> Result<&'a [u8], Fault> {
-    if member.is_thin() {
-        let file = path.with_file_name("").join(path_from_bytes(member.name()));
-        return store.open(&file).map_err(|fault| {
-            let cause = format!("the thin archive only points to {}, and {}", file.display(), fault.cause);
-            Fault::new(cause, "keep a thin archive's objects in place, or make it without `T`")
-        });
+struct Reader<'a> {
+    bytes: &'a [u8],
+    archive: ArchiveFile<'a>,
+    budget: Budget,
+    /// Where each member's header is, as the index gives it.
+    offsets: Vec<u64>,
+}
+
+impl<'a> Reader<'a> {
+    fn add_members(&mut self, mut thin: Option<&mut Thin<'a, '_>>, members: &mut Vec<Member<'a>>) -> Result<(), Fault> {
+        for member in self.archive.members() {
+            let member = member?;
+            let name = self.budget.admit(member.name())?;
+            // The Windows SDK adds tables such as `/<XFGHASHMAP>/`.
+            if name.starts_with(b"/<") {
+                continue;
+            }
+            let offset = self.offset_of(&member);
+            members.push(match &mut thin {
+                Some(thin) => thin.member(name, offset)?,
+                None => Member { name, bytes: contents(self.bytes, &member) },
+            });
+            self.offsets.push(offset as u64);
+        }
+        Ok(())
     }
+
+    fn offset_of(&self, member: &ArchiveMember) -> usize {
+        member.header().map_or(0, |header| std::ptr::from_ref(header).addr() - self.bytes.as_ptr().addr())
+    }
+
+    fn add_index(&mut self, index: &mut Option<Vec<(&'a [u8], Option<usize>)>>) -> Result<(), Fault> {
+        let Some(symbols) = self.archive.symbols()? else { return Ok(()) };
+        let entries = index.insert(Vec::with_capacity(symbols.size_hint().0));
+        let mut furthest = 0;
+        for symbol in symbols {
+            let symbol = symbol?;
+            furthest = furthest.max(symbol.offset().0);
+            entries.push((self.budget.admit(symbol.name())?, self.offsets.binary_search(&symbol.offset().0).ok()));
+        }
+        if self.archive.kind() == ArchiveKind::Coff {
+            entries.extend(
+                arm64ec_index(self.bytes)
+                    .into_iter()
+                    .flatten()
+                    .map(|(name, offset)| (name, self.offsets.binary_search(&offset).ok())),
+            );
+        }
+        if furthest >= self.bytes.len() as u64 {
+            return Err(Fault::new("it is truncated: its index lists members beyond its end", REBUILD));
+        }
+        Ok(())
+    }
+}
+
+/// Microsoft's archives list the names of ARM64EC code in a table of their own, each with a member's number.
+fn arm64ec_index(bytes: &[u8]) -> Option<impl Iterator<Item = (&[u8], u64)>> {
+    // Read as an archive with no special members, the tables come first: two indexes, the long names, and this.
+    let mut rest = bytes.get(MAGIC_SIZE..)?;
+    let mut tables = std::iter::from_fn(|| {
+        let (header, after) = object::pod::from_bytes::<object::archive::Header>(rest).ok()?;
+        let size: usize = str::from_utf8(&header.size).ok()?.trim_end().parse().ok()?;
+        let contents = after.get(..size)?;
+        rest = after.get(size.next_multiple_of(2)..).unwrap_or_default();
+        Some((&header.name, contents))
+    });
+    let (offsets, _) = counted::<4>(tables.nth(1)?.1)?;
+    let (numbers, names) = counted::<2>(tables.take(2).find(|(name, _)| name.starts_with(b"/<ECSYMBOLS>/"))?.1)?;
+    let offset = |number: &[u8; 2]| offsets.get(usize::from(u16::from_le_bytes(*number)).checked_sub(1)?);
+    let entries = names.split(|&byte| byte == 0).zip(numbers.iter().map_while(offset));
+    Some(entries.map(|(name, offset)| (name, u32::from_le_bytes(*offset).into())))
+}
+
+/// A count, that many items, and the rest.
+fn counted<const SIZE: usize>(table: &[u8]) -> Option<(&[[u8; SIZE]], &[u8])> {
+    let (count, rest) = table.split_first_chunk()?;
+    let (items, rest) = rest.split_at_checked((u32::from_le_bytes(*count) as usize).checked_mul(SIZE)?)?;
+    Some((items.as_chunks().0, rest))
+}
+
+pub(super) fn contents<'a>(archive: &'a [u8], member: &ArchiveMember<'a>) -> Result<&'a [u8], Fault> {
     member.data(archive).map_err(|_| {
         let (start, size) = member.file_range();
         let left = (archive.len() as u64).saturating_sub(start);
@@ -71,8 +127,9 @@ fn contents<'a>(
 /// The names in an archive's index, and the bytes of one member that it points to.
 /// No other member is touched, which makes this quick enough for every library of a system.
 pub(crate) fn index_names(bytes: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
-    let archive = ArchiveFile::parse(bytes).ok()?;
+    let archive = ArchiveFile::parse(bytes).ok().filter(|archive| !archive.is_thin())?;
     let mut symbols = archive.symbols().ok()??.map_while(Result::ok).peekable();
     let sample = archive.member(symbols.peek()?.offset()).ok()?.data(bytes).ok()?;
-    Some((symbols.map(|symbol| symbol.name()).collect(), sample))
+    let mut budget = Budget::of(bytes);
+    Some((symbols.map(|symbol| budget.admit(symbol.name()).ok()).collect::<Option<_>>()?, sample))
 }

@@ -1,5 +1,6 @@
 //! The files in a build folder.
 
+use std::ffi::OsStr;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
@@ -43,7 +44,24 @@ pub(crate) fn may_hold_symbols(path: &Path) -> bool {
     has_extension(path, &OBJECT_EXTENSIONS)
         || has_extension(path, &IMAGE_EXTENSIONS)
         || path.file_name().is_some_and(|name| name.to_string_lossy().contains(".so."))
+        || path.parent().and_then(framework_name).is_some_and(|name| path.file_name() == Some(name))
         || path.metadata().is_ok_and(|metadata| is_executable(&metadata))
+}
+
+/// The library that a `.framework` folder holds, or its stub.
+pub(crate) fn framework_library(folder: &Path) -> Option<PathBuf> {
+    let name = folder.file_stem().filter(|_| has_extension(folder, &["framework"]))?;
+    // Packages that hold no links lose the one at the top.
+    let places = ["", "Versions/Current", "Versions/A"].map(|version| folder.join(version).join(name));
+    places
+        .into_iter()
+        .flat_map(|library| [library.clone(), library.with_added_extension("tbd")])
+        .find(|file| file.is_file())
+}
+
+/// `Foo` within `Foo.framework` or `Foo.framework/Versions/A`.
+fn framework_name(folder: &Path) -> Option<&OsStr> {
+    folder.ancestors().take(3).find(|folder| has_extension(folder, &["framework"]))?.file_stem()
 }
 
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {

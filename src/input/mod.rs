@@ -1,20 +1,27 @@
 //! Paths to bytes: folders, archives, universal files, response files and linker scripts.
 
 mod archive;
+mod budget;
 pub(crate) mod folder;
 pub(crate) mod response;
 pub(crate) mod script;
 pub(crate) mod search;
+#[cfg(unix)]
+mod shrinking;
 mod signature;
 mod store;
 pub(crate) mod text;
+mod thin;
 mod universal;
 
 use std::path::Path;
 
 pub(crate) use archive::{Listing, Member, index_names};
+pub(crate) use budget::Budget;
+#[cfg(unix)]
+pub(crate) use shrinking::report_shrinking_files;
 pub(crate) use signature::Signature;
-pub(crate) use store::Store;
+pub(crate) use store::{Store, affordable_threads};
 
 /// Why a file or member cannot be read, and what to do about it.
 #[derive(Clone, Debug)]
@@ -60,5 +67,6 @@ pub(crate) fn unpack<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Resu
     slices.into_iter().map(part).collect()
 }
 
-/// Turns the signal that a shrinking mapped file raises into a message. For the command only.
+/// Other systems let no one shorten a mapped file.
+#[cfg(not(unix))]
 pub(crate) fn report_shrinking_files() {}

@@ -4,11 +4,15 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use super::text::{self, path_from_bytes, word_from_bytes};
+use crate::model::words::number;
 use crate::model::{Error, Result};
 
 const DEEPEST_NESTING: usize = 16;
 /// Files that each name the next one twice would otherwise multiply without end.
 const MOST_FILES: usize = 4096;
+/// For all the files together.
+const MOST_WORDS: usize = 1_000_000;
+const MOST_BYTES: usize = 64 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Quoting {
@@ -24,7 +28,7 @@ pub(crate) fn split(text: &[u8], quoting: Quoting) -> Vec<Vec<u8>> {
     let mut quote: Option<u8> = None;
     let mut bytes = text.iter().copied().peekable();
     while let Some(byte) = bytes.next() {
-        if quote.is_none() && (byte.is_ascii_whitespace() || byte == 0) {
+        if quote.is_none() && ends_word(byte) {
             words.extend(word.take());
             continue;
         }
@@ -46,6 +50,10 @@ pub(crate) fn split(text: &[u8], quoting: Quoting) -> Vec<Vec<u8>> {
     words
 }
 
+fn ends_word(byte: u8) -> bool {
+    byte.is_ascii_whitespace() || byte == 0
+}
+
 /// Replaces each `@FILE` among a user's paths by the paths that it lists.
 pub(crate) fn expand_paths(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let words = paths.iter().map(|path| path.as_os_str().to_owned());
@@ -54,6 +62,7 @@ pub(crate) fn expand_paths(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
         parse: &listed_paths,
         missing_is_a_word: false,
         files: 0,
+        bytes: 0,
         words: Vec::new(),
     };
     expansion.add(words, 0)?;
@@ -63,7 +72,8 @@ pub(crate) fn expand_paths(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 /// Replaces each `@FILE` in a command. As for the tools themselves, a word that names no file stays.
 pub(crate) fn expand_command(words: &[OsString], folder: &Path, quoting: Quoting) -> Result<Vec<OsString>> {
     let parse = |text: &[u8]| split(text, quoting).iter().map(|word| word_from_bytes(word)).collect();
-    let mut expansion = Expansion { folder, parse: &parse, missing_is_a_word: true, files: 0, words: Vec::new() };
+    let mut expansion =
+        Expansion { folder, parse: &parse, missing_is_a_word: true, files: 0, bytes: 0, words: Vec::new() };
     expansion.add(words.iter().cloned(), 0)?;
     Ok(expansion.words)
 }
@@ -73,6 +83,7 @@ struct Expansion<'a> {
     parse: &'a dyn Fn(&[u8]) -> Vec<OsString>,
     missing_is_a_word: bool,
     files: usize,
+    bytes: usize,
     words: Vec<OsString>,
 }
 
@@ -91,7 +102,14 @@ impl Expansion<'_> {
                     format!("response files nest more than {limits}; does one name itself?"),
                 ));
             }
-            self.add((self.parse)(&text::read_bytes(&file)?), depth + 1)?;
+            let text = text::read_bytes(&file)?;
+            self.bytes += text.len();
+            let words = text.split(|&byte| ends_word(byte)).filter(|word| !word.is_empty()).count();
+            if self.bytes > MOST_BYTES || self.words.len() + words > MOST_WORDS {
+                let limits = format!("{} words or {} MiB", number(MOST_WORDS), MOST_BYTES >> 20);
+                return Err(Error::file(&file, format!("response files hold more than {limits}")));
+            }
+            self.add((self.parse)(&text), depth + 1)?;
         }
         Ok(())
     }

@@ -27,6 +27,7 @@ impl Signature {
     pub fn of(bytes: &[u8]) -> Self {
         match bytes {
             [0x7f, b'E', b'L', b'F', ..] => Self::Elf,
+            _ if bytes.starts_with(DEBIAN_PACKAGE) => Self::Unknown,
             _ if bytes.starts_with(b"!<arch>\n") || bytes.starts_with(b"!<thin>\n") => Self::Archive,
             [0xfe, 0xed, 0xfa, 0xce | 0xcf, ..] | [0xce | 0xcf, 0xfa, 0xed, 0xfe, ..] => Self::MachO,
             // A Java class has the same magic, followed by a version of 45 or more.
@@ -67,7 +68,10 @@ fn is_tbd(bytes: &[u8]) -> bool {
     }
 }
 
-const PACKAGES: [(&[u8], &str); 7] = [
+const DEBIAN_PACKAGE: &[u8] = b"!<arch>\ndebian-binary";
+const PACKAGES: [(&[u8], &str); 9] = [
+    (DEBIAN_PACKAGE, "Debian"),
+    (b"MSCF\0", "cabinet"),
     (b"\x1f\x8b", "gzip"),
     (b"PK\x03\x04", "zip"),
     (b"\xfd7zXZ", "xz"),
@@ -87,10 +91,23 @@ impl Fault {
         Self::new(format!("its format, {format}, is not one that ldlint reads"), NAME_ANOTHER)
     }
 
-    /// A stand-in for an object, as opposed to a file that only shares an object's extension.
-    pub fn of_placeholder(bytes: &[u8]) -> Option<Self> {
+    /// What was meant as an object, as opposed to a file that only shares an object's extension.
+    pub fn of_failed_object(bytes: &[u8]) -> Option<Self> {
         if bytes.is_empty() {
             return Some(Self::new("it is empty", REBUILD));
+        }
+        if bytes.iter().take(1 << 20).all(|&byte| byte == 0) {
+            return Some(Self::new("it holds only zeros, as after a crash or a full disk", REBUILD));
+        }
+        if [&b"!<arch>\n"[..], b"\x7fELF"].iter().any(|magic| magic.starts_with(bytes)) {
+            return Some(Self::damaged("it ends inside its first header"));
+        }
+        if bytes.starts_with(b"!<arch>\r\n") {
+            let help = "fetch it again as a binary file; in Git, mark it `binary` in .gitattributes";
+            return Some(Self::new("it is an archive whose line ends were converted, as if it were text", help));
+        }
+        if let Some((_, kind)) = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+            return Some(Self::unsupported(kind));
         }
         let pointer = bytes.starts_with(b"version https://git-lfs");
         pointer.then(|| Self::new("it is a Git LFS pointer, not the file itself", "run `git lfs pull`"))
@@ -99,20 +116,14 @@ impl Fault {
     /// Says what a file is, given that it holds no symbols.
     pub fn of_foreign(name: &Path, bytes: &[u8]) -> Self {
         const UNPACK: &str = "unpack it, and audit the libraries inside";
-        if let Some(placeholder) = Self::of_placeholder(bytes) {
-            return placeholder;
+        if let Some(fault) = Self::of_failed_object(bytes) {
+            return fault;
         }
         if let Some((_, kind)) = PACKAGES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
             return Self::new(format!("it is a compressed package ({kind})"), UNPACK);
         }
         if bytes.get(257..262) == Some(b"ustar") {
             return Self::new("it is a tar package", UNPACK);
-        }
-        if [&b"!<arch>\n"[..], b"\x7fELF"].iter().any(|magic| magic.starts_with(bytes)) {
-            return Self::damaged("it ends inside its first header");
-        }
-        if let Some((_, kind)) = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-            return Self::unsupported(kind);
         }
         let extension = name.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         match (Signature::of(bytes), extension.as_str()) {
@@ -125,7 +136,14 @@ impl Fault {
             (_, "la" | "lo") => {
                 Self::new("it is libtool's description of a file", "name the file itself, which is usually in `.libs`")
             }
+            (Signature::Universal, _) => Self::new(
+                "it is a universal file inside another file",
+                "archive each processor apart, then join the archives with `lipo`",
+            ),
             (Signature::Text, _) => Self::new("it is text, and no linker script", NAME_ANOTHER),
+            (_, "o" | "obj" | "a" | "lib") => {
+                Self::new("it is damaged, or in no object format that ldlint knows", REBUILD)
+            }
             _ => Self::new("it is in no object format that ldlint knows", NAME_ANOTHER),
         }
     }

@@ -1,7 +1,7 @@
 //! The owner of every byte that the later stages borrow.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 use elsa::sync::FrozenVec;
@@ -16,9 +16,17 @@ const SMALLEST_MAPPED: u64 = 64 * 1024;
 pub(crate) struct Store {
     mapped: FrozenVec<Box<Mmap>>,
     owned: FrozenVec<Vec<u8>>,
+    /// It opens nothing.
+    sealed: bool,
 }
 
 impl Store {
+    /// For made-up inputs, which could name any file of the machine.
+    #[cfg(feature = "fuzzing")]
+    pub fn sealed() -> Self {
+        Self { sealed: true, ..Self::default() }
+    }
+
     pub fn keep(&self, bytes: Vec<u8>) -> &[u8] {
         self.owned.push_get(bytes)
     }
@@ -28,8 +36,11 @@ impl Store {
     }
 
     fn bytes_of(&self, path: &Path) -> io::Result<&[u8]> {
+        if self.sealed {
+            return Err(ErrorKind::NotFound.into());
+        }
         // Opening a pipe would wait for a writer, and a device may never end.
-        let metadata = fs::metadata(path)?;
+        let metadata = fs::metadata(path).map_err(|error| dangling(path).unwrap_or(error))?;
         if !metadata.is_file() {
             return Err(io::Error::other(if metadata.is_dir() {
                 "it is a folder"
@@ -37,14 +48,35 @@ impl Store {
                 "it is not a regular file"
             }));
         }
-        if metadata.len() < SMALLEST_MAPPED {
-            return fs::read(path).map(|bytes| self.keep(bytes));
-        }
+        let file = File::open(path)?;
         // SAFETY: the mapping is read-only and lives as long as the store. Another process may
         // still rewrite the file, which can garble what is read, but every read is bounds-checked.
-        let map = unsafe { Mmap::map(&File::open(path)?) }?;
-        Ok(self.mapped.push_get(Box::new(map)))
+        if let Some(Ok(map)) = (metadata.len() >= SMALLEST_MAPPED).then(|| unsafe { Mmap::map(&file) }) {
+            #[cfg(unix)]
+            super::shrinking::watch(path, &map);
+            return Ok(self.mapped.push_get(Box::new(map)));
+        }
+        // Some file systems map nothing, and some files go on beyond their stated size.
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(usize::try_from(metadata.len()).unwrap_or(usize::MAX))?;
+        file.take(metadata.len()).read_to_end(&mut bytes)?;
+        Ok(self.keep(bytes))
     }
+}
+
+fn dangling(link: &Path) -> Option<io::Error> {
+    let target = fs::read_link(link).ok()?;
+    Some(io::Error::other(format!("it is a link to {}, which leads to no file", target.display())))
+}
+
+/// The threads to start, of those that are asked for. Each takes much address space for its stack and its
+/// heap, so under `ulimit -v` many would leave none for the files.
+pub(crate) fn affordable_threads(wanted: Option<usize>) -> usize {
+    const SPACE_PER_THREAD: usize = 512 << 20;
+    let limits = fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let space = limits.lines().find_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next());
+    let most = space.and_then(|bytes| bytes.parse().ok()).map_or(usize::MAX, |bytes: usize| bytes / SPACE_PER_THREAD);
+    wanted.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).min(most).max(1)
 }
 
 impl From<io::Error> for Fault {
@@ -54,6 +86,7 @@ impl From<io::Error> for Fault {
             ErrorKind::PermissionDenied => {
                 Self::new("there is no permission to read it", "make it readable, as with `chmod a+r`")
             }
+            ErrorKind::OutOfMemory => Self::new("it is larger than the memory that is left", "raise `ulimit -v`"),
             _ => Self::new(error.to_string(), "name an object, an archive, a shared library or a folder"),
         }
     }

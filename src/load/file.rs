@@ -13,6 +13,9 @@ use crate::input::{self, Fault, Listing, Member, Part, Signature, Store};
 use crate::model::words::text;
 use crate::model::{Archive, Binding, File, FileId, Form, IndexEntry, Inputs, Kind, Origin, Problem, Symbol, Unit};
 
+/// A larger text is a log or a dump, and not worth a try.
+const LARGEST_SCRIPT: usize = 16 << 20;
+
 /// What one path holds.
 #[derive(Default)]
 pub(crate) struct Contents<'a> {
@@ -70,11 +73,12 @@ impl<'a> Contents<'a> {
     fn fill_foreign(&mut self, path: &Path, bytes: &[u8], origin: Origin) -> Result<(), Fault> {
         // A folder may hold a mesh called `.obj`, or a shell script. Neither is a fault.
         if origin == Origin::Found {
-            return Fault::of_placeholder(bytes)
+            return Fault::of_failed_object(bytes)
                 .filter(|_| has_extension(path, &["o", "a", "lib"]))
                 .map_or(Ok(()), Err);
         }
-        let script = (Signature::of(bytes) == Signature::Text).then(|| script::parse(bytes));
+        let script =
+            (Signature::of(bytes) == Signature::Text && bytes.len() <= LARGEST_SCRIPT).then(|| script::parse(bytes));
         match script {
             Some(Ok(statements)) if !has_extension(path, &["c", "h"]) => self.script = Some(statements),
             Some(Err(cause)) if has_extension(path, &["ld", "lds", "x"]) => {
@@ -86,7 +90,10 @@ impl<'a> Contents<'a> {
     }
 
     fn add_archive(&mut self, store: &'a Store, listing: Listing<'a>) {
-        let members: Vec<_> = listing.members.par_iter().map(|member| read_member(store, member)).collect();
+        let mut indexed = vec![false; listing.members.len()];
+        listing.index.iter().flatten().filter_map(|&(_, member)| member).for_each(|at| indexed[at] = true);
+        let members = listing.members.par_iter().zip(indexed);
+        let members: Vec<_> = members.map(|(member, is_indexed)| read_member(store, member, is_indexed)).collect();
         let mut units = Vec::with_capacity(members.len());
         let mut positions: Vec<Option<u32>> = Vec::with_capacity(members.len());
         for (member, read) in listing.members.iter().zip(members) {
@@ -130,14 +137,15 @@ fn read_object<'a>(store: &'a Store, name: &Path, bytes: &'a [u8]) -> Result<Vec
 }
 
 /// None for a member that is no object and does not claim to be one, as linkers pass those over.
-fn read_member<'a>(store: &'a Store, member: &Member<'a>) -> Result<Option<Unit<'a>>, Fault> {
+fn read_member<'a>(store: &'a Store, member: &Member<'a>, is_indexed: bool) -> Result<Option<Unit<'a>>, Fault> {
     let (bytes, name) = (member.bytes.clone()?, path_from_bytes(member.name));
     match Signature::of(bytes) {
         Signature::Archive => Err(Fault::new(
             "it is an archive inside an archive, which linkers will not search",
             "add its objects instead: extract them with `ar x`, or merge with `ar -M` and ADDLIB",
         )),
-        signature if signature.is_foreign() && !has_extension(&name, &["o", "obj"]) => Ok(None),
+        Signature::Tbd => Ok(None),
+        signature if signature.is_foreign() && !is_indexed && !has_extension(&name, &["o", "obj"]) => Ok(None),
         _ => Ok(read_object(store, &name, bytes)?.pop().map(|unit| Unit { member: Some(member.name), ..unit })),
     }
 }

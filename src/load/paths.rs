@@ -41,6 +41,7 @@ impl<'a> Loader<'a> {
     pub fn add_subjects(&mut self, paths: &[PathBuf]) -> Result<()> {
         let mut requests = Vec::new();
         for path in response::expand_paths(paths)? {
+            let path = folder::framework_library(&path).unwrap_or(path);
             if !path.is_dir() {
                 requests.push((path, Origin::Named));
                 continue;

@@ -1,3 +1,4 @@
+use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::{Check, Rule};
@@ -27,8 +28,10 @@ fn repeated_names(inputs: &Inputs) -> Vec<Finding> {
 
 fn finding(inputs: &Inputs, file: &File) -> Option<Finding> {
     let name = |&unit: &UnitId| inputs[unit].member.unwrap_or_default();
-    let is_code = |&unit: &UnitId| inputs[unit].form != Form::Import;
-    let repeats: Vec<UnitId> = file.unit_ids().filter(is_code).duplicates_by(name).collect();
+    let mut repeats: Vec<UnitId> = file.unit_ids().duplicates_by(name).collect();
+    let imports = file.unit_ids().filter(|&unit| inputs[unit].form == Form::Import);
+    let dlls: HashSet<&[u8]> = imports.map(|unit| name(&unit)).collect();
+    repeats.retain(|unit| !dlls.contains(name(unit)));
     if repeats.is_empty() {
         return None;
     }

@@ -44,7 +44,7 @@ pub(super) fn read_import<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Unit<
     let import = ImportFile::parse(bytes)?;
     let target = target(import.import_header().machine.get(LittleEndian));
     let mut collector = Collector::new(bytes, target, Form::Import);
-    let name = collector.admit(import.symbol())?;
+    let name = collector.budget.admit(import.symbol())?;
     collector.add(Symbol::definition(
         store.keep(Name::new(name, target).import_pointer()),
         Binding::Global,

@@ -22,6 +22,7 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
         let is_import = self.sections.iter().any(|section| section.raw_name().starts_with(b".idata$"));
         let mut collector =
             Collector::new(self.bytes, target(self.machine), if is_import { Form::Import } else { Form::Object });
+        collector.admit_sections(self.sections.iter().map(|section| self.name_of(section)))?;
         let comdats = self.comdats();
         for (index, entry) in self.symbols.iter() {
             if entry.has_aux_file_name() {
@@ -31,7 +32,7 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
                     .ok()
                     .filter(|name| !name.is_empty());
             } else if !entry.has_aux_section() {
-                let name = collector.admit(entry.name(self.symbols.strings())?)?;
+                let name = collector.budget.admit(entry.name(self.symbols.strings())?)?;
                 if let Some(symbol) = self.symbol(name, index, entry, &comdats)? {
                     collector.add(symbol);
                 }

@@ -3,7 +3,7 @@
 use object::elf;
 use object::read::elf::Sym;
 
-use super::{Elf, Header};
+use super::{Elf, Header, segments};
 use crate::format::Result;
 use crate::format::collector::Collector;
 use crate::model::{Binding, Form, Kind, Unit};
@@ -11,8 +11,11 @@ use crate::model::{Binding, Form, Kind, Unit};
 impl<'a, H: Header> Elf<'a, H> {
     pub(super) fn image(&self) -> Result<Unit<'a>> {
         let form = if self.header.e_type(self.endian) == elf::ET_EXEC { Form::Program } else { Form::Shared };
-        let mut collector = Collector::new(self.bytes, self.target(), form);
-        self.read_dynamic_section(&mut collector.unit)?;
+        let mut collector = self.collector(form)?;
+        if self.sections.is_empty() {
+            return segments::read(&mut collector).map(|()| collector.unit);
+        }
+        self.read_dynamic_section(&mut collector)?;
         self.read_dynamic_symbols(&mut collector)?;
         if collector.unit.form == Form::Program {
             self.read_linked_names(&mut collector)?;
@@ -20,14 +23,16 @@ impl<'a, H: Header> Elf<'a, H> {
         Ok(collector.unit)
     }
 
-    fn read_dynamic_section(&self, unit: &mut Unit<'a>) -> Result<()> {
+    fn read_dynamic_section(&self, collector: &mut Collector<'a>) -> Result<()> {
+        let Collector { unit, budget } = collector;
         let table = self.sections.dynamic_table(self.endian, self.bytes)?;
         for entry in table.iter() {
+            let mut string = || budget.admit(table.string(entry)?);
             match entry.tag {
-                elf::DT_SONAME => unit.image.name = Some(table.string(entry)?),
-                elf::DT_NEEDED => unit.image.needed.push(table.string(entry)?),
+                elf::DT_SONAME => unit.image.name = Some(string()?),
+                elf::DT_NEEDED => unit.image.needed.push(string()?),
                 elf::DT_RUNPATH | elf::DT_RPATH => {
-                    unit.image.run_paths.extend(table.string(entry)?.split(|&byte| byte == b':'))
+                    unit.image.run_paths = string()?.split(|&byte| byte == b':').collect()
                 }
                 elf::DT_FLAGS_1 if entry.val & elf::DF_1_PIE.0 != 0 => unit.form = Form::Program,
                 _ => {}

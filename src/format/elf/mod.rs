@@ -4,6 +4,7 @@ mod image;
 mod layout;
 mod platform;
 mod probe;
+mod segments;
 mod symbols;
 mod usage;
 
@@ -11,9 +12,10 @@ use object::Endianness;
 use object::elf::{self, FileHeader32, FileHeader64};
 use object::read::elf::{FileHeader, SectionHeader, SectionTable};
 
+use super::collector::Collector;
 use super::{Query, Result};
 use crate::input::Fault;
-use crate::model::{Environment, Layout, Target, Unit};
+use crate::model::{Environment, Form, Layout, Target, Unit};
 
 trait Header: FileHeader<Endian = Endianness> {}
 
@@ -24,6 +26,7 @@ struct Elf<'a, H: Header> {
     header: &'a H,
     endian: Endianness,
     sections: SectionTable<'a, H>,
+    section_names: &'a [u8],
 }
 
 /// Evaluates `$body` with `$elf` bound to the file, whichever its width.
@@ -65,7 +68,21 @@ impl<'a, H: Header> Elf<'a, H> {
     fn parse(bytes: &'a [u8]) -> Result<Self> {
         let header = H::parse(bytes)?;
         let endian = header.endian()?;
-        Ok(Self { bytes, header, endian, sections: header.sections(endian, bytes)? })
+        let sections = header.sections(endian, bytes)?;
+        let names =
+            header.section_strings_index(endian, bytes).and_then(|at| sections.section(at)?.data(endian, bytes));
+        Ok(Self { bytes, header, endian, sections, section_names: names.unwrap_or_default() })
+    }
+
+    fn collector(&self, form: Form) -> Result<Collector<'a>> {
+        let mut collector = Collector::new(self.bytes, self.target(), form);
+        collector.admit_sections(self.sections.iter().map(|section| self.name_of(section)))?;
+        Ok(collector)
+    }
+
+    /// Does not seek the end of the name, which may be far.
+    fn name_starts_with(&self, section: &H::SectionHeader, prefix: &[u8]) -> bool {
+        self.section_names.get(section.sh_name(self.endian) as usize..).is_some_and(|name| name.starts_with(prefix))
     }
 
     fn name_of(&self, section: &H::SectionHeader) -> &'a [u8] {

@@ -15,7 +15,7 @@ const STT_REGISTER: elf::SymbolType = elf::SymbolType(13);
 impl<'a, H: Header> Elf<'a, H> {
     pub(super) fn object(&self) -> Result<Unit<'a>> {
         let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_SYMTAB)?;
-        let mut collector = Collector::new(self.bytes, self.target(), Form::Object);
+        let mut collector = self.collector(Form::Object)?;
         // Symbols point all over their string table. This pass in order also brings it into the
         // processor's cache, far sooner than those jumps would.
         let strings =
@@ -24,7 +24,7 @@ impl<'a, H: Header> Elf<'a, H> {
         collector.unit.symbols.reserve(table.iter().rev().take_while(|entry| !entry.is_local()).count());
         for (index, entry) in table.enumerate() {
             if entry.st_type() == elf::STT_FILE {
-                collector.unit.source.get_or_insert(table.symbol_name(self.endian, entry)?);
+                collector.unit.source.get_or_insert(collector.budget.admit(table.symbol_name(self.endian, entry)?)?);
             } else if let Some(symbol) = self.symbol(&mut collector, &table, index, entry)? {
                 let versioned = has_versions
                     && symbol.binding != Binding::Local
@@ -55,7 +55,7 @@ impl<'a, H: Header> Elf<'a, H> {
             elf::STT_TLS => Kind::ThreadLocal,
             _ => Kind::Unknown,
         };
-        let name = collector.admit(table.symbol_name(self.endian, entry)?)?;
+        let name = collector.budget.admit(table.symbol_name(self.endian, entry)?)?;
         let shndx = entry.st_shndx(self.endian);
         // Some processors have common sections of their own, for small or large data.
         let common = shndx == elf::SHN_COMMON || (0xff00..=0xff04).contains(&shndx.0);
@@ -80,7 +80,7 @@ impl<'a, H: Header> Elf<'a, H> {
             let section = self.sections.section(section)?;
             symbol.merged = entry.st_bind() == elf::STB_GNU_UNIQUE
                 || section.sh_flags(self.endian).contains(elf::SHF_GROUP)
-                || self.name_of(section).starts_with(b".gnu.linkonce.");
+                || self.name_starts_with(section, b".gnu.linkonce.");
         }
         Ok(Some(symbol))
     }

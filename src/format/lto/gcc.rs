@@ -25,7 +25,7 @@ pub(in crate::format) fn read<'a>(
 ) -> Result<()> {
     let (mut tables, mut types) = (Vec::new(), HashMap::default());
     for (name, contents) in sections {
-        collector.admit(name)?;
+        collector.budget.admit(name)?;
         tables.extend(name.strip_prefix(SYMBOLS_PREFIX).map(|id| (id, contents)));
         types.extend(name.strip_prefix(TYPES_PREFIX).map(|id| (id, contents)));
     }
@@ -43,7 +43,7 @@ pub(in crate::format) fn read<'a>(
             };
             let before = table.len();
             symbols.push(next_symbol(&mut table, kind).ok_or_else(|| Fault::damaged("GCC's symbol table is garbled"))?);
-            collector.spend(before - table.len())?;
+            collector.budget.spend(before - table.len())?;
         }
     }
     // With `-g`, a weak hidden label marks the debug information.
@@ -52,7 +52,7 @@ pub(in crate::format) fn read<'a>(
     symbols.sort_by_key(|symbol| (!symbol.defined, symbol.binding != Binding::Global));
     let mut seen = emulated_thread_locals(&symbols, collector.unit.target);
     for symbol in symbols.into_iter().filter(|symbol| seen.insert(symbol.name.to_vec())) {
-        collector.admit(symbol.name)?;
+        collector.budget.admit(symbol.name)?;
         collector.add(symbol);
     }
     Ok(())

@@ -53,7 +53,7 @@ pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
         let (comdat, flags) = (word(record, 4), word(record, 5));
         let rare = (flags & HAS_RARE_FIELDS != 0).then(|| rare_fields.next()).flatten();
         if flags & INTERNAL_TO_LLVM == 0 {
-            let mut symbol = symbol(collector.admit(table.string(record, 0)?)?, flags);
+            let mut symbol = symbol(collector.budget.admit(table.string(record, 0)?)?, flags);
             symbol.merged = symbol.defined && merges.get(comdat as usize) == Some(&true);
             symbol.size = rare.map_or(0, |rare| word(rare, 0));
             collector.add(as_compiled(symbol, collector.unit.target));

@@ -19,13 +19,14 @@ impl<'a, H: Header> MachO<'a, H> {
         };
         let mut collector = Collector::new(self.bytes, self.target(), form);
         for entry in self.symbols.iter().filter(|entry| !entry.is_stab()) {
-            let name = collector.admit(entry.name(self.endian, self.symbols.strings())?)?;
+            let name = collector.budget.admit(entry.name(self.endian, self.symbols.strings())?)?;
             let symbol = self.symbol(name, entry, collector.unit.target);
             // Every C name starts with `_`; the rest are the assembler's labels.
             if symbol.binding != Binding::Local || form == Form::Object && name.starts_with(b"_") {
                 collector.add(symbol);
             }
         }
+        let mut trie = None;
         for command in &self.commands {
             let image = &mut collector.unit.image;
             match command.variant()? {
@@ -52,15 +53,18 @@ impl<'a, H: Header> MachO<'a, H> {
                         .extend(words.split(|&byte| byte == 0).filter(|word| !word.is_empty()).map(text));
                 }
                 LoadCommandVariant::DyldInfo(info) if form == Form::Shared => {
-                    add_exports(info.exports_trie(self.endian, self.bytes)?, store, &mut collector)?
+                    trie = Some(info.exports_trie(self.endian, self.bytes)?);
                 }
                 LoadCommandVariant::LinkeditData(data)
                     if form == Form::Shared && command.cmd() == macho::LC_DYLD_EXPORTS_TRIE =>
                 {
-                    add_exports(data.exports_trie(self.endian, self.bytes)?, store, &mut collector)?;
+                    trie = Some(data.exports_trie(self.endian, self.bytes)?);
                 }
                 _ => {}
             }
+        }
+        if let Some(trie) = trie {
+            add_exports(trie, store, &mut collector)?;
         }
         Ok(collector.unit)
     }
@@ -105,8 +109,12 @@ fn add_exports<'a>(trie: ExportsTrieIterator, store: &'a Store, collector: &mut 
         collector.unit.symbols.iter().filter(|symbol| symbol.defined).map(|symbol| symbol.name).collect();
     for export in trie {
         let export = export?;
-        if !known.contains(collector.admit(export.name())?) {
-            collector.add(Symbol::definition(store.keep(export.into_name()), Binding::Global, Kind::Unknown));
+        if !known.contains(collector.budget.admit(export.name())?) {
+            let is_weak = export.flags().contains(macho::EXPORT_SYMBOL_FLAGS_WEAK_DEFINITION);
+            let binding = if is_weak { Binding::Weak } else { Binding::Global };
+            let mut symbol = Symbol::definition(store.keep(export.into_name()), binding, Kind::Unknown);
+            symbol.merged = is_merged(&symbol, collector.unit.target);
+            collector.add(symbol);
         }
     }
     Ok(())

@@ -98,7 +98,7 @@ impl<'a> Stub<'a, '_> {
                 if self.symbols > MOST_ITEMS {
                     return Err(too_large());
                 }
-                let name = collector.admit(self.store.keep([prefix, name].concat().into_bytes()))?;
+                let name = collector.budget.admit(self.store.keep([prefix, name].concat().into_bytes()))?;
                 if known.insert(name) {
                     let mut symbol = Symbol::definition(name, list.binding, list.kind);
                     symbol.merged = macho::is_merged(&symbol, target);

@@ -1,14 +1,17 @@
 //! The demangling crates, with one style of output and a bound on their work.
 
-use std::fmt;
+mod msvc_survey;
+
+use std::fmt::{self, Write};
 
 use cpp_demangle::{DemangleOptions, ParseOptions};
 use msvc_demangler::DemangleFlags;
 
 use super::Convention;
 
-/// Substitutions let a short name expand without end.
 const LONGEST_SOURCE_NAME: usize = 64 * 1024;
+/// Back-references let a short name expand without end.
+const MOST_EXPANSION: usize = 128;
 const DEEPEST_NESTING: u32 = 256;
 /// MSVC replaces a longer name by its hash.
 const LONGEST_MSVC_NAME: usize = 4096;
@@ -56,8 +59,16 @@ fn msvc_source(bare: &[u8]) -> Option<String> {
 }
 
 fn msvc(bare: &[u8], flags: DemangleFlags) -> Option<String> {
-    let name = str::from_utf8(bare).ok().filter(|name| name.starts_with('?') && name.len() <= LONGEST_MSVC_NAME)?;
-    msvc_demangler::demangle(name, flags | DemangleFlags::SPACE_AFTER_COMMA | DemangleFlags::HUG_TYPE).ok()
+    let mut name = (bare.starts_with(b"?") && bare.len() <= LONGEST_MSVC_NAME).then(|| bare.to_vec())?;
+    // The crate lacks vectorcall, and has Pascal's convention, which no compiler writes any more.
+    for at in msvc_survey::conventions(bare, most_output(bare))? {
+        if name[at] == b'Q' {
+            name[at] = b'C';
+        }
+    }
+    let flags = flags | DemangleFlags::SPACE_AFTER_COMMA | DemangleFlags::HUG_TYPE;
+    let source = msvc_demangler::demangle(str::from_utf8(&name).ok()?, flags).ok()?;
+    Some(if name == bare { source } else { source.replace("__pascal", "__vectorcall") })
 }
 
 fn itanium(bare: &[u8], options: DemangleOptions) -> Option<String> {
@@ -66,15 +77,15 @@ fn itanium(bare: &[u8], options: DemangleOptions) -> Option<String> {
     }
     let limit = ParseOptions::default().recursion_limit(DEEPEST_NESTING);
     let symbol = cpp_demangle::Symbol::new_with_options(bare, &limit).ok()?;
-    let mut out = Bounded(String::new());
+    let mut out = Bounded::of(bare);
     symbol.structured_demangle(&mut out, &options.no_return_type().recursion_limit(DEEPEST_NESTING)).ok()?;
     // The crate writes `{vtable(Foo)}` where compilers and linkers say `vtable for Foo`.
     for (opening, words) in [("{vtable(", "vtable for "), ("{vtt(", "VTT for ")] {
-        if let Some(class) = out.0.strip_prefix(opening).and_then(|rest| rest.strip_suffix(")}")) {
+        if let Some(class) = out.text.strip_prefix(opening).and_then(|rest| rest.strip_suffix(")}")) {
             return Some(format!("{words}{class}"));
         }
     }
-    Some(out.0)
+    Some(out.text)
 }
 
 /// Rust's older scheme is Itanium's with a hash as the last component.
@@ -83,14 +94,28 @@ fn rust(bare: &[u8]) -> Option<String> {
     let hashed =
         name.starts_with("_ZN") && name.rfind("17h").is_some_and(|at| name.as_bytes().get(at + 19) == Some(&b'E'));
     let demangled = (hashed || name.starts_with("_R")).then(|| rustc_demangle::try_demangle(name))?.ok()?;
-    Some(format!("{demangled:#}"))
+    let mut out = Bounded::of(bare);
+    write!(out, "{demangled:#}").ok().map(|()| out.text)
 }
 
-struct Bounded(String);
+fn most_output(bare: &[u8]) -> usize {
+    bare.len().saturating_mul(MOST_EXPANSION).min(LONGEST_SOURCE_NAME)
+}
 
-impl fmt::Write for Bounded {
+struct Bounded {
+    text: String,
+    most: usize,
+}
+
+impl Bounded {
+    fn of(bare: &[u8]) -> Self {
+        Self { text: String::new(), most: most_output(bare) }
+    }
+}
+
+impl Write for Bounded {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0.push_str(text);
-        if self.0.len() > LONGEST_SOURCE_NAME { Err(fmt::Error) } else { Ok(()) }
+        self.text.push_str(text);
+        if self.text.len() > self.most { Err(fmt::Error) } else { Ok(()) }
     }
 }
