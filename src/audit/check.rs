@@ -27,6 +27,7 @@ pub fn check(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report> {
     let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
     let (inputs, script) = load(&store, &paths, options)?;
     let mut report = Report { findings: options.selection().inputs(&inputs), ..Report::default() };
+    report.summary.complete = inputs.problems.is_empty();
     for target in inputs.targets() {
         check_target(&inputs, target, &script, options, &mut report)?;
     }
@@ -35,7 +36,6 @@ pub fn check(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report> {
         .filter(|&unit| inputs.file_of(unit).is_subject() && inputs[unit].form != Form::Program)
         .collect();
     judge::count(&inputs, &units, options, &mut report.summary);
-    report.summary.complete = inputs.problems.is_empty();
     options.conclude(report)
 }
 
@@ -83,11 +83,12 @@ fn check_target(
     let (index, runtime) =
         rayon::join(|| Index::build(inputs, target), || Runtime::detect(inputs, target, &options.compiler));
     let runtime = runtime?.without_copies_in(&index).with_libraries(&options.libraries);
-    let promises = Promises::read(&options.headers, &options.compiler, &index)?;
+    let promises = Promises::read_what_compiles(&options.headers, &options.compiler, &index)?;
     let supply = Supply::new(&index, &runtime, script);
     let mut resolution = inferred::resolve(&index, &supply);
     if let Some(promises) = &promises {
         promises::add_broken(promises, &index, &supply, &mut resolution.unresolved, &mut report.summary);
+        report.summary.complete &= promises.unread.is_empty();
     }
     let library_dirs = (!options.no_system_libs).then_some(options.library_dirs.as_slice());
     Diagnosis { index: &index, runtime: &runtime, library_dirs }.explain(&mut resolution.unresolved);

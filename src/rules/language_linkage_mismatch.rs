@@ -26,6 +26,10 @@ const DEFINE_AS_C: &str = "declare it `extern \"C\"` in a header that the C++ de
 
 fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let miss = audit.near_miss(missing, &[Difference::Linkage])?;
+    // Headers that declare both have two functions, and the library lacks one.
+    if missing.promise.is_some() && audit.promises.is_some_and(|promises| promises.declares(miss.offered.link)) {
+        return None;
+    }
     let (wants, has, help) = match miss.wanted.is_mangled() {
         true => ("C++", "C", "declare it `extern \"C\"` where C++ sees it, as by wrapping its header in `extern \"C\" { ... }`"),
         false => ("C", "C++", DEFINE_AS_C),

@@ -1,4 +1,7 @@
-use super::{Check, Rule};
+use std::path::PathBuf;
+
+use super::{Audit, Check, Rule};
+use crate::header::Failure;
 use crate::model::{Finding, Inputs, Location, Problem, Severity};
 
 pub(super) static RULE: Rule = Rule {
@@ -6,9 +9,9 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "A file or member cannot be read.",
     explanation: "\
-The file is missing, damaged, or not what its name says. The message gives the cause. The other \
+The file is missing, damaged, not what its name says, or a header that does not compile. The message gives the cause. The other \
 inputs are still audited, but the result is incomplete, so the exit status is 2.",
-    checks: &[Check::Inputs(unreadable)],
+    checks: &[Check::Inputs(unreadable), Check::Units(headers)],
 };
 
 fn unreadable(inputs: &Inputs) -> Vec<Finding> {
@@ -17,4 +20,12 @@ fn unreadable(inputs: &Inputs) -> Vec<Finding> {
         Finding::new(problem.to_string(), problem.help).at([location])
     };
     inputs.problems.iter().map(finding).collect()
+}
+
+fn headers(audit: &Audit) -> Vec<Finding> {
+    let finding = |(path, failure): &(PathBuf, Failure)| {
+        let finding = Finding::new(format!("cannot read {}: {}", path.display(), failure.cause), failure.help);
+        failure.reasons.iter().fold(finding, Finding::detail).at([Location::of_path(path)])
+    };
+    audit.promises.iter().flat_map(|promises| &promises.unread).map(finding).collect()
 }

@@ -198,7 +198,7 @@ fn default_libraries(environment: Environment) -> &'static [&'static str] {
     }
 }
 
-fn shown_environment(inputs: &Inputs, target: Target) -> Option<Environment> {
+pub(super) fn shown_environment(inputs: &Inputs, target: Target) -> Option<Environment> {
     let units =
         || inputs.unit_ids().filter(|&unit| inputs[unit].target == target && inputs.is_subject(unit)).take(UNITS_ASKED);
     units().find_map(|unit| format::environment(&inputs[unit])).or_else(|| {
