@@ -1,17 +1,26 @@
 //! The settings of an audit.
 
+mod configured;
+
 use std::path::PathBuf;
 
+use itertools::Itertools;
+
 use crate::header::HeaderOptions;
-use crate::model::{Error, Report, Result};
-use crate::policy::{Level, Levels};
+use crate::model::words::list;
+use crate::model::{Error, Form, Inputs, Origin, Report, Result, UnitId};
+use crate::policy::{Baseline, Level, Levels};
 use crate::release::Contract;
-use crate::rules::Selection;
+use crate::rules::{self, Check, Selection};
 use crate::toolchain::CompilerOptions;
+
+const NEED_MACHINE_CODE: [&str; 2] = ["writable-global", "static-initializer"];
 
 /// How to audit. The default is what `ldlint` does with no flags and no configuration.
 #[derive(Clone, Default)]
 pub struct Options {
+    /// What the command audits when it is given no path.
+    pub(crate) inputs: Vec<PathBuf>,
     /// The only processors to audit, or all if empty.
     pub(crate) arches: Vec<String>,
     pub(crate) library_dirs: Vec<PathBuf>,
@@ -23,6 +32,7 @@ pub struct Options {
     pub(crate) deep: bool,
     pub(crate) contract: Contract,
     pub(crate) levels: Levels,
+    pub(crate) baseline: Option<Baseline>,
     /// The report is to show the libraries' dependencies.
     pub(crate) with_graph: bool,
 }
@@ -50,9 +60,38 @@ impl Options {
         self.levels.selection()
     }
 
+    /// What the policy asks for and cannot check in these units, as remarks for the summary.
+    pub(super) fn gaps(&self, inputs: &Inputs, units: &[UnitId]) -> Vec<String> {
+        let absent = self.contract.absent_layers(inputs);
+        let absent = (!absent.is_empty()).then(|| format!("`may-depend-on` names no input with {}", list(absent)));
+        let is_unseen = |unit: &&UnitId| {
+            inputs[**unit].form != Form::Object
+                && (inputs.is_subject(**unit) || inputs.file_of(**unit).origin == Origin::Named)
+        };
+        let unseen = units.iter().filter(is_unseen).map(|&unit| inputs.file_of(unit).name()).unique().collect_vec();
+        let opted_in = self.selection().opted_in;
+        let blind = NEED_MACHINE_CODE.iter().filter(|rule| !unseen.is_empty() && opted_in.contains(rule));
+        let blind = blind
+            .map(|rule| format!("{rule} needs objects with machine code, so it passed over {}", list(unseen.clone())));
+        absent.into_iter().chain(blind).collect()
+    }
+
     /// The last stage of every audit: applies the policy to the findings, and counts what is left.
-    pub(super) fn conclude(&self, mut report: Report) -> Result<Report> {
+    pub(super) fn conclude(&self, report: Report) -> Result<Report> {
+        self.apply_policy(report, &|rule| !compares_releases(rule))
+    }
+
+    pub(super) fn conclude_diff(&self, report: Report) -> Result<Report> {
+        self.apply_policy(report, &compares_releases)
+    }
+
+    /// Only an exception to a rule that `was_run` is missed when it matches nothing.
+    fn apply_policy(&self, mut report: Report, was_run: &dyn Fn(&str) -> bool) -> Result<Report> {
+        report.summary.unmatched = self.levels.unmatched(&report.findings, was_run);
         self.levels.apply(&mut report.findings);
+        if let Some(baseline) = &self.baseline {
+            baseline.apply(&mut report, was_run)?;
+        }
         report.tally();
         Ok(report)
     }
@@ -61,4 +100,8 @@ impl Options {
         self.levels.set(level, selector).map_err(Error::Usage)?;
         Ok(self)
     }
+}
+
+fn compares_releases(rule: &str) -> bool {
+    rules::find(rule).is_some_and(|rule| matches!(rule.checks, [Check::Releases(_), ..]))
 }

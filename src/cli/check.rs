@@ -6,14 +6,14 @@ use std::path::PathBuf;
 use clap::ArgMatches;
 
 use super::Status;
-use super::flags::{Reporting, Surroundings};
+use super::flags::{ContractFlags, Reporting, Surroundings};
 use super::header_flags::HeaderFlags;
 use crate::audit;
 use crate::model::Result;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Objects, archives, shared libraries, folders, or @FILE for a list of them [default: .]
+    /// Objects, archives, shared libraries, folders, or @FILE for a list of them [default: the configured inputs, or .]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Compare types between units, from their debug information
@@ -21,6 +21,8 @@ pub(super) struct Args {
     deep: bool,
     #[command(flatten)]
     headers: HeaderFlags,
+    #[command(flatten)]
+    contract: ContractFlags,
     #[command(flatten)]
     surroundings: Surroundings,
     #[command(flatten)]
@@ -31,7 +33,9 @@ impl Args {
     pub fn run(self, matches: &ArgMatches, out: &mut dyn Write) -> Result<Status> {
         let mut options = self.headers.configure(self.surroundings.configure(self.reporting.options(matches)?));
         options.deep |= self.deep;
-        let paths = if self.paths.is_empty() { vec![".".into()] } else { self.paths };
+        self.contract.configure(&mut options.contract)?;
+        let paths = [self.paths, options.inputs.clone()].into_iter().find(|paths| !paths.is_empty());
+        let paths = paths.unwrap_or_else(|| vec![".".into()]);
         self.reporting.publish(&audit::check(&paths, &options)?, out)
     }
 }

@@ -1,17 +1,33 @@
 //! `ldlint diff`.
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use clap::ArgMatches;
 
 use super::Status;
+use super::flags::{Reporting, Surroundings};
+use super::header_flags::HeaderFlags;
+use crate::audit::diff;
 use crate::model::Result;
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    /// The earlier release: an archive, object, shared library, folder or @FILE
+    old: PathBuf,
+    /// The later release
+    new: PathBuf,
+    #[command(flatten)]
+    headers: HeaderFlags,
+    #[command(flatten)]
+    surroundings: Surroundings,
+    #[command(flatten)]
+    reporting: Reporting,
+}
 
 impl Args {
-    pub fn run(self, _matches: &ArgMatches, _out: &mut dyn Write) -> Result<Status> {
-        Ok(Status::Incomplete)
+    pub fn run(self, matches: &ArgMatches, out: &mut dyn Write) -> Result<Status> {
+        let options = self.headers.configure(self.surroundings.configure(self.reporting.options(matches)?));
+        self.reporting.publish(&diff::diff(&self.old, &self.new, &options)?, out)
     }
 }

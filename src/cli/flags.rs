@@ -1,21 +1,27 @@
 //! The flags that several commands share.
 
+mod contract;
+
 use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args, ValueEnum};
 use itertools::Itertools;
 
+pub(super) use contract::ContractFlags;
+
 use super::Status;
 use crate::audit::Options;
 use crate::model::{Report, Result};
-use crate::policy::Level;
-use crate::report::{html, json, text};
+use crate::policy::{Baseline, Level, config};
+use crate::report::{github, html, json, sarif, text};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum ReportFormat {
     Text,
     Json,
+    Sarif,
+    Github,
     Html,
 }
 
@@ -38,6 +44,18 @@ pub(super) struct Reporting {
     /// Report a rule's findings, or all `warnings`, as errors
     #[arg(long, value_name = "RULE[:GLOB]", help_heading = "Rules")]
     deny: Vec<String>,
+    /// Read the settings from this file [default: the nearest ldlint.toml]
+    #[arg(long, value_name = "FILE", help_heading = "Rules")]
+    config: Option<PathBuf>,
+    /// Read no ldlint.toml
+    #[arg(long, conflicts_with = "config", help_heading = "Rules")]
+    no_config: bool,
+    /// Accept the findings that this file records
+    #[arg(long, value_name = "FILE", help_heading = "Rules")]
+    baseline: Option<PathBuf>,
+    /// Record the present errors and warnings in this file, and accept them
+    #[arg(long, value_name = "FILE", help_heading = "Rules")]
+    write_baseline: Option<PathBuf>,
     /// The form of the report
     #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
     format: ReportFormat,
@@ -50,9 +68,18 @@ pub(super) struct Reporting {
 }
 
 impl Reporting {
-    /// Levels apply in the order in which they were typed.
+    /// The configuration, with these flags over it.
     pub fn options(&self, matches: &ArgMatches) -> Result<Options> {
-        let options = Options { with_graph: self.format == ReportFormat::Html, ..Options::default() };
+        let config = self.config.clone().or_else(|| if self.no_config { None } else { config::find() });
+        let mut options = config.map_or_else(|| Ok(Options::default()), |path| Options::configured(&path))?;
+        options.with_graph = self.format == ReportFormat::Html;
+        let written = self.write_baseline.clone().map(Baseline::Write);
+        options.baseline = written.or(self.baseline.clone().map(Baseline::Read)).or(options.baseline);
+        self.set_levels(options, matches)
+    }
+
+    /// Levels apply in the order in which they were typed.
+    fn set_levels(&self, options: Options, matches: &ArgMatches) -> Result<Options> {
         let flags = [
             ("allow", Level::Allow, &self.allow),
             ("warn", Level::Warn, &self.warn),
@@ -72,9 +99,12 @@ impl Reporting {
     }
 
     pub fn publish(&self, report: &Report, out: &mut dyn Write) -> Result<Status> {
+        let detail = text::Detail { notes: self.notes, verbose: self.verbose };
         match self.format {
-            ReportFormat::Text => text::write(out, report, text::Detail { notes: self.notes, verbose: self.verbose }),
+            ReportFormat::Text => text::write(out, report, detail),
             ReportFormat::Json => json::write(out, report),
+            ReportFormat::Sarif => sarif::write(out, report, detail),
+            ReportFormat::Github => github::write(out, report, detail),
             ReportFormat::Html => html::write(out, report),
         }?;
         Ok(match (report.summary.complete, report.summary.errors) {
@@ -124,11 +154,17 @@ impl Surroundings {
         options.libraries.extend(self.libraries);
         options.scripts.extend(self.scripts);
         options.no_system_libs |= self.no_system_libs;
-        options.arches = self.arches;
+        replace_if_given(&mut options.arches, self.arches);
         options.compiler.flags.extend(self.cflags);
         options.compiler.cc = self.cc.or(options.compiler.cc);
         options.compiler.target = self.target.or(options.compiler.target);
         options.compiler.sysroot = self.sysroot.or(options.compiler.sysroot);
         options
+    }
+}
+
+fn replace_if_given<T>(configured: &mut Vec<T>, given: Vec<T>) {
+    if !given.is_empty() {
+        *configured = given;
     }
 }

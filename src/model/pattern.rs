@@ -5,6 +5,9 @@ use globset::{GlobBuilder, GlobMatcher};
 use super::Name;
 use super::words::text;
 
+/// The matcher of a far longer glob would outgrow the limit of the crate, which then panics.
+const LONGEST_GLOB: usize = 1024;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Pattern {
     pub text: String,
@@ -15,11 +18,14 @@ pub(crate) struct Pattern {
 impl Pattern {
     /// Text that is no valid glob, such as `operator[]`, matches only itself.
     pub fn new(text: &str) -> Self {
-        let glob = text
-            .contains(['*', '?', '['])
+        let glob = (text.contains(['*', '?', '[']) && text.len() <= LONGEST_GLOB)
             .then(|| GlobBuilder::new(text).backslash_escape(true).build().ok())
             .flatten();
         Self { text: text.to_owned(), glob: glob.map(|glob| glob.compile_matcher()) }
+    }
+
+    pub fn literal(text: &str) -> Self {
+        Self { text: text.to_owned(), glob: None }
     }
 
     pub fn is_literal(&self) -> bool {

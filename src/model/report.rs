@@ -38,6 +38,10 @@ pub struct Summary {
     pub warnings: usize,
     /// Findings that are notes.
     pub notes: usize,
+    /// Errors and warnings that the baseline accepts. They are not among the findings.
+    pub accepted: usize,
+    /// The exceptions and baseline entries that match no finding.
+    pub unmatched: Vec<String>,
     /// The system libraries that the inputs need, as linker flags.
     pub needs: Vec<String>,
     /// What was not checked, or is otherwise worth a line beside the totals.

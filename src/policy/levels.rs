@@ -1,5 +1,6 @@
 //! `--allow`, `--warn` and `--deny`.
 
+use super::overrides::{Override, excuse_members};
 use crate::model::words::nearest;
 use crate::model::{Finding, Pattern, Severity};
 use crate::rules::{self, Rule, Selection};
@@ -15,16 +16,11 @@ pub(crate) enum Level {
 
 #[derive(Clone, Default)]
 pub(crate) struct Levels {
+    /// From the configuration.
+    configured: Vec<Override>,
     overrides: Vec<Override>,
     /// What becomes of the findings that are warnings in the end.
     warnings: Option<Level>,
-}
-
-#[derive(Clone)]
-struct Override {
-    level: Level,
-    rule: &'static Rule,
-    symbol: Option<Pattern>,
 }
 
 impl Levels {
@@ -35,29 +31,53 @@ impl Levels {
             return Ok(());
         }
         let (name, glob) = selector.split_once(':').map_or((selector, None), |(name, glob)| (name, Some(glob)));
-        self.overrides.push(Override { level, rule: rule_named(name)?, symbol: glob.map(Pattern::new) });
+        self.add(Override::new(level, rule_named(name)?).limited_to(glob.map(Pattern::new), None));
         Ok(())
+    }
+
+    pub fn add(&mut self, new: Override) {
+        // A flag for a whole rule replaces the configuration's levels for it, but not its exceptions.
+        let is_exception = |old: &Override| old.is_limited() && old.level == Level::Allow;
+        self.configured.retain(|old| new.is_limited() || old.rule.name != new.rule.name || is_exception(old));
+        self.overrides.push(new);
+    }
+
+    /// Marks the levels set so far as the configuration's.
+    pub fn yield_to_flags(&mut self) {
+        self.configured.append(&mut self.overrides);
+    }
+
+    fn all(&self) -> impl Iterator<Item = &Override> {
+        self.configured.iter().chain(&self.overrides)
     }
 
     pub fn selection(&self) -> Selection {
         Selection {
-            opted_in: self
-                .overrides
-                .iter()
-                .filter(|entry| entry.level != Level::Allow)
-                .map(|entry| entry.rule.name)
-                .collect(),
+            opted_in: self.all().filter(|entry| entry.level != Level::Allow).map(|entry| entry.rule.name).collect(),
         }
     }
 
-    pub fn apply(&self, findings: &mut Vec<Finding>) {
-        findings.retain_mut(|finding| self.severity(finding).map(|severity| finding.severity = severity).is_some());
+    /// The exceptions that excuse none of the findings.
+    pub fn unmatched(&self, findings: &[Finding], was_run: &dyn Fn(&str) -> bool) -> Vec<String> {
+        let exceptions = self.all().filter(|entry| entry.is_limited() && entry.level != Level::Deny);
+        let is_unused =
+            |entry: &&Override| was_run(entry.rule.name) && !findings.iter().any(|found| entry.matches(found));
+        exceptions.filter(is_unused).map(Override::to_string).collect()
     }
 
-    fn severity(&self, finding: &Finding) -> Option<Severity> {
+    pub fn apply(&self, findings: &mut Vec<Finding>) {
+        findings.retain_mut(|finding| {
+            let (by_member, by_name): (Vec<&Override>, Vec<&Override>) =
+                self.all().filter(|entry| entry.matches(finding)).partition(|entry| entry.member.is_some());
+            let chosen = by_name.iter().max_by_key(|entry| entry.is_limited()).map(|entry| entry.level);
+            let severity = self.severity(finding, chosen);
+            severity.map(|severity| finding.severity = severity).is_some() && excuse_members(finding, &by_member)
+        });
+    }
+
+    fn severity(&self, finding: &Finding, chosen: Option<Level>) -> Option<Severity> {
         let default = rules::find(finding.rule)?.level;
-        let applicable = self.overrides.iter().filter(|entry| entry.matches(finding));
-        let severity = match applicable.max_by_key(|entry| entry.symbol.is_some()).map(|entry| entry.level) {
+        let severity = match chosen {
             None => default.and(Some(finding.severity))?,
             Some(Level::Allow) => return None,
             // Whoever lowers a rule's errors to warnings does not mean to raise its notes.
@@ -70,14 +90,6 @@ impl Levels {
             (Severity::Warning, Some(Level::Deny)) => Some(Severity::Error),
             _ => Some(severity),
         }
-    }
-}
-
-impl Override {
-    fn matches(&self, finding: &Finding) -> bool {
-        let names = || [&finding.symbol, &finding.name].into_iter().flatten();
-        self.rule.name == finding.rule
-            && self.symbol.as_ref().is_none_or(|glob| names().any(|name| glob.matches_source(name)))
     }
 }
 

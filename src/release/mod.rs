@@ -1,8 +1,15 @@
 //! What a project promises of its libraries, and how two releases differ.
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Contract {}
+mod change;
+mod comparison;
+mod contract;
+mod export_list;
+mod names;
+mod surface;
 
-pub(crate) struct Comparison<'a> {
-    pub old: &'a crate::index::Index<'a>,
-}
+pub(crate) use change::{Aspect, Change};
+pub(crate) use comparison::{Comparison, Release};
+pub(crate) use contract::{Contract, Layer};
+pub(crate) use export_list::ExportList;
+pub(crate) use names::{NameSet, Spellings};
+pub(crate) use surface::{Global, Surface};

@@ -16,6 +16,7 @@ const MOST_UNFOLDED: usize = 3;
 const MOST_LOCATIONS: usize = 4;
 /// Among more links than this, those that succeed are only counted.
 const MOST_VERDICTS: usize = 4;
+const MOST_UNMATCHED: usize = 10;
 
 const BOLD: Style = Style::new().bold();
 const FAINT: Style = Style::new().dimmed();
@@ -35,16 +36,27 @@ struct Writer<'a> {
     links: &'a [Verdict],
 }
 
+impl Detail {
+    pub fn shown(self, report: &Report) -> impl Iterator<Item = &Finding> {
+        report.findings.iter().filter(move |finding| self.notes || finding.severity != Severity::Note)
+    }
+}
+
 pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
     let mut writer = Writer { out, detail, name_targets: report.summary.targets.len() > 1, links: &report.links };
-    let shown = report.findings.iter().filter(|finding| detail.notes || finding.severity != Severity::Note);
-    for group in fold(shown) {
+    for group in fold(detail.shown(report)) {
         if group.len() > MOST_UNFOLDED {
             writer.folded(&group)?;
         } else {
             group.iter().try_for_each(|finding| writer.single(finding))?;
         }
     }
+    write_totals(out, report, detail)
+}
+
+/// The verdicts and totals that end a report.
+pub(super) fn write_totals(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
+    let mut writer = Writer { out, detail, name_targets: false, links: &report.links };
     writer.verdicts()?;
     writer.summary(&report.summary)
 }
@@ -167,11 +179,26 @@ impl Writer<'_> {
             format!("{style}{}{style:#}", count(total, &severity.to_string()))
         };
         write!(self.out, "{} in {}", counts.map(counted).join(", "), count(summary.units, "object"))?;
+        if summary.accepted > 0 {
+            write!(self.out, "; {} accepted by the baseline", number(summary.accepted))?;
+        }
         if !summary.needs.is_empty() {
             write!(self.out, "; needs {}", printable(&summary.needs.iter().join(" ")))?;
         }
         writeln!(self.out)?;
-        summary.remarks.iter().try_for_each(|remark| writeln!(self.out, "{}", printable(remark)))
+        summary.remarks.iter().try_for_each(|remark| writeln!(self.out, "{}", printable(remark)))?;
+        self.unmatched(&summary.unmatched)
+    }
+
+    fn unmatched(&mut self, unmatched: &[String]) -> io::Result<()> {
+        let most = if self.detail.verbose { usize::MAX } else { MOST_UNMATCHED };
+        for entry in unmatched.iter().take(most) {
+            writeln!(self.out, "{} matches no finding", printable(entry))?;
+        }
+        match unmatched.len().saturating_sub(most) {
+            0 => Ok(()),
+            more => writeln!(self.out, "and {} more {FAINT}(--verbose lists all){FAINT:#}", number(more)),
+        }
     }
 }
 

@@ -1,4 +1,78 @@
-use super::Rule;
-use crate::model::Severity;
+use itertools::Itertools;
 
-pub(super) static RULE: Rule = Rule { name: "changed-symbol", level: Some(Severity::Error), summary: "", explanation: "", checks: &[] };
+use super::{Check, Rule};
+use crate::model::words::{count, text};
+use crate::model::{Binding, Convention, Finding, Kind, Name, Severity};
+use crate::release::{Aspect, Change, Comparison};
+
+pub(super) static RULE: Rule = Rule {
+    name: "changed-symbol",
+    level: Some(Severity::Error),
+    summary: "A name has another kind, size, weakness, visibility, calling convention or signature.",
+    explanation: "\
+Code that was compiled against the old release no longer links, or links and misbehaves. A program \
+holds its own copy of a shared library's variable, at the old size. A name that is no longer weak \
+clashes with a user's replacement, and one that became weak is replaced in silence.
+
+Keep the old definition and add the new one under another name, or raise the major version. Sizes \
+are compared only where both files record them: in ELF, and for tentative definitions.
+
+It is a note where a hidden name became visible.",
+    checks: &[Check::Releases(changed)],
+};
+
+fn changed(comparison: &Comparison) -> Vec<Finding> {
+    comparison.changed.iter().map(finding).collect()
+}
+
+fn finding(change: &Change) -> Finding {
+    let Change { old, new, aspects } = change;
+    let what = aspects.iter().map(|&aspect| describe(change, aspect)).join(", and ");
+    let (help, severity) = match aspects[..] {
+        [Aspect::Visibility] if old.symbol.hidden => ("nothing to do if it is meant to be public", Severity::Note),
+        [Aspect::Visibility | Aspect::Weakness] => ("restore its attributes, or announce the break", Severity::Error),
+        _ => ("keep the old definition beside the new one, or announce the break", Severity::Error),
+    };
+    let locations = [old.location().labelled("was in"), new.location().labelled("now in")];
+    let finding = Finding::new(format!("{} {what}", old.name), help).about(old.name).at(locations).at_most(severity);
+    match aspects[..] {
+        [Aspect::Visibility | Aspect::Weakness] => finding.folded("", format!(" {what}")),
+        _ => finding,
+    }
+}
+
+fn describe(&Change { old, new, .. }: &Change, aspect: Aspect) -> String {
+    let from = |old: String, new: String| format!("changed from {old} to {new}");
+    match aspect {
+        Aspect::Kind => from(kind(old.symbol.kind).into(), kind(new.symbol.kind).into()),
+        Aspect::Size => from(count(old.symbol.size as usize, "byte"), count(new.symbol.size as usize, "byte")),
+        Aspect::Visibility => if new.symbol.hidden { "became hidden" } else { "became visible" }.into(),
+        Aspect::Weakness if new.is_merged() => "became inline".into(),
+        Aspect::Weakness => if new.symbol.binding == Binding::Weak { "became weak" } else { "became strong" }.into(),
+        Aspect::Convention => from(convention(old.name), convention(new.name)),
+        Aspect::Linkage if new.name.is_mangled() => format!("lost its `extern \"C\"` and became {}", new.name),
+        Aspect::Linkage => "became `extern \"C\"`".into(),
+        Aspect::Signature if old.name.source() != new.name.source() => format!("became {}", new.name),
+        Aspect::Signature => from(declaration(old.name), declaration(new.name)),
+    }
+}
+
+fn kind(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Function => "a function",
+        Kind::ThreadLocal => "a thread-local variable",
+        Kind::Data | Kind::Unknown => "a variable",
+    }
+}
+
+fn convention(name: Name) -> String {
+    match name.decoration {
+        Some((convention, bytes)) => format!("{convention} with {} of arguments", count(bytes as usize, "byte")),
+        None => name.convention().unwrap_or(Convention::Cdecl).to_string(),
+    }
+}
+
+/// For two names that differ only in what the source form leaves out, such as the return type.
+fn declaration(name: Name) -> String {
+    format!("`{}`", name.cpp().and_then(|cpp| cpp.declaration).unwrap_or_else(|| text(name.link)))
+}

@@ -1,4 +1,55 @@
-use super::Rule;
-use crate::model::Severity;
+use foldhash::HashSet;
+use itertools::Itertools;
 
-pub(super) static RULE: Rule = Rule { name: "forbidden-import", level: Some(Severity::Error), summary: "", explanation: "", checks: &[] };
+use super::{Audit, Check, Rule};
+use crate::model::{Finding, Severity, UnitId};
+use crate::release::{Global, Spellings, Surface};
+
+pub(super) static RULE: Rule = Rule {
+    name: "forbidden-import",
+    level: Some(Severity::Error),
+    summary: "A unit uses a name that `--forbid-imports` lists, or that `--allow-imports` does not.",
+    explanation: "\
+A library may have to do without `exit`, `malloc` or the C library as a whole. Names are matched as \
+the source has them, so a ban on `sprintf` also finds `__sprintf_chk`. A compiler may swap one call \
+for another, such as `puts` for `printf` or `memcpy` for an assignment; list both.
+
+Remove the call, or add an exception for the member that needs it. The list of allowed names need \
+not hold the inputs' own names, nor the compiler's helpers, such as `__stack_chk_fail`.",
+    checks: &[Check::Units(forbidden)],
+};
+
+fn forbidden(audit: &Audit) -> Vec<Finding> {
+    let (banned, allowed) = (&audit.contract.forbidden_imports, &audit.contract.allowed_imports);
+    if banned.is_none() && allowed.is_none() {
+        return Vec::new();
+    }
+    let surface = Surface::audited(audit.index, audit.resolution);
+    let definitions = surface.definitions();
+    let finding = |users: Vec<Global>| {
+        let name = users[0].name;
+        let (spellings, definers) = (Spellings::of(name), definitions.get(name.link).map_or(&[][..], Vec::as_slice));
+        let is_banned = banned.as_ref().is_some_and(|banned| banned.contains(&spellings));
+        let is_unlisted = || allowed.as_ref().is_some_and(|allowed| !allowed.contains(&spellings));
+        let (users, verdict) = match () {
+            () if is_banned => (outsiders(audit, users, definers), "forbids"),
+            () if definers.is_empty() && !name.is_compiler_helper() && is_unlisted() => (users, "does not allow"),
+            () => return None,
+        };
+        let message = format!("the policy {verdict} the use of `{}`", spellings.source);
+        let finding = Finding::new(message, "do without it, or add an exception for the member that needs it");
+        let finding = finding.about(audit.name(users.first()?.symbol.name)).at(users.iter().map(Global::location));
+        Some(Finding { name: Some(spellings.source), ..finding }.folded(format!("the policy {verdict} the use of "), ""))
+    };
+    surface.references().into_values().filter_map(finding).collect()
+}
+
+/// The users that lack the name in their own library. Loose objects count as one library.
+fn outsiders<'a>(audit: &Audit, users: Vec<Global<'a>>, definers: &[Global]) -> Vec<Global<'a>> {
+    let library = |unit: UnitId| {
+        let unit = &audit.inputs[unit];
+        (unit.member.is_some() || !unit.form.is_compiled()).then_some(unit.file)
+    };
+    let owners: HashSet<_> = definers.iter().map(|definer| library(definer.unit)).collect();
+    users.into_iter().filter(|user| !owners.contains(&library(user.unit))).collect_vec()
+}

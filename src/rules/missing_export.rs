@@ -1,4 +1,51 @@
-use super::Rule;
-use crate::model::Severity;
+use foldhash::HashMap;
+use itertools::Itertools;
 
-pub(super) static RULE: Rule = Rule { name: "missing-export", level: Some(Severity::Error), summary: "", explanation: "", checks: &[] };
+use super::{Audit, Check, Rule};
+use crate::model::{Finding, Location, Severity};
+use crate::release::{Spellings, Surface};
+
+pub(super) static RULE: Rule = Rule {
+    name: "missing-export",
+    level: Some(Severity::Error),
+    summary: "A name in the list that `--exports` gives is not defined.",
+    explanation: "\
+The export list promises a name that no input offers. Its source may have left the build, or it is \
+`static`, or was compiled as C++ without `extern \"C\"`. In a shared library it may be hidden.
+
+Define it as a global, or take it off the list. A glob that matches nothing is no fault.",
+    checks: &[Check::Units(missing)],
+};
+
+fn missing(audit: &Audit) -> Vec<Finding> {
+    let Some(list) = audit.contract.exports.as_ref().filter(|_| audit.link.is_none()) else { return Vec::new() };
+    let surface = Surface::audited(audit.index, audit.resolution).libraries();
+    let defined = surface.definitions().into_values().map(|same| Spellings::with_link_name(same[0].name)).collect_vec();
+    let missing = list.missing(&defined);
+    let locals = surface.units.iter().flat_map(|&unit| audit.inputs[unit].locals.iter().map(move |local| (unit, local)));
+    let statics: HashMap<&[u8], _> = locals.map(|(unit, local)| (audit.name(local.name).bare, (unit, local))).collect();
+    let finding = |(listed, place): (&str, Location)| {
+        let link_name = link_name(audit, listed);
+        let name = audit.name(&link_name);
+        let finding = match statics.get(name.bare) {
+            Some(&(unit, local)) => {
+                let message = format!("{name} is in the export list, but is static in {}", audit.inputs.short_name(unit));
+                let definition = Location::definition(audit.inputs, unit, local.name).labelled("static in");
+                Finding::new(message, "remove `static`, or take it off the list").at([place, definition])
+            }
+            None => {
+                let help = "define it as a visible global, with `extern \"C\"` in C++, or take it off the list";
+                let finding = Finding::new(format!("{name} is in the export list, but is not exported"), help);
+                finding.at([place]).folded("", " are in the export list, but are not exported")
+            }
+        };
+        finding.about(name)
+    };
+    missing.into_iter().unique_by(|&(listed, _)| listed).map(finding).collect()
+}
+
+/// A C name as the target spells it. Any other entry stays as it is listed.
+fn link_name(audit: &Audit, listed: &str) -> Vec<u8> {
+    let is_c_name = listed.starts_with(char::is_alphabetic) && !listed.contains([':', '(', ' ']);
+    if is_c_name { audit.index.target.spell(listed) } else { listed.into() }
+}

@@ -1,4 +1,60 @@
-use super::Rule;
-use crate::model::Severity;
+use rayon::prelude::*;
 
-pub(super) static RULE: Rule = Rule { name: "static-initializer", level: None, summary: "", explanation: "", checks: &[] };
+use super::{Audit, Check, Rule};
+use crate::format;
+use crate::model::words::list;
+use crate::model::{Content, Finding, Layout, Location, Relocation, Section, UnitId};
+use crate::release::Surface;
+
+pub(super) static RULE: Rule = Rule {
+    name: "static-initializer",
+    level: None,
+    summary: "A unit runs code before `main`.",
+    explanation: "\
+A global with a constructor, or a function marked `constructor`, runs in every program that links \
+the unit. It slows start-up, and its order against other units is not defined. Before GCC 13, \
+including `<iostream>` is enough.
+
+Make the variable `constexpr` or `constinit`, or build it on first use as a function's `static`. \
+The start-up code of sanitizers and coverage is exempt.",
+    checks: &[Check::Units(initializers)],
+};
+
+/// In the names of the functions that instrumentation adds.
+const INSTRUMENTATION: [&str; 5] = [".module_ctor", "_sub_I_00099_", "_sub_I_00100_", "__llvm_", "__gcov_"];
+/// Bounds the search for names in a unit with thousands of initializers.
+const MOST_NAMED: usize = 64;
+
+fn initializers(audit: &Audit) -> Vec<Finding> {
+    Surface::audited(audit.index, audit.resolution).units.par_iter().filter_map(|&unit| finding(audit, unit)).collect()
+}
+
+fn finding(audit: &Audit, unit: UnitId) -> Option<Finding> {
+    let layout = format::layout(&audit.inputs[unit])?;
+    let tables = layout.sections.iter().filter(|section| section.content == Content::Initializers);
+    let mut functions: Vec<Option<String>> = tables
+        .flat_map(|table| table.relocations.iter().map(move |pointer| (table, pointer)))
+        .map(|(table, pointer)| function(&layout, table, pointer).map(|name| audit.name(name).to_string()))
+        .take(MOST_NAMED)
+        .collect();
+    functions.retain(|name| !name.as_ref().is_some_and(|name| INSTRUMENTATION.iter().any(|mark| name.contains(mark))));
+    functions.first()?;
+    let message = format!("{} runs code before `main`", audit.inputs.short_name(unit));
+    let finding = Finding::new(message, "make its globals `constexpr`, or build them on first use").at([Location::of_unit(audit.inputs, unit)]);
+    let names = list(functions.into_iter().flatten());
+    Some(if names.is_empty() { finding } else { finding.detail(format!("it runs {names}")) })
+}
+
+/// The name of the function that a table's entry points to.
+fn function<'a>(layout: &Layout<'a>, table: &Section, pointer: &Relocation) -> Option<&'a [u8]> {
+    let base = layout.places.get(pointer.place as usize)?;
+    if !base.name.is_empty() {
+        return Some(base.name);
+    }
+    // Some formats keep the offset in the table itself.
+    let stored = table.bytes.get(usize::try_from(pointer.offset).ok()?..)?.first_chunk().copied().map(u32::from_le_bytes)?;
+    let offset = if pointer.addend == 0 { u64::from(stored) } else { pointer.addend.cast_unsigned() };
+    let is_label = |name: &[u8]| name.is_empty() || name.starts_with(b"$") || name.starts_with(b"ltmp");
+    let there = layout.places.iter().filter(|place| place.section == base.section && place.offset == offset);
+    there.map(|place| place.name).find(|name| !is_label(name))
+}

@@ -1,4 +1,30 @@
-use super::Rule;
-use crate::model::Severity;
+use super::{Audit, Check, Rule};
+use crate::model::{Finding, Severity};
+use crate::release::{Global, Spellings, Surface};
 
-pub(super) static RULE: Rule = Rule { name: "unexpected-export", level: Some(Severity::Error), summary: "", explanation: "", checks: &[] };
+pub(super) static RULE: Rule = Rule {
+    name: "unexpected-export",
+    level: Some(Severity::Error),
+    summary: "A global is not in the list that `--exports` gives.",
+    explanation: "\
+Users can link to any global, and then it cannot be taken away. In a static library a hidden \
+global counts too, and so does one that a version script makes `local`: both still clash in a link.
+
+Make it `static`, or add it to the list. `main`, inline functions, templates and the names that \
+compilers and linkers make are exempt.",
+    checks: &[Check::Units(unexpected)],
+};
+
+fn unexpected(audit: &Audit) -> Vec<Finding> {
+    let Some(list) = audit.contract.exports.as_ref().filter(|_| audit.link.is_none()) else { return Vec::new() };
+    let finding = |same: Vec<Global>| {
+        let name = same.iter().find(|global| global.is_chosen())?.name;
+        (!list.permits(&Spellings::with_link_name(name))).then(|| {
+            Finding::new(format!("{name} is global but not in the export list"), "make it `static`, or add it to the list")
+                .about(name)
+                .at(same.iter().map(Global::location))
+                .folded("", " are global but not in the export list")
+        })
+    };
+    Surface::audited(audit.index, audit.resolution).libraries().definitions().into_values().filter_map(finding).collect()
+}

@@ -1,4 +1,37 @@
-use super::Rule;
-use crate::model::Severity;
+use itertools::Itertools;
 
-pub(super) static RULE: Rule = Rule { name: "unprefixed-export", level: Some(Severity::Error), summary: "", explanation: "", checks: &[] };
+use super::{Audit, Check, Rule};
+use crate::model::{Finding, Severity};
+use crate::release::{Global, Surface};
+
+pub(super) static RULE: Rule = Rule {
+    name: "unprefixed-export",
+    level: Some(Severity::Error),
+    summary: "A global lacks the prefix or namespace that `--prefix` gives.",
+    explanation: "\
+Every global of a static library shares one namespace with the program and all its other libraries. \
+That holds for hidden ones too. A helper called `swap_bytes` clashes with the user's own, or \
+silently takes its place.
+
+Make it `static` if one file uses it, or else rename it. `main`, inline functions, templates and the \
+names that compilers and linkers make are exempt. So are operators and specialisations for the \
+namespace's own types.",
+    checks: &[Check::Units(unprefixed)],
+};
+
+fn unprefixed(audit: &Audit) -> Vec<Finding> {
+    if audit.contract.prefixes.is_empty() || audit.link.is_some() {
+        return Vec::new();
+    }
+    let prefixes = audit.contract.prefixes.iter().map(|prefix| format!("`{prefix}`")).join(" or ");
+    let finding = |same: Vec<Global>| {
+        let name = same.iter().find(|global| global.is_chosen())?.name;
+        (!audit.contract.has_prefix(name)).then(|| {
+            Finding::new(format!("{name} is global and does not start with {prefixes}"), "rename it, or make it `static`")
+                .about(name)
+                .at(same.iter().map(Global::location))
+                .folded("", format!(" are global and do not start with {prefixes}"))
+        })
+    };
+    Surface::audited(audit.index, audit.resolution).libraries().definitions().into_values().filter_map(finding).collect()
+}

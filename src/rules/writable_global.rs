@@ -1,4 +1,63 @@
-use super::Rule;
-use crate::model::Severity;
+use foldhash::HashSet;
+use itertools::Itertools;
+use rayon::prelude::*;
 
-pub(super) static RULE: Rule = Rule { name: "writable-global", level: None, summary: "", explanation: "", checks: &[] };
+use super::{Audit, Check, Rule};
+use crate::format;
+use crate::model::{Binding, Content, Finding, Kind, Location, Name, Symbol, UnitId};
+use crate::release::Surface;
+
+pub(super) static RULE: Rule = Rule {
+    name: "writable-global",
+    level: None,
+    summary: "A variable outside any function's stack can be written.",
+    explanation: "\
+Mutable state with static storage is shared by every thread and every user of a library, whether it \
+is global or `static`. A table that lacks `const` also costs memory in each process, and RAM in \
+firmware.
+
+Make it `const` (for a pointer, `const char *const`), or move it into a context that the caller owns. \
+Thread-local variables and the names that compilers make or merge are exempt. A `const` object with \
+a constructor is reported, since it is written at start-up.",
+    checks: &[Check::Units(writable)],
+};
+
+/// What compilers and the C++ library's headers put among a unit's variables.
+const BOOKKEEPING: [&str; 9] =
+    ["_ZT", "_ZStL", "_ZNSt", "__emutls_", "__tls_guard", "_tls_", "OBJC_", "_OBJC_", "_MergedGlobals"];
+
+fn writable(audit: &Audit) -> Vec<Finding> {
+    let units = Surface::audited(audit.index, audit.resolution).units;
+    let variables: Vec<(UnitId, &Symbol)> =
+        units.par_iter().flat_map_iter(|&unit| variables(audit, unit).into_iter().map(move |symbol| (unit, symbol))).collect();
+    let finding = |(link_name, same): (&[u8], Vec<(UnitId, &Symbol)>)| {
+        let name = audit.name(link_name);
+        let locations = same.iter().map(|&(unit, symbol)| Location::definition(audit.inputs, unit, symbol.name));
+        let help = "make it `const`, or move it into a context that the caller owns";
+        let source = source_name(name);
+        let finding = Finding::new(format!("`{source}` is a writable variable"), help).about(name).at(locations);
+        Finding { name: Some(source), ..finding }.folded("", " are writable variables")
+    };
+    variables.into_iter().into_group_map_by(|(_, symbol)| symbol.key()).into_iter().map(finding).collect()
+}
+
+/// GCC numbers a function's statics, and the numbers shift with every edit.
+fn source_name(name: Name) -> String {
+    let source = name.source();
+    source.rsplit_once('.').filter(|(_, number)| number.parse::<u32>().is_ok()).map_or(&*source, |(plain, _)| plain).to_owned()
+}
+
+fn variables<'a>(audit: &Audit<'a>, unit: UnitId) -> Vec<&'a Symbol<'a>> {
+    let unit = &audit.inputs[unit];
+    let layout = format::layout(unit).unwrap_or_default();
+    let places = layout.places.iter().filter(|place| layout.section_of(place).is_some_and(|section| section.content == Content::Variables));
+    let writable: HashSet<&[u8]> = places.map(|place| place.name).collect();
+    let is_variable = |symbol: &&Symbol| {
+        let name = audit.name(symbol.name);
+        let is_made = name.is_compiler_made()
+            || BOOKKEEPING.iter().any(|prefix| name.bare.starts_with(prefix.as_bytes()))
+            || name.bare.ends_with(b"$tlv$init");
+        (symbol.binding == Binding::Common || writable.contains(symbol.name)) && symbol.kind == Kind::Data && !symbol.merged && !is_made
+    };
+    unit.symbols.iter().chain(&unit.locals).filter(is_variable).collect()
+}

@@ -1,4 +1,6 @@
-//! The names that compilers and tools define by themselves.
+//! The names that compilers and tools define, or refer to, by themselves.
+
+use super::Name;
 
 const PREFIXES: &[&str] = &[
     // Thunks and helpers.
@@ -66,6 +68,125 @@ const PREFIXES: &[&str] = &[
     "_OBJC_PROTOCOL_",
 ];
 
+/// What generated code and start-up files refer to, without their leading underscores.
+const HELPER_PREFIXES: &[&str] = &[
+    // Addressing and thread-locals.
+    "GLOBAL_OFFSET_TABLE_",
+    "tls_",
+    "tlv_",
+    "emutls_get_address",
+    // Stack checks.
+    "stack_chk_",
+    "security_c",
+    "GSHandlerCheck",
+    "guard_",
+    "RTC_",
+    "chkstk",
+    "alloca_probe",
+    // Exceptions, guards and type information of C++.
+    "cxa_",
+    "gxx_personality",
+    "gcc_personality",
+    "Unwind_",
+    "ZTVN10__cxxabiv1",
+    "Cxx",
+    "C_specific_handler",
+    "Init_thread_",
+    "purecall",
+    // Start-up files.
+    "dso_handle",
+    "gmon_start__",
+    "libc_start_main",
+    "ITM_",
+    "Jv_RegisterClasses",
+    // Arithmetic that the processor lacks.
+    "aeabi_",
+    "aarch64_",
+    "riscv_save_",
+    "riscv_restore_",
+    "fltused",
+    "alldiv",
+    "allmul",
+    "allrem",
+    "aulldiv",
+    "aullrem",
+    // Sanitizers.
+    "ubsan_",
+    "tsan_",
+    "sanitizer_",
+];
+
+/// GCC's arithmetic helpers end in the operands' modes and their number, as `__udivdi3` does.
+const OPERAND_MODES: [&[u8]; 9] = [b"si", b"di", b"ti", b"sf", b"df", b"tf", b"xf", b"sc", b"dc"];
+
+/// What linkers add to a shared library's exports, without the underscores around it.
+const LINKER_MADE: [&[u8]; 12] = [
+    b"init",
+    b"fini",
+    b"end",
+    b"edata",
+    b"etext",
+    b"bss_start",
+    b"bss_end",
+    b"data_start",
+    b"fbss",
+    b"fdata",
+    b"ftext",
+    b"gp",
+];
+
 pub(super) fn matches(name: &[u8]) -> bool {
-    PREFIXES.iter().any(|prefix| name.starts_with(prefix.as_bytes()))
+    has_prefix(name, PREFIXES)
+}
+
+fn has_prefix(name: &[u8], prefixes: &[&str]) -> bool {
+    prefixes.iter().any(|prefix| name.starts_with(prefix.as_bytes()))
+}
+
+/// None for a name with no leading underscore, which is the user's to choose.
+fn reserved_part(name: &[u8]) -> Option<&[u8]> {
+    name.iter().position(|&byte| byte != b'_').filter(|&at| at > 0).map(|at| &name[at..])
+}
+
+impl Name<'_> {
+    /// Whether a reference to it comes from the compiler, and not from the source.
+    pub fn is_compiler_helper(&self) -> bool {
+        let is_helper = |name: &[u8]| match name {
+            b"main" => true,
+            [.., a, b, b'2'..=b'4'] if OPERAND_MODES.contains(&&[*a, *b][..]) => true,
+            _ => has_prefix(name, HELPER_PREFIXES) || has_prefix(name, &["float", "fix"]),
+        };
+        self.is_compiler_made()
+            || matches!(self.link, b"dyld_stub_binder" | b".TOC." | b"??_7type_info@@6B@")
+            || reserved_part(self.bare).is_some_and(is_helper)
+    }
+
+    /// Whether a linker or librarian defines it in the libraries that it writes.
+    pub fn is_linker_made(&self) -> bool {
+        let is_made = |name: &[u8]| {
+            LINKER_MADE.contains(&name.strip_suffix(b"__").unwrap_or(name))
+                || self.bare.starts_with(b"__") && has_prefix(name, &["start_", "stop_"])
+        };
+        reserved_part(self.bare).is_some_and(is_made) || self.bare.ends_with(b"_iname")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::model::{Name, Target};
+
+    #[test]
+    fn helpers_are_told_from_calls_in_the_source() {
+        let is_helper =
+            |link: &str, triple| Name::new(link.as_bytes(), Target::from_triple(triple)).is_compiler_helper();
+        for link in ["__stack_chk_fail", "__udivdi3", "_Unwind_Resume", "_GLOBAL_OFFSET_TABLE_", "__floatundidf"] {
+            assert!(is_helper(link, "i686-linux-gnu"), "{link}");
+        }
+        for link in ["___main", "__fltused", "@__security_check_cookie@4", "___chkstk_ms"] {
+            assert!(is_helper(link, "i686-pc-windows-msvc"), "{link}");
+        }
+        for link in ["_main", "_tls_connect", "__exit", "___assert_rtn", "_fixup"] {
+            assert!(!is_helper(link, "arm64-apple-macos"), "{link}");
+        }
+    }
 }

@@ -1,0 +1,45 @@
+//! The flags that state a project's policy.
+
+use std::path::PathBuf;
+
+use clap::builder::NonEmptyStringValueParser;
+
+use super::replace_if_given;
+use crate::model::Result;
+use crate::release::{Contract, ExportList, NameSet};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Policy")]
+pub(in crate::cli) struct ContractFlags {
+    /// Every global must start with one of these, such as `png_` or `geo::`
+    #[arg(long, value_name = "PREFIX", value_delimiter = ',', value_parser = NonEmptyStringValueParser::new())]
+    prefix: Vec<String>,
+    /// The globals must be those of this name list, .def file or version script
+    #[arg(long, value_name = "FILE")]
+    exports: Vec<PathBuf>,
+    /// No unit may use these names
+    #[arg(long, value_name = "GLOB", value_delimiter = ',')]
+    forbid_imports: Vec<String>,
+    /// No unit may use a name from outside but these
+    #[arg(long, value_name = "GLOB", value_delimiter = ',')]
+    allow_imports: Vec<String>,
+}
+
+impl ContractFlags {
+    /// Each flag replaces the configuration's key of the same name.
+    pub fn configure(self, contract: &mut Contract) -> Result<()> {
+        replace_if_given(&mut contract.prefixes, self.prefix);
+        if !self.exports.is_empty() {
+            contract.exports = Some(ExportList::read(&self.exports)?);
+        }
+        for (set, globs) in [
+            (&mut contract.forbidden_imports, self.forbid_imports),
+            (&mut contract.allowed_imports, self.allow_imports),
+        ] {
+            if !globs.is_empty() {
+                *set = Some(NameSet::of_globs(&globs));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,119 @@
+//! The file of accepted findings.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use foldhash::HashSet;
+use itertools::Itertools;
+use serde::Deserialize;
+
+use super::Identity;
+use crate::input::{Signature, text};
+use crate::model::{Error, Finding, Report, Result, Severity};
+
+/// Rises only if a field changes its meaning. Readers pass over the fields that they do not know.
+const SCHEMA: u32 = 1;
+
+#[derive(Clone)]
+pub(crate) enum Baseline {
+    Read(PathBuf),
+    Write(PathBuf),
+}
+
+#[derive(Deserialize)]
+struct Version {
+    schema: u32,
+}
+
+#[derive(Deserialize)]
+struct Stored {
+    accepted: Vec<Identity>,
+}
+
+impl Baseline {
+    /// Takes the accepted findings out of the report, and counts them.
+    pub fn apply(&self, report: &mut Report, was_run: &dyn Fn(&str) -> bool) -> Result<()> {
+        let found: Vec<Option<Identity>> =
+            report.findings.iter().map(|finding| is_acceptable(finding).then(|| Identity::of(finding))).collect();
+        let entries = match self {
+            Self::Read(path) => read(path)?,
+            Self::Write(path) if !report.summary.complete => {
+                report.summary.remarks.push(format!("{} was not written: the audit is incomplete", path.display()));
+                return Ok(());
+            }
+            Self::Write(path) => {
+                let entries = found.iter().flatten().cloned().sorted().dedup().collect_vec();
+                write(path, &entries)
+                    .map_err(|error| Error::file(path, format!("cannot write the baseline: {error}")))?;
+                report.summary.remarks.push(format!("wrote the baseline {}", path.display()));
+                entries
+            }
+        };
+        let accepted: HashSet<_> = entries.iter().flat_map(Identity::keys).collect();
+        let present: HashSet<_> = found.iter().flatten().flat_map(Identity::keys).collect();
+        let stale = entries
+            .iter()
+            .filter(|entry| was_run(&entry.rule) && !entry.keys().iter().any(|key| present.contains(key)));
+        report.summary.unmatched.extend(stale.map(|entry| format!("the baseline's entry {entry}")));
+
+        let mut is_new =
+            found.iter().map(|identity| !identity.iter().flat_map(Identity::keys).any(|key| accepted.contains(&key)));
+        report.findings.retain(|_| is_new.next().unwrap_or(true));
+        report.summary.accepted = found.len() - report.findings.len();
+        Ok(())
+    }
+}
+
+/// Notes fail nothing, and a gap in the audit is never accepted.
+fn is_acceptable(finding: &Finding) -> bool {
+    finding.severity != Severity::Note && finding.rule != "unreadable-input"
+}
+
+fn read(path: &Path) -> Result<Vec<Identity>> {
+    let source = text::read(path)?;
+    let invalid = |error| Error::file(path, format!("it is not a baseline ({error}); --write-baseline writes one"));
+    let Version { schema } = serde_json::from_str(&source).map_err(invalid)?;
+    if schema > SCHEMA {
+        return Err(Error::file(path, format!("this baseline has schema {schema}, which needs a newer ldlint")));
+    }
+    serde_json::from_str(&source).map(|Stored { accepted }| accepted).map_err(invalid)
+}
+
+/// One entry a line, so that a change reads well as a diff.
+fn write(path: &Path, entries: &[Identity]) -> io::Result<()> {
+    let lines: Vec<String> = entries.iter().map(serde_json::to_string).try_collect()?;
+    let lines = lines.iter().map(|line| format!("\n    {line}")).join(",");
+    replace(path, &format!("{{\n  \"schema\": {SCHEMA},\n  \"accepted\": [{lines}\n  ]\n}}\n"))
+}
+
+/// Leaves either the old file or the whole new one, whatever happens.
+fn replace(path: &Path, contents: &str) -> io::Result<()> {
+    // A symbolic link stays, and its target is replaced.
+    let path = dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let old = fs::metadata(&path).ok();
+    if let Some(old) = &old {
+        refuse_to_lose(&path, old)?;
+    }
+    let draft = tempfile::Builder::new().make_in(path.with_file_name("."), |draft| File::create_new(draft));
+    let mut draft = draft?;
+    draft.write_all(contents.as_bytes())?;
+    old.map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions()))?;
+    draft.as_file().sync_all()?;
+    draft.persist(path)?;
+    Ok(())
+}
+
+/// `ldlint --write-baseline *.a` must not cost its user a library.
+fn refuse_to_lose(path: &Path, old: &fs::Metadata) -> io::Result<()> {
+    if !old.is_file() {
+        return Err(io::Error::other("it is not a plain file"));
+    }
+    let mut start = Vec::new();
+    File::open(path)?.take(4096).read_to_end(&mut start)?;
+    if Signature::of(&start).is_foreign() {
+        Ok(())
+    } else {
+        Err(io::Error::other("it would replace an object or library"))
+    }
+}

@@ -1,0 +1,131 @@
+//! Finds and reads `ldlint.toml`, so that every fault in it comes with its line.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::input::text;
+use crate::model::words::nearest;
+use crate::model::{Error, Pattern, Result};
+
+const FILE_NAME: &str = "ldlint.toml";
+
+/// A key's name, and how its value is stored in a `T`.
+pub(crate) type Key<T> = (&'static str, fn(&mut T, &Setting) -> Result<()>);
+
+/// One value of the file.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub key: &'a str,
+    value: &'a DeValue<'a>,
+    offset: usize,
+    file: &'a Path,
+    source: &'a str,
+}
+
+/// The nearest file from the working folder upward, by a relative path.
+pub(crate) fn find() -> Option<PathBuf> {
+    let depth = std::env::current_dir().ok()?.ancestors().count();
+    (0..depth)
+        .map(|up| std::iter::repeat_n("..", up).chain([FILE_NAME]).collect::<PathBuf>())
+        .find(|path| path.is_file())
+}
+
+pub(crate) fn read<T>(file: &Path, keys: &[Key<T>], into: &mut T) -> Result<()> {
+    let source = &text::read(file)?;
+    let table = DeTable::parse(source)
+        .map_err(|error| error_at(file, source, error.span().map_or(0, |span| span.start), error.message()))?;
+    Setting { key: FILE_NAME, value: &DeValue::Table(table.into_inner()), offset: 0, file, source }.fill(keys, into)
+}
+
+fn error_at(file: &Path, source: &str, offset: usize, cause: impl Display) -> Error {
+    let line = 1 + source.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+    Error::file(file, format!("line {line}: {cause}"))
+}
+
+impl<'a> Setting<'a> {
+    pub fn error(&self, cause: impl Display) -> Error {
+        error_at(self.file, self.source, self.offset, cause)
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        self.error(format!("`{}` must be {what}", self.key))
+    }
+
+    /// Stores each entry of a table by its key.
+    pub fn fill<T>(&self, keys: &[Key<T>], into: &mut T) -> Result<()> {
+        let unknown = |entry: &Setting| {
+            let closest = nearest(entry.key, keys.iter().map(|&(name, _)| name)).unwrap_or_default();
+            let place = if self.key == FILE_NAME { String::new() } else { format!(" under `[[{}]]`", self.key) };
+            entry.error(format!("there is no key `{}`{place}; did you mean `{closest}`?", entry.key))
+        };
+        self.entries()?.iter().try_for_each(|entry| {
+            let (_, store) = keys.iter().find(|&&(name, _)| name == entry.key).ok_or_else(|| unknown(entry))?;
+            store(into, entry)
+        })
+    }
+
+    /// A table's entries, in the order of the file.
+    pub fn entries(&self) -> Result<Vec<Self>> {
+        let entries = self.value.as_table().ok_or_else(|| self.expected("a table"))?.iter();
+        let entries =
+            entries.map(|(key, value)| Self { key: key.get_ref(), offset: key.span().start, ..self.child(value) });
+        Ok(entries.sorted_by_key(|entry| entry.offset).collect())
+    }
+
+    /// A list's items. Any other value is a list of one.
+    pub fn items(&self) -> impl Iterator<Item = Self> {
+        let items = self.value.as_array().map(|items| items.iter().map(|item| self.child(item)).collect());
+        items.unwrap_or_else(|| vec![*self]).into_iter()
+    }
+
+    fn child(&self, value: &'a Spanned<DeValue<'a>>) -> Self {
+        Self { value: value.get_ref(), offset: value.span().start, ..*self }
+    }
+
+    pub fn is_number(&self, digits: &str) -> bool {
+        self.value.as_integer().is_some_and(|number| number.as_str() == digits)
+    }
+
+    pub fn switch(&self) -> Result<bool> {
+        self.value.as_bool().ok_or_else(|| self.expected("true or false"))
+    }
+
+    pub fn text(&self) -> Result<String> {
+        match self.value.as_str().map(str::trim) {
+            Some("") => Err(self.error(format!("`{}` has an empty string", self.key))),
+            Some(text) => Ok(text.to_owned()),
+            // TOML reads `libcore.a = []` as a table called `libcore`.
+            None if self.value.is_table() => Err(self.expected("a string or a list; put a name with a dot in quotes")),
+            None => Err(self.expected("a string in quotes")),
+        }
+    }
+
+    pub fn texts(&self) -> Result<Vec<String>> {
+        self.items().map(|item| item.text()).collect()
+    }
+
+    /// A path starts from the file's own folder.
+    pub fn path(&self) -> Result<PathBuf> {
+        Ok(self.file.with_file_name("").join(self.text()?))
+    }
+
+    pub fn paths(&self) -> Result<Vec<PathBuf>> {
+        self.items().map(|item| item.path()).collect()
+    }
+
+    /// No shell stands before this file, so a glob in a path's last part is expanded here.
+    pub fn expanded_paths(&self) -> Result<Vec<PathBuf>> {
+        Ok(self.paths()?.into_iter().flat_map(|path| matches_of(&path).unwrap_or_else(|| vec![path])).collect())
+    }
+}
+
+fn matches_of(path: &Path) -> Option<Vec<PathBuf>> {
+    let glob = Some(Pattern::new(path.file_name()?.to_str()?)).filter(|glob| !glob.is_literal())?;
+    let names = std::fs::read_dir(path.with_file_name(".")).ok()?.flatten().map(|entry| entry.file_name());
+    let names = names.filter(|name| glob.matches(&name.to_string_lossy())).sorted();
+    Some(names.map(|name| path.with_file_name(name)).collect_vec()).filter(|paths| !paths.is_empty())
+}

@@ -1,0 +1,59 @@
+//! Where a finding lies in the repository, as code hosts want it.
+
+use std::path::{Component, Path, PathBuf};
+
+use itertools::Itertools;
+
+use crate::model::{Finding, Location};
+
+pub(in crate::report) struct Checkout {
+    pub(super) root: PathBuf,
+    working_folder: PathBuf,
+}
+
+pub(in crate::report) struct Place {
+    /// With `/` between its parts, and relative to the root where it lies inside.
+    pub path: String,
+    pub line: Option<u64>,
+    pub is_inside: bool,
+}
+
+impl Checkout {
+    /// The root is the nearest folder with a `.git`, or else the working folder.
+    pub fn find() -> Self {
+        let working_folder = std::env::current_dir().unwrap_or_default();
+        let root = working_folder.ancestors().find(|folder| folder.join(".git").exists()).unwrap_or(&working_folder);
+        Self { root: root.to_owned(), working_folder }
+    }
+
+    /// The source line where that is known, or else the file that was audited.
+    pub fn place(&self, location: &Location) -> Place {
+        let whole = without_dots(&self.working_folder.join(location.file.as_ref().unwrap_or(&location.path)));
+        let inside = whole.strip_prefix(&self.root).ok();
+        let path = inside.unwrap_or(&whole).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+        Place { path, line: location.line.filter(|&line| line > 0), is_inside: inside.is_some() }
+    }
+
+    /// The first of the places that a reviewer can be shown best.
+    pub fn best_place(&self, finding: &Finding) -> Option<Place> {
+        let places = finding.locations.iter().map(|location| self.place(location));
+        places.min_by_key(|place| (!place.is_inside, place.line.is_none()))
+    }
+}
+
+fn without_dots(path: &Path) -> PathBuf {
+    path.components().fold(PathBuf::new(), |mut plain, part| {
+        if part != Component::ParentDir || !plain.pop() {
+            plain.push(part);
+        }
+        plain
+    })
+}
+
+impl Location {
+    /// `used by libfoo.a(bar.o) at bar.c:12`.
+    pub(in crate::report) fn in_words(&self) -> String {
+        let line = self.source_line().filter(|_| self.file.as_ref() != Some(&self.path));
+        [format!("{} {}", self.label, self.unit_name())].into_iter().chain(line).join(" at ")
+    }
+}
