@@ -1,5 +1,6 @@
 //! The demangling crates, with one style of output and a bound on their work.
 
+mod msvc_memory;
 mod msvc_survey;
 
 use std::fmt::{self, Write};
@@ -117,5 +118,24 @@ impl Write for Bounded {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.text.push_str(text);
         if self.text.len() > self.most { Err(fmt::Error) } else { Ok(()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn vectorcall_is_read() {
+        let name = b"?each@@YQHHP6AXH@Z@Z";
+        assert_eq!(source(name).as_deref(), Some("each(int, void (*)(int))"));
+        assert_eq!(msvc_convention(name), Some(Convention::Vectorcall));
+    }
+
+    #[test]
+    fn deep_templates_that_repeat_only_a_namespace_are_read() {
+        let nested = (0..20).fold("H".to_owned(), |inner, _| format!("V?$box@VTag@std@@V?$list@{inner}@2@@std@@"));
+        let name = source(format!("?f@@YAX{nested}@Z").as_bytes()).unwrap();
+        assert_eq!(name.matches("std::list<").count(), 20);
     }
 }

@@ -10,3 +10,12 @@ thread_local int per_thread;
 int elsewhere();
 int use() { return elsewhere(); }
 #endif
+#ifdef TYPES
+namespace geo {
+enum class Unit : char { metre, foot };
+template <class T> struct Point { T at[2]; unsigned fixed : 1; };
+struct Shape : Point<int> { union { long id; const char *name; }; int (*draw)(Unit, ...); virtual int sides(); };
+int Shape::sides() { return 3; }
+Shape unit_shape;
+}
+#endif

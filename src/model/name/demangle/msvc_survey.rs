@@ -4,6 +4,7 @@
 //! of 200 bytes could fill any memory. This walks the same grammar, and only counts.
 
 use super::DEEPEST_NESTING;
+use super::msvc_memory::Memory;
 
 /// Where the name's calling conventions are. None if it nests too deep, expands to more than
 /// `most` bytes with its back-references spelled out, or is not one that the crate reads.
@@ -20,9 +21,7 @@ struct Survey<'a> {
     /// What back-references have added so far.
     copied: usize,
     most: usize,
-    /// The largest name and type that a back-reference could mean here.
-    largest_name: usize,
-    largest_type: usize,
+    memory: Memory<'a>,
     conventions: Vec<usize>,
 }
 
@@ -42,7 +41,7 @@ impl Survey<'_> {
         let is_conversion = self.sees("?B");
         let size = self.measured(|this| {
             let is_guard = this.sees("?_B") || this.sees("?__J");
-            this.qualified_name()?;
+            this.function_name()?;
             if is_guard { this.guard() } else { this.encoding() }
         })?;
         self.copy(if is_conversion { size } else { 0 })
@@ -72,11 +71,19 @@ impl Survey<'_> {
         }
     }
 
-    fn qualified_name(&mut self) -> Option<()> {
+    fn function_name(&mut self) -> Option<()> {
         // A constructor or destructor repeats its class.
         let repeats = self.sees("?0") || self.sees("?1");
-        let size = self.measured(|this| this.own_name().and_then(|()| this.scope()))?;
+        let size = self.measured(|this| {
+            // Unlike a class's template, a function's is not remembered.
+            if this.eat("?$") { this.template() } else { this.own_name() }?;
+            this.scope()
+        })?;
         self.copy(if repeats { size } else { 0 })
+    }
+
+    fn class_name(&mut self) -> Option<()> {
+        if self.sees("?") && !self.sees("?$") { None } else { self.plain_name().and_then(|()| self.scope()) }
     }
 
     fn own_name(&mut self) -> Option<()> {
@@ -99,35 +106,35 @@ impl Survey<'_> {
 
     fn scope_name(&mut self) -> Option<()> {
         match () {
+            () if self.sees("?A") => self.remembered(Self::word),
+            () if self.sees("?Q") => self.remembered(Self::word).and_then(|()| self.expect("@")),
             () if self.sees("?$") || !self.eat("?") => self.plain_name(),
             () if self.sees("?") => self.measured(Self::symbol).map(drop),
-            () if self.eat("A") => self.remembered(Self::word),
-            () if self.eat("Q") => self.remembered(Self::word).and_then(|()| self.expect("@")),
             () => self.number(),
         }
     }
 
     fn plain_name(&mut self) -> Option<()> {
         match () {
-            () if self.eat_any("0123456789") => self.copy(self.largest_name),
-            () if self.eat("?$") => self.remembered(Self::template),
+            () if self.eat_any("0123456789") => self.copy(self.memory.name_size(self.name[self.at - 1] - b'0')),
+            () if self.sees("?$") => self.remembered(|this| this.expect("?$").and_then(|()| this.template())),
             () => self.remembered(Self::word),
         }
     }
 
     /// A template's arguments have back-references of their own.
     fn template(&mut self) -> Option<()> {
-        let outer = (std::mem::take(&mut self.largest_name), std::mem::take(&mut self.largest_type));
+        let outer = std::mem::take(&mut self.memory);
         self.own_name()?;
         self.parameters()?;
-        (self.largest_name, self.largest_type) = outer;
+        self.memory = outer;
         Some(())
     }
 
     fn parameters(&mut self) -> Option<()> {
         while !self.eat_any("@Z") && !self.is_done() {
             let size = self.measured(Self::data_type)?;
-            self.largest_type = self.largest_type.max(size);
+            self.memory.largest_type = self.memory.largest_type.max(size);
         }
         Some(())
     }
@@ -156,16 +163,17 @@ impl Survey<'_> {
             () if this.eat("A6") || this.eat("P6") || this.eat("$$A6") => this.function(),
             () if this.eat("$$A8@@") => this.method(),
             () if this.eat("P8") => {
-                this.qualified_name().and_then(|()| this.skip_then(&["E", "ABCDQRST"], Self::function))
+                this.function_name().and_then(|()| this.skip_then(&["E", "ABCDQRST"], Self::function))
             }
             () if ["$1?", "$H?", "$I?", "$J?"].iter().any(|pointer| this.eat(pointer)) => this.member_pointer(),
             () if this.eat("$0") || this.eat("$D") || this.eat("?") => this.number(),
             () if ["$S", "$$V", "$$Z", "$$$V", "$$T"].iter().any(|empty| this.eat(empty)) => Some(()),
             () if this.eat("$$C") => this.skip_then(&["ABCDQRST"], Self::qualified_type),
-            () if this.eat("W4") || this.eat("$$Y") || this.eat_any("TUV") => this.qualified_name(),
+            () if this.eat("$$Y") => this.function_name(),
+            () if this.eat("W4") || this.eat_any("TUV") => this.class_name(),
             () if this.eat("$$Q") || this.eat_any("ABPQRS") => this.skip_then(&["E", "ABCDEFGHQRST"], Self::data_type),
             () if this.eat("$$BY") || this.eat("Y") => this.array(),
-            () if this.eat_any("0123456789") => this.copy(this.largest_type),
+            () if this.eat_any("0123456789") => this.copy(this.memory.largest_type),
             () if this.eat("_") => this.letter(),
             () => this.eat_any("CDEFGHIJKMNOX").then_some(()),
         })
@@ -178,7 +186,7 @@ impl Survey<'_> {
     }
 
     fn member_pointer(&mut self) -> Option<()> {
-        self.qualified_name()?;
+        self.function_name()?;
         self.skip(&["E"]);
         if b"GHOPWX".contains(&self.next()?) {
             self.number()?;
@@ -216,8 +224,9 @@ impl Survey<'_> {
     }
 
     fn remembered(&mut self, name: fn(&mut Self) -> Option<()>) -> Option<()> {
+        let start = self.at;
         let size = self.measured(name)?;
-        self.largest_name = self.largest_name.max(size);
+        self.memory.add_name(&self.name[start..self.at], size);
         Some(())
     }
 
