@@ -99,5 +99,6 @@ fn check_target(
     let case =
         Case { index: &index, runtime: &runtime, resolution: &resolution, promises: promises.as_ref(), link: None };
     report.findings.extend(judge::judge(&case, options));
+    report.graph.extend(judge::graph(&case, options));
     Ok(())
 }

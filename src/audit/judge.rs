@@ -4,6 +4,7 @@ use super::Options;
 use crate::debug::{self, Types};
 use crate::header::Promises;
 use crate::index::Index;
+use crate::link::dependencies::{Dependencies, Grain};
 use crate::link::{Link, Resolution};
 use crate::model::{Finding, Inputs, Summary, UnitId};
 use crate::rules::Audit;
@@ -41,4 +42,20 @@ pub(super) fn count(inputs: &Inputs, units: &[UnitId], options: &Options, summar
     summary.symbols += units.iter().map(|&unit| inputs[unit].symbols.len()).sum::<usize>();
     let compiled: Vec<UnitId> = units.iter().copied().filter(|&unit| inputs[unit].form.is_compiled()).collect();
     summary.remarks.extend(debug::remark(inputs, &compiled, options.deep));
+}
+
+/// Which file needs which, and for how many names, where the report is to draw that.
+pub(super) fn graph(case: &Case, options: &Options) -> Vec<(String, String, usize)> {
+    let Some(Dependencies { nodes, edges }) =
+        options.with_graph.then(|| Dependencies::between(case.index, case.resolution, Grain::Files))
+    else {
+        return Vec::new();
+    };
+    let file = |at: usize| case.index.inputs.file_of(nodes[at]);
+    let shown = edges.iter().filter(|((from, to), _)| !case.runtime.owns(file(*from)) && !case.runtime.owns(file(*to)));
+    shown
+        .map(|(&(from, to), needs)| {
+            (file(from).path.display().to_string(), file(to).path.display().to_string(), needs.len())
+        })
+        .collect()
 }

@@ -2,7 +2,10 @@
 
 mod check;
 pub(crate) mod diff;
+mod exports;
 mod judge;
+pub(crate) mod link;
+pub(crate) mod log;
 mod options;
 mod promises;
 

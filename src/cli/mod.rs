@@ -5,6 +5,7 @@ mod diff;
 mod explain;
 mod flags;
 mod header_flags;
+mod link;
 mod output;
 mod symbols;
 
@@ -39,6 +40,7 @@ const EXAMPLES: &str = "\
 Examples:
   ldlint build/                      audit a build folder
   ldlint main.o libfoo.a -lz         audit files that go together
+  ldlint link -- cc main.o -lfoo     foresee a link
   ldlint explain link-order          what a rule means
 
 `ldlint check --help` lists the flags of an audit.
@@ -48,6 +50,8 @@ Exit status: 0 no errors, 1 errors, 2 the job could not be done in full.";
 enum Command {
     /// Audit objects, archives and build folders (the default)
     Check(check::Args),
+    /// Foresee whether a link command succeeds, and does what was meant
+    Link(link::Args),
     /// List what each unit defines and needs
     Symbols(symbols::Args),
     /// Compare two releases of a library
@@ -119,6 +123,7 @@ impl Cli {
             let mut out = output::Output::new(self.color);
             let status = match self.command {
                 Command::Check(args) => args.run(matches, &mut out),
+                Command::Link(args) => args.run(matches, &mut out),
                 Command::Symbols(args) => args.run(&mut out),
                 Command::Diff(args) => args.run(matches, &mut out),
                 Command::Explain(args) => args.run(&mut out),

@@ -11,7 +11,7 @@ pub(crate) use difference::{Difference, differ_in_linkage};
 pub(crate) use lookalike::{Lookalikes, find_lookalikes};
 pub(crate) use spelling::close_spellings;
 
-use crate::model::{Fingerprint, Form, Inputs, Name, Symbol, Target, UnitId};
+use crate::model::{Binding, Fingerprint, Form, Inputs, Name, Symbol, Target, UnitId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct NameId(u32);
@@ -45,6 +45,11 @@ pub(crate) struct Index<'a> {
 
 impl<'a> Index<'a> {
     pub fn build(inputs: &'a Inputs<'a>, target: Target) -> Self {
+        Self::with_names(inputs, target, &[])
+    }
+
+    /// `own_names` get an id too, though no unit may have them.
+    pub fn with_names(inputs: &'a Inputs<'a>, target: Target, own_names: &'a [Vec<u8>]) -> Self {
         let units: Vec<UnitId> = inputs
             .unit_ids()
             .filter(|&unit| target.accepts(inputs[unit].target) && inputs[unit].form != Form::Program)
@@ -52,19 +57,22 @@ impl<'a> Index<'a> {
         let symbols: usize = units.iter().map(|&unit| inputs[unit].symbols.len()).sum();
         let mut table: HashTable<(Fingerprint, NameId)> = HashTable::with_capacity(symbols / 2);
         let (mut names, mut ids) = (Vec::with_capacity(symbols / 2), vec![Vec::new(); inputs.units.len()]);
+        let mut intern = |symbol: &Symbol<'a>| match table.entry(
+            symbol.fingerprint.hash(),
+            |(known, _)| *known == symbol.fingerprint,
+            |(known, _)| known.hash(),
+        ) {
+            Slot::Occupied(slot) => slot.get().1,
+            Slot::Vacant(slot) => {
+                names.push(symbol.key());
+                slot.insert((symbol.fingerprint, NameId(names.len() as u32 - 1))).get().1
+            }
+        };
         for &unit in &units {
-            let intern = |symbol: &Symbol<'a>| match table.entry(
-                symbol.fingerprint.hash(),
-                |(known, _)| *known == symbol.fingerprint,
-                |(known, _)| known.hash(),
-            ) {
-                Slot::Occupied(slot) => slot.get().1,
-                Slot::Vacant(slot) => {
-                    names.push(symbol.key());
-                    slot.insert((symbol.fingerprint, NameId(names.len() as u32 - 1))).get().1
-                }
-            };
-            ids[unit.at()] = inputs[unit].symbols.iter().map(intern).collect();
+            ids[unit.at()] = inputs[unit].symbols.iter().map(&mut intern).collect();
+        }
+        for name in own_names {
+            intern(&Symbol::reference(name, Binding::Global));
         }
         let mut index = Self { inputs, target, units, table, names, ids, starts: Vec::new(), entries: Vec::new() };
         index.sort_entries(symbols);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::model::Format;
+use crate::model::{Format, Pattern};
 
 /// The file names that `-lNAME` may stand for, the preferred first.
 pub(crate) fn file_names(name: &str, format: Format, shared: bool) -> Vec<String> {
@@ -44,4 +44,16 @@ fn patterns(format: Format) -> &'static [(&'static str, &'static str, bool)] {
 /// The folders that Microsoft's tools take from the environment.
 pub(crate) fn microsoft_dirs() -> Vec<PathBuf> {
     std::env::var("LIB").unwrap_or_default().split(';').filter(|folder| !folder.is_empty()).map(PathBuf::from).collect()
+}
+
+/// The files that match a path with `*` in its last part, in order.
+pub(crate) fn glob(path: &Path) -> Vec<PathBuf> {
+    let (folder, pattern) =
+        (path.with_file_name(""), Pattern::new(&path.file_name().unwrap_or_default().to_string_lossy()));
+    let names =
+        std::fs::read_dir(Path::new(".").join(&folder)).into_iter().flatten().flatten().map(|entry| entry.file_name());
+    let mut paths: Vec<PathBuf> =
+        names.filter(|name| pattern.matches(&name.to_string_lossy())).map(|name| folder.join(name)).collect();
+    paths.sort();
+    paths
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::index::{Entry, Lookalikes, NameId};
-use crate::model::{Location, Symbol, UnitId};
+use crate::model::{Inputs, Location, Symbol, UnitId};
 use crate::toolchain::Supplier;
 
 pub(crate) struct Resolution<'a> {
@@ -18,7 +18,21 @@ pub(crate) struct Resolution<'a> {
     pub audited: Vec<bool>,
 }
 
-impl Resolution<'_> {
+impl<'a> Resolution<'a> {
+    /// For a real link, which has no copies and takes all its units into one image.
+    pub(super) fn of_one_program(
+        inputs: &Inputs,
+        units: Vec<UnitId>,
+        unresolved: Vec<Unresolved<'a>>,
+        clashes: Vec<Clash>,
+    ) -> Self {
+        let (mut audited, mut programs) = (vec![false; inputs.units.len()], vec![Vec::new(); inputs.units.len()]);
+        for unit in &units {
+            (audited[unit.at()], programs[unit.at()]) = (true, vec![0]);
+        }
+        Self { units, unresolved, clashes, originals: inputs.unit_ids().collect(), programs, audited }
+    }
+
     pub fn is_audited(&self, unit: UnitId) -> bool {
         self.audited[unit.at()]
     }

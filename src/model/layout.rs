@@ -50,6 +50,8 @@ pub(crate) struct Section<'a> {
     pub content: Content,
     pub size: u64,
     pub bytes: &'a [u8],
+    /// On ELF: not even the loader may write to it.
+    pub read_only: bool,
     /// Marked to survive garbage collection.
     pub retained: bool,
     /// An index into [`Layout::groups`].
@@ -72,6 +74,8 @@ pub(crate) struct Place<'a> {
     /// Empty for a symbol that stands for a section.
     pub name: &'a [u8],
     pub global: bool,
+    /// On ELF: exported, but never replaced by another image's definition.
+    pub protected: bool,
     /// None for a reference, a common or an absolute symbol.
     pub section: Option<u32>,
     /// From the start of the section, or an absolute symbol's value.

@@ -89,6 +89,11 @@ impl Target {
         (self.format, self.arch) == (Format::Coff, Arch::X86)
     }
 
+    /// Whether units may differ in how they pass floating-point arguments.
+    pub fn has_float_abis(self) -> bool {
+        self.format == Format::Elf && (self.arch == Arch::ARM || self.arch.name().starts_with("riscv"))
+    }
+
     /// The link name of a plain C name.
     pub fn spell(self, name: &str) -> Vec<u8> {
         let prefix = if self.has_underscore() { "_" } else { "" };

@@ -45,6 +45,12 @@ pub(crate) fn nearest<'a>(typed: &str, choices: impl IntoIterator<Item = &'a str
     choices.into_iter().min_by_key(|choice| strsim::osa_distance(typed, choice))
 }
 
+/// One word of a command that the user may paste into a shell.
+pub(crate) fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|letter| letter.is_alphanumeric() || "+-./:=@_,".contains(letter));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

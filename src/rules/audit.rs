@@ -5,9 +5,10 @@ use itertools::Itertools;
 use crate::debug::Types;
 use crate::header::Promises;
 use crate::index::{Difference, Entry, Index};
+use crate::link::command::through_driver;
 use crate::link::{Link, Resolution, Unresolved};
-use crate::model::words::list;
-use crate::model::{Finding, Inputs, Location, Name, Origin, Symbol, UnitId};
+use crate::model::words::{list, quoted};
+use crate::model::{Environment, FileId, Finding, Inputs, Location, Name, Origin, Symbol, UnitId};
 use crate::release::Contract;
 use crate::toolchain::Runtime;
 
@@ -127,6 +128,22 @@ impl<'a> Audit<'a> {
             references: self.wanted_at(missing),
             definitions: distinct.map(|&(unit, symbol)| Location::definition(self.inputs, unit, symbol.name)).collect(),
         })
+    }
+
+    /// A linker's option, as the link's command or else a compiler driver takes it.
+    pub(super) fn spell_option(&self, option: &str) -> String {
+        self.link.map_or_else(|| through_driver(option), |link| link.command.spell_option(option))
+    }
+
+    /// The flags that load every member of an archive.
+    pub(super) fn whole_archive_flags(&self, file: FileId) -> String {
+        let archive = quoted(&self.inputs[file].path.to_string_lossy());
+        let spell = |option: &str| self.spell_option(option);
+        match self.runtime.environment {
+            Some(Environment::Msvc) => format!("/WHOLEARCHIVE:{archive}"),
+            Some(Environment::Apple) => format!("{} {archive}", spell("-force_load")),
+            _ => format!("{} {archive} {}", spell("--whole-archive"), spell("--no-whole-archive")),
+        }
     }
 
     /// Whether a unit of the toolchain takes part, which the user could not mend.

@@ -30,7 +30,8 @@ fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let help = "compile the caller without `__declspec(dllimport)`, often by defining the library's `_STATIC` macro, or link its import library";
     let finding = miss.finding("defined in", message, help).folded(format!("{user} declares "), " dllimport that are defined statically");
     let definers = missing.lookalikes.iter().flat_map(|found| &found.definitions);
-    let patched = audit.runtime.environment == Some(Environment::Msvc) && definers.into_iter().any(|&(unit, _)| is_loaded_anyway(audit, unit, missing));
+    let would_patch = || audit.runtime.environment == Some(Environment::Msvc) && definers.into_iter().any(|&(unit, _)| is_loaded_anyway(audit, unit, missing));
+let patched = audit.link.map_or_else(would_patch, |link| link.patched.iter().any(|&name| audit.index.link_name(name) == missing.name));
     Some(if patched { finding.at_most(Severity::Warning) } else { finding })
 }
 

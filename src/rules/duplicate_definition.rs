@@ -25,6 +25,10 @@ fn duplicates(audit: &Audit) -> Vec<Finding> {
 
 fn duplicate(audit: &Audit, clash: &Clash) -> Finding {
     let name = audit.index.name(clash.name);
+if let [first, second] = clash.definitions[..] && first.unit == second.unit {
+    let before = format!("{} is linked twice, and so is ", audit.inputs.short_name(first.unit));
+    return Finding::new(format!("{before}{name}"), "name it only once").about(name).folded(before, "").at([audit.definition(first)]);
+}
     let units = audit.unit_names(clash.definitions.iter().map(|entry| entry.unit));
     let before = format!("{units} {} define ", if clash.definitions.len() == 2 { "both" } else { "each" });
     let help = match audit.index.symbol(clash.definitions[0]).kind {

@@ -86,6 +86,7 @@ fn suspects(audit: &Audit, name: NameId, variable: &Symbol) -> Vec<Access> {
 /// The definition that a unit's reference reaches, where all that it may reach are of one kind.
 fn reached(audit: &Audit, name: NameId, user: UnitId) -> Option<Entry> {
     let index = audit.index;
+if let Some(link) = audit.link { return link.winner(name); }
     let mut candidates: Vec<Entry> = index.definitions(name).iter().copied().filter(|entry| audit.resolution.share_a_program(user, entry.unit)).collect();
     if candidates.is_empty() {
         // No linker would fetch a member for a name that the runtime has, unless it comes first.

@@ -21,7 +21,7 @@ fn missing(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let class = [b"_ZTV", b"_ZTI", b"_ZTT"].iter().find_map(|prefix| name.bare.strip_prefix(*prefix))?;
     let vtable = audit.index.target.spell(&format!("_ZTV{}", String::from_utf8_lossy(class)));
     // With a vtable and no type information, or a library beside the inputs, the cause is another.
-    if !audit.index.definitions_of(&vtable).is_empty() || missing.neighbour.is_some() || missing.users.is_empty() {
+    if !audit.index.definitions_of(&vtable).is_empty() || missing.neighbour.is_some() || missing.supplier.is_some() || missing.users.is_empty() {
         return None;
     }
     let scope = class.strip_prefix(b"N").and_then(|nested| nested.strip_suffix(b"E")).unwrap_or(class);

@@ -16,6 +16,9 @@ macro_rules! rules {
 
 // An unresolved name goes to the first rule here that can explain it.
 rules! {
+    archive_index,
+    link_order,
+    architecture_mismatch,
     static_extern_conflict,
     calling_convention_mismatch,
     dllimport_mismatch,
@@ -32,6 +35,11 @@ rules! {
     common_symbol,
     decorated_name,
     unreadable_input,
+    missing_library,
+    ignored_override,
+    dropped_initializer,
+    non_pic_code,
+    executable_stack,
     exported_not_declared,
     lto_only,
     duplicate_member_name,

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{ALL, Audit};
-use crate::link::Unresolved;
+use crate::link::{Link, Unresolved};
 use crate::model::{Finding, Inputs, Severity};
 use crate::release::Comparison;
 
@@ -24,6 +24,8 @@ pub(crate) enum Check {
     Unresolved(fn(&Audit, &Unresolved) -> Option<Finding>),
     /// Runs once for each target, or each link.
     Units(fn(&Audit) -> Vec<Finding>),
+    /// Runs once for each link.
+    Link(fn(&Audit, &Link) -> Vec<Finding>),
     /// Runs once over everything that was read.
     Inputs(fn(&Inputs) -> Vec<Finding>),
     /// Runs once for each target of a `diff`.
@@ -52,6 +54,7 @@ impl Selection {
         };
         let mut findings = self.run(|check| match check {
             Check::Units(check) => check(audit),
+            Check::Link(check) => audit.link.map(|link| check(audit, link)).unwrap_or_default(),
             _ => Vec::new(),
         });
         findings.par_extend(audit.resolution.unresolved.par_iter().filter_map(explain));

@@ -33,7 +33,8 @@ fn shadow(audit: &Audit, clash: &Clash) -> Finding {
     let before = format!("{names} {} define ", if files.len() == 2 { "both" } else { "each" });
     let (after, help, severity) = match clash.conflict {
         Conflict::Harmless => ("", "nothing to do while they are the same code, or are never linked together", Severity::Note),
-        _ => ("; link order picks one", "rename one side or make it `static`, or link only one of them", Severity::Warning),
+        _ if audit.link.is_some() => ("; the link takes the first", "rename one side or make it `static`, or link only one of them", Severity::Warning),
+_ => ("; link order picks one", "rename one side or make it `static`, or link only one of them", Severity::Warning),
     };
     let finding = Finding::new(format!("{before}{name}{after}"), help).about(name).at_most(severity).folded(before, after);
     finding.at(clash.definitions.iter().map(|&entry| audit.definition(entry)))

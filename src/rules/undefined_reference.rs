@@ -1,6 +1,6 @@
 use super::{Audit, Check, Rule};
-use crate::link::Unresolved;
-use crate::model::{Finding, Location, Name, Severity};
+use crate::link::{Link, Unresolved};
+use crate::model::{Binding, Finding, Form, Location, Name, Origin, Severity};
 
 pub(super) static RULE: Rule = Rule {
     name: "undefined-reference",
@@ -25,7 +25,11 @@ const DEFINE_IT: &str = "define it, or add the object or library that does";
 fn undefined(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let name = audit.name(missing.name);
     let (help, evidence) = advice(audit, missing, name);
-    let message = format!("{} uses {name}, which nothing defines", audit.wanted_by(missing));
+    let message = match missing.users.as_slice() {
+[] => format!("the link asks for {name}, which nothing defines"),
+_ if name.is_main() && audit.link.is_some() => "the program has no `main`".to_owned(),
+_ => format!("{} uses {name}, which nothing {}defines", audit.wanted_by(missing), if audit.link.is_some() { "in the link " } else { "" }),
+};
     let mut finding = Finding::new(message, help).about(name).at(audit.wanted_at(missing)).at(evidence);
     if let Some(&user) = missing.users.first() {
         finding = finding.folded(format!("{} uses ", audit.inputs.file_of(user).path.display()), " that nothing defines");
@@ -37,10 +41,11 @@ fn undefined(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
 }
 
 fn advice(audit: &Audit, missing: &Unresolved, name: Name) -> (String, Option<Location>) {
-    if let Some(path) = &missing.neighbour {
+    if let Some(advice) = audit.link.and_then(|link| link_advice(audit, link, missing, name)) { return advice; }
+if let Some(path) = &missing.neighbour {
         return (format!("{} has it: name that too", path.display()), None);
     }
-    if let Some(&elsewhere) = audit.index.definitions_of(missing.name).first() {
+    if let Some(&elsewhere) = audit.index.definitions_of(missing.name).first().filter(|_| audit.link.is_none()) {
         let help = format!("only {} has it, beside another `main`: move it to a file that both programs link", audit.inputs.short_name(elsewhere.unit));
         return (help, Some(audit.definition(elsewhere)));
     }
@@ -58,4 +63,37 @@ fn advice(audit: &Audit, missing: &Unresolved, name: Name) -> (String, Option<Lo
 None => "define it, or add the object or library that does; if it is a plain `inline` function of C, make it `static inline`",
     };
     (help.to_owned(), None)
+}
+
+fn link_advice(audit: &Audit, link: &Link, missing: &Unresolved, name: Name) -> Option<(String, Option<Location>)> {
+    let (inputs, command) = (audit.inputs, &link.command);
+    if name.is_main() {
+        return Some(("define `int main(void)`, add the object that has it, or build a library or an object instead".to_owned(), None));
+    }
+    if let Some(&entry) = audit.index.definitions_of(missing.name).iter().find(|entry| audit.index.symbol(**entry).binding != Binding::Weak || inputs[entry.unit].form == Form::Shared) {
+        let file = inputs.file_of(entry.unit);
+        let help = match inputs[entry.unit].form {
+            Form::Shared if file.origin == Origin::Supplier => {
+                let library = file.name().trim_start_matches("lib").split(".so").next().unwrap_or_default().to_owned();
+                format!("add -l{library}: {} has it, but is only needed by another library (\"DSO missing from command line\")", file.name())
+            }
+            Form::Shared => "it is declared hidden, so a shared library cannot supply it: remove that attribute".to_owned(),
+            _ if audit.index.symbol(entry).hidden => "its definition is hidden, so a shared library cannot use it: give it default visibility".to_owned(),
+            _ => return None,
+        };
+        return Some((help, Some(audit.definition(entry))));
+    }
+    let library = &missing.supplier.as_ref()?.library;
+    let help = match (library.as_str(), &command.driver) {
+        ("stdc++" | "c++" | "c++abi" | "supc++", Some(driver)) if !driver.contains("++") => format!("it is part of the C++ library: link with `{}`", cpp_driver(driver)),
+        ("nosys" | "rdimon", Some(_)) => "newlib leaves system calls to the program: define it, or add --specs=nosys.specs".to_owned(),
+        _ => format!("add {} after the objects", audit.runtime.flag_for(library)),
+    };
+    Some((help, None))
+}
+
+/// `g++` for `gcc`, with any prefix and version.
+fn cpp_driver(driver: &str) -> String {
+    let pair = [("clang", "clang++"), ("gcc", "g++"), ("cc", "c++")].into_iter().find_map(|(c, cpp)| Some((driver.rsplit_once(c)?, cpp)));
+    pair.map_or_else(|| "g++".to_owned(), |((before, after), cpp)| format!("{before}{cpp}{after}"))
 }

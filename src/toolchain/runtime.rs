@@ -45,6 +45,8 @@ pub(crate) struct Runtime {
     known_cpp: KnownNames,
     has_libstdcxx: bool,
     has_libcxx: bool,
+    /// False beside a real link, where a missing default library is as missing as any other.
+    pub(super) is_linked_unasked: bool,
 }
 
 impl Runtime {
@@ -65,6 +67,27 @@ impl Runtime {
         })
     }
 
+    /// For a real link, whose command has the runtime's files and may have their folders.
+    pub fn beside_link(
+        inputs: &Inputs,
+        target: Target,
+        environment: Option<Environment>,
+        folders: &[PathBuf],
+        options: &CompilerOptions,
+    ) -> Result<Self> {
+        let environment = environment.or_else(|| shown_environment(inputs, target));
+        let folders: Vec<PathBuf> =
+            folders.iter().filter_map(|folder| dunce::canonicalize(folder).ok()).unique().collect();
+        let (environment, folders) = match folders.is_empty() {
+            true => installation::find(target, environment, options)?
+                .map_or((environment, folders), |found| (Some(found.environment), found.library_dirs)),
+            false => (environment.or(Some(Environment::Linux)), folders),
+        };
+        let mut runtime = Self { is_linked_unasked: false, ..Self::bare(target, environment, folders) };
+        runtime.known.extend((!runtime.is_installed()).then(|| KnownNames::of(known::c_library(environment))));
+        Ok(runtime)
+    }
+
     fn bare(target: Target, environment: Option<Environment>, library_dirs: Vec<PathBuf>) -> Self {
         let (known, known_cpp) = (vec![known::always(target.format)], KnownNames::of(&["c++"]));
         Self {
@@ -76,6 +99,7 @@ impl Runtime {
             known_cpp,
             has_libstdcxx: false,
             has_libcxx: false,
+            is_linked_unasked: true,
         }
     }
 

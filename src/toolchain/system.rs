@@ -61,9 +61,12 @@ pub(crate) fn find_suppliers(
     let folders = [library_dirs, &runtime.library_dirs].concat();
     let mut search = Search::new(index, &folders, wanted);
     let mut candidates = candidates(&folders, index.target.format);
-    candidates.retain(|name, _| !runtime.default_libraries().contains(&name.as_str()));
+    let is_default = |name: &str| runtime.default_libraries().contains(&name);
+    candidates.retain(|name, _| !runtime.is_linked_unasked || !is_default(name));
     let well_known = known::libraries(index.target.format);
-    let (first, rest): (Vec<_>, Vec<_>) = candidates.iter().partition(|(name, _)| well_known.contains(&name.as_str()));
+    let (first, rest): (Vec<_>, Vec<_>) = candidates
+        .iter()
+        .partition(|(name, _)| well_known.contains(&name.as_str()) || is_default(name) && *name != "c++");
     let public = |(name, files): (&'_ String, &'_ Candidate)| {
         (name.clone(), if files.shared.is_empty() { files.archives.clone() } else { files.shared.clone() })
     };

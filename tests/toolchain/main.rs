@@ -3,6 +3,7 @@
 
 mod cases;
 mod deep;
+mod differential;
 mod headers;
 mod inputs;
 mod machine;
@@ -13,10 +14,17 @@ use libtest_mimic::{Arguments, Failed, Trial};
 type Outcome = Result<(), Failed>;
 
 fn main() {
-    let trials = [cases::trials(), headers::trials(), inputs::trials(), deep::trials(), release::trials()]
-        .into_iter()
-        .flatten()
-        .collect();
+    let trials = [
+        cases::trials(),
+        differential::trials(),
+        headers::trials(),
+        inputs::trials(),
+        deep::trials(),
+        release::trials(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 

@@ -33,7 +33,7 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
                 ),
                 section: body.section().map(|section| section.0 as u32),
                 offset: body.value().into(),
-                retained: false,
+                ..Place::default()
             };
         }
         self.add_comdats(&mut layout);
@@ -47,8 +47,6 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
             section.follows = comdat
                 .filter(|comdat| comdat.selection == pe::IMAGE_COMDAT_SELECT_ASSOCIATIVE)
                 .map(|comdat| comdat.parent);
-            // Only COMDATs are open to `/OPT:REF`.
-            section.retained = comdat.is_none();
         }
         for place in layout.places.iter().filter(|place| place.global) {
             let Some(at) = place

@@ -17,6 +17,7 @@ impl<'a, H: Header> Elf<'a, H> {
             layout.places.push(Place {
                 name: table.symbol_name(self.endian, entry)?,
                 global: !entry.is_local(),
+                protected: entry.st_visibility() == elf::STV_PROTECTED,
                 section: table.symbol_section(self.endian, entry, index)?.map(|section| section.0 as u32),
                 offset: entry.st_value(self.endian).into(),
                 retained: false,
@@ -56,6 +57,7 @@ impl<'a, H: Header> Elf<'a, H> {
             content,
             size: header.sh_size(self.endian).into(),
             bytes: header.data(self.endian, self.bytes).unwrap_or_default(),
+            read_only: !flags.contains(elf::SHF_WRITE),
             retained: flags.contains(elf::SHF_GNU_RETAIN) || header.sh_type(self.endian) == elf::SHT_NOTE,
             follows: flags.contains(elf::SHF_LINK_ORDER).then(|| header.sh_link(self.endian)),
             ..Section::default()

@@ -41,6 +41,7 @@ impl<'a, H: Header> MachO<'a, H> {
         Ok(Place {
             name: entry.name(self.endian, self.symbols.strings())?,
             global: entry.n_type().contains(macho::N_EXT),
+            protected: false,
             section,
             offset: entry.n_value(self.endian).into().wrapping_sub(self.address_of(section.unwrap_or(0))),
             retained: entry.n_desc(self.endian).contains(macho::N_NO_DEAD_STRIP),

@@ -1,0 +1,45 @@
+//! A command's words, which need not be UTF-8 where they are paths.
+
+use std::ffi::{OsStr, OsString};
+
+use crate::input::text::word_from_bytes;
+
+pub(super) struct Words<'a>(std::slice::Iter<'a, OsString>);
+
+impl<'a> Words<'a> {
+    pub fn new(words: &'a [OsString]) -> Self {
+        Self(words.iter())
+    }
+
+    /// An option's value, or nothing at the end of the line.
+    pub fn value(&mut self) -> OsString {
+        self.0.next().cloned().unwrap_or_default()
+    }
+
+    pub fn text(&mut self) -> String {
+        text(&self.value())
+    }
+}
+
+impl<'a> Iterator for Words<'a> {
+    type Item = &'a OsString;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next()
+    }
+}
+
+pub(super) fn text(word: &OsStr) -> String {
+    word.to_string_lossy().into_owned()
+}
+
+/// What follows the first `bytes` of a word.
+pub(super) fn tail(word: &OsStr, bytes: usize) -> OsString {
+    word_from_bytes(word.as_encoded_bytes().get(bytes..).unwrap_or_default())
+}
+
+/// Whether a list of words, in which a final `*` matches any ending, has this one.
+pub(crate) fn listed(list: &str, word: &str) -> bool {
+    list.split_ascii_whitespace()
+        .any(|entry| entry.strip_suffix('*').map_or(entry == word, |prefix| word.starts_with(prefix)))
+}

@@ -1,0 +1,106 @@
+//! What ELF shared libraries need of a link: their own undefined names, and the libraries that they load.
+
+use foldhash::HashSet;
+
+use super::resolver::Job;
+use super::table::{Demand, Table};
+use super::unresolved::{Complaints, Fate};
+use crate::index::NameId;
+use crate::link::command::Linker;
+use crate::model::words::text;
+use crate::model::{Form, Origin, UnitId};
+
+pub(super) struct Libraries<'a, 'r> {
+    job: &'r Job<'a>,
+    table: &'r Table<'a>,
+    loaded: Vec<UnitId>,
+    /// Those that GNU ld reads only because a loaded one needs them.
+    indirect: Vec<UnitId>,
+}
+
+impl<'a, 'r> Libraries<'a, 'r> {
+    /// None where the linker does not look at what shared libraries need.
+    pub fn new(job: &'r Job<'a>, table: &'r Table<'a>) -> Option<Self> {
+        let (command, inputs) = (job.command, job.index.inputs);
+        let forgiven = command.tolerance.undefined_in_libraries.unwrap_or(!command.is_program());
+        if forgiven || !matches!(table.linker, Linker::Bfd | Linker::Gold | Linker::Lld) {
+            return None;
+        }
+        let loaded: Vec<UnitId> =
+            table.loads.iter().map(|load| load.unit).filter(|&unit| inputs[unit].form == Form::Shared).collect();
+        let needed = loaded.iter().filter(|_| table.linker == Linker::Bfd).flat_map(|&unit| &inputs[unit].image.needed);
+        let files = needed.filter_map(|name| *job.line.dependencies.get(&text(name))?);
+        let indirect = files.flat_map(|file| inputs[file].unit_ids()).filter(|&unit| !table.is_loaded(unit)).collect();
+        Some(Self { job, table, loaded, indirect })
+    }
+
+    pub fn complain(&self, complaints: &mut Complaints, is_provided: impl Fn(&[u8]) -> bool) {
+        let (index, table) = (self.job.index, self.table);
+        let versions: HashSet<&[u8]> = self
+            .loaded
+            .iter()
+            .chain(&self.indirect)
+            .flat_map(|&unit| &index.inputs[unit].image.versions)
+            .map(|&(name, _)| name)
+            .collect();
+        let mut complain = |name: NameId, user: UnitId| {
+            let (fate, users) = complaints.entry(name).or_insert((Fate::Fails, Vec::new()));
+            *fate = Fate::Fails;
+            users.extend((!users.contains(&user)).then_some(user));
+        };
+        for &library in self.loaded.iter().filter(|&&library| self.is_checked(library)) {
+            let imports = index.symbols(library).filter(|(_, symbol)| symbol.is_needed());
+            let imports = imports
+                .map(|(name, symbol)| (if table.linker == Linker::Bfd { table.redirect(name) } else { name }, symbol));
+            for (name, _) in imports.filter(|&(name, symbol)| {
+                !versions.contains(symbol.name) && !is_provided(symbol.name) && self.lacks(name)
+            }) {
+                complain(name, library);
+            }
+        }
+        // "DSO missing from command line": an object may not use a library that is only needed by another.
+        for (name, _) in
+            self.indirect.iter().flat_map(|&library| index.symbols(library)).filter(|(_, symbol)| symbol.defined)
+        {
+            let slot = table.slot(name);
+            if table.is_open(name) && slot.regular == Demand::Strong && !slot.hidden {
+                let users = index
+                    .references(name)
+                    .iter()
+                    .filter(|entry| table.is_loaded(entry.unit) && index.inputs[entry.unit].form != Form::Shared);
+                users.for_each(|entry| complain(name, entry.unit));
+            }
+        }
+    }
+
+    fn lacks(&self, name: NameId) -> bool {
+        let (index, table, slot) = (self.job.index, self.table, self.table.slot(name));
+        let in_library = |units: &[UnitId]| index.definitions(name).iter().any(|entry| units.contains(&entry.unit));
+        match slot.definition {
+            Some(_) => {
+                slot.hidden && table.linker != Linker::Gold && !in_library(&self.loaded) && !in_library(&self.indirect)
+            }
+            None if slot.assigned || in_library(&self.indirect) => false,
+            None => match table.linker {
+                // The object's own reference is then the one that counts.
+                Linker::Bfd | Linker::Gold => slot.regular == Demand::None,
+                _ => slot.regular != Demand::Weak && !in_library(&self.loaded),
+            },
+        }
+    }
+
+    /// gold and lld read no further libraries, so they trust one that needs any which is not on the line.
+    fn is_checked(&self, library: UnitId) -> bool {
+        let inputs = self.job.index.inputs;
+        let is_on_line = |name: &&[u8]| {
+            self.loaded.iter().any(|&unit| {
+                inputs[unit].image.name.map_or(inputs.file_of(unit).name().as_bytes() == *name, |own| own == *name)
+            })
+        };
+        let is_installed = inputs.file_of(library).origin == Origin::Toolchain;
+        match self.table.linker {
+            Linker::Bfd => true,
+            linker => inputs[library].image.needed.iter().all(is_on_line) && !(linker == Linker::Gold && is_installed),
+        }
+    }
+}

@@ -1,0 +1,32 @@
+use super::{Audit, Check, Rule};
+use crate::link::{Link, Stack};
+use crate::model::{Finding, Location, Severity, UnitId};
+
+pub(super) static RULE: Rule = Rule {
+    name: "executable-stack",
+    level: Some(Severity::Warning),
+    summary: "A loaded unit makes the whole program's stack executable.",
+    explanation: "\
+GNU ld and gold make the stack executable if one object asks for it, or says nothing. That removes \
+a defence against overflows, and hardened systems refuse to load such a library.
+
+Assembly files say nothing unless they have `.section .note.GNU-stack,\"\",%progbits`. GCC asks \
+for it when the address of a nested function is taken. With `-z noexecstack` or `-z execstack` \
+the command decides, and nothing is reported.",
+    checks: &[Check::Link(executable)],
+};
+
+fn executable(audit: &Audit, link: &Link) -> Vec<Finding> {
+    let finding = |&(unit, stack): &(UnitId, Stack)| {
+        let (cause, help) = match stack {
+            Stack::Requested => ("asks for an executable stack", "do not take the address of a nested function that uses its parent's variables".to_owned()),
+            Stack::Unmarked => (
+                "has no .note.GNU-stack section, which makes the stack executable",
+                format!("assemble it with -Wa,--noexecstack, or link with {}", link.command.spell_option("-z noexecstack")),
+            ),
+        };
+        let finding = Finding::new(format!("{} {cause}", audit.inputs.describe(unit)), help).at([Location::of_unit(audit.inputs, unit)]);
+        finding.folded("the stack is executable because of ", "")
+    };
+    link.stacks.iter().map(finding).collect()
+}

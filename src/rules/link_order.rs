@@ -1,0 +1,38 @@
+use super::{Audit, Check, Rule};
+use crate::index::NameId;
+use crate::link::{Link, Unresolved};
+use crate::model::{Finding, Form, Location, Severity};
+
+pub(super) static RULE: Rule = Rule {
+    name: "link-order",
+    level: Some(Severity::Error),
+    summary: "The library that supplies a name comes before the unit that needs it.",
+    explanation: "\
+GNU ld and gold read the line once, from left to right. From an archive they take only what is \
+undefined at that moment. With `--as-needed`, which many compilers pass unasked, GNU ld drops a \
+shared library on the same terms.
+
+Put objects first, and each library before the libraries that it uses. Put libraries that need \
+each other between `--start-group` and `--end-group`. The help gives an order that works.
+
+lld and mold forgive any order, so there it is a note: the same line would fail with GNU ld.",
+    checks: &[Check::Unresolved(too_early), Check::Link(forgiven)],
+};
+
+fn too_early(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
+    describe(audit, audit.link?, audit.index.find(missing.name)?, "")
+}
+
+fn forgiven(audit: &Audit, link: &Link) -> Vec<Finding> {
+    let names = link.misordered.keys().filter(|&&name| link.winner(name).is_some());
+    names.filter_map(|&name| Some(describe(audit, link, name, "; GNU ld would fail")?.at_most(Severity::Note))).collect()
+}
+
+fn describe(audit: &Audit, link: &Link, id: NameId, remark: &str) -> Option<Finding> {
+    let &(user, supplier) = link.misordered.get(&id)?;
+    let (name, inputs) = (audit.index.name(id), audit.inputs);
+    let before = format!("{} comes before {}, which needs ", inputs.file_of(supplier.unit).name(), inputs.file_of(user).name());
+    let after = if inputs[supplier.unit].form == Form::Shared { format!(" from it, so --as-needed drops it{remark}") } else { format!(" from it{remark}") };
+    let finding = Finding::new(format!("{before}{name}{after}"), format!("put the libraries after the objects, as `{}`", link.mended_order));
+    Some(finding.about(name).at([Location::reference(inputs, user, name.link), audit.definition(supplier)]).folded(before, after))
+}
