@@ -11,7 +11,7 @@ pub(crate) use difference::{Difference, differ_in_linkage};
 pub(crate) use lookalike::{Lookalikes, find_lookalikes};
 pub(crate) use spelling::close_spellings;
 
-use crate::model::{Binding, Fingerprint, Form, Inputs, Name, Symbol, Target, UnitId};
+use crate::model::{Binding, Fingerprint, Form, Inputs, Name, Origin, Symbol, Target, UnitId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct NameId(u32);
@@ -148,7 +148,9 @@ impl<'a> Index<'a> {
 
     /// Whether the audited units define most of a library's names, which makes it a copy of them.
     pub fn defines_most_of(&self, names: impl IntoIterator<Item = Fingerprint>) -> bool {
-        let is_defined = |id: NameId| self.definitions(id).iter().any(|entry| self.inputs.is_subject(entry.unit));
+        let is_audited =
+            |unit: UnitId| self.inputs.is_subject(unit) || self.inputs.file_of(unit).origin == Origin::Named;
+        let is_defined = |id: NameId| self.definitions(id).iter().any(|entry| is_audited(entry.unit));
         let votes =
             names.into_iter().map(|name| if self.find_fingerprint(name).is_some_and(is_defined) { 1 } else { -1 });
         votes.sum::<i64>() > 0

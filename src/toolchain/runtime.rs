@@ -223,8 +223,10 @@ fn default_libraries(environment: Environment) -> &'static [&'static str] {
 }
 
 pub(super) fn shown_environment(inputs: &Inputs, target: Target) -> Option<Environment> {
-    let units =
-        || inputs.unit_ids().filter(|&unit| inputs[unit].target == target && inputs.is_subject(unit)).take(UNITS_ASKED);
+    let named = || inputs.unit_ids().filter(|&unit| inputs[unit].target == target && inputs.file_of(unit).is_subject());
+    // A DLL or import library speaks only where there is no object.
+    let has_objects = named().any(|unit| inputs.is_subject(unit));
+    let units = || named().filter(|&unit| inputs.is_subject(unit) == has_objects).take(UNITS_ASKED);
     units().find_map(|unit| format::environment(&inputs[unit])).or_else(|| {
         let gnu_named = units().any(|unit| inputs.short_name(unit).ends_with(".o"));
         (target.format == Format::Coff).then_some(if gnu_named { Environment::Mingw } else { Environment::Msvc })
