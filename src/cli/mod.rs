@@ -114,8 +114,8 @@ impl Cli {
             crate::progress::enable();
         }
         crate::input::report_shrinking_files();
-        let threads =
-            rayon::ThreadPoolBuilder::new().num_threads(self.jobs.unwrap_or(0).into()).stack_size(STACK_SIZE).build();
+        let jobs = crate::input::affordable_threads(self.jobs.map(usize::from));
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(STACK_SIZE).build();
         let threads =
             threads.map_err(|error| Error::Usage(format!("cannot start threads ({error}); try a lower --jobs")))?;
         let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
