@@ -15,4 +15,6 @@ pub(crate) use coverage::remark;
 pub(crate) use digest::Types;
 pub(crate) use locate::locate;
 pub(crate) use statics::Static;
+#[cfg(feature = "fuzzing")]
+pub(crate) use text::function_in;
 pub(crate) use types::{Comparison, Contrast, Fault, Id, Mismatch, Record, Side, Type};

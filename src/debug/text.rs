@@ -14,7 +14,7 @@ impl Source {
     }
 }
 
-fn function_in(file: &[u8], line: u32, name: &[u8]) -> Option<Vec<u8>> {
+pub(crate) fn function_in(file: &[u8], line: u32, name: &[u8]) -> Option<Vec<u8>> {
     let mut lines = file.split_inclusive(|&byte| byte == b'\n');
     let line_start: usize = lines.by_ref().take(line.checked_sub(1)? as usize).map(<[u8]>::len).sum();
     let head = lines.next()?;

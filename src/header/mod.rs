@@ -14,6 +14,8 @@ use std::path::PathBuf;
 use foldhash::HashSet;
 use itertools::Itertools;
 
+#[cfg(feature = "fuzzing")]
+pub(crate) use c::count_declarations;
 pub(crate) use failure::Failure;
 pub(crate) use reading::{Need, Promise};
 

@@ -11,5 +11,7 @@ pub(crate) use change::{Aspect, Change};
 pub(crate) use comparison::{Comparison, Release};
 pub(crate) use contract::{Contract, Layer};
 pub(crate) use export_list::ExportList;
+#[cfg(feature = "fuzzing")]
+pub(crate) use export_list::count_entries;
 pub(crate) use names::{NameSet, Spellings};
 pub(crate) use surface::{Global, Surface};

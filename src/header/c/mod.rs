@@ -28,6 +28,11 @@ pub(super) struct Frontend<'r> {
     pub index: &'r Index<'r>,
 }
 
+#[cfg(feature = "fuzzing")]
+pub(crate) fn count_declarations(preprocessed: &[u8]) -> usize {
+    parser::declarations(&Preprocessed::scan(preprocessed, &Path::to_owned).tokens).len()
+}
+
 impl Frontend<'_> {
     pub fn read(&self, headers: &[PathBuf], search: &[OsString]) -> Result<Reading, Failure> {
         let scratch = scratch_folder().map_err(Failure::scratch)?;

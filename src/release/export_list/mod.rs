@@ -78,6 +78,11 @@ impl ExportList {
     }
 }
 
+#[cfg(feature = "fuzzing")]
+pub(crate) fn count_entries(source: &str) -> usize {
+    parse(source).map_or(0, |entries| entries.len())
+}
+
 fn place(path: &Path, line: usize) -> Location {
     let location = Location::of_path(path).labelled("listed in");
     Location { role: Role::Declaration, file: Some(location.path.clone()), line: Some(line as u64), ..location }
