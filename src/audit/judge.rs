@@ -42,6 +42,7 @@ pub(super) fn count(inputs: &Inputs, units: &[UnitId], options: &Options, summar
     summary.symbols += units.iter().map(|&unit| inputs[unit].symbols.len()).sum::<usize>();
     let compiled: Vec<UnitId> = units.iter().copied().filter(|&unit| inputs[unit].form.is_compiled()).collect();
     summary.remarks.extend(debug::remark(inputs, &compiled, options.deep));
+    summary.remarks.extend(options.gaps(inputs, units));
 }
 
 /// Which file needs which, and for how many names, where the report is to draw that.
