@@ -72,6 +72,11 @@ pub(crate) fn environment(unit: &Unit) -> Option<Environment> {
     }
 }
 
+/// Whether the unit may define names that its symbols do not show, as GCC's slim objects do with top-level `asm`.
+pub(crate) fn hides_assembly(unit: &Unit) -> bool {
+    unit.form == Form::Lto && lto::gcc::has_assembly(unit.bytes)
+}
+
 /// How the unit passes floating-point arguments, on processors that have more than one way.
 pub(crate) fn float_abi(unit: &Unit) -> Option<&'static str> {
     elf::float_abi(unit.bytes)

@@ -25,9 +25,9 @@ fn without_code(inputs: &Inputs) -> Vec<Finding> {
 fn finding(inputs: &Inputs, file: &File, form: Form) -> Option<Finding> {
     let units: Vec<UnitId> = file.unit_ids().filter(|&unit| inputs[unit].form == form).collect();
     let first = &inputs[*units.first()?];
-    let place = match file.archive {
-        Some(_) => format!("{}, in {} of {},", file.name(), number(units.len()), count(file.units.len(), "member")),
-        None => file.name(),
+    let place = match file.units.len() {
+        all if all == units.len() => file.name(),
+        all => format!("{}, in {} of {},", file.name(), number(units.len()), count(all, "member")),
     };
     let finding = if form == Form::Lto {
         Finding::new(

@@ -18,6 +18,11 @@ pub(in crate::format) fn marks_slim_object(symbol: &Symbol) -> bool {
     symbol.binding == Binding::Common && matches!(symbol.name, b"__gnu_lto_slim" | b"___gnu_lto_slim")
 }
 
+/// Assembly outside any function is kept as compressed text, in a section of this name.
+pub(in crate::format) fn has_assembly(object: &[u8]) -> bool {
+    memchr::memmem::rfind(object, b".gnu.lto_.asm.").is_some()
+}
+
 /// Adds the symbols of each table among `sections`, given as (name, contents). `ld -r` leaves several.
 pub(in crate::format) fn read<'a>(
     sections: impl Iterator<Item = (&'a [u8], &'a [u8])>,
