@@ -128,7 +128,7 @@ fn declaration<'t>(
 }
 
 fn body(name: &[u8], node: Node) -> Option<Body> {
-    let is_written = !node.is_declaration && node.origins().all(|origin| !origin.is_artificial);
+    let is_written = node.has_body && node.origins().all(|origin| !origin.is_artificial);
     let is_shared = || name.starts_with(b"_Z") && node.has_linkage() && !node.is_local();
     let source = (node.is(gimli::DW_TAG_subprogram) && is_written && is_shared()).then(|| node.source())??;
     (!source.file.is_system).then(|| Body { link_name: name.to_vec(), source })
@@ -139,26 +139,5 @@ fn is_one_class(pool: &Pool<Type>, record: Id, node: Node) -> bool {
     let Some(record) = pool.record(record) else { return false };
     // The system's templates only echo their arguments, and its reserved names are its own affair.
     let is_internal = record.members.is_none() && (record.name.contains(['<', ':']) || record.name.starts_with('_'));
-    let has_unnamed_part =
-        record.name.contains(['(', '{', '&']) || ["<lambda", "<unnamed"].iter().any(|mark| record.name.contains(mark));
-    !is_internal && !has_unnamed_part && !has_private_argument(node)
-}
-
-/// Clang spells a template argument that is local to a function as if it were global.
-fn has_private_argument(class: Node) -> bool {
-    const MOST_STEPS: usize = 256;
-    let mut pending: Vec<Node> = class.scopes().chain([class]).collect();
-    for _ in 0..MOST_STEPS {
-        let Some(node) = pending.pop() else { return false };
-        if node.is_local() {
-            return true;
-        }
-        if !node.is(gimli::DW_TAG_namespace) {
-            let is_argument = |child: &Node| {
-                child.is(gimli::DW_TAG_template_type_parameter) || child.is(gimli::DW_TAG_GNU_template_parameter_pack)
-            };
-            pending.extend(node.children().filter(is_argument).chain(node.ty()));
-        }
-    }
-    true
+    !is_internal && node.scopes().all(|scope| scope.name().is_some()) && !node.has_private_argument()
 }

@@ -31,37 +31,53 @@ pub(super) fn in_headers<'t>(
     let candidates = variables.filter_map(|node| Some((node, describe(node, converter)?))).collect_vec();
     let Some(layout) = (!candidates.is_empty()).then(|| format::layout(unit)).flatten() else { return Vec::new() };
     let storage = Storage::new(&layout, sections, unit.target);
-    let is_state = |node: Node| match node.number {
-        Some(address) => storage.is_private_and_used(address),
-        None => layout.uses().any(|(_, relocation, place)| is_own_thread_local(node, relocation, place)),
+    let is_state = |node: Node| {
+        let is_kept_for_use = !node.compilation().may_keep_unused();
+        match node.number {
+            Some(address) => {
+                storage.extent(node, address).is_some_and(|extent| is_kept_for_use || storage.is_used(extent))
+            }
+            None => {
+                is_kept_for_use
+                    || layout.uses().any(|(_, relocation, place)| is_own_thread_local(node, relocation, place))
+            }
+        }
     };
     candidates.into_iter().filter(|(node, _)| is_state(*node)).map(|(_, variable)| variable).collect()
 }
 
 fn describe<'t>(node: Node<'t>, converter: &mut Converter<'t>) -> Option<Static> {
     let source = node.source().filter(|source| source.file.is_header() && !source.file.is_system)?;
-    let ty = Some(converter.type_of(node)).filter(|&ty| !converter.pool.is_const(ty) && !node.is_artificial)?;
+    // The variables of a function that units share are shared too.
+    if node.is_artificial || node.has_private_argument() || node.scopes().any(Node::has_linkage) {
+        return None;
+    }
+    let ty = Some(converter.type_of(node)).filter(|&ty| !converter.pool.is_const(ty))?;
     let function = node.scopes().find(|scope| scope.is(gimli::DW_TAG_subprogram)).and_then(Node::name).map(text);
     Some(Static { name: text(node.name()?), function, ty, source })
 }
 
-/// A thread-local variable has no address, but its relocations name it, with what makes the name unique.
+/// A thread-local variable has no address, but its relocations name it.
 fn is_own_thread_local(node: Node, relocation: &Relocation, place: &Place) -> bool {
     matches!(relocation.usage, Usage::ThreadLocal | Usage::FixedThreadLocal)
         && !place.global
-        && node.name().is_some_and(|name| memchr::memmem::find(place.name, name).is_some())
+        && is_symbol_of(node, place.name)
+}
+
+/// A static variable's symbol is its name, with what makes that unique.
+fn is_symbol_of(node: Node, symbol: &[u8]) -> bool {
+    node.name().is_some_and(|name| memchr::memmem::find(symbol, name).is_some())
 }
 
 /// A unit's writable memory. Each list is in order of address.
-struct Storage {
+struct Storage<'a> {
     ranges: Vec<Range<u64>>,
-    /// Where each symbol starts, and whether it is global.
-    starts: Vec<(u64, bool)>,
+    symbols: Vec<(u64, &'a [u8])>,
     used: Vec<u64>,
 }
 
-impl Storage {
-    fn new(layout: &Layout, sections: &DebugSections, target: Target) -> Self {
+impl<'a> Storage<'a> {
+    fn new(layout: &Layout<'a>, sections: &DebugSections, target: Target) -> Self {
         let writable = (0..).zip(&layout.sections).filter(|(_, section)| section.content == Content::Variables);
         let ranges =
             writable.map(|(number, section)| sections.address(number, 0)..sections.address(number, section.size));
@@ -73,19 +89,22 @@ impl Storage {
         });
         Self {
             ranges: ranges.sorted_by_key(|range| range.start).collect(),
-            starts: named.filter_map(|place| Some((address(place)?, place.global))).sorted().collect(),
+            symbols: named.filter_map(|place| Some((address(place)?, place.name))).sorted().collect(),
             used: used.sorted().collect(),
         }
     }
 
-    /// Without optimisation, GCC keeps the static variables that nothing uses.
-    fn is_private_and_used(&self, address: u64) -> bool {
-        let section = self.ranges.get(self.ranges.partition_point(|range| range.end <= address));
-        let Some(section) = section.filter(|range| range.contains(&address)) else { return false };
-        let (before, after) = self.starts.split_at(self.starts.partition_point(|&(start, _)| start <= address));
+    /// None for what is read-only, and for a local variable that optimisation describes by another's address.
+    fn extent(&self, node: Node, address: u64) -> Option<Range<u64>> {
+        let section = self.ranges.get(self.ranges.partition_point(|range| range.end <= address))?;
+        let (before, after) = self.symbols.split_at(self.symbols.partition_point(|&(start, _)| start <= address));
+        let mut here = before.iter().rev().take_while(|&&(start, _)| start == address);
         let end = after.first().map_or(section.end, |&(next, _)| next.min(section.end));
-        let first_use = self.used.get(self.used.partition_point(|&used| used < address));
-        before.last() != Some(&(address, true)) && first_use.is_some_and(|&used| used < end)
+        (section.contains(&address) && here.any(|(_, symbol)| is_symbol_of(node, symbol))).then_some(address..end)
+    }
+
+    fn is_used(&self, extent: Range<u64>) -> bool {
+        self.used.get(self.used.partition_point(|&used| used < extent.start)).is_some_and(|used| extent.contains(used))
     }
 }
 

@@ -124,7 +124,9 @@ fn report_class(audit: &Audit, types: &Types, class: &Violation) -> Option<Findi
         Location::definition(audit.inputs, class.units[side], name.link).written_at(records[side].source.as_ref())
     };
     let details = class.contrast.lines(sides, &units);
-    Some(Finding { details, ..finding }.at([0, 1].map(location)).folded(before, ""))
+    // The instances of one template share a line, and a cause.
+    let place = records[0].source.as_ref().map(|source| format!(" at {source}")).unwrap_or_default();
+    Some(Finding { details, ..finding }.at([0, 1].map(location)).folded(before, place))
 }
 
 fn report_function(audit: &Audit, types: &Types, versions: &[Version]) -> Option<Finding> {

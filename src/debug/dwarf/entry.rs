@@ -41,6 +41,8 @@ pub(in crate::debug) struct Entry<'a> {
     /// The entry that this one completes, is a copy of, or stands for.
     pub(super) origin: Option<Link>,
     pub is_declaration: bool,
+    /// A function with code, of its own or inlined.
+    pub has_body: bool,
     pub is_external: bool,
     pub is_artificial: bool,
     pub is_prototyped: bool,
@@ -72,6 +74,11 @@ impl<'a> Dwarf<'a> {
                     entry.origin = Link::of(unit, value);
                 }
                 gimli::DW_AT_declaration => entry.is_declaration = is_set,
+                gimli::DW_AT_low_pc | gimli::DW_AT_ranges => entry.has_body = true,
+                gimli::DW_AT_inline => {
+                    let inlining = value.u8_value().map(gimli::DwInl);
+                    entry.has_body |= matches!(inlining, Some(gimli::DW_INL_inlined | gimli::DW_INL_declared_inlined));
+                }
                 gimli::DW_AT_external => entry.is_external = is_set,
                 gimli::DW_AT_artificial => entry.is_artificial = is_set,
                 gimli::DW_AT_prototyped => entry.is_prototyped = is_set,
@@ -106,16 +113,14 @@ impl<'a> Dwarf<'a> {
         Some(entry.number.unwrap_or(0).wrapping_add(if is_little_endian { from_bottom } else { from_top }))
     }
 
-    /// The fixed address or offset that an expression stands for.
+    /// The fixed address or offset that an expression starts with.
     fn operand(&self, unit: &Unit<'a>, value: &Value<Bytes<'a>>) -> Option<u64> {
-        operations(unit, value).try_fold(None, |sum: Option<u64>, operation| {
-            let term = match operation {
-                Operation::Address { address: value } | Operation::PlusConstant { value } => value,
-                Operation::AddressIndex { index } => self.sections.address(unit, index).ok()?,
-                _ => return None,
-            };
-            Some(Some(sum.unwrap_or(0).wrapping_add(term)))
-        })?
+        let terms = operations(unit, value).map_while(|operation| match operation {
+            Operation::Address { address: value } | Operation::PlusConstant { value } => Some(value),
+            Operation::AddressIndex { index } => self.sections.address(unit, index).ok(),
+            _ => None,
+        });
+        terms.reduce(u64::wrapping_add)
     }
 }
 

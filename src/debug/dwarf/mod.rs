@@ -1,6 +1,8 @@
 //! DWARF, versions 2 to 5: its line tables, and its tree of declarations.
 
+mod compilation;
 mod entry;
+mod node;
 mod tree;
 
 use std::convert::Infallible;
@@ -8,7 +10,8 @@ use std::sync::Arc;
 
 use gimli::{EndianSlice, Error, Result, RunTimeEndian};
 
-pub(super) use tree::{Node, Symbols, Tree};
+pub(super) use node::Node;
+pub(super) use tree::{Symbols, Tree};
 
 use super::lines::{Lines, Row};
 use super::source::SourceFile;

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use foldhash::{HashMap, HashSet};
 use itertools::{EitherOrBoth, Itertools};
 
-use super::{Function, Id, Member, Part, Pool, Record, Scalar, Type};
+use super::{Function, Id, Kind, Member, Part, Pool, Record, Scalar, Type};
 use crate::debug::digest::Digest;
 
 /// Types as one unit sees them.
@@ -25,7 +25,7 @@ impl<'a> Side<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Mismatch<'a> {
     pub fault: Fault<'a>,
-    /// The innermost types that differ.
+    /// The types of the part that is at fault.
     pub types: [Id; 2],
 }
 
@@ -51,7 +51,7 @@ pub(crate) struct Contrast<'a> {
 #[derive(Clone, Copy)]
 struct Pair<'a> {
     types: [Id; 2],
-    fault: Fault<'a>,
+    blame: Mismatch<'a>,
     is_behind_pointer: bool,
     /// The difference is known, and waits until all that comes before it has been compared.
     differs: bool,
@@ -59,7 +59,12 @@ struct Pair<'a> {
 
 impl<'a> Pair<'a> {
     fn new(types: [Id; 2], fault: Fault<'a>) -> Self {
-        Self { types, fault, is_behind_pointer: false, differs: false }
+        Self { types, blame: Mismatch { fault, types }, is_behind_pointer: false, differs: false }
+    }
+
+    /// A part of these types, which has no name of its own to be blamed by.
+    fn part(self, types: [Id; 2]) -> Self {
+        Self { types, is_behind_pointer: false, ..self }
     }
 }
 
@@ -90,7 +95,7 @@ impl<'a> Comparison<'a> {
             let plain = Pair { types: pair.types.map(|ty| self.sides[0].pool.plain(ty)), ..pair };
             if pair.differs || self.seen.insert((plain.types, pair.is_behind_pointer)) && !self.surfaces_agree(plain) {
                 self.seen.clear();
-                return Some(Mismatch { fault: pair.fault, types: pair.types });
+                return Some(pair.blame);
             }
             // What a record holds comes before all that it points to.
             pointed_to.extend(self.pending.pop_if(|next| next.is_behind_pointer));
@@ -109,17 +114,13 @@ impl<'a> Comparison<'a> {
         match pair.types.map(|ty| &pool[ty]) {
             [Type::Unknown, _] | [_, Type::Unknown] | [Type::Void, Type::Void] => true,
             [Type::Void, _] | [_, Type::Void] => pair.is_behind_pointer && !self.by_name,
-            [&Type::Scalar { kind: a, size, .. }, &Type::Scalar { kind: b, size: other_size, .. }] => {
-                let is_integer = |kind: Scalar| matches!(kind, Scalar::Signed | Scalar::Unsigned | Scalar::Integer);
-                let sign_is_open = a == Scalar::Integer || b == Scalar::Integer || size == 1 && pair.is_behind_pointer;
-                size == other_size && (a == b || sign_is_open && is_integer(a) && is_integer(b))
-            }
+            [Type::Scalar(a), Type::Scalar(b)] => self.scalars_agree([a, b], pair.is_behind_pointer),
             [&Type::Pointer { to: a, .. }, &Type::Pointer { to: b, .. }] => {
                 self.pending.push(Pair { types: [a, b], is_behind_pointer: true, ..pair });
                 true
             }
             [&Type::Array { of: a, length }, &Type::Array { of: b, length: other_length }] => {
-                self.pending.push(Pair::new([a, b], pair.fault));
+                self.pending.push(pair.part([a, b]));
                 length.zip(other_length).is_none_or(|(a, b)| a == b)
             }
             [Type::Function(a), Type::Function(b)] => self.compare_functions(pair, [a, b]),
@@ -130,15 +131,32 @@ impl<'a> Comparison<'a> {
         }
     }
 
+    fn scalars_agree(&self, [a, b]: [&Scalar; 2], is_behind_pointer: bool) -> bool {
+        if a.size != b.size {
+            return false;
+        }
+        if a.kind == Kind::Enum && b.kind == Kind::Enum && self.sides.iter().all(|side| side.unit.is_cpp) {
+            return a.name == b.name || !is_comparable(&a.name) || !is_comparable(&b.name);
+        }
+        let is_integer = |kind: Kind| matches!(kind, Kind::Signed | Kind::Unsigned | Kind::Character | Kind::Enum);
+        let has_no_sign = |kind: Kind| matches!(kind, Kind::Character | Kind::Enum);
+        let sign_is_open = has_no_sign(a.kind) || has_no_sign(b.kind) || a.size == 1 && is_behind_pointer;
+        a.kind == b.kind || !self.by_name && sign_is_open && is_integer(a.kind) && is_integer(b.kind)
+    }
+
     /// A transparent union is passed as the pointer in it, and DWARF does not mark one.
     fn may_be_transparent(&self, pair: Pair, side: usize) -> bool {
         let record = self.sides[side].record(pair.types[side]);
-        matches!(pair.fault, Fault::Parameter(_)) && record.is_some_and(|record| record.keyword == "union")
+        let pool = self.sides[side].pool;
+        let is_pointer = |member: &Member| matches!(pool[pool.plain(member.ty)], Type::Pointer { .. });
+        matches!(pair.blame.fault, Fault::Parameter(_))
+            && record.is_some_and(|record| record.keyword == "union" && record.members.iter().flatten().all(is_pointer))
     }
 
     fn compare_functions(&mut self, pair: Pair<'a>, [a, b]: [&'a Function; 2]) -> bool {
-        let is_outermost = matches!(pair.fault, Fault::Whole) && !pair.is_behind_pointer;
-        let part = |types: [Id; 2], fault: Fault<'a>| Pair::new(types, if is_outermost { fault } else { pair.fault });
+        let is_outermost = matches!(pair.blame.fault, Fault::Whole) && !pair.is_behind_pointer;
+        let part =
+            |types: [Id; 2], fault: Fault<'a>| if is_outermost { Pair::new(types, fault) } else { pair.part(types) };
         self.pending.push(part([a.returns, b.returns], Fault::Return));
         // An old-style definition shows its parameters. Of the rest without a prototype, nothing is known.
         let is_open = |function: &Function| !function.is_prototyped && (function.is_variadic || !is_outermost);
@@ -161,11 +179,11 @@ impl<'a> Comparison<'a> {
     fn promotes(&self, narrow: Id, wide: Id) -> bool {
         let pool = self.sides[0].pool;
         match [narrow, wide].map(|ty| &pool[pool.plain(ty)]) {
-            [Type::Scalar { kind: Scalar::Float, size: 4, .. }, wide] => {
-                matches!(wide, Type::Scalar { kind: Scalar::Float, size: 8, .. })
+            [Type::Scalar(Scalar { kind: Kind::Float, size: 4, .. }), wide] => {
+                matches!(wide, Type::Scalar(Scalar { kind: Kind::Float, size: 8, .. }))
             }
-            [Type::Scalar { size: ..4, .. }, wide] => {
-                matches!(wide, Type::Scalar { kind: Scalar::Signed, size: 4, .. })
+            [Type::Scalar(Scalar { size: ..4, .. }), wide] => {
+                matches!(wide, Type::Scalar(Scalar { kind: Kind::Signed, size: 4, .. }))
             }
             _ => false,
         }
@@ -177,8 +195,8 @@ impl<'a> Comparison<'a> {
             pair.types.map(|ty| &pool[ty])
             && self.sides.iter().all(|side| side.unit.is_cpp)
         {
-            // A class of one name is the one definition rule's matter. Compilers spell template arguments differently.
-            let is_comparable = |name: &str| !name.contains(['<', '(']);
+            // A class of one name is the one definition rule's matter.
+
             if a == b || is_comparable(a) && is_comparable(b) {
                 return a == b;
             }
@@ -187,7 +205,7 @@ impl<'a> Comparison<'a> {
         if is_private(pair, [a, b]) {
             return true;
         }
-        if a.name != b.name && a.size != b.size {
+        if a.name != b.name && (a.size, a.keyword == "union") != (b.size, b.keyword == "union") {
             return false;
         }
         self.compare_members(pair, [a, b]);
@@ -227,8 +245,13 @@ impl<'a> Comparison<'a> {
     }
 }
 
+/// Compilers spell template arguments and unnamed scopes each in their own way.
+fn is_comparable(name: &str) -> bool {
+    !name.contains(['<', '('])
+}
+
 /// Whether a shared struct points to one that each side completes for itself, in a file of its own.
 fn is_private(pair: Pair, records: [&Record; 2]) -> bool {
-    let Fault::Layout(Contrast { records: holders, .. }) = pair.fault else { return false };
+    let Fault::Layout(Contrast { records: holders, .. }) = pair.blame.fault else { return false };
     pair.is_behind_pointer && holders[0].shares_file_with(holders[1]) && !records[0].shares_file_with(records[1])
 }

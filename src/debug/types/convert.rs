@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::{Function, Id, Member, Part, Pool, Record, Scalar, Type};
+use super::{Function, Id, Kind, Member, Part, Pool, Record, Scalar, Type};
 use crate::debug::dwarf::{Node, Tree};
 use crate::model::words::text;
 
@@ -106,10 +106,12 @@ impl<'t> Converter<'t> {
 
     fn build(&mut self, node: Node<'t>) -> Option<Type> {
         Some(match node.tag? {
-            gimli::DW_TAG_base_type => Type::Scalar { name: name_of(node), kind: scalar(node)?, size: node.size? },
+            gimli::DW_TAG_base_type => {
+                Type::Scalar(Scalar { name: name_of(node), kind: kind(node)?, size: node.size? })
+            }
             gimli::DW_TAG_enumeration_type => {
                 let name = format!("enum {}", self.tag(node).map_or("{...}".to_owned(), |(name, _)| name));
-                Type::Scalar { name, kind: Scalar::Integer, size: node.inherited(|entry| entry.size)? }
+                Type::Scalar(Scalar { name, kind: Kind::Enum, size: node.inherited(|entry| entry.size)? })
             }
             gimli::DW_TAG_typedef => Type::Typedef { name: name_of(node), of: self.inner(node) },
             gimli::DW_TAG_const_type => Type::Qualified { word: "const", of: self.inner(node) },
@@ -180,8 +182,11 @@ impl<'t> Converter<'t> {
         };
         let position = (!node.is_virtual).then(|| node.number.unwrap_or(0));
         // Clang describes a bit-field that fills its type as a plain member.
-        let whole =
-            if let Type::Scalar { size, .. } = self.pool[self.pool.plain(ty)] { size.saturating_mul(8) } else { 0 };
+        let whole = if let Type::Scalar(Scalar { size, .. }) = self.pool[self.pool.plain(ty)] {
+            size.saturating_mul(8)
+        } else {
+            0
+        };
         Some(Member {
             part,
             name: name_of(node),
@@ -210,14 +215,15 @@ fn keyword(node: Node) -> Option<&'static str> {
     }
 }
 
-fn scalar(node: Node) -> Option<Scalar> {
+fn kind(node: Node) -> Option<Kind> {
     match node.encoding? {
-        _ if matches!(node.name, Some(b"char" | b"wchar_t")) => Some(Scalar::Integer),
-        gimli::DW_ATE_signed | gimli::DW_ATE_signed_char => Some(Scalar::Signed),
-        gimli::DW_ATE_unsigned | gimli::DW_ATE_unsigned_char | gimli::DW_ATE_UTF => Some(Scalar::Unsigned),
-        gimli::DW_ATE_boolean => Some(Scalar::Boolean),
-        gimli::DW_ATE_float => Some(Scalar::Float),
-        gimli::DW_ATE_complex_float => Some(Scalar::Complex),
+        _ if matches!(node.name, Some(b"char" | b"wchar_t")) => Some(Kind::Character),
+        _ if matches!(node.name, Some(b"__float128" | b"_Float128")) => Some(Kind::Float128),
+        gimli::DW_ATE_signed | gimli::DW_ATE_signed_char => Some(Kind::Signed),
+        gimli::DW_ATE_unsigned | gimli::DW_ATE_unsigned_char | gimli::DW_ATE_UTF => Some(Kind::Unsigned),
+        gimli::DW_ATE_boolean => Some(Kind::Boolean),
+        gimli::DW_ATE_float => Some(Kind::Float),
+        gimli::DW_ATE_complex_float => Some(Kind::Complex),
         _ => None,
     }
 }

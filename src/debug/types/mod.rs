@@ -58,11 +58,7 @@ pub(crate) enum Type {
     Void,
     /// Agrees with every type.
     Unknown,
-    Scalar {
-        name: String,
-        kind: Scalar,
-        size: u64,
-    },
+    Scalar(Scalar),
     Typedef {
         name: String,
         of: Id,
@@ -89,14 +85,24 @@ pub(crate) enum Type {
     Record(Record),
 }
 
+#[derive(Hash)]
+pub(crate) struct Scalar {
+    pub name: String,
+    pub kind: Kind,
+    pub size: u64,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Scalar {
+pub(crate) enum Kind {
     Signed,
     Unsigned,
-    /// An enumeration or a character, whose sign is the compiler's choice.
-    Integer,
+    /// `char` or `wchar_t`, whose sign is the compiler's choice.
+    Character,
+    Enum,
     Boolean,
     Float,
+    /// As large as x86's `long double`, but another format.
+    Float128,
     Complex,
 }
 

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Contrast, Function, Id, Member, Part, Record, Side, Type};
+use super::{Contrast, Function, Id, Member, Part, Record, Scalar, Side, Type};
 use crate::model::words::count;
 
 /// How many levels of function pointers show their parameters.
@@ -46,7 +46,7 @@ impl Side<'_> {
         match &self.pool[ty] {
             Type::Void => named("void"),
             Type::Unknown => named("?"),
-            Type::Scalar { name, .. } | Type::Typedef { name, .. } => named(name),
+            Type::Scalar(Scalar { name, .. }) | Type::Typedef { name, .. } => named(name),
             Type::Tag { name, is_typedef } if *is_typedef || self.unit.is_cpp => named(name),
             Type::Tag { name, .. } => {
                 named(&format!("{} {name}", self.record(ty).map_or("struct", |record| record.keyword)))
