@@ -6,6 +6,7 @@ use std::path::Path;
 use super::sources::Sources;
 
 const MOST_REASONS: usize = 3;
+const HEED_THE_ERROR: &str = "define the macro that it asks for with -D, or name the header that includes it";
 const FIND_THE_FILE: &str = "add the folder that has it with -I, or take the build's flags with --compile-commands; for another system's headers use --cc or --sysroot";
 
 #[derive(Clone, Debug)]
@@ -14,14 +15,14 @@ pub(crate) struct Failure {
     /// The compiler's first errors.
     pub reasons: Vec<String>,
     pub help: &'static str,
-    pub(super) errors: usize,
+
     /// It is no more than an `#error`, as an obsolete header is.
     pub(super) is_tombstone: bool,
 }
 
 impl Failure {
     pub(super) fn new(cause: impl fmt::Display, help: &'static str) -> Self {
-        Self { cause: cause.to_string(), reasons: Vec::new(), help, errors: 0, is_tombstone: false }
+        Self { cause: cause.to_string(), reasons: Vec::new(), help, is_tombstone: false }
     }
 
     /// From the diagnostics of GCC or Clang.
@@ -31,7 +32,12 @@ impl Failure {
         let errors = if errors.is_empty() { lines().collect() } else { errors };
         let reasons: Vec<String> = errors.iter().take(MOST_REASONS).map(|line| relocated(line, sources)).collect();
         let help = help_for(reasons.first().map_or("", String::as_str), diagnostics);
-        Self { reasons, errors: errors.len(), ..Self::new(format!("it does not compile with {compiler}"), help) }
+        Self { reasons, ..Self::new(format!("it does not compile with {compiler}"), help) }
+    }
+
+    /// Notes whether the header has anything besides its faults. A compiler reads on after an `#error`.
+    pub(super) fn with_content(self, declares_something: bool) -> Self {
+        Self { is_tombstone: !declares_something && self.help == HEED_THE_ERROR, ..self }
     }
 
     pub(super) fn lacks_a_file(&self) -> bool {
@@ -70,8 +76,10 @@ fn help_for(reason: &str, diagnostics: &str) -> &'static str {
     } else if says(&["command-line option", "unknown argument", "invalid value", "unsupported option"]) {
         "check the flags given with --cflag, or pick the compiler that takes them with --cc"
     } else if diagnostics.contains("#error") {
-        "define the macro that it asks for with -D, or name the header that includes it"
+        HEED_THE_ERROR
+    } else if says(&["unknown type name", "does not name a type"]) {
+        "if it takes another header for granted, add that as in --cflag=--include=stdio.h; define a missing macro with -D, or take the build's flags with --compile-commands"
     } else {
-        "define a missing macro with -D, include what it takes for granted with --cflag=-includeFILE, pick a standard with --cflag=-std=NAME, or take the build's flags with --compile-commands"
+        "define a missing macro with -D, pick a standard with --cflag=-std=NAME, or take the build's flags with --compile-commands"
     }
 }

@@ -11,24 +11,21 @@ use crate::build::compile_commands::{self, CompileCommand};
 use crate::index::Index;
 use crate::model::words::{base_name, text};
 use crate::model::{Error, Result};
+use crate::toolchain::Compiler;
 
 /// These take a folder or file, joined to them or as the next word.
 const PATH_FLAGS: [&str; 8] =
     ["-I", "-isystem", "-iquote", "-idirafter", "-imacros", "-include", "-isysroot", "--sysroot"];
 const VALUE_FLAGS: [&str; 3] = ["-D", "-U", "-target"];
 /// Only flags known to shape declarations are taken: others could load plugins or write files.
-const SWITCHES: [&str; 27] = [
+const SWITCHES: [&str; 23] = [
     "-std=",
-    "-stdlib=",
-    "--target=",
     "-ansi",
     "-pthread",
     "-nostdinc",
     "-ffreestanding",
     "-fgnu89-inline",
-    "-fms-",
-    "-fdeclspec",
-    "-fblocks",
+    "-fms-extensions",
     "-fopenmp",
     "-fshort-",
     "-fsigned-char",
@@ -47,6 +44,9 @@ const SWITCHES: [&str; 27] = [
     "-mfloat-abi=",
 ];
 
+/// A build made with Clang may have these, and GCC refuses them.
+const CLANG_SWITCHES: [&str; 5] = ["-stdlib=", "--target=", "-fms-compatibility", "-fdeclspec", "-fblocks"];
+
 #[derive(Default)]
 pub(super) struct Flags {
     pub include_dirs: Vec<PathBuf>,
@@ -63,6 +63,12 @@ impl Flags {
         flags.include_dirs.splice(..0, options.include_dirs.iter().cloned());
         flags.words.extend(options.defines.iter().map(|define| format!("-D{define}").into()));
         Ok(flags)
+    }
+
+    pub fn words_for(&self, compiler: &Compiler, language: Language) -> impl Iterator<Item = &OsString> {
+        let needs_clang =
+            |word: &OsString| CLANG_SWITCHES.iter().any(|switch| word.to_string_lossy().starts_with(switch));
+        self.words.iter().filter(move |word| !needs_clang(word) || language == Language::Cpp || compiler.is_clang())
     }
 
     /// The flags that most of the library's sources have, with the folders and standards of all.
@@ -96,7 +102,7 @@ impl Flags {
                 let joined = word[flag.len()..].trim_start_matches('=');
                 let value = if joined.is_empty() { words.next().unwrap_or_default() } else { joined.to_owned() };
                 flags.add(flag, &value, &command.directory);
-            } else if SWITCHES.iter().any(|switch| word.starts_with(switch)) {
+            } else if SWITCHES.iter().chain(&CLANG_SWITCHES).any(|switch| word.starts_with(switch)) {
                 flags.words.push(word.into());
             }
         }

@@ -1,5 +1,7 @@
 //! Reads every header: outermost first, each in its language, with a compiler that can.
 
+use std::cmp::Reverse;
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use foldhash::HashSet;
@@ -16,7 +18,8 @@ use crate::model::{Error, Kind, Name, Result};
 use crate::progress::Progress;
 use crate::toolchain::{Compiler, CompilerOptions};
 
-#[derive(Default)]
+const UMBRELLAS_TRIED: usize = 3;
+
 pub(super) struct Outcome {
     pub readings: Vec<Reading>,
     pub unread: Vec<(PathBuf, Failure)>,
@@ -43,7 +46,8 @@ pub(super) fn read(
     let mut best: Option<Outcome> = None;
     for compiler in compilers {
         let for_language = |language: Language| -> Compiler {
-            compiler_options.configure(compiler.clone().with(&flags.words)).retain(|word| flags::suits(word, language))
+            let configured = compiler_options.configure(compiler.clone().with(flags.words_for(&compiler, language)));
+            configured.retain(|word| flags::suits(word, language))
         };
         let reader = Reader {
             sources,
@@ -88,11 +92,13 @@ impl Reader<'_> {
         self.conclude(read, failed)
     }
 
-    /// A header may count on the main one coming first, without being included by it.
+    /// A header may count on an umbrella coming first, without being included by it.
     fn conclude(&self, read: Vec<(&Header, Reading)>, failed: Vec<(&Header, Failure)>) -> Outcome {
-        let main = read.iter().rev().max_by_key(|(_, reading)| reading.promises.len()).map(|&(header, _)| header);
+        let widest = read.iter().sorted_by_key(|(_, reading)| Reverse((reading.files.len(), reading.promises.len())));
+        let umbrellas: Vec<&Header> = widest.take(UMBRELLAS_TRIED).map(|&(header, _)| header).collect();
         let retry = |(header, failure): &(&Header, Failure)| {
-            main.filter(|_| !failure.is_tombstone).and_then(|main| self.read_after(Some(main), header).ok())
+            let mut umbrellas = umbrellas.iter().filter(|_| !failure.lacks_a_file() && !failure.is_tombstone);
+            umbrellas.find_map(|umbrella| self.read_after(Some(umbrella), header).ok())
         };
         let retried: Vec<Option<Reading>> = failed.par_iter().map(retry).collect();
         let readings: Vec<Reading> =
@@ -120,9 +126,9 @@ impl Reader<'_> {
         match self.language {
             Some(Language::C) => as_c(),
             None if is_ambiguous => match as_c() {
-                Ok(reading) if self.is_kept_as_cpp(&reading) => {
-                    as_cpp().or_else(|failure| if cpp::is_installed() { Ok(reading) } else { Err(failure) })
-                }
+                Ok(reading) if self.is_kept_as_cpp(&reading) => as_cpp().or_else(|failure| {
+                    if cpp::is_installed() && !failure.lacks_a_file() { Ok(reading) } else { Err(failure) }
+                }),
                 Err(failure) => as_cpp().map_err(|other| self.likelier(failure, other, &paths, &search)),
                 result => result,
             },
@@ -131,10 +137,9 @@ impl Reader<'_> {
     }
 
     /// Of the failures in both languages, the one in the language that the header is written in.
-    fn likelier(&self, in_c: Failure, in_cpp: Failure, paths: &[PathBuf], search: &[std::ffi::OsString]) -> Failure {
+    fn likelier(&self, in_c: Failure, in_cpp: Failure, paths: &[PathBuf], search: &[OsString]) -> Failure {
         let is_cpp = match cpp::is_installed() {
-            true if in_c.is_tombstone && in_cpp.errors == in_c.errors => false,
-            true => self.has_only_cpp_functions() || in_cpp.errors < in_c.errors && !in_cpp.lacks_a_file(),
+            true => self.function_languages().contains(&Language::Cpp),
             false => self.cpp.compiler_accepts(paths, search),
         };
         if is_cpp { in_cpp } else { in_c }
@@ -151,16 +156,18 @@ impl Reader<'_> {
             let lookalikes = find_lookalikes(index, &index.units, &names);
             lookalikes.into_iter().flatten().any(|found| found.difference == Difference::Linkage)
         };
-        !names.iter().any(is_c_function) && (self.has_only_cpp_functions() || has_cpp_namesake())
+        !names.iter().any(is_c_function)
+            && (self.function_languages().all_equal_value().ok() == Some(Language::Cpp) || has_cpp_namesake())
     }
 
-    fn has_only_cpp_functions(&self) -> bool {
+    /// The linkage of each function that the library defines.
+    fn function_languages(&self) -> impl Iterator<Item = Language> {
         let inputs = self.index.inputs;
         let units = self.index.units.iter().filter(|&&unit| inputs.file_of(unit).is_subject());
         let symbols = units.flat_map(|&unit| &inputs[unit].symbols);
         let functions = symbols.filter(|symbol| symbol.is_strong() && symbol.kind == Kind::Function);
         let names = functions.map(|symbol| Name::new(symbol.name, self.index.target));
-        let mangled = names.filter(|name| !name.is_main() && !name.is_compiler_made()).map(|name| name.is_mangled());
-        matches!(mangled.dedup().exactly_one(), Ok(true))
+        let written = names.filter(|name| !name.is_main() && !name.is_compiler_made());
+        written.map(|name| if name.is_mangled() { Language::Cpp } else { Language::C })
     }
 }

@@ -3,8 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
+use itertools::Itertools;
 
 use super::sources::Sources;
+use crate::model::Target;
+use crate::model::words::text;
 
 /// The prefix of a thread-local variable on targets that emulate them.
 pub(super) const EMULATED_THREAD_LOCAL: &str = "__emutls_v.";
@@ -34,6 +37,14 @@ impl Promise {
     pub fn spellings(&self) -> impl Iterator<Item = &[u8]> {
         std::iter::once(&self.link_name).chain(&self.variants).map(Vec::as_slice)
     }
+}
+
+/// The names that a thread-local variable may have: plain, emulated, or behind Apple's C++ wrapper.
+/// Which it is depends on how the library's compiler was set up, and that does not show.
+pub(super) fn thread_local_spellings(bare: &[u8], target: Target) -> Vec<Vec<u8>> {
+    let bare = text(bare);
+    let wrapped = bare.strip_prefix("_Z").map_or_else(|| format!("{}{bare}", bare.len()), str::to_owned);
+    [format!("{EMULATED_THREAD_LOCAL}{bare}"), format!("_ZTW{wrapped}"), bare].map(|name| target.spell(&name)).into()
 }
 
 pub(super) struct Reading {
@@ -66,11 +77,12 @@ impl Inclusion {
 pub(super) fn own_files(sources: &Sources, inclusions: &[Inclusion]) -> HashSet<PathBuf> {
     let included = inclusions.iter().map(|inclusion| inclusion.included.as_path());
     let mut open: Vec<&Path> = included.filter(|file| sources.is_named(file)).collect();
+    let inner = inclusions.iter().filter(|inclusion| inclusion.stays_in_library());
+    let onward = inner.map(|inclusion| (inclusion.includer.as_path(), inclusion.included.as_path())).into_group_map();
     let mut own = HashSet::default();
     while let Some(file) = open.pop() {
         if own.insert(file.to_owned()) {
-            let onward = inclusions.iter().filter(|next| next.includer == file && next.stays_in_library());
-            open.extend(onward.map(|next| next.included.as_path()));
+            open.extend(onward.get(file).into_iter().flatten());
         }
     }
     own

@@ -1,7 +1,7 @@
 use super::{Audit, Check, Rule};
 use crate::header::{Need, Promises};
 use crate::link::Unresolved;
-use crate::model::{Finding, Location, Role, Severity};
+use crate::model::{Finding, Location, Role, Severity, Symbol, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "declared-not-defined",
@@ -36,13 +36,18 @@ fn broken(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     })
 }
 
+/// The definitions that may have been meant to keep a promise.
+pub(super) fn similar<'a>(missing: &Unresolved<'a>) -> impl Iterator<Item = (UnitId, &'a Symbol<'a>)> {
+    missing.lookalikes.iter().flat_map(|found| &found.definitions).chain(&missing.close_spelling).copied()
+}
+
 fn advice(audit: &Audit, promises: &Promises, missing: &Unresolved) -> (String, Option<Location>) {
     if let Some(path) = &missing.neighbour {
         return (format!("{} has it: name that too", path.display()), None);
     }
     // A definition that has a declaration of its own is no slip for this one.
-    let mut similar = missing.lookalikes.iter().flat_map(|found| &found.definitions).chain(&missing.close_spelling);
-    if let Some(&(unit, symbol)) = similar.find(|(_, symbol)| !promises.declares(symbol.name)) {
+
+    if let Some((unit, symbol)) = similar(missing).find(|(_, symbol)| !promises.declares(symbol.name)) {
         let help = format!(
             "the library has {}, which no header declares: if that is meant, make the two agree",
             audit.name(symbol.name)

@@ -1,8 +1,9 @@
 use foldhash::HashSet;
 
+use super::declared_not_defined::similar;
 use super::{Audit, Check, Rule};
 use crate::index::{Entry, NameId};
-use crate::model::{Binding, Finding, Name, Severity};
+use crate::model::{Binding, Finding, Form, Name, Severity};
 
 pub(super) static RULE: Rule = Rule {
     name: "exported-not-declared",
@@ -23,8 +24,7 @@ fn undeclared(audit: &Audit) -> Vec<Finding> {
     let index = audit.index;
     // The definition that a promise just misses is part of that finding.
     let promised = audit.resolution.unresolved.iter().filter(|missing| missing.promise.is_some());
-    let lookalikes = promised.filter_map(|missing| missing.lookalikes.as_ref()).flat_map(|found| &found.definitions);
-    let near_misses: HashSet<&[u8]> = lookalikes.map(|(_, symbol)| symbol.key()).collect();
+    let near_misses: HashSet<&[u8]> = promised.flat_map(similar).map(|(_, symbol)| symbol.key()).collect();
     let finding = |id: NameId| {
         let name = index.name(id);
         let &entry = index.definitions(id).iter().find(|&&entry| is_export(audit, entry, name))?;
@@ -50,7 +50,9 @@ fn is_export(audit: &Audit, entry: Entry, name: Name) -> bool {
     let is_inline = symbol.merged || symbol.binding == Binding::Weak && name.is_mangled();
     // Vtables, type information and thunks come with their class.
     let is_of_class = name.bare.starts_with(b"_ZT") || name.bare.starts_with(b"??_");
-    let is_pointer = name.imported && !audit.index.definitions_of(name.direct()).is_empty();
+    // An import library has a pointer beside each function, and a name for its DLL's own.
+    let is_pointer = name.imported && !audit.index.definitions_of(name.direct()).is_empty()
+        || name.bare.ends_with(b"_iname") && audit.inputs[entry.unit].form == Form::Import;
     let is_made = || {
         name.is_compiler_made() || name.is_main() || name.bare.starts_with(b"_") && audit.runtime.supplies(name.link)
     };

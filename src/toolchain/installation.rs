@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 
-use super::{Compiler, CompilerOptions, Runtime};
+use super::runtime::shown_environment;
+use super::{Compiler, CompilerOptions};
 use crate::index::Index;
 use crate::input::{Store, search};
 use crate::load::library::Shelf;
@@ -49,8 +50,10 @@ pub(super) fn find(
 impl CompilerOptions {
     /// The triple of the audited units, and the compilers that may read their headers, best first.
     pub fn for_headers(&self, index: &Index) -> Result<(String, Vec<Compiler>)> {
-        let (target, environment) = (index.target, Runtime::detect(index.inputs, index.target, self)?.environment);
+        let target = index.target;
         let stated = self.target.clone().filter(|triple| Target::from_triple(triple) == target);
+        let environment =
+            stated.as_deref().map(Environment::from_triple).or_else(|| shown_environment(index.inputs, target));
         let triple = stated.unwrap_or_else(|| usual_triple(target, environment));
         if let Some(chosen) = self.chosen()? {
             return Ok((triple, vec![chosen]));

@@ -42,10 +42,7 @@ impl Frontend<'_> {
         let files = reading::own_files(self.sources, &scanned.inclusions);
         let is_own: Vec<bool> = scanned.files.iter().map(|file| files.contains(file)).collect();
         if !output.status.success() {
-            // Preprocessing goes on after an `#error`, so the rest of the header is known.
-            let failure = self.failure(&output);
-            let is_empty = !failure.lacks_a_file() && !scanned.tokens.iter().any(|token| is_own[token.file]);
-            return Err(Failure { is_tombstone: is_empty && text(&output.stderr).contains("#error"), ..failure });
+            return Err(self.failure(&output).with_content(scanned.tokens.iter().any(|token| is_own[token.file])));
         }
         let everywhere = parser::declarations(&scanned.tokens);
         let declarations = external(&everywhere, &is_own);
@@ -54,13 +51,13 @@ impl Frontend<'_> {
             let linked = linked?;
             let traits = declaration.traits;
             let need = match traits.is_inline && traits.has_body {
-                _ if !linked.is_needed => Need::Nothing,
-                true if traits.is_extern || traits.is_always_inline => Need::Nothing,
+                _ if !linked.is_needed || traits.is_optional => Need::Nothing,
+                true if traits.is_extern => Need::Nothing,
                 true => Need::ExternalCopy,
                 false => Need::Definition,
             };
             let (path, line) = (scanned.files[declaration.name.file].clone(), declaration.name.line);
-            Some(Promise { link_name: linked.name, variants: Vec::new(), need, path, line })
+            Some(Promise { link_name: linked.name, variants: linked.variants, need, path, line })
         };
         let promises = declarations.iter().zip(probed.names).filter_map(promise).collect();
         let mut reading = Reading { files, promises, remarks: probed.remarks };
@@ -84,6 +81,7 @@ impl Frontend<'_> {
             let known = spellings
                 .get(plain)
                 .or_else(|| spellings.get(undecorated(plain, target)).filter(|name| **name == plain));
+            promise.variants.clear();
             promise.link_name = known.map_or_else(|| target.spell(&text(plain)), |name| name.to_vec());
         }
         reading.remarks.push(format!(
@@ -109,7 +107,7 @@ fn external<'t>(declarations: &[Declaration<'t>], is_own: &[bool]) -> Vec<Declar
     let merged = |first: &Declaration<'t>| {
         let all = &by_name[first.name.text];
         let mut traits = all.iter().find(|other| other.traits.has_body).map_or(first.traits, |body| body.traits);
-        traits.is_always_inline = all.iter().any(|other| other.traits.is_always_inline);
+        traits.is_optional = all.iter().any(|other| other.traits.is_optional);
         Declaration { name: first.name, label: all.iter().find_map(|other| other.label.clone()), traits }
     };
     own.unique_by(|found| found.name.text).map(merged).collect()

@@ -24,7 +24,9 @@ pub(super) struct Traits {
     pub is_internal: bool,
     pub is_extern: bool,
     pub is_inline: bool,
-    pub is_always_inline: bool,
+    pub is_thread_local: bool,
+    /// It is `weak` or `always_inline`, so a call links without a definition.
+    pub is_optional: bool,
     pub has_body: bool,
 }
 
@@ -35,6 +37,7 @@ enum Word {
     Internal,
     Extern,
     Inline,
+    ThreadLocal,
     Qualifier,
     /// It may have arguments in parentheses.
     Attribute,
@@ -69,7 +72,8 @@ fn classify(token: &[u8]) -> Option<Word> {
         {
             Word::Type
         }
-        b"extension" | b"thread" | b"cdecl" | b"stdcall" | b"fastcall" | b"vectorcall" | b"thiscall" | b"regcall"
+        b"thread" if is_reserved => Word::ThreadLocal,
+        b"extension" | b"cdecl" | b"stdcall" | b"fastcall" | b"vectorcall" | b"thiscall" | b"regcall"
         | b"unaligned" | b"ptr32" | b"ptr64" | b"w64"
             if is_reserved =>
         {
@@ -79,8 +83,9 @@ fn classify(token: &[u8]) -> Option<Word> {
             b"typedef" => Word::Typedef,
             b"static" | b"register" | b"constexpr" => Word::Internal,
             b"extern" | b"__private_extern__" => Word::Extern,
-            b"_Noreturn" | b"_Thread_local" | b"thread_local" | b"_Nonnull" | b"_Nullable" | b"_Null_unspecified"
-            | b"_cdecl" | b"_stdcall" | b"_fastcall" => Word::Qualifier,
+            b"_Thread_local" | b"thread_local" => Word::ThreadLocal,
+            b"_Noreturn" | b"_Nonnull" | b"_Nullable" | b"_Null_unspecified" | b"_cdecl" | b"_stdcall"
+            | b"_fastcall" => Word::Qualifier,
             b"_Alignas" | b"alignas" => Word::Attribute,
             b"void" | b"char" | b"short" | b"int" | b"long" | b"float" | b"double" | b"unsigned" | b"_Bool"
             | b"bool" | b"_Complex" => Word::Type,
@@ -173,6 +178,7 @@ impl<'p, 't> Parser<'p, 't> {
                 Word::Internal => traits.is_internal = true,
                 Word::Extern => traits.is_extern = true,
                 Word::Inline => traits.is_inline = true,
+                Word::ThreadLocal => traits.is_thread_local = true,
                 Word::Qualifier | Word::Attribute => {}
                 Word::Type | Word::Tag => has_type = true,
                 Word::TypeOperator => has_type |= next == b"(",
@@ -212,8 +218,8 @@ impl<'p, 't> Parser<'p, 't> {
             } else if (self.peek(0), self.peek(1)) != (b"[", b"[") {
                 return;
             }
-            traits.is_always_inline |=
-                self.take().iter().any(|token| without_underscores(token.text) == b"always_inline");
+            let mut words = self.take().iter().map(|token| without_underscores(token.text));
+            traits.is_optional |= words.any(|word| matches!(word, b"weak" | b"weak_import" | b"always_inline"));
         }
     }
 

@@ -6,8 +6,10 @@ use std::path::Path;
 use foldhash::{HashMap, HashSet};
 
 use super::parser::Declaration;
+use super::tokens::spelled_out;
 use super::{Frontend, run};
 use crate::format;
+use crate::header::reading::thread_local_spellings;
 use crate::header::{Failure, undecorated};
 use crate::input::Store;
 use crate::model::words::{list, text};
@@ -27,6 +29,7 @@ pub(super) struct Probed {
 
 pub(super) struct Linked {
     pub name: Vec<u8>,
+    pub variants: Vec<Vec<u8>>,
     /// It is neither defined by the header, nor weak, nor hidden.
     pub is_needed: bool,
 }
@@ -42,9 +45,9 @@ pub(super) fn link_names(
     let flags = [flags.as_slice(), &[object.clone().into()]].concat();
     // No user can take the address of a built-in or an unavailable function either.
     let mut refused: HashSet<usize> = HashSet::default();
+    let compile = |code: &[u8]| run(&frontend.compiler, &flags, &scratch.join("probe.i"), code);
     loop {
-        let code = [source, &probe(declarations, &refused)].concat();
-        let output = run(&frontend.compiler, &flags, &scratch.join("probe.i"), &code)?;
+        let output = compile(&[source, &probe(declarations, &refused)].concat())?;
         if output.status.success() {
             break;
         }
@@ -52,7 +55,9 @@ pub(super) fn link_names(
         let errors = diagnostics.lines().filter(|line| line.contains("error: "));
         refused.extend(errors.map_while(probed_position));
         if refused.len() == before {
-            return Err(frontend.failure(&output));
+            // The header's own faults are told best without the probe after them.
+            let alone = compile(source)?;
+            return Err(frontend.failure(if alone.status.success() { &output } else { &alone }));
         }
     }
     let (store, bytes) = (Store::default(), std::fs::read(&object).map_err(Failure::scratch)?);
@@ -98,9 +103,16 @@ fn find_in(unit: &Unit, declarations: &[Declaration], is_linked: bool) -> Vec<Op
     let plain = unit.symbols.iter().map(|symbol| (undecorated(symbol.name, unit.target), symbol));
     let by_plain_name: HashMap<&[u8], &Symbol> = plain.collect();
     let find = |declaration: &Declaration| {
-        let name = declaration.label.as_deref().map_or(declaration.name.text, |label| undecorated(label, unit.target));
-        let symbol = by_plain_name.get(name)?;
-        Some(Linked { name: symbol.name.to_vec(), is_needed: symbol.is_needed() && !(symbol.hidden && is_linked) })
+        let label = declaration.label.as_deref().map(|label| undecorated(label, unit.target).to_vec());
+        let name = label.unwrap_or_else(|| spelled_out(declaration.name.text));
+        let symbol = by_plain_name.get(name.as_slice())?;
+        let variants =
+            if declaration.traits.is_thread_local { thread_local_spellings(&name, unit.target) } else { Vec::new() };
+        Some(Linked {
+            name: symbol.name.to_vec(),
+            variants,
+            is_needed: symbol.is_needed() && !(symbol.hidden && is_linked),
+        })
     };
     declarations.iter().map(find).collect()
 }

@@ -146,6 +146,18 @@ fn split(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
+/// An identifier as a link name has it. GCC writes its letters beyond ASCII as `\U000000f6`.
+pub(super) fn spelled_out(identifier: &[u8]) -> Vec<u8> {
+    let mut pieces = identifier.split(|&byte| byte == b'\\');
+    let start = pieces.next().unwrap_or_default().to_vec();
+    let decode = |piece: &[u8]| {
+        let (digits, rest) = piece.get(1..)?.split_at_checked(if piece[0] == b'U' { 8 } else { 4 })?;
+        let letter = char::from_u32(u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?)?;
+        Some([letter.to_string().as_bytes(), rest].concat())
+    };
+    start.into_iter().chain(pieces.filter_map(decode).flatten()).collect()
+}
+
 /// The bytes that a string literal stands for, with the escapes that compilers write in paths.
 pub(super) fn unquoted(literal: &[u8]) -> Vec<u8> {
     let mut bytes = literal.get(1..literal.len().saturating_sub(1)).unwrap_or_default().iter().copied().peekable();

@@ -1,25 +1,20 @@
 //! The functions and variables that a parsed C++ header declares.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clang_sys as clang;
 use foldhash::HashMap;
 
 use super::libclang::{Cursor, Unit};
-use crate::header::reading::{self, EMULATED_THREAD_LOCAL, Inclusion, Need, Promise, Reading};
+use crate::header::reading::{self, Inclusion, Need, Promise, Reading};
 use crate::header::sources::Sources;
 use crate::input::text::path_from_bytes;
-use crate::model::words::text;
+
 use crate::model::{Name, Target};
 
-const SCOPES: [clang::CXCursorKind; 6] = [
-    clang::CXCursor_Namespace,
-    clang::CXCursor_LinkageSpec,
-    clang::CXCursor_ClassDecl,
-    clang::CXCursor_StructDecl,
-    clang::CXCursor_UnionDecl,
-    clang::CXCursor_FriendDecl,
-];
+const BLOCKS: [clang::CXCursorKind; 2] = [clang::CXCursor_Namespace, clang::CXCursor_LinkageSpec];
+const CLASSES: [clang::CXCursorKind; 3] =
+    [clang::CXCursor_ClassDecl, clang::CXCursor_StructDecl, clang::CXCursor_UnionDecl];
 const STRUCTORS: [clang::CXCursorKind; 2] = [clang::CXCursor_Constructor, clang::CXCursor_Destructor];
 const OTHER_ENTITIES: [clang::CXCursorKind; 4] = [
     clang::CXCursor_FunctionDecl,
@@ -40,8 +35,7 @@ pub(super) struct Library {
 
 pub(super) fn read(unit: &Unit, sources: &Sources, library: Library) -> Reading {
     let mut identities: HashMap<PathBuf, PathBuf> = HashMap::default();
-    let mut identity =
-        |path: PathBuf| identities.entry(path).or_insert_with_key(|path| sources.identity(Path::new(path))).clone();
+    let mut identity = |path: PathBuf| identities.entry(path).or_insert_with_key(|path| sources.identity(path)).clone();
     let mut open = unit.root().children();
     let directives = open.iter().filter(|cursor| cursor.kind() == clang::CXCursor_InclusionDirective);
     let inclusion = |&directive: &Cursor| {
@@ -55,15 +49,21 @@ pub(super) fn read(unit: &Unit, sources: &Sources, library: Library) -> Reading 
     while let Some(cursor) = open.pop() {
         let kind = cursor.kind();
         // Older versions do not expose `extern "C"` blocks, which are the ones without a name.
-        if SCOPES.contains(&kind) || kind == clang::CXCursor_UnexposedDecl && cursor.name().is_empty() {
+        if BLOCKS.contains(&kind) || kind == clang::CXCursor_UnexposedDecl && cursor.name().is_empty() {
             open.extend(cursor.children());
-        } else if STRUCTORS.contains(&kind) || OTHER_ENTITIES.contains(&kind) {
+        } else if kind == clang::CXCursor_FriendDecl {
+            // A member or a template that is made a friend has its real declaration elsewhere.
+            let is_new = |friend: &Cursor| friend.kind() == clang::CXCursor_FunctionDecl && !friend.is_of_template();
+            open.extend(cursor.children().into_iter().filter(is_new));
+        } else if CLASSES.contains(&kind) || STRUCTORS.contains(&kind) || OTHER_ENTITIES.contains(&kind) {
             let (file, line) = cursor.place();
             let path = identity(file);
-            if files.contains(&path)
-                && cursor.is_external()
-                && !cursor.scopes().any(|scope| TEMPLATES.contains(&scope.kind()))
-            {
+            if !files.contains(&path) || cursor.scopes().any(|scope| TEMPLATES.contains(&scope.kind())) {
+                continue;
+            }
+            if CLASSES.contains(&kind) {
+                open.extend(cursor.children());
+            } else if cursor.is_external() {
                 let (link_name, variants) = link_names(cursor, library.target);
                 promises.push(Promise { link_name, variants, need: need(cursor, library), path, line });
             }
@@ -97,12 +97,13 @@ fn need(cursor: Cursor, library: Library) -> Need {
 fn link_names(cursor: Cursor, target: Target) -> (Vec<u8>, Vec<Vec<u8>>) {
     let mut name = cursor.mangling();
     let mut variants = if STRUCTORS.contains(&cursor.kind()) { cursor.manglings() } else { Vec::new() };
-    // An abstract class has only the constructor that its heirs call.
+    // An abstract class needs only the constructor that its heirs call, though GCC makes both.
     if let Some(base) = variants.first().filter(|_| !variants.contains(&name)) {
-        name.clone_from(base);
+        let complete = std::mem::replace(&mut name, base.clone());
+        variants.extend((cursor.kind() == clang::CXCursor_Constructor).then_some(complete));
     }
     if cursor.is_thread_local() {
-        variants.push(target.spell(&format!("{EMULATED_THREAD_LOCAL}{}", text(Name::new(&name, target).bare))));
+        variants = reading::thread_local_spellings(Name::new(&name, target).bare, target);
     }
     if cursor.children().iter().any(|child| child.kind() == clang::CXCursor_DLLImport) {
         for name in variants.iter_mut().chain([&mut name]) {

@@ -5,7 +5,7 @@
 
 use std::ffi::{CStr, CString, OsString, c_int};
 use std::marker::PhantomData;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::ptr::null_mut;
 use std::sync::{Arc, LazyLock};
 
@@ -16,8 +16,12 @@ use crate::model::words::text;
 
 const MAIN_FILE: &CStr = c"ldlint-header.cpp";
 
-static LIBRARY: LazyLock<Option<Arc<SharedLibrary>>> =
-    LazyLock::new(|| load_manually().ok().filter(|library| library.version() >= Some(Version::V9_0)).map(Arc::new));
+static LIBRARY: LazyLock<Option<Arc<SharedLibrary>>> = LazyLock::new(|| {
+    // clang-sys panics on a path that ends in a dot.
+    let is_usable = std::env::var_os("LIBCLANG_PATH").is_none_or(|path| Path::new(&path).file_name().is_some());
+    let library = is_usable.then(load_manually)?.ok()?;
+    (library.version() >= Some(Version::V9_0)).then(|| Arc::new(library))
+});
 
 pub(in crate::header) fn is_installed() -> bool {
     LIBRARY.is_some()
@@ -57,7 +61,7 @@ impl Unit {
         (!unit.raw.is_null()).then_some(unit)
     }
 
-    /// As a compiler prints them. One about the command line has no file.
+    /// As GCC prints them. One about the command line has no file.
     pub fn errors(&self) -> Vec<String> {
         // SAFETY: the position is in range, and the diagnostic is disposed of after its last use.
         let error = |at: u32| unsafe {
@@ -68,8 +72,9 @@ impl Unit {
                     CXDiagnostic_DisplaySourceLocation | CXDiagnostic_DisplayColumn,
                 )))
             });
+            let is_directive = owned(clang_getDiagnosticCategoryText(diagnostic)).starts_with(b"User-Defined");
             clang_disposeDiagnostic(diagnostic);
-            line
+            line.map(|line| if is_directive { line.replacen("error: ", "error: #error ", 1) } else { line })
         };
         // SAFETY: see the module's note.
         (0..unsafe { clang_getNumDiagnostics(self.raw) }).filter_map(error).collect()
@@ -118,6 +123,10 @@ impl Cursor<'_> {
         unsafe { question(self.raw) }
     }
 
+    fn leads_somewhere(self, question: unsafe fn(CXCursor) -> CXCursor) -> bool {
+        Self { raw: self.ask(question), ..self }.ask(clang_Cursor_isNull) == 0
+    }
+
     pub fn kind(self) -> CXCursorKind {
         self.raw.kind
     }
@@ -164,7 +173,11 @@ impl Cursor<'_> {
     }
 
     pub fn is_defined(self) -> bool {
-        Self { raw: self.ask(clang_getCursorDefinition), ..self }.ask(clang_Cursor_isNull) == 0
+        self.leads_somewhere(clang_getCursorDefinition)
+    }
+
+    pub fn is_of_template(self) -> bool {
+        self.leads_somewhere(clang_getSpecializedCursorTemplate)
     }
 
     pub fn is_inline(self) -> bool {

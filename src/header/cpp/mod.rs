@@ -19,7 +19,7 @@ use crate::toolchain::Compiler;
 use declarations::Library;
 use libclang::Unit;
 
-const INSTALL: &str = "install libclang (libclang-dev on Debian and Ubuntu, clang-libs on Fedora, llvm in Homebrew) or set LIBCLANG_PATH to it; for a C header, pass --language c";
+const INSTALL: &str = "install libclang (libclang-dev on Debian and Ubuntu, clang-libs on Fedora, llvm in Homebrew) or set LIBCLANG_PATH to its full path; for a C header, pass --language c";
 
 pub(super) struct Frontend<'r> {
     compiler: Compiler,
@@ -47,10 +47,13 @@ impl<'r> Frontend<'r> {
         // The user's flags may be meant for GCC.
         let mut errors = unit.errors();
         errors.retain(|error| !error.starts_with("error: unknown argument"));
-        if !errors.is_empty() {
-            return Err(Failure::of_compiler("libclang, as C++", &errors.join("\n"), self.sources));
+        // Declarations with other faults are not safe to mangle.
+        let is_sound = errors.iter().all(|error| error.contains("#error"));
+        match is_sound.then(|| declarations::read(&unit, self.sources, self.library)) {
+            Some(reading) if errors.is_empty() => Ok(reading),
+            reading => Err(Failure::of_compiler("libclang, as C++", &errors.join("\n"), self.sources)
+                .with_content(reading.is_none_or(|reading| !reading.promises.is_empty()))),
         }
-        Ok(declarations::read(&unit, self.sources, self.library))
     }
 
     /// Tells C++ from a broken header where there is no libclang to ask.
@@ -67,7 +70,7 @@ impl<'r> Frontend<'r> {
     fn find_flags(&self) -> Vec<OsString> {
         let system = |triple: &str| (Target::from_triple(triple).format, Environment::from_triple(triple));
         let own = self.compiler.triple().filter(|own| system(own) == system(self.triple));
-        let mut flags: Vec<OsString> = ["-xc++", "-w"].map(OsString::from).into();
+        let mut flags: Vec<OsString> = ["-xc++", "-std=gnu++17", "-w"].map(OsString::from).into();
         flags.extend(self.compiler.flags().iter().cloned());
         let exact = own.as_deref().filter(|own| Target::from_triple(own) == self.library.target);
         flags.push(format!("--target={}", exact.unwrap_or(self.triple)).into());
