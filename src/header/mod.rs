@@ -12,7 +12,6 @@ mod sources;
 use std::path::PathBuf;
 
 use foldhash::HashSet;
-use itertools::Itertools;
 
 #[cfg(feature = "fuzzing")]
 pub(crate) use c::count_declarations;
@@ -102,12 +101,14 @@ fn refuse(unread: &[(PathBuf, Failure)]) -> Result<()> {
 
 /// The first declaration of each name. It needs no definition if any header says so.
 fn merge(promises: impl Iterator<Item = Promise>, sources: &Sources) -> Vec<Promise> {
-    let sorted = promises.sorted_by(|a, b| (&a.link_name, &a.path, a.line).cmp(&(&b.link_name, &b.path, b.line)));
-    let merged = sorted.coalesce(|first, next| match first.link_name == next.link_name {
-        true => Ok(Promise { need: first.need.min(next.need), ..first }),
-        false => Err((first, next)),
-    });
-    merged.map(|promise| Promise { path: sources.shown(&promise.path), ..promise }).collect()
+    let mut all: Vec<Promise> = promises.collect();
+    all.sort_by(|a, b| (&a.link_name, &a.path, a.line).cmp(&(&b.link_name, &b.path, b.line)));
+    let merged = |same: &[Promise]| Promise {
+        need: same.iter().map(|promise| promise.need).fold(Need::Definition, Need::min),
+        path: sources.shown(&same[0].path),
+        ..same[0].clone()
+    };
+    all.chunk_by(|a, b| a.link_name == b.link_name).map(merged).collect()
 }
 
 /// What all the spellings of one declaration share, in objects, import libraries and export tables.

@@ -69,7 +69,8 @@ impl Reader<'_> {
     /// A header that another includes is read there, as its users would get it.
     fn read_all(&self) -> Outcome {
         let progress = Progress::start("Reading headers", self.sources.headers.len());
-        let (mut read, mut failed): (Vec<(&Header, Reading)>, Vec<(&Header, Failure)>) = Default::default();
+        let mut read: Vec<(&Header, Reading)> = Vec::new();
+        let mut failed: Vec<(&Header, Failure)> = Vec::new();
         let mut covered: HashSet<PathBuf> = HashSet::default();
         let mut waiting: Vec<&Header> = self.sources.headers.iter().collect();
         while !waiting.is_empty() {
