@@ -2,8 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::index::{Entry, Lookalikes, NameId};
-use crate::model::{Inputs, Location, Symbol, UnitId};
+use std::cell::LazyCell;
+
+use crate::format;
+use crate::index::{Entry, Index, Lookalikes, NameId};
+use crate::model::{Inputs, Location, Name, Symbol, UnitId};
 use crate::toolchain::Supplier;
 
 pub(crate) struct Resolution<'a> {
@@ -85,4 +88,13 @@ pub(crate) enum Conflict {
     Shadowed,
     /// As above, between units that do the same or are not known to meet.
     Harmless,
+}
+
+/// Why a name that no unit shows may be there all the same.
+pub(super) fn assembly_doubt(index: &Index) -> impl Fn(&[u8]) -> Option<&'static str> {
+    let is_hidden = LazyCell::new(|| index.units.iter().any(|&unit| format::hides_assembly(&index.inputs[unit])));
+    move |name| {
+        (!Name::new(name, index.target).is_mangled() && *is_hidden)
+            .then_some("an object built with GCC's -flto has top-level `asm`, which may define it")
+    }
 }

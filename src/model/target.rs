@@ -37,6 +37,8 @@ impl Arch {
             "i386" | "i486" | "i586" | "x86" => Self::X86,
             "amd64" | "x64" | "x86-64" | "x86_64h" => Self::X86_64,
             "arm64" => Self::AARCH64,
+            "bpfel" | "bpfeb" => Self::spelled("bpf"),
+            "sparcv9" => Self::spelled("sparc64"),
             "ppc" => Self::spelled("powerpc"),
             "ppc64" => Self::spelled("powerpc64"),
             "ppc64le" => Self::spelled("powerpc64le"),

@@ -8,6 +8,7 @@ use crate::format;
 use crate::index::{Index, NameId};
 use crate::input::script::Statement;
 use crate::link::Unresolved;
+use crate::link::resolution::assembly_doubt;
 use crate::model::words::text;
 use crate::model::{Environment, Form, Format, Name, UnitId};
 use crate::toolchain::Runtime;
@@ -103,7 +104,8 @@ impl<'r> Supply<'r> {
             .into_group_map()
             .into_iter()
             .collect();
-        unresolved.iter_mut().for_each(|missing| missing.doubt = general_doubt);
+        let in_assembly = assembly_doubt(index);
+        unresolved.iter_mut().for_each(|missing| missing.doubt = general_doubt.or_else(|| in_assembly(missing.name)));
         let images = inputs
             .units
             .iter()

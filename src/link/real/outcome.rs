@@ -15,6 +15,7 @@ use super::{Link, faults, order};
 use crate::index::{Entry, Index, NameId};
 use crate::link::command::{LinkCommand, Linker};
 use crate::link::inferred::are_identical;
+use crate::link::resolution::assembly_doubt;
 use crate::link::{Clash, Conflict, Resolution, Unresolved};
 use crate::model::words::text;
 use crate::model::{FileId, Form, Location, UnitId};
@@ -94,7 +95,7 @@ fn weigh<'a>(review: &Review<'a, '_>, complaints: Complaints, link: &mut Link) -
         warning_to_fear(review.resolved, review.inspection, &complaints, link)
             .filter(|_| command.tolerance.no_warnings),
     );
-    let mut unresolved = Vec::new();
+    let (mut unresolved, in_assembly) = (Vec::new(), assembly_doubt(index));
     for (id, (fate, users)) in complaints {
         let name = index.link_name(id);
         let doubt = match fate {
@@ -105,7 +106,8 @@ fn weigh<'a>(review: &Review<'a, '_>, complaints: Complaints, link: &mut Link) -
             Fate::Fails if command.linker == Linker::Lld && review.inspection.sections.contains(&b".deplibs"[..]) => {
                 Some("a library that an object names in `.deplibs` may define it")
             }
-            Fate::Fails | Fate::Patched => None,
+            Fate::Fails => in_assembly(name),
+            Fate::Patched => None,
         };
         link.doubts.extend(doubt.map(|doubt| format!("`{}` is undefined, but {doubt}", text(name))));
         link.undefined.extend((fate == Fate::Fails && doubt.is_none()).then(|| name.to_vec()));

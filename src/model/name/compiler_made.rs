@@ -60,6 +60,8 @@ const PREFIXES: &[&str] = &[
     "_ZGR",
     "_ZTW",
     "_ZTH",
+    // The allocator's glue, which every Rust static library has.
+    "__rust_",
     // Blocks and Objective-C.
     "__block_descriptor",
     "__copy_helper_block",
@@ -136,7 +138,8 @@ const LINKER_MADE: [&[u8]; 12] = [
 ];
 
 pub(super) fn matches(name: &[u8]) -> bool {
-    has_prefix(name, PREFIXES)
+    // Newer versions of Rust put the allocator's glue in a crate called `__rustc`.
+    has_prefix(name, PREFIXES) || name.starts_with(b"_RNvC") && memchr::memmem::find(name, b"_7___rustc").is_some()
 }
 
 fn has_prefix(name: &[u8], prefixes: &[&str]) -> bool {
