@@ -4,6 +4,7 @@ mod coff;
 mod collector;
 pub(crate) mod debug_sections;
 mod elf;
+pub(crate) mod linked;
 mod lto;
 mod macho;
 mod pe;

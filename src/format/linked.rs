@@ -1,0 +1,40 @@
+//! What a shared library's sections tell of its variables and start-up code, in any format.
+
+use object::{BinaryFormat, ExportTarget, NameOrOrdinal, Object, ObjectSection, SectionKind};
+
+use crate::model::Unit;
+
+/// Far more than any linker writes, and a bound on the work for a damaged file.
+const MOST_SECTIONS: usize = 256;
+
+/// The exports that lie in writable data, as the export table spells them.
+pub(crate) fn writable_exports(unit: &Unit) -> Option<Vec<Vec<u8>>> {
+    let file = object::File::parse(unit.bytes).ok()?;
+    let is_writable = |section: &object::Section| {
+        let is_relocated_constant = matches!(section.name(), Ok(".data.rel.ro" | ".bss.rel.ro" | "__const"));
+        matches!(section.kind(), SectionKind::Data | SectionKind::UninitializedData) && !is_relocated_constant
+    };
+    let span = |section: object::Section| section.address()..section.address().saturating_add(section.size());
+    let spans: Vec<_> = file.sections().filter(is_writable).map(span).take(MOST_SECTIONS).collect();
+    let exports = file.exports().ok()?.map_while(Result::ok);
+    let writable = exports.filter_map(|export| match (export.target(), export.name()) {
+        (ExportTarget::Address { address }, NameOrOrdinal::Name(name)) => {
+            spans.iter().any(|span| span.contains(&address)).then(|| name.to_vec())
+        }
+        _ => None,
+    });
+    Some(writable.collect())
+}
+
+/// How many functions run when the library is loaded. None for a DLL, which keeps no such table.
+pub(crate) fn initializers(unit: &Unit) -> Option<u64> {
+    let file = object::File::parse(unit.bytes).ok().filter(|file| file.format() != BinaryFormat::Pe)?;
+    let entries = |section: object::Section| match section.name() {
+        Ok(".init_array" | "__mod_init_func") => section.size() / if file.is_64() { 8 } else { 4 },
+        Ok("__init_offsets") => section.size() / 4,
+        _ => 0,
+    };
+    // GCC's start-up file adds `frame_dummy` to every library.
+    let has_start_up_file = unit.symbols.iter().any(|symbol| symbol.name == b"_ITM_registerTMCloneTable");
+    Some(file.sections().map(entries).fold(0, u64::saturating_add).saturating_sub(has_start_up_file.into()))
+}
