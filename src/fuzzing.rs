@@ -3,10 +3,17 @@
 use std::hint::black_box;
 use std::path::Path;
 
+use crate::build::log;
 use crate::format::{self, Query};
+use crate::index::Index;
 use crate::input::response::{self, Quoting};
 use crate::input::{self, Part, Signature, Store, script, text};
-use crate::model::{Name, Sketch, Target};
+use crate::link::Resolution;
+use crate::link::command::LinkCommand;
+use crate::model::{File, Finding, Inputs, Location, Name, Origin, Sketch, Target, UnitId};
+use crate::{debug, header, release};
+
+const NOWHERE: &str = "no-such-folder";
 
 /// Feeds bytes to one parser. It fails by a panic, by taking too long, or by taking too much memory.
 pub type Parser = fn(&[u8]);
@@ -19,9 +26,15 @@ pub const TARGETS: &[(&str, Parser)] = &[
     ("macho", |bytes| object_of(&[Signature::MachO], bytes)),
     ("bitcode", |bytes| object_of(&[Signature::Bitcode], bytes)),
     ("tbd", |bytes| object_of(&[Signature::Tbd], bytes)),
-    ("script", |bytes| drop(black_box(script::parse(bytes)))),
+    ("script", |bytes| _ = black_box(script::parse(bytes))),
     ("response", response),
     ("name", name),
+    ("build-log", |bytes| _ = black_box(log::commands(&confined(bytes), Path::new(NOWHERE)))),
+    ("link-command", link_command),
+    ("debug-info", debug_info),
+    ("function-text", |bytes| _ = black_box(debug::function_in(bytes, 1, b"area"))),
+    ("c-header", |bytes| _ = black_box(header::count_declarations(bytes))),
+    ("export-list", |bytes| _ = black_box(release::count_entries(&text::to_string(bytes.to_vec())))),
 ];
 
 fn archive(bytes: &[u8]) {
@@ -46,11 +59,42 @@ fn object_of(signatures: &[Signature], bytes: &[u8]) {
     }
 }
 
+/// DWARF and CodeView: the line of every symbol, and the types.
+fn debug_info(bytes: &[u8]) {
+    let store = Store::sealed();
+    let Some(unit) = format::read(&store, bytes).unwrap_or_default().pop() else { return };
+    let file = File { path: "fuzz.o".into(), origin: Origin::Named, archive: None, units: 0..1 };
+    let (id, inputs) = (UnitId(0), Inputs { files: vec![file], units: vec![unit], problems: Vec::new() });
+    let locations = inputs[id].symbols.iter().flat_map(|symbol| {
+        [Location::definition(&inputs, id, symbol.name), Location::reference(&inputs, id, symbol.name)]
+    });
+    debug::locate(&inputs, &mut [Finding::new("", "").at(locations)]);
+    let (unresolved, clashes, programs) = (Vec::new(), Vec::new(), vec![Vec::new()]);
+    let resolution =
+        Resolution { units: vec![id], originals: vec![id], audited: vec![true], unresolved, clashes, programs };
+    black_box(debug::Types::read(&Index::build(&inputs, inputs[id].target), &resolution));
+}
+
 fn response(bytes: &[u8]) {
     let text = text::normalise(bytes);
     for quoting in [Quoting::Gnu, Quoting::Windows] {
         assert!(response::split(&text, quoting).concat().len() <= text.len());
     }
+}
+
+/// Linkers only, since a driver's command would start the compiler.
+fn link_command(bytes: &[u8]) {
+    let words = response::split(&confined(bytes), Quoting::Gnu);
+    for linker in ["ld.bfd", "ld.lld", "ld64.lld", "lld-link"] {
+        let words = words.iter().map(|word| text::word_from_bytes(word));
+        let words: Vec<_> = [linker.into()].into_iter().chain(words).collect();
+        _ = black_box(LinkCommand::parse(&words, Path::new(NOWHERE), Path::new(NOWHERE)));
+    }
+}
+
+/// With no slash, no path leads out of [`NOWHERE`] to a file of the machine.
+fn confined(bytes: &[u8]) -> Vec<u8> {
+    bytes.iter().map(|&byte| if byte == b'/' { b'-' } else { byte }).collect()
 }
 
 fn name(bytes: &[u8]) {

@@ -1,5 +1,6 @@
 //! LLVM bitcode, read from the symbol table that LLVM adds for linkers.
 
+use foldhash::HashSet;
 use object::{LittleEndian, U32, pod};
 
 use super::bitstream;
@@ -7,7 +8,7 @@ use crate::format::collector::Collector;
 use crate::format::{Result, coff, macho};
 use crate::input::Fault;
 use crate::model::words::text;
-use crate::model::{Binding, Environment, Form, Format, Kind, Symbol, Target, Unit};
+use crate::model::{Binding, Environment, Form, Format, Kind, Name, Symbol, Target, Unit};
 
 const STRINGS_BLOCK: u64 = 23;
 const SYMBOLS_BLOCK: u64 = 25;
@@ -59,6 +60,9 @@ pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
             collector.add(as_compiled(symbol, collector.unit.target));
         }
     }
+    if collector.unit.target.format == Format::MachO {
+        drop_wrapped_thread_locals(&mut collector.unit);
+    }
     collector.unit.source = Some(table.string(table.header, SOURCE)?).filter(|source| !source.is_empty());
     collector.unit.directives = coff::directive_words(table.string(table.header, DIRECTIVES)?);
     Ok(collector.unit)
@@ -97,6 +101,15 @@ fn as_compiled(mut symbol: Symbol, target: Target) -> Symbol {
         _ => {}
     }
     symbol
+}
+
+/// Apple's C++ reaches another file's thread-local through its wrapper alone, yet the IR declares both.
+fn drop_wrapped_thread_locals(unit: &mut Unit) {
+    let stem = |symbol: &Symbol| Name::new(symbol.name, unit.target).stem().to_vec();
+    let wrapped: HashSet<Vec<u8>> =
+        unit.symbols.iter().filter(|symbol| symbol.name.starts_with(b"__ZTW")).map(stem).collect();
+    unit.symbols
+        .retain(|symbol| symbol.defined || symbol.kind != Kind::ThreadLocal || !wrapped.contains(&stem(symbol)));
 }
 
 struct Table<'a> {

@@ -28,9 +28,9 @@ impl<'v> Library<'v> {
 
     pub fn exports(self, arch: Arch) -> Vec<Names<'v>> {
         let keys = &["exports", "reexports", "re-exports", "exported_symbols", "reexported_symbols"];
-        // Version 5 lists code and data apart.
+        // Version 5 lists code apart. A stub that was converted from an older one calls everything data.
         let parts = self.sections(keys, arch).flat_map(|section| {
-            [(section, Kind::Unknown), (&section["text"], Kind::Function), (&section["data"], Kind::Data)]
+            [(section, Kind::Unknown), (&section["text"], Kind::Function), (&section["data"], Kind::Unknown)]
         });
         let lists = parts.flat_map(|(part, kind)| {
             part.as_object().into_iter().flatten().filter_map(move |(key, list)| self.names(key, list, kind, arch))
