@@ -122,23 +122,14 @@ impl<'a> Inspector<'a, '_> {
     /// The names of the unit's global symbols by their numbers, where any relocation can need one.
     fn names_of_note(&self, unit: UnitId, layout: &Layout) -> HashMap<u32, NameId> {
         let (table, index) = (self.table, self.table.index);
-        let all = self.command.product == Product::Shared || index.target.format == Format::MachO;
-        if !all && !index.symbols(unit).any(|(name, symbol)| !symbol.defined && table.is_open(table.redirect(name))) {
+        let all = self.command.product == Product::Shared
+            || index.target.format == Format::MachO
+            || !self.command.wraps.is_empty();
+        if !all && !index.symbols(unit).any(|(name, _)| table.is_open(name)) {
             return HashMap::default();
         }
         let globals = (0..).zip(&layout.places).filter(|(_, place)| place.global && (all || place.section.is_none()));
-        globals
-            .filter_map(|(at, place)| {
-                Some((
-                    at,
-                    if place.section.is_none() {
-                        table.redirect(index.find(place.name)?)
-                    } else {
-                        index.find(place.name)?
-                    },
-                ))
-            })
-            .collect()
+        globals.filter_map(|(at, place)| Some((at, table.reached(place)?))).collect()
     }
 
     fn is_non_pic(&self, section: &Section, usage: Usage, place: &Place, name: Option<NameId>) -> bool {

@@ -1,6 +1,7 @@
 //! What ELF shared libraries need of a link: their own undefined names, and the libraries that they load.
 
 use foldhash::HashSet;
+use itertools::Itertools;
 
 use super::resolver::Job;
 use super::table::{Demand, Table};
@@ -28,9 +29,17 @@ impl<'a, 'r> Libraries<'a, 'r> {
         }
         let loaded: Vec<UnitId> =
             table.loads.iter().map(|load| load.unit).filter(|&unit| inputs[unit].form == Form::Shared).collect();
-        let needed = loaded.iter().filter(|_| table.linker == Linker::Bfd).flat_map(|&unit| &inputs[unit].image.needed);
-        let files = needed.filter_map(|name| *job.line.dependencies.get(&text(name))?);
-        let indirect = files.flat_map(|file| inputs[file].unit_ids()).filter(|&unit| !table.is_loaded(unit)).collect();
+        let mut all = loaded.clone();
+        let mut next = 0;
+        while let Some(&library) = all.get(next).filter(|_| table.linker == Linker::Bfd) {
+            next += 1;
+            let files =
+                inputs[library].image.needed.iter().filter_map(|name| *job.line.dependencies.get(&text(name))?);
+            let new: Vec<UnitId> =
+                files.flat_map(|file| inputs[file].unit_ids()).unique().filter(|unit| !all.contains(unit)).collect();
+            all.extend(new);
+        }
+        let indirect = all.split_off(loaded.len());
         Some(Self { job, table, loaded, indirect })
     }
 
@@ -48,7 +57,7 @@ impl<'a, 'r> Libraries<'a, 'r> {
             *fate = Fate::Fails;
             users.extend((!users.contains(&user)).then_some(user));
         };
-        for &library in self.loaded.iter().filter(|&&library| self.is_checked(library)) {
+        for &library in self.loaded.iter().chain(&self.indirect).filter(|&&library| self.is_checked(library)) {
             let imports = index.symbols(library).filter(|(_, symbol)| symbol.is_needed());
             let imports = imports
                 .map(|(name, symbol)| (if table.linker == Linker::Bfd { table.redirect(name) } else { name }, symbol));

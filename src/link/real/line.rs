@@ -250,13 +250,7 @@ impl<'a> Gatherer<'a, '_> {
                 .filter(|(name, _)| !self.line.dependencies.contains_key(name));
             let named: Vec<_> =
                 named.map(|(name, source)| (name, self.locator.candidates(&source, false), Origin::Named)).collect();
-            let loaded = if self.command.linker == Linker::Bfd
-                && self.line.files().any(|(file, mode)| file == unit.file || mode.lends_needed)
-            {
-                &unit.image.needed
-            } else {
-                &unit.image.reexported
-            };
+            let loaded = if self.command.linker == Linker::Bfd { &unit.image.needed } else { &unit.image.reexported };
             let loaded = loaded
                 .iter()
                 .filter(|name| unit.form == Form::Shared && !self.line.dependencies.contains_key(&text(name)));

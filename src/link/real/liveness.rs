@@ -9,14 +9,14 @@ use rayon::prelude::*;
 use super::inspection::Site;
 use super::table::Table;
 use crate::format;
-use crate::index::NameId;
+use crate::index::{Entry, NameId};
 use crate::input::script::{SectionRule, Statement};
 use crate::link::command::{LinkCommand, Linker};
 use crate::model::{Content, Form, Format, Layout, Pattern, Place, Section, UnitId};
 
 /// The smallest piece that a linker keeps or drops: a section, or on Mach-O the part of one from a symbol on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Atom {
+pub(super) struct Atom {
     unit: UnitId,
     section: u32,
     start: u64,
@@ -135,6 +135,12 @@ impl<'a, 't> Graph<'a, 't> {
         }
     }
 
+    pub fn atom_of(&self, definition: Entry) -> Option<Atom> {
+        let piece = self.pieces.get(&definition.unit)?;
+        let place = piece.definitions.get(self.table.index.symbol(definition).name)?;
+        piece.atom_at(definition.unit, &piece.layout.places[*place as usize], 0)
+    }
+
     pub fn holds(&self, live: &Live, site: Site) -> bool {
         let Some(piece) = self.pieces.get(&site.unit) else { return true };
         // An unwinding table names the personality routine once, for all the unit's code.
@@ -150,6 +156,10 @@ impl<'a, 't> Graph<'a, 't> {
 }
 
 impl Live {
+    pub fn has_atom(&self, atom: Atom) -> bool {
+        self.atoms.contains(&atom)
+    }
+
     pub fn has_unit(&self, unit: UnitId) -> bool {
         self.units.contains(&unit)
     }
@@ -168,11 +178,7 @@ impl Walk<'_, '_, '_> {
             return;
         }
         if let Some(winner) = graph.table.winner(name) {
-            let piece = graph.pieces.get(&winner.unit);
-            let place = piece.and_then(|piece| Some((piece, piece.definitions.get(index.symbol(winner).name)?)));
-            self.pending.extend(
-                place.and_then(|(piece, &at)| piece.atom_at(winner.unit, &piece.layout.places[at as usize], 0)),
-            );
+            self.pending.extend(graph.atom_of(winner));
         } else if let Some(section) = bounded_section(index.link_name(name)) {
             let by_habit = graph.command.linker != Linker::Lld || section.starts_with(b"__libc_");
             self.pending.extend(
@@ -212,9 +218,9 @@ impl Walk<'_, '_, '_> {
                 .map(|relocation| (relocation.place, relocation.addend));
             for (place, addend) in own.chain(graph.unwinding.get(&atom).into_iter().flatten().copied()) {
                 match piece.layout.places.get(place as usize) {
-                    Some(place) if place.global => graph.table.index.find(place.name).into_iter().for_each(|name| {
-                        self.name(if place.section.is_none() { graph.table.redirect(name) } else { name })
-                    }),
+                    Some(place) if place.global => {
+                        graph.table.reached(place).into_iter().for_each(|name| self.name(name))
+                    }
                     Some(place) => self.pending.extend(piece.atom_at(atom.unit, place, addend)),
                     None => {}
                 }

@@ -9,7 +9,7 @@ use super::libraries::Libraries;
 use super::line::Line;
 use super::provided::Provided;
 use super::resolver::{Job, Resolved};
-use super::table::{Demand, Rank, Table};
+use super::table::{Demand, Duplicate, Rank, Table};
 use super::unresolved::{Complaints, Fate, Review};
 use super::{Link, faults, order};
 use crate::index::{Entry, Index, NameId};
@@ -53,12 +53,19 @@ pub(crate) fn resolve<'a>(
     let has_doubtful_sites = !inspection.non_pic.is_empty()
         || !inspection.misuses_thread_local.is_empty()
         || !inspection.outside_calls.is_empty();
-    let reach = (!suspects.is_empty() || has_doubtful_sites).then(|| review.reach());
+    let drops_dead_duplicates =
+        command.linker == Linker::Mold && command.switches.collects_garbage && !table.duplicates.is_empty();
+    let reach = (drops_dead_duplicates || !suspects.is_empty() || has_doubtful_sites).then(|| review.reach());
     let mut complaints = review.complaints(&suspects, reach.as_ref());
     if let Some(libraries) = Libraries::new(&job, table) {
         libraries.complain(&mut complaints, |name| review.provided.contains(name));
     }
 
+    // mold collects garbage before it looks for duplicates.
+    let is_live =
+        |loser: Entry| reach.as_ref().is_none_or(|reach| !drops_dead_duplicates || reach.has_definition(loser));
+    let duplicates: Vec<Duplicate> =
+        table.duplicates.iter().copied().filter(|duplicate| is_live(duplicate.loser)).collect();
     let (misordered, mended_order) = order::review(&job, table, &complaints);
     let archives = line.files().map(|(file, _)| file).chain(resolved.requested.iter().filter_map(|&(_, file)| file));
     let mut link = Link {
@@ -68,10 +75,9 @@ pub(crate) fn resolve<'a>(
         winners: index.ids().map(|name| table.winner(name)).collect(),
         undefined: Vec::new(),
         patched: complaints.iter().filter(|(_, (fate, _))| *fate == Fate::Patched).map(|(&name, _)| name).collect(),
-        duplicates: table
-            .duplicates
+        duplicates: duplicates
             .iter()
-            .map(|&(name, ..)| name)
+            .map(|duplicate| duplicate.name)
             .filter(|_| !command.tolerance.duplicates)
             .unique()
             .collect(),
@@ -84,7 +90,7 @@ pub(crate) fn resolve<'a>(
     };
     let unresolved = weigh(&review, complaints, &mut link);
     let units: Vec<UnitId> = objects.into_iter().filter(|&unit| index.inputs[unit].form.is_compiled()).collect();
-    let clashes = clashes(table, &link.archives, command);
+    let clashes = clashes(table, &duplicates, &link.archives, command);
     (Resolution::of_one_program(index.inputs, units, unresolved, clashes), link)
 }
 
@@ -142,15 +148,15 @@ fn warning_to_fear(
     fears.then(|| "warnings are fatal here, and the linker may have one to give".to_owned())
 }
 
-fn clashes(table: &Table, archives: &[FileId], command: &LinkCommand) -> Vec<Clash> {
+fn clashes(table: &Table, duplicates: &[Duplicate], archives: &[FileId], command: &LinkCommand) -> Vec<Clash> {
     let (index, inputs) = (table.index, table.index.inputs);
     let conflict = if command.tolerance.duplicates { Conflict::Harmless } else { Conflict::Certain };
     let duplicates =
-        table.duplicates.iter().into_group_map_by(|(name, ..)| *name).into_iter().sorted_by_key(|&(name, _)| name);
+        duplicates.iter().into_group_map_by(|duplicate| duplicate.name).into_iter().sorted_by_key(|&(name, _)| name);
     let duplicates = duplicates.map(|(name, pairs)| Clash {
         name,
         conflict,
-        definitions: [pairs[0].1].into_iter().chain(pairs.iter().map(|pair| pair.2)).collect(),
+        definitions: [pairs[0].winner].into_iter().chain(pairs.iter().map(|pair| pair.loser)).collect(),
     });
     let mut clashes: Vec<Clash> = duplicates.collect();
 

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::demands::spell;
 use crate::index::{Entry, Index, NameId};
 use crate::link::command::{LinkCommand, Linker};
-use crate::model::{Binding, Form, Format, Symbol, UnitId};
+use crate::model::{Binding, Form, Format, Place, Symbol, UnitId};
 
 /// A unit that the link takes, and why.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +60,13 @@ pub(super) struct Slot {
     pub hidden: bool,
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Duplicate {
+    pub name: NameId,
+    pub winner: Entry,
+    pub loser: Entry,
+}
+
 pub(super) struct Table<'a> {
     pub index: &'a Index<'a>,
     pub linker: Linker,
@@ -68,8 +75,7 @@ pub(super) struct Table<'a> {
     pub loads: Vec<Load>,
     /// Units of another target, which the linker takes and then refuses.
     pub foreign: Vec<Load>,
-    /// Each name with its winning and its losing definition.
-    pub duplicates: Vec<(NameId, Entry, Entry)>,
+    pub duplicates: Vec<Duplicate>,
     /// What `--wrap` makes of a reference.
     wraps: HashMap<NameId, NameId>,
     /// How many names have become wanted. A scan repeats while this grows.
@@ -134,6 +140,12 @@ impl<'a> Table<'a> {
         self.wraps.get(&name).copied().unwrap_or(name)
     }
 
+    /// The name that a relocation against a global symbol reaches. Only lld wraps a unit's calls to itself.
+    pub fn reached(&self, place: &Place) -> Option<NameId> {
+        let name = self.index.find(place.name)?;
+        Some(if place.section.is_none() || self.linker == Linker::Lld { self.redirect(name) } else { name })
+    }
+
     /// Takes a unit with all its symbols.
     pub fn add(&mut self, unit: UnitId, cause: Cause) {
         self.add_definitions(unit, cause);
@@ -168,6 +180,10 @@ impl<'a> Table<'a> {
         Some(match symbol.binding {
             // A weak external carries its own fallback, and so never stays undefined.
             Binding::Weak if format == Format::Coff && self.linker != Linker::MingwBfd => Rank::Weak,
+            // GNU ld takes it for a weak reference, and turns to the fallback only while it stays weak.
+            Binding::Weak if format == Format::Coff && self.index.inputs[entry.unit].form == Form::Object => {
+                return None;
+            }
             _ if !symbol.defined => return None,
             _ if self.index.inputs[entry.unit].form == Form::Shared => Rank::Shared,
             Binding::Weak => Rank::Weak,
@@ -185,7 +201,7 @@ impl<'a> Table<'a> {
         if let Some((old_rank, winner)) = old
             && self.clash([(old_rank, winner), (rank, entry)])
         {
-            return self.duplicates.push((name, winner, entry));
+            return self.duplicates.push(Duplicate { name, winner, loser: entry });
         }
         let is_larger =
             |winner: Entry| symbol.binding == Binding::Common && symbol.size > self.index.symbol(winner).size;
@@ -203,11 +219,20 @@ impl<'a> Table<'a> {
     fn clash(&self, pair: [(Rank, Entry); 2]) -> bool {
         let [(a, first), (b, second)] = pair;
         let forms = [first, second].map(|entry| self.index.inputs[entry.unit].form);
+        if (a, b) == (Rank::Weak, Rank::Weak) {
+            return self.linker.is_microsoft_style() && self.has_own_fallback(first) && self.has_own_fallback(second);
+        }
         a.min(b) >= Rank::Merged
             && a.max(b) == Rank::Strong
             && !forms.contains(&Form::Opaque)
             && !(forms == [Form::Import; 2] && self.linker != Linker::MingwBfd)
             && !crate::link::inferred::are_equal_constants(self.index, &[first, second])
+    }
+
+    /// Two weak externals conflict unless they name the same fallback, as MSVC's destructors do.
+    fn has_own_fallback(&self, entry: Entry) -> bool {
+        let prefix = [b".weak.", self.index.symbol(entry).name].concat();
+        self.index.inputs[entry.unit].symbols.iter().any(|symbol| symbol.name.starts_with(&prefix))
     }
 
     /// Notes a reference, and returns the name that it asks for. None for a definition.
@@ -217,7 +242,9 @@ impl<'a> Table<'a> {
         if self.rank(entry).is_some() || is_dynamic && !self.follows_import(entry.unit, symbol) {
             return None;
         }
-        let name = if is_dynamic && self.linker != Linker::Bfd { name } else { self.redirect(name) };
+        // lld applies `--wrap` only after it has loaded everything.
+        let is_wrapped = self.linker == Linker::Bfd || !is_dynamic && self.linker != Linker::Lld;
+        let name = if is_wrapped { self.redirect(name) } else { name };
         let demand = if symbol.binding == Binding::Weak { Demand::Weak } else { Demand::Strong };
         self.update(name, |slot| {
             let kind = if is_dynamic { &mut slot.dynamic } else { &mut slot.regular };
@@ -234,6 +261,10 @@ impl<'a> Table<'a> {
     fn follows_import(&self, library: UnitId, symbol: &Symbol) -> bool {
         let versions = &self.index.inputs[library].image.wanted_versions;
         self.linker.format() == Format::Elf && !versions.iter().any(|(name, _)| std::ptr::eq(*name, symbol.name))
+    }
+
+    pub fn set_demand(&mut self, name: NameId, demand: Demand, asker: Option<UnitId>) {
+        self.update(name, |slot| (slot.regular, slot.asker) = (demand, slot.asker.or(asker)));
     }
 
     pub fn force(&mut self, name: NameId) {

@@ -11,7 +11,7 @@ use super::liveness::{Graph, Live, bounded_section};
 use super::provided::Provided;
 use super::resolver::{Job, Resolved};
 use super::table::{Demand, Rank, Table};
-use crate::index::NameId;
+use crate::index::{Entry, NameId};
 use crate::link::command::{Linker, Product};
 use crate::model::words::text;
 use crate::model::{Form, Format, Name, UnitId};
@@ -44,6 +44,10 @@ pub(super) struct Reach<'a, 'r> {
 }
 
 impl Reach<'_, '_> {
+    pub fn has_definition(&self, entry: Entry) -> bool {
+        self.graph.atom_of(entry).is_none_or(|atom| self.sure.has_atom(atom))
+    }
+
     pub fn fate(&self, site: Site) -> Option<Fate> {
         [(&self.sure, Fate::Fails), (&self.possible, Fate::Uncertain)]
             .into_iter()
@@ -66,9 +70,12 @@ impl<'a, 'r> Review<'a, 'r> {
             .unwrap_or(command.product == Product::Shared && table.linker.format() == Format::Elf);
         let is_demanded = |name: NameId| {
             let slot = table.slot(name);
-            let weak_counts = table.linker.format() == Format::MachO
-                || table.linker == Linker::Bfd && slot.dynamic == Demand::Strong && command.is_program();
-            (slot.regular == Demand::Strong || slot.regular == Demand::Weak && weak_counts)
+            let is_hardened = match table.linker {
+                Linker::Bfd | Linker::MingwBfd => slot.forced || slot.dynamic == Demand::Strong && command.is_program(),
+                Linker::Lld => slot.forced,
+                linker => linker.format() == Format::MachO,
+            };
+            (slot.regular == Demand::Strong || slot.regular == Demand::Weak && is_hardened)
                 && (!forgiven || slot.hidden)
         };
         let open = table
@@ -149,11 +156,19 @@ impl<'a, 'r> Review<'a, 'r> {
     /// A program exports what it defines in place of a shared library.
     fn is_also_in_library(&self, name: NameId) -> bool {
         let (table, index) = (self.table(), self.job.index);
-        index.target.format == Format::Elf
-            && index
-                .definitions(name)
-                .iter()
-                .any(|entry| index.inputs[entry.unit].form == Form::Shared && table.is_loaded(entry.unit))
+        let position = |entry: Entry| table.loads.iter().position(|load| load.unit == entry.unit);
+        // GNU ld overlooks a later library's definition of another kind.
+        let is_overlooked = |theirs: Entry| {
+            table.linker == Linker::Bfd
+                && table.winner(name).is_some_and(|ours| {
+                    index.symbol(ours).kind != index.symbol(theirs).kind && position(ours) < position(theirs)
+                })
+        };
+        let mut theirs = index
+            .definitions(name)
+            .iter()
+            .filter(|entry| index.inputs[entry.unit].form == Form::Shared && table.is_loaded(entry.unit));
+        index.target.format == Format::Elf && theirs.any(|&entry| !is_overlooked(entry))
     }
 
     pub fn complaints(&self, suspects: &HashSet<NameId>, reach: Option<&Reach>) -> Complaints {

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use object::write::{Comdat, Object, Relocation, SectionId, StandardSection, Symbol, SymbolId, SymbolSection};
 use object::{
     Architecture, BinaryFormat, ComdatKind, Endianness, RelocationEncoding, RelocationFlags, RelocationKind,
-    SectionKind, SymbolFlags, SymbolKind, SymbolScope,
+    SectionFlags, SectionKind, SymbolFlags, SymbolKind, SymbolScope, elf,
 };
 
 use super::Family;
@@ -108,7 +108,9 @@ impl Maker<'_> {
     }
 
     fn define(&mut self, object: &mut Object, name: &str, strength: Strength, used: &[SymbolId], is_own: bool) {
-        let is_code = strength != Strength::Common && (is_own || self.chance(60));
+        // All copies of a COMDAT come from one source, so they are of one kind.
+        let is_code = strength != Strength::Common
+            && (is_own || if strength == Strength::Comdat { name.ends_with(['1', '3', '5']) } else { self.chance(60) });
         let weak = strength == Strength::Weak || strength == Strength::Comdat && self.family == Family::Elf;
         let hidden = self.family == Family::Elf && self.chance(6);
         let symbol = symbol(name, if is_code { SymbolKind::Text } else { SymbolKind::Data }, weak, hidden);
@@ -146,6 +148,13 @@ impl Maker<'_> {
                 .unwrap();
         }
         if strength == Strength::Comdat {
+            if self.family == Family::Elf {
+                let access = if is_code { elf::SHF_EXECINSTR } else { elf::SHF_WRITE };
+                object.section_mut(section).flags = SectionFlags::Elf {
+                    sh_type: elf::SHT_PROGBITS,
+                    sh_flags: elf::SHF_ALLOC | elf::SHF_GROUP | access,
+                };
+            }
             object.add_comdat(Comdat { kind: ComdatKind::Any, symbol, sections: vec![section] });
         }
     }

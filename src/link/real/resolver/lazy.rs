@@ -7,11 +7,11 @@ use super::{Job, Offer, Resolved};
 use crate::format;
 use crate::index::NameId;
 use crate::link::command::{Linker, Mode};
-use crate::link::real::demands::spell;
+
 use crate::link::real::line::{Step, requested_libraries};
-use crate::link::real::table::{Cause, Demand, Rank, Table};
+use crate::link::real::table::{Cause, Demand, Rank, Slot, Table};
 use crate::model::words::text;
-use crate::model::{Binding, FileId, Form, Format, UnitId};
+use crate::model::{FileId, Form, Format, UnitId};
 
 struct Lazy<'a, 'j> {
     job: &'j Job<'a>,
@@ -24,9 +24,8 @@ struct Lazy<'a, 'j> {
 pub(super) fn resolve<'a>(job: &Job<'a>, table: Table<'a>) -> Resolved<'a> {
     let (linker, is_elf) = (table.linker, table.linker.format() == Format::Elf);
     let mut lazy = Lazy { job, table, offered: vec![None; job.index.ids().count()], is_elf };
-    if is_elf {
-        job.command.roots.iter().filter_map(|root| job.id(&root.name)).for_each(|name| lazy.table.force(name));
-    }
+    let early = job.command.roots.iter().map(|root| &root.name).chain(job.entry.iter().filter(|_| !is_elf));
+    early.filter_map(|name| job.id(name)).for_each(|name| lazy.table.force(name));
     let steps = if linker == Linker::Apple { job.objects_first() } else { job.line.steps.iter().collect() };
     for step in &steps {
         if let Step::File(file, mode) = step {
@@ -108,19 +107,22 @@ impl Lazy<'_, '_> {
     }
 
     fn fetch(&mut self, name: NameId) {
-        if let Some(member) = self.member_for(name) {
+        if let Some(member) = self.member_for(name, false) {
             self.load(member, self.table.cause(name));
         }
     }
 
-    fn member_for(&self, name: NameId) -> Option<UnitId> {
+    /// `insisted` on by a strong reference, which loads the member whatever earlier references were.
+    fn member_for(&self, name: NameId, insisted: bool) -> Option<UnitId> {
         let slot = self.table.slot(name);
         // For Apple's linkers an archive's offer stands against a later dynamic library.
         let outbids_library = !self.is_elf
             && matches!(slot.definition, Some((Rank::Shared, _)))
             && (slot.forced || slot.regular > Demand::None);
-        self.offered[name.at()]
-            .filter(|&member| (self.table.is_wanted(name) || outbids_library) && !self.table.is_loaded(member))
+        self.offered[name.at()].filter(|&member| {
+            (self.table.is_wanted(name) || insisted && self.table.is_open(name) || outbids_library)
+                && !self.table.is_loaded(member)
+        })
     }
 
     fn load_once(&mut self, unit: UnitId, cause: Cause) {
@@ -139,18 +141,8 @@ impl Lazy<'_, '_> {
                 stack.pop();
                 continue;
             };
-            let Some(redirected) = self.table.refer(entry, name) else { continue };
-            // lld loads members first and applies `--wrap` afterwards.
-            let is_strong = index.symbol(entry).binding != Binding::Weak;
-            let as_spelled = self.offered[name.at()].filter(|&member| {
-                self.is_elf && is_strong && self.table.is_open(name) && !self.table.is_loaded(member)
-            });
-            if redirected != name && is_strong {
-                self.table.force(name);
-            }
-            if let Some((member, name)) = as_spelled
-                .map(|member| (member, name))
-                .or(self.member_for(redirected).map(|member| (member, redirected)))
+            if let Some(member) =
+                self.table.refer(entry, name).and_then(|name| self.member_for(name, index.symbol(entry).is_needed()))
             {
                 self.table.add_definitions(member, Cause::Name(name, Some(entry.unit)));
                 stack.push(index.entries(member));
@@ -158,13 +150,45 @@ impl Lazy<'_, '_> {
         }
     }
 
+    /// lld asks for `__wrap_f` as strongly as it has `f`, and then for `f` as strongly as for `__real_f`.
     fn wrappers(&mut self) {
-        let (job, target) = (self.job, self.job.index.target);
+        let job = self.job;
         for name in &job.command.wraps {
-            [format!("__wrap_{name}"), name.clone()]
-                .iter()
-                .filter_map(|name| job.id(&spell(target, name)))
-                .for_each(|name| self.fetch(name));
+            let [Some(plain), Some(wrapper), Some(real)] =
+                ["", "__wrap_", "__real_"].map(|prefix| job.id(&format!("{prefix}{name}")))
+            else {
+                continue;
+            };
+
+            let Some(strength) = self.strength(plain) else { continue };
+            self.table.set_demand(
+                wrapper,
+                strength.max(self.table.slot(wrapper).regular),
+                self.table.slot(plain).asker,
+            );
+            self.fetch(wrapper);
+            let Slot { regular: real_demand, asker: real_asker, .. } = *self.table.slot(real);
+            if real_demand > Demand::None {
+                self.table.set_demand(plain, strength, real_asker);
+                self.fetch(plain);
+                self.table.set_demand(plain, real_demand, real_asker);
+            }
+        }
+    }
+
+    /// None for a name that the link has not met.
+    fn strength(&self, name: NameId) -> Option<Demand> {
+        let slot = self.table.slot(name);
+        match slot.definition {
+            Some((Rank::Weak, _)) => Some(Demand::Weak),
+            Some((Rank::Shared, _)) | None if slot.regular == Demand::Weak && !slot.forced => Some(Demand::Weak),
+            None if slot.regular.max(slot.dynamic) == Demand::None
+                && !slot.forced
+                && self.offered[name.at()].is_none() =>
+            {
+                None
+            }
+            _ => Some(Demand::Strong),
         }
     }
 

@@ -47,6 +47,7 @@ pub(super) fn resolve<'a>(job: &Job<'a>, table: Table<'a>) -> Resolved<'a> {
         files: HashSet::default(),
         refusals,
     };
+    job.command.directives.required.iter().filter_map(|name| job.id(name)).for_each(|name| queue.demand(name));
     queue.run();
     queue.obey(Directives { required: Vec::new(), ..job.command.directives.clone() });
     queue.run();
@@ -86,12 +87,10 @@ impl Queue<'_, '_> {
 
     fn file(&mut self, file: FileId, mode: Mode) {
         let input = &self.job.index.inputs[file];
-        let Some(offers) = self.job.offers(file) else {
-            return input.unit_ids().for_each(|unit| self.tasks.push_front(Task::Member(unit, Cause::Named)));
+        let Some(offers) = self.job.offers(file).filter(|_| !mode.whole) else {
+            let cause = if input.archive.is_some() { Cause::Whole } else { Cause::Named };
+            return input.unit_ids().rev().for_each(|unit| self.tasks.push_front(Task::Member(unit, cause)));
         };
-        if mode.whole {
-            return self.tasks.extend(input.unit_ids().map(|unit| Task::Member(unit, Cause::Whole)));
-        }
         for &(name, member) in offers {
             self.offered[name.at()].push(member);
             self.fetch(name, None);
