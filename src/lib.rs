@@ -18,6 +18,7 @@ mod audit;
 mod build;
 mod cli;
 mod debug;
+mod explore;
 mod format;
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]

@@ -6,14 +6,15 @@ use itertools::Itertools;
 
 use super::judge::{self, Case};
 use super::{Options, promises};
+use crate::build::records;
 use crate::header::Promises;
 use crate::index::Index;
-use crate::input::Store;
 use crate::input::script::{self, Statement};
+use crate::input::{Store, folder};
 use crate::link::Diagnosis;
 use crate::link::inferred::{self, Supply};
 use crate::load::{Loader, library};
-use crate::model::{Error, Form, Inputs, Report, Result, Target, UnitId};
+use crate::model::{Error, Form, Inputs, Origin, Report, Result, Target, UnitId};
 
 use crate::toolchain::Runtime;
 
@@ -31,6 +32,7 @@ pub fn check(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report> {
     for target in inputs.targets() {
         check_target(&inputs, target, &script, options, &mut report)?;
     }
+    check_freshness(&inputs, &paths, options, &mut report);
     let units: Vec<UnitId> = inputs
         .unit_ids()
         .filter(|&unit| inputs.file_of(unit).is_subject() && inputs[unit].form != Form::Program)
@@ -70,6 +72,19 @@ fn find_libraries(inputs: &Inputs, options: &Options) -> Result<Vec<PathBuf>> {
         }
     }
     Ok(found)
+}
+
+fn check_freshness(inputs: &Inputs, paths: &[PathBuf], options: &Options, report: &mut Report) {
+    if inputs.files.iter().all(|file| file.origin != Origin::Found) {
+        return;
+    }
+    let files: Vec<PathBuf> =
+        paths.iter().filter(|path| path.is_dir()).flat_map(|path| folder::files(path, records::is_record).0).collect();
+    let compilations = records::read(&files).unwrap_or_else(|error| {
+        report.summary.remarks.push(format!("objects are not compared with their headers: {error}"));
+        Vec::new()
+    });
+    report.findings.extend(options.selection().build(inputs, &compilations));
 }
 
 fn check_target(

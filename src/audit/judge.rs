@@ -10,6 +10,9 @@ use crate::model::{Finding, Inputs, Summary, UnitId};
 use crate::rules::Audit;
 use crate::toolchain::Runtime;
 
+/// With more loose objects than this, the picture shows only libraries.
+const MOST_OBJECTS_DRAWN: usize = 40;
+
 pub(super) struct Case<'a> {
     pub index: &'a Index<'a>,
     pub runtime: &'a Runtime,
@@ -53,7 +56,11 @@ pub(super) fn graph(case: &Case, options: &Options) -> Vec<(String, String, usiz
         return Vec::new();
     };
     let file = |at: usize| case.index.inputs.file_of(nodes[at]);
-    let shown = edges.iter().filter(|((from, to), _)| !case.runtime.owns(file(*from)) && !case.runtime.owns(file(*to)));
+    let is_object = |at: usize| file(at).archive.is_none() && case.index.inputs[nodes[at]].form.is_compiled();
+    let has_few_objects = (0..nodes.len()).filter(|&at| is_object(at)).count() <= MOST_OBJECTS_DRAWN;
+    let is_drawn: Vec<bool> =
+        (0..nodes.len()).map(|at| !case.runtime.owns(file(at)) && (has_few_objects || !is_object(at))).collect();
+    let shown = edges.iter().filter(|((from, to), _)| is_drawn[*from] && is_drawn[*to]);
     shown
         .map(|(&(from, to), needs)| {
             (file(from).path.display().to_string(), file(to).path.display().to_string(), needs.len())

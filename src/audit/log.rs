@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::link::Unbuilt;
 use crate::build::log::{self, Command};
+use crate::build::records::nearby;
 use crate::input::{folder, text};
 use crate::link::command::is_link_command;
 use crate::model::{Error, Result};
@@ -31,7 +32,11 @@ impl Log {
             let script = command.cmake_link_script().and_then(|script| text::read_bytes(&script).ok());
             script.map_or_else(|| vec![command.clone()], |script| log::commands(&script, &command.folder))
         };
-        let commands: Vec<Command> = commands.iter().flat_map(scripted).map(nearby).collect();
+        let commands: Vec<Command> = commands
+            .iter()
+            .flat_map(scripted)
+            .map(|command| Command { folder: nearby(&command.folder), ..command })
+            .collect();
         let links: Vec<Command> =
             commands.iter().filter(|command| is_link_command(&command.words)).unique().cloned().collect();
         let asks_libtool =
@@ -69,10 +74,4 @@ fn likely_folder(path: &Path, bytes: &[u8]) -> PathBuf {
             .sum::<usize>()
     };
     [path.with_file_name(""), PathBuf::new()].into_iter().dedup().max_by_key(inputs_found).unwrap_or_default()
-}
-
-/// Make names its folders in full, and paths read better from the working folder.
-fn nearby(command: Command) -> Command {
-    let here = std::env::current_dir().unwrap_or_default();
-    Command { folder: command.folder.strip_prefix(here).unwrap_or(&command.folder).to_owned(), ..command }
 }

@@ -2,6 +2,7 @@
 
 mod check;
 pub(crate) mod diff;
+pub(crate) mod explore;
 mod exports;
 mod judge;
 pub(crate) mod link;
@@ -11,5 +12,3 @@ mod promises;
 
 pub use check::check;
 pub use options::Options;
-
-pub(crate) use check::load;

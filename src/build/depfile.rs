@@ -24,7 +24,9 @@ pub(crate) fn parse(text: &[u8]) -> Option<(Vec<PathBuf>, Vec<PathBuf>)> {
         }
         match rest {
             [b':', ..] if ends_word => side = 1,
-            [] | [b'\n', ..] if !lists[0].is_empty() => return Some(lists.into()).filter(|(_, sources): &(_, Vec<_>)| !sources.is_empty()),
+            [] | [b'\n', ..] if !lists[0].is_empty() => {
+                return Some(lists.into()).filter(|(_, sources): &(_, Vec<_>)| !sources.is_empty());
+            }
             [] => return None,
             _ => {}
         }
@@ -37,7 +39,8 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Option<String> {
-        let show = |paths: Vec<PathBuf>| paths.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join("|");
+        let show =
+            |paths: Vec<PathBuf>| paths.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join("|");
         parse(text.as_bytes()).map(|(targets, sources)| format!("{} <- {}", show(targets), show(sources)))
     }
 

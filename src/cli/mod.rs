@@ -4,10 +4,13 @@ mod check;
 mod diff;
 mod explain;
 mod flags;
+mod graph;
 mod header_flags;
+mod includes;
 mod link;
 mod output;
 mod symbols;
+mod why;
 
 use std::ffi::OsString;
 use std::io::IsTerminal;
@@ -15,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::model::{Error, Inputs, Result};
+use crate::model::{Error, Problem, Result};
 use crate::report::printable;
 
 /// Demanglers recurse as deep as a name nests.
@@ -54,6 +57,12 @@ enum Command {
     Link(link::Args),
     /// List what each unit defines and needs
     Symbols(symbols::Args),
+    /// Tell who defines a name, who uses it, and what pulled it in
+    Why(why::Args),
+    /// Show what depends on what, or an order that links
+    Graph(graph::Args),
+    /// Show which headers took part in a build, from where and at what cost
+    Includes(includes::Args),
     /// Compare two releases of a library
     Diff(diff::Args),
     /// Explain a rule, or list them all
@@ -125,6 +134,9 @@ impl Cli {
                 Command::Check(args) => args.run(matches, &mut out),
                 Command::Link(args) => args.run(matches, &mut out),
                 Command::Symbols(args) => args.run(&mut out),
+                Command::Why(args) => args.run(&mut out),
+                Command::Graph(args) => args.run(&mut out),
+                Command::Includes(args) => args.run(&mut out),
                 Command::Diff(args) => args.run(matches, &mut out),
                 Command::Explain(args) => args.run(&mut out),
             }?;
@@ -135,9 +147,8 @@ impl Cli {
 }
 
 /// For the commands whose output has no place for findings.
-fn tell_problems(inputs: &Inputs) -> Status {
-    inputs
-        .problems
+fn tell_problems(problems: &[Problem]) -> Status {
+    problems
         .iter()
         .fold(Status::Clean, |_, problem| fail(&format!("{}; {}", printable(&problem.to_string()), problem.help)))
 }

@@ -57,7 +57,7 @@ impl Args {
             ListFormat::Text => symbols::write(out, &listing),
             ListFormat::Json => json::write(out, &listing),
         }?;
-        Ok(super::tell_problems(inputs))
+        Ok(super::tell_problems(&inputs.problems))
     }
 
     fn selects(&self, symbol: &Symbol, target: Target, patterns: &[Pattern]) -> bool {

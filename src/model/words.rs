@@ -51,6 +51,27 @@ pub(crate) fn quoted(word: &str) -> String {
     if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
 }
 
+/// Whether a header belongs to the compiler or the system.
+pub(crate) fn is_system_path(path: &str) -> bool {
+    const FOLDERS: [&str; 13] = [
+        "/usr/include/",
+        "/usr/local/include/",
+        "/lib/gcc/",
+        "/lib/gcc-cross/",
+        "/lib/clang/",
+        "/include/c++/",
+        "-eabi/include/",
+        "-linux-gnu/include/",
+        "mingw32/include/",
+        "/mingw-w64/include/",
+        ".sdk/",
+        "/Windows Kits/",
+        "/Microsoft Visual Studio/",
+    ];
+    let path = path.replace('\\', "/");
+    FOLDERS.iter().any(|folder| path.contains(folder))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

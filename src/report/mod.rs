@@ -2,11 +2,15 @@
 
 mod escape;
 pub(crate) mod github;
+pub(crate) mod graph;
 pub(crate) mod html;
+pub(crate) mod includes;
 pub(crate) mod json;
 pub(crate) mod manual;
 pub(crate) mod sarif;
 pub(crate) mod symbols;
+mod table;
 pub(crate) mod text;
+pub(crate) mod why;
 
 pub(crate) use escape::printable;

@@ -58,6 +58,8 @@ rules! {
     removed_symbol,
     changed_symbol,
     added_symbol,
+    stale_object,
+    stale_member,
 }
 
 pub(crate) fn find(name: &str) -> Option<&'static Rule> {

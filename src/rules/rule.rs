@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{ALL, Audit};
+use crate::build::records::Compilation;
 use crate::link::{Link, Unresolved};
 use crate::model::{Finding, Inputs, Severity};
 use crate::release::Comparison;
@@ -28,6 +29,8 @@ pub(crate) enum Check {
     Link(fn(&Audit, &Link) -> Vec<Finding>),
     /// Runs once over everything that was read.
     Inputs(fn(&Inputs) -> Vec<Finding>),
+    /// Runs once where folders are audited, with what their builds recorded.
+    Build(fn(&Inputs, &[Compilation]) -> Vec<Finding>),
     /// Runs once for each target of a `diff`.
     Releases(fn(&Comparison) -> Vec<Finding>),
 }
@@ -66,6 +69,13 @@ impl Selection {
     pub fn inputs(&self, inputs: &Inputs) -> Vec<Finding> {
         self.run(|check| match check {
             Check::Inputs(check) => check(inputs),
+            _ => Vec::new(),
+        })
+    }
+
+    pub fn build(&self, inputs: &Inputs, compilations: &[Compilation]) -> Vec<Finding> {
+        self.run(|check| match check {
+            Check::Build(check) => check(inputs, compilations),
             _ => Vec::new(),
         })
     }

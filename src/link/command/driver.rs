@@ -2,6 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
+use std::process::Output;
 
 use foldhash::HashSet;
 use rayon::prelude::*;
@@ -70,20 +71,65 @@ pub(super) fn links(words: &[OsString]) -> bool {
         has_extension(argument.words[0].as_ref(), &["h", "hpp", "hxx"])
             || argument.source.as_ref().is_some_and(|language| text(language).ends_with("header"))
     };
-    // Compilers also start their messages with their name, but then a colon follows it.
     let has_input = arguments
         .iter()
         .any(|argument| argument.is_input() && !is_header(argument) || argument.is("-l* -Wl,* -filelist"));
     has_input && !arguments.iter().any(|argument| argument.is(STOPS_EARLY) && !argument.is("-dumpdir -dumpbase"))
 }
 
-pub(super) fn expand(program: &OsStr, words: &[OsString], folder: &Path, scratch: &Path) -> Result<LinkCommand> {
+fn find(program: &OsStr, folder: &Path) -> Result<Compiler> {
     let located = if Path::new(program).components().count() > 1 { folder.join(program) } else { program.into() };
     let missing = || Error::Tool {
         program: text(program),
-        cause: "it is not installed, and only it knows what it adds to a link".into(),
+        cause: "this compiler is not installed, and ldlint has to ask it".into(),
     };
-    let compiler = Compiler::find(located).ok_or_else(missing)?.in_folder(folder);
+    Ok(Compiler::find(located).ok_or_else(missing)?.in_folder(folder))
+}
+
+/// Runs a compile command so that it only lists its headers: as a rule of Make, and with `-H` as a tree.
+pub(crate) fn list_headers(words: &[OsString], folder: &Path) -> Result<Output> {
+    let Some((Program::Driver, program, words)) = Program::split(words) else {
+        let program = words.first().map(|word| text(word)).unwrap_or_default();
+        return Err(Error::Tool {
+            program,
+            cause: "only GCC and Clang are asked for headers; compile with -MD instead".into(),
+        });
+    };
+    let (compiler, mut arguments) = (find(program, folder)?, group(words));
+    arguments.retain(|argument| !argument.is(WRITES_FILES) && !argument.is("-c -S -o* --output*"));
+    refuse_plugins(&compiler, &arguments)?;
+    let language = arguments
+        .iter()
+        .filter_map(|argument| argument.source.as_ref())
+        .flat_map(|language| [OsStr::new("-x"), language]);
+    let output = compiler
+        .clone()
+        .with(language)
+        .with(arguments.iter().flat_map(|argument| &argument.words))
+        .run(["-M", "-H"])?;
+    if output.status.success() {
+        Ok(output)
+    } else {
+        Err(refusal(&compiler, &output.stderr, "a source file does not preprocess"))
+    }
+}
+
+fn refuse_plugins(compiler: &Compiler, arguments: &[Argument]) -> Result<()> {
+    let flag = arguments
+        .iter()
+        .flat_map(|argument| &argument.words)
+        .map(|word| text(word))
+        .find(|word| listed(RUNS_CODE, word));
+    flag.map_or(Ok(()), |flag| {
+        Err(Error::Tool {
+            program: compiler.name(),
+            cause: format!("it is not run with `{flag}`, which would run another program"),
+        })
+    })
+}
+
+pub(super) fn expand(program: &OsStr, words: &[OsString], folder: &Path, scratch: &Path) -> Result<LinkCommand> {
+    let compiler = find(program, folder)?;
     let mut arguments = group(words);
     arguments.retain(|argument| !argument.is(WRITES_FILES));
     let compiled = compile_sources(&compiler, &arguments, scratch)?;
@@ -144,11 +190,8 @@ fn compile_sources(compiler: &Compiler, arguments: &[Argument], scratch: &Path) 
         .collect();
     let sources: Vec<(&OsString, &OsString)> =
         arguments.iter().filter_map(|argument| Some((&argument.words[0], argument.source.as_ref()?))).collect();
-    if let Some(flag) = flags.iter().find(|flag| listed(RUNS_CODE, &text(flag))).filter(|_| !sources.is_empty()) {
-        return Err(Error::Tool {
-            program: compiler.name(),
-            cause: format!("`{}` would run another program; compile the sources first", text(flag)),
-        });
+    if !sources.is_empty() {
+        refuse_plugins(compiler, arguments)?;
     }
     let compile = |(at, &(source, language)): (usize, &(&OsString, &OsString))| {
         let object = scratch.join(format!("{at}.o"));

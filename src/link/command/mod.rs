@@ -11,6 +11,7 @@ mod words;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+pub(crate) use driver::list_headers;
 pub(crate) use microsoft::Directives;
 pub(crate) use program::{Linker, is_link_command};
 pub(crate) use words::listed;

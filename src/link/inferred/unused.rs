@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use crate::build::records;
 use crate::format;
 use crate::index::Index;
 use crate::link::Unresolved;
@@ -71,8 +72,7 @@ fn names_used<'a>(index: &Index<'a>, unit: UnitId, programs: &[Program]) -> Opti
 
 /// Whether the program has part of the unit and lacks the rest, and is no older than it.
 fn was_linked_into(index: &Index, unit: UnitId, layout: &Layout, program: &Program) -> bool {
-    let modified =
-        |unit: UnitId| index.inputs.file_of(unit).path.metadata().and_then(|metadata| metadata.modified()).ok();
+    let modified = |unit: UnitId| records::modified(&index.inputs.file_of(unit).path);
     let mut definitions = layout.places.iter().filter(|place| place.global && place.section.is_some());
     let partly = definitions.clone().any(|place| program.names.contains(place.name))
         && definitions.any(|place| !program.names.contains(place.name));

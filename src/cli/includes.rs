@@ -1,0 +1,41 @@
+//! `ldlint includes`.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::Status;
+use super::flags::ListFormat;
+use crate::explore::includes::Build;
+use crate::model::Result;
+use crate::report::{includes, json};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  ldlint includes build/\n  ldlint includes build/ --why config.h")]
+pub(super) struct Args {
+    /// A build folder with dependency files, Ninja's records or a compile_commands.json
+    #[arg(value_name = "DIR", default_value = ".")]
+    folder: PathBuf,
+    /// Show where this header was found, and what included it
+    #[arg(long, value_name = "HEADER")]
+    why: Option<String>,
+    /// The form of the answer
+    #[arg(long, value_enum, default_value = "text", help_heading = "Output")]
+    format: ListFormat,
+    /// List every file and chain
+    #[arg(short, long, help_heading = "Output")]
+    verbose: bool,
+}
+
+impl Args {
+    pub fn run(self, out: &mut dyn Write) -> Result<Status> {
+        let build = Build::read(&self.folder)?;
+        match (&self.why, self.format) {
+            (Some(header), ListFormat::Text) => includes::write_provenance(out, &build.why(header)?, self.verbose),
+            (Some(header), ListFormat::Json) => json::write(out, &BTreeMap::from([("headers", &build.why(header)?)])),
+            (None, ListFormat::Text) => includes::write_survey(out, &build.survey(), self.verbose),
+            (None, ListFormat::Json) => json::write(out, &build.survey()),
+        }?;
+        Ok(build.failures.iter().fold(Status::Clean, |_, failure| super::fail(failure)))
+    }
+}

@@ -1,0 +1,6 @@
+//! How a build hangs together: answers to questions, where the rules give findings.
+
+pub(crate) mod graph;
+pub(crate) mod includes;
+mod inclusion;
+pub(crate) mod why;
