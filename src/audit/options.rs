@@ -8,13 +8,21 @@ use itertools::Itertools;
 
 use crate::header::HeaderOptions;
 use crate::model::words::list;
-use crate::model::{Error, Form, Inputs, Origin, Report, Result, UnitId};
+use crate::model::{Error, Form, Format, Inputs, Report, Result, Unit, UnitId};
 use crate::policy::{Baseline, Level, Levels};
 use crate::release::Contract;
 use crate::rules::{self, Check, Selection};
 use crate::toolchain::CompilerOptions;
 
-const NEED_MACHINE_CODE: [&str; 2] = ["writable-global", "static-initializer"];
+/// A rule, and the units that it has no means to check.
+type BlindSpot = (&'static str, fn(&Unit) -> bool);
+
+const BLIND_SPOTS: [BlindSpot; 2] = [
+    ("writable-global", |unit| matches!(unit.form, Form::Lto | Form::Opaque)),
+    ("static-initializer", |unit| {
+        matches!((unit.form, unit.target.format), (Form::Lto | Form::Opaque, _) | (Form::Shared, Format::Coff))
+    }),
+];
 
 /// How to audit. The default is what `ldlint` does with no flags and no configuration.
 #[derive(Clone, Default)]
@@ -63,17 +71,15 @@ impl Options {
     /// What the policy asks for and cannot check in these units, as remarks for the summary.
     pub(super) fn gaps(&self, inputs: &Inputs, units: &[UnitId]) -> Vec<String> {
         let absent = self.contract.absent_layers(inputs);
-        let absent = (!absent.is_empty()).then(|| format!("`may-depend-on` names no input with {}", list(absent)));
-        let is_unseen = |unit: &&UnitId| {
-            inputs[**unit].form != Form::Object
-                && (inputs.is_subject(**unit) || inputs.file_of(**unit).origin == Origin::Named)
-        };
-        let unseen = units.iter().filter(is_unseen).map(|&unit| inputs.file_of(unit).name()).unique().collect_vec();
+        let absent = (!absent.is_empty())
+            .then(|| format!("`may-depend-on` has an entry for {}, but no such input", list(absent)));
         let opted_in = self.selection().opted_in;
-        let blind = NEED_MACHINE_CODE.iter().filter(|rule| !unseen.is_empty() && opted_in.contains(rule));
-        let blind = blind
-            .map(|rule| format!("{rule} needs objects with machine code, so it passed over {}", list(unseen.clone())));
-        absent.into_iter().chain(blind).collect()
+        let blind_spot = |&(rule, is_unseen): &BlindSpot| {
+            let unseen = units.iter().filter(|&&unit| opted_in.contains(&rule) && is_unseen(&inputs[unit]));
+            let files = list(unseen.map(|&unit| inputs.file_of(unit).name()).unique());
+            (!files.is_empty()).then(|| format!("{rule} cannot see into {files}"))
+        };
+        absent.into_iter().chain(BLIND_SPOTS.iter().filter_map(blind_spot)).collect()
     }
 
     /// The last stage of every audit: applies the policy to the findings, and counts what is left.

@@ -71,13 +71,14 @@ fn is_acceptable(finding: &Finding) -> bool {
 }
 
 fn read(path: &Path) -> Result<Vec<Identity>> {
-    let source = text::read(path)?;
+    // JSON is Unicode, so other bytes are refused, where guessing a code page could change a name.
+    let source = text::read_bytes(path)?;
     let invalid = |error| Error::file(path, format!("it is not a baseline ({error}); --write-baseline writes one"));
-    let Version { schema } = serde_json::from_str(&source).map_err(invalid)?;
+    let Version { schema } = serde_json::from_slice(&source).map_err(invalid)?;
     if schema > SCHEMA {
         return Err(Error::file(path, format!("this baseline has schema {schema}, which needs a newer ldlint")));
     }
-    serde_json::from_str(&source).map(|Stored { accepted }| accepted).map_err(invalid)
+    serde_json::from_slice(&source).map(|Stored { accepted }| accepted).map_err(invalid)
 }
 
 /// One entry a line, so that a change reads well as a diff.

@@ -68,12 +68,12 @@ impl<'a> Setting<'a> {
         })
     }
 
-    /// A table's entries, in the order of the file.
+    /// A table's entries, in the order of the file. `schema` comes first, as it decides how to read the rest.
     pub fn entries(&self) -> Result<Vec<Self>> {
         let entries = self.value.as_table().ok_or_else(|| self.expected("a table"))?.iter();
         let entries =
             entries.map(|(key, value)| Self { key: key.get_ref(), offset: key.span().start, ..self.child(value) });
-        Ok(entries.sorted_by_key(|entry| entry.offset).collect())
+        Ok(entries.sorted_by_key(|entry| (entry.key != "schema", entry.offset)).collect())
     }
 
     /// A list's items. Any other value is a list of one.

@@ -1,7 +1,5 @@
 //! A project's own policy for its libraries.
 
-use itertools::Itertools;
-
 use super::{ExportList, NameSet, Spellings};
 use crate::model::{File, Inputs, Name, Pattern};
 
@@ -29,7 +27,7 @@ impl Contract {
 
     /// The entries of `may-depend-on` that bind a library. It is free where there are none.
     pub fn layers_of(&self, file: &File) -> Vec<&Layer> {
-        self.layers.iter().filter(|layer| layer.library.matches(file)).collect_vec()
+        self.layers.iter().filter(|layer| layer.library.matches(file)).collect()
     }
 
     /// The keys of `may-depend-on` that name no input, and so check nothing.

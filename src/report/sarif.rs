@@ -70,9 +70,9 @@ fn result(finding: &Finding, report: &Report, checkout: &Checkout) -> Value {
     })
 }
 
-/// In SARIF, `[text](target)` in a message is a link.
+/// In a SARIF message, `[text](target)` is a link and `{0}` a placeholder.
 fn message(text: &str) -> Value {
-    json!({"text": text.replace("](", "\\](")})
+    json!({"text": text.replace("](", "\\](").replace('{', "{{").replace('}', "}}")})
 }
 
 fn physical(place: &Place) -> Value {

@@ -1,5 +1,4 @@
 use foldhash::HashSet;
-use itertools::Itertools;
 
 use super::{Audit, Check, Rule};
 use crate::model::{Finding, Severity, UnitId};
@@ -31,10 +30,12 @@ fn forbidden(audit: &Audit) -> Vec<Finding> {
         let (spellings, definers) = (Spellings::of(name), definitions.get(name.link).map_or(&[][..], Vec::as_slice));
         let is_banned = banned.as_ref().is_some_and(|banned| banned.contains(&spellings));
         let is_unlisted = || allowed.as_ref().is_some_and(|allowed| !allowed.contains(&spellings));
-        let (users, verdict) = match () {
-            () if is_banned => (outsiders(audit, users, definers), "forbids"),
-            () if definers.is_empty() && !name.is_compiler_helper() && is_unlisted() => (users, "does not allow"),
-            () => return None,
+        let (users, verdict) = if is_banned {
+            (outsiders(audit, users, definers), "forbids")
+        } else if definers.is_empty() && !name.is_compiler_helper() && is_unlisted() {
+            (users, "does not allow")
+        } else {
+            return None;
         };
         let message = format!("the policy {verdict} the use of `{}`", spellings.source);
         let finding = Finding::new(message, "do without it, or add an exception for the member that needs it");
@@ -51,5 +52,5 @@ fn outsiders<'a>(audit: &Audit, users: Vec<Global<'a>>, definers: &[Global]) -> 
         (unit.member.is_some() || !unit.form.is_compiled()).then_some(unit.file)
     };
     let owners: HashSet<_> = definers.iter().map(|definer| library(definer.unit)).collect();
-    users.into_iter().filter(|user| !owners.contains(&library(user.unit))).collect_vec()
+    users.into_iter().filter(|user| !owners.contains(&library(user.unit))).collect()
 }

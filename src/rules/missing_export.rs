@@ -19,6 +19,10 @@ Define it as a global, or take it off the list. A glob that matches nothing is n
 
 fn missing(audit: &Audit) -> Vec<Finding> {
     let Some(list) = audit.contract.exports.as_ref().filter(|_| audit.link.is_none()) else { return Vec::new() };
+    // An unreadable member may have any name.
+    if !audit.inputs.problems.is_empty() {
+        return Vec::new();
+    }
     let surface = Surface::audited(audit.index, audit.resolution).libraries();
     let defined = surface.definitions().into_values().map(|same| Spellings::with_link_name(same[0].name)).collect_vec();
     let missing = list.missing(&defined);

@@ -2,8 +2,8 @@ use rayon::prelude::*;
 
 use super::{Audit, Check, Rule};
 use crate::format;
-use crate::model::words::list;
-use crate::model::{Content, Finding, Layout, Location, Relocation, Section, UnitId};
+use crate::model::words::{count, list};
+use crate::model::{Content, Finding, Form, Layout, Location, Relocation, Section, UnitId};
 use crate::release::Surface;
 
 pub(super) static RULE: Rule = Rule {
@@ -16,7 +16,7 @@ the unit. It slows start-up, and its order against other units is not defined. B
 including `<iostream>` is enough.
 
 Make the variable `constexpr` or `constinit`, or build it on first use as a function's `static`. \
-The start-up code of sanitizers and coverage is exempt.",
+In an object, the start-up code of sanitizers and coverage is exempt. A DLL keeps no table to read.",
     checks: &[Check::Units(initializers)],
 };
 
@@ -30,19 +30,21 @@ fn initializers(audit: &Audit) -> Vec<Finding> {
 }
 
 fn finding(audit: &Audit, unit: UnitId) -> Option<Finding> {
-    let layout = format::layout(&audit.inputs[unit])?;
-    let tables = layout.sections.iter().filter(|section| section.content == Content::Initializers);
-    let mut functions: Vec<Option<String>> = tables
-        .flat_map(|table| table.relocations.iter().map(move |pointer| (table, pointer)))
-        .map(|(table, pointer)| function(&layout, table, pointer).map(|name| audit.name(name).to_string()))
-        .take(MOST_NAMED)
-        .collect();
-    functions.retain(|name| !name.as_ref().is_some_and(|name| INSTRUMENTATION.iter().any(|mark| name.contains(mark))));
-    functions.first()?;
+    let functions = match audit.inputs[unit].form {
+        Form::Shared => count(format::linked::initializers(&audit.inputs[unit]).filter(|&total| total > 0)? as usize, "function"),
+        _ => functions(audit, &format::layout(&audit.inputs[unit])?)?,
+    };
     let message = format!("{} runs code before `main`", audit.inputs.short_name(unit));
-    let finding = Finding::new(message, "make its globals `constexpr`, or build them on first use").at([Location::of_unit(audit.inputs, unit)]);
-    let names = list(functions.into_iter().flatten());
-    Some(if names.is_empty() { finding } else { finding.detail(format!("it runs {names}")) })
+    let finding = Finding::new(message, "make its globals `constexpr`, or build them on first use");
+    Some(finding.at([Location::of_unit(audit.inputs, unit)]).detail(format!("it runs {functions}")))
+}
+
+/// The initializers of an object, in words. None where it has none of its own.
+fn functions(audit: &Audit, layout: &Layout) -> Option<String> {
+    let tables = layout.sections.iter().filter(|section| section.content == Content::Initializers);
+    let names = tables.flat_map(|table| table.relocations.iter().map(|pointer| function(layout, table, pointer)));
+    let names = names.take(MOST_NAMED).map(|name| name.map_or_else(|| "a function".to_owned(), |name| audit.name(name).to_string()));
+    Some(list(names.filter(|name| !INSTRUMENTATION.iter().any(|mark| name.contains(mark))))).filter(|names| !names.is_empty())
 }
 
 /// The name of the function that a table's entry points to.

@@ -4,13 +4,13 @@ use rayon::prelude::*;
 
 use super::{Audit, Check, Rule};
 use crate::format;
-use crate::model::{Binding, Content, Finding, Kind, Location, Name, Symbol, UnitId};
+use crate::model::{Binding, Content, Finding, Form, Kind, Location, Name, Place, Symbol, Unit, UnitId};
 use crate::release::Surface;
 
 pub(super) static RULE: Rule = Rule {
     name: "writable-global",
     level: None,
-    summary: "A variable outside any function's stack can be written.",
+    summary: "A global or static variable can be written.",
     explanation: "\
 Mutable state with static storage is shared by every thread and every user of a library, whether it \
 is global or `static`. A table that lacks `const` also costs memory in each process, and RAM in \
@@ -18,7 +18,8 @@ firmware.
 
 Make it `const` (for a pointer, `const char *const`), or move it into a context that the caller owns. \
 Thread-local variables and the names that compilers make or merge are exempt. A `const` object with \
-a constructor is reported, since it is written at start-up.",
+a constructor is reported, since it is written at start-up. Of a shared library, only the exports \
+are seen.",
     checks: &[Check::Units(writable)],
 };
 
@@ -49,15 +50,26 @@ fn source_name(name: Name) -> String {
 
 fn variables<'a>(audit: &Audit<'a>, unit: UnitId) -> Vec<&'a Symbol<'a>> {
     let unit = &audit.inputs[unit];
-    let layout = format::layout(unit).unwrap_or_default();
-    let places = layout.places.iter().filter(|place| layout.section_of(place).is_some_and(|section| section.content == Content::Variables));
-    let writable: HashSet<&[u8]> = places.map(|place| place.name).collect();
+    let writable = writable_names(unit);
     let is_variable = |symbol: &&Symbol| {
         let name = audit.name(symbol.name);
+        let is_linked = !unit.form.is_compiled();
+        // A DLL's export table drops the `_` of x86 names.
+        let is_writable = symbol.binding == Binding::Common || writable.contains(symbol.name) || is_linked && writable.contains(name.bare);
         let is_made = name.is_compiler_made()
+            || is_linked && name.is_linker_made()
             || BOOKKEEPING.iter().any(|prefix| name.bare.starts_with(prefix.as_bytes()))
             || name.bare.ends_with(b"$tlv$init");
-        (symbol.binding == Binding::Common || writable.contains(symbol.name)) && symbol.kind == Kind::Data && !symbol.merged && !is_made
+        is_writable && symbol.kind == Kind::Data && !symbol.merged && !is_made
     };
     unit.symbols.iter().chain(&unit.locals).filter(is_variable).collect()
+}
+
+fn writable_names(unit: &Unit) -> HashSet<Vec<u8>> {
+    if unit.form == Form::Shared {
+        return format::linked::writable_exports(unit).into_iter().flatten().collect();
+    }
+    let layout = format::layout(unit).filter(|_| unit.form == Form::Object).unwrap_or_default();
+    let is_writable = |place: &&Place| layout.section_of(place).is_some_and(|section| section.content == Content::Variables);
+    layout.places.iter().filter(is_writable).map(|place| place.name.to_vec()).collect()
 }

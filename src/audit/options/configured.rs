@@ -62,7 +62,7 @@ const EXCEPTION_KEYS: &[Key<Exception>] = &[
     }),
     ("symbol", |exception, value| value.text().map(|glob| exception.symbol = Some(Pattern::new(&glob)))),
     ("member", |exception, value| value.text().map(|glob| exception.member = Some(Pattern::new(&glob)))),
-    ("reason", |_, value| value.text().map(drop)),
+    ("reason", |_, _| Ok(())),
 ];
 
 impl Options {

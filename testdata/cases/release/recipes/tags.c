@@ -1,0 +1,1 @@
+const int tiff_tags[4] = {256};

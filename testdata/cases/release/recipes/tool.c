@@ -1,0 +1,3 @@
+int tiff_read(int value);
+
+int main(void) { return tiff_read(0); }
