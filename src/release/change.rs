@@ -33,7 +33,7 @@ impl<'a> Change<'a> {
             (Aspect::Kind, is_known(a) && is_known(b) && a.kind != b.kind),
             (Aspect::Size, is_sized(a) && is_sized(b) && a.size != b.size),
             (Aspect::Visibility, !old.is_merged() && a.hidden != b.hidden),
-            (Aspect::Weakness, !old.is_merged() && gives_way(&old) != gives_way(&new)),
+            (Aspect::Weakness, old.is_chosen() && gives_way(&old) != gives_way(&new)),
         ];
         let aspects: Vec<Aspect> =
             aspects.into_iter().filter(|&(_, differs)| differs).map(|(aspect, _)| aspect).collect();

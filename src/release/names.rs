@@ -44,6 +44,22 @@ const ADDED_PREFIXES: [&str; 8] = [
     "__xpg_",
 ];
 
+/// The functions that C libraries hide behind a macro, and the macro.
+const BEHIND_MACROS: [(&str, &str); 12] = [
+    ("__errno_location", "errno"),
+    ("__errno", "errno"),
+    ("__error", "errno"),
+    ("_errno", "errno"),
+    ("__assert_fail", "assert"),
+    ("__assert_func", "assert"),
+    ("__assert_rtn", "assert"),
+    ("_assert", "assert"),
+    ("_wassert", "assert"),
+    ("__stdinp", "stdin"),
+    ("__stdoutp", "stdout"),
+    ("__stderrp", "stderr"),
+];
+
 /// The ways in which a policy may spell one name.
 pub(crate) struct Spellings {
     pub source: String,
@@ -76,6 +92,9 @@ impl Spellings {
 fn as_written(bare: &str) -> &str {
     if bare.starts_with('?') {
         return bare;
+    }
+    if let Some((_, written)) = BEHIND_MACROS.iter().find(|&&(hidden, _)| hidden == bare) {
+        return written;
     }
     let name = ADDED_PREFIXES.iter().find_map(|prefix| bare.strip_prefix(prefix)).unwrap_or(bare);
     let suffix = ["@", "$UNIX2003", "$INODE64", "$DARWIN_EXTSN"].iter().filter_map(|mark| name.find(mark)).min();
@@ -151,6 +170,7 @@ mod tests {
         for (glob, link, triple) in [
             ("sprintf", "__sprintf_chk", "x86_64-linux-gnu"),
             ("sscanf", "__isoc99_sscanf", "x86_64-linux-gnu"),
+            ("assert", "___assert_rtn", "arm64-apple-macos"),
             ("fopen", "fopen64", "i686-linux-gnu"),
             ("memcpy", "memcpy@GLIBC_2.2.5", "x86_64-linux-gnu"),
             ("stat", "_stat$INODE64", "x86_64-apple-macos"),

@@ -56,21 +56,26 @@ pub(crate) struct Surface<'a> {
 }
 
 impl<'a> Surface<'a> {
-    /// The audited units, one for all copies, and the images that were named.
-    pub fn audited(index: &'a Index<'a>, resolution: &Resolution) -> Self {
+    /// The audited units, one for all copies.
+    pub fn compiled(index: &'a Index<'a>, resolution: &Resolution) -> Self {
         let inputs = index.inputs;
         // Of a unit's copies, the one in a library is the one that ships.
         let compiled = resolution.units.iter().copied().sorted_by_key(|&unit| inputs[unit].member.is_none());
         let compiled = compiled.filter(|&unit| inputs.is_subject(unit)).unique_by(|&unit| resolution.original(unit));
-        let mut units = compiled.collect_vec();
+        Self { index, units: compiled.sorted().collect() }
+    }
+
+    /// With the linked files that were named. Those in a build folder only repeat its objects,
+    /// or are other projects', so they count only where there is nothing else.
+    pub fn with_images(mut self) -> Self {
+        let (inputs, target) = (self.index.inputs, self.index.target);
         let images =
-            inputs.unit_ids().filter(|&unit| !inputs[unit].form.is_compiled() && inputs[unit].target == index.target);
+            inputs.unit_ids().filter(|&unit| !inputs[unit].form.is_compiled() && inputs[unit].target == target);
         let (named, found): (Vec<_>, Vec<_>) = images
             .filter(|&unit| inputs.file_of(unit).is_subject())
             .partition(|&unit| inputs.file_of(unit).origin == Origin::Named);
-        // In a build folder, linked files only repeat its objects, and may be other projects'.
-        units.extend(if units.is_empty() && named.is_empty() { found } else { named });
-        Self { index, units: units.into_iter().sorted().collect() }
+        self.units.extend(if self.units.is_empty() && named.is_empty() { found } else { named });
+        self
     }
 
     /// Every unit that the user asked about.

@@ -34,7 +34,7 @@ fn is_breach(audit: &Audit, need: &Need) -> bool {
     let is_library = |unit: UnitId| audit.inputs[unit].member.is_some() || !audit.inputs[unit].form.is_compiled();
     let is_in_bounds = |entry: &Entry| {
         let file = audit.inputs.file_of(entry.unit);
-        !file.is_subject() || layers.iter().any(|layer| layer.permits(file))
+        !file.is_subject() || audit.runtime.owns(file) || layers.iter().any(|layer| layer.permits(file))
     };
     let mut suppliers = audit.index.definitions(need.name).iter().filter(|entry| is_library(entry.unit)).peekable();
     !layers.is_empty()

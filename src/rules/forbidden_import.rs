@@ -18,12 +18,20 @@ not hold the inputs' own names, nor the compiler's helpers, such as `__stack_chk
     checks: &[Check::Units(forbidden)],
 };
 
+impl<'a> Audit<'a> {
+    /// The units that a policy binds. A link's shared libraries are no part of its output.
+    pub(super) fn surface(&self) -> Surface<'a> {
+        let compiled = Surface::compiled(self.index, self.resolution);
+        if self.link.is_some() { compiled } else { compiled.with_images() }
+    }
+}
+
 fn forbidden(audit: &Audit) -> Vec<Finding> {
     let (banned, allowed) = (&audit.contract.forbidden_imports, &audit.contract.allowed_imports);
     if banned.is_none() && allowed.is_none() {
         return Vec::new();
     }
-    let surface = Surface::audited(audit.index, audit.resolution);
+    let surface = audit.surface();
     let definitions = surface.definitions();
     let finding = |users: Vec<Global>| {
         let name = users[0].name;

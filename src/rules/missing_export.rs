@@ -3,7 +3,7 @@ use itertools::Itertools;
 
 use super::{Audit, Check, Rule};
 use crate::model::{Finding, Location, Severity};
-use crate::release::{Spellings, Surface};
+use crate::release::Spellings;
 
 pub(super) static RULE: Rule = Rule {
     name: "missing-export",
@@ -23,7 +23,7 @@ fn missing(audit: &Audit) -> Vec<Finding> {
     if !audit.inputs.problems.is_empty() {
         return Vec::new();
     }
-    let surface = Surface::audited(audit.index, audit.resolution).libraries();
+    let surface = audit.surface().libraries();
     let defined = surface.definitions().into_values().map(|same| Spellings::with_link_name(same[0].name)).collect_vec();
     let missing = list.missing(&defined);
     let locals = surface.units.iter().flat_map(|&unit| audit.inputs[unit].locals.iter().map(move |local| (unit, local)));

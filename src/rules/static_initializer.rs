@@ -4,7 +4,6 @@ use super::{Audit, Check, Rule};
 use crate::format;
 use crate::model::words::{count, list};
 use crate::model::{Content, Finding, Form, Layout, Location, Relocation, Section, UnitId};
-use crate::release::Surface;
 
 pub(super) static RULE: Rule = Rule {
     name: "static-initializer",
@@ -26,7 +25,7 @@ const INSTRUMENTATION: [&str; 5] = [".module_ctor", "_sub_I_00099_", "_sub_I_001
 const MOST_NAMED: usize = 64;
 
 fn initializers(audit: &Audit) -> Vec<Finding> {
-    Surface::audited(audit.index, audit.resolution).units.par_iter().filter_map(|&unit| finding(audit, unit)).collect()
+    audit.surface().units.par_iter().filter_map(|&unit| finding(audit, unit)).collect()
 }
 
 fn finding(audit: &Audit, unit: UnitId) -> Option<Finding> {

@@ -1,6 +1,6 @@
 use super::{Audit, Check, Rule};
 use crate::model::{Finding, Severity};
-use crate::release::{Global, Spellings, Surface};
+use crate::release::{Global, Spellings};
 
 pub(super) static RULE: Rule = Rule {
     name: "unexpected-export",
@@ -26,5 +26,5 @@ fn unexpected(audit: &Audit) -> Vec<Finding> {
                 .folded("", " are global but not in the export list")
         })
     };
-    Surface::audited(audit.index, audit.resolution).libraries().definitions().into_values().filter_map(finding).collect()
+    audit.surface().libraries().definitions().into_values().filter_map(finding).collect()
 }

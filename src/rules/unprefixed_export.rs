@@ -2,7 +2,7 @@ use itertools::Itertools;
 
 use super::{Audit, Check, Rule};
 use crate::model::{Finding, Severity};
-use crate::release::{Global, Surface};
+use crate::release::Global;
 
 pub(super) static RULE: Rule = Rule {
     name: "unprefixed-export",
@@ -33,5 +33,5 @@ fn unprefixed(audit: &Audit) -> Vec<Finding> {
                 .folded("", format!(" are global and do not start with {prefixes}"))
         })
     };
-    Surface::audited(audit.index, audit.resolution).libraries().definitions().into_values().filter_map(finding).collect()
+    audit.surface().libraries().definitions().into_values().filter_map(finding).collect()
 }

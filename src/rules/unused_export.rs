@@ -2,7 +2,7 @@ use foldhash::HashSet;
 
 use super::{Audit, Check, Rule};
 use crate::model::{Binding, Finding, Form, Name};
-use crate::release::{Global, Spellings, Surface};
+use crate::release::{Global, Spellings};
 
 pub(super) static RULE: Rule = Rule {
     name: "unused-export",
@@ -18,7 +18,7 @@ Make it `static`, or remove it. A name that only `dlsym` or a linker script uses
 };
 
 fn unused(audit: &Audit) -> Vec<Finding> {
-    let surface = Surface::audited(audit.index, audit.resolution);
+    let surface = audit.surface();
     let exported = surface.units.iter().flat_map(|&unit| audit.inputs[unit].directive_values("export"));
     let exported: HashSet<&str> = exported.filter_map(|value| Some(value.split(',').next()?.trim_matches('"'))).collect();
     let is_public = |name: Name| {

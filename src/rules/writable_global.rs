@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::{Audit, Check, Rule};
 use crate::format;
 use crate::model::{Binding, Content, Finding, Form, Kind, Location, Name, Place, Symbol, Unit, UnitId};
-use crate::release::Surface;
 
 pub(super) static RULE: Rule = Rule {
     name: "writable-global",
@@ -28,7 +27,7 @@ const BOOKKEEPING: [&str; 9] =
     ["_ZT", "_ZStL", "_ZNSt", "__emutls_", "__tls_guard", "_tls_", "OBJC_", "_OBJC_", "_MergedGlobals"];
 
 fn writable(audit: &Audit) -> Vec<Finding> {
-    let units = Surface::audited(audit.index, audit.resolution).units;
+    let units = audit.surface().units;
     let variables: Vec<(UnitId, &Symbol)> =
         units.par_iter().flat_map_iter(|&unit| variables(audit, unit).into_iter().map(move |symbol| (unit, symbol))).collect();
     let finding = |(link_name, same): (&[u8], Vec<(UnitId, &Symbol)>)| {

@@ -87,6 +87,8 @@ const HELPER_PREFIXES: &[&str] = &[
     "alloca_probe",
     // Exceptions, guards and type information of C++.
     "cxa_",
+    "dynamic_cast",
+    "RTDynamicCast",
     "gxx_personality",
     "gcc_personality",
     "Unwind_",

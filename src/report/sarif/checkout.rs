@@ -28,10 +28,18 @@ impl Checkout {
 
     /// The source line where that is known, or else the file that was audited.
     pub fn place(&self, location: &Location) -> Place {
-        let whole = without_dots(&self.working_folder.join(location.file.as_ref().unwrap_or(&location.path)));
+        let whole = without_dots(&self.file_of(location));
         let inside = whole.strip_prefix(&self.root).ok();
         let path = inside.unwrap_or(&whole).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
         Place { path, line: location.line.filter(|&line| line > 0), is_inside: inside.is_some() }
+    }
+
+    /// A source is named as its compiler saw it, from a folder that is likely at or above the object.
+    fn file_of(&self, location: &Location) -> PathBuf {
+        let audited = without_dots(&self.working_folder.join(&location.path));
+        let Some(source) = location.file.as_ref().filter(|&source| *source != location.path) else { return audited };
+        let mut near_the_object = audited.ancestors().skip(1).map(|folder| folder.join(source));
+        near_the_object.find(|path| path.is_file()).unwrap_or_else(|| self.working_folder.join(source))
     }
 
     /// The first of the places that a reviewer can be shown best.
