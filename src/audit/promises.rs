@@ -1,6 +1,6 @@
 //! Holds a library to its headers.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::header::{Need, Promise, Promises};
 use crate::index::Index;
@@ -17,8 +17,16 @@ pub(super) fn add_broken<'a>(
     unresolved: &mut Vec<Unresolved<'a>>,
     summary: &mut Summary,
 ) {
+    // The index leaves programs out, but one that is audited alone is what keeps the promises.
+    let programs =
+        index.inputs.units.iter().filter(|unit| unit.form == Form::Program && index.subjects().next().is_none());
+    let linked: HashSet<&[u8]> =
+        programs.flat_map(|unit| &unit.symbols).filter(|symbol| symbol.defined).map(|symbol| symbol.name).collect();
     let is_kept = |name: &[u8]| {
-        !index.definitions_of(name).is_empty() || supply.has(index, name) || Name::new(name, index.target).is_main()
+        !index.definitions_of(name).is_empty()
+            || linked.contains(name)
+            || supply.has(index, name)
+            || Name::new(name, index.target).is_main()
     };
     let positions: HashMap<&[u8], usize> = unresolved.iter().map(|missing| missing.name).zip(0..).collect();
     let is_opaque = index.subjects().any(|unit| index.inputs[unit].form == Form::Opaque);

@@ -123,10 +123,10 @@ impl Reader<'_> {
             first.into_iter().chain([header]).map(|header| self.sources.readable(header)).collect();
         let search = self.sources.search_flags(header);
         let (as_c, as_cpp) = (|| self.c.read(&paths, &search), || self.cpp.read(&paths, &search));
-        let is_ambiguous = header.path.extension().is_some_and(|extension| extension == "h");
+
         match self.language {
             Some(Language::C) => as_c(),
-            None if is_ambiguous => match as_c() {
+            None if !header.is_named_as_cpp() => match as_c() {
                 Ok(reading) if self.is_kept_as_cpp(&reading) => as_cpp().or_else(|failure| {
                     if cpp::is_installed() && !failure.lacks_a_file() { Ok(reading) } else { Err(failure) }
                 }),

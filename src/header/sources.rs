@@ -41,6 +41,12 @@ pub(super) struct Header {
     pub found: bool,
 }
 
+impl Header {
+    pub fn is_named_as_cpp(&self) -> bool {
+        !folder::has_extension(&self.path, &["h"]) && folder::has_extension(&self.path, &EXTENSIONS)
+    }
+}
+
 pub(super) struct Sources {
     pub headers: Vec<Header>,
     folders: Vec<PathBuf>,
