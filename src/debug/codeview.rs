@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use gimli::{EndianSlice, LittleEndian, Reader, Result};
 
 use super::lines::{Lines, Row};
-use super::source::{LONGEST_PATH, SourceFile};
+use super::source::SourceFile;
 use crate::format::debug_sections::DebugSections;
 
 type Bytes<'a> = EndianSlice<'a, LittleEndian>;
@@ -19,6 +19,7 @@ const LF_STRING_ID: u16 = 0x1605;
 const FIRST_TYPE_INDEX: u32 = 0x1000;
 /// Line numbers that only tell a debugger how to step.
 const NO_LINE: [u32; 3] = [0, 0xfe_efee, 0xf0_0f00];
+const LONGEST_PATH: usize = 4096;
 
 pub(super) fn lines(sections: &DebugSections) -> Result<Lines> {
     let subsections = subsections(Bytes::new(sections.get(".debug$S"), LittleEndian))?;

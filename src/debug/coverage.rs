@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::dwarf::{Dwarf, Node, Tree};
 use crate::format::debug_sections::{self, DebugSections};
 use crate::model::words::{count, number};
-use crate::model::{Form, Inputs, Unit, UnitId};
+use crate::model::{Form, Inputs, Name, Unit, UnitId};
 
 /// How many units of each file are looked at to tell whether it has debug information.
 const SAMPLE: usize = 3;
@@ -67,9 +67,29 @@ pub(crate) fn remark(inputs: &Inputs, units: &[UnitId], deep: bool) -> Option<St
 }
 
 fn shortfall(inputs: &Inputs, units: &[UnitId]) -> Option<String> {
-    let gaps: Vec<Gap> = units.par_iter().filter_map(|&unit| with_types(&inputs[unit], |_, _| ()).err()).collect();
+    let examine = |&unit: &UnitId| with_types(&inputs[unit], |_, tree| omits_declarations(&inputs[unit], tree));
+    let outcomes: Vec<Result<bool, Gap>> = units.par_iter().map(examine).collect();
+    let gaps = outcomes.iter().filter_map(|outcome| outcome.err()).sorted().collect_vec();
     let reasons =
-        gaps.iter().sorted().dedup_with_count().map(|(total, gap)| format!("{} {}", number(total), gap.reason()));
-    let (missed, all) = (number(gaps.len()), count(units.len(), "object"));
-    (!gaps.is_empty()).then(|| format!("--deep could not compare {missed} of {all}: {}", reasons.format(", ")))
+        gaps.iter().dedup_with_count().map(|(total, gap)| format!("{} {}", number(total), gap.reason())).join(", ");
+    let missed = (!gaps.is_empty())
+        .then(|| format!("could not compare {} of {}: {reasons}", number(gaps.len()), count(units.len(), "object")));
+    let partial = outcomes.iter().filter(|&&outcome| outcome == Ok(true)).count();
+    let partial = (partial > 0).then(|| {
+        format!(
+            "found no declarations in {} (Clang records those of functions only when it optimises)",
+            count(partial, "object")
+        )
+    });
+    missed.into_iter().chain(partial).reduce(|a, b| format!("{a}; it {b}")).map(|text| format!("--deep {text}"))
+}
+
+/// Whether the unit uses names, and does not say what it takes any of them to be.
+fn omits_declarations(unit: &Unit, tree: &Tree) -> bool {
+    if !tree.nodes().next().is_some_and(|node| node.compilation().is_clang()) {
+        return false;
+    }
+    let (symbols, wanted) = (tree.symbols(), unit.symbols.iter().filter(|symbol| symbol.is_needed()));
+    let names = wanted.map(|symbol| Name::new(symbol.name, unit.target)).filter(|name| !name.is_compiler_made());
+    names.map(|name| symbols.get(name).is_some()).all_equal_value().is_ok_and(|is_described| !is_described)
 }

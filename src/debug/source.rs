@@ -6,7 +6,6 @@ use std::sync::Arc;
 use crate::model::Location;
 use crate::model::words::text;
 
-pub(super) const LONGEST_PATH: usize = 4096;
 /// Parts of the paths under which compilers, C libraries and SDKs keep their headers.
 const SYSTEM_FOLDERS: [&str; 13] = [
     "/usr/include/",

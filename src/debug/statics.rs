@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::dwarf::{Node, Tree};
 use super::source::Source;
-use super::types::{Converter, Id};
+use super::types::Converter;
 use crate::format;
 use crate::format::debug_sections::DebugSections;
 use crate::model::words::text;
@@ -16,7 +16,7 @@ pub(crate) struct Static {
     pub name: String,
     /// The function that it is declared in.
     pub function: Option<String>,
-    pub ty: Id,
+
     pub source: Source,
 }
 
@@ -52,9 +52,12 @@ fn describe<'t>(node: Node<'t>, converter: &mut Converter<'t>) -> Option<Static>
     if node.is_artificial || node.has_private_argument() || node.scopes().any(Node::has_linkage) {
         return None;
     }
-    let ty = Some(converter.type_of(node)).filter(|&ty| !converter.pool.is_const(ty))?;
+    let ty = converter.type_of(node);
+    if converter.pool.is_const(ty) {
+        return None;
+    }
     let function = node.scopes().find(|scope| scope.is(gimli::DW_TAG_subprogram)).and_then(Node::name).map(text);
-    Some(Static { name: text(node.name()?), function, ty, source })
+    Some(Static { name: text(node.name()?), function, source })
 }
 
 /// A thread-local variable has no address, but its relocations name it.

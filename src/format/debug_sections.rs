@@ -14,13 +14,15 @@ use crate::model::{Form, Format, Unit};
 /// The sections that are read, by the names that they have without a format's prefix.
 const WANTED: [&str; 10] =
     ["_info", "_types", "_abbrev", "_str", "_str_offsets", "_addr", "_line", "_line_str", "$S", "$T"];
-/// How many times its own size an object may unpack to. Real ones stay under ten.
-const MOST_GROWTH: u64 = 200;
+/// How many times its own size an object may unpack to.
+const MOST_GROWTH: u64 = 64;
 /// Readers take an address of zero for discarded code.
 const FIRST_ADDRESS: u64 = 0x1000;
 
 pub(crate) struct DebugSections<'a> {
     pub little_endian: bool,
+    /// The size of the whole object, which bounds what is worth spending on it.
+    pub file_size: usize,
     contents: HashMap<&'static str, Cow<'a, [u8]>>,
     /// By section number: its address, or for a debug section its offset among its namesakes.
     starts: Vec<u64>,
@@ -73,7 +75,12 @@ impl<'a> DebugSections<'a> {
     pub fn read(unit: &Unit<'a>) -> Option<Self> {
         let file = File::parse(unit.bytes).ok()?;
         let starts = vec![0; file.sections().count() + 1];
-        let mut sections = Self { little_endian: file.is_little_endian(), contents: HashMap::default(), starts };
+        let mut sections = Self {
+            little_endian: file.is_little_endian(),
+            file_size: unit.bytes.len(),
+            contents: HashMap::default(),
+            starts,
+        };
         sections.place(&file, unit.bytes.len() as u64 * MOST_GROWTH)?;
         // Sections may share their relocations, so only the file's size bounds the work.
         let mut budget = unit.bytes.len();

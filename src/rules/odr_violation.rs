@@ -61,12 +61,11 @@ fn violations(audit: &Audit) -> Vec<Finding> {
         name.match_indices("::").any(|(end, _)| names.contains(&name[..end]))
     };
     let functions = disputed(audit, types, |side| side.unit.functions.clone());
-    findings.par_extend(
-        functions
-            .par_iter()
-            .filter_map(|(_, versions)| report_function(audit, types, versions))
-            .filter(|finding| !is_member(finding)),
-    );
+    let functions: Vec<Finding> =
+        functions.par_iter().filter_map(|(_, versions)| report_function(audit, types, versions)).collect();
+    // A constructor has several link names.
+    findings
+        .extend(functions.into_iter().filter(|finding| !is_member(finding)).unique_by(|finding| finding.name.clone()));
     findings
 }
 
@@ -103,12 +102,8 @@ fn class_violation<'a>(audit: &Audit, types: &'a Types, tag: Id, versions: &[Ver
     first_conflict(audit, versions, |[(a, ours), (b, theirs)]| {
         let mismatch = Comparison::of_classes([types.side(a)?, types.side(b)?]).mismatch([ours, theirs])?;
         let Fault::Layout(contrast) = mismatch.fault else { return None };
-        Some(Violation {
-            tag,
-            units: [a, b],
-            records: [types.pool.record(ours)?, types.pool.record(theirs)?],
-            contrast,
-        })
+        let records = [types.pool.record(ours)?, types.pool.record(theirs)?];
+        Some(Violation { tag, units: [a, b], records, contrast })
     })
 }
 
@@ -133,12 +128,8 @@ fn report_function(audit: &Audit, types: &Types, versions: &[Version]) -> Option
     let target = audit.index.target;
     let link_name = target.spell(str::from_utf8(&types.bodies[versions[0].1].link_name).ok()?);
     let symbol = |unit: UnitId| {
-        audit
-            .index
-            .definitions_of(&link_name)
-            .iter()
-            .find(|entry| entry.unit == unit)
-            .map(|&entry| audit.index.symbol(entry))
+        let entry = audit.index.definitions_of(&link_name).iter().find(|entry| entry.unit == unit)?;
+        Some(audit.index.symbol(*entry))
     };
     // Two strong definitions are another rule's, and a weak one is meant to be replaced. Mach-O marks it as inline.
     let is_inline = |symbol: &Option<&Symbol>| symbol.is_none_or(|symbol| symbol.merged);

@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::odr_violation::SAME_FLAGS;
 use super::{Audit, Check, Rule};
-use crate::debug::{Comparison, Fault, Id, Mismatch, Side, Type, Types};
+use crate::debug::{Comparison, Fault, Mismatch, Side, Type, Types};
 use crate::index::{Entry, NameId};
 use crate::model::words::count;
-use crate::model::{Binding, Finding, Severity, UnitId};
+use crate::model::{Binding, Finding, Name, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "type-mismatch",
@@ -26,6 +26,7 @@ and arrays without a length are compatible, and are not reported.",
 };
 
 const ONE_HEADER: &str = "declare it once, as it is defined, in a header that both sides include";
+const ONE_TYPE: &str = "define the type once, in a header that both sides include";
 /// Bounds the work for a name that thousands of separate programs define.
 const MOST_CANDIDATES: usize = 64;
 
@@ -58,12 +59,8 @@ fn disagreements<'a>(audit: &Audit, types: &'a Types, unit: UnitId) -> Vec<Disag
             let is_function = |ty| matches!(types.pool[types.pool.plain(ty)], Type::Function(_));
             // A call that lands on a variable is a `kind-mismatch`.
             let is_call_to_data = is_function(declared) && !is_function(defined);
-            (!is_call_to_data && !is_merged_common(audit, user, definition)).then_some(Disagreement {
-                name,
-                user,
-                definition,
-                mismatch,
-            })
+            let is_ours = !is_call_to_data && !is_merged_common(audit, user, definition);
+            is_ours.then_some(Disagreement { name, user, definition, mismatch })
         };
         // Where it may reach any of several definitions, one that agrees is taken to be the one.
         reachable(audit, name, unit).into_iter().map(compare).collect::<Option<Vec<_>>>()?.into_iter().next()
@@ -97,9 +94,10 @@ fn reachable(audit: &Audit, name: NameId, user: UnitId) -> Vec<Entry> {
         if loaded.len() > 1 { loaded.into_iter().min_by_key(load_order).into_iter().collect() } else { loaded }
     } else {
         // A program's own objects serve no other program, and no library is searched for what the runtime has.
-        let is_open = |unit: UnitId| {
-            audit.meet(user, unit) || !audit.runtime.supplies(index.link_name(name)) && !starts_a_program(audit, unit)
-        };
+        let mains = index.definitions_of(&index.target.spell("main"));
+        let is_main = |unit: UnitId| mains.binary_search_by_key(&unit, |entry| entry.unit).is_ok();
+        let is_open =
+            |unit: UnitId| audit.meet(user, unit) || !audit.runtime.supplies(index.link_name(name)) && !is_main(unit);
         among(&|unit| resolution.share_a_program(user, unit)).or_else(|| among(&is_open)).unwrap_or_default()
     };
     if found.len() > MOST_CANDIDATES {
@@ -108,80 +106,48 @@ fn reachable(audit: &Audit, name: NameId, user: UnitId) -> Vec<Entry> {
     found
 }
 
-fn starts_a_program(audit: &Audit, unit: UnitId) -> bool {
-    audit
-        .index
-        .definitions_of(&audit.index.target.spell("main"))
-        .binary_search_by_key(&unit, |entry| entry.unit)
-        .is_ok()
-}
-
 fn report(audit: &Audit, types: &Types, found: &[Disagreement]) -> Option<Finding> {
     let Disagreement { name, user, definition, mismatch } = found[0];
-    let name = audit.index.name(name);
-    let sides = [types.side(user.unit)?, types.side(definition.unit)?];
-    let declarations = [types.declaration(user)?, types.declaration(definition)?];
-    let units = audit.both_names(user.unit, definition.unit);
-    let [ours, theirs] = &units;
-    let [declared, defined] = [0, 1].map(|side| sides[side].explain(mismatch.types[side]));
-    let mut finding = match mismatch.fault {
-        Fault::Layout(contrast) => {
-            let [a, b] = contrast.records;
-            let before = format!("{ours} and {theirs} lay out `{}` differently, and share it through ", b.title());
-            let help = if a.shares_file_with(b) {
-                SAME_FLAGS
-            } else {
-                "define the type once, in a header that both sides include"
-            };
-            Finding {
-                details: contrast.lines(sides, &units),
-                ..Finding::new(format!("{before}{name}"), help).folded(before, "")
-            }
-        }
-        Fault::Return => Finding::new(
-            format!("{ours} expects {name} to return {declared}, but in {theirs} it returns {defined}"),
-            help(sides[0], declarations[0].ty),
-        ),
-        Fault::ParameterCount => {
-            let [passed, taken] = mismatch.types.map(|ty| parameter_count(&types.pool[ty]));
-            Finding::new(
-                format!("{ours} declares {name} with {passed}, but {theirs} defines it with {taken}"),
-                ONE_HEADER,
-            )
-        }
-        Fault::Parameter(number) => Finding::new(
-            format!("{ours} and {theirs} disagree on parameter {number} of {name}: {declared} against {defined}"),
-            ONE_HEADER,
-        ),
-        Fault::Whole => Finding::new(
-            format!("{ours} and {theirs} disagree on the type of {name}: {declared} against {defined}"),
-            ONE_HEADER,
-        ),
-    };
-    let [declared, defined] = [0, 1].map(|side| sides[side].declare(declarations[side].ty, &name.source()));
+    let (name, sides) = (audit.index.name(name), [types.side(user.unit)?, types.side(definition.unit)?]);
+    let whole = [types.declaration(user)?.ty, types.declaration(definition)?.ty];
+    let mut finding = describe(name, mismatch, sides, &audit.both_names(user.unit, definition.unit)).about(name);
+    // That is how a call without a declaration is recorded.
+    if !sides[0].unit.is_cpp && sides[0].declare(whole[0], "") == "int ()" {
+        finding.help = "include the header that declares it: without one, C assumes that it returns `int`".to_owned();
+    }
+    let [declared, defined] = [0, 1].map(|side| sides[side].declare(whole[side], &name.source()));
     if declared != defined {
         finding.details.splice(..0, [format!("declared as  {declared}"), format!("defined as   {defined}")]);
     }
     let source = |entry: Entry| types.declaration(entry).map(|declaration| &declaration.source);
-    let users = audit.audited(&found.iter().map(|found| found.user).collect_vec());
-    let definitions = audit.audited(&found.iter().map(|found| found.definition).collect_vec());
-    let users = users.into_iter().map(|entry| audit.reference(entry).labelled("declared in").written_at(source(entry)));
-    Some(
-        finding
-            .about(name)
-            .at(users)
-            .at(definitions.into_iter().map(|entry| audit.definition(entry).written_at(source(entry)))),
-    )
+    let (users, definitions): (Vec<Entry>, Vec<Entry>) = found.iter().map(|it| (it.user, it.definition)).unzip();
+    let declared_in = |entry: Entry| audit.reference(entry).labelled("declared in").written_at(source(entry));
+    let defined_in = |entry: Entry| audit.definition(entry).written_at(source(entry));
+    let finding = finding.at(audit.audited(&users).into_iter().map(declared_in));
+    Some(finding.at(audit.audited(&definitions).into_iter().map(defined_in)))
 }
 
-/// A call without a declaration is recorded as `int f()`.
-fn help(side: Side, declared: Id) -> &'static str {
-    match side.declare(declared, "").as_str() {
-        "int ()" if !side.unit.is_cpp => {
-            "include the header that declares it: without a declaration, C assumes that it returns `int`"
+fn describe(name: Name, mismatch: Mismatch, sides: [Side; 2], units @ [ours, theirs]: &[String; 2]) -> Finding {
+    let [declared, defined] = [0, 1].map(|side| sides[side].explain(mismatch.types[side]));
+    let disagree =
+        |part: &str| format!("{ours} and {theirs} disagree on {part} of {name}: {declared} against {defined}");
+    let message = match mismatch.fault {
+        Fault::Whole => disagree("the type"),
+        Fault::Parameter(number) => disagree(&format!("parameter {number}")),
+        Fault::Return => format!("{ours} expects {name} to return {declared}, but in {theirs} it returns {defined}"),
+        Fault::ParameterCount => {
+            let [passed, taken] = mismatch.types.map(|ty| parameter_count(&sides[0].pool[ty]));
+            format!("{ours} declares {name} with {passed}, but {theirs} defines it with {taken}")
         }
-        _ => ONE_HEADER,
-    }
+        Fault::Layout(contrast) => {
+            let [a, b] = contrast.records;
+            let before = format!("{ours} and {theirs} lay out `{}` differently, and share it through ", b.title());
+            let help = if a.shares_file_with(b) { SAME_FLAGS } else { ONE_TYPE };
+            let finding = Finding::new(format!("{before}{name}"), help).folded(before, "");
+            return Finding { details: contrast.lines(sides, units), ..finding };
+        }
+    };
+    Finding::new(message, ONE_HEADER)
 }
 
 fn parameter_count(ty: &Type) -> String {

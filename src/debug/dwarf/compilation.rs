@@ -32,6 +32,10 @@ impl Compilation<'_> {
         self.is_gcc() && self.flags().find(|flag| flag.starts_with(b"-O")).is_none_or(|flag| flag == b"-O0")
     }
 
+    pub fn is_clang(&self) -> bool {
+        self.flags().any(|word| word == b"clang")
+    }
+
     fn is_gcc(&self) -> bool {
         self.producer.starts_with(b"GNU")
     }

@@ -1,7 +1,8 @@
 //! One entry of the tree, with the attributes that say what it is and where it was written.
 
 use gimli::{
-    AttributeValue as Value, DebuggingInformationEntry, DwAte, DwTag, Operation, Result, SectionId, UnitOffset,
+    AttributeValue as Value, DebuggingInformationEntry, DwAte, DwTag, Endianity, Operation, Reader, Result, Section,
+    SectionId, UnitOffset,
 };
 
 use super::{Bytes, Dwarf, Unit};
@@ -60,13 +61,15 @@ impl<'a> Dwarf<'a> {
     pub(super) fn entry(&self, at: usize, raw: &DebuggingInformationEntry<Bytes<'a>>) -> Result<Entry<'a>> {
         let unit = &self.units[at];
         let mut entry = Entry { tag: Some(raw.tag), ..Entry::default() };
-        let string = |value: Value<Bytes<'a>>| self.sections.attr_string(unit, value).map(|bytes| bytes.slice());
+        self.spend(size_of::<Entry>() + raw.attrs().len())?;
         for attribute in raw.attrs() {
             let value = attribute.raw_value();
             let (number, is_set) = (value.udata_value(), value == Value::Flag(true));
             match attribute.name() {
-                gimli::DW_AT_name => entry.name = Some(string(value)?),
-                gimli::DW_AT_linkage_name | gimli::DW_AT_MIPS_linkage_name => entry.link_name = Some(string(value)?),
+                gimli::DW_AT_name => entry.name = Some(self.string(unit, value)?),
+                gimli::DW_AT_linkage_name | gimli::DW_AT_MIPS_linkage_name => {
+                    entry.link_name = Some(self.string(unit, value)?)
+                }
                 gimli::DW_AT_decl_file => entry.file = number.and_then(|index| self.file_number(at, index)),
                 gimli::DW_AT_decl_line => entry.line = number.map(|line| line as u32),
                 gimli::DW_AT_type => entry.ty = Link::of(unit, value),
@@ -107,8 +110,7 @@ impl<'a> Dwarf<'a> {
 
     /// Older DWARF counts a bit-field's place from the most significant bit of its word.
     fn bit_field_offset(&self, entry: &Entry, from_top: u64) -> Option<u64> {
-        let is_little_endian =
-            gimli::Reader::endian(gimli::Section::reader(&self.sections.debug_info)) == gimli::RunTimeEndian::Little;
+        let is_little_endian = self.sections.debug_info.reader().endian().is_little_endian();
         let from_bottom = entry.size?.wrapping_mul(8).wrapping_sub(from_top).wrapping_sub(entry.bits?.into());
         Some(entry.number.unwrap_or(0).wrapping_add(if is_little_endian { from_bottom } else { from_top }))
     }

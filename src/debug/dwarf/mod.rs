@@ -5,10 +5,13 @@ mod entry;
 mod node;
 mod tree;
 
+use std::cell::Cell;
 use std::convert::Infallible;
+use std::ops::Range;
 use std::sync::Arc;
 
 use gimli::{EndianSlice, Error, Result, RunTimeEndian};
+use itertools::Itertools;
 
 pub(super) use node::Node;
 pub(super) use tree::{Symbols, Tree};
@@ -20,6 +23,9 @@ use crate::format::debug_sections::DebugSections;
 type Bytes<'a> = EndianSlice<'a, RunTimeEndian>;
 type Unit<'a> = gimli::Unit<Bytes<'a>>;
 
+/// How many bytes may be read or kept for each byte of the object.
+const BUDGET: usize = 256;
+
 pub(super) struct Dwarf<'a> {
     sections: gimli::Dwarf<Bytes<'a>>,
     /// One for each source file that was compiled, and one for each type that is kept apart.
@@ -27,18 +33,27 @@ pub(super) struct Dwarf<'a> {
     /// The files of all line tables.
     files: Vec<Arc<SourceFile>>,
     /// For each unit, its table's part of them.
-    tables: Vec<std::ops::Range<usize>>,
+    tables: Vec<Range<usize>>,
+    budget: Cell<usize>,
 }
 
 impl<'a> Dwarf<'a> {
     pub fn read(sections: &'a DebugSections) -> Result<Self> {
+        let budget = Cell::new(sections.file_size.saturating_mul(BUDGET));
         let endian = if sections.little_endian { RunTimeEndian::Little } else { RunTimeEndian::Big };
         let Ok(mut sections) =
             gimli::Dwarf::load(|id| Ok::<_, Infallible>(Bytes::new(sections.get(id.name()), endian)));
         sections.populate_abbreviations_cache(gimli::AbbreviationsCacheStrategy::Duplicates);
         let headers = sections.units().chain(sections.type_units());
-        let units: Vec<Unit> = headers.map(|header| sections.unit(header?)).collect::<Result<_>>()?;
-        let mut dwarf = Self { sections, units, files: Vec::new(), tables: Vec::new() };
+        let mut dwarf = Self { sections, units: Vec::new(), files: Vec::new(), tables: Vec::new(), budget };
+        for header in headers {
+            let unit = dwarf.sections.unit(header?)?;
+            dwarf.spend(
+                size_of::<Unit>()
+                    + unit.line_program.as_ref().map_or(0, |program| size_of_val(program.header().file_names())),
+            )?;
+            dwarf.units.push(unit);
+        }
         dwarf.read_files()?;
         Ok(dwarf)
     }
@@ -51,11 +66,12 @@ impl<'a> Dwarf<'a> {
     pub fn lines(&self) -> Result<Lines> {
         let mut rows = Vec::new();
         let programs = self.units.iter().enumerate().filter_map(|(at, unit)| Some((at, unit.line_program.as_ref()?)));
-        for (unit, program) in itertools::Itertools::unique_by(programs, |(_, program)| program.header().offset().0) {
+        for (unit, program) in programs.unique_by(|(_, program)| program.header().offset().0) {
             let mut program = program.clone().rows();
             while let Some((_, row)) = program.next_row()? {
                 let place = self.file_number(unit, row.file_index()).zip(row.line().map(|line| line.get() as u32));
                 if row.end_sequence() || place.is_some() {
+                    self.spend(size_of::<Row>())?;
                     rows.push(Row { address: row.address(), place: place.filter(|_| !row.end_sequence()) });
                 }
             }
@@ -80,9 +96,10 @@ impl<'a> Dwarf<'a> {
             }
             let start = self.files.len();
             for file in header.file_names() {
-                let folder = file.directory(header).map_or(Ok(&[][..]), |folder| self.path(unit, folder))?;
-                let working_folder = bounded(unit.comp_dir.map_or(&[], |folder| folder.slice()))?;
-                self.files.push(SourceFile::new(working_folder, folder, self.path(unit, file.path_name())?));
+                let folder = file.directory(header).map_or(Ok(&[][..]), |folder| self.string(unit, folder))?;
+                let working_folder = unit.comp_dir.map_or(&[][..], |folder| folder.slice());
+                self.spend(size_of::<SourceFile>() + working_folder.len())?;
+                self.files.push(SourceFile::new(working_folder, folder, self.string(unit, file.path_name())?));
             }
             known.insert(header.offset().0, start..self.files.len());
         }
@@ -91,12 +108,14 @@ impl<'a> Dwarf<'a> {
         Ok(())
     }
 
-    fn path(&self, unit: &Unit<'a>, value: gimli::AttributeValue<Bytes<'a>>) -> Result<&'a [u8]> {
-        bounded(self.sections.attr_string(unit, value)?.slice())
+    fn string(&self, unit: &Unit<'a>, value: gimli::AttributeValue<Bytes<'a>>) -> Result<&'a [u8]> {
+        let string = self.sections.attr_string(unit, value)?.slice();
+        self.spend(string.len()).map(|()| string)
     }
-}
 
-/// Each file gets a copy of its folder's name, so a huge one would be multiplied.
-fn bounded(path: &[u8]) -> Result<&[u8]> {
-    if path.len() <= super::source::LONGEST_PATH { Ok(path) } else { Err(Error::UnsupportedOffset) }
+    /// Entries share their strings and their shapes, so a small file can describe far more than it holds.
+    fn spend(&self, bytes: usize) -> Result<()> {
+        self.budget.set(self.budget.get().checked_sub(bytes).ok_or(Error::TooManyIterations)?);
+        Ok(())
+    }
 }

@@ -45,10 +45,10 @@ impl<'a> Tree<'a> {
             self.signatures.insert(type_signature.0, Link::within(unit, type_offset));
         }
         let root = unit.entry(unit.header.root_offset())?;
-        let producer = root.attr_value(gimli::DW_AT_producer).map(|value| dwarf.sections.attr_string(unit, value));
+        let producer = root.attr_value(gimli::DW_AT_producer).map(|value| dwarf.string(unit, value));
         self.compilations.push(Compilation {
             language: root.attr_value_raw(gimli::DW_AT_language).and_then(|value| value.u16_value()).map(DwLang),
-            producer: producer.transpose()?.map_or(&[], |producer| producer.slice()),
+            producer: producer.transpose()?.unwrap_or_default(),
         });
         let (mut entries, mut raw) = (unit.entries_raw(None)?, DebuggingInformationEntry::null());
         let mut open: Vec<u32> = Vec::new();

@@ -168,7 +168,9 @@ impl<'a> Comparison<'a> {
             return true;
         }
         for (number, (&ours, &theirs)) in (1..).zip(a.parameters.iter().zip(&b.parameters)) {
-            if !(!a.is_prototyped && self.promotes(ours, theirs) || !b.is_prototyped && self.promotes(theirs, ours)) {
+            let is_promoted =
+                !a.is_prototyped && self.promotes(ours, theirs) || !b.is_prototyped && self.promotes(theirs, ours);
+            if !is_promoted {
                 self.pending.push(part([ours, theirs], Fault::Parameter(number)));
             }
         }
