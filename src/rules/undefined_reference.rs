@@ -1,5 +1,6 @@
 use super::{Audit, Check, Rule};
 use crate::link::{Link, Unresolved};
+use crate::model::words::text;
 use crate::model::{Binding, Finding, Form, Location, Name, Origin, Severity};
 
 pub(super) static RULE: Rule = Rule {
@@ -83,7 +84,11 @@ fn link_advice(audit: &Audit, link: &Link, missing: &Unresolved, name: Name) -> 
         };
         return Some((help, Some(audit.definition(entry))));
     }
-    let library = &missing.supplier.as_ref()?.library;
+    let needed = missing.users.iter().flat_map(|&user| &inputs[user].image.needed).map(|name| text(name));
+if let Some(library) = needed.into_iter().find(|library| link.unfound.contains(library)) {
+    return Some((format!("{} needs {library}, which is not found: add its folder with `{}`", audit.wanted_by(missing), audit.spell_option("-rpath-link DIR")), None));
+}
+let library = &missing.supplier.as_ref()?.library;
     let help = match (library.as_str(), &command.driver) {
         ("stdc++" | "c++" | "c++abi" | "supc++", Some(driver)) if !driver.contains("++") => format!("it is part of the C++ library: link with `{}`", cpp_driver(driver)),
         ("nosys" | "rdimon", Some(_)) => "newlib leaves system calls to the program: define it, or add --specs=nosys.specs".to_owned(),

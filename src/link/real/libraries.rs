@@ -84,21 +84,18 @@ impl<'a, 'r> Libraries<'a, 'r> {
 
     fn lacks(&self, name: NameId) -> bool {
         let (index, table, slot) = (self.job.index, self.table, self.table.slot(name));
-        let in_library = |units: &[UnitId]| index.definitions(name).iter().any(|entry| units.contains(&entry.unit));
-        match slot.definition {
-            Some(_) => {
-                slot.hidden && table.linker != Linker::Gold && !in_library(&self.loaded) && !in_library(&self.indirect)
-            }
-            None if slot.assigned || in_library(&self.indirect) => false,
-            None => match table.linker {
-                // The object's own reference is then the one that counts.
-                Linker::Bfd | Linker::Gold => slot.regular == Demand::None,
-                _ => slot.regular != Demand::Weak && !in_library(&self.loaded),
-            },
-        }
-    }
+        let is_lent = index.definitions(name).iter().any(|entry| self.indirect.contains(&entry.unit));
+if slot.in_library || slot.assigned || is_lent { return false; }
+// Where an object has a reference too, that one is judged in its place.
+match table.linker {
+_ if slot.definition.is_some() => slot.hidden && table.linker != Linker::Gold,
+Linker::Bfd => slot.regular == Demand::None && !slot.forced || self.job.command.switches.collects_garbage,
+Linker::Gold => slot.regular == Demand::None,
+_ => slot.regular != Demand::Weak,
+}
+}
 
-    /// gold and lld read no further libraries, so they trust one that needs any which is not on the line.
+/// gold and lld read no further libraries, so they trust one that needs any which is not on the line.
     fn is_checked(&self, library: UnitId) -> bool {
         let inputs = self.job.index.inputs;
         let is_on_line = |name: &&[u8]| {

@@ -33,7 +33,9 @@ pub(crate) struct Link {
     pub loads: Vec<Load>,
     /// The archives that it searches.
     pub archives: Vec<FileId>,
-    /// For each name, the definition that references reach.
+    /// The libraries that units name, and that are not found.
+pub unfound: Vec<String>,
+/// For each name, the definition that references reach.
     winners: Vec<Option<Entry>>,
     /// The names that make it fail.
     pub undefined: Vec<Vec<u8>>,

@@ -160,7 +160,7 @@ impl Lazy<'_, '_> {
                 continue;
             };
 
-            let Some(strength) = self.strength(plain) else { continue };
+            let Some(strength) = self.strength(plain) else { self.table.leave_unwrapped(real); continue; };
             self.table.set_demand(
                 wrapper,
                 strength.max(self.table.slot(wrapper).regular),
