@@ -4,6 +4,7 @@ mod check;
 mod diff;
 mod explain;
 mod flags;
+mod generate;
 mod graph;
 mod header_flags;
 mod includes;
@@ -67,6 +68,8 @@ enum Command {
     Diff(diff::Args),
     /// Explain a rule, or list them all
     Explain(explain::Args),
+/// Write shell completions or the manual page
+Generate(generate::Args),
 }
 
 /// How a command ended.
@@ -138,7 +141,8 @@ impl Cli {
                 Command::Graph(args) => args.run(&mut out),
                 Command::Includes(args) => args.run(&mut out),
                 Command::Diff(args) => args.run(matches, &mut out),
-                Command::Explain(args) => args.run(&mut out),
+                Command::Generate(args) => args.run(&mut out),
+Command::Explain(args) => args.run(&mut out),
             }?;
             std::io::Write::flush(&mut out)?;
             Ok(status)

@@ -153,6 +153,7 @@ impl Runtime {
 
     /// Whether `-lNAME` needs no file, because built-in knowledge stands in for the toolchain.
     pub fn knows_library(&self, name: &str) -> bool {
+let name = name.strip_prefix("lib").unwrap_or(name);
         !self.is_installed()
             && (known::libraries(self.target.format).contains(&name)
                 || COMPANIONS.contains(&name)
@@ -228,7 +229,7 @@ pub(super) fn shown_environment(inputs: &Inputs, target: Target) -> Option<Envir
     let has_objects = named().any(|unit| inputs.is_subject(unit));
     let units = || named().filter(|&unit| inputs.is_subject(unit) == has_objects).take(UNITS_ASKED);
     units().find_map(|unit| format::environment(&inputs[unit])).or_else(|| {
-        let gnu_named = units().any(|unit| inputs.short_name(unit).ends_with(".o"));
+        let gnu_named = units().any(|unit| inputs.file_of(unit).name().ends_with(".a"));
         (target.format == Format::Coff).then_some(if gnu_named { Environment::Mingw } else { Environment::Msvc })
     })
 }

@@ -5,6 +5,9 @@ mod cases;
 mod deep;
 mod differential;
 mod headers;
+mod installed;
+mod manual;
+mod page;
 mod inputs;
 mod machine;
 mod release;
@@ -16,7 +19,7 @@ type Outcome = Result<(), Failed>;
 fn main() {
     let trials = [
         cases::trials(),
-        differential::trials(),
+        differential::trials(), installed::trials(), manual::trials(), page::trials(),
         headers::trials(),
         inputs::trials(),
         deep::trials(),

@@ -7,7 +7,7 @@ use super::{Item, LinkCommand, Mode, Product, Source};
 use crate::input::text::{path_from_bytes, read_bytes};
 use crate::model::{Arch, Result};
 
-const HARMLESS: &str = "-demangle -dynamic -execute -pie -no_pie -S -x -w -t -v -O* -no_uuid -no_deduplicate -headerpad_max_install_names \
+const HARMLESS: &str = "-demangle -dynamic -execute -pie -no_pie -S -x -w -t -v -O0 -O1 -O2 -O3 -no_uuid -no_deduplicate -headerpad_max_install_names \
     -search_paths_first -twolevel_namespace -adhoc_codesign -no_adhoc_codesign -application_extension -dead_strip_dylibs -no_compact_unwind \
     -no_warn_duplicate_libraries -no_implicit_dylibs -single_module -why_load -function_starts -no_function_starts -no_data_in_code_info \
     -reproducible -ld_classic -ld_new -no_objc_category_merging -keep_private_externs --icf=* --threads=* --error-limit=*";

@@ -9,7 +9,7 @@ const FLAGS: &str = "s S x X g n N M t v V q d dc dp EL EB Qy strip-all strip-de
     check-sections no-check-sections no-keep-memory reduce-memory-overheads no-dynamic-linker fix-cortex-a8 no-fix-cortex-a8 fix-cortex-a53-835769 \
     fix-cortex-a53-843419 fix-v4bx be8 pic-veneer target1-abs target1-rel no-enum-size-warning no-wchar-size-warning warn-execstack \
     no-warn-execstack warn-rwx-segments no-warn-rwx-segments warn-shared-textrel warn-section-align no-ld-generated-unwind-info \
-    error-unresolved-symbols Bno-symbolic no-export-dynamic traditional-format secure-plt no-define-common unique";
+    error-unresolved-symbols Bno-symbolic no-export-dynamic traditional-format flto flto-partition fno-lto secure-plt no-define-common unique";
 
 const WITH_VALUE: &str = "soname h dynamic-linker I Map hash-style O y trace-symbol plugin-opt Ttext Tdata Tbss Ttext-segment Trodata-segment \
     section-start sort-section compress-debug-sections oformat dependency-file package-metadata spare-dynamic-tags target2 G hash-size \

@@ -87,7 +87,7 @@ fn misuses_thread_local(table: &Table) -> bool {
     let index = table.index;
     let objects = table.loads.iter().map(|load| load.unit).filter(|&unit| index.inputs[unit].form == Form::Object);
     let mut references = objects.flat_map(|unit| index.symbols(unit)).filter(|(_, symbol)| !symbol.defined);
-    matches!(table.linker, Linker::Bfd | Linker::Gold)
+    matches!(table.linker, Linker::Bfd | Linker::Gold | Linker::Lld)
         && references.any(|(name, symbol)| {
             let winner = table.winner(name).filter(|winner| index.inputs[winner.unit].form != Form::Lto);
             winner.is_some_and(|winner| {

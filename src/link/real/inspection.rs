@@ -40,7 +40,7 @@ pub(super) struct Inspection<'a> {
     pub open: Vec<(Site, NameId)>,
     pub non_pic: Vec<(Site, NonPic)>,
     /// On Mach-O: calls to what the image itself does not define.
-pub outside_calls: Vec<(Site, NameId)>,
+    pub outside_calls: Vec<(Site, NameId)>,
     pub misuses_thread_local: Vec<Site>,
     pub stacks: Vec<(UnitId, Stack)>,
     /// The section names that C could spell, and those that tell the linker something.
@@ -102,17 +102,20 @@ impl<'a> Inspector<'a, '_> {
                         NonPic { unit, name: index.find(place.name).filter(|_| place.global), usage: relocation.usage },
                     ));
                 }
-                if let Some(name) = name.filter(|_| index.target.format == Format::MachO && section.content == Content::Code) {
-let definition = self.table.slot(name).definition;
-let is_outside = definition.is_none_or(|(rank, _)| rank == Rank::Shared);
-found.outside_calls.extend((is_outside && relocation.usage == Usage::Call).then_some((site, name)));
-let kind = definition.map_or(Kind::Unknown, |(_, winner)| index.symbol(winner).kind);
-let is_misuse = kind != Kind::Unknown && (kind == Kind::ThreadLocal) != (relocation.usage == Usage::ThreadLocal);
-found.misuses_thread_local.extend(is_misuse.then_some(site));
-}
-}
-}
-found
+                if let Some(name) =
+                    name.filter(|_| index.target.format == Format::MachO && section.content == Content::Code)
+                {
+                    let definition = self.table.slot(name).definition;
+                    let is_outside = definition.is_none_or(|(rank, _)| rank == Rank::Shared);
+                    found.outside_calls.extend((is_outside && relocation.usage == Usage::Call).then_some((site, name)));
+                    let kind = definition.map_or(Kind::Unknown, |(_, winner)| index.symbol(winner).kind);
+                    let is_misuse = kind != Kind::Unknown
+                        && (kind == Kind::ThreadLocal) != (relocation.usage == Usage::ThreadLocal);
+                    found.misuses_thread_local.extend(is_misuse.then_some(site));
+                }
+            }
+        }
+        found
     }
 
     /// The names of the unit's global symbols by their numbers, where any relocation can need one.

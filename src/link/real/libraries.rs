@@ -85,17 +85,19 @@ impl<'a, 'r> Libraries<'a, 'r> {
     fn lacks(&self, name: NameId) -> bool {
         let (index, table, slot) = (self.job.index, self.table, self.table.slot(name));
         let is_lent = index.definitions(name).iter().any(|entry| self.indirect.contains(&entry.unit));
-if slot.in_library || slot.assigned || is_lent { return false; }
-// Where an object has a reference too, that one is judged in its place.
-match table.linker {
-_ if slot.definition.is_some() => slot.hidden && table.linker != Linker::Gold,
-Linker::Bfd => slot.regular == Demand::None && !slot.forced || self.job.command.switches.collects_garbage,
-Linker::Gold => slot.regular == Demand::None,
-_ => slot.regular != Demand::Weak,
-}
-}
+        if slot.in_library || slot.assigned || is_lent {
+            return false;
+        }
+        // Where an object has a reference too, that one is judged in its place.
+        match table.linker {
+            _ if slot.definition.is_some() => slot.hidden && table.linker != Linker::Gold,
+            Linker::Bfd => slot.regular == Demand::None && !slot.forced || self.job.command.switches.collects_garbage,
+            Linker::Gold => slot.regular == Demand::None,
+            _ => slot.regular != Demand::Weak,
+        }
+    }
 
-/// gold and lld read no further libraries, so they trust one that needs any which is not on the line.
+    /// gold and lld read no further libraries, so they trust one that needs any which is not on the line.
     fn is_checked(&self, library: UnitId) -> bool {
         let inputs = self.job.index.inputs;
         let is_on_line = |name: &&[u8]| {

@@ -34,8 +34,8 @@ pub(crate) struct Link {
     /// The archives that it searches.
     pub archives: Vec<FileId>,
     /// The libraries that units name, and that are not found.
-pub unfound: Vec<String>,
-/// For each name, the definition that references reach.
+    pub unfound: Vec<String>,
+    /// For each name, the definition that references reach.
     winners: Vec<Option<Entry>>,
     /// The names that make it fail.
     pub undefined: Vec<Vec<u8>>,

@@ -73,7 +73,7 @@ pub(crate) fn resolve<'a>(
         loads: table.loads.clone(),
         archives: archives.filter(|&file| index.inputs[file].archive.is_some()).unique().collect(),
         unfound: line.dependencies.iter().filter(|(_, file)| file.is_none()).map(|(name, _)| name.clone()).collect(),
-winners: index.ids().map(|name| table.winner(name)).collect(),
+        winners: index.ids().map(|name| table.winner(name)).collect(),
         undefined: Vec::new(),
         patched: complaints.iter().filter(|(_, (fate, _))| *fate == Fate::Patched).map(|(&name, _)| name).collect(),
         duplicates: duplicates

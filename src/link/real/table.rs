@@ -58,8 +58,8 @@ pub(super) struct Slot {
     pub assigned: bool,
     /// Some object hides it, so no shared library can supply or use it.
     pub hidden: bool,
-/// A loaded shared library defines it, whether or not that definition counts.
-pub in_library: bool,
+    /// A loaded shared library defines it, whether or not that definition counts.
+    pub in_library: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -127,8 +127,8 @@ impl<'a> Table<'a> {
         let demanded = match self.linker {
             Linker::Apple | Linker::AppleLld => slot.regular > Demand::None,
             // gold settles for a library's definition, even where a hidden reference cannot use it.
-Linker::Gold if slot.in_library => return false,
-// An object's weak reference overrules a library's strong one.
+            Linker::Gold if slot.in_library => return false,
+            // An object's weak reference overrules a library's strong one.
             Linker::Lld | Linker::Gold if slot.regular > Demand::None => slot.regular == Demand::Strong,
             _ => slot.regular.max(slot.dynamic) == Demand::Strong,
         };
@@ -215,7 +215,7 @@ Linker::Gold if slot.in_library => return false,
         self.wants +=
             usize::from(rank == Rank::Common && old.is_none() && slot.regular.max(slot.dynamic) == Demand::None);
         slot.in_library |= rank == Rank::Shared;
-slot.hidden |= symbol.hidden && rank != Rank::Shared;
+        slot.hidden |= symbol.hidden && rank != Rank::Shared;
         if wins && !(rank == Rank::Shared && slot.hidden) {
             slot.definition = Some((rank, entry));
         }
@@ -268,9 +268,11 @@ slot.hidden |= symbol.hidden && rank != Rank::Shared;
         self.linker.format() == Format::Elf && !versions.iter().any(|(name, _)| std::ptr::eq(*name, symbol.name))
     }
 
-    pub fn leave_unwrapped(&mut self, name: NameId) { self.wraps.remove(&name); }
+    pub fn leave_unwrapped(&mut self, name: NameId) {
+        self.wraps.remove(&name);
+    }
 
-pub fn set_demand(&mut self, name: NameId, demand: Demand, asker: Option<UnitId>) {
+    pub fn set_demand(&mut self, name: NameId, demand: Demand, asker: Option<UnitId>) {
         self.update(name, |slot| (slot.regular, slot.asker) = (demand, slot.asker.or(asker)));
     }
 

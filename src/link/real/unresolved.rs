@@ -73,7 +73,7 @@ impl<'a, 'r> Review<'a, 'r> {
             let is_hardened = match table.linker {
                 Linker::Bfd | Linker::MingwBfd => slot.forced || slot.dynamic == Demand::Strong && command.is_program(),
                 Linker::Lld => slot.forced,
-Linker::Gold => slot.in_library,
+                Linker::Gold => slot.in_library,
                 linker => linker.format() == Format::MachO,
             };
             (slot.regular == Demand::Strong || slot.regular == Demand::Weak && is_hardened)
@@ -165,11 +165,14 @@ Linker::Gold => slot.in_library,
                     index.symbol(ours).kind != index.symbol(theirs).kind && position(ours) < position(theirs)
                 })
         };
-        let mut theirs = index.definitions(name).iter().filter(|entry| index.inputs[entry.unit].form == Form::Shared && table.is_loaded(entry.unit));
-index.target.format == Format::Elf && table.slot(name).in_library && theirs.any(|&entry| !is_overlooked(entry))
-}
+        let mut theirs = index
+            .definitions(name)
+            .iter()
+            .filter(|entry| index.inputs[entry.unit].form == Form::Shared && table.is_loaded(entry.unit));
+        index.target.format == Format::Elf && table.slot(name).in_library && theirs.any(|&entry| !is_overlooked(entry))
+    }
 
-pub fn complaints(&self, suspects: &HashSet<NameId>, reach: Option<&Reach>) -> Complaints {
+    pub fn complaints(&self, suspects: &HashSet<NameId>, reach: Option<&Reach>) -> Complaints {
         let (table, index) = (self.table(), self.job.index);
         let mut complaints = Complaints::new();
         let mut complain = |name: NameId, fate: Fate, user: Option<UnitId>| {
@@ -201,9 +204,11 @@ pub fn complaints(&self, suspects: &HashSet<NameId>, reach: Option<&Reach>) -> C
             complain(name, Fate::Fails, None);
         }
         // GNU ld minds a hidden name even where no relocation uses it, unless it collects garbage.
-let unused = suspects.iter().filter(|&&name| table.linker == Linker::Bfd && table.slot(name).hidden && !self.job.command.switches.collects_garbage);
-unused.for_each(|&name| complain(name, Fate::Fails, table.slot(name).asker));
-let binder = self.job.id(LAZY_BINDER).filter(|&binder| table.is_open(binder) && self.needs_binder(reach));
+        let unused = suspects.iter().filter(|&&name| {
+            table.linker == Linker::Bfd && table.slot(name).hidden && !self.job.command.switches.collects_garbage
+        });
+        unused.for_each(|&name| complain(name, Fate::Fails, table.slot(name).asker));
+        let binder = self.job.id(LAZY_BINDER).filter(|&binder| table.is_open(binder) && self.needs_binder(reach));
         binder.into_iter().for_each(|binder| complain(binder, Fate::Fails, None));
         for (&name, (fate, _)) in &mut complaints {
             *fate = if self.is_patched(index.name(name)) { Fate::Patched } else { *fate };
@@ -223,9 +228,11 @@ let binder = self.job.id(LAZY_BINDER).filter(|&binder| table.is_open(binder) && 
         let binds_lazily = !command.switches.binds_at_load
             && command.tolerance.undefined != Some(true)
             && command.product != Product::Relocatable;
-        let is_forgiven = |name: NameId| command.tolerance.undefined_names.contains(&text(self.job.index.link_name(name)));
-let mut calls = self.inspection.outside_calls.iter().filter(|&&(_, name)| !self.table().is_open(name) || is_forgiven(name));
-binds_lazily && calls.any(|&(site, _)| reach.is_none_or(|reach| reach.fate(site).is_some()))
+        let is_forgiven =
+            |name: NameId| command.tolerance.undefined_names.contains(&text(self.job.index.link_name(name)));
+        let mut calls =
+            self.inspection.outside_calls.iter().filter(|&&(_, name)| !self.table().is_open(name) || is_forgiven(name));
+        binds_lazily && calls.any(|&(site, _)| reach.is_none_or(|reach| reach.fate(site).is_some()))
     }
 
     /// The names without which the command itself fails.

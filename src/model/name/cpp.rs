@@ -1,6 +1,6 @@
 //! A C++ name in parts, the same for Itanium and MSVC mangling.
 
-use super::demangle;
+use super::{Convention, demangle};
 
 /// The inline namespaces and tags by which standard libraries keep their ABIs apart.
 const ABI_MARKS: [&str; 7] = ["[abi:cxx11]", "__cxx11::", "__ndk1::", "__1::", "__2::", "__debug::", "__cxx1998::"];
@@ -32,7 +32,14 @@ impl CppName {
         self.signature.rfind(')').map_or("", |end| &self.signature[..=end])
     }
 
-    /// Whether MSVC marks it as a static member.
+    /// The one that MSVC writes just before the name.
+pub(super) fn convention(&self) -> Option<Convention> {
+use Convention::{Cdecl, Fastcall, Stdcall, Thiscall, Vectorcall};
+let (declaration, start) = (self.declaration.as_ref()?, self.path.first()?.split('<').next()?);
+[Cdecl, Stdcall, Fastcall, Vectorcall, Thiscall].into_iter().find(|convention| declaration.contains(&format!("__{convention} {start}")))
+}
+
+/// Whether MSVC marks it as a static member.
     pub fn is_static(&self) -> bool {
         self.declaration.as_ref().is_some_and(|declaration| declaration.contains(": static "))
     }

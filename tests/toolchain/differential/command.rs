@@ -134,12 +134,13 @@ impl Builder<'_> {
         let name = self.next_name("so");
         let needed = (may_need_another && self.maker.chance(35)).then(|| self.shared_library(false));
         // A library that is already linked has no part in `--wrap`.
-let wrapped = self.maker.wrapped.take();
-loop {
+        let wrapped = self.maker.wrapped.take();
+        loop {
             let words = ["ld.bfd", "-shared", "-o", &name, "-soname", &name, &self.loose(None, 3)].map(str::to_owned);
             // It fails where the object has a hidden reference.
-            if machine::run(self.folder, &words.into_iter().chain(needed.clone()).collect::<Vec<_>>()).status.success() {
-self.maker.wrapped = wrapped;
+            if machine::run(self.folder, &words.into_iter().chain(needed.clone()).collect::<Vec<_>>()).status.success()
+            {
+                self.maker.wrapped = wrapped;
                 return name;
             }
         }

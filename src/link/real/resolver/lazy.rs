@@ -160,7 +160,10 @@ impl Lazy<'_, '_> {
                 continue;
             };
 
-            let Some(strength) = self.strength(plain) else { self.table.leave_unwrapped(real); continue; };
+            let Some(strength) = self.strength(plain) else {
+                self.table.leave_unwrapped(real);
+                continue;
+            };
             self.table.set_demand(
                 wrapper,
                 strength.max(self.table.slot(wrapper).regular),
