@@ -9,7 +9,12 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 fn ldlint(arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ldlint"));
-    command.args(shlex::split(arguments).unwrap()).current_dir(ROOT).env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE").env_remove("CC");
+    command
+        .args(shlex::split(arguments).unwrap())
+        .current_dir(ROOT)
+        .env_remove("NO_COLOR")
+        .env_remove("CLICOLOR_FORCE")
+        .env_remove("CC");
     command
 }
 
@@ -37,8 +42,14 @@ fn console_examples_show_real_output() {
     let pages = docs.filter(|path| path.extension().unwrap() == "md").chain([Path::new(ROOT).join("README.md")]);
     let mut checked = 0;
     for page in pages.map(|path| fs::read_to_string(path).unwrap()) {
-        let examples = page.split("```console\n").skip(1).flat_map(|rest| rest.split("```").next().unwrap().split("$ ldlint ").skip(1));
-        for (arguments, shown) in examples.filter_map(|example| example.split_once('\n')).filter(|(arguments, _)| arguments.contains("testdata/")) {
+        let examples = page
+            .split("```console\n")
+            .skip(1)
+            .flat_map(|rest| rest.split("```").next().unwrap().split("$ ldlint ").skip(1));
+        for (arguments, shown) in examples
+            .filter_map(|example| example.split_once('\n'))
+            .filter(|(arguments, _)| arguments.contains("testdata/"))
+        {
             assert_eq!(run(arguments).trim_end(), shown.trim_end(), "ldlint {arguments}");
             checked += 1;
         }
@@ -58,7 +69,10 @@ fn every_rule_has_a_case_where_it_fires() {
     let cases: String = files.filter_map(|file| fs::read_to_string(file.path()).ok()).collect();
     let listing = run("explain");
     for rule in listing.lines().take_while(|line| !line.is_empty()).map(|line| line.split(' ').next().unwrap()) {
-        assert!(["error", "warning", "note"].iter().any(|level| cases.contains(&format!("\n{level} {rule} "))), "{rule}");
+        assert!(
+            ["error", "warning", "note"].iter().any(|level| cases.contains(&format!("\n{level} {rule} "))),
+            "{rule}"
+        );
     }
 }
 

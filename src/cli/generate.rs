@@ -19,7 +19,9 @@ enum Product {
 }
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  ldlint generate bash > ~/.local/share/bash-completion/completions/ldlint\n  ldlint generate man | man -l -")]
+#[command(
+    after_help = "Examples:\n  ldlint generate bash > ~/.local/share/bash-completion/completions/ldlint\n  ldlint generate man | man -l -"
+)]
 pub(super) struct Args {
     /// The manual page, or a shell's completions
     #[arg(value_enum)]
@@ -55,7 +57,8 @@ fn write_manual(out: &mut dyn Write) -> std::io::Result<()> {
     page.render_options_section(out)?;
     page.render_extra_section(out)?;
     for command in cli.get_subcommands() {
-        let (mut section, page) = (Vec::new(), Man::new(command.clone().bin_name(format!("ldlint {}", command.get_name()))));
+        let (mut section, page) =
+            (Vec::new(), Man::new(command.clone().bin_name(format!("ldlint {}", command.get_name()))));
         page.render_synopsis_section(&mut section)?;
         page.render_description_section(&mut section)?;
         page.render_options_section(&mut section)?;

@@ -68,8 +68,8 @@ enum Command {
     Diff(diff::Args),
     /// Explain a rule, or list them all
     Explain(explain::Args),
-/// Write shell completions or the manual page
-Generate(generate::Args),
+    /// Write shell completions or the manual page
+    Generate(generate::Args),
 }
 
 /// How a command ended.
@@ -142,7 +142,7 @@ impl Cli {
                 Command::Includes(args) => args.run(&mut out),
                 Command::Diff(args) => args.run(matches, &mut out),
                 Command::Generate(args) => args.run(&mut out),
-Command::Explain(args) => args.run(&mut out),
+                Command::Explain(args) => args.run(&mut out),
             }?;
             std::io::Write::flush(&mut out)?;
             Ok(status)

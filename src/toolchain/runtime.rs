@@ -153,7 +153,7 @@ impl Runtime {
 
     /// Whether `-lNAME` needs no file, because built-in knowledge stands in for the toolchain.
     pub fn knows_library(&self, name: &str) -> bool {
-let name = name.strip_prefix("lib").unwrap_or(name);
+        let name = name.strip_prefix("lib").unwrap_or(name);
         !self.is_installed()
             && (known::libraries(self.target.format).contains(&name)
                 || COMPANIONS.contains(&name)

@@ -18,7 +18,11 @@ pub fn trials() -> Vec<Trial> {
         trial(&format!("installed/lib{name}-is-quiet"), &["gcc", &path.clone()], move || is_quiet(&path))
     });
     let others = [
-        trial("installed/collisions-fold", &["gcc", &format!("{LIBRARIES}/libcrypto.a"), &format!("{LIBRARIES}/libgnutls.a")], collisions_fold),
+        trial(
+            "installed/collisions-fold",
+            &["gcc", &format!("{LIBRARIES}/libcrypto.a"), &format!("{LIBRARIES}/libgnutls.a")],
+            collisions_fold,
+        ),
         trial("installed/llvm-order-and-reasons", &["g++", "ld.lld", LLVM], llvm_order_and_reasons),
     ];
     quiet.into_iter().chain(others).collect()
@@ -47,8 +51,10 @@ fn succeeding(folder: &Path, line: &str) -> Vec<u8> {
 fn llvm_order_and_reasons() -> Outcome {
     let folder = tempfile::tempdir()?;
     let run = |line: &str| succeeding(folder.path(), line);
-    let archives = std::fs::read_dir(Path::new(LLVM).parent().unwrap())?.map(|entry| entry.unwrap().path().display().to_string());
-    let archives: BTreeSet<String> = archives.filter(|path| path.contains("/libLLVM") && path.ends_with(".a")).collect();
+    let archives =
+        std::fs::read_dir(Path::new(LLVM).parent().unwrap())?.map(|entry| entry.unwrap().path().display().to_string());
+    let archives: BTreeSet<String> =
+        archives.filter(|path| path.contains("/libLLVM") && path.ends_with(".a")).collect();
     let mut archives = Vec::from_iter(archives);
     fastrand::Rng::with_seed(1).shuffle(&mut archives);
     run(&format!("gcc -c {} -o main.o", machine::project("testdata/llvm-user.c").display()));
@@ -61,13 +67,25 @@ fn llvm_order_and_reasons() -> Outcome {
     let real: BTreeSet<&str> = table.lines().skip(1).filter(|line| line.contains("libLLVM")).collect();
     let members: BTreeSet<&str> = real.iter().filter_map(|line| line.split('\t').nth(1)).collect();
     let report: Value = serde_json::from_slice(&run(&format!("ldlint link --format json -- {link}")))?;
-    let loaded = report["links"][0]["loaded"].as_array().unwrap().iter().filter(|unit| unit["path"].as_str().unwrap().contains("libLLVM"));
+    let loaded = report["links"][0]["loaded"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|unit| unit["path"].as_str().unwrap().contains("libLLVM"));
     assert_eq!(loaded.count(), members.len());
 
     let answers: Value = serde_json::from_slice(&run(&format!("ldlint why '*initialize*' --format json -- {link}")))?;
     let steps = answers["symbols"].as_array().unwrap().iter().flat_map(|answer| answer["chain"].as_array().unwrap());
-    let foreseen: BTreeSet<String> = steps.filter(|step| !step["by"].is_null()).map(|step| ["by", "unit", "symbol"].map(|field| step[field].as_str().unwrap()).join("\t")).collect();
-    let wrong: Vec<_> = foreseen.iter().filter(|step| step.contains("libLLVM") && !real.contains(step.as_str())).collect();
-    assert!(foreseen.len() > 100 && wrong.is_empty(), "{} steps, and lld has other reasons for {wrong:#?}", foreseen.len());
+    let foreseen: BTreeSet<String> = steps
+        .filter(|step| !step["by"].is_null())
+        .map(|step| ["by", "unit", "symbol"].map(|field| step[field].as_str().unwrap()).join("\t"))
+        .collect();
+    let wrong: Vec<_> =
+        foreseen.iter().filter(|step| step.contains("libLLVM") && !real.contains(step.as_str())).collect();
+    assert!(
+        foreseen.len() > 100 && wrong.is_empty(),
+        "{} steps, and lld has other reasons for {wrong:#?}",
+        foreseen.len()
+    );
     Ok(())
 }

@@ -5,11 +5,11 @@ mod cases;
 mod deep;
 mod differential;
 mod headers;
+mod inputs;
 mod installed;
+mod machine;
 mod manual;
 mod page;
-mod inputs;
-mod machine;
 mod release;
 
 use libtest_mimic::{Arguments, Failed, Trial};
@@ -19,7 +19,10 @@ type Outcome = Result<(), Failed>;
 fn main() {
     let trials = [
         cases::trials(),
-        differential::trials(), installed::trials(), manual::trials(), page::trials(),
+        differential::trials(),
+        installed::trials(),
+        manual::trials(),
+        page::trials(),
         headers::trials(),
         inputs::trials(),
         deep::trials(),

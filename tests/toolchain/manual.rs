@@ -11,7 +11,11 @@ pub fn trials() -> Vec<Trial> {
     vec![
         trial("manual/make-recipe", &["gcc", "ar", "make"], || recipe("make", "Makefile", "make -s lint")),
         trial("manual/cmake-recipe", &["gcc", "cmake", "make"], || {
-            recipe("cmake", "CMakeLists.txt", "cmake -B build && cmake --build build && ctest --test-dir build --output-on-failure")
+            recipe(
+                "cmake",
+                "CMakeLists.txt",
+                "cmake -B build && cmake --build build && ctest --test-dir build --output-on-failure",
+            )
         }),
     ]
 }
@@ -19,7 +23,11 @@ pub fn trials() -> Vec<Trial> {
 /// The recipe passes on a sound project, and fails once its library has a hole that no program meets.
 fn recipe(language: &str, file: &str, command: &str) -> Outcome {
     let page = fs::read_to_string(machine::project("docs/recipes.md"))?;
-    let block = page.split(&format!("```{language}\n")).nth(1).and_then(|rest| rest.split("```").next()).ok_or("no such recipe")?;
+    let block = page
+        .split(&format!("```{language}\n"))
+        .nth(1)
+        .and_then(|rest| rest.split("```").next())
+        .ok_or("no such recipe")?;
     for (save, passes) in [("0", true), ("doc_flush()", false)] {
         let folder = tempfile::tempdir()?;
         let write = |name: &str, text: &str| fs::write(folder.path().join(name), text);

@@ -47,13 +47,23 @@ fn filters_and_markup() -> Outcome {
         "true|true,false|0|0",
         "0 shown, 0 of 10,001 findings match",
     ];
-    assert!(dom.contains(&expected.join("|")) && dom.contains("<title>ldlint report</title>"), "{}", &dom[dom.find("<body").unwrap_or(0)..].chars().take(2000).collect::<String>());
+    assert!(
+        dom.contains(&expected.join("|")) && dom.contains("<title>ldlint report</title>"),
+        "{}",
+        &dom[dom.find("<body").unwrap_or(0)..].chars().take(2000).collect::<String>()
+    );
     Ok(())
 }
 
 fn render(folder: &Path) -> String {
     // Chromium refuses to start as root with its sandbox.
     let sandbox = "$([ $(id -u) = 0 ] && echo --no-sandbox)";
-    let offline = "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run";
-    shown(&machine::shell(folder, &format!("chromium --headless --disable-gpu {sandbox} {offline} --user-data-dir=profile --dump-dom \"file://$PWD/page.html\"")))
+    let offline =
+        "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run";
+    shown(&machine::shell(
+        folder,
+        &format!(
+            "chromium --headless --disable-gpu {sandbox} {offline} --user-data-dir=profile --dump-dom \"file://$PWD/page.html\""
+        ),
+    ))
 }

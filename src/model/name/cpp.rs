@@ -33,13 +33,15 @@ impl CppName {
     }
 
     /// The one that MSVC writes just before the name.
-pub(super) fn convention(&self) -> Option<Convention> {
-use Convention::{Cdecl, Fastcall, Stdcall, Thiscall, Vectorcall};
-let (declaration, start) = (self.declaration.as_ref()?, self.path.first()?.split('<').next()?);
-[Cdecl, Stdcall, Fastcall, Vectorcall, Thiscall].into_iter().find(|convention| declaration.contains(&format!("__{convention} {start}")))
-}
+    pub(super) fn convention(&self) -> Option<Convention> {
+        use Convention::{Cdecl, Fastcall, Stdcall, Thiscall, Vectorcall};
+        let (declaration, start) = (self.declaration.as_ref()?, self.path.first()?.split('<').next()?);
+        [Cdecl, Stdcall, Fastcall, Vectorcall, Thiscall]
+            .into_iter()
+            .find(|convention| declaration.contains(&format!("__{convention} {start}")))
+    }
 
-/// Whether MSVC marks it as a static member.
+    /// Whether MSVC marks it as a static member.
     pub fn is_static(&self) -> bool {
         self.declaration.as_ref().is_some_and(|declaration| declaration.contains(": static "))
     }

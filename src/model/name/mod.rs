@@ -101,7 +101,9 @@ impl<'a> Name<'a> {
 
     /// The convention that the name states, where it states one.
     pub fn convention(&self) -> Option<Convention> {
-        self.decoration.map(|(convention, _)| convention).or_else(|| self.bare.starts_with(b"?").then(|| self.cpp()?.convention())?)
+        self.decoration
+            .map(|(convention, _)| convention)
+            .or_else(|| self.bare.starts_with(b"?").then(|| self.cpp()?.convention())?)
     }
 }
 
