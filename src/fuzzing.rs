@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::path::Path;
 
-use crate::build::log;
+use crate::build::{depfile, log, ninja};
 use crate::format::{self, Query};
 use crate::index::Index;
 use crate::input::response::{self, Quoting};
@@ -30,6 +30,8 @@ pub const TARGETS: &[(&str, Parser)] = &[
     ("response", response),
     ("name", name),
     ("build-log", |bytes| _ = black_box(log::commands(&confined(bytes), Path::new(NOWHERE)))),
+    ("depfile", |bytes| _ = black_box(depfile::parse(bytes))),
+    ("ninja-deps", |bytes| _ = black_box(ninja::parse(bytes))),
     ("link-command", link_command),
     ("debug-info", debug_info),
     ("function-text", |bytes| _ = black_box(debug::function_in(bytes, 1, b"area"))),
