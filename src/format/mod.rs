@@ -31,6 +31,9 @@ pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>
     Ok(vec![unit])
 }
 
+/// A library's target, and the exports that were asked for.
+type Probed<'a> = (Target, Vec<&'a [u8]>);
+
 /// Which of a library's exports are wanted.
 #[derive(Clone, Copy)]
 pub(crate) enum Query<'q> {
@@ -45,7 +48,7 @@ impl Query<'_> {
 }
 
 /// A shared library's target and exports, where they can be had without reading all its symbols.
-pub(crate) fn probe<'a>(bytes: &'a [u8], query: Query) -> Option<(Target, Vec<&'a [u8]>)> {
+pub(crate) fn probe<'a>(bytes: &'a [u8], query: Query) -> Option<Probed<'a>> {
     elf::probe(bytes, query)
 }
 

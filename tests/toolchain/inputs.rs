@@ -29,7 +29,7 @@ const FOR_NM: [&str; 10] = [
     "bitcode-elf.o",
     "bitcode-coff.obj",
     "bitcode-macho.o",
-    "coff.obj",
+    "bigobj.o",
     "bsd.a",
     "microsoft.lib",
     "import.lib",

@@ -100,9 +100,13 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
     }
 
     /// A weak external names a fallback: the body of a weak definition, or zero for a weak reference.
+    /// Only an alias serves other units: GNU ld lets none reach what GCC calls a weak definition.
     fn weak_external(&self, name: &'a [u8], index: SymbolIndex) -> Result<Symbol<'a>> {
-        let fallback = self.symbols.symbol(self.symbols.aux_weak_external(index)?.default_symbol())?;
+        let record = self.symbols.aux_weak_external(index)?;
+        let fallback = self.symbols.symbol(record.default_symbol())?;
+        let is_alias = record.weak_search_type.get(LittleEndian) == pe::IMAGE_WEAK_EXTERN_SEARCH_ALIAS;
         Ok(match fallback.section_number() {
+            _ if !is_alias => Symbol::reference(name, Binding::Weak),
             pe::IMAGE_SYM_ABSOLUTE => Symbol::reference(name, Binding::Weak),
             _ => Symbol::definition(name, Binding::Weak, self.kind(fallback)?),
         })

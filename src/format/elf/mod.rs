@@ -13,9 +13,9 @@ use object::elf::{self, FileHeader32, FileHeader64};
 use object::read::elf::{FileHeader, SectionHeader, SectionTable};
 
 use super::collector::Collector;
-use super::{Query, Result};
+use super::{Probed, Query, Result};
 use crate::input::Fault;
-use crate::model::{Environment, Form, Layout, Target, Unit};
+use crate::model::{Environment, Form, Layout, Unit};
 
 trait Header: FileHeader<Endian = Endianness> {}
 
@@ -52,7 +52,7 @@ pub(super) fn layout(bytes: &[u8]) -> Result<Layout<'_>> {
     with_elf!(bytes, file => file.layout())
 }
 
-pub(super) fn probe<'a>(bytes: &'a [u8], query: Query) -> Option<(Target, Vec<&'a [u8]>)> {
+pub(super) fn probe<'a>(bytes: &'a [u8], query: Query) -> Option<Probed<'a>> {
     with_elf!(bytes, file => file.probe(query)).ok()?
 }
 

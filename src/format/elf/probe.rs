@@ -4,12 +4,11 @@ use object::elf;
 use object::read::elf::{Sym, VersionTable};
 
 use super::{Elf, Header};
-use crate::format::{Query, Result};
-use crate::model::Target;
+use crate::format::{Probed, Query, Result};
 
 impl<'a, H: Header> Elf<'a, H> {
     /// None where the file has to be read whole.
-    pub(super) fn probe(&self, query: Query) -> Result<Option<(Target, Vec<&'a [u8]>)>> {
+    pub(super) fn probe(&self, query: Query) -> Result<Option<Probed<'a>>> {
         let Some((hashes, _)) = self.sections.gnu_hash(self.endian, self.bytes)? else { return Ok(None) };
         let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_DYNSYM)?;
         let versions = self.sections.gnu_versym(self.endian, self.bytes)?.map_or(&[][..], |(versions, _)| versions);
