@@ -4,25 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::model::Location;
-use crate::model::words::text;
+use crate::model::words::{is_system_path, text};
 
 /// Parts of the paths under which compilers, C libraries and SDKs keep their headers.
-const SYSTEM_FOLDERS: [&str; 13] = [
-    "/usr/include/",
-    "/usr/local/include/",
-    "/lib/gcc/",
-    "/lib/gcc-cross/",
-    "/lib/clang/",
-    "/include/c++/",
-    "-eabi/include/",
-    "-linux-gnu/include/",
-    "mingw32/include/",
-    "/mingw-w64/include/",
-    ".sdk/",
-    "/Windows Kits/",
-    "/Microsoft Visual Studio/",
-];
-
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SourceFile {
     /// As the compiler was given it.
@@ -37,7 +21,7 @@ impl SourceFile {
     pub(super) fn new(working_folder: &[u8], folder: &[u8], name: &[u8]) -> Arc<Self> {
         let given = join(&text(if folder == working_folder { b"" } else { folder }), &text(name));
         let path = normalise(&join(&text(working_folder), &given));
-        let is_system = SYSTEM_FOLDERS.iter().any(|folder| path.contains(folder));
+        let is_system = is_system_path(&path);
         let shown = if is_system { path.clone() } else { given.trim_start_matches("./").to_owned() };
         Arc::new(Self { shown, path, is_system })
     }

@@ -7,8 +7,9 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::printable;
+use super::table::columns;
 use crate::model::words::{count, list, number};
-use crate::model::{Finding, Location, Report, Severity, Summary, Verdict};
+use crate::model::{Finding, Location, Report, Role, Severity, Summary, Verdict};
 
 /// Up to this many findings of one cause are still shown in full.
 const MOST_UNFOLDED: usize = 3;
@@ -99,10 +100,16 @@ impl Writer<'_> {
 
     fn folded(&mut self, group: &[&Finding]) -> io::Result<()> {
         let first = group[0];
+        let noun = if first.name.is_some() { "name" } else { "object" };
         let headline =
-            first.cause.as_ref().map(|cause| format!("{}{}{}", cause.before, count(group.len(), "name"), cause.after));
+            first.cause.as_ref().map(|cause| format!("{}{}{}", cause.before, count(group.len(), noun), cause.after));
         self.headline(first, &headline.unwrap_or_default())?;
-        let name = |finding: &Finding| printable(finding.name.as_deref().unwrap_or_default()).into_owned();
+        let unit = |finding: &Finding| {
+            finding.locations.first().map(|location| location.member.as_ref().unwrap_or(&location.path).clone())
+        };
+        let name = |finding: &Finding| {
+            printable(&finding.name.clone().or_else(|| unit(finding)).unwrap_or_default()).into_owned()
+        };
         if self.detail.verbose {
             for finding in group {
                 writeln!(self.out, "  {}", name(finding))?;
@@ -114,8 +121,30 @@ impl Writer<'_> {
                 "  {} {FAINT}(--verbose lists all){FAINT:#}",
                 list(group.iter().map(|finding| name(finding)))
             )?;
+            self.units(group)?;
         }
         self.ending(first)
+    }
+
+    /// The members behind a folded finding, where they are few enough to tell something.
+    fn units(&mut self, group: &[&Finding]) -> io::Result<()> {
+        let whole_unit = |location: &Location| Location { symbol: None, file: None, line: None, ..location.clone() };
+        let units = group
+            .iter()
+            .filter(|finding| finding.name.is_some())
+            .flat_map(|finding| &finding.locations)
+            .map(whole_unit);
+        let units: Vec<Location> = units
+            .unique()
+            .take(MOST_LOCATIONS + 1)
+            .sorted_by_key(|location| location.role != Role::Reference)
+            .collect();
+        let adds_something = units.iter().any(|location| location.member.is_some());
+        if units.len() <= MOST_LOCATIONS && adds_something {
+            self.locations(units.iter().collect(), "  ")
+        } else {
+            Ok(())
+        }
     }
 
     fn headline(&mut self, finding: &Finding, message: &str) -> io::Result<()> {
@@ -144,12 +173,7 @@ impl Writer<'_> {
                 rows.push([String::new(), format!("and {} more", number(run.len() - shown.len())), String::new()]);
             }
         }
-        let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-        for [label, unit, line] in &rows {
-            let rest = format!("{}{}  {line}", unit, " ".repeat(width(1) - unit.chars().count()));
-            writeln!(self.out, "{indent}{FAINT}{label:0$}{FAINT:#}  {1}", width(0), rest.trim_end())?;
-        }
-        Ok(())
+        columns(self.out, indent, rows, &[])
     }
 
     fn ending(&mut self, finding: &Finding) -> io::Result<()> {
@@ -204,7 +228,6 @@ impl Writer<'_> {
 
 fn row(location: &Location) -> [String; 3] {
     let (unit, line) = (location.unit_name(), location.source_line().unwrap_or_default());
-    let cells = if location.file.as_ref() == Some(&unit) { [line, String::new()] } else { [unit, line] };
-    let [unit, line] = cells.map(|cell| printable(&cell).into_owned());
+    let [unit, line] = if location.file.as_ref() == Some(&unit) { [line, String::new()] } else { [unit, line] };
     [location.label.to_owned(), unit, line]
 }

@@ -9,7 +9,7 @@ use crate::link::command::through_driver;
 use crate::link::{Link, Resolution, Unresolved};
 use crate::model::words::{list, quoted};
 use crate::model::{Environment, FileId, Finding, Inputs, Location, Name, Origin, Symbol, UnitId};
-use crate::release::Contract;
+use crate::release::{Contract, Surface};
 use crate::toolchain::Runtime;
 
 /// One target of a `check`, or one link.
@@ -71,6 +71,35 @@ impl<'a> Audit<'a> {
         self.inputs[a].file == self.inputs[b].file
             || self.resolution.share_a_program(a, b)
             || (is_free(a) || is_free(b)) && self.are_named(a, b)
+    }
+
+    /// Whether two units meet, or one needs a name that only the other defines.
+    pub(super) fn are_linked(&self, a: UnitId, b: UnitId) -> bool {
+        let needs = |user: UnitId, supplier: UnitId| {
+            let is_supplier =
+                |entry: &Entry| self.resolution.original(entry.unit) == self.resolution.original(supplier);
+            let wanted = self.index.symbols(user).filter(|(_, symbol)| symbol.is_needed());
+            wanted.map(|(id, _)| (id, self.index.definitions(id))).any(|(id, definitions)| {
+                !definitions.is_empty()
+                    && definitions.iter().all(is_supplier)
+                    && !self.runtime.supplies(self.index.link_name(id))
+            })
+        };
+        // Programs have been followed already.
+        let is_loose = |unit: UnitId| self.resolution.programs[unit.at()].is_empty();
+        self.meet(a, b) || is_loose(a) && needs(a, b) || is_loose(b) && needs(b, a)
+    }
+
+    /// `a.o` and `b.o`, or their whole paths where the short names are the same.
+    pub(super) fn both_names(&self, a: UnitId, b: UnitId) -> [String; 2] {
+        let short = [a, b].map(|unit| self.inputs.short_name(unit));
+        if short[0] == short[1] { [a, b].map(|unit| self.inputs.describe(unit)) } else { short }
+    }
+
+    /// The units that a policy binds. A link's shared libraries are no part of its output.
+    pub(super) fn surface(&self) -> Surface<'a> {
+        let compiled = Surface::compiled(self.index, self.resolution);
+        if self.link.is_some() { compiled } else { compiled.with_images() }
     }
 
     fn are_named(&self, a: UnitId, b: UnitId) -> bool {

@@ -2,7 +2,7 @@ use foldhash::HashSet;
 
 use super::{Audit, Check, Rule};
 use crate::model::{Finding, Severity, UnitId};
-use crate::release::{Global, Spellings, Surface};
+use crate::release::{Global, Spellings};
 
 pub(super) static RULE: Rule = Rule {
     name: "forbidden-import",
@@ -17,14 +17,6 @@ Remove the call, or add an exception for the member that needs it. The list of a
 not hold the inputs' own names, nor the compiler's helpers, such as `__stack_chk_fail`.",
     checks: &[Check::Units(forbidden)],
 };
-
-impl<'a> Audit<'a> {
-    /// The units that a policy binds. A link's shared libraries are no part of its output.
-    pub(super) fn surface(&self) -> Surface<'a> {
-        let compiled = Surface::compiled(self.index, self.resolution);
-        if self.link.is_some() { compiled } else { compiled.with_images() }
-    }
-}
 
 fn forbidden(audit: &Audit) -> Vec<Finding> {
     let (banned, allowed) = (&audit.contract.forbidden_imports, &audit.contract.allowed_imports);

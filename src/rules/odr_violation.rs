@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::{Audit, Check, Rule};
 use crate::debug::{Comparison, Contrast, Fault, Id, Record, Side, Types};
 use crate::format;
-use crate::index::Entry;
 use crate::model::{Finding, Format, Location, Name, Severity, Symbol, UnitId};
 
 pub(super) static RULE: Rule = Rule {
@@ -166,34 +165,3 @@ fn differ(audit: &Audit, types: &Types, pair: [Version; 2], link_name: &[u8]) ->
     (ours.file.name(), ours.line) != (theirs.file.name(), theirs.line) && (our_code.is_none() || our_code != their_code)
 }
 
-impl Audit<'_> {
-    /// Whether two units meet, or one needs a name that only the other defines.
-    pub(super) fn are_linked(&self, a: UnitId, b: UnitId) -> bool {
-        let needs = |user: UnitId, supplier: UnitId| {
-            let is_supplier =
-                |entry: &Entry| self.resolution.original(entry.unit) == self.resolution.original(supplier);
-            let wanted = self.index.symbols(user).filter(|(_, symbol)| symbol.is_needed());
-            wanted.map(|(id, _)| (id, self.index.definitions(id))).any(|(id, definitions)| {
-                !definitions.is_empty()
-                    && definitions.iter().all(is_supplier)
-                    && !self.runtime.supplies(self.index.link_name(id))
-            })
-        };
-        // Programs have been followed already.
-        let is_loose = |unit: UnitId| self.resolution.programs[unit.at()].is_empty();
-        self.meet(a, b) || is_loose(a) && needs(a, b) || is_loose(b) && needs(b, a)
-    }
-
-    /// `a.o` and `b.o`, or their whole paths where the short names are the same.
-    pub(super) fn both_names(&self, a: UnitId, b: UnitId) -> [String; 2] {
-        let short = [a, b].map(|unit| self.inputs.short_name(unit));
-        if short[0] == short[1] { [a, b].map(|unit| self.inputs.describe(unit)) } else { short }
-    }
-}
-
-impl<'a> Name<'a> {
-    /// The name of something that no linker joins: a type, or a static variable.
-    pub(super) fn unlinked(name: &'a str) -> Self {
-        Self { link: name.as_bytes(), bare: name.as_bytes(), imported: false, decoration: None }
-    }
-}

@@ -51,6 +51,12 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) {
             parser.command.misses_option(&text(word));
         }
     }
+    if command.switches.exports_some && (command.switches.collects_garbage || command.product == Product::Shared) {
+        command.unknowns.push(
+            "`--dynamic-list` and `--export-dynamic-symbol` are understood only for a program without --gc-sections"
+                .to_owned(),
+        );
+    }
 }
 
 impl Parser<'_> {
@@ -206,6 +212,7 @@ impl Parser<'_> {
             "rpath" | "rpath-link" | "R" => run_path,
             "unresolved-symbols" => unresolved_symbols,
             "z" => keyword,
+            "dynamic-list" | "export-dynamic-symbol" => |command, _| command.switches.exports_some = true,
             "flavor" => |_, _| {},
             _ => return false,
         };

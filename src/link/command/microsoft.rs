@@ -14,7 +14,7 @@ const HARMLESS: &str = "nologo debug debugtype pdb pdbaltpath pdbstripped pdbsou
     dynamicbase nxcompat highentropyva largeaddressaware fixed base align filealign stack heap version osversion release tlbid errorreport \
     ignore verbose time timestamp brepro ltcg ltcgout merge section natvis cetcompat guard tsaware allowbind allowisolation appcontainer \
     integritycheck functionpadmin profile ilk pgd threads errorlimit color-diagnostics demangle mllvm lldmap lldltocache* order stub \
-    swaprun delay dependentloadflag editandcontinue guardsym throwingnew inferasanlibs aligncomm exclude-symbols";
+    safeseh swaprun delay dependentloadflag editandcontinue guardsym throwingnew inferasanlibs aligncomm exclude-symbols";
 
 /// What the line says, of the options that objects may carry too.
 #[derive(Clone, Debug, Default)]
@@ -115,7 +115,6 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) {
                 command.tolerance.undefined =
                     Some(command.tolerance.undefined == Some(true) || !value.eq_ignore_ascii_case("multiple"));
             }
-            "safeseh" if value.eq_ignore_ascii_case("no") => {}
             _ if command.directives.take(&name, value) || listed(HARMLESS, &name) => {}
             _ => command.misses_option(&spelled),
         }

@@ -138,6 +138,7 @@ pub(crate) struct Tolerance {
 pub(crate) struct Switches {
     pub collects_garbage: bool,
     pub exports_all: bool,
+    pub exports_some: bool,
     /// A shared library's references bind to its own definitions.
     pub symbolic: bool,
     pub symbolic_functions: bool,

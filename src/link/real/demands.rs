@@ -6,13 +6,15 @@ use crate::link::command::{Directives, LinkCommand, Linker, Product, Root};
 use crate::model::words::text;
 use crate::model::{Arch, Format, Name, Target};
 
+type NameTest = Box<dyn Fn(Name) -> bool + Sync>;
+
 /// What the command's version scripts and export lists say.
 #[derive(Default)]
 pub(crate) struct Exports {
-    /// The link names that they list outright.
+    /// The names that they list outright.
     pub listed: Vec<String>,
     /// Whether they keep a name inside the image. None without any list.
-    pub hides: Option<Box<dyn Fn(Name) -> bool + Sync>>,
+    pub hides: Option<NameTest>,
 }
 
 impl Line<'_> {
@@ -35,6 +37,7 @@ impl Line<'_> {
                 .iter()
                 .flat_map(|name| ["", "__wrap_", "__real_"].map(|prefix| spell(target, &format!("{prefix}{name}")))),
         );
+        names.extend(exports.listed.iter().cloned());
         for step in &self.steps {
             if let Step::Assign { name, uses, .. } = step {
                 names.extend(uses.iter().chain([name]).cloned());
@@ -67,6 +70,11 @@ fn microsoft_spelling(target: Target, name: &str) -> String {
     if name.starts_with(['?', '@']) || name.contains("@@") { name.to_owned() } else { spell(target, name) }
 }
 
+/// Microsoft's tools write a stdcall export as `_f@8`, and MinGW's as `f@8`.
+fn export_spelling(target: Target, command: &LinkCommand, name: &str) -> String {
+    if name.contains('@') && !command.linker.is_mingw() { name.to_owned() } else { microsoft_spelling(target, name) }
+}
+
 /// From `-u` and its relatives, scripts and export lists.
 pub(super) fn roots(line: &Line, command: &LinkCommand, exports: &Exports) -> Vec<Root> {
     let root = |name: &String, required: bool| Root { name: name.clone(), required };
@@ -79,13 +87,12 @@ pub(super) fn roots(line: &Line, command: &LinkCommand, exports: &Exports) -> Ve
         }
     }
     roots.extend(command.directives.required.iter().map(|name| root(name, true)));
-    let exported = command
-        .directives
-        .exports
-        .iter()
-        .map(|name| if name.contains('@') { name.clone() } else { microsoft_spelling(line.target, name) });
-    let listed = exports.listed.iter().filter(|_| line.target.format != Format::Elf).cloned();
-    roots.extend(exported.chain(listed).map(|name| root(&name, true)));
+    let exported = command.directives.exports.iter().chain(&exports.listed);
+    match line.target.format {
+        Format::Elf => {}
+        Format::MachO => roots.extend(exported.map(|name| root(name, true))),
+        Format::Coff => roots.extend(exported.map(|name| root(&export_spelling(line.target, command, name), true))),
+    }
     roots
 }
 

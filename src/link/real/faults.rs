@@ -5,9 +5,10 @@ use itertools::Itertools;
 
 use super::Faults;
 use super::inspection::{Inspection, Stack};
+use super::reach::Reach;
 use super::resolver::{Job, Resolved};
 use super::table::Table;
-use super::unresolved::{Fate, Reach};
+use super::unresolved::Fate;
 use crate::format;
 use crate::input::Signature;
 use crate::input::script::Statement;

@@ -2,6 +2,7 @@
 
 mod demands;
 mod faults;
+mod gather;
 mod inspection;
 mod libraries;
 mod line;
@@ -10,6 +11,7 @@ mod locate;
 mod order;
 mod outcome;
 mod provided;
+mod reach;
 mod resolver;
 mod table;
 mod unresolved;

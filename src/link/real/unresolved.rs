@@ -6,12 +6,13 @@ use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::demands::{Exports, LAZY_BINDER};
-use super::inspection::{Inspection, Site, is_exported};
-use super::liveness::{Graph, Live, bounded_section};
+use super::inspection::{Inspection, Site};
+use super::liveness::bounded_section;
 use super::provided::Provided;
+use super::reach::Reach;
 use super::resolver::{Job, Resolved};
 use super::table::{Demand, Rank, Table};
-use crate::index::{Entry, NameId};
+use crate::index::NameId;
 use crate::link::command::{Linker, Product};
 use crate::model::words::text;
 use crate::model::{Form, Format, Name, UnitId};
@@ -36,28 +37,8 @@ pub(super) struct Review<'a, 'r> {
     pub provided: Provided,
 }
 
-/// What is live for certain, and what may be.
-pub(super) struct Reach<'a, 'r> {
-    graph: Graph<'a, 'r>,
-    sure: Live,
-    possible: Live,
-}
-
-impl Reach<'_, '_> {
-    pub fn has_definition(&self, entry: Entry) -> bool {
-        self.graph.atom_of(entry).is_none_or(|atom| self.sure.has_atom(atom))
-    }
-
-    pub fn fate(&self, site: Site) -> Option<Fate> {
-        [(&self.sure, Fate::Fails), (&self.possible, Fate::Uncertain)]
-            .into_iter()
-            .find(|(live, _)| self.graph.holds(live, site))
-            .map(|(_, fate)| fate)
-    }
-}
-
 impl<'a, 'r> Review<'a, 'r> {
-    fn table(&self) -> &'r Table<'a> {
+    pub fn table(&self) -> &'r Table<'a> {
         &self.resolved.table
     }
 
@@ -128,50 +109,6 @@ impl<'a, 'r> Review<'a, 'r> {
             || table.loads.iter().any(|load| index.inputs[load.unit].image.versions.contains(&(name, version)))
     }
 
-    pub fn reach(&self) -> Reach<'a, 'r> {
-        let (job, table, index) = (self.job, self.table(), self.job.index);
-        let graph = Graph::new(table, job.command, &job.line.script, job.line.has_own_script);
-        let exports_all = job.command.product == Product::Shared
-            || job.command.switches.exports_all && job.command.product != Product::Relocatable;
-        let is_root = |name: NameId| {
-            let slot = table.slot(name);
-            let is_seen = slot.definition.is_some()
-                && (exports_all || slot.dynamic > Demand::None || self.is_also_in_library(name));
-            slot.forced || is_seen && is_exported(table, job.command, self.exports, name)
-        };
-        let mut roots: Vec<NameId> = index.ids().filter(|&name| is_root(name)).collect();
-        roots.extend(["_init", "_fini"].iter().filter(|_| table.linker != Linker::Bfd).filter_map(|name| job.id(name)));
-        // LTO drops what nothing outside uses, so a unit is plainly live only if all of it is used.
-        let definitions = |unit: UnitId| {
-            index.symbols(unit).filter(|(_, symbol)| symbol.defined && !symbol.merged).map(|(name, _)| name)
-        };
-        let is_plainly_live = |unit: UnitId, live: &Live| {
-            definitions(unit).next().is_some() && definitions(unit).all(|name| live.names.contains(&name))
-        };
-        let sure = graph.walk(&roots, is_plainly_live);
-        let possible =
-            if self.inspection.opaque.is_empty() { Live::default() } else { graph.walk(&roots, |_, _| true) };
-        Reach { graph, sure, possible }
-    }
-
-    /// A program exports what it defines in place of a shared library.
-    fn is_also_in_library(&self, name: NameId) -> bool {
-        let (table, index) = (self.table(), self.job.index);
-        let position = |entry: Entry| table.loads.iter().position(|load| load.unit == entry.unit);
-        // GNU ld overlooks a later library's definition of another kind.
-        let is_overlooked = |theirs: Entry| {
-            table.linker == Linker::Bfd
-                && table.winner(name).is_some_and(|ours| {
-                    index.symbol(ours).kind != index.symbol(theirs).kind && position(ours) < position(theirs)
-                })
-        };
-        let mut theirs = index
-            .definitions(name)
-            .iter()
-            .filter(|entry| index.inputs[entry.unit].form == Form::Shared && table.is_loaded(entry.unit));
-        index.target.format == Format::Elf && table.slot(name).in_library && theirs.any(|&entry| !is_overlooked(entry))
-    }
-
     pub fn complaints(&self, suspects: &HashSet<NameId>, reach: Option<&Reach>) -> Complaints {
         let (table, index) = (self.table(), self.job.index);
         let mut complaints = Complaints::new();
@@ -187,7 +124,7 @@ impl<'a, 'r> Review<'a, 'r> {
         {
             let is_sure = !self.inspection.opaque.contains(&unit)
                 || index.inputs[unit].form != Form::Lto
-                || reach.is_some_and(|reach| reach.sure.has_unit(unit));
+                || reach.is_some_and(|reach| reach.has_unit(unit));
             let used = index.symbols(unit).filter(|(_, symbol)| !symbol.defined).map(|(name, _)| table.redirect(name));
             used.filter(|name| suspects.contains(name))
                 .for_each(|name| complain(name, if is_sure { Fate::Fails } else { Fate::Uncertain }, Some(unit)));
@@ -213,6 +150,8 @@ impl<'a, 'r> Review<'a, 'r> {
         for (&name, (fate, _)) in &mut complaints {
             *fate = if self.is_patched(index.name(name)) { Fate::Patched } else { *fate };
         }
+        // An export list may name a stdcall function without its decoration.
+        complaints.retain(|_, (fate, users)| *fate != Fate::Patched || !users.is_empty());
         complaints
     }
 

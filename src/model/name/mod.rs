@@ -60,6 +60,11 @@ impl<'a> Name<'a> {
         Self { link, bare, imported: direct.is_some(), decoration }
     }
 
+    /// The name of something that no linker joins: a type, or a static variable.
+    pub fn unlinked(name: &'a str) -> Self {
+        Self { link: name.as_bytes(), bare: name.as_bytes(), imported: false, decoration: None }
+    }
+
     /// The name without `__imp_`.
     pub fn direct(&self) -> &'a [u8] {
         if self.imported { &self.link[IMPORT_PREFIX.len()..] } else { self.link }

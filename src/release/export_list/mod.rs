@@ -57,12 +57,27 @@ impl ExportList {
         Ok(Self { names: NameSet::new(patterns), entries })
     }
 
-    /// As in GNU ld, a plain name beats a glob, a glob beats `*`, and else `global` beats `local`.
     pub fn permits(&self, name: &Spellings) -> bool {
+        self.verdict(name) == Some(true)
+    }
+
+    /// Whether the list exports the name, or None where it does not mention it. As in GNU ld, a plain
+    /// name beats a glob, a glob beats `*`, and else `global` beats `local`.
+    pub fn verdict(&self, name: &Spellings) -> Option<bool> {
         let entries = self.names.matching(name).map(|at| &self.entries[at].0);
         let ranks =
             entries.map(|entry| (entry.pattern.is_literal(), entry.pattern.text != "*", entry.duty != Duty::Hide));
-        ranks.max().is_some_and(|(.., exported)| exported)
+        ranks.max().map(|(.., exported)| exported)
+    }
+
+    /// The plain names that it exports, as the objects have them.
+    pub fn plain_names(&self) -> impl Iterator<Item = &str> {
+        let exported = self
+            .entries
+            .iter()
+            .map(|(entry, _)| entry)
+            .filter(|entry| entry.duty == Duty::Export && entry.pattern.is_literal());
+        exported.map(|entry| entry.internal.as_ref().unwrap_or(&entry.pattern).text.as_str())
     }
 
     /// The plain names that are not among `defined`, each with its place in the list.

@@ -2,35 +2,23 @@
 //!
 //! Most linkers mind an undefined name only where live code uses it.
 
+mod keep;
+mod piece;
+
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use rayon::prelude::*;
+
+use keep::{Rules, is_always_kept};
+use piece::{Atom, Piece};
 
 use super::inspection::Site;
 use super::table::Table;
 use crate::format;
 use crate::index::{Entry, NameId};
-use crate::input::script::{SectionRule, Statement};
+use crate::input::script::Statement;
 use crate::link::command::{LinkCommand, Linker};
-use crate::model::{Content, Form, Format, Layout, Pattern, Place, Section, UnitId};
-
-/// The smallest piece that a linker keeps or drops: a section, or on Mach-O the part of one from a symbol on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Atom {
-    unit: UnitId,
-    section: u32,
-    start: u64,
-}
-
-/// An object's layout, arranged for walking.
-struct Piece<'a> {
-    layout: Layout<'a>,
-    /// For each section, where its atoms start.
-    starts: Vec<Vec<u64>>,
-    /// For each section, those that live and die with it.
-    companions: Vec<Vec<u32>>,
-    definitions: HashMap<&'a [u8], u32>,
-}
+use crate::model::{Content, Form, Format, Place, UnitId};
 
 pub(super) struct Graph<'a, 't> {
     table: &'t Table<'a>,
@@ -232,110 +220,4 @@ impl Walk<'_, '_, '_> {
 /// `S` for `__start_S` and `__stop_S`.
 pub(super) fn bounded_section(name: &[u8]) -> Option<&[u8]> {
     name.strip_prefix(b"__start_").or_else(|| name.strip_prefix(b"__stop_"))
-}
-
-impl<'a> Piece<'a> {
-    fn new(mut layout: Layout<'a>) -> Self {
-        let count = layout.sections.len();
-        let (mut starts, mut companions): (Vec<Vec<u64>>, Vec<Vec<u32>>) =
-            (vec![vec![0]; count], vec![Vec::new(); count]);
-        for place in layout.places.iter().filter(|place| layout.divisible && !place.name.is_empty()) {
-            place
-                .section
-                .and_then(|section| starts.get_mut(section as usize))
-                .into_iter()
-                .for_each(|starts| starts.push(place.offset));
-        }
-        starts.iter_mut().for_each(|starts| *starts = starts.iter().copied().sorted().dedup().collect());
-        let mut members: Vec<Vec<u32>> = vec![Vec::new(); layout.groups.len()];
-        for (at, section) in (0..).zip(&mut layout.sections) {
-            section.relocations.sort_by_key(|relocation| relocation.offset);
-            section
-                .follows
-                .and_then(|leader| companions.get_mut(leader as usize))
-                .into_iter()
-                .for_each(|followers| followers.push(at));
-            section.group.into_iter().for_each(|group| members[group as usize].push(at));
-        }
-        // A ring joins a group's sections with one edge each.
-        for (&from, &to) in members.iter().flat_map(|group| group.iter().zip(group.iter().cycle().skip(1))) {
-            companions[from as usize].push(to);
-        }
-        let definitions = (0..)
-            .zip(&layout.places)
-            .filter(|(_, place)| place.global && place.section.is_some())
-            .map(|(at, place)| (place.name, at))
-            .collect();
-        Self { layout, starts, companions, definitions }
-    }
-
-    fn atom_at(&self, unit: UnitId, place: &Place, addend: i64) -> Option<Atom> {
-        let (section, offset) = (place.section?, place.offset.saturating_add_signed(addend));
-        let starts = self.starts.get(section as usize)?;
-        Some(Atom { unit, section, start: starts[starts.partition_point(|&start| start <= offset) - 1] })
-    }
-
-    /// A record starts with its function. What follows, such as an exception table, lives with that.
-    fn attach_unwinding(&self, unit: UnitId, table: &Section, unwinding: &mut HashMap<Atom, Vec<(u32, i64)>>) {
-        let (mut function, mut shared): (Option<Atom>, Vec<(u32, i64)>) = (None, Vec::new());
-        for relocation in &table.relocations {
-            let Some(place) = self.layout.places.get(relocation.place as usize) else { continue };
-            if self.layout.section_of(place).is_some_and(|section| section.content == Content::Code) {
-                function = self.atom_at(unit, place, relocation.addend);
-                function.into_iter().for_each(|function| unwinding.entry(function).or_default().extend(&shared));
-            } else if place.global && !self.layout.divisible {
-                shared = vec![(relocation.place, 0)];
-            } else if let Some(function) = function {
-                unwinding.entry(function).or_default().push((relocation.place, relocation.addend));
-            }
-        }
-    }
-}
-
-/// What a linker keeps unasked. GNU ld knows only what its script says.
-fn is_always_kept(section: &Section, linker: Linker, has_own_script: bool) -> bool {
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| section.name.starts_with(prefix.as_bytes()));
-    let runs_unasked = matches!(section.content, Content::Initializers | Content::Finalizers)
-        || [&b".init"[..], b".fini", b".jcr"].contains(&section.name);
-    match linker {
-        _ if section.retained => true,
-        Linker::Bfd => runs_unasked && !has_own_script,
-        Linker::MingwBfd => {
-            runs_unasked
-                || section.content == Content::Unwind
-                || starts(&[".idata$", ".CRT$X", ".tls", ".rsrc", ".rdata_runtime_pseudo_reloc"])
-        }
-        _ => runs_unasked,
-    }
-}
-
-/// The patterns of a script's `KEEP` and `/DISCARD/`, among those that only place sections.
-struct Rules<'s>(Vec<(&'s SectionRule, Pattern, Vec<Pattern>, Vec<Pattern>)>);
-
-impl<'s> Rules<'s> {
-    fn new(script: &'s [Statement]) -> Self {
-        let patterns = |texts: &[String]| texts.iter().map(|text| Pattern::new(text)).collect();
-        let rules = script.iter().filter_map(|statement| match statement {
-            Statement::Sections(rule) => Some((
-                rule,
-                Pattern::new(&rule.file.replace(':', "(*")),
-                patterns(&rule.excluded_files),
-                patterns(&rule.sections),
-            )),
-            _ => None,
-        });
-        Self(rules.collect())
-    }
-
-    /// The first rule places a section, but any `KEEP` that matches keeps it.
-    fn first_match(&self, file: &str, member: &str, section: &[u8]) -> Option<&'s SectionRule> {
-        let section = String::from_utf8_lossy(section);
-        let fits =
-            |pattern: &Pattern| [file, file.trim_end_matches(')'), member].iter().any(|name| pattern.matches(name));
-        let matching = self.0.iter().filter(|(_, files, excluded, sections)| {
-            sections.iter().any(|pattern| pattern.matches(&section)) && fits(files) && !excluded.iter().any(fits)
-        });
-        let matching: Vec<&SectionRule> = matching.map(|&(rule, ..)| rule).collect();
-        matching.first().filter(|first| first.discard).or(matching.iter().find(|rule| rule.keep)).copied()
-    }
 }
