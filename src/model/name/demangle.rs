@@ -8,9 +8,6 @@ use std::fmt::{self, Write};
 use cpp_demangle::{DemangleOptions, ParseOptions};
 use msvc_demangler::DemangleFlags;
 
-use self::msvc_survey::Letter;
-use super::Convention;
-
 const LONGEST_SOURCE_NAME: usize = 64 * 1024;
 /// Back-references let a short name expand without end.
 const MOST_EXPANSION: usize = 128;
@@ -39,22 +36,6 @@ pub(super) fn msvc_declaration(bare: &[u8]) -> Option<String> {
     msvc(bare, DemangleFlags::COMPLETE)
 }
 
-pub(super) fn msvc_convention(bare: &[u8]) -> Option<Convention> {
-    match bare[msvc_conventions(bare)?.iter().find(|letter| letter.is_own)?.at] {
-        b'A' | b'B' => Some(Convention::Cdecl),
-        b'E' | b'F' => Some(Convention::Thiscall),
-        b'G' | b'H' => Some(Convention::Stdcall),
-        b'I' | b'J' => Some(Convention::Fastcall),
-        b'Q' => Some(Convention::Vectorcall),
-        _ => None,
-    }
-}
-
-/// None for a name that is not MSVC's, or is beyond the limits.
-fn msvc_conventions(bare: &[u8]) -> Option<Vec<Letter>> {
-    (bare.len() <= LONGEST_MSVC_NAME).then(|| msvc_survey::conventions(bare, most_output(bare)))?
-}
-
 fn msvc_source(bare: &[u8]) -> Option<String> {
     if !bare.ends_with(b"Z") {
         return qualified(bare);
@@ -68,9 +49,9 @@ fn msvc_source(bare: &[u8]) -> Option<String> {
 }
 
 fn msvc(bare: &[u8], flags: DemangleFlags) -> Option<String> {
-    let (conventions, mut name) = (msvc_conventions(bare)?, bare.to_vec());
+    let mut name = (bare.starts_with(b"?") && bare.len() <= LONGEST_MSVC_NAME).then(|| bare.to_vec())?;
     // The crate lacks vectorcall, and has Pascal's convention, which no compiler writes any more.
-    for Letter { at, .. } in conventions {
+    for at in msvc_survey::conventions(bare, most_output(bare))? {
         if name[at] == b'Q' {
             name[at] = b'C';
         }
@@ -137,14 +118,7 @@ mod tests {
     fn vectorcall_is_read() {
         let name = b"?each@@YQHHP6AXH@Z@Z";
         assert_eq!(source(name).as_deref(), Some("each(int, void (*)(int))"));
-        assert_eq!(msvc_convention(name), Some(Convention::Vectorcall));
-    }
-
-    #[test]
-    fn the_convention_is_the_function_s_own() {
-        assert_eq!(msvc_convention(b"?add@@YGHHH@Z"), Some(Convention::Stdcall));
-        assert_eq!(msvc_convention(b"??$call@P6GXXZ@Shape@@QAEP6IXXZXZ"), Some(Convention::Thiscall));
-        assert_eq!(msvc_convention(b"?hook@@3P6GXXZA"), None);
+        assert!(msvc_declaration(name).unwrap().starts_with("int __vectorcall each"));
     }
 
     #[test]

@@ -6,16 +6,9 @@
 use super::DEEPEST_NESTING;
 use super::msvc_memory::Memory;
 
-/// The letter of a calling convention.
-pub(super) struct Letter {
-    pub at: usize,
-    /// It is the named function's, not that of a function in its types or scopes.
-    pub is_own: bool,
-}
-
 /// Where the name's calling conventions are. None if it nests too deep, expands to more than
 /// `most` bytes with its back-references spelled out, or is not one that the crate reads.
-pub(super) fn conventions(name: &[u8], most: usize) -> Option<Vec<Letter>> {
+pub(super) fn conventions(name: &[u8], most: usize) -> Option<Vec<usize>> {
     let mut survey = Survey { name, most, ..Survey::default() };
     survey.symbol().map(|()| survey.conventions)
 }
@@ -29,7 +22,7 @@ struct Survey<'a> {
     copied: usize,
     most: usize,
     memory: Memory<'a>,
-    conventions: Vec<Letter>,
+    conventions: Vec<usize>,
 }
 
 impl Survey<'_> {
@@ -161,7 +154,7 @@ impl Survey<'_> {
     }
 
     fn convention(&mut self) -> Option<()> {
-        self.conventions.push(Letter { at: self.at, is_own: self.depth == 1 });
+        self.conventions.push(self.at);
         self.letter()
     }
 
