@@ -44,8 +44,8 @@ fn archive(bytes: &[u8]) {
     black_box(input::index_names(bytes));
     for part in input::unpack(&store, Path::new("fuzz.a"), bytes).unwrap_or_default() {
         if let Part::Archive(listing) = part {
-            let mut positions = listing.index.iter().flatten().filter_map(|&(_, member)| member);
-            assert!(positions.all(|at| at < listing.members.len()));
+            let mut positions = listing.index.iter().flatten().filter_map(|entry| entry.member);
+            assert!(positions.all(|at| (at as usize) < listing.members.len()));
         }
     }
 }

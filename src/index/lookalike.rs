@@ -30,7 +30,7 @@ enum Key {
 }
 
 struct Stems<'a> {
-    sketched: HashSet<[u8; 3]>,
+    sketched: HashSet<u32>,
     spelled: HashSet<&'a [u8]>,
 }
 

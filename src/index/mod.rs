@@ -11,7 +11,7 @@ pub(crate) use difference::{Difference, differ_in_linkage};
 pub(crate) use lookalike::{Lookalikes, find_lookalikes};
 pub(crate) use spelling::close_spellings;
 
-use crate::model::{Binding, Fingerprint, Form, Inputs, Name, Origin, Symbol, Target, UnitId};
+use crate::model::{Binding, Fingerprint, Form, Inputs, Kind, Name, Origin, Symbol, Target, UnitId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct NameId(u32);
@@ -29,6 +29,30 @@ pub(crate) struct Entry {
     pub symbol: u32,
 }
 
+/// What is unusual about a name's symbols, those that are merged aside.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Traits {
+    pub strong_definitions: u8,
+    pub common: bool,
+    /// A weak default, or a weak reference.
+    pub weak: bool,
+    pub variable: bool,
+    /// A variable whose name does not say that it is one.
+    pub c_variable: bool,
+    pub thread_local: bool,
+}
+
+impl Traits {
+    fn note(&mut self, symbol: &Symbol) {
+        self.strong_definitions = self.strong_definitions.saturating_add(symbol.is_strong().into());
+        self.common |= symbol.binding == Binding::Common;
+        self.weak |= symbol.binding == Binding::Weak;
+        self.variable |= symbol.defined && symbol.is_variable();
+        self.c_variable |= symbol.defined && symbol.is_variable() && !symbol.sketch.is_mangled;
+        self.thread_local |= symbol.kind == Kind::ThreadLocal;
+    }
+}
+
 pub(crate) struct Index<'a> {
     pub inputs: &'a Inputs<'a>,
     pub target: Target,
@@ -36,8 +60,9 @@ pub(crate) struct Index<'a> {
     pub units: Vec<UnitId>,
     table: HashTable<(Fingerprint, NameId)>,
     names: Vec<&'a [u8]>,
-    /// For each unit, the name of each of its symbols.
-    ids: Vec<Vec<NameId>>,
+    traits: Vec<Traits>,
+    /// For each unit and symbol, `2n` for a definition of name `n` and `2n + 1` for a reference.
+    slots: Vec<Vec<u32>>,
     /// Name `n` has its definitions from `starts[2n]` and its references from `starts[2n + 1]`.
     starts: Vec<u32>,
     entries: Vec<Entry>,
@@ -50,51 +75,69 @@ impl<'a> Index<'a> {
 
     /// `own_names` get an id too, though no unit may have them.
     pub fn with_names(inputs: &'a Inputs<'a>, target: Target, own_names: &'a [Vec<u8>]) -> Self {
-        let units: Vec<UnitId> = inputs
-            .unit_ids()
-            .filter(|&unit| target.accepts(inputs[unit].target) && inputs[unit].form != Form::Program)
-            .collect();
+        let is_indexed = |&unit: &UnitId| target.accepts(inputs[unit].target) && inputs[unit].form != Form::Program;
+        let units: Vec<UnitId> = inputs.unit_ids().filter(is_indexed).collect();
         let symbols: usize = units.iter().map(|&unit| inputs[unit].symbols.len()).sum();
-        let mut table: HashTable<(Fingerprint, NameId)> = HashTable::with_capacity(symbols / 2);
-        let (mut names, mut ids) = (Vec::with_capacity(symbols / 2), vec![Vec::new(); inputs.units.len()]);
-        let mut intern = |symbol: &Symbol<'a>| match table.entry(
-            symbol.fingerprint.hash(),
-            |(known, _)| *known == symbol.fingerprint,
-            |(known, _)| known.hash(),
-        ) {
-            Slot::Occupied(slot) => slot.get().1,
-            Slot::Vacant(slot) => {
-                names.push(symbol.key());
-                slot.insert((symbol.fingerprint, NameId(names.len() as u32 - 1))).get().1
-            }
+        let mut index = Self {
+            inputs,
+            target,
+            units: Vec::new(),
+            table: HashTable::with_capacity(symbols / 2),
+            names: Vec::with_capacity(symbols + own_names.len()),
+            traits: Vec::with_capacity(symbols + own_names.len()),
+            slots: vec![Vec::new(); inputs.units.len()],
+            starts: Vec::new(),
+            entries: Vec::new(),
         };
         for &unit in &units {
-            ids[unit.at()] = inputs[unit].symbols.iter().map(&mut intern).collect();
+            index.slots[unit.at()] = inputs[unit].symbols.iter().map(|symbol| index.intern(symbol)).collect();
         }
         for name in own_names {
-            intern(&Symbol::reference(name, Binding::Global));
+            index.intern(&Symbol::reference(name, Binding::Global));
         }
-        let mut index = Self { inputs, target, units, table, names, ids, starts: Vec::new(), entries: Vec::new() };
+        index.units = units;
         index.sort_entries(symbols);
         index
     }
 
+    /// Returns the symbol's slot.
+    fn intern(&mut self, symbol: &Symbol<'a>) -> u32 {
+        let is_known = |(known, _): &(Fingerprint, NameId)| *known == symbol.fingerprint;
+        let id = match self.table.entry(symbol.fingerprint.hash(), is_known, |(known, _)| known.hash()) {
+            Slot::Occupied(slot) => slot.get().1,
+            Slot::Vacant(slot) => {
+                self.names.push(symbol.key());
+                self.traits.push(Traits::default());
+                slot.insert((symbol.fingerprint, NameId(self.names.len() as u32 - 1))).get().1
+            }
+        };
+        if !symbol.merged && !symbol.is_needed() || symbol.kind == Kind::ThreadLocal {
+            self.traits[id.at()].note(symbol);
+        }
+        2 * id.0 + u32::from(!symbol.defined)
+    }
+
     /// A counting sort, which keeps each name's entries in input order.
     fn sort_entries(&mut self, total: usize) {
-        let slots = |unit: UnitId| self.symbols(unit).map(|(id, symbol)| 2 * id.at() + usize::from(!symbol.defined));
         let mut starts = vec![0_u32; 2 * self.names.len() + 2];
-        self.units.iter().flat_map(|&unit| slots(unit)).for_each(|slot| starts[slot + 2] += 1);
+        self.slots.iter().flatten().for_each(|&slot| starts[slot as usize + 2] += 1);
         for at in 1..starts.len() {
             starts[at] += starts[at - 1];
         }
         let mut entries = vec![Entry { unit: UnitId(0), symbol: 0 }; total];
         for &unit in &self.units {
-            for (symbol, slot) in (0..).zip(slots(unit)) {
-                entries[starts[slot + 1] as usize] = Entry { unit, symbol };
-                starts[slot + 1] += 1;
+            for (symbol, &slot) in (0..).zip(&self.slots[unit.at()]) {
+                let next = &mut starts[slot as usize + 1];
+                entries[*next as usize] = Entry { unit, symbol };
+                *next += 1;
             }
         }
         (self.starts, self.entries) = (starts, entries);
+    }
+
+    /// The names whose traits pass a test. This is far quicker than a look at every symbol.
+    pub fn ids_where(&self, test: impl Fn(Traits) -> bool) -> impl Iterator<Item = NameId> {
+        (0..).zip(&self.traits).filter(move |&(_, &traits)| test(traits)).map(|(id, _)| NameId(id))
     }
 
     pub fn find(&self, name: &[u8]) -> Option<NameId> {
@@ -135,11 +178,11 @@ impl<'a> Index<'a> {
 
     /// Nothing for a unit of another target.
     pub fn symbols(&self, unit: UnitId) -> impl Iterator<Item = (NameId, &'a Symbol<'a>)> + Clone {
-        self.ids[unit.at()].iter().copied().zip(&self.inputs[unit].symbols)
+        self.slots[unit.at()].iter().map(|slot| NameId(slot / 2)).zip(&self.inputs[unit].symbols)
     }
 
     pub fn entries(&self, unit: UnitId) -> impl Iterator<Item = (Entry, NameId)> {
-        (0..).zip(&self.ids[unit.at()]).map(move |(symbol, &id)| (Entry { unit, symbol }, id))
+        (0..).zip(&self.slots[unit.at()]).map(move |(symbol, slot)| (Entry { unit, symbol }, NameId(slot / 2)))
     }
 
     pub fn subjects(&self) -> impl Iterator<Item = UnitId> {

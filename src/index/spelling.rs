@@ -22,7 +22,7 @@ pub(crate) fn close_spellings<'a>(index: &Index<'a>, units: &[UnitId], wanted: &
     }
     let wanted: Vec<Name> = wanted.iter().map(|name| Name::new(name, index.target)).collect();
     let slips = -(MOST_EDITS as i8)..=MOST_EDITS as i8;
-    let ends: HashSet<[u8; 3]> = wanted
+    let ends: HashSet<u32> = wanted
         .iter()
         .map(|&name| Sketch::of(name))
         .flat_map(|sketch| slips.clone().flat_map(move |edits| sketch.ends(edits)))
@@ -92,7 +92,6 @@ fn shares_scope(wanted: Name, offered: Name) -> bool {
             a.qualified() != b.qualified()
                 && (class(&a.path) == class(&b.path) || !a.may_be_member() && !b.may_be_member())
         }
-        (Some(cpp), None) | (None, Some(cpp)) => cpp.path.len() == 1,
-        (None, None) => wanted.link != offered.link,
+        _ => wanted.link != offered.link,
     }
 }

@@ -6,13 +6,14 @@ use object::read::archive::{ArchiveFile, ArchiveKind, ArchiveMember};
 
 use super::thin::Thin;
 use super::{Budget, Fault, REBUILD, Store};
+use crate::model::IndexEntry;
 
 const MAGIC_SIZE: usize = 8;
 
 pub(crate) struct Listing<'a> {
     pub members: Vec<Member<'a>>,
-    /// Each name with the position in `members` that it points to.
-    pub index: Option<Vec<(&'a [u8], Option<usize>)>>,
+    /// Its entries point to positions in `members`.
+    pub index: Option<Vec<IndexEntry<'a>>>,
     pub thin: bool,
     /// Why the members or the index stop early.
     pub cut_short: Option<Fault>,
@@ -67,22 +68,20 @@ impl<'a> Reader<'a> {
         member.header().map_or(0, |header| std::ptr::from_ref(header).addr() - self.bytes.as_ptr().addr())
     }
 
-    fn add_index(&mut self, index: &mut Option<Vec<(&'a [u8], Option<usize>)>>) -> Result<(), Fault> {
+    fn add_index(&mut self, index: &mut Option<Vec<IndexEntry<'a>>>) -> Result<(), Fault> {
         let Some(symbols) = self.archive.symbols()? else { return Ok(()) };
         let entries = index.insert(Vec::with_capacity(symbols.size_hint().0));
+        let entry = |name: &'a [u8], offset: u64| {
+            IndexEntry::new(name, self.offsets.binary_search(&offset).ok().map(|at| at as u32))
+        };
         let mut furthest = 0;
         for symbol in symbols {
             let symbol = symbol?;
             furthest = furthest.max(symbol.offset().0);
-            entries.push((self.budget.admit(symbol.name())?, self.offsets.binary_search(&symbol.offset().0).ok()));
+            entries.push(entry(self.budget.admit(symbol.name())?, symbol.offset().0));
         }
         if self.archive.kind() == ArchiveKind::Coff {
-            entries.extend(
-                arm64ec_index(self.bytes)
-                    .into_iter()
-                    .flatten()
-                    .map(|(name, offset)| (name, self.offsets.binary_search(&offset).ok())),
-            );
+            entries.extend(arm64ec_index(self.bytes).into_iter().flatten().map(|(name, offset)| entry(name, offset)));
         }
         if furthest >= self.bytes.len() as u64 {
             return Err(Fault::new("it is truncated: its index lists members beyond its end", REBUILD));

@@ -24,7 +24,7 @@ impl Store {
     /// For made-up inputs, which could name any file of the machine.
     #[cfg(feature = "fuzzing")]
     pub fn sealed() -> Self {
-        Self { sealed: true, ..Self::default() }
+        Self { mapped: FrozenVec::default(), owned: FrozenVec::default(), sealed: true }
     }
 
     pub fn keep(&self, bytes: Vec<u8>) -> &[u8] {
@@ -61,6 +61,20 @@ impl Store {
         bytes.try_reserve_exact(usize::try_from(metadata.len()).unwrap_or(usize::MAX))?;
         file.take(metadata.len()).read_to_end(&mut bytes)?;
         Ok(self.keep(bytes))
+    }
+}
+
+/// Unmapping takes a tenth of a large audit, and one thread does it all. Dropping the pages first can be shared out.
+#[cfg(unix)]
+impl Drop for Store {
+    fn drop(&mut self) {
+        use rayon::prelude::*;
+        const FEWEST_SHARED_OUT: usize = 32;
+        let mapped = self.mapped.as_mut();
+        if mapped.len() >= FEWEST_SHARED_OUT {
+            // SAFETY: nothing borrows from the store any more, and a read-only mapping has no changes to lose.
+            mapped.par_iter().for_each(|map| _ = unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) });
+        }
     }
 }
 

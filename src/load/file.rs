@@ -91,7 +91,7 @@ impl<'a> Contents<'a> {
 
     fn add_archive(&mut self, store: &'a Store, listing: Listing<'a>) {
         let mut indexed = vec![false; listing.members.len()];
-        listing.index.iter().flatten().filter_map(|&(_, member)| member).for_each(|at| indexed[at] = true);
+        listing.index.iter().flatten().filter_map(|entry| entry.member).for_each(|at| indexed[at as usize] = true);
         let members = listing.members.par_iter().zip(indexed);
         let members: Vec<_> = members.map(|(member, is_indexed)| read_member(store, member, is_indexed)).collect();
         let mut units = Vec::with_capacity(members.len());
@@ -104,11 +104,8 @@ impl<'a> Contents<'a> {
             }
         }
         self.faults.extend(listing.cut_short.map(|fault| (None, fault)));
-        let entry = |(name, member): (&'a [u8], Option<usize>)| IndexEntry {
-            name,
-            member: member.and_then(|at| positions[at]),
-        };
-        let index: Option<Vec<IndexEntry>> = listing.index.map(|index| index.into_iter().map(entry).collect());
+        let mut index = listing.index;
+        index.iter_mut().flatten().for_each(|entry| entry.member = entry.member.and_then(|at| positions[at as usize]));
         if units.iter().any(|unit| unit.form == Form::Opaque) {
             define_from_index(&mut units, index.as_deref().unwrap_or_default());
         }

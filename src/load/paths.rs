@@ -70,7 +70,9 @@ impl<'a> Loader<'a> {
     }
 
     fn add(&mut self, mut requests: Vec<(PathBuf, Origin)>, depth: usize) {
-        requests.retain(|(path, _)| self.seen.insert(folder::identity(path)));
+        let mut identities =
+            requests.par_iter().map(|(path, _)| folder::identity(path)).collect::<Vec<_>>().into_iter();
+        requests.retain(|_| identities.next().is_some_and(|identity| self.seen.insert(identity)));
         let progress = Progress::start("reading", requests.len());
         let read = |(path, origin): &(PathBuf, Origin)| file::read(self.store, path, *origin);
         let contents: Vec<_> = requests.par_iter().with_max_len(1).map(read).inspect(|_| progress.step()).collect();

@@ -3,7 +3,7 @@
 use std::ops::{Index, Range};
 use std::path::PathBuf;
 
-use super::{Target, Unit, UnitId};
+use super::{Fingerprint, Target, Unit, UnitId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct FileId(pub u32);
@@ -58,6 +58,13 @@ pub(crate) struct IndexEntry<'a> {
     pub name: &'a [u8],
     /// The unit that it points to, counted from the archive's first. None where that is no unit.
     pub member: Option<u32>,
+    pub fingerprint: Fingerprint,
+}
+
+impl<'a> IndexEntry<'a> {
+    pub fn new(name: &'a [u8], member: Option<u32>) -> Self {
+        Self { name, member, fingerprint: Fingerprint::of(name) }
+    }
 }
 
 /// A file or member that could not be read.

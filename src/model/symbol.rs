@@ -92,6 +92,10 @@ impl<'a> Symbol<'a> {
         self.defined && self.binding == Binding::Global && !self.merged
     }
 
+    pub fn is_variable(&self) -> bool {
+        matches!(self.kind, Kind::Data | Kind::ThreadLocal)
+    }
+
     /// A reference that must be resolved.
     pub fn is_needed(&self) -> bool {
         !self.defined && self.binding == Binding::Global

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use super::{Audit, Check, Rule};
 use crate::link::Unresolved;
 use crate::model::words::{list, text};
-use crate::model::{Binding, File, Finding, Fingerprint, Form, IndexEntry, Inputs, Location, Severity, Symbol};
+use crate::model::{Binding, File, Finding, Form, IndexEntry, Inputs, Location, Severity, Symbol};
 
 pub(super) static RULE: Rule = Rule {
     name: "archive-index",
@@ -65,7 +65,7 @@ fn is_always_listed(symbol: &Symbol) -> bool {
 
 fn staleness(inputs: &Inputs, file: &File, index: &[IndexEntry]) -> Option<String> {
     // An index usually lists the definitions in their own order.
-    let in_order = definitions(inputs, file).map(|symbol| symbol.fingerprint).eq(index.iter().map(|entry| Fingerprint::of(entry.name)));
+    let in_order = definitions(inputs, file).map(|symbol| symbol.fingerprint).eq(index.iter().map(|entry| entry.fingerprint));
     if in_order {
         return None;
     }

@@ -4,11 +4,11 @@ use itertools::Itertools;
 
 use crate::debug::Types;
 use crate::header::Promises;
-use crate::index::{Difference, Entry, Index};
+use crate::index::{Difference, Entry, Index, NameId};
 use crate::link::command::through_driver;
 use crate::link::{Link, Resolution, Unresolved};
 use crate::model::words::{list, quoted};
-use crate::model::{Environment, FileId, Finding, Inputs, Location, Name, Origin, Symbol, UnitId};
+use crate::model::{Binding, Environment, FileId, Finding, Inputs, Location, Name, Origin, Symbol, UnitId};
 use crate::release::{Contract, Surface};
 use crate::toolchain::Runtime;
 
@@ -60,6 +60,20 @@ impl<'a> Audit<'a> {
     pub(super) fn audited(&self, entries: &[Entry]) -> Vec<Entry> {
         let audited = entries.iter().filter(|entry| self.resolution.is_audited(entry.unit));
         audited.unique_by(|entry| self.resolution.original(entry.unit)).copied().collect()
+    }
+
+    /// For each name with a weak default or a weak reference among the audited units, the first of those.
+    pub(super) fn weak_entries(&self) -> impl Iterator<Item = (Entry, NameId)> {
+        let index = self.index;
+        let is_weak = move |&&entry: &&Entry| {
+            self.resolution.is_audited(entry.unit)
+                && index.symbol(entry).binding == Binding::Weak
+                && !index.symbol(entry).merged
+        };
+        let first = move |name: NameId| {
+            Some((*index.definitions(name).iter().chain(index.references(name)).find(is_weak)?, name))
+        };
+        index.ids_where(|traits| traits.weak).filter_map(first)
     }
 
     /// Whether two units can be expected in one link.

@@ -23,8 +23,7 @@ Fortran's common blocks are meant to merge, and are reported only if their sizes
 const MOST_COMPARED: usize = 64;
 
 fn merges(audit: &Audit) -> Vec<Finding> {
-    let symbols = audit.resolution.units.iter().flat_map(|&unit| audit.index.symbols(unit));
-    symbols.filter(|(_, symbol)| symbol.binding == Binding::Common).map(|(id, _)| id).unique().filter_map(|id| merge(audit, id)).collect()
+    audit.index.ids_where(|traits| traits.common).filter_map(|id| merge(audit, id)).collect()
 }
 
 fn merge(audit: &Audit, id: NameId) -> Option<Finding> {

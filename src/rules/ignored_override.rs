@@ -1,4 +1,4 @@
-use itertools::Itertools;
+
 
 use super::{Audit, Check, Rule};
 use crate::index::{Entry, NameId};
@@ -23,9 +23,8 @@ Link that object directly, or the whole archive.
 
 fn ignored(audit: &Audit) -> Vec<Finding> {
     let index = audit.index;
-    let linked = audit.resolution.units.iter().filter(|unit| !audit.resolution.programs[unit.at()].is_empty());
-    let weak = linked.flat_map(|&unit| index.entries(unit)).filter(|&(entry, _)| index.symbol(entry).binding == Binding::Weak && !index.symbol(entry).merged);
-    let overlooked = |(weak, name): (Entry, NameId)| {
+    let weak = audit.weak_entries().filter(|(entry, _)| !audit.resolution.programs[entry.unit.at()].is_empty());
+let overlooked = |(weak, name): (Entry, NameId)| {
         let strong: Vec<Entry> = index.definitions(name).iter().copied().filter(|&entry| index.symbol(entry).is_strong()).collect();
         let real = match audit.link {
             Some(link) => left_by_link(audit, link, name, &strong),
@@ -33,7 +32,7 @@ fn ignored(audit: &Audit) -> Vec<Finding> {
         };
         Some(report(audit, audit.link.and_then(|link| link.winner(name)).unwrap_or(weak), real?))
     };
-    weak.unique_by(|&(_, name)| name).filter_map(overlooked).collect()
+    weak.filter_map(overlooked).collect()
 }
 
 fn left_by_link(audit: &Audit, link: &Link, name: NameId, strong: &[Entry]) -> Option<Entry> {

@@ -6,7 +6,7 @@ use super::{Audit, Check, Rule};
 use crate::format;
 use crate::index::{Difference, Entry, NameId};
 use crate::link::Unresolved;
-use crate::model::{Content, Finding, Format, Kind, Severity, Symbol, UnitId, Usage};
+use crate::model::{Content, Finding, Format, Kind, Severity, UnitId, Usage};
 
 pub(super) static RULE: Rule = Rule {
     name: "kind-mismatch",
@@ -49,7 +49,7 @@ fn is_data(audit: &Audit, entry: Entry) -> bool {
         let section = layout.section_of(layout.places.iter().find(|place| place.global && place.name == symbol.name)?)?;
         Some(section.content == Content::Code)
     };
-    matches!(symbol.kind, Kind::Data | Kind::ThreadLocal) && !symbol.absolute && is_code() != Some(true)
+    symbol.is_variable() && !symbol.absolute && is_code() != Some(true)
 }
 
 /// A reference to a variable, with the definition that it reaches.
@@ -61,26 +61,20 @@ struct Access {
 }
 
 fn misuses(audit: &Audit) -> Vec<Finding> {
-    let is_variable = |symbol: &Symbol| symbol.defined && !symbol.merged && matches!(symbol.kind, Kind::Data | Kind::ThreadLocal);
-let variables = audit.index.units.iter().flat_map(|&unit| audit.index.symbols(unit)).filter(|(_, symbol)| is_variable(symbol)).unique_by(|&(id, _)| id);
-let by_unit = variables.flat_map(|(id, symbol)| suspects(audit, id, symbol)).into_group_map_by(|access| access.reference.unit);
-    let faults = by_unit.into_par_iter().flat_map_iter(|(unit, accesses)| faults_in(audit, unit, accesses));
+    // A mangled name says that it is a variable, and ELF marks each use of a thread-local one.
+let is_elf = audit.index.target.format == Format::Elf;
+let by_unit = audit.index.ids_where(|traits| traits.variable && (traits.c_variable || traits.thread_local || !is_elf)).flat_map(|id| suspects(audit, id)).into_group_map_by(|access| access.reference.unit);
+let faults = by_unit.into_par_iter().flat_map_iter(|(unit, accesses)| faults_in(audit, unit, accesses));
     let mut faults: Vec<(Access, Usage)> = faults.collect();
     faults.sort_by_key(|(access, _)| (access.name, access.reference));
     faults.chunk_by(|a, b| a.0.name == b.0.name).filter_map(|faults| report(audit, faults)).collect()
 }
 
-fn suspects(audit: &Audit, name: NameId, variable: &Symbol) -> Vec<Access> {
+fn suspects(audit: &Audit, name: NameId) -> Vec<Access> {
     let index = audit.index;
-    let (definitions, references) = (index.definitions(name), index.references(name));
-    let is_variable = |entry: &Entry| matches!(index.symbol(*entry).kind, Kind::Data | Kind::ThreadLocal);
-    // A mangled name says what it is. Only thread-locality is left out, and ELF states that apart.
-    let is_local = |entry: &Entry| index.symbol(*entry).kind == Kind::ThreadLocal;
-    if index.target.format == Format::Elf && variable.sketch.is_mangled && definitions.iter().chain(references).map(is_local).all_equal() {
-        return Vec::new();
-    }
-    let reach = |&reference: &Entry| Some(Access { name, reference, definition: reached(audit, name, reference.unit).filter(is_variable)? });
-    references.iter().filter(|entry| audit.resolution.is_audited(entry.unit)).filter_map(reach).collect()
+    let is_variable = |entry: &Entry| index.symbol(*entry).is_variable();
+let reach = |&reference: &Entry| Some(Access { name, reference, definition: reached(audit, name, reference.unit).filter(is_variable)? });
+    index.references(name).iter().filter(|entry| audit.resolution.is_audited(entry.unit)).filter_map(reach).collect()
 }
 
 /// The definition that a unit's reference reaches, where all that it may reach are of one kind.

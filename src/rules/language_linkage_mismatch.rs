@@ -1,10 +1,10 @@
 use itertools::Itertools;
 
 use super::{Audit, Check, Rule};
-use crate::index::{Difference, Entry, NameId, differ_in_linkage};
+use crate::index::{Difference, Entry, differ_in_linkage};
 use crate::link::Unresolved;
 use crate::model::words::text;
-use crate::model::{Binding, Finding, Severity, Sketch};
+use crate::model::{Finding, Severity, Sketch};
 
 pub(super) static RULE: Rule = Rule {
     name: "language-linkage-mismatch",
@@ -41,19 +41,15 @@ fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
 
 fn hidden_by_weak_defaults(audit: &Audit) -> Vec<Finding> {
     let index = audit.index;
-    let is_weak = |&(entry, _): &(Entry, NameId)| index.symbol(entry).binding == Binding::Weak && !index.symbol(entry).merged;
-let weak = audit.resolution.units.iter().flat_map(|&unit| index.entries(unit)).filter(is_weak).unique_by(|&(_, id)| id);
-let defaults = weak.filter(|&(_, id)| index.definitions(id).iter().all(|&other| !index.symbol(other).is_strong()));
+    let defaults = audit.weak_entries().filter(|&(_, id)| index.definitions(id).iter().all(|&other| !index.symbol(other).is_strong()));
 let defaults = defaults.map(|(entry, id)| (Sketch::of(index.name(id)).stem(), entry)).into_group_map();
-    if defaults.is_empty() {
+if defaults.is_empty() {
         return Vec::new();
     }
-    let strong = index.subjects().flat_map(|unit| index.entries(unit)).filter(|&(entry, _)| index.symbol(entry).is_strong());
-    let pairs = strong.flat_map(|(real, id)| {
-        let weak = defaults.get(&index.symbol(real).sketch.stem()).filter(|_| index.references(id).is_empty());
-        weak.into_iter().flatten().map(move |&weak| (weak, real))
-    });
-    pairs.filter_map(|(weak, real)| hidden(audit, weak, real)).unique_by(|finding| finding.symbol.clone()).collect()
+    let unused = index.ids_where(|traits| traits.strong_definitions > 0).filter(|&id| index.references(id).is_empty());
+let real = unused.flat_map(|id| index.definitions(id)).filter(|&&entry| index.inputs.is_subject(entry.unit) && index.symbol(entry).is_strong());
+let pairs = real.flat_map(|&real| defaults.get(&index.symbol(real).sketch.stem()).into_iter().flatten().map(move |&weak| (weak, real)));
+pairs.filter_map(|(weak, real)| hidden(audit, weak, real)).unique_by(|finding| finding.symbol.clone()).collect()
 }
 
 fn hidden(audit: &Audit, weak: Entry, real: Entry) -> Option<Finding> {

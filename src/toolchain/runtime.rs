@@ -134,7 +134,7 @@ impl Runtime {
 
     /// Forgets each library that is itself under audit, so that it cannot hide a hole in its copy.
     pub fn without_copies_in(mut self, index: &Index) -> Self {
-        self.installed.retain(|names| !index.defines_most_of(names.iter().copied()));
+        self.installed.retain(|names| !index.defines_most_of(names.iter().copied().take(Query::SAMPLE)));
         self
     }
 

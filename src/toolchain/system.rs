@@ -14,10 +14,10 @@ use crate::format::Query;
 use crate::index::Index;
 use crate::input::{Store, folder, search};
 use crate::load::library::Shelf;
-use crate::model::{File, Fingerprint, Format, Name, UnitId};
+use crate::model::{Fingerprint, Format, Name, Symbol};
 
-/// About this many names of an archive are sought in a library that may be a copy of it.
-const NAMES_OF_A_COPY: usize = 16;
+/// Only an archive with at least this many public names can be recognised inside a larger library.
+const FEWEST_NAMES_OF_A_COPY: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Supplier {
@@ -37,8 +37,7 @@ struct Search<'a> {
     index: &'a Index<'a>,
     folders: &'a [PathBuf],
     wanted: &'a [&'a [u8]],
-    /// Some public names of each audited archive that has enough to be recognised by.
-    samples: Vec<Vec<&'a [u8]>>,
+    store: Store,
     found: Vec<Option<Supplier>>,
 }
 
@@ -110,14 +109,21 @@ pub(crate) fn neighbours(index: &Index, wanted: &[&[u8]]) -> Vec<Option<PathBuf>
 fn candidates(folders: &[PathBuf], format: Format) -> BTreeMap<String, Candidate> {
     let mut candidates: BTreeMap<String, Candidate> = BTreeMap::new();
     for folder in folders {
-        for path in std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).sorted() {
+        for path in std::fs::read_dir(folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.file_name())
+            .sorted()
+            .map(PathBuf::from)
+        {
             let Some(name) = search::library_name(&path, format).filter(|_| !folder::has_extension(&path, &["dll"]))
             else {
                 continue;
             };
             let files = candidates.entry(name.to_owned()).or_default();
             let is_archive = folder::has_extension(&path, &["a", "lib"]) && !path.to_string_lossy().ends_with(".dll.a");
-            if is_archive { files.archives.push(path) } else { files.shared.push(path) }
+            if is_archive { &mut files.archives } else { &mut files.shared }.push(folder.join(&path));
         }
     }
     candidates
@@ -125,18 +131,7 @@ fn candidates(folders: &[PathBuf], format: Format) -> BTreeMap<String, Candidate
 
 impl<'a> Search<'a> {
     fn new(index: &'a Index<'a>, folders: &'a [PathBuf], wanted: &'a [&'a [u8]]) -> Self {
-        let inputs = index.inputs;
-        let sample = |file: &File| -> Vec<&[u8]> {
-            let units = file.unit_ids().step_by(file.units.len() / NAMES_OF_A_COPY + 1);
-            let each = NAMES_OF_A_COPY.div_ceil(units.clone().count().max(1)) + 1;
-            let public = |unit: UnitId| {
-                inputs[unit].symbols.iter().filter(|symbol| symbol.is_strong() && !symbol.hidden).take(each)
-            };
-            units.flat_map(public).map(|symbol| symbol.key()).collect()
-        };
-        let archives = inputs.files.iter().filter(|file| file.is_subject() && file.archive.is_some());
-        let samples = archives.map(sample).filter(|sample| sample.len() >= NAMES_OF_A_COPY / 2).collect();
-        Self { index, folders, wanted, samples, found: vec![None; wanted.len()] }
+        Self { index, folders, wanted, store: Store::default(), found: vec![None; wanted.len()] }
     }
 
     fn open_names(&self) -> OpenNames<'a> {
@@ -170,8 +165,7 @@ impl<'a> Search<'a> {
 
     /// Which of the open names the first suitable file has.
     fn offer(&self, files: &[PathBuf], open: &OpenNames, well_known: bool) -> Vec<usize> {
-        let store = Store::default();
-        let shelf = Shelf { store: &store, target: self.index.target, folders: self.folders };
+        let shelf = Shelf { store: &self.store, target: self.index.target, folders: self.folders };
         let Some((path, names)) =
             files.iter().find_map(|path| Some((path, shelf.names(path, Query::Among(&open.names))?)))
         else {
@@ -187,12 +181,20 @@ impl<'a> Search<'a> {
 
     /// Whether a library has most of the public names of one of the audited archives.
     fn holds_an_input(&self, shelf: Shelf, path: &Path) -> bool {
-        let held: HashSet<&[u8]> = shelf
-            .names(path, Query::Among(&self.samples.iter().flatten().copied().collect()))
-            .into_iter()
-            .flatten()
-            .collect();
-        self.samples.iter().any(|sample| sample.iter().filter(|name| held.contains(*name)).count() * 2 > sample.len())
+        let (index, inputs) = (self.index, self.index.inputs);
+        let is_public = |symbol: &Symbol| symbol.is_strong() && !symbol.hidden;
+        let held = shelf.names(path, Query::All).into_iter().flatten().flat_map(|name| index.definitions_of(name));
+        let held = held
+            .filter(|&&entry| inputs.is_subject(entry.unit) && is_public(index.symbol(entry)))
+            .counts_by(|entry| inputs[entry.unit].file);
+        held.into_iter().filter(|&(file, _)| inputs[file].archive.is_some()).any(|(file, held)| {
+            let public = inputs[file]
+                .unit_ids()
+                .flat_map(|unit| &inputs[unit].symbols)
+                .filter(|symbol| is_public(symbol))
+                .count();
+            public >= FEWEST_NAMES_OF_A_COPY && held * 2 > public
+        })
     }
 
     fn try_known(&mut self, library: &str) {

@@ -80,7 +80,8 @@ impl<'a, H: Header> Elf<'a, H> {
             let section = self.sections.section(section)?;
             symbol.merged = entry.st_bind() == elf::STB_GNU_UNIQUE
                 || section.sh_flags(self.endian).contains(elf::SHF_GROUP)
-                || self.name_starts_with(section, b".gnu.linkonce.");
+                // Only the oldest 32-bit code has these in place of groups.
+|| !self.header.is_type_64() && self.name_starts_with(section, b".gnu.linkonce.");
         }
         Ok(Some(symbol))
     }

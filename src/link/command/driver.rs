@@ -153,9 +153,9 @@ pub(super) fn expand(program: &OsStr, words: &[OsString], folder: &Path, scratch
 fn linker_command(compiler: &Compiler, line: Vec<OsString>, folder: &Path) -> Result<LinkCommand> {
     let output = compiler.run(std::iter::once(&"-###".into()).chain(&line))?;
     let jobs = output.stderr.split(|&byte| byte == b'\n').filter(|job| job.starts_with(b" "));
-    let jobs =
-        jobs.map(|job| split(job, Quoting::Gnu).iter().map(|word| word_from_bytes(word)).collect::<Vec<OsString>>());
-    let mut links = jobs.filter_map(|job| match Program::named(job.first()?)? {
+    let jobs: Vec<Vec<OsString>> =
+        jobs.map(|job| split(job, Quoting::Gnu).iter().map(|word| word_from_bytes(word)).collect()).collect();
+    let mut links = jobs.iter().filter_map(|job| match Program::named(job.first()?)? {
         Program::Linker(named) => Some((named, job)),
         Program::Driver => None,
     });
@@ -163,6 +163,8 @@ fn linker_command(compiler: &Compiler, line: Vec<OsString>, folder: &Path) -> Re
         .next()
         .filter(|_| output.status.success())
         .ok_or_else(|| refusal(compiler, &output.stderr, "it names no linker that ldlint knows"))?;
+    let compiles_first =
+        jobs.iter().take_while(|earlier| *earlier != job).any(|earlier| earlier.iter().any(|word| word == "-o"));
     // GCC's collect2 runs the `ld` that the driver finds, which `-B` can change.
     let mut linker = PathBuf::from(&job[0]);
     if linker.file_stem().is_some_and(|stem| stem == "collect2") {
@@ -178,6 +180,9 @@ fn linker_command(compiler: &Compiler, line: Vec<OsString>, folder: &Path) -> Re
     command
         .unknowns
         .extend(links.next().map(|_| "it links for several processors at once; give one `-arch`".to_owned()));
+    command
+        .unknowns
+        .extend(compiles_first.then(|| "the compiler takes an input for a source that ldlint does not".to_owned()));
     Ok(command)
 }
 

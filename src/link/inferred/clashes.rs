@@ -27,11 +27,7 @@ pub(super) fn find(index: &Index, copies: &Copies, programs: &Programs) -> Vec<C
         .flat_map(|unit| programs.of_unit[unit.at()].iter().map(move |&program| (program, index.inputs[unit].file)))
         .collect();
     let judge = Judge { index, copies, programs, archived, libraries_used };
-    // Most names with many definitions are inline functions, so the strong ones are counted first.
-    let mut strong = vec![0_u8; index.ids().count()];
-    let definitions = index.subjects().flat_map(|unit| index.symbols(unit)).filter(|(_, symbol)| symbol.is_strong());
-    definitions.for_each(|(id, _)| strong[id.at()] = strong[id.at()].saturating_add(1));
-    index.ids().filter(|id| strong[id.at()] > 1).filter_map(|id| judge.clash(id)).collect()
+    index.ids_where(|traits| traits.strong_definitions > 1).filter_map(|id| judge.clash(id)).collect()
 }
 
 impl Judge<'_> {
@@ -43,7 +39,7 @@ impl Judge<'_> {
             .copied()
             .filter(|&entry| index.symbol(entry).is_strong() && index.inputs.is_subject(entry.unit))
             .collect();
-        if index.name(name).is_compiler_made() || are_equal_constants(index, &strong) {
+        if strong.len() < 2 || index.name(name).is_compiler_made() || are_equal_constants(index, &strong) {
             return None;
         }
         let certain = self

@@ -69,16 +69,18 @@ impl<'r> Supply<'r> {
                 && !mains.is_empty()
                 && definitions.iter().all(|entry| mains.contains(&entry.unit));
             let lacks_it = |unit: UnitId| definitions.is_empty() || mains.contains(&unit);
-            if !definitions.is_empty() && !only_in_mains {
+            // A library may call `main`, which its user's program will have.
+            if !definitions.is_empty() && !only_in_mains
+                || index.name(id).is_main()
+                || self.has(index, index.link_name(id))
+            {
                 return None;
             }
             let users =
                 index.references(id).iter().filter(|&&entry| index.symbol(entry).is_needed()).map(|entry| entry.unit);
             let users: Vec<UnitId> =
                 users.filter(|&unit| index.inputs.is_subject(unit) && lacks_it(unit)).dedup().collect();
-            // A library may call `main`, which its user's program will have.
-            let wanted = !users.is_empty() && !index.name(id).is_main() && !self.has(index, index.link_name(id));
-            wanted.then(|| Unresolved { name: index.link_name(id), users, ..Unresolved::default() })
+            (!users.is_empty()).then(|| Unresolved { name: index.link_name(id), users, ..Unresolved::default() })
         };
         let mut unresolved: Vec<Unresolved> = index.ids().filter_map(missing).collect();
         drop_section_bounds(index, &mut unresolved);

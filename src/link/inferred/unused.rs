@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use crate::build::records;
 use crate::format;
-use crate::index::Index;
+use crate::index::{Index, NameId};
 use crate::link::Unresolved;
-use crate::model::{Form, Format, Layout, UnitId};
+use crate::model::{Form, Format, Symbol, UnitId};
 
 /// Reads relocations, so it runs last, on the names that would otherwise be errors.
 pub(crate) fn drop_unused(index: &Index, unresolved: &mut Vec<Unresolved>) {
@@ -54,7 +54,7 @@ fn linked_programs<'a>(index: &Index<'a>) -> Vec<Program<'a>> {
 /// None where every reference counts.
 fn names_used<'a>(index: &Index<'a>, unit: UnitId, programs: &[Program]) -> Option<HashSet<&'a [u8]>> {
     let layout = format::layout(&index.inputs[unit])?;
-    if let Some(program) = programs.iter().find(|program| was_linked_into(index, unit, &layout, program)) {
+    if let Some(program) = programs.iter().find(|program| was_linked_into(index, unit, program)) {
         // The link succeeded, so only what the program still has of this unit can have mattered.
         let kept = layout.places.iter().filter(|place| place.global && program.names.contains(place.name));
         let relocations = kept
@@ -71,10 +71,13 @@ fn names_used<'a>(index: &Index<'a>, unit: UnitId, programs: &[Program]) -> Opti
 }
 
 /// Whether the program has part of the unit and lacks the rest, and is no older than it.
-fn was_linked_into(index: &Index, unit: UnitId, layout: &Layout, program: &Program) -> bool {
+fn was_linked_into(index: &Index, unit: UnitId, program: &Program) -> bool {
     let modified = |unit: UnitId| records::modified(&index.inputs.file_of(unit).path);
-    let mut definitions = layout.places.iter().filter(|place| place.global && place.section.is_some());
-    let partly = definitions.clone().any(|place| program.names.contains(place.name))
-        && definitions.any(|place| !program.names.contains(place.name));
+    let mut definitions = index.symbols(unit).filter(|(_, symbol)| symbol.is_strong());
+    // Every program has a `main`, so a name shows whose it is only if no other unit defines it.
+    let shows = |(name, symbol): (NameId, &Symbol)| {
+        program.names.contains(symbol.name) && (!index.name(name).is_main() || index.definitions(name).len() == 1)
+    };
+    let partly = definitions.clone().any(shows) && definitions.any(|(_, symbol)| !program.names.contains(symbol.name));
     partly && modified(program.unit) >= modified(unit)
 }

@@ -30,13 +30,14 @@ impl Sketch {
     }
 
     /// Equal for names with one stem.
-    pub fn stem(self) -> [u8; 3] {
-        [self.length, self.head, self.tail]
+    pub fn stem(self) -> u32 {
+        u32::from_le_bytes([self.length, self.head, self.tail, 0])
     }
 
-    /// A slip of `edits` letters in length leaves one of these as it was.
-    pub fn ends(self, edits: i8) -> [[u8; 3]; 2] {
+    /// A slip that changes the length by `edits` leaves one of these as it was.
+    pub fn ends(self, edits: i8) -> [u32; 2] {
         let length = self.length.wrapping_add_signed(edits);
-        [[0, length, self.head], [1, length, self.tail]]
+        [(0, self.head), (1, self.tail)]
+            .map(|(end, letters)| u32::from_le_bytes([self.is_mangled.into(), length, end, letters]))
     }
 }

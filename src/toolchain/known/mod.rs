@@ -23,7 +23,7 @@ pub(super) struct KnownNames {
 impl KnownNames {
     pub fn of(sections: &[&str]) -> Self {
         let mut known = Self { msvc_std: sections.contains(&"msvc"), ..Self::default() };
-        let bodies = TABLES.iter().flat_map(|table| table.split("\n[")).filter_map(|section| section.split_once(']'));
+        let bodies = TABLES.iter().flat_map(|table| table.split('[')).filter_map(|section| section.split_once(']'));
         let lines = bodies.filter(|(name, _)| sections.contains(name)).flat_map(|(_, body)| body.lines());
         for word in lines.filter(|line| !line.starts_with('#')).flat_map(str::split_ascii_whitespace) {
             match word.strip_suffix('*') {

@@ -65,7 +65,12 @@ impl<'a> Job<'a> {
                 entries
                     .iter()
                     .filter_map(|entry| {
-                        Some((index.find(without_default_version(entry.name, command))?, UnitId(first + entry.member?)))
+                        Some((
+                            index
+                                .find_fingerprint(entry.fingerprint)
+                                .or_else(|| index.find(default_version_of(entry.name)?))?,
+                            UnitId(first + entry.member?),
+                        ))
                     })
                     .collect(),
             )
@@ -145,8 +150,6 @@ impl<'a> Job<'a> {
 }
 
 /// An index lists `f@@V2`, which is the definition of `f`.
-fn without_default_version<'n>(name: &'n [u8], command: &LinkCommand) -> &'n [u8] {
-    let at = memchr::memchr(b'@', name)
-        .filter(|&at| command.linker.format() == crate::model::Format::Elf && name[at..].starts_with(b"@@"));
-    &name[..at.unwrap_or(name.len())]
+fn default_version_of(name: &[u8]) -> Option<&[u8]> {
+    memchr::memmem::find(name, b"@@").filter(|_| !name.starts_with(b"?")).map(|at| &name[..at])
 }
