@@ -3,13 +3,13 @@
 mod difference;
 mod lookalike;
 mod spelling;
-
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry as Slot;
+mod table;
 
 pub(crate) use difference::{Difference, differ_in_linkage};
 pub(crate) use lookalike::{Lookalikes, find_lookalikes};
 pub(crate) use spelling::close_spellings;
+
+use table::Table;
 
 use crate::model::{Binding, Fingerprint, Form, Inputs, Kind, Name, Origin, Symbol, Target, UnitId};
 
@@ -58,7 +58,7 @@ pub(crate) struct Index<'a> {
     pub target: Target,
     /// In input order. Linked programs are left out, since nothing links against them.
     pub units: Vec<UnitId>,
-    table: HashTable<(Fingerprint, NameId)>,
+    table: Table,
     names: Vec<&'a [u8]>,
     traits: Vec<Traits>,
     /// For each unit and symbol, `2n` for a definition of name `n` and `2n + 1` for a reference.
@@ -82,7 +82,7 @@ impl<'a> Index<'a> {
             inputs,
             target,
             units: Vec::new(),
-            table: HashTable::with_capacity(symbols / 2),
+            table: Table::new(symbols + own_names.len()),
             names: Vec::with_capacity(symbols + own_names.len()),
             traits: Vec::with_capacity(symbols + own_names.len()),
             slots: vec![Vec::new(); inputs.units.len()],
@@ -90,6 +90,7 @@ impl<'a> Index<'a> {
             entries: Vec::new(),
         };
         for &unit in &units {
+            index.table.prefetch(inputs[unit].symbols.iter().map(|symbol| symbol.fingerprint));
             index.slots[unit.at()] = inputs[unit].symbols.iter().map(|symbol| index.intern(symbol)).collect();
         }
         for name in own_names {
@@ -102,15 +103,11 @@ impl<'a> Index<'a> {
 
     /// Returns the symbol's slot.
     fn intern(&mut self, symbol: &Symbol<'a>) -> u32 {
-        let is_known = |(known, _): &(Fingerprint, NameId)| *known == symbol.fingerprint;
-        let id = match self.table.entry(symbol.fingerprint.hash(), is_known, |(known, _)| known.hash()) {
-            Slot::Occupied(slot) => slot.get().1,
-            Slot::Vacant(slot) => {
-                self.names.push(symbol.key());
-                self.traits.push(Traits::default());
-                slot.insert((symbol.fingerprint, NameId(self.names.len() as u32 - 1))).get().1
-            }
-        };
+        let id = self.table.get_or_insert(symbol.fingerprint, NameId(self.names.len() as u32));
+        if id.at() == self.names.len() {
+            self.names.push(symbol.key());
+            self.traits.push(Traits::default());
+        }
         if !symbol.merged && !symbol.is_needed() || symbol.kind == Kind::ThreadLocal {
             self.traits[id.at()].note(symbol);
         }
@@ -145,7 +142,7 @@ impl<'a> Index<'a> {
     }
 
     pub fn find_fingerprint(&self, wanted: Fingerprint) -> Option<NameId> {
-        self.table.find(wanted.hash(), |(known, _)| *known == wanted).map(|&(_, id)| id)
+        self.table.get(wanted)
     }
 
     pub fn ids(&self) -> impl Iterator<Item = NameId> + use<> {

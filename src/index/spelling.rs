@@ -21,14 +21,13 @@ pub(crate) fn close_spellings<'a>(index: &Index<'a>, units: &[UnitId], wanted: &
         return Vec::new();
     }
     let wanted: Vec<Name> = wanted.iter().map(|name| Name::new(name, index.target)).collect();
-    let slips = -(MOST_EDITS as i8)..=MOST_EDITS as i8;
+    let slips = -(MOST_EDITS as isize)..=MOST_EDITS as isize;
     let ends: HashSet<u32> = wanted
         .iter()
-        .map(|&name| Sketch::of(name))
-        .flat_map(|sketch| slips.clone().flat_map(move |edits| sketch.ends(edits)))
+        .flat_map(|&name| slips.clone().flat_map(move |letters| Sketch::of_slip(name, letters).ends()))
         .collect();
     let is_near = |symbol: &&Symbol| {
-        symbol.defined && !symbol.merged && symbol.sketch.ends(0).iter().any(|end| ends.contains(end))
+        symbol.defined && !symbol.merged && symbol.sketch.ends().iter().any(|end| ends.contains(end))
     };
     let candidates_in = |&unit: &UnitId| {
         index.inputs[unit]

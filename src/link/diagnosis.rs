@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::Unresolved;
 use crate::index::{Index, close_spellings, find_lookalikes};
-use crate::model::UnitId;
+use crate::model::{File, Name, Origin, Symbol, UnitId};
 use crate::toolchain::{Runtime, find_suppliers, neighbours};
 
 pub(crate) struct Diagnosis<'a, 'r> {
@@ -23,7 +23,7 @@ impl<'a> Diagnosis<'a, '_> {
             .units
             .iter()
             .copied()
-            .filter(|&unit| index.inputs.file_of(unit).origin != crate::model::Origin::Toolchain)
+            .filter(|&unit| index.inputs.file_of(unit).origin != Origin::Toolchain)
             .collect();
         let names: Vec<&[u8]> = unresolved.iter().map(|missing| missing.name).collect();
         let (lookalikes, suppliers) = rayon::join(
@@ -44,6 +44,7 @@ impl<'a> Diagnosis<'a, '_> {
         prefer_trusted_libraries(unresolved);
         unresolved.retain(|missing| !missing.vouched || missing.supplier.is_some());
 
+        find_foreign(index, unresolved);
         let mut open: Vec<&mut Unresolved> = unresolved
             .iter_mut()
             .filter(|missing| missing.lookalikes.is_none() && missing.supplier.is_none())
@@ -68,5 +69,24 @@ fn prefer_trusted_libraries(unresolved: &mut [Unresolved]) {
         } else {
             missing.supplier = None;
         }
+    }
+}
+
+/// One universal file, or one folder, may well hold builds for several targets, so only other files count.
+fn find_foreign<'a>(index: &Index<'a>, unresolved: &mut [Unresolved<'a>]) {
+    let inputs = index.inputs;
+    let is_ours = |file: &&File| file.unit_ids().all(|unit| index.target.accepts(inputs[unit].target));
+    let ours: HashSet<&PathBuf> = inputs.files.iter().filter(is_ours).map(|file| &file.path).collect();
+    let files = inputs
+        .files
+        .iter()
+        .filter(|file| !unresolved.is_empty() && file.origin != Origin::Found && !ours.contains(&file.path));
+    let units = files.flat_map(File::unit_ids).filter(|&unit| !index.target.accepts(inputs[unit].target)).rev();
+    let definitions = units
+        .flat_map(|unit| inputs[unit].symbols.iter().filter(|symbol| symbol.defined).map(move |symbol| (unit, symbol)));
+    let by_name: HashMap<&[u8], (UnitId, &Symbol)> =
+        definitions.map(|(unit, symbol)| (Name::new(symbol.key(), inputs[unit].target).bare, (unit, symbol))).collect();
+    for missing in unresolved.iter_mut().filter(|missing| missing.supplier.is_none()) {
+        missing.foreign = by_name.get(Name::new(missing.name, index.target).bare).copied();
     }
 }

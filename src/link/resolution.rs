@@ -65,6 +65,8 @@ pub(crate) struct Unresolved<'a> {
     pub lookalikes: Option<Lookalikes<'a>>,
     pub supplier: Option<Supplier>,
     pub close_spelling: Option<(UnitId, &'a Symbol<'a>)>,
+    /// A definition that is built for another target.
+    pub foreign: Option<(UnitId, &'a Symbol<'a>)>,
     /// An archive that has it, beside those that were named.
     pub neighbour: Option<PathBuf>,
 }

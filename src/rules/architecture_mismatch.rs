@@ -3,7 +3,7 @@ use itertools::Itertools;
 use super::{Audit, Check, Rule};
 use crate::format;
 use crate::link::{Cause, Link, Load, Unresolved};
-use crate::model::{Finding, Form, Location, Name, Origin, Severity, UnitId};
+use crate::model::{Finding, Form, Location, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "architecture-mismatch",
@@ -22,12 +22,8 @@ Rebuild the odd one with the same compiler and the same `-m` flags as the rest.
 
 fn only_for_another_target(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let (inputs, target, name) = (audit.inputs, audit.index.target, audit.name(missing.name));
-    // One universal file, or one folder, may well hold builds for several targets.
-    let has_our_slice = |unit: UnitId| audit.index.units.iter().any(|&ours| inputs[ours].file != inputs[unit].file && inputs.file_of(ours).path == inputs.file_of(unit).path);
-    let foreign = inputs.unit_ids().filter(|&unit| !target.accepts(inputs[unit].target) && inputs.file_of(unit).origin != Origin::Found && missing.supplier.is_none());
-    let definition = |unit: UnitId| inputs[unit].symbols.iter().find(|symbol| symbol.defined && Name::new(symbol.key(), inputs[unit].target).bare == name.bare).map(|symbol| (unit, symbol));
-    let (unit, symbol) = foreign.filter_map(definition).next().filter(|&(unit, _)| !has_our_slice(unit))?;
-    let file = inputs.file_of(unit).name();
+    let (unit, symbol) = missing.foreign?;
+let file = inputs.file_of(unit).name();
     let (before, after) = (format!("{file} has "), format!(", but it is built for {} and {} for {target}", inputs[unit].target, audit.wanted_by(missing)));
     let finding = Finding::new(format!("{before}{name}{after}"), format!("build {file} for {target}")).about(name).folded(before, after);
     Some(finding.at(audit.wanted_at(missing)).at([Location::definition(inputs, unit, symbol.name)]))

@@ -49,8 +49,9 @@ pub(crate) struct Selection {
 
 impl Selection {
     pub fn audit(&self, audit: &Audit) -> Vec<Finding> {
+        let checks = self.checks();
         let explain = |missing: &Unresolved| {
-            self.checks().into_iter().find_map(|(rule, check)| match check {
+            checks.iter().find_map(|(rule, check)| match check {
                 Check::Unresolved(claim) => claim(audit, missing).map(|finding| rule.sign(finding)),
                 _ => None,
             })

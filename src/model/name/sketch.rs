@@ -15,15 +15,20 @@ pub(crate) struct Sketch {
 
 impl Sketch {
     pub fn of(name: Name) -> Self {
-        const LETTERS: usize = 2;
+        Self::of_slip(name, 0)
+    }
+
+    /// For a name like this one that is longer by `letters`. A slip leaves one of its ends as it was.
+    pub fn of_slip(name: Name, letters: isize) -> Self {
         let stem = name.stem();
+        let length = stem.len().saturating_add_signed(letters);
+        let outer = (length.saturating_sub(2) / 2).clamp(1, 6).min(stem.len());
         let hash = |letters: &[u8]| {
             letters.iter().fold(0_u8, |hash, letter| hash.wrapping_mul(37).wrapping_add(letter | 0x20))
         };
-        let outer = LETTERS.min(stem.len());
         Self {
             is_mangled: name.is_mangled(),
-            length: stem.len() as u8,
+            length: length as u8,
             head: hash(&stem[..outer]),
             tail: hash(&stem[stem.len() - outer..]),
         }
@@ -34,10 +39,8 @@ impl Sketch {
         u32::from_le_bytes([self.length, self.head, self.tail, 0])
     }
 
-    /// A slip that changes the length by `edits` leaves one of these as it was.
-    pub fn ends(self, edits: i8) -> [u32; 2] {
-        let length = self.length.wrapping_add_signed(edits);
+    pub fn ends(self) -> [u32; 2] {
         [(0, self.head), (1, self.tail)]
-            .map(|(end, letters)| u32::from_le_bytes([self.is_mangled.into(), length, end, letters]))
+            .map(|(end, letters)| u32::from_le_bytes([self.is_mangled.into(), self.length, end, letters]))
     }
 }
