@@ -153,7 +153,7 @@ impl Parser<'_> {
             "no-pie" => *product = if *product == Product::Pie { Product::Program } else { *product },
             "r" | "i" | "Ur" | "relocatable" => *product = Product::Relocatable,
             "gc-sections" | "no-gc-sections" => switches.collects_garbage = name == "gc-sections",
-            "E" | "export-dynamic" | "export-all-symbols" | "gc-keep-exported" => switches.exports_all = true,
+            "E" | "export-dynamic" | "export-all-symbols" => switches.exports_all = true,
             "Bsymbolic" => switches.symbolic = true,
             "Bsymbolic-functions" => switches.symbolic_functions = true,
             "enable-auto-import" | "disable-auto-import" => switches.no_auto_import = name.starts_with("disable"),

@@ -171,7 +171,10 @@ impl Program {
 
 /// `x86_64-w64-mingw32-gcc` for `/usr/bin/x86_64-w64-mingw32-gcc-12-win32.exe`.
 fn stem(program: &OsStr) -> String {
-    let name = String::from_utf8_lossy(base_name(program.as_encoded_bytes())).to_lowercase();
+    let name = String::from_utf8_lossy(base_name(program.as_encoded_bytes())).into_owned();
+    // Only Windows ignores case. Elsewhere `CC` and `LD` are what a quiet build prints for its commands.
+    let is_windows = name.to_lowercase().ends_with(".exe") || name == "LINK";
+    let name = if is_windows { name.to_lowercase() } else { name };
     let mut stem = name.strip_suffix(".exe").unwrap_or(&name);
     while let Some((rest, last)) = stem.rsplit_once('-')
         && (last.starts_with(|letter: char| letter.is_ascii_digit()) || last == "win32" || last == "posix")
@@ -198,12 +201,45 @@ pub(crate) fn is_link_command(words: &[OsString]) -> bool {
         arguments.iter().any(|word| is_object(&text(word).to_lowercase()))
     };
     match Program::split(words) {
-        Some((Program::Driver, _, arguments)) => driver::links(arguments),
+        // `gcc is required` is no command, and names no file.
+        Some((Program::Driver, _, arguments)) => {
+            driver::links(arguments)
+                && arguments.iter().any(|word| {
+                    text(word).starts_with('@')
+                        || Path::new(word)
+                            .extension()
+                            .is_some_and(|extension| text(extension).starts_with(char::is_alphabetic))
+                })
+        }
         // `link A B` is also the POSIX way to make a hard link.
         Some((Program::Linker(Some(Linker::Microsoft)), _, arguments)) => {
             has_objects(arguments) && !arguments.iter().any(|word| listed("/lib -lib", &text(word).to_lowercase()))
         }
         Some((Program::Linker(_), _, arguments)) => has_objects(arguments),
         None => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    fn links(line: &str) -> bool {
+        super::is_link_command(&line.split(' ').map(Into::into).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn link_commands_are_told_from_other_lines() {
+        for line in [
+            "CCACHE_DIR=x ccache /opt/arm-none-eabi-g++-12.2 a.o",
+            "cc a.c -o a",
+            "ld.lld-19 a.o",
+            "LINK.EXE /out:a.exe @a.rsp",
+        ] {
+            assert!(links(line), "{line}");
+        }
+        for line in
+            ["CC a.o", "LD vmlinux.o", "cc -c a.c", "gcc version 12.2.0", "gcc: error: a.o", "link a b", "rm a.o"]
+        {
+            assert!(!links(line), "{line}");
+        }
     }
 }

@@ -1,7 +1,6 @@
 //! What ELF shared libraries need of a link: their own undefined names, and the libraries that they load.
 
 use foldhash::HashSet;
-use itertools::Itertools;
 
 use super::resolver::Job;
 use super::table::{Demand, Table};
@@ -19,28 +18,40 @@ pub(super) struct Libraries<'a, 'r> {
     indirect: Vec<UnitId>,
 }
 
+fn loaded(table: &Table) -> Vec<UnitId> {
+    table.loads.iter().map(|load| load.unit).filter(|&unit| table.index.inputs[unit].form == Form::Shared).collect()
+}
+
+fn forgives(job: &Job) -> bool {
+    job.command.tolerance.undefined_in_libraries.unwrap_or(!job.command.is_program())
+}
+
+/// GNU ld reads the libraries that the loaded ones need, and those that these need in turn.
+pub(super) fn add_indirect(job: &Job, table: &mut Table) -> Vec<UnitId> {
+    let inputs = job.index.inputs;
+    let (mut pending, mut indirect) = (loaded(table), Vec::new());
+    while let Some(library) = pending.pop().filter(|_| table.linker == Linker::Bfd && !forgives(job)) {
+        let files = inputs[library].image.needed.iter().filter_map(|name| *job.line.dependencies.get(&text(name))?);
+        for unit in files.flat_map(|file| inputs[file].unit_ids()) {
+            if !table.is_loaded(unit) {
+                table.add_indirect(unit);
+                pending.push(unit);
+                indirect.push(unit);
+            }
+        }
+    }
+    indirect
+}
+
 impl<'a, 'r> Libraries<'a, 'r> {
     /// None where the linker does not look at what shared libraries need.
-    pub fn new(job: &'r Job<'a>, table: &'r Table<'a>) -> Option<Self> {
-        let (command, inputs) = (job.command, job.index.inputs);
-        let forgiven = command.tolerance.undefined_in_libraries.unwrap_or(!command.is_program());
-        if forgiven || !matches!(table.linker, Linker::Bfd | Linker::Gold | Linker::Lld) {
-            return None;
-        }
-        let loaded: Vec<UnitId> =
-            table.loads.iter().map(|load| load.unit).filter(|&unit| inputs[unit].form == Form::Shared).collect();
-        let mut all = loaded.clone();
-        let mut next = 0;
-        while let Some(&library) = all.get(next).filter(|_| table.linker == Linker::Bfd) {
-            next += 1;
-            let files =
-                inputs[library].image.needed.iter().filter_map(|name| *job.line.dependencies.get(&text(name))?);
-            let new: Vec<UnitId> =
-                files.flat_map(|file| inputs[file].unit_ids()).unique().filter(|unit| !all.contains(unit)).collect();
-            all.extend(new);
-        }
-        let indirect = all.split_off(loaded.len());
-        Some(Self { job, table, loaded, indirect })
+    pub fn new(job: &'r Job<'a>, table: &'r Table<'a>, indirect: Vec<UnitId>) -> Option<Self> {
+        let looks = match table.linker {
+            Linker::Bfd => job.command.is_program() || !forgives(job),
+            Linker::Gold | Linker::Lld => !forgives(job),
+            _ => false,
+        };
+        looks.then(|| Self { job, table, loaded: loaded(table), indirect })
     }
 
     pub fn complain(&self, complaints: &mut Complaints, is_provided: impl Fn(&[u8]) -> bool) {
@@ -60,7 +71,7 @@ impl<'a, 'r> Libraries<'a, 'r> {
         for &library in self.loaded.iter().chain(&self.indirect).filter(|&&library| self.is_checked(library)) {
             let imports = index.symbols(library).filter(|(_, symbol)| symbol.is_needed());
             let imports = imports
-                .map(|(name, symbol)| (if table.linker == Linker::Bfd { table.redirect(name) } else { name }, symbol));
+                .map(|(name, symbol)| (if table.linker != Linker::Lld { table.redirect(name) } else { name }, symbol));
             for (name, _) in imports.filter(|&(name, symbol)| {
                 !versions.contains(symbol.name) && !is_provided(symbol.name) && self.lacks(name)
             }) {
@@ -83,16 +94,16 @@ impl<'a, 'r> Libraries<'a, 'r> {
     }
 
     fn lacks(&self, name: NameId) -> bool {
-        let (index, table, slot) = (self.job.index, self.table, self.table.slot(name));
-        let is_lent = index.definitions(name).iter().any(|entry| self.indirect.contains(&entry.unit));
-        if slot.in_library || slot.assigned || is_lent {
+        let (table, slot) = (self.table, self.table.slot(name));
+        if slot.in_library || slot.assigned {
             return false;
         }
         // Where an object has a reference too, that one is judged in its place.
         match table.linker {
             _ if slot.definition.is_some() => slot.hidden && table.linker != Linker::Gold,
+            _ if forgives(self.job) => false,
             Linker::Bfd => slot.regular == Demand::None && !slot.forced || self.job.command.switches.collects_garbage,
-            Linker::Gold => slot.regular == Demand::None,
+            Linker::Gold => slot.library_asked_first && slot.regular != Demand::Strong,
             _ => slot.regular != Demand::Weak,
         }
     }

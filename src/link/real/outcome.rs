@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::demands::Exports;
 use super::inspection::{Inspection, Inspector};
-use super::libraries::Libraries;
+use super::libraries::{self, Libraries};
 use super::line::Line;
 use super::provided::Provided;
 use super::resolver::{Job, Resolved};
@@ -28,6 +28,7 @@ pub(crate) fn resolve<'a>(
 ) -> (Resolution<'a>, Link) {
     let job = Job::new(index, line, command, exports);
     let mut resolved = job.resolve(command.linker);
+    let indirect = libraries::add_indirect(&job, &mut resolved.table);
     // A `PROVIDE` serves references that come after it too, and those of other assignments.
     for step in line.steps.iter().rev().chain(&line.steps) {
         job.assign(&mut resolved.table, step);
@@ -57,7 +58,7 @@ pub(crate) fn resolve<'a>(
         command.linker == Linker::Mold && command.switches.collects_garbage && !table.duplicates.is_empty();
     let reach = (drops_dead_duplicates || !suspects.is_empty() || has_doubtful_sites).then(|| review.reach());
     let mut complaints = review.complaints(&suspects, reach.as_ref());
-    if let Some(libraries) = Libraries::new(&job, table) {
+    if let Some(libraries) = Libraries::new(&job, table, indirect) {
         libraries.complain(&mut complaints, |name| review.provided.contains(name));
     }
 

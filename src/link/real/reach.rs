@@ -36,8 +36,13 @@ impl<'a, 'r> Review<'a, 'r> {
     pub fn reach(&self) -> Reach<'a, 'r> {
         let (job, table, index) = (self.job, self.table(), self.job.index);
         let graph = Graph::new(table, job.command, &job.line.script, job.line.has_own_script);
+        // GNU ld gives a plain static program no table to export names in.
+        let has_libraries = job.line.files().any(|(file, _)| {
+            index.inputs[file].unit_ids().any(|unit| index.inputs[unit].form == Form::Shared && table.is_loaded(unit))
+        });
+        let is_static = table.linker == Linker::Bfd && job.command.product == Product::Program && !has_libraries;
         let exports_all = job.command.product == Product::Shared
-            || job.command.switches.exports_all && job.command.product != Product::Relocatable;
+            || job.command.switches.exports_all && job.command.product != Product::Relocatable && !is_static;
         let is_root = |name: NameId| {
             let slot = table.slot(name);
             let is_seen = slot.definition.is_some()
@@ -62,7 +67,7 @@ impl<'a, 'r> Review<'a, 'r> {
     /// A program exports what it defines in place of a shared library.
     fn is_also_in_library(&self, name: NameId) -> bool {
         let (table, index) = (self.table(), self.job.index);
-        let position = |entry: Entry| table.loads.iter().position(|load| load.unit == entry.unit);
+        let position = |entry: Entry| table.loads.iter().position(|load| load.unit == entry.unit).unwrap_or(usize::MAX);
         // GNU ld overlooks a later library's definition of another kind.
         let is_overlooked = |theirs: Entry| {
             table.linker == Linker::Bfd

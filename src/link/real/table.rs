@@ -60,6 +60,8 @@ pub(super) struct Slot {
     pub hidden: bool,
     /// A loaded shared library defines it, whether or not that definition counts.
     pub in_library: bool,
+    /// A shared library needed it before any object mentioned it.
+    pub library_asked_first: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -129,6 +131,7 @@ impl<'a> Table<'a> {
             // gold settles for a library's definition, even where a hidden reference cannot use it.
             Linker::Gold if slot.in_library => return false,
             // An object's weak reference overrules a library's strong one.
+            Linker::Gold if slot.library_asked_first => true,
             Linker::Lld | Linker::Gold if slot.regular > Demand::None => slot.regular == Demand::Strong,
             _ => slot.regular.max(slot.dynamic) == Demand::Strong,
         };
@@ -159,6 +162,21 @@ impl<'a> Table<'a> {
     }
 
     pub fn add_definitions(&mut self, unit: UnitId, cause: Cause) {
+        self.admit(unit, cause);
+        self.index.entries(unit).for_each(|(entry, name)| self.define(entry, name));
+    }
+
+    /// Notes a library that GNU ld reads, after the line, only because another needs it. It supplies nothing.
+    pub fn add_indirect(&mut self, library: UnitId) {
+        self.loaded[library.at()] = true;
+        for (entry, name) in self.index.entries(library) {
+            self.slots[name.at()].in_library |= self.index.symbol(entry).defined;
+            self.refer(entry, name);
+        }
+    }
+
+    /// Takes a unit, but none of its symbols yet.
+    pub fn admit(&mut self, unit: UnitId, cause: Cause) {
         let index = self.index;
         self.loaded[unit.at()] = true;
         if !index.target.accepts(index.inputs[unit].target) || index.inputs[unit].form == Form::Program {
@@ -170,11 +188,6 @@ impl<'a> Table<'a> {
                 .for_each(|name| self.assign(name));
         }
         self.loads.push(Load { unit, cause });
-        for (entry, name) in index.entries(unit) {
-            if let Some(rank) = self.rank(entry) {
-                self.define(name, rank, entry);
-            }
-        }
     }
 
     /// None for a reference.
@@ -199,21 +212,34 @@ impl<'a> Table<'a> {
         })
     }
 
-    fn define(&mut self, name: NameId, rank: Rank, entry: Entry) {
+    /// Does nothing for a reference.
+    pub fn define(&mut self, entry: Entry, name: NameId) {
+        let Some(rank) = self.rank(entry) else { return };
+        // gold wraps a tentative definition as it does a reference.
+        let name = if (self.linker, rank) == (Linker::Gold, Rank::Common) { self.redirect(name) } else { name };
         let symbol = self.index.symbol(entry);
         let old = self.slot(name).definition;
         if let Some((old_rank, winner)) = old
             && self.clash([(old_rank, winner), (rank, entry)])
         {
-            return self.duplicates.push(Duplicate { name, winner, loser: entry });
+            if self.linker == Linker::AppleLld {
+                self.slots[name.at()].definition = Some((rank, entry));
+            }
+            // mold looks no further at a name that the command defines.
+            let is_overruled = self.linker == Linker::Mold && self.slot(name).assigned;
+            return self.duplicates.extend((!is_overruled).then_some(Duplicate { name, winner, loser: entry }));
         }
         let is_larger =
             |winner: Entry| symbol.binding == Binding::Common && symbol.size > self.index.symbol(winner).size;
         let wins = old.is_none_or(|(old_rank, winner)| rank > old_rank || rank == old_rank && is_larger(winner));
         let slot = &mut self.slots[name.at()];
         // GNU ld searches archives for a real definition of a new common symbol too.
-        self.wants +=
-            usize::from(rank == Rank::Common && old.is_none() && slot.regular.max(slot.dynamic) == Demand::None);
+        self.wants += usize::from(
+            self.linker != Linker::Gold
+                && rank == Rank::Common
+                && old.is_none()
+                && slot.regular.max(slot.dynamic) == Demand::None,
+        );
         slot.in_library |= rank == Rank::Shared;
         slot.hidden |= symbol.hidden && rank != Rank::Shared;
         if wins && !(rank == Rank::Shared && slot.hidden) {
@@ -248,10 +274,11 @@ impl<'a> Table<'a> {
             return None;
         }
         // lld applies `--wrap` only after it has loaded everything.
-        let is_wrapped = self.linker == Linker::Bfd || !is_dynamic && self.linker != Linker::Lld;
+        let is_wrapped = self.linker != Linker::Lld && !(is_dynamic && self.linker == Linker::Mold);
         let name = if is_wrapped { self.redirect(name) } else { name };
         let demand = if symbol.binding == Binding::Weak { Demand::Weak } else { Demand::Strong };
         self.update(name, |slot| {
+            slot.library_asked_first |= is_dynamic && demand == Demand::Strong && slot.regular == Demand::None;
             let kind = if is_dynamic { &mut slot.dynamic } else { &mut slot.regular };
             *kind = demand.max(*kind);
             slot.asker =
@@ -285,8 +312,17 @@ impl<'a> Table<'a> {
     }
 
     fn update(&mut self, name: NameId, change: impl FnOnce(&mut Slot)) {
-        let was_wanted = self.is_wanted(name);
+        let counted = self.counts_as_wanted(name);
         change(&mut self.slots[name.at()]);
-        self.wants += usize::from(!was_wanted && self.is_wanted(name));
+        self.wants += usize::from(!counted && self.counts_as_wanted(name));
+    }
+
+    /// gold repeats a group for an object's new reference, weak or not, and never for a library's.
+    fn counts_as_wanted(&self, name: NameId) -> bool {
+        if self.linker == Linker::Gold {
+            self.is_open(name) && self.slot(name).regular > Demand::None
+        } else {
+            self.is_wanted(name)
+        }
     }
 }

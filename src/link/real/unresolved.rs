@@ -52,9 +52,12 @@ impl<'a, 'r> Review<'a, 'r> {
         let is_demanded = |name: NameId| {
             let slot = table.slot(name);
             let is_hardened = match table.linker {
-                Linker::Bfd | Linker::MingwBfd => slot.forced || slot.dynamic == Demand::Strong && command.is_program(),
+                Linker::Bfd | Linker::MingwBfd => {
+                    (slot.forced || slot.dynamic == Demand::Strong && command.is_program())
+                        && (!slot.in_library || slot.hidden)
+                }
                 Linker::Lld => slot.forced,
-                Linker::Gold => slot.in_library,
+                Linker::Gold | Linker::Mold => slot.in_library,
                 linker => linker.format() == Format::MachO,
             };
             (slot.regular == Demand::Strong || slot.regular == Demand::Weak && is_hardened)
@@ -159,6 +162,7 @@ impl<'a, 'r> Review<'a, 'r> {
     fn is_minded(&self, site: Site, name: NameId) -> bool {
         let table = self.table();
         table.linker != Linker::Mold
+            || table.slot(name).in_library
             || table.index.symbols(site.unit).any(|(other, symbol)| table.redirect(other) == name && symbol.is_needed())
     }
 

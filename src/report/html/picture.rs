@@ -55,7 +55,7 @@ pub(super) fn draw(graph: &[(String, String, usize)]) -> String {
     let frames = arrange(&groups, &between, &labels);
     let implied = implied(groups.len(), &between);
 
-    let height = frames.iter().map(|frame| frame.y + BOX_HEIGHT + GAP).max().unwrap_or(0);
+    let height = frames.iter().map(|frame| frame.y + BOX_HEIGHT + 2 * GAP).max().unwrap_or(0);
     let mut svg =
         format!("<svg viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"Dependencies between libraries\">");
     svg += "<marker id=\"tip\" viewBox=\"0 0 8 8\" refX=\"7\" refY=\"4\" markerWidth=\"6\" markerHeight=\"6\" orient=\"auto\"><path d=\"M0 0L8 4L0 8z\"/></marker>";

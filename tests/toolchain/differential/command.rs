@@ -66,7 +66,8 @@ impl Builder<'_> {
                 vec![
                     (30, "/opt:ref".into()),
                     (10, format!("/include:{a}")),
-                    (15, format!("/alternatename:{b}={c}")),
+                    // lld-link never ends where a name is its own alternate.
+                    (if b == c { 0 } else { 15 }, format!("/alternatename:{b}={c}")),
                     (6, "/force:multiple".into()),
                 ],
             ),

@@ -69,7 +69,7 @@ fn compare_all(linker: &str, family: Family) -> Outcome {
         "{linker}: agreed on {linked} links that succeed and {failed} that fail; disagreed on {}",
         disagreements.len()
     );
-    if disagreements.is_empty() { Ok(()) } else { Err(disagreements[..disagreements.len().min(4)].join("\n").into()) }
+    if disagreements.is_empty() { Ok(()) } else { Err(disagreements.join("\n").into()) }
 }
 
 /// Whether the link succeeds, if both say the same of it.

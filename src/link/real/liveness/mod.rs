@@ -13,7 +13,7 @@ use keep::{Rules, is_always_kept};
 use piece::{Atom, Piece};
 
 use super::inspection::Site;
-use super::table::Table;
+use super::table::{Rank, Table};
 use crate::format;
 use crate::index::{Entry, NameId};
 use crate::input::script::Statement;
@@ -24,7 +24,7 @@ pub(super) struct Graph<'a, 't> {
     table: &'t Table<'a>,
     command: &'t LinkCommand,
     pieces: HashMap<UnitId, Piece<'a>>,
-    discarded: HashSet<(UnitId, u32)>,
+    discarded: HashSet<Atom>,
     kept: Vec<Atom>,
     /// What an atom's unwinding record needs: its unit, and a place with an addend.
     unwinding: HashMap<Atom, Vec<(u32, i64)>>,
@@ -67,7 +67,7 @@ impl<'a, 't> Graph<'a, 't> {
                 let rule = rules.first_match(&file, &inputs.short_name(unit), section.name);
                 let atoms = piece.starts[at as usize].iter().map(|&start| Atom { unit, section: at, start });
                 if leader.group.is_some_and(|group| repeated[group as usize]) || rule.is_some_and(|rule| rule.discard) {
-                    graph.discarded.insert((unit, at));
+                    graph.discarded.extend(atoms);
                 } else if rule.is_some_and(|rule| rule.keep) || is_always_kept(section, command.linker, has_own_script)
                 {
                     graph.kept.extend(atoms);
@@ -86,7 +86,19 @@ impl<'a, 't> Graph<'a, 't> {
                     .filter_map(|place| piece.atom_at(unit, place, 0)),
             );
         }
+        graph.discard_lost_weak_definitions();
         graph
+    }
+
+    /// Mach-O has no COMDAT groups. There the atom of a weak definition goes when another wins.
+    fn discard_lost_weak_definitions(&mut self) {
+        let (table, index) = (self.table, self.table.index);
+        let divisible =
+            self.pieces.iter().filter(|(_, piece)| piece.layout.divisible).flat_map(|(&unit, _)| index.entries(unit));
+        let lost = divisible
+            .filter(|&(entry, name)| table.rank(entry) == Some(Rank::Weak) && table.winner(name) != Some(entry));
+        let atoms: Vec<Atom> = lost.filter_map(|(entry, _)| self.atom_of(entry)).collect();
+        self.discarded.extend(atoms);
     }
 
     /// Walks from the kept sections and from `roots`. LTO code has no relocations, so `passes`
@@ -165,7 +177,7 @@ impl Walk<'_, '_, '_> {
         if !self.live.names.insert(name) {
             return;
         }
-        if let Some(winner) = graph.table.winner(name) {
+        if let Some(winner) = graph.table.winner(name).filter(|_| !graph.table.slot(name).assigned) {
             self.pending.extend(graph.atom_of(winner));
         } else if let Some(section) = bounded_section(index.link_name(name)) {
             let by_habit = graph.command.linker != Linker::Lld || section.starts_with(b"__libc_");
@@ -183,7 +195,7 @@ impl Walk<'_, '_, '_> {
     fn drain(&mut self) {
         let graph = self.graph;
         while let Some(atom) = self.pending.pop() {
-            if graph.discarded.contains(&(atom.unit, atom.section)) || !self.live.atoms.insert(atom) {
+            if graph.discarded.contains(&atom) || !self.live.atoms.insert(atom) {
                 continue;
             }
             let piece = &graph.pieces[&atom.unit];

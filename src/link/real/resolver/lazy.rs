@@ -34,10 +34,10 @@ pub(super) fn resolve<'a>(job: &Job<'a>, table: Table<'a>) -> Resolved<'a> {
     }
     job.entry.iter().filter_map(|name| job.id(name)).chain(job.root_ids()).for_each(|name| lazy.demand(name));
     let requested = lazy.requested_libraries();
+    lazy.wrappers();
     for step in steps {
         job.assign(&mut lazy.table, step).into_iter().for_each(|name| lazy.fetch(name));
     }
-    lazy.wrappers();
     Resolved { requested, ..lazy.table.into() }
 }
 
@@ -134,13 +134,22 @@ impl Lazy<'_, '_> {
     /// Depth first, on a stack of its own, since a chain of members may be very long.
     fn load(&mut self, unit: UnitId, cause: Cause) {
         let index = self.job.index;
-        self.table.add_definitions(unit, cause);
+        // A shared library's symbols count one by one, so an import may load a member before its exports are known.
+        let is_gradual = self.is_elf && index.inputs[unit].form == Form::Shared;
+        if is_gradual {
+            self.table.admit(unit, cause)
+        } else {
+            self.table.add_definitions(unit, cause)
+        }
         let mut stack = vec![index.entries(unit)];
         while let Some(entries) = stack.last_mut() {
             let Some((entry, name)) = entries.next() else {
                 stack.pop();
                 continue;
             };
+            if is_gradual && entry.unit == unit {
+                self.table.define(entry, name);
+            }
             if let Some(member) =
                 self.table.refer(entry, name).and_then(|name| self.member_for(name, index.symbol(entry).is_needed()))
             {

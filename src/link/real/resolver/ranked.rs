@@ -54,8 +54,10 @@ pub(super) fn resolve<'a>(job: &Job<'a>, mut table: Table<'a>) -> Table<'a> {
     loop {
         for (name, user) in wanted.drain(..) {
             let from_library = user.is_some_and(|user| inputs[user].form == Form::Shared);
-            let Some(entry) = best(name).filter(|entry| !(from_library && inputs[entry.unit].form == Form::Shared))
-            else {
+            let is_sought = |entry: &Entry| {
+                !table.slot(name).assigned && !(from_library && inputs[entry.unit].form == Form::Shared)
+            };
+            let Some(entry) = best(name).filter(is_sought) else {
                 continue;
             };
             if let Some(seat) = seats[entry.unit.at()].as_mut().filter(|seat| seat.cause.is_none()) {

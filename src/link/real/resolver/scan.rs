@@ -80,7 +80,7 @@ impl<'a> Scan<'a, '_> {
                     self.table.add(member, self.table.cause(name));
                 }
             }
-            if before.0 == self.table.wants || before.1 == self.table.loads.len() {
+            if before.0 == self.table.wants && self.table.linker != Linker::Gold || before.1 == self.table.loads.len() {
                 return;
             }
         }
