@@ -95,12 +95,12 @@ impl<'a, 'r> Libraries<'a, 'r> {
 
     fn lacks(&self, name: NameId) -> bool {
         let (table, slot) = (self.table, self.table.slot(name));
-        if slot.in_library || slot.assigned {
+        if slot.in_library {
             return false;
         }
         // Where an object has a reference too, that one is judged in its place.
         match table.linker {
-            _ if slot.definition.is_some() => slot.hidden && table.linker != Linker::Gold,
+            _ if !table.is_open(name) => slot.hidden && table.linker != Linker::Gold,
             _ if forgives(self.job) => false,
             Linker::Bfd => slot.regular == Demand::None && !slot.forced || self.job.command.switches.collects_garbage,
             Linker::Gold => slot.library_asked_first && slot.regular != Demand::Strong,

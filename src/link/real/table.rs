@@ -128,6 +128,10 @@ impl<'a> Table<'a> {
         let slot = self.slot(name);
         let demanded = match self.linker {
             Linker::Apple | Linker::AppleLld => slot.regular > Demand::None,
+            // gold heeds `-u` for a name that no file has mentioned, even one that a script will define.
+            Linker::Gold if slot.forced && slot.regular.max(slot.dynamic) == Demand::None => {
+                return slot.definition.is_none();
+            }
             // gold settles for a library's definition, even where a hidden reference cannot use it.
             Linker::Gold if slot.in_library => return false,
             // An object's weak reference overrules a library's strong one.
@@ -305,6 +309,11 @@ impl<'a> Table<'a> {
 
     pub fn force(&mut self, name: NameId) {
         self.update(name, |slot| slot.forced = true);
+    }
+
+    /// GNU ld makes an alias as hidden as its original.
+    pub fn copy_visibility(&mut self, original: NameId, alias: NameId) {
+        self.slots[alias.at()].hidden |= self.slot(original).hidden;
     }
 
     pub fn assign(&mut self, name: NameId) {

@@ -149,6 +149,8 @@ impl Lazy<'_, '_> {
             };
             if is_gradual && entry.unit == unit {
                 self.table.define(entry, name);
+                // Its definition takes the place of an archive's offer, even if a hidden reference later refuses it.
+                self.offered[name.at()].take_if(|_| self.table.winner(name) == Some(entry));
             }
             if let Some(member) =
                 self.table.refer(entry, name).and_then(|name| self.member_for(name, index.symbol(entry).is_needed()))

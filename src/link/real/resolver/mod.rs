@@ -128,8 +128,13 @@ impl<'a> Job<'a> {
         let Some(name) = self.id(name).filter(|&name| !provide || table.is_open(name) && is_used(name)) else {
             return Vec::new();
         };
-        table.assign(name);
         let needed = uses.iter().filter_map(|name| self.id(name)).collect_vec();
+        table.assign(name);
+        if let [original] = needed[..]
+            && table.linker == Linker::Bfd
+        {
+            table.copy_visibility(original, name);
+        }
         needed.iter().for_each(|&name| table.force(name));
         needed
     }

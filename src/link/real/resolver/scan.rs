@@ -46,7 +46,7 @@ pub(super) fn resolve<'a>(job: &Job<'a>, steps: &[Step], mut table: Table<'a>) -
                     continue;
                 }
             }
-            assignment => drop(job.assign(&mut scan.table, assignment)),
+            assignment => scan.assign(assignment),
         }
         at += 1;
     }
@@ -67,6 +67,21 @@ impl<'a> Scan<'a, '_> {
                     }
                 }
             }
+        }
+    }
+
+    /// GNU ld leaves a name that is already wanted undefined, until the names in its expression are known.
+    fn assign(&mut self, step: &Step) {
+        let Step::Assign { name, uses, .. } = step else { return };
+        let unknown: Vec<NameId> =
+            uses.iter().filter_map(|name| self.job.id(name)).filter(|&name| self.table.is_open(name)).collect();
+        if self.table.linker == Linker::Bfd
+            && !unknown.is_empty()
+            && self.job.id(name).is_some_and(|name| self.table.is_wanted(name))
+        {
+            unknown.into_iter().for_each(|name| self.table.force(name));
+        } else {
+            self.job.assign(&mut self.table, step);
         }
     }
 
