@@ -9,7 +9,7 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
-ROUNDS = 11
+TURNS, RUNS = 3, 5
 ARCHIVES = sorted(str(path) for path in Path("/usr/lib/llvm-14/lib").glob("libLLVM*.a"))
 LLVM_19 = "-B/usr/lib/llvm-19/bin"
 PROJECT = Path(__file__).resolve().parent.parent
@@ -40,11 +40,11 @@ class Contender:
 
 def race(title: str, contenders: list[Contender]) -> None:
     """The contenders take turns, so that a busy moment slows them all alike."""
-    for contender in contenders:
-        contender.run()
-    for _ in range(ROUNDS):
+    for _ in range(TURNS):
         for contender in contenders:
-            contender.seconds.append(contender.run())
+            # Not timed: mold's child process and a linker's output still keep the machine busy.
+            contender.run()
+            contender.seconds.extend(contender.run() for _ in range(RUNS))
     print(f"\n{title}")
     for contender in contenders:
         median = statistics.median(contender.seconds)
@@ -109,7 +109,7 @@ def small_project(ldlint: str) -> None:
 def main() -> None:
     ldlint = os.path.abspath(sys.argv[1])
     parts = {part.__name__: part for part in (audit, link, scale, small_project)}
-    print(f"Medians of {ROUNDS} runs on {os.cpu_count()} processors, with files cached")
+    print(f"Medians of {TURNS * RUNS} runs on {os.cpu_count()} processors, with files cached")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for name in sys.argv[2:] or parts:
