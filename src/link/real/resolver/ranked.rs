@@ -55,7 +55,8 @@ pub(super) fn resolve<'a>(job: &Job<'a>, mut table: Table<'a>) -> Table<'a> {
         for (name, user) in wanted.drain(..) {
             let from_library = user.is_some_and(|user| inputs[user].form == Form::Shared);
             let is_sought = |entry: &Entry| {
-                !table.slot(name).assigned && !(from_library && inputs[entry.unit].form == Form::Shared)
+                let yields = from_library && inputs[entry.unit].form == Form::Shared;
+                !table.slot(name).assigned && !yields
             };
             let Some(entry) = best(name).filter(is_sought) else {
                 continue;
