@@ -10,7 +10,7 @@ use crate::input::response::{self, Quoting};
 use crate::input::{self, Part, Signature, Store, script, text};
 use crate::link::Resolution;
 use crate::link::command::LinkCommand;
-use crate::model::{File, Finding, Inputs, Location, Name, Origin, Sketch, Target, UnitId};
+use crate::model::{File, Inputs, Location, Name, Origin, Sketch, Target, UnitId};
 use crate::{debug, header, release};
 
 const NOWHERE: &str = "no-such-folder";
@@ -70,7 +70,7 @@ fn debug_info(bytes: &[u8]) {
     let locations = inputs[id].symbols.iter().flat_map(|symbol| {
         [Location::definition(&inputs, id, symbol.name), Location::reference(&inputs, id, symbol.name)]
     });
-    debug::locate(&inputs, &mut [Finding::new("", "").at(locations)]);
+    debug::locate(&inputs, locations.collect::<Vec<_>>().iter_mut());
     let (unresolved, clashes, programs) = (Vec::new(), Vec::new(), vec![Vec::new()]);
     let resolution =
         Resolution { units: vec![id], originals: vec![id], audited: vec![true], unresolved, clashes, programs };

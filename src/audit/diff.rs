@@ -95,12 +95,6 @@ fn locate(release: &Release, findings: &mut [Finding]) {
         let unit = location.unit.filter(|unit| unit.at() < release.inputs.units.len());
         unit.is_some_and(|unit| release.inputs.describe(unit) == location.unit_name())
     };
-    let mut own: Vec<&mut Location> =
-        findings.iter_mut().flat_map(|finding| &mut finding.locations).filter(|location| is_own(location)).collect();
-    let mut carriers: Vec<Finding> =
-        own.iter().map(|location| Finding::new("", "").at([(*location).clone()])).collect();
-    debug::locate(release.inputs, &mut carriers);
-    for (location, located) in own.iter_mut().zip(carriers.into_iter().flat_map(|carrier| carrier.locations)) {
-        **location = located;
-    }
+    let locations = findings.iter_mut().flat_map(|finding| &mut finding.locations);
+    debug::locate(release.inputs, locations.filter(|location| is_own(location)));
 }

@@ -35,7 +35,7 @@ pub(super) fn judge(case: &Case, options: &Options) -> Vec<Finding> {
         contract: &options.contract,
     };
     let mut findings = options.selection().audit(&audit);
-    debug::locate(index.inputs, &mut findings);
+    debug::locate(index.inputs, findings.iter_mut().flat_map(|finding| &mut finding.locations));
     findings
 }
 

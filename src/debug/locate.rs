@@ -12,11 +12,10 @@ use super::lines::Lines;
 use super::source::Source;
 use crate::format;
 use crate::format::debug_sections::{self, DebugSections};
-use crate::model::{Content, Finding, Inputs, Layout, Location, Name, Place, Role, Unit};
+use crate::model::{Content, Inputs, Layout, Location, Name, Place, Role, Unit};
 
 /// Fills in the file and line of each location that lacks them, where its unit records them.
-pub(crate) fn locate(inputs: &Inputs, findings: &mut [Finding]) {
-    let locations = findings.iter_mut().flat_map(|finding| &mut finding.locations);
+pub(crate) fn locate<'l>(inputs: &Inputs, locations: impl Iterator<Item = &'l mut Location>) {
     let wanted = locations.filter(|location| location.file.is_none() && location.symbol.is_some());
     let by_unit = wanted.filter_map(|location| Some((location.unit?, location))).into_group_map();
     by_unit.into_par_iter().for_each(|(unit, locations)| {

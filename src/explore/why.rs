@@ -11,7 +11,7 @@ use crate::debug;
 use crate::index::{Entry, Index, NameId, close_spellings};
 use crate::link::{Cause, Link, Resolution};
 use crate::model::words::text;
-use crate::model::{Binding, Finding, Location, Name, Pattern, UnitId};
+use crate::model::{Binding, Location, Name, Pattern, UnitId};
 
 #[derive(Serialize)]
 pub(crate) struct Answer {
@@ -188,12 +188,8 @@ impl<'a> Inquiry<'a> {
     }
 
     fn add_lines(&self, answers: &mut [Answer]) {
-        let sites: Vec<&mut Site> =
-            answers.iter_mut().flat_map(|answer| answer.definitions.iter_mut().chain(&mut answer.references)).collect();
-        let mut carrier = [Finding::new("", "").at(sites.iter().map(|site| site.location.clone()))];
-        debug::locate(self.index.inputs, &mut carrier);
-        let [Finding { locations, .. }] = carrier;
-        sites.into_iter().zip(locations).for_each(|(site, location)| site.location = location);
+        let sites = answers.iter_mut().flat_map(|answer| answer.definitions.iter_mut().chain(&mut answer.references));
+        debug::locate(self.index.inputs, sites.map(|site| &mut site.location));
     }
 
     /// Names that the user may have meant.
