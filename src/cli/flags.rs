@@ -163,7 +163,7 @@ impl Surroundings {
     }
 }
 
-fn replace_if_given<T>(configured: &mut Vec<T>, given: Vec<T>) {
+pub(super) fn replace_if_given<T>(configured: &mut Vec<T>, given: Vec<T>) {
     if !given.is_empty() {
         *configured = given;
     }

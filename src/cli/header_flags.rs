@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::flags::replace_if_given;
 use crate::audit::Options;
 use crate::header::Language;
 
@@ -29,9 +30,7 @@ impl HeaderFlags {
     /// Flags override what the configuration has put in `options`.
     pub fn configure(self, mut options: Options) -> Options {
         let headers = &mut options.headers;
-        if !self.headers.is_empty() {
-            headers.paths = self.headers;
-        }
+        replace_if_given(&mut headers.paths, self.headers);
         headers.language = self.language.or(headers.language);
         headers.include_dirs.splice(..0, self.include_dirs);
         headers.defines.extend(self.defines);

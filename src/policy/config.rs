@@ -7,7 +7,7 @@ use itertools::Itertools;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::input::text;
+use crate::input::{search, text};
 use crate::model::words::nearest;
 use crate::model::{Error, Pattern, Result};
 
@@ -124,8 +124,6 @@ impl<'a> Setting<'a> {
 }
 
 fn matches_of(path: &Path) -> Option<Vec<PathBuf>> {
-    let glob = Some(Pattern::new(path.file_name()?.to_str()?)).filter(|glob| !glob.is_literal())?;
-    let names = std::fs::read_dir(path.with_file_name(".")).ok()?.flatten().map(|entry| entry.file_name());
-    let names = names.filter(|name| glob.matches(&name.to_string_lossy())).sorted();
-    Some(names.map(|name| path.with_file_name(name)).collect_vec()).filter(|paths| !paths.is_empty())
+    let is_glob = !Pattern::new(path.file_name()?.to_str()?).is_literal();
+    is_glob.then(|| search::glob(path)).filter(|paths| !paths.is_empty())
 }

@@ -56,9 +56,7 @@ pub(super) fn resolve<'a>(job: &Job<'a>, table: Table<'a>) -> Resolved<'a> {
     // Each round may load objects whose directives ask for more.
     loop {
         let loads = queue.resolved.table.loads.len();
-        let roots: Vec<NameId> =
-            job.roots.iter().chain(&queue.resolved.roots).filter_map(|root| job.id(&root.name)).collect();
-        roots.into_iter().for_each(|name| queue.demand(queue.decorated(name).unwrap_or(name)));
+        queue.roots().into_iter().for_each(|name| queue.demand(queue.decorated(name).unwrap_or(name)));
         queue.run();
         queue.fallbacks().into_iter().for_each(|name| queue.demand(name));
         queue.run();
@@ -66,15 +64,18 @@ pub(super) fn resolve<'a>(job: &Job<'a>, table: Table<'a>) -> Resolved<'a> {
             break;
         }
     }
-    let roots: Vec<NameId> =
-        job.roots.iter().chain(&queue.resolved.roots).filter_map(|root| job.id(&root.name)).collect();
     let decorated: Vec<(NameId, NameId)> =
-        roots.into_iter().filter_map(|name| Some((name, queue.decorated(name)?))).collect();
+        queue.roots().into_iter().filter_map(|name| Some((name, queue.decorated(name)?))).collect();
     queue.resolved.alternates.extend(decorated);
     queue.resolved
 }
 
 impl Queue<'_, '_> {
+    /// The command's own, and those that the loaded objects have added.
+    fn roots(&self) -> Vec<NameId> {
+        self.job.roots.iter().chain(&self.resolved.roots).filter_map(|root| self.job.id(&root.name)).collect()
+    }
+
     fn run(&mut self) {
         while let Some(task) = self.tasks.pop_front() {
             match task {
