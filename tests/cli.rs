@@ -67,12 +67,15 @@ fn the_rules_page_is_current() {
 fn every_rule_has_a_case_where_it_fires() {
     let files = walkdir::WalkDir::new(Path::new(ROOT).join("testdata/cases")).into_iter().flatten();
     let cases: String = files.filter_map(|file| fs::read_to_string(file.path()).ok()).collect();
+    let page = fs::read_to_string(Path::new(ROOT).join("docs/rules.md")).unwrap();
+    let rules: Vec<&str> = page.lines().filter_map(|line| line.strip_prefix("## ")).collect();
+    assert!(rules.contains(&"undefined-reference"), "docs/rules.md has a heading for each rule");
+
     let listing = run("explain");
-    for rule in listing.lines().take_while(|line| !line.is_empty()).map(|line| line.split(' ').next().unwrap()) {
-        assert!(
-            ["error", "warning", "note"].iter().any(|level| cases.contains(&format!("\n{level} {rule} "))),
-            "{rule}"
-        );
+    for rule in rules {
+        assert!(listing.contains(rule), "`ldlint explain` does not list {rule}");
+        let fires = ["error", "warning", "note"].iter().any(|level| cases.contains(&format!("\n{level} {rule} ")));
+        assert!(fires, "no case expects {rule}");
     }
 }
 
@@ -96,7 +99,10 @@ fn a_closed_pipe_ends_quietly() {
 
 #[test]
 fn threads_do_not_change_the_output() {
-    assert_eq!(run("testdata/demo --format json -j1"), run("-j 7 --format json check testdata/demo"));
+    let with_one = run("testdata/demo --format json -j1");
+    let report: serde_json::Value = serde_json::from_str(&with_one).unwrap();
+    assert!(report["findings"].as_array().unwrap().len() >= 3, "the demo has a fault in each format");
+    assert_eq!(with_one, run("-j 7 --format json check testdata/demo"));
 }
 
 #[test]
