@@ -22,21 +22,32 @@ pub type Parser = fn(&[u8]);
 pub const TARGETS: &[(&str, Parser)] = &[
     ("archive", archive),
     ("elf", |bytes| object_of(&[Signature::Elf], bytes)),
-    ("coff", |bytes| object_of(&[Signature::Coff, Signature::CoffImport, Signature::MsvcIr, Signature::Pe], bytes)),
+    ("coff", |bytes| {
+        object_of(
+            &[Signature::Coff, Signature::CoffImport, Signature::MsvcIr, Signature::Pe],
+            bytes,
+        )
+    }),
     ("macho", |bytes| object_of(&[Signature::MachO], bytes)),
     ("bitcode", |bytes| object_of(&[Signature::Bitcode], bytes)),
     ("tbd", |bytes| object_of(&[Signature::Tbd], bytes)),
     ("script", |bytes| _ = black_box(script::parse(bytes))),
     ("response", response),
     ("name", name),
-    ("build-log", |bytes| _ = black_box(log::commands(&confined(bytes), Path::new(NOWHERE)))),
+    ("build-log", |bytes| {
+        _ = black_box(log::commands(&confined(bytes), Path::new(NOWHERE)))
+    }),
     ("depfile", |bytes| _ = black_box(depfile::parse(bytes))),
     ("ninja-deps", |bytes| _ = black_box(ninja::parse(bytes))),
     ("link-command", link_command),
     ("debug-info", debug_info),
-    ("function-text", |bytes| _ = black_box(debug::function_in(bytes, 1, b"area"))),
+    ("function-text", |bytes| {
+        _ = black_box(debug::function_in(bytes, 1, b"area"))
+    }),
     ("c-header", |bytes| _ = black_box(header::count_declarations(bytes))),
-    ("export-list", |bytes| _ = black_box(release::count_entries(&text::to_string(bytes.to_vec())))),
+    ("export-list", |bytes| {
+        _ = black_box(release::count_entries(&text::to_string(bytes.to_vec())))
+    }),
 ];
 
 fn archive(bytes: &[u8]) {
@@ -57,24 +68,54 @@ fn object_of(signatures: &[Signature], bytes: &[u8]) {
     let wanted = [&b"area"[..]].into_iter().collect();
     black_box([Query::Sample, Query::Among(&wanted)].map(|query| format::probe(bytes, query)));
     for unit in format::read(&Store::sealed(), bytes).unwrap_or_default() {
-        black_box((format::layout(&unit), format::environment(&unit), format::float_abi(&unit)));
+        black_box((
+            format::layout(&unit),
+            format::environment(&unit),
+            format::float_abi(&unit),
+        ));
     }
 }
 
 /// DWARF and CodeView: the line of every symbol, and the types.
 fn debug_info(bytes: &[u8]) {
     let store = Store::sealed();
-    let Some(unit) = format::read(&store, bytes).unwrap_or_default().pop() else { return };
-    let file = File { path: "fuzz.o".into(), origin: Origin::Named, archive: None, units: 0..1 };
-    let (id, inputs) = (UnitId(0), Inputs { files: vec![file], units: vec![unit], problems: Vec::new() });
+    let Some(unit) = format::read(&store, bytes).unwrap_or_default().pop() else {
+        return;
+    };
+    let file = File {
+        path: "fuzz.o".into(),
+        origin: Origin::Named,
+        archive: None,
+        units: 0..1,
+    };
+    let (id, inputs) = (
+        UnitId(0),
+        Inputs {
+            files: vec![file],
+            units: vec![unit],
+            problems: Vec::new(),
+        },
+    );
     let locations = inputs[id].symbols.iter().flat_map(|symbol| {
-        [Location::definition(&inputs, id, symbol.name), Location::reference(&inputs, id, symbol.name)]
+        [
+            Location::definition(&inputs, id, symbol.name),
+            Location::reference(&inputs, id, symbol.name),
+        ]
     });
     debug::locate(&inputs, locations.collect::<Vec<_>>().iter_mut());
     let (unresolved, clashes, programs) = (Vec::new(), Vec::new(), vec![Vec::new()]);
-    let resolution =
-        Resolution { units: vec![id], originals: vec![id], audited: vec![true], unresolved, clashes, programs };
-    black_box(debug::Types::read(&Index::build(&inputs, inputs[id].target), &resolution));
+    let resolution = Resolution {
+        units: vec![id],
+        originals: vec![id],
+        audited: vec![true],
+        unresolved,
+        clashes,
+        programs,
+    };
+    black_box(debug::Types::read(
+        &Index::build(&inputs, inputs[id].target),
+        &resolution,
+    ));
 }
 
 fn response(bytes: &[u8]) {
@@ -96,13 +137,21 @@ fn link_command(bytes: &[u8]) {
 
 /// With no slash, no path leads out of [`NOWHERE`] to a file of the machine.
 fn confined(bytes: &[u8]) -> Vec<u8> {
-    bytes.iter().map(|&byte| if byte == b'/' { b'-' } else { byte }).collect()
+    bytes
+        .iter()
+        .map(|&byte| if byte == b'/' { b'-' } else { byte })
+        .collect()
 }
 
 fn name(bytes: &[u8]) {
     for triple in ["x86_64-linux-gnu", "i686-pc-windows-msvc"] {
         let name = Name::new(bytes, Target::from_triple(triple));
-        black_box((name.source(), name.convention(), name.is_compiler_made(), Sketch::of(name)));
+        black_box((
+            name.source(),
+            name.convention(),
+            name.is_compiler_made(),
+            Sketch::of(name),
+        ));
         black_box(name.cpp().map(|cpp| (cpp.may_be_member(), cpp.without_abi())));
     }
 }

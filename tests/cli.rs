@@ -32,14 +32,22 @@ fn the_demo_needs_no_compiler() {
     assert_eq!(output.status.code(), Some(1));
     let text = text(output);
     for format in ["-elf)", "-coff)", "-macho)"] {
-        assert!(text.lines().any(|line| line.starts_with("error[") && line.ends_with(format)), "{text}");
+        assert!(
+            text.lines()
+                .any(|line| line.starts_with("error[") && line.ends_with(format)),
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn console_examples_show_real_output() {
-    let docs = fs::read_dir(Path::new(ROOT).join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = docs.filter(|path| path.extension().unwrap() == "md").chain([Path::new(ROOT).join("README.md")]);
+    let docs = fs::read_dir(Path::new(ROOT).join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let pages = docs
+        .filter(|path| path.extension().unwrap() == "md")
+        .chain([Path::new(ROOT).join("README.md")]);
     let mut checked = 0;
     for page in pages.map(|path| fs::read_to_string(path).unwrap()) {
         let examples = page
@@ -60,21 +68,31 @@ fn console_examples_show_real_output() {
 #[test]
 fn the_rules_page_is_current() {
     let page = fs::read_to_string(Path::new(ROOT).join("docs/rules.md")).unwrap();
-    assert!(page == run("explain --markdown"), "run `cargo run -- explain --markdown > docs/rules.md`");
+    assert!(
+        page == run("explain --markdown"),
+        "run `cargo run -- explain --markdown > docs/rules.md`"
+    );
 }
 
 #[test]
 fn every_rule_has_a_case_where_it_fires() {
-    let files = walkdir::WalkDir::new(Path::new(ROOT).join("testdata/cases")).into_iter().flatten();
+    let files = walkdir::WalkDir::new(Path::new(ROOT).join("testdata/cases"))
+        .into_iter()
+        .flatten();
     let cases: String = files.filter_map(|file| fs::read_to_string(file.path()).ok()).collect();
     let page = fs::read_to_string(Path::new(ROOT).join("docs/rules.md")).unwrap();
     let rules: Vec<&str> = page.lines().filter_map(|line| line.strip_prefix("## ")).collect();
-    assert!(rules.contains(&"undefined-reference"), "docs/rules.md has a heading for each rule");
+    assert!(
+        rules.contains(&"undefined-reference"),
+        "docs/rules.md has a heading for each rule"
+    );
 
     let listing = run("explain");
     for rule in rules {
         assert!(listing.contains(rule), "`ldlint explain` does not list {rule}");
-        let fires = ["error", "warning", "note"].iter().any(|level| cases.contains(&format!("\n{level} {rule} ")));
+        let fires = ["error", "warning", "note"]
+            .iter()
+            .any(|level| cases.contains(&format!("\n{level} {rule} ")));
         assert!(fires, "no case expects {rule}");
     }
 }
@@ -85,12 +103,18 @@ fn colour_is_only_for_a_terminal_unless_asked_for() {
     assert!(!is_coloured(&mut ldlint("testdata/demo")));
     assert!(is_coloured(&mut ldlint("--color always testdata/demo")));
     assert!(is_coloured(ldlint("testdata/demo").env("CLICOLOR_FORCE", "1")));
-    assert!(!is_coloured(ldlint("testdata/demo").env("CLICOLOR_FORCE", "1").env("NO_COLOR", "1")));
+    assert!(!is_coloured(
+        ldlint("testdata/demo").env("CLICOLOR_FORCE", "1").env("NO_COLOR", "1")
+    ));
 }
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    let mut child = ldlint("testdata/demo").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = ldlint("testdata/demo")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     drop(child.stdout.take());
     let mut complaints = String::new();
     child.stderr.take().unwrap().read_to_string(&mut complaints).unwrap();
@@ -101,7 +125,10 @@ fn a_closed_pipe_ends_quietly() {
 fn threads_do_not_change_the_output() {
     let with_one = run("testdata/demo --format json -j1");
     let report: serde_json::Value = serde_json::from_str(&with_one).unwrap();
-    assert!(report["findings"].as_array().unwrap().len() >= 3, "the demo has a fault in each format");
+    assert!(
+        report["findings"].as_array().unwrap().len() >= 3,
+        "the demo has a fault in each format"
+    );
     assert_eq!(with_one, run("-j 7 --format json check testdata/demo"));
 }
 
@@ -109,6 +136,11 @@ fn threads_do_not_change_the_output() {
 fn completions_and_the_manual_page_know_every_command() {
     for product in ["man", "bash", "zsh", "fish", "powershell"] {
         let generated = run(&format!("generate {product}")).replace("\\-", "-");
-        assert!(["includes", "write-baseline", "units"].iter().all(|word| generated.contains(word)), "{product}");
+        assert!(
+            ["includes", "write-baseline", "units"]
+                .iter()
+                .all(|word| generated.contains(word)),
+            "{product}"
+        );
     }
 }

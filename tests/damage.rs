@@ -31,7 +31,9 @@ impl Folder {
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new("sh");
         let line = format!("ulimit -v 2000000 && ulimit -t 5 && exec \"$0\" {arguments}");
-        command.args(["-c", &line, env!("CARGO_BIN_EXE_ldlint")]).current_dir(&self.0);
+        command
+            .args(["-c", &line, env!("CARGO_BIN_EXE_ldlint")])
+            .current_dir(&self.0);
         command.stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -52,11 +54,16 @@ impl Folder {
 
 /// A signal gives -1.
 fn outcome(output: &Output) -> (i32, String) {
-    (output.status.code().unwrap_or(-1), String::from_utf8_lossy(&[&*output.stderr, &output.stdout].concat()).into())
+    (
+        output.status.code().unwrap_or(-1),
+        String::from_utf8_lossy(&[&*output.stderr, &output.stdout].concat()).into(),
+    )
 }
 
 fn sample_path(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata/samples").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("testdata/samples")
+        .join(name)
 }
 
 fn sample(name: &str) -> Vec<u8> {
@@ -64,7 +71,10 @@ fn sample(name: &str) -> Vec<u8> {
 }
 
 fn sample_names() -> Vec<String> {
-    let files = fs::read_dir(sample_path("")).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_file());
+    let files = fs::read_dir(sample_path(""))
+        .unwrap()
+        .map(Result::unwrap)
+        .filter(|entry| entry.path().is_file());
     files.map(|entry| entry.file_name().into_string().unwrap()).collect()
 }
 
@@ -72,15 +82,27 @@ fn mutated(mut bytes: Vec<u8>, rng: &mut Rng) -> Vec<u8> {
     for _ in 0..rng.usize(1..=4) {
         // Headers and tables lie at either end.
         let reach = rng.choice([64, 512, bytes.len()]).unwrap().min(bytes.len());
-        let at = if rng.bool() { rng.usize(..reach) } else { bytes.len() - 1 - rng.usize(..reach) };
-        let extreme: u32 = rng.choice([0, 1, 0xffff, 0x7fff_ffff, 0x8000_0000, u32::MAX, bytes.len() as u32]).unwrap();
+        let at = if rng.bool() {
+            rng.usize(..reach)
+        } else {
+            bytes.len() - 1 - rng.usize(..reach)
+        };
+        let extreme: u32 = rng
+            .choice([0, 1, 0xffff, 0x7fff_ffff, 0x8000_0000, u32::MAX, bytes.len() as u32])
+            .unwrap();
         match rng.u8(..8) {
             0 => bytes.truncate(at + 1),
             1 => bytes.insert(at, rng.u8(..)),
             2 | 3 => bytes[at] ^= 1 << rng.u8(..8),
             4 => bytes[at] = rng.u8(b'0'..=b'9'),
-            5 => bytes[at & !3..].iter_mut().zip(extreme.to_be_bytes()).for_each(|(byte, new)| *byte = new),
-            _ => bytes[at & !3..].iter_mut().zip(extreme.to_le_bytes()).for_each(|(byte, new)| *byte = new),
+            5 => bytes[at & !3..]
+                .iter_mut()
+                .zip(extreme.to_be_bytes())
+                .for_each(|(byte, new)| *byte = new),
+            _ => bytes[at & !3..]
+                .iter_mut()
+                .zip(extreme.to_le_bytes())
+                .for_each(|(byte, new)| *byte = new),
         }
     }
     bytes
@@ -119,14 +141,19 @@ fn mutated_samples_end_in_a_report() {
     let seed = std::env::var("LDLINT_DAMAGE_SEED").map_or(1, |seed| seed.parse().unwrap());
     for name in sample_names() {
         let (mut rng, sound) = (Rng::with_seed(seed), sample(&name));
-        let folder = Folder::new().with("gnu.a", sample("gnu.a")).with("elf-arm.o", sample("elf-arm.o"));
+        let folder = Folder::new()
+            .with("gnu.a", sample("gnu.a"))
+            .with("elf-arm.o", sample("elf-arm.o"));
         let mutants =
             (0..MUTANTS_PER_SAMPLE).map(|at| (format!("mutant-{at}-{name}"), mutated(sound.clone(), &mut rng)));
         let folder = mutants.fold(folder, |folder, (name, bytes)| folder.with(&name, bytes));
         for command in ["check --deep --notes --no-system-libs mutant-*", "symbols mutant-*"] {
             let (status, text) = folder.run(command);
             if status != 2 || !text.contains("cannot read mutant-") {
-                panic!("`{command}` gives {status} in {}:\n{text:.2000}", folder.0.keep().display());
+                panic!(
+                    "`{command}` gives {status} in {}:\n{text:.2000}",
+                    folder.0.keep().display()
+                );
             }
         }
     }
@@ -134,14 +161,21 @@ fn mutated_samples_end_in_a_report() {
 
 #[test]
 fn a_truncated_object_or_archive_is_called_so() {
-    for name in sample_names().iter().filter(|name| [".o", ".obj", ".a", ".lib"].iter().any(|end| name.ends_with(end)))
+    for name in sample_names()
+        .iter()
+        .filter(|name| [".o", ".obj", ".a", ".lib"].iter().any(|end| name.ends_with(end)))
     {
         let bytes = sample(name);
-        let folder = (1..8)
-            .fold(Folder::new(), |folder, at| folder.with(&format!("{at}{name}"), &bytes[..bytes.len() * at / 8]));
+        let folder = (1..8).fold(Folder::new(), |folder, at| {
+            folder.with(&format!("{at}{name}"), &bytes[..bytes.len() * at / 8])
+        });
         let (_, text) = folder.run("symbols *");
         for cut in (1..8).map(|at| format!("cannot read {at}{name}")) {
-            assert!(text.lines().any(|line| line.contains(&cut) && line.contains("truncated")), "{cut}:\n{text}");
+            assert!(
+                text.lines()
+                    .any(|line| line.contains(&cut) && line.contains("truncated")),
+                "{cut}:\n{text}"
+            );
         }
     }
 }
@@ -150,7 +184,9 @@ fn a_truncated_object_or_archive_is_called_so() {
 fn an_archive_cut_between_members_is_truncated() {
     let bytes = sample("gnu.a");
     let first_member = memchr::memmem::find(&bytes, b"elf.o/").unwrap();
-    Folder::new().with("cut.a", &bytes[..first_member]).expect("cut.a", 2, "index lists members beyond its end");
+    Folder::new()
+        .with("cut.a", &bytes[..first_member])
+        .expect("cut.a", 2, "index lists members beyond its end");
 }
 
 #[test]
@@ -160,9 +196,21 @@ fn what_is_no_object_is_named() {
         ("lib.a", vec![0; 4096], "only zeros"),
         ("lib.a", b"!<arch>\r\n/   ".to_vec(), "line ends were converted"),
         ("lib.a", b"\x1f\x8b\x08\0".to_vec(), "compressed package (gzip)"),
-        ("lib.deb", archive(&[member("debian-binary", b"2.0\n")]), "compressed package (Debian)"),
-        ("lib.a", archive(&[member("inner.a/", &sample("gnu.a"))]), "linkers will not search"),
-        ("lib.a", archive(&[member("fat.o/", &sample("universal.a"))]), "universal file inside"),
+        (
+            "lib.deb",
+            archive(&[member("debian-binary", b"2.0\n")]),
+            "compressed package (Debian)",
+        ),
+        (
+            "lib.a",
+            archive(&[member("inner.a/", &sample("gnu.a"))]),
+            "linkers will not search",
+        ),
+        (
+            "lib.a",
+            archive(&[member("fat.o/", &sample("universal.a"))]),
+            "universal file inside",
+        ),
         ("code.o", b"\0asm\x01\0\0\0".to_vec(), "WebAssembly"),
         ("code.cpp", b"int x;\n".to_vec(), "source file"),
     ] {
@@ -172,7 +220,10 @@ fn what_is_no_object_is_named() {
 
 #[test]
 fn the_tables_of_the_windows_sdk_are_no_members() {
-    let library = archive(&[member("/<XFGHASHMAP>/", &sample("elf.o")), member("a.obj/", &sample("coff.obj"))]);
+    let library = archive(&[
+        member("/<XFGHASHMAP>/", &sample("elf.o")),
+        member("a.obj/", &sample("coff.obj")),
+    ]);
     let (status, text) = Folder::new().with("sdk.lib", library).run("symbols sdk.lib");
     assert!(status == 0 && text.contains("a.obj") && !text.contains("XFG"), "{text}");
 }
@@ -181,7 +232,9 @@ fn the_tables_of_the_windows_sdk_are_no_members() {
 fn an_opaque_object_defines_what_the_index_says() {
     let opaque = [&b"\0\0\xff\xff\x01\0\x64\x86"[..], &[7; 56]].concat();
     let index = member("/", b"\0\0\0\x01\0\0\0\x52scale\0");
-    let folder = Folder::new().with("gl.lib", archive(&[index, member("gl.obj/", &opaque)])).with("gl.obj", opaque);
+    let folder = Folder::new()
+        .with("gl.lib", archive(&[index, member("gl.obj/", &opaque)]))
+        .with("gl.obj", opaque);
     folder.expect("symbols gl.lib", 0, "scale");
     folder.expect("gl.lib --notes", 0, "opaque");
     folder.expect("gl.obj --notes", 0, "its symbols are not checked");
@@ -193,7 +246,9 @@ fn a_name_that_explodes_stays_mangled() {
         let last = char::from_digit(at + 1, 36).unwrap().to_ascii_uppercase();
         format!("{name}S0_IS{last}_S{last}_E")
     });
-    let by_types: String = (0..10).map(|at| format!("P6AX{}@Z", at.to_string().repeat(30))).collect();
+    let by_types: String = (0..10)
+        .map(|at| format!("P6AX{}@Z", at.to_string().repeat(30)))
+        .collect();
     for name in [
         itanium,
         format!("_Z1f{}i", "P".repeat(60_000)),
@@ -208,7 +263,10 @@ fn a_name_that_explodes_stays_mangled() {
 
 #[test]
 fn names_have_limits() {
-    let folder = Folder::new().with("long.o", object_defining(BinaryFormat::Elf, &[&vec![b'x'; (1 << 20) + 1]]));
+    let folder = Folder::new().with(
+        "long.o",
+        object_defining(BinaryFormat::Elf, &[&vec![b'x'; (1 << 20) + 1]]),
+    );
     folder.expect("long.o", 2, "limit of 1 MiB");
     let long_name = member("//", &[vec![b'x'; 500_000], b"/\n".to_vec()].concat());
     let folder = folder.with("shared.a", archive(&[long_name, member("/0", b"").repeat(20_000)]));
@@ -217,20 +275,32 @@ fn names_have_limits() {
 
 #[test]
 fn nesting_has_limits() {
-    Folder::new().with("self.rsp", "@self.rsp @self.rsp").expect("@self.rsp", 2, "nest more than 16 deep");
-    Folder::new().with("wide.rsp", "a ".repeat(1_000_001)).expect("@wide.rsp", 2, "1,000,000 words");
-    let chain =
-        (0..20).fold(Folder::new(), |folder, at| folder.with(&format!("{at}.a"), format!("INPUT({}.a)", at + 1)));
+    Folder::new()
+        .with("self.rsp", "@self.rsp @self.rsp")
+        .expect("@self.rsp", 2, "nest more than 16 deep");
+    Folder::new()
+        .with("wide.rsp", "a ".repeat(1_000_001))
+        .expect("@wide.rsp", 2, "1,000,000 words");
+    let chain = (0..20).fold(Folder::new(), |folder, at| {
+        folder.with(&format!("{at}.a"), format!("INPUT({}.a)", at + 1))
+    });
     chain.expect("0.a", 2, "nest more than 16 deep");
     let thin = [b"!<thin>\n".to_vec(), member("self.a/", b"").repeat(100)].concat();
-    Folder::new().with("self.a", thin).expect("self.a", 2, "more than 16 times");
+    Folder::new()
+        .with("self.a", thin)
+        .expect("self.a", 2, "more than 16 times");
     for (body, cause) in [
         (format!("a: {}", "[".repeat(100)), "damaged"),
-        (format!("a: {}{}", "[".repeat(100), "]".repeat(100)), "nests more than 16 deep"),
+        (
+            format!("a: {}{}", "[".repeat(100), "]".repeat(100)),
+            "nests more than 16 deep",
+        ),
         ("a: &a [x, x]\nb: [*a, *a]".to_owned(), "alias"),
         (format!("a: [{}]", "x,".repeat(2_000_001)), "beyond the limit"),
     ] {
-        Folder::new().with("a.tbd", format!("--- !tapi-tbd\n{body}\n")).expect("a.tbd", 2, cause);
+        Folder::new()
+            .with("a.tbd", format!("--- !tapi-tbd\n{body}\n"))
+            .expect("a.tbd", 2, cause);
     }
 }
 
@@ -252,5 +322,7 @@ fn a_file_that_shrinks_gives_a_message() {
 
 #[test]
 fn many_threads_fit_in_the_address_space() {
-    Folder::new().with("gnu.a", sample("gnu.a")).expect("symbols gnu.a --jobs 256", 0, "area");
+    Folder::new()
+        .with("gnu.a", sample("gnu.a"))
+        .expect("symbols gnu.a --jobs 256", 0, "area");
 }

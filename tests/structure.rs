@@ -28,7 +28,9 @@ const STAGES: [&str; 18] = [
 /// Each file below `src` with its stage and its code.
 fn sources() -> Vec<(String, String, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let files = walkdir::WalkDir::new(&root).into_iter().map(|entry| entry.unwrap().into_path());
+    let files = walkdir::WalkDir::new(&root)
+        .into_iter()
+        .map(|entry| entry.unwrap().into_path());
     let read = |path: std::path::PathBuf| {
         let name = path.strip_prefix(&root).unwrap().to_string_lossy().replace('\\', "/");
         let code = fs::read_to_string(&path)
@@ -39,7 +41,10 @@ fn sources() -> Vec<(String, String, String)> {
             .join("\n");
         (name.split(['/', '.']).next().unwrap().to_owned(), name, code)
     };
-    files.filter(|path| path.extension().is_some_and(|extension| extension == "rs")).map(read).collect()
+    files
+        .filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
+        .map(read)
+        .collect()
 }
 
 fn stages_with(phrase: &str) -> Vec<String> {
@@ -47,8 +52,11 @@ fn stages_with(phrase: &str) -> Vec<String> {
         code.match_indices(phrase)
             .any(|(at, _)| !code[..at].ends_with(|letter: char| letter.is_alphanumeric() || letter == '_'))
     };
-    let mut stages: Vec<String> =
-        sources().into_iter().filter(|(_, _, code)| has(code)).map(|(stage, ..)| stage).collect();
+    let mut stages: Vec<String> = sources()
+        .into_iter()
+        .filter(|(_, _, code)| has(code))
+        .map(|(stage, ..)| stage)
+        .collect();
     stages.sort();
     stages.dedup();
     stages
@@ -56,11 +64,14 @@ fn stages_with(phrase: &str) -> Vec<String> {
 
 #[test]
 fn stages_depend_one_way() {
-    for (stage, file, code) in
-        sources().iter().filter(|(stage, ..)| !["lib", "main", "fuzzing"].contains(&stage.as_str()))
+    for (stage, file, code) in sources()
+        .iter()
+        .filter(|(stage, ..)| !["lib", "main", "fuzzing"].contains(&stage.as_str()))
     {
-        let position =
-            STAGES.iter().position(|known| known == stage).unwrap_or_else(|| panic!("{stage} is no known stage"));
+        let position = STAGES
+            .iter()
+            .position(|known| known == stage)
+            .unwrap_or_else(|| panic!("{stage} is no known stage"));
         for used in code
             .split("crate::")
             .skip(1)

@@ -8,7 +8,10 @@ use ldlint::fuzzing::{Parser, TARGETS};
 
 static PARSER: LazyLock<Parser> = LazyLock::new(|| {
     let wanted = std::env::var("LDLINT_FUZZ_TARGET").unwrap_or_default();
-    TARGETS.iter().find(|(name, _)| *name == wanted).map_or_else(|| list(), |&(_, parser)| parser)
+    TARGETS
+        .iter()
+        .find(|(name, _)| *name == wanted)
+        .map_or_else(|| list(), |&(_, parser)| parser)
 });
 
 fn list() -> ! {

@@ -26,29 +26,49 @@ fn each_target<T>(paths: &[PathBuf], options: &Options, ask: impl Fn(&Index, &Re
     let store = Store::default();
     let (inputs, script) = load(&store, paths, options)?;
     let answer = |target| {
-        let (index, runtime) = (Index::build(&inputs, target), Runtime::detect(&inputs, target, &options.compiler)?);
-        Ok(ask(&index, &inferred::resolve(&index, &Supply::new(&index, &runtime, &script))))
+        let (index, runtime) = (
+            Index::build(&inputs, target),
+            Runtime::detect(&inputs, target, &options.compiler)?,
+        );
+        Ok(ask(
+            &index,
+            &inferred::resolve(&index, &Supply::new(&index, &runtime, &script)),
+        ))
     };
-    Ok((inputs.targets().into_iter().map(answer).collect::<Result<_>>()?, inputs.problems.clone()))
+    Ok((
+        inputs.targets().into_iter().map(answer).collect::<Result<_>>()?,
+        inputs.problems.clone(),
+    ))
 }
 
 pub(crate) fn graph(paths: &[PathBuf], options: &Options, grain: Grain, with_names: bool) -> Result<Explored<Graph>> {
-    each_target(paths, options, |index, resolution| Graph::new(index, resolution, grain, with_names))
+    each_target(paths, options, |index, resolution| {
+        Graph::new(index, resolution, grain, with_names)
+    })
 }
 
 pub(crate) fn why_among(query: &str, paths: &[PathBuf], options: &Options) -> Result<Explored<Answer>> {
-    let (replies, problems) =
-        each_target(paths, options, |index, resolution| reply(&Inquiry::new(index, resolution, None), query))?;
+    let (replies, problems) = each_target(paths, options, |index, resolution| {
+        reply(&Inquiry::new(index, resolution, None), query)
+    })?;
     answers(query, replies, problems)
 }
 
 pub(crate) fn why_in_link(query: &str, command: &Command) -> Result<Explored<Answer>> {
     with_link(command, |index, resolution, link| {
-        let missing = link.faults.missing.iter().map(|input| format!("{} is not found", input.spelling));
+        let missing = link
+            .faults
+            .missing
+            .iter()
+            .map(|input| format!("{} is not found", input.spelling));
         if let Some(reason) = missing.chain(link.unknowns.iter().cloned()).next() {
             return Err(Error::Usage(format!("what this link loads cannot be known: {reason}")));
         }
-        answers(query, vec![reply(&Inquiry::new(index, &resolution, Some(&link)), query)], Vec::new())
+        answers(
+            query,
+            vec![reply(&Inquiry::new(index, &resolution, Some(&link)), query)],
+            Vec::new(),
+        )
     })
 }
 
@@ -57,14 +77,24 @@ type Reply = (Vec<Answer>, Vec<String>);
 
 fn reply(inquiry: &Inquiry, query: &str) -> Reply {
     let answers = inquiry.answer(query);
-    let suggestions = if answers.is_empty() { inquiry.suggestions(query) } else { Vec::new() };
+    let suggestions = if answers.is_empty() {
+        inquiry.suggestions(query)
+    } else {
+        Vec::new()
+    };
     (answers, suggestions)
 }
 
 fn answers(query: &str, replies: Vec<Reply>, problems: Vec<Problem>) -> Result<Explored<Answer>> {
     let (answers, suggestions): (Vec<Vec<Answer>>, Vec<Vec<String>>) = replies.into_iter().unzip();
     if answers.iter().all(Vec::is_empty) && problems.is_empty() {
-        let names = list(suggestions.concat().into_iter().unique().map(|name| format!("`{name}`")));
+        let names = list(
+            suggestions
+                .concat()
+                .into_iter()
+                .unique()
+                .map(|name| format!("`{name}`")),
+        );
         let hint = if names.is_empty() {
             "a glob such as `*name*` finds parts of names".to_owned()
         } else {

@@ -24,12 +24,21 @@ pub(crate) type Unbuilt = HashSet<PathBuf>;
 /// Audits each command. One that cannot be made sense of has an unknown verdict, and the rest go on.
 pub(crate) fn link(commands: &[Command], unbuilt: &Unbuilt, options: &Options) -> Result<Report> {
     let progress = Progress::start("linking", commands.len());
-    let reports: Vec<Result<Report>> =
-        commands.par_iter().map(|command| audit(command, unbuilt, options)).inspect(|_| progress.step()).collect();
+    let reports: Vec<Result<Report>> = commands
+        .par_iter()
+        .map(|command| audit(command, unbuilt, options))
+        .inspect(|_| progress.step())
+        .collect();
     drop(progress);
     let mut all = Report::default();
     for (at, (command, report)) in commands.iter().zip(reports).enumerate() {
-        let Report { mut findings, summary, mut links, graph, .. } = match report {
+        let Report {
+            mut findings,
+            summary,
+            mut links,
+            graph,
+            ..
+        } = match report {
             Err(error @ Error::Usage(_)) if commands.len() == 1 => return Err(error),
             report => report.unwrap_or_else(|error| unforeseeable(command, error.to_string())),
         };
@@ -49,9 +58,15 @@ pub(crate) fn link(commands: &[Command], unbuilt: &Unbuilt, options: &Options) -
 }
 
 fn unforeseeable(command: &Command, reason: String) -> Report {
-    let output =
-        command.products().first().map_or("a.out".into(), |path| folder::without_dot(path).display().to_string());
-    let linker = command.words.first().map(|word| word.to_string_lossy().into_owned()).unwrap_or_default();
+    let output = command
+        .products()
+        .first()
+        .map_or("a.out".into(), |path| folder::without_dot(path).display().to_string());
+    let linker = command
+        .words
+        .first()
+        .map(|word| word.to_string_lossy().into_owned())
+        .unwrap_or_default();
     let verdict = Verdict {
         linker,
         output,
@@ -61,7 +76,10 @@ fn unforeseeable(command: &Command, reason: String) -> Report {
         duplicates: Vec::new(),
         loaded: Vec::new(),
     };
-    Report { links: vec![verdict], ..Report::default() }
+    Report {
+        links: vec![verdict],
+        ..Report::default()
+    }
 }
 
 /// Resolves one command, and hands the result to `then` while its files are open.
@@ -82,23 +100,47 @@ pub(super) fn with_link<T>(
 
 fn audit(command: &Command, unbuilt: &Unbuilt, options: &Options) -> Result<Report> {
     if let Some(word) = &command.unexpanded {
-        return Ok(unforeseeable(command, format!("only a shell could tell what `{word}` stands for")));
+        return Ok(unforeseeable(
+            command,
+            format!("only a shell could tell what `{word}` stands for"),
+        ));
     }
     with_link(command, |index, mut resolution, mut link| {
         let inputs = index.inputs;
         let runtime = runtime(index, &link, options)?;
         excuse_missing_files(&mut link, &mut resolution, unbuilt, &runtime);
         let library_dirs = (!options.no_system_libs).then_some(link.command.search.libraries.as_slice());
-        Diagnosis { index, runtime: &runtime, library_dirs }.explain(&mut resolution.unresolved);
+        Diagnosis {
+            index,
+            runtime: &runtime,
+            library_dirs,
+        }
+        .explain(&mut resolution.unresolved);
 
-        let case = Case { index, runtime: &runtime, resolution: &resolution, promises: None, link: Some(&link) };
-        let mut report =
-            Report { findings: judge::judge(&case, options), graph: judge::graph(&case, options), ..Report::default() };
+        let case = Case {
+            index,
+            runtime: &runtime,
+            resolution: &resolution,
+            promises: None,
+            link: Some(&link),
+        };
+        let mut report = Report {
+            findings: judge::judge(&case, options),
+            graph: judge::graph(&case, options),
+            ..Report::default()
+        };
         if !link.unknowns.is_empty() {
-            report.findings.iter_mut().for_each(|finding| finding.severity = finding.severity.max(Severity::Warning));
+            report
+                .findings
+                .iter_mut()
+                .for_each(|finding| finding.severity = finding.severity.max(Severity::Warning));
         }
         report.findings.extend(
-            options.selection().inputs(inputs).into_iter().filter(|finding| finding.severity == Severity::Error),
+            options
+                .selection()
+                .inputs(inputs)
+                .into_iter()
+                .filter(|finding| finding.severity == Severity::Error),
         );
         report.summary.targets.push(index.target.to_string());
         judge::count(inputs, &resolution.units, options, &mut report.summary);
@@ -114,7 +156,13 @@ fn runtime(index: &Index, link: &Link, options: &Options) -> Result<Runtime> {
         Format::Coff => Some(Environment::Msvc),
         Format::Elf | Format::MachO => None,
     };
-    Runtime::beside_link(index.inputs, target, environment, &command.search.implied, &options.compiler)
+    Runtime::beside_link(
+        index.inputs,
+        target,
+        environment,
+        &command.search.implied,
+        &options.compiler,
+    )
 }
 
 /// A missing file fails the link, unless the build has yet to make it or it belongs to another machine's SDK.
@@ -123,9 +171,9 @@ fn excuse_missing_files(link: &mut Link, resolution: &mut Resolution, unbuilt: &
     let is_unbuilt = |input: &Input| match &input.source {
         Source::Path(path) => unbuilt.contains(path),
         Source::Sought(name) => unbuilt.contains(&command.folder.join(name)),
-        Source::Library(name) => {
-            unbuilt.iter().any(|path| search::library_name(path, command.linker.format()) == Some(name))
-        }
+        Source::Library(name) => unbuilt
+            .iter()
+            .any(|path| search::library_name(path, command.linker.format()) == Some(name)),
         Source::Framework(_) => false,
     };
     let is_foreign_host = matches!(command.linker, Linker::Microsoft | Linker::Apple) && !runtime.is_installed();
@@ -139,16 +187,24 @@ fn excuse_missing_files(link: &mut Link, resolution: &mut Resolution, unbuilt: &
     };
     let names = |inputs: &[Input]| list(inputs.iter().map(|input| input.spelling.clone()));
     let unbuilt: Vec<Input> = link.faults.missing.extract_if(.., |input| is_unbuilt(input)).collect();
-    let in_sdk: Vec<Input> = link.faults.missing.extract_if(.., |input| is_foreign_host && is_in_sdk(input)).collect();
+    let in_sdk: Vec<Input> = link
+        .faults
+        .missing
+        .extract_if(.., |input| is_foreign_host && is_in_sdk(input))
+        .collect();
     if !unbuilt.is_empty() {
-        link.unknowns.push(format!("the build has yet to make {}", names(&unbuilt)));
+        link.unknowns
+            .push(format!("the build has yet to make {}", names(&unbuilt)));
     }
     if !unbuilt.is_empty() || !link.faults.missing.is_empty() {
         resolution.unresolved.clear();
         link.undefined.clear();
     } else if !in_sdk.is_empty() {
-        link.doubts.push(format!("this machine lacks the SDK with {}", names(&in_sdk)));
-        resolution.unresolved.retain(|missing| !missing.users.is_empty() && !runtime.supplies(missing.name));
+        link.doubts
+            .push(format!("this machine lacks the SDK with {}", names(&in_sdk)));
+        resolution
+            .unresolved
+            .retain(|missing| !missing.users.is_empty() && !runtime.supplies(missing.name));
         resolution.unresolved.iter_mut().for_each(|missing| {
             missing.doubt = Some("a library of the SDK, which is not on this machine, may supply it")
         });
@@ -158,14 +214,28 @@ fn excuse_missing_files(link: &mut Link, resolution: &mut Resolution, unbuilt: &
 
 fn verdict(index: &Index, link: &Link) -> Verdict {
     let succeeds = link.succeeds();
-    let units = link.loads.iter().map(|load| load.unit).unique().map(|unit| Location::of_unit(index.inputs, unit));
+    let units = link
+        .loads
+        .iter()
+        .map(|load| load.unit)
+        .unique()
+        .map(|unit| Location::of_unit(index.inputs, unit));
     Verdict {
         linker: link.command.linker.name().to_owned(),
         output: folder::without_dot(&link.command.output).display().to_string(),
         succeeds,
-        reason: succeeds.is_none().then(|| link.unknowns.iter().chain(&link.doubts).take(3).join("; ")),
+        reason: succeeds
+            .is_none()
+            .then(|| link.unknowns.iter().chain(&link.doubts).take(3).join("; ")),
         undefined: link.undefined.iter().map(|name| text(name)).collect(),
-        duplicates: link.duplicates.iter().map(|&name| text(index.link_name(name))).sorted().collect(),
-        loaded: units.map(|Location { path, member, .. }| Loaded { path, member }).collect(),
+        duplicates: link
+            .duplicates
+            .iter()
+            .map(|&name| text(index.link_name(name)))
+            .sorted()
+            .collect(),
+        loaded: units
+            .map(|Location { path, member, .. }| Loaded { path, member })
+            .collect(),
     }
 }

@@ -29,20 +29,37 @@ impl Log {
         let start = folder.map_or_else(|| likely_folder(path, &bytes), Path::to_owned);
         let commands = log::commands(&bytes, &start);
         let scripted = |command: &Command| {
-            let script = command.cmake_link_script().and_then(|script| text::read_bytes(&script).ok());
-            script.map_or_else(|| vec![command.clone()], |script| log::commands(&script, &command.folder))
+            let script = command
+                .cmake_link_script()
+                .and_then(|script| text::read_bytes(&script).ok());
+            script.map_or_else(
+                || vec![command.clone()],
+                |script| log::commands(&script, &command.folder),
+            )
         };
         let commands: Vec<Command> = commands
             .iter()
             .flat_map(scripted)
-            .map(|command| Command { folder: nearby(&command.folder), ..command })
+            .map(|command| Command {
+                folder: nearby(&command.folder),
+                ..command
+            })
             .collect();
-        let links: Vec<Command> =
-            commands.iter().filter(|command| is_link_command(&command.words)).unique().cloned().collect();
-        let asks_libtool =
-            commands.iter().filter(|command| command.words.iter().any(|word| word == "--mode=link")).count();
-        let hidden_by_libtool =
-            if memchr::memmem::find(&bytes, b"libtool: link:").is_some() { 0 } else { asks_libtool };
+        let links: Vec<Command> = commands
+            .iter()
+            .filter(|command| is_link_command(&command.words))
+            .unique()
+            .cloned()
+            .collect();
+        let asks_libtool = commands
+            .iter()
+            .filter(|command| command.words.iter().any(|word| word == "--mode=link"))
+            .count();
+        let hidden_by_libtool = if memchr::memmem::find(&bytes, b"libtool: link:").is_some() {
+            0
+        } else {
+            asks_libtool
+        };
         if links.is_empty() {
             let hint = if hidden_by_libtool > 0 {
                 "libtool shows its commands only when it runs: use `make V=1`"
@@ -51,8 +68,16 @@ impl Log {
             };
             return Err(Error::file(path, format!("it holds no link command; {hint}")));
         }
-        let unbuilt = commands.iter().flat_map(Command::products).filter(|product| !product.exists()).collect();
-        Ok(Self { links, unbuilt, hidden_by_libtool })
+        let unbuilt = commands
+            .iter()
+            .flat_map(Command::products)
+            .filter(|product| !product.exists())
+            .collect();
+        Ok(Self {
+            links,
+            unbuilt,
+            hidden_by_libtool,
+        })
     }
 }
 
@@ -67,11 +92,22 @@ fn likely_folder(path: &Path, bytes: &[u8]) -> PathBuf {
         }
     }
     let inputs_found = |start: &PathBuf| {
-        let links = log::commands(bytes, start).into_iter().filter(|command| is_link_command(&command.words));
+        let links = log::commands(bytes, start)
+            .into_iter()
+            .filter(|command| is_link_command(&command.words));
         links
             .take(8)
-            .map(|command| command.words[1..].iter().filter(|word| command.folder.join(word).is_file()).count())
+            .map(|command| {
+                command.words[1..]
+                    .iter()
+                    .filter(|word| command.folder.join(word).is_file())
+                    .count()
+            })
             .sum::<usize>()
     };
-    [path.with_file_name(""), PathBuf::new()].into_iter().dedup().max_by_key(inputs_found).unwrap_or_default()
+    [path.with_file_name(""), PathBuf::new()]
+        .into_iter()
+        .dedup()
+        .max_by_key(inputs_found)
+        .unwrap_or_default()
 }

@@ -20,7 +20,10 @@ type BlindSpot = (&'static str, fn(&Unit) -> bool);
 const BLIND_SPOTS: [BlindSpot; 2] = [
     ("writable-global", |unit| matches!(unit.form, Form::Lto | Form::Opaque)),
     ("static-initializer", |unit| {
-        matches!((unit.form, unit.target.format), (Form::Lto | Form::Opaque, _) | (Form::Shared, Format::Coff))
+        matches!(
+            (unit.form, unit.target.format),
+            (Form::Lto | Form::Opaque, _) | (Form::Shared, Format::Coff)
+        )
     }),
 ];
 
@@ -75,11 +78,16 @@ impl Options {
             .then(|| format!("`may-depend-on` has an entry for {}, but no such input", list(absent)));
         let opted_in = self.selection().opted_in;
         let blind_spot = |&(rule, is_unseen): &BlindSpot| {
-            let unseen = units.iter().filter(|&&unit| opted_in.contains(&rule) && is_unseen(&inputs[unit]));
+            let unseen = units
+                .iter()
+                .filter(|&&unit| opted_in.contains(&rule) && is_unseen(&inputs[unit]));
             let files = list(unseen.map(|&unit| inputs.file_of(unit).name()).unique());
             (!files.is_empty()).then(|| format!("{rule} cannot see into {files}"))
         };
-        absent.into_iter().chain(BLIND_SPOTS.iter().filter_map(blind_spot)).collect()
+        absent
+            .into_iter()
+            .chain(BLIND_SPOTS.iter().filter_map(blind_spot))
+            .collect()
     }
 
     /// The last stage of every audit: applies the policy to the findings, and counts what is left.

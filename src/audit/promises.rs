@@ -18,10 +18,16 @@ pub(super) fn add_broken<'a>(
     summary: &mut Summary,
 ) {
     // The index leaves programs out, but one that is audited alone is what keeps the promises.
-    let programs =
-        index.inputs.units.iter().filter(|unit| unit.form == Form::Program && index.subjects().next().is_none());
-    let linked: HashSet<&[u8]> =
-        programs.flat_map(|unit| &unit.symbols).filter(|symbol| symbol.defined).map(|symbol| symbol.name).collect();
+    let programs = index
+        .inputs
+        .units
+        .iter()
+        .filter(|unit| unit.form == Form::Program && index.subjects().next().is_none());
+    let linked: HashSet<&[u8]> = programs
+        .flat_map(|unit| &unit.symbols)
+        .filter(|symbol| symbol.defined)
+        .map(|symbol| symbol.name)
+        .collect();
     let is_kept = |name: &[u8]| {
         !index.definitions_of(name).is_empty()
             || linked.contains(name)
@@ -36,10 +42,16 @@ pub(super) fn add_broken<'a>(
         if promise.spellings().any(is_kept) {
             continue;
         }
-        let at = promise.spellings().find_map(|name| positions.get(name).copied()).unwrap_or_else(|| {
-            unresolved.push(Unresolved { name: &promise.link_name, ..Unresolved::default() });
-            unresolved.len() - 1
-        });
+        let at = promise
+            .spellings()
+            .find_map(|name| positions.get(name).copied())
+            .unwrap_or_else(|| {
+                unresolved.push(Unresolved {
+                    name: &promise.link_name,
+                    ..Unresolved::default()
+                });
+                unresolved.len() - 1
+            });
         // The header says that the name is the library's own, so a runtime that is not installed is no excuse.
         (unresolved[at].promise, unresolved[at].doubt) = (Some(location(promise)), doubt);
     }
@@ -49,5 +61,11 @@ pub(super) fn add_broken<'a>(
 fn location(promise: &Promise) -> Location {
     let header = Location::of_path(&promise.path).labelled("declared in");
     let (symbol, file) = (Some(text(&promise.link_name)), Some(header.path.clone()));
-    Location { role: Role::Declaration, symbol, file, line: Some(promise.line), ..header }
+    Location {
+        role: Role::Declaration,
+        symbol,
+        file,
+        line: Some(promise.line),
+        ..header
+    }
 }

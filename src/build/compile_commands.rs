@@ -31,7 +31,11 @@ struct Entry {
 
 /// Reads the database at `path`, which is the file or its folder.
 pub(crate) fn read(path: &Path) -> Result<Vec<CompileCommand>> {
-    let path = if path.is_dir() { path.join(FILE_NAME) } else { path.to_owned() };
+    let path = if path.is_dir() {
+        path.join(FILE_NAME)
+    } else {
+        path.to_owned()
+    };
     let entries: Vec<Entry> = serde_json::from_str(&text::read(&path)?)
         .map_err(|error| Error::file(&path, format!("it is not a list of compile commands: {error}")))?;
     entries.into_iter().map(|entry| entry.resolve(&path)).collect()
@@ -43,17 +47,25 @@ impl Entry {
         let quoting = if has_drive { Quoting::Windows } else { Quoting::Gnu };
         let words: Vec<OsString> = match (self.arguments, self.command) {
             (Some(arguments), _) => arguments.into_iter().map(OsString::from).collect(),
-            (None, Some(line)) => {
-                response::split(line.as_bytes(), quoting).iter().map(|word| word_from_bytes(word)).collect()
-            }
+            (None, Some(line)) => response::split(line.as_bytes(), quoting)
+                .iter()
+                .map(|word| word_from_bytes(word))
+                .collect(),
             (None, None) => {
-                let cause = format!("the entry for {} has neither `command` nor `arguments`", self.file.display());
+                let cause = format!(
+                    "the entry for {} has neither `command` nor `arguments`",
+                    self.file.display()
+                );
                 return Err(Error::file(database, cause));
             }
         };
         let directory = database.with_file_name("").join(self.directory);
         let words = response::expand_command(&words, &directory, quoting)?;
-        Ok(CompileCommand { file: directory.join(self.file), directory, words })
+        Ok(CompileCommand {
+            file: directory.join(self.file),
+            directory,
+            words,
+        })
     }
 }
 

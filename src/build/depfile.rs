@@ -39,14 +39,22 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Option<String> {
-        let show =
-            |paths: Vec<PathBuf>| paths.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join("|");
+        let show = |paths: Vec<PathBuf>| {
+            paths
+                .iter()
+                .map(|path| path.display().to_string())
+                .collect::<Vec<_>>()
+                .join("|")
+        };
         parse(text.as_bytes()).map(|(targets, sources)| format!("{} <- {}", show(targets), show(sources)))
     }
 
     #[test]
     fn escapes_and_continuations_are_undone() {
-        assert_eq!(read("a.o a.d: my\\ a.c \\\n $$x.h C:\\b.h\n\n$$x.h:\n").unwrap(), "a.o|a.d <- my a.c|$x.h|C:\\b.h");
+        assert_eq!(
+            read("a.o a.d: my\\ a.c \\\n $$x.h C:\\b.h\n\n$$x.h:\n").unwrap(),
+            "a.o|a.d <- my a.c|$x.h|C:\\b.h"
+        );
     }
 
     #[test]

@@ -36,7 +36,10 @@ fn logical_lines(text: &[u8]) -> Vec<Vec<u8>> {
     let mut lines: Vec<Vec<u8>> = vec![Vec::new()];
     for line in text.split(|&byte| byte == b'\n') {
         let continued = line.strip_suffix(b"\\");
-        lines.last_mut().into_iter().for_each(|last| last.extend(continued.unwrap_or(line)));
+        lines
+            .last_mut()
+            .into_iter()
+            .for_each(|last| last.extend(continued.unwrap_or(line)));
         lines.extend(continued.is_none().then(Vec::new));
     }
     lines
@@ -49,7 +52,10 @@ fn without_prefix(line: &[u8]) -> &[u8] {
             &rest[memchr::memchr(b']', rest).filter(|&at| at < 16 && rest[..at].iter().any(u8::is_ascii_digit))? + 1..],
         )
     });
-    counted.or(line.strip_prefix(b"libtool: link:")).or(line.strip_prefix(b"libtool: relink:")).unwrap_or(line)
+    counted
+        .or(line.strip_prefix(b"libtool: link:"))
+        .or(line.strip_prefix(b"libtool: relink:"))
+        .unwrap_or(line)
 }
 
 fn directory_line(line: &[u8], phrase: &[u8]) -> Option<PathBuf> {
@@ -69,18 +75,35 @@ fn split_line(line: &[u8], mut folder: PathBuf, commands: &mut Vec<Command>) {
         if let Token::Word(word) = token {
             let text = word_from_bytes(&word.text);
             let is_keyword = current.words.is_empty()
-                && ["if", "then", "else", "do", "{", "!", "exec"].iter().any(|keyword| text == *keyword);
-            current.unexpanded = current.unexpanded.or(word.needs_shell.then(|| text.to_string_lossy().into_owned()));
-            let matches = if word.has_wildcard { search::glob(&folder.join(&text)) } else { Vec::new() };
-            current.words.extend((matches.is_empty() && !is_keyword).then_some(text));
-            current.words.extend(matches.iter().map(|path| path.strip_prefix(&folder).unwrap_or(path).into()));
+                && ["if", "then", "else", "do", "{", "!", "exec"]
+                    .iter()
+                    .any(|keyword| text == *keyword);
+            current.unexpanded = current
+                .unexpanded
+                .or(word.needs_shell.then(|| text.to_string_lossy().into_owned()));
+            let matches = if word.has_wildcard {
+                search::glob(&folder.join(&text))
+            } else {
+                Vec::new()
+            };
+            current
+                .words
+                .extend((matches.is_empty() && !is_keyword).then_some(text));
+            current.words.extend(
+                matches
+                    .iter()
+                    .map(|path| path.strip_prefix(&folder).unwrap_or(path).into()),
+            );
             continue;
         }
         let command = std::mem::take(&mut current);
         match command.words.as_slice() {
             [cd, .., target] if cd == "cd" => folder.push(target),
             [] => {}
-            _ => commands.push(Command { folder: folder.clone(), ..command }),
+            _ => commands.push(Command {
+                folder: folder.clone(),
+                ..command
+            }),
         }
         match token {
             Token::Open => outer.push(folder.clone()),
@@ -92,30 +115,63 @@ fn split_line(line: &[u8], mut folder: PathBuf, commands: &mut Vec<Command>) {
 
 impl Command {
     pub fn new(words: Vec<OsString>, folder: Option<PathBuf>) -> Self {
-        Self { folder: folder.unwrap_or_default(), words, unexpanded: None }
+        Self {
+            folder: folder.unwrap_or_default(),
+            words,
+            unexpanded: None,
+        }
     }
 
     /// The files that it writes, as far as its words show them.
     pub fn products(&self) -> Vec<PathBuf> {
-        let words: Vec<String> = self.words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
-        let after_flag = words.windows(2).filter(|pair| pair[0] == "-o").map(|pair| pair[1].clone());
+        let words: Vec<String> = self
+            .words
+            .iter()
+            .map(|word| word.to_string_lossy().into_owned())
+            .collect();
+        let after_flag = words
+            .windows(2)
+            .filter(|pair| pair[0] == "-o")
+            .map(|pair| pair[1].clone());
         let joined = words
             .iter()
             .filter_map(|word| {
-                ["/out:", "-out:", "/OUT:", "/Fo", "-Fo"].iter().find_map(|flag| word.strip_prefix(flag))
+                ["/out:", "-out:", "/OUT:", "/Fo", "-Fo"]
+                    .iter()
+                    .find_map(|flag| word.strip_prefix(flag))
             })
             .map(str::to_owned);
-        let archive = words.iter().filter(|word| words[0].ends_with("ar") && word.ends_with(".a")).take(1).cloned();
+        let archive = words
+            .iter()
+            .filter(|word| words[0].ends_with("ar") && word.ends_with(".a"))
+            .take(1)
+            .cloned();
         let compiles = words.iter().any(|word| word == "-c") && !words.iter().any(|word| word == "-o");
-        let objects = words.iter().filter(|word| compiles && !word.starts_with('-')).filter_map(|word| {
-            Some(Path::new(Path::new(word).file_name()?).with_extension("o").to_string_lossy().into_owned())
-        });
-        after_flag.chain(joined).chain(archive).chain(objects).map(|name| self.folder.join(name)).collect()
+        let objects = words
+            .iter()
+            .filter(|word| compiles && !word.starts_with('-'))
+            .filter_map(|word| {
+                Some(
+                    Path::new(Path::new(word).file_name()?)
+                        .with_extension("o")
+                        .to_string_lossy()
+                        .into_owned(),
+                )
+            });
+        after_flag
+            .chain(joined)
+            .chain(archive)
+            .chain(objects)
+            .map(|name| self.folder.join(name))
+            .collect()
     }
 
     /// The file of `cmake -E cmake_link_script FILE`.
     pub fn cmake_link_script(&self) -> Option<PathBuf> {
-        self.words.windows(2).find(|pair| pair[0] == "cmake_link_script").map(|pair| self.folder.join(&pair[1]))
+        self.words
+            .windows(2)
+            .find(|pair| pair[0] == "cmake_link_script")
+            .map(|pair| self.folder.join(&pair[1]))
     }
 }
 
@@ -124,8 +180,13 @@ mod tests {
     use super::*;
 
     fn read(log: &str) -> Vec<String> {
-        let show =
-            |command: &Command| format!("{}: {}", command.folder.display(), command.words.join(" ".as_ref()).display());
+        let show = |command: &Command| {
+            format!(
+                "{}: {}",
+                command.folder.display(),
+                command.words.join(" ".as_ref()).display()
+            )
+        };
         commands(log.as_bytes(), Path::new("top")).iter().map(show).collect()
     }
 
@@ -143,6 +204,9 @@ mod tests {
     #[test]
     fn substitutions_are_named_and_not_run() {
         let found = commands(b"cc a.o $(pkg-config --libs x; y) -Wl,-rpath,'$ORIGIN'", Path::new(""));
-        assert_eq!((found.len(), found[0].unexpanded.as_deref()), (1, Some("$(pkg-config --libs x; y)")));
+        assert_eq!(
+            (found.len(), found[0].unexpanded.as_deref()),
+            (1, Some("$(pkg-config --libs x; y)"))
+        );
     }
 }

@@ -31,7 +31,11 @@ pub(crate) fn is_record(path: &Path) -> bool {
 /// Reads the files for which [`is_record`] holds. Those that turn out to be something else are passed over.
 pub(crate) fn read(paths: &[PathBuf]) -> Result<Vec<Compilation>> {
     let read_one = |path: &PathBuf| {
-        if path.ends_with(NINJA_DEPS) { read_ninja(path) } else { Ok(read_depfile(path).into_iter().collect()) }
+        if path.ends_with(NINJA_DEPS) {
+            read_ninja(path)
+        } else {
+            Ok(read_depfile(path).into_iter().collect())
+        }
     };
     let lists: Vec<Result<Vec<Compilation>>> = paths.par_iter().map(read_one).collect();
     Ok(lists
@@ -49,20 +53,30 @@ fn read_ninja(path: &Path) -> Result<Vec<Compilation>> {
     let records = ninja::parse(bytes).map_err(|cause| Error::file(path, cause))?;
     let folder = path.with_file_name("");
     // Ninja remembers outputs that the build has since dropped.
-    let records = records.iter().filter(|(object, files)| !files.is_empty() && folder.join(object).exists());
-    Ok(records.map(|(object, files)| Compilation::new(&folder, object, files)).collect())
+    let records = records
+        .iter()
+        .filter(|(object, files)| !files.is_empty() && folder.join(object).exists());
+    Ok(records
+        .map(|(object, files)| Compilation::new(&folder, object, files))
+        .collect())
 }
 
 /// The file does not say where the compiler ran. It is the nearest folder from which its paths lead somewhere.
 fn read_depfile(path: &Path) -> Option<Compilation> {
     let (targets, files) = depfile::parse(&text::read_bytes(path).ok()?)?;
-    let target = targets.iter().find(|target| has_extension(target, &["o", "obj", "lo"]))?;
+    let target = targets
+        .iter()
+        .find(|target| has_extension(target, &["o", "obj", "lo"]))?;
     let here = path.with_file_name("");
     let above = (0..MOST_LEVELS).map(|levels| tidy(&here.join("../".repeat(levels))));
     let beside = path.with_extension(target.extension()?);
     let score = |folder: &PathBuf| {
         (
-            files.iter().filter(|file| file.is_relative()).take(4).all(|file| folder.join(file).exists()),
+            files
+                .iter()
+                .filter(|file| file.is_relative())
+                .take(4)
+                .all(|file| folder.join(file).exists()),
             folder.join(target).exists(),
         )
     };
@@ -78,7 +92,10 @@ fn read_depfile(path: &Path) -> Option<Compilation> {
 impl Compilation {
     pub fn new(folder: &Path, object: &Path, files: &[PathBuf]) -> Self {
         let files = files.iter().map(|file| nearby(&folder.join(file))).unique().collect();
-        Self { object: nearby(&folder.join(object)), files }
+        Self {
+            object: nearby(&folder.join(object)),
+            files,
+        }
     }
 
     /// Its objects. libtool records one `.lo` file, which stands for up to two.
@@ -87,7 +104,12 @@ impl Compilation {
             return vec![self.object.clone()];
         }
         let plain = self.object.with_extension("o");
-        vec![plain.with_file_name(".libs").join(plain.file_name().unwrap_or_default()), plain]
+        vec![
+            plain
+                .with_file_name(".libs")
+                .join(plain.file_name().unwrap_or_default()),
+            plain,
+        ]
     }
 }
 
@@ -98,7 +120,11 @@ pub(crate) fn modified(path: &Path) -> Option<SystemTime> {
 /// A tidy path, from the working folder where it lies below that.
 pub(crate) fn nearby(path: &Path) -> PathBuf {
     static HERE: LazyLock<PathBuf> = LazyLock::new(|| std::env::current_dir().unwrap_or_default());
-    let path = if path.starts_with("..") { tidy(&HERE.join(path)) } else { tidy(path) };
+    let path = if path.starts_with("..") {
+        tidy(&HERE.join(path))
+    } else {
+        tidy(path)
+    };
     path.strip_prefix(&*HERE).unwrap_or(&path).to_owned()
 }
 

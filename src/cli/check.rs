@@ -31,10 +31,14 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, matches: &ArgMatches, out: &mut dyn Write) -> Result<Status> {
-        let mut options = self.headers.configure(self.surroundings.configure(self.reporting.options(matches)?));
+        let mut options = self
+            .headers
+            .configure(self.surroundings.configure(self.reporting.options(matches)?));
         options.deep |= self.deep;
         self.contract.configure(&mut options.contract)?;
-        let paths = [self.paths, options.inputs.clone()].into_iter().find(|paths| !paths.is_empty());
+        let paths = [self.paths, options.inputs.clone()]
+            .into_iter()
+            .find(|paths| !paths.is_empty());
         let paths = paths.unwrap_or_else(|| vec![".".into()]);
         self.reporting.publish(&audit::check(&paths, &options)?, out)
     }

@@ -27,7 +27,10 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, matches: &ArgMatches, out: &mut dyn Write) -> Result<Status> {
-        let options = self.headers.configure(self.surroundings.configure(self.reporting.options(matches)?));
-        self.reporting.publish(&diff::diff(&self.old, &self.new, &options)?, out)
+        let options = self
+            .headers
+            .configure(self.surroundings.configure(self.reporting.options(matches)?));
+        self.reporting
+            .publish(&diff::diff(&self.old, &self.new, &options)?, out)
     }
 }

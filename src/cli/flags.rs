@@ -70,11 +70,16 @@ pub(super) struct Reporting {
 impl Reporting {
     /// The configuration, with these flags over it.
     pub fn options(&self, matches: &ArgMatches) -> Result<Options> {
-        let config = self.config.clone().or_else(|| if self.no_config { None } else { config::find() });
+        let config = self
+            .config
+            .clone()
+            .or_else(|| if self.no_config { None } else { config::find() });
         let mut options = config.map_or_else(|| Ok(Options::default()), |path| Options::configured(&path))?;
         options.with_graph = self.format == ReportFormat::Html;
         let written = self.write_baseline.clone().map(Baseline::Write);
-        options.baseline = written.or(self.baseline.clone().map(Baseline::Read)).or(options.baseline);
+        options.baseline = written
+            .or(self.baseline.clone().map(Baseline::Read))
+            .or(options.baseline);
         self.set_levels(options, matches)
     }
 
@@ -95,11 +100,16 @@ impl Reporting {
         });
         typed
             .sorted_by_key(|&(position, ..)| position)
-            .try_fold(options, |options, (_, level, selector)| options.with_level(level, selector))
+            .try_fold(options, |options, (_, level, selector)| {
+                options.with_level(level, selector)
+            })
     }
 
     pub fn publish(&self, report: &Report, out: &mut dyn Write) -> Result<Status> {
-        let detail = text::Detail { notes: self.notes, verbose: self.verbose };
+        let detail = text::Detail {
+            notes: self.notes,
+            verbose: self.verbose,
+        };
         match self.format {
             ReportFormat::Text => text::write(out, report, detail),
             ReportFormat::Json => json::write(out, report),

@@ -57,8 +57,10 @@ fn write_manual(out: &mut dyn Write) -> std::io::Result<()> {
     page.render_options_section(out)?;
     page.render_extra_section(out)?;
     for command in cli.get_subcommands() {
-        let (mut section, page) =
-            (Vec::new(), Man::new(command.clone().bin_name(format!("ldlint {}", command.get_name()))));
+        let (mut section, page) = (
+            Vec::new(),
+            Man::new(command.clone().bin_name(format!("ldlint {}", command.get_name()))),
+        );
         page.render_synopsis_section(&mut section)?;
         page.render_description_section(&mut section)?;
         page.render_options_section(&mut section)?;

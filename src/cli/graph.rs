@@ -45,9 +45,17 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result<Status> {
         let is_order = self.format == GraphFormat::Order;
-        let grain = if self.units && !is_order { Grain::Units } else { Grain::Files };
-        let (graphs, problems) =
-            explore::graph(&self.paths, &self.surroundings.configure(Options::default()), grain, !is_order)?;
+        let grain = if self.units && !is_order {
+            Grain::Units
+        } else {
+            Grain::Files
+        };
+        let (graphs, problems) = explore::graph(
+            &self.paths,
+            &self.surroundings.configure(Options::default()),
+            grain,
+            !is_order,
+        )?;
         if graphs.len() > 1 && matches!(self.format, GraphFormat::Order | GraphFormat::Mermaid) {
             let targets = crate::model::words::list(graphs.iter().map(|graph| graph.target.clone()));
             return Err(Error::Usage(format!(
@@ -55,7 +63,9 @@ impl Args {
             )));
         }
         match self.format {
-            GraphFormat::Text => graphs.iter().try_for_each(|one| graph::write_text(out, one, self.verbose)),
+            GraphFormat::Text => graphs
+                .iter()
+                .try_for_each(|one| graph::write_text(out, one, self.verbose)),
             GraphFormat::Dot => graphs.iter().try_for_each(|one| graph::write_dot(out, one)),
             GraphFormat::Mermaid => graphs.iter().try_for_each(|one| graph::write_mermaid(out, one)),
             GraphFormat::Order => graphs.iter().try_for_each(|one| graph::write_order(out, one)),

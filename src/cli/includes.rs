@@ -36,6 +36,9 @@ impl Args {
             (None, ListFormat::Text) => includes::write_survey(out, &build.survey(), self.verbose),
             (None, ListFormat::Json) => json::write(out, &build.survey()),
         }?;
-        Ok(build.failures.iter().fold(Status::Clean, |_, failure| super::fail(failure)))
+        Ok(build
+            .failures
+            .iter()
+            .fold(Status::Clean, |_, failure| super::fail(failure)))
     }
 }

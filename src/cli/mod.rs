@@ -33,7 +33,13 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     /// When to use colour
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "WHEN",
+        default_value = "auto",
+        help_heading = "Output"
+    )]
     color: clap::ColorChoice,
     /// Threads to use [default: one for each processor]
     #[arg(short, long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Output")]
@@ -102,20 +108,29 @@ fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
             .chain(cli.get_subcommands().flat_map(clap::Command::get_arguments))
             .filter(|flag| flag.get_action().takes_values());
         flags.any(|flag| {
-            word.strip_prefix("--").is_some_and(|long| flag.get_long() == Some(long))
+            word.strip_prefix("--")
+                .is_some_and(|long| flag.get_long() == Some(long))
                 || flag.get_short().is_some_and(|short| word == format!("-{short}"))
         })
     };
-    while let Some(flag) =
-        arguments.get(at).and_then(|word| word.to_str()).filter(|word| word.starts_with('-') && *word != "--")
+    while let Some(flag) = arguments
+        .get(at)
+        .and_then(|word| word.to_str())
+        .filter(|word| word.starts_with('-') && *word != "--")
     {
         if matches!(flag, "-h" | "--help" | "-V" | "--version") {
             return arguments;
         }
         at += 1 + usize::from(takes_value(flag));
     }
-    let is_command = arguments.get(at).is_some_and(|word| cli.find_subcommand(word).is_some());
-    let command = if is_command { arguments.remove(at) } else { "check".into() };
+    let is_command = arguments
+        .get(at)
+        .is_some_and(|word| cli.find_subcommand(word).is_some());
+    let command = if is_command {
+        arguments.remove(at)
+    } else {
+        "check".into()
+    };
     arguments.insert(1.min(arguments.len()), command);
     arguments
 }
@@ -127,7 +142,10 @@ impl Cli {
         }
         crate::input::report_shrinking_files();
         let jobs = crate::input::affordable_threads(self.jobs.map(usize::from));
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(STACK_SIZE).build();
+        let threads = rayon::ThreadPoolBuilder::new()
+            .num_threads(jobs)
+            .stack_size(STACK_SIZE)
+            .build();
         let threads =
             threads.map_err(|error| Error::Usage(format!("cannot start threads ({error}); try a lower --jobs")))?;
         let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
@@ -152,14 +170,21 @@ impl Cli {
 
 /// For the commands whose output has no place for findings.
 fn tell_problems(problems: &[Problem]) -> Status {
-    problems
-        .iter()
-        .fold(Status::Clean, |_, problem| fail(&format!("{}; {}", printable(&problem.to_string()), problem.help)))
+    problems.iter().fold(Status::Clean, |_, problem| {
+        fail(&format!("{}; {}", printable(&problem.to_string()), problem.help))
+    })
 }
 
 fn fail(error: &dyn std::fmt::Display) -> Status {
-    let lines: Vec<String> = error.to_string().lines().map(|line| printable(line).into_owned()).collect();
+    let lines: Vec<String> = error
+        .to_string()
+        .lines()
+        .map(|line| printable(line).into_owned())
+        .collect();
     // With standard error closed too, there is no one left to tell.
-    let _ = std::io::Write::write_all(&mut std::io::stderr(), format!("ldlint: {}\n", lines.join("\n  ")).as_bytes());
+    let _ = std::io::Write::write_all(
+        &mut std::io::stderr(),
+        format!("ldlint: {}\n", lines.join("\n  ")).as_bytes(),
+    );
     Status::Incomplete
 }

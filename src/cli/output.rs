@@ -15,13 +15,21 @@ impl Output {
             clap::ColorChoice::Always => ColorChoice::Always,
             clap::ColorChoice::Never => ColorChoice::Never,
         };
-        Self { stream: BufWriter::with_capacity(1 << 16, AutoStream::new(io::stdout(), choice)) }
+        Self {
+            stream: BufWriter::with_capacity(1 << 16, AutoStream::new(io::stdout(), choice)),
+        }
     }
 }
 
 /// A reader that has seen enough, such as `head`, changes nothing about the audit's result.
 fn unless_closed<T>(result: io::Result<T>, closed: T) -> io::Result<T> {
-    result.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(closed) } else { Err(error) })
+    result.or_else(|error| {
+        if error.kind() == ErrorKind::BrokenPipe {
+            Ok(closed)
+        } else {
+            Err(error)
+        }
+    })
 }
 
 impl Write for Output {

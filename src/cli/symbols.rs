@@ -51,8 +51,14 @@ impl Args {
             all.filter(|symbol| self.selects(symbol, unit.target, &patterns))
                 .map(move |symbol| Row::new(inputs, id, symbol))
         };
-        let listing =
-            Listing { symbols: inputs.unit_ids().collect::<Vec<_>>().into_par_iter().flat_map_iter(rows).collect() };
+        let listing = Listing {
+            symbols: inputs
+                .unit_ids()
+                .collect::<Vec<_>>()
+                .into_par_iter()
+                .flat_map_iter(rows)
+                .collect(),
+        };
         match self.format {
             ListFormat::Text => symbols::write(out, &listing),
             ListFormat::Json => json::write(out, &listing),
@@ -64,6 +70,8 @@ impl Args {
         let excluded = if symbol.defined { self.undefined } else { self.defined };
         !excluded
             && (patterns.is_empty()
-                || patterns.iter().any(|pattern| pattern.matches_name(Name::new(symbol.name, target))))
+                || patterns
+                    .iter()
+                    .any(|pattern| pattern.matches_name(Name::new(symbol.name, target))))
     }
 }

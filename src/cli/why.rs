@@ -36,7 +36,11 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result<Status> {
         let (answers, problems) = match self.command.is_empty() {
-            true => explore::why_among(&self.symbol, &self.paths, &self.surroundings.configure(Options::default())),
+            true => explore::why_among(
+                &self.symbol,
+                &self.paths,
+                &self.surroundings.configure(Options::default()),
+            ),
             false => explore::why_in_link(&self.symbol, &Command::new(self.command, None)),
         }?;
         match self.format {

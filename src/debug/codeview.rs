@@ -23,7 +23,12 @@ const LONGEST_PATH: usize = 4096;
 
 pub(super) fn lines(sections: &DebugSections) -> Result<Lines> {
     let subsections = subsections(Bytes::new(sections.get(".debug$S"), LittleEndian))?;
-    let of_kind = |wanted: u32| subsections.iter().filter(move |(kind, _)| *kind == wanted).map(|&(_, bytes)| bytes);
+    let of_kind = |wanted: u32| {
+        subsections
+            .iter()
+            .filter(move |(kind, _)| *kind == wanted)
+            .map(|&(_, bytes)| bytes)
+    };
     let (Some(strings), Some(checksums)) = (of_kind(DEBUG_S_STRINGTABLE).next(), of_kind(DEBUG_S_FILECHKSMS).next())
     else {
         return Ok(Lines::default());
@@ -50,7 +55,10 @@ fn from(mut bytes: Bytes, offset: u32) -> Result<Bytes> {
 }
 
 fn string(mut bytes: Bytes<'_>) -> Result<&[u8]> {
-    Ok(bytes.split(bytes.len().min(LONGEST_PATH))?.read_null_terminated_slice()?.slice())
+    Ok(bytes
+        .split(bytes.len().min(LONGEST_PATH))?
+        .read_null_terminated_slice()?
+        .slice())
 }
 
 fn subsections(mut bytes: Bytes) -> Result<Vec<(u32, Bytes)>> {
@@ -77,11 +85,17 @@ fn add_rows(mut table: Bytes, numbers: &mut HashMap<u32, u32>, rows: &mut Vec<Ro
         for _ in 0..count {
             let (offset, line) = (block.read_u32()?, block.read_u32()? & 0xff_ffff);
             if !NO_LINE.contains(&line) {
-                rows.push(Row { address: start + u64::from(offset), place: Some((file, line)) });
+                rows.push(Row {
+                    address: start + u64::from(offset),
+                    place: Some((file, line)),
+                });
             }
         }
     }
-    rows.push(Row { address: start + u64::from(size), place: None });
+    rows.push(Row {
+        address: start + u64::from(size),
+        place: None,
+    });
     Ok(())
 }
 
@@ -94,7 +108,11 @@ fn working_folder(types: Bytes<'_>) -> Result<&[u8]> {
         let mut record = rest.split(size.into())?;
         match record.read_u16()? {
             LF_STRING_ID => drop(strings.insert(index, from(record, 4)?)),
-            LF_BUILDINFO => return strings.get(&from(record, 2)?.read_u32()?).map_or(Ok(b""), |&text| string(text)),
+            LF_BUILDINFO => {
+                return strings
+                    .get(&from(record, 2)?.read_u32()?)
+                    .map_or(Ok(b""), |&text| string(text));
+            }
             _ => {}
         }
     }

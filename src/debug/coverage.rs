@@ -42,7 +42,11 @@ pub(super) fn with_types<T>(unit: &Unit, work: impl FnOnce(&DebugSections, &Tree
     let require = |holds: bool, gap: Gap| holds.then_some(()).ok_or(gap);
     require(unit.form == Form::Object, Gap::Lto)?;
     if !debug_sections::has_dwarf(unit) {
-        return Err(if debug_sections::has_codeview(unit) { Gap::CodeView } else { Gap::Absent });
+        return Err(if debug_sections::has_codeview(unit) {
+            Gap::CodeView
+        } else {
+            Gap::Absent
+        });
     }
     let sections = DebugSections::read(unit).ok_or(Gap::Damaged)?;
     let dwarf = Dwarf::read(&sections).map_err(|_| Gap::Damaged)?;
@@ -61,7 +65,9 @@ pub(crate) fn remark(inputs: &Inputs, units: &[UnitId], deep: bool) -> Option<St
         return shortfall(inputs, units);
     }
     let files = units.chunk_by(|&a, &b| inputs[a].file == inputs[b].file);
-    let sample = files.flat_map(|units| units.iter().step_by(units.len().div_ceil(SAMPLE))).collect_vec();
+    let sample = files
+        .flat_map(|units| units.iter().step_by(units.len().div_ceil(SAMPLE)))
+        .collect_vec();
     let is_worth_it = sample.par_iter().any(|&&unit| debug_sections::has_dwarf(&inputs[unit]));
     is_worth_it.then(|| "the inputs have debug information: --deep also compares their types".to_owned())
 }
@@ -69,11 +75,23 @@ pub(crate) fn remark(inputs: &Inputs, units: &[UnitId], deep: bool) -> Option<St
 fn shortfall(inputs: &Inputs, units: &[UnitId]) -> Option<String> {
     let examine = |&unit: &UnitId| with_types(&inputs[unit], |_, tree| omits_declarations(&inputs[unit], tree));
     let outcomes: Vec<Result<bool, Gap>> = units.par_iter().map(examine).collect();
-    let gaps = outcomes.iter().filter_map(|outcome| outcome.err()).sorted().collect_vec();
-    let reasons =
-        gaps.iter().dedup_with_count().map(|(total, gap)| format!("{} {}", number(total), gap.reason())).join(", ");
-    let missed = (!gaps.is_empty())
-        .then(|| format!("could not compare {} of {}: {reasons}", number(gaps.len()), count(units.len(), "object")));
+    let gaps = outcomes
+        .iter()
+        .filter_map(|outcome| outcome.err())
+        .sorted()
+        .collect_vec();
+    let reasons = gaps
+        .iter()
+        .dedup_with_count()
+        .map(|(total, gap)| format!("{} {}", number(total), gap.reason()))
+        .join(", ");
+    let missed = (!gaps.is_empty()).then(|| {
+        format!(
+            "could not compare {} of {}: {reasons}",
+            number(gaps.len()),
+            count(units.len(), "object")
+        )
+    });
     let partial = outcomes.iter().filter(|&&outcome| outcome == Ok(true)).count();
     let partial = (partial > 0).then(|| {
         format!(
@@ -81,7 +99,11 @@ fn shortfall(inputs: &Inputs, units: &[UnitId]) -> Option<String> {
             count(partial, "object")
         )
     });
-    missed.into_iter().chain(partial).reduce(|a, b| format!("{a}; it {b}")).map(|text| format!("--deep {text}"))
+    missed
+        .into_iter()
+        .chain(partial)
+        .reduce(|a, b| format!("{a}; it {b}"))
+        .map(|text| format!("--deep {text}"))
 }
 
 /// Whether the unit uses names, and does not say what it takes any of them to be.
@@ -90,6 +112,11 @@ fn omits_declarations(unit: &Unit, tree: &Tree) -> bool {
         return false;
     }
     let (symbols, wanted) = (tree.symbols(), unit.symbols.iter().filter(|symbol| symbol.is_needed()));
-    let names = wanted.map(|symbol| Name::new(symbol.name, unit.target)).filter(|name| !name.is_compiler_made());
-    names.map(|name| symbols.get(name).is_some()).all_equal_value().is_ok_and(|is_described| !is_described)
+    let names = wanted
+        .map(|symbol| Name::new(symbol.name, unit.target))
+        .filter(|name| !name.is_compiler_made());
+    names
+        .map(|name| symbols.get(name).is_some())
+        .all_equal_value()
+        .is_ok_and(|is_described| !is_described)
 }

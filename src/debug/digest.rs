@@ -68,7 +68,10 @@ impl Types {
 
     /// None for a unit that has no types.
     pub fn side(&self, unit: UnitId) -> Option<Side<'_>> {
-        Some(Side { pool: &self.pool, unit: self.digests.get(&unit)? })
+        Some(Side {
+            pool: &self.pool,
+            unit: self.digests.get(&unit)?,
+        })
     }
 
     pub fn declaration(&self, entry: Entry) -> Option<&Declaration> {
@@ -78,16 +81,28 @@ impl Types {
     fn of_unit(id: UnitId, unit: &Unit, sections: &DebugSections, tree: &Tree) -> Self {
         let (mut converter, symbols) = (Converter::new(tree), tree.symbols());
         let described = (0..).zip(&unit.symbols).filter_map(|(at, symbol)| {
-            Some((at, declaration(&mut converter, &symbols, symbol, Name::new(symbol.key(), unit.target))?))
+            Some((
+                at,
+                declaration(&mut converter, &symbols, symbol, Name::new(symbol.key(), unit.target))?,
+            ))
         });
-        let mut digest = Digest { declarations: described.collect(), ..Digest::default() };
+        let mut digest = Digest {
+            declarations: described.collect(),
+            ..Digest::default()
+        };
         digest.is_cpp = tree.nodes().next().is_some_and(|node| node.compilation().is_cpp());
         digest.add_records(&mut converter, tree);
         digest.statics = statics::in_headers(unit, sections, tree, &mut converter);
         let mut bodies = Pool::default();
-        let functions = symbols.iter().filter_map(|(name, node)| Some((Id::of(&name), bodies.add(body(name, node)?))));
+        let functions = symbols
+            .iter()
+            .filter_map(|(name, node)| Some((Id::of(&name), bodies.add(body(name, node)?))));
         digest.functions = functions.collect();
-        Self { pool: converter.pool, bodies, digests: [(id, digest)].into_iter().collect() }
+        Self {
+            pool: converter.pool,
+            bodies,
+            digests: [(id, digest)].into_iter().collect(),
+        }
     }
 }
 
@@ -95,7 +110,9 @@ impl Digest {
     fn add_records<'t>(&mut self, converter: &mut Converter<'t>, tree: &'t Tree<'t>) {
         let mut ambiguous = Vec::new();
         for node in tree.nodes() {
-            let Some((tag, record)) = converter.definition(node) else { continue };
+            let Some((tag, record)) = converter.definition(node) else {
+                continue;
+            };
             // An object that was linked from several sources may have several meanings for a tag.
             match self.records.insert(tag, record) {
                 Some(other) if other != record => ambiguous.push(tag),
@@ -118,25 +135,39 @@ fn declaration<'t>(
     name: Name,
 ) -> Option<Declaration> {
     // A declaration in the defining unit is an alias's, and GCC gives its built-in functions no type.
-    let node = symbols.get(name).filter(|node| !(symbol.defined && node.is_declaration))?;
+    let node = symbols
+        .get(name)
+        .filter(|node| !(symbol.defined && node.is_declaration))?;
     if !node.has_linkage() || !node.compilation().is_c_family() || node.name()?.starts_with(b"__builtin_") {
         return None;
     }
     let states_parameters = name.is_mangled() && node.is(gimli::DW_TAG_subprogram);
-    let ty = if states_parameters { converter.return_type_of(node) } else { converter.type_of(node) };
-    Some(Declaration { ty, source: node.source()? })
+    let ty = if states_parameters {
+        converter.return_type_of(node)
+    } else {
+        converter.type_of(node)
+    };
+    Some(Declaration {
+        ty,
+        source: node.source()?,
+    })
 }
 
 fn body(name: &[u8], node: Node) -> Option<Body> {
     let is_written = node.has_body && node.origins().all(|origin| !origin.is_artificial);
     let is_shared = || name.starts_with(b"_Z") && node.has_linkage() && !node.is_local();
     let source = (node.is(gimli::DW_TAG_subprogram) && is_written && is_shared()).then(|| node.source())??;
-    (!source.file.is_system).then(|| Body { link_name: name.to_vec(), source })
+    (!source.file.is_system).then(|| Body {
+        link_name: name.to_vec(),
+        source,
+    })
 }
 
 /// Whether every unit that has this name must mean the same by it.
 fn is_one_class(pool: &Pool<Type>, record: Id, node: Node) -> bool {
-    let Some(record) = pool.record(record) else { return false };
+    let Some(record) = pool.record(record) else {
+        return false;
+    };
     // The system's templates only echo their arguments, and its reserved names are its own affair.
     let is_internal = record.members.is_none() && (record.name.contains(['<', ':']) || record.name.starts_with('_'));
     !is_internal && node.scopes().all(|scope| scope.name().is_some()) && !node.has_private_argument()

@@ -30,12 +30,18 @@ impl Lines {
     /// The first of the lines at a function's address, which is its head and not its first statement.
     pub fn starting_at(&self, address: u64) -> Option<Source> {
         let rest = &self.rows[self.rows.partition_point(|row| row.address < address)..];
-        let head = rest.iter().take_while(|row| row.address == address).find_map(|row| self.source(row));
+        let head = rest
+            .iter()
+            .take_while(|row| row.address == address)
+            .find_map(|row| self.source(row));
         head.or_else(|| self.at(address))
     }
 
     fn source(&self, row: &Row) -> Option<Source> {
         let (file, line) = row.place?;
-        Some(Source { file: self.files.get(file as usize)?.clone(), line })
+        Some(Source {
+            file: self.files.get(file as usize)?.clone(),
+            line,
+        })
     }
 }

@@ -17,7 +17,9 @@ use crate::model::{Content, Inputs, Layout, Location, Name, Place, Role, Unit};
 /// Fills in the file and line of each location that lacks them, where its unit records them.
 pub(crate) fn locate<'l>(inputs: &Inputs, locations: impl Iterator<Item = &'l mut Location>) {
     let wanted = locations.filter(|location| location.file.is_none() && location.symbol.is_some());
-    let by_unit = wanted.filter_map(|location| Some((location.unit?, location))).into_group_map();
+    let by_unit = wanted
+        .filter_map(|location| Some((location.unit?, location)))
+        .into_group_map();
     by_unit.into_par_iter().for_each(|(unit, locations)| {
         locate_in(&inputs[unit], locations);
     });
@@ -27,14 +29,20 @@ fn locate_in(unit: &Unit, locations: Vec<&mut Location>) -> Option<()> {
     let has_dwarf = debug_sections::has_dwarf(unit);
     let sections = (has_dwarf || debug_sections::has_codeview(unit)).then(|| DebugSections::read(unit))??;
     let (layout, dwarf) = (format::layout(unit)?, Dwarf::read(&sections).ok()?);
-    let lines = if has_dwarf { dwarf.lines() } else { codeview::lines(&sections) };
+    let lines = if has_dwarf {
+        dwarf.lines()
+    } else {
+        codeview::lines(&sections)
+    };
     let code = Code::new(&layout, &sections, lines.unwrap_or_default());
     // Most locations are calls, for which the line table is enough.
     let tree = LazyCell::new(|| Tree::read(&dwarf).ok());
     let symbols = LazyCell::new(|| tree.as_ref().map(Tree::symbols));
     let entry = |name: &[u8]| Symbols::get(symbols.as_ref()?, Name::new(name, unit.target));
     let definition = |name: &[u8]| {
-        let described = entry(name).filter(|node| !node.is_declaration).and_then(|node| node.source());
+        let described = entry(name)
+            .filter(|node| !node.is_declaration)
+            .and_then(|node| node.source());
         described.or_else(|| code.start_of(name))
     };
     for location in locations {
@@ -64,8 +72,9 @@ struct Code<'a> {
 impl<'a> Code<'a> {
     fn new(layout: &Layout<'a>, sections: &'a DebugSections<'a>, lines: Lines) -> Self {
         let label = |place: &Place<'a>| Some((sections.address(place.section?, place.offset), place.name));
-        let ends =
-            (0..).zip(&layout.sections).map(|(number, section)| (sections.address(number, section.size), &[][..]));
+        let ends = (0..)
+            .zip(&layout.sections)
+            .map(|(number, section)| (sections.address(number, section.size), &[][..]));
         let labels = layout
             .places
             .iter()
@@ -75,7 +84,13 @@ impl<'a> Code<'a> {
             .sorted()
             .collect_vec();
         let starts = labels.iter().map(|&(address, name)| (name, address)).collect();
-        let mut code = Self { sections, lines, starts, labels, uses: HashMap::default() };
+        let mut code = Self {
+            sections,
+            lines,
+            starts,
+            labels,
+            uses: HashMap::default(),
+        };
         code.add_uses(layout);
         code
     }
@@ -83,9 +98,13 @@ impl<'a> Code<'a> {
     fn add_uses(&mut self, layout: &Layout<'a>) {
         for (number, section) in (0..).zip(&layout.sections) {
             for relocation in &section.relocations {
-                let Some(place) = layout.places.get(relocation.place as usize) else { continue };
+                let Some(place) = layout.places.get(relocation.place as usize) else {
+                    continue;
+                };
                 // MinGW's code reaches a variable through a pointer, in a section that is named after it.
-                let home = layout.section_of(place).and_then(|home| home.name.strip_prefix(b".rdata$.refptr."));
+                let home = layout
+                    .section_of(place)
+                    .and_then(|home| home.name.strip_prefix(b".rdata$.refptr."));
                 if let Some(name) = home.or(place.global.then_some(place.name)) {
                     let address = self.sections.address(number, relocation.offset);
                     self.uses.entry(name).or_default().push((section.content, address));
@@ -100,7 +119,11 @@ impl<'a> Code<'a> {
 
     /// The first use that the user wrote, rather than one inlined from a header.
     fn line_that_uses(&self, name: &[u8]) -> Option<Source> {
-        let in_code = self.uses.get(name)?.iter().filter(|(content, _)| *content == Content::Code);
+        let in_code = self
+            .uses
+            .get(name)?
+            .iter()
+            .filter(|(content, _)| *content == Content::Code);
         let sources = in_code.filter_map(|&(_, address)| self.lines.at(address));
         sources.min_by_key(|source| (source.file.is_system, source.file.is_header(), source.line))
     }
@@ -110,7 +133,12 @@ impl<'a> Code<'a> {
         let in_data = uses.filter(|(content, _)| matches!(content, Content::Constants | Content::Variables));
         in_data.flat_map(|&(_, address)| {
             let before = &self.labels[..self.labels.partition_point(|&(start, _)| start <= address)];
-            before.chunk_by(|a, b| a.0 == b.0).next_back().into_iter().flatten().map(|&(_, name)| name)
+            before
+                .chunk_by(|a, b| a.0 == b.0)
+                .next_back()
+                .into_iter()
+                .flatten()
+                .map(|&(_, name)| name)
         })
     }
 }

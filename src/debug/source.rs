@@ -22,7 +22,11 @@ impl SourceFile {
         let given = join(&text(if folder == working_folder { b"" } else { folder }), &text(name));
         let path = normalise(&join(&text(working_folder), &given));
         let is_system = is_system_path(&path);
-        let shown = if is_system { path.clone() } else { given.trim_start_matches("./").to_owned() };
+        let shown = if is_system {
+            path.clone()
+        } else {
+            given.trim_start_matches("./").to_owned()
+        };
         Arc::new(Self { shown, path, is_system })
     }
 
@@ -31,14 +35,22 @@ impl SourceFile {
     }
 
     pub fn is_header(&self) -> bool {
-        let extension = self.name().rsplit_once('.').map_or("h", |(_, extension)| extension).to_ascii_lowercase();
+        let extension = self
+            .name()
+            .rsplit_once('.')
+            .map_or("h", |(_, extension)| extension)
+            .to_ascii_lowercase();
         extension.starts_with('h') || ["inl", "ipp", "tpp", "tcc"].contains(&extension.as_str())
     }
 }
 
 fn join(folder: &str, name: &str) -> String {
     let is_absolute = matches!(name.as_bytes(), [b'/' | b'\\', ..] | [_, b':', ..]);
-    if is_absolute || folder.is_empty() { name.to_owned() } else { format!("{}/{name}", folder.trim_end_matches('/')) }
+    if is_absolute || folder.is_empty() {
+        name.to_owned()
+    } else {
+        format!("{}/{name}", folder.trim_end_matches('/'))
+    }
 }
 
 fn normalise(path: &str) -> String {
@@ -68,7 +80,11 @@ impl fmt::Display for Source {
 impl Location {
     pub(crate) fn written_at(self, source: Option<&Source>) -> Self {
         let Some(source) = source else { return self };
-        Self { file: Some(source.file.shown.clone()), line: Some(source.line.into()), ..self }
+        Self {
+            file: Some(source.file.shown.clone()),
+            line: Some(source.line.into()),
+            ..self
+        }
     }
 }
 
@@ -87,7 +103,10 @@ mod tests {
 
     #[test]
     fn two_ways_to_one_header_give_one_path() {
-        let (near, far) = (SourceFile::new(b"/p", b"./inc", b"a.h"), SourceFile::new(b"/p/b", b"..//inc", b"a.h"));
+        let (near, far) = (
+            SourceFile::new(b"/p", b"./inc", b"a.h"),
+            SourceFile::new(b"/p/b", b"..//inc", b"a.h"),
+        );
         assert_eq!((near.path.as_str(), far.path.as_str()), ("/p/inc/a.h", "/p/inc/a.h"));
         assert!(!near.is_system && SourceFile::new(b"/p", b"/usr/bin/../include", b"stdio.h").is_system);
     }

@@ -26,28 +26,41 @@ pub(super) fn in_headers<'t>(
     tree: &'t Tree<'t>,
     converter: &mut Converter<'t>,
 ) -> Vec<Static> {
-    let variables =
-        tree.nodes().filter(|node| node.is(gimli::DW_TAG_variable) && node.is_stored() && !node.has_linkage());
-    let candidates = variables.filter_map(|node| Some((node, describe(node, converter)?))).collect_vec();
-    let Some(layout) = (!candidates.is_empty()).then(|| format::layout(unit)).flatten() else { return Vec::new() };
+    let variables = tree
+        .nodes()
+        .filter(|node| node.is(gimli::DW_TAG_variable) && node.is_stored() && !node.has_linkage());
+    let candidates = variables
+        .filter_map(|node| Some((node, describe(node, converter)?)))
+        .collect_vec();
+    let Some(layout) = (!candidates.is_empty()).then(|| format::layout(unit)).flatten() else {
+        return Vec::new();
+    };
     let storage = Storage::new(&layout, sections, unit.target);
     let is_state = |node: Node| {
         let is_kept_for_use = !node.compilation().may_keep_unused();
         match node.number {
-            Some(address) => {
-                storage.extent(node, address).is_some_and(|extent| is_kept_for_use || storage.is_used(extent))
-            }
+            Some(address) => storage
+                .extent(node, address)
+                .is_some_and(|extent| is_kept_for_use || storage.is_used(extent)),
             None => {
                 is_kept_for_use
-                    || layout.uses().any(|(_, relocation, place)| is_own_thread_local(node, relocation, place))
+                    || layout
+                        .uses()
+                        .any(|(_, relocation, place)| is_own_thread_local(node, relocation, place))
             }
         }
     };
-    candidates.into_iter().filter(|(node, _)| is_state(*node)).map(|(_, variable)| variable).collect()
+    candidates
+        .into_iter()
+        .filter(|(node, _)| is_state(*node))
+        .map(|(_, variable)| variable)
+        .collect()
 }
 
 fn describe<'t>(node: Node<'t>, converter: &mut Converter<'t>) -> Option<Static> {
-    let source = node.source().filter(|source| source.file.is_header() && !source.file.is_system)?;
+    let source = node
+        .source()
+        .filter(|source| source.file.is_header() && !source.file.is_system)?;
     // The variables of a function that units share are shared too.
     if node.is_artificial || node.has_private_argument() || node.scopes().any(Node::has_linkage) {
         return None;
@@ -56,8 +69,16 @@ fn describe<'t>(node: Node<'t>, converter: &mut Converter<'t>) -> Option<Static>
     if converter.pool.is_const(ty) {
         return None;
     }
-    let function = node.scopes().find(|scope| scope.is(gimli::DW_TAG_subprogram)).and_then(Node::name).map(text);
-    Some(Static { name: text(node.name()?), function, source })
+    let function = node
+        .scopes()
+        .find(|scope| scope.is(gimli::DW_TAG_subprogram))
+        .and_then(Node::name)
+        .map(text);
+    Some(Static {
+        name: text(node.name()?),
+        function,
+        source,
+    })
 }
 
 /// A thread-local variable has no address, but its relocations name it.
@@ -69,7 +90,8 @@ fn is_own_thread_local(node: Node, relocation: &Relocation, place: &Place) -> bo
 
 /// A static variable's symbol is its name, with what makes that unique.
 fn is_symbol_of(node: Node, symbol: &[u8]) -> bool {
-    node.name().is_some_and(|name| memchr::memmem::find(symbol, name).is_some())
+    node.name()
+        .is_some_and(|name| memchr::memmem::find(symbol, name).is_some())
 }
 
 /// A unit's writable memory. Each list is in order of address.
@@ -81,42 +103,63 @@ struct Storage<'a> {
 
 impl<'a> Storage<'a> {
     fn new(layout: &Layout<'a>, sections: &DebugSections, target: Target) -> Self {
-        let writable = (0..).zip(&layout.sections).filter(|(_, section)| section.content == Content::Variables);
+        let writable = (0..)
+            .zip(&layout.sections)
+            .filter(|(_, section)| section.content == Content::Variables);
         let ranges =
             writable.map(|(number, section)| sections.address(number, 0)..sections.address(number, section.size));
         let address = |place: &Place| Some(sections.address(place.section?, place.offset));
         let named = layout.places.iter().filter(|place| !place.name.is_empty());
         let used = layout.uses().filter_map(|(section, relocation, place)| {
-            let offset = if place.name.is_empty() { offset_meant(target, section, relocation) } else { 0 };
+            let offset = if place.name.is_empty() {
+                offset_meant(target, section, relocation)
+            } else {
+                0
+            };
             Some(address(place)?.wrapping_add_signed(offset))
         });
         Self {
             ranges: ranges.sorted_by_key(|range| range.start).collect(),
-            symbols: named.filter_map(|place| Some((address(place)?, place.name))).sorted().collect(),
+            symbols: named
+                .filter_map(|place| Some((address(place)?, place.name)))
+                .sorted()
+                .collect(),
             used: used.sorted().collect(),
         }
     }
 
     /// None for what is read-only, and for a local variable that optimisation describes by another's address.
     fn extent(&self, node: Node, address: u64) -> Option<Range<u64>> {
-        let section = self.ranges.get(self.ranges.partition_point(|range| range.end <= address))?;
-        let (before, after) = self.symbols.split_at(self.symbols.partition_point(|&(start, _)| start <= address));
+        let section = self
+            .ranges
+            .get(self.ranges.partition_point(|range| range.end <= address))?;
+        let (before, after) = self
+            .symbols
+            .split_at(self.symbols.partition_point(|&(start, _)| start <= address));
         let mut here = before.iter().rev().take_while(|&&(start, _)| start == address);
         let end = after.first().map_or(section.end, |&(next, _)| next.min(section.end));
         (section.contains(&address) && here.any(|(_, symbol)| is_symbol_of(node, symbol))).then_some(address..end)
     }
 
     fn is_used(&self, extent: Range<u64>) -> bool {
-        self.used.get(self.used.partition_point(|&used| used < extent.start)).is_some_and(|used| extent.contains(used))
+        self.used
+            .get(self.used.partition_point(|&used| used < extent.start))
+            .is_some_and(|used| extent.contains(used))
     }
 }
 
 /// How far into a section a relocation points, where it names the section and no symbol.
 fn offset_meant(target: Target, section: &Section, relocation: &Relocation) -> i64 {
-    let (before, field) = section.bytes.split_at_checked(relocation.offset as usize).unwrap_or_default();
+    let (before, field) = section
+        .bytes
+        .split_at_checked(relocation.offset as usize)
+        .unwrap_or_default();
     let keeps_addend_in_place =
         target.format == Format::Coff || target.format == Format::Elf && [Arch::X86, Arch::ARM].contains(&target.arch);
-    let stored = field.first_chunk().filter(|_| keeps_addend_in_place).map_or(0, |&bytes| i32::from_le_bytes(bytes));
+    let stored = field
+        .first_chunk()
+        .filter(|_| keeps_addend_in_place)
+        .map_or(0, |&bytes| i32::from_le_bytes(bytes));
     // A distance counts from the end of the instruction. Only ELF leaves the field itself to the addend.
     let rest = match target.format {
         _ if target.arch != Arch::X86_64 || section.content != Content::Code => 0,

@@ -16,7 +16,11 @@ impl Source {
 
 pub(crate) fn function_in(file: &[u8], line: u32, name: &[u8]) -> Option<Vec<u8>> {
     let mut lines = file.split_inclusive(|&byte| byte == b'\n');
-    let line_start: usize = lines.by_ref().take(line.checked_sub(1)? as usize).map(<[u8]>::len).sum();
+    let line_start: usize = lines
+        .by_ref()
+        .take(line.checked_sub(1)? as usize)
+        .map(<[u8]>::len)
+        .sum();
     let head = lines.next()?;
     let starts_function = |&at: &usize| matches!(head[at + name.len()..].trim_ascii_start(), [b'(' | b'<', ..]);
     let mut rest = &file[line_start + memchr::memmem::find_iter(head, name).find(starts_function)?..];
@@ -71,7 +75,10 @@ mod tests {
     fn layout_and_comments_do_not_count() {
         let file = "int g();\ninline int f (int a) // one }\n{ /* } */ return a + '}' + *\"\\\" }\"; }\nint h;";
         assert_eq!(text(file, 2).unwrap(), "f(inta){returna+'}'+*\"\\\" }\";}");
-        assert_eq!(text("f() : a{1}, b{2} { go(); } };", 1).unwrap(), "f():a{1},b{2}{go();}");
+        assert_eq!(
+            text("f() : a{1}, b{2} { go(); } };", 1).unwrap(),
+            "f():a{1},b{2}{go();}"
+        );
     }
 
     #[test]

@@ -61,17 +61,31 @@ impl Graph {
         let edges = dependencies.edges.iter().map(|(&(from, to), needs)| {
             let names = needs.iter().filter(|_| with_names).map(|need| index.name(need.name));
             let (names, symbols) = names.map(|name| (name.source(), text(name.link))).sorted().unzip();
-            Edge { from, to, in_cycle: cycles[from].is_some() && cycles[from] == cycles[to], names, symbols }
+            Edge {
+                from,
+                to,
+                in_cycle: cycles[from].is_some() && cycles[from] == cycles[to],
+                names,
+                symbols,
+            }
         });
         let nodes: Vec<Node> = dependencies.nodes.iter().zip(&cycles).map(node).collect();
         // An object is loaded wherever it stands, so objects go first and take no part in the order.
-        let objects = (0..nodes.len()).filter(|&at| grain == Grain::Files && !nodes[at].library).map(|at| vec![at]);
+        let objects = (0..nodes.len())
+            .filter(|&at| grain == Grain::Files && !nodes[at].library)
+            .map(|at| vec![at]);
         let is_ordered = |at: usize| grain == Grain::Units || nodes[at].library;
         let ordered = crate::link::dependencies::order(
             nodes.len(),
-            dependencies.edges.keys().copied().filter(|&(from, to)| is_ordered(from) && is_ordered(to)),
+            dependencies
+                .edges
+                .keys()
+                .copied()
+                .filter(|&(from, to)| is_ordered(from) && is_ordered(to)),
         );
-        let order = objects.chain(ordered.into_iter().filter(|group| is_ordered(group[0]))).collect();
+        let order = objects
+            .chain(ordered.into_iter().filter(|group| is_ordered(group[0])))
+            .collect();
         let is_msvc = index.target.format == Format::Coff && nodes.iter().any(|node| node.name.ends_with(".lib"));
         Self {
             target: index.target.to_string(),

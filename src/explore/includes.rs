@@ -78,25 +78,39 @@ impl Build {
         if !root.is_dir() {
             return Err(Error::file(root, "it is no folder; name the folder of a build"));
         }
-        let (files, _) =
-            folder::files(root, |path| records::is_record(path) || path.ends_with("compile_commands.json"));
-        let (databases, recorded): (Vec<PathBuf>, Vec<PathBuf>) =
-            files.into_iter().partition(|path| folder::has_extension(path, &["json"]));
+        let (files, _) = folder::files(root, |path| {
+            records::is_record(path) || path.ends_with("compile_commands.json")
+        });
+        let (databases, recorded): (Vec<PathBuf>, Vec<PathBuf>) = files
+            .into_iter()
+            .partition(|path| folder::has_extension(path, &["json"]));
         let mut units: Vec<Traced> = records::read(&recorded)?
             .into_iter()
-            .map(|compilation| Traced { compilation, includers: HashMap::default() })
+            .map(|compilation| Traced {
+                compilation,
+                includers: HashMap::default(),
+            })
             .collect();
-        let covered: HashSet<PathBuf> = units.iter().map(|unit| folder::identity(&unit.compilation.files[0])).collect();
-        let commands: Vec<CompileCommand> =
-            databases.iter().map(|path| compile_commands::read(path)).flatten_ok().try_collect()?;
+        let covered: HashSet<PathBuf> = units
+            .iter()
+            .map(|unit| folder::identity(&unit.compilation.files[0]))
+            .collect();
+        let commands: Vec<CompileCommand> = databases
+            .iter()
+            .map(|path| compile_commands::read(path))
+            .flatten_ok()
+            .try_collect()?;
         let commands: Vec<&CompileCommand> = commands
             .iter()
             .filter(|command| !covered.contains(&folder::identity(&command.file)))
             .unique_by(|command| &command.words)
             .collect();
         let progress = Progress::start("preprocessing", commands.len());
-        let traced: Vec<Result<Traced>> =
-            commands.par_iter().map(|command| trace(command)).inspect(|_| progress.step()).collect();
+        let traced: Vec<Result<Traced>> = commands
+            .par_iter()
+            .map(|command| trace(command))
+            .inspect(|_| progress.step())
+            .collect();
         let (traced, mut failures): (Vec<Traced>, Vec<Error>) = traced.into_iter().partition_result();
         units.extend(traced);
         if units.is_empty() {
@@ -104,7 +118,11 @@ impl Build {
             return Err(failures.pop().unwrap_or_else(|| Error::file(root, advice)));
         }
         let directives = Directives::read(units.iter().flat_map(|unit| &unit.compilation.files));
-        Ok(Self { units, directives, failures })
+        Ok(Self {
+            units,
+            directives,
+            failures,
+        })
     }
 
     pub fn survey(&self) -> Survey {
@@ -127,14 +145,21 @@ impl Build {
             cost: units as u64 * sizes[file],
             system: is_system(file),
         };
-        let headers = files.clone().flat_map(|files| &files[1..]).counts().into_iter().map(header);
+        let headers = files
+            .clone()
+            .flat_map(|files| &files[1..])
+            .counts()
+            .into_iter()
+            .map(header);
         Survey {
             sources: files
                 .map(source)
                 .sorted_by(|a, b| (b.bytes, &a.path).cmp(&(a.bytes, &b.path)))
                 .unique_by(|source| source.path.clone())
                 .collect(),
-            headers: headers.sorted_by(|a, b| (b.cost, &a.path).cmp(&(a.cost, &b.path))).collect(),
+            headers: headers
+                .sorted_by(|a, b| (b.cost, &a.path).cmp(&(a.cost, &b.path)))
+                .collect(),
             ambiguous: self.ambiguities(),
         }
     }
@@ -151,7 +176,12 @@ impl Build {
         });
         let mut meanings: BTreeMap<&Path, BTreeMap<&PathBuf, Vec<String>>> = BTreeMap::new();
         for (name, file, source) in resolved.collect::<Vec<_>>() {
-            meanings.entry(name).or_default().entry(file).or_default().push(shown(source));
+            meanings
+                .entry(name)
+                .or_default()
+                .entry(file)
+                .or_default()
+                .push(shown(source));
         }
         let differ = |files: &BTreeMap<&PathBuf, _>| {
             files.len() > 1
@@ -165,24 +195,39 @@ impl Build {
         meanings
             .into_iter()
             .filter(|(_, files)| differ(files))
-            .map(|(name, files)| Ambiguity { name: shown(name), files: files.into_iter().map(meaning).collect() })
+            .map(|(name, files)| Ambiguity {
+                name: shown(name),
+                files: files.into_iter().map(meaning).collect(),
+            })
             .collect()
     }
 
     /// `header` is the end of a path, or a glob.
     pub fn why(&self, header: &str) -> Result<Vec<Provenance>> {
         let (pattern, identity) = (Pattern::new(header), folder::identity(Path::new(header)));
-        let all: Vec<&PathBuf> = self.units.iter().flat_map(|unit| &unit.compilation.files[1..]).unique().collect();
+        let all: Vec<&PathBuf> = self
+            .units
+            .iter()
+            .flat_map(|unit| &unit.compilation.files[1..])
+            .unique()
+            .collect();
         let fits = |file: &&PathBuf| {
             file.ends_with(header)
                 || pattern.matches(&shown(file))
                 || file.file_name() == identity.file_name() && folder::identity(file) == identity
         };
-        let found: Vec<Provenance> =
-            all.iter().copied().filter(fits).sorted().map(|file| self.provenance(file)).collect();
+        let found: Vec<Provenance> = all
+            .iter()
+            .copied()
+            .filter(fits)
+            .sorted()
+            .map(|file| self.provenance(file))
+            .collect();
         if found.is_empty() {
-            let names: Vec<String> =
-                all.iter().filter_map(|file| Some(file.file_name()?.to_string_lossy().into_owned())).collect();
+            let names: Vec<String> = all
+                .iter()
+                .filter_map(|file| Some(file.file_name()?.to_string_lossy().into_owned()))
+                .collect();
             let nearest = crate::model::words::nearest(header, names.iter().map(String::as_str))
                 .map(|name| format!("; the nearest name is {name}"));
             return Err(Error::Usage(format!(
@@ -194,13 +239,28 @@ impl Build {
     }
 
     fn provenance(&self, file: &PathBuf) -> Provenance {
-        let mut provenance = Provenance { path: shown(file), found_in: None, chains: Vec::new() };
+        let mut provenance = Provenance {
+            path: shown(file),
+            found_in: None,
+            chains: Vec::new(),
+        };
         for unit in &self.units {
             let files = &unit.compilation.files;
-            let Some(at) = files.iter().position(|other| other == file) else { continue };
+            let Some(at) = files.iter().position(|other| other == file) else {
+                continue;
+            };
             let inclusions = self.directives.inclusions(unit);
-            let upwards = std::iter::successors(Some(at), |&at| inclusions[at].by).chain([0]).dedup();
-            provenance.chains.push(upwards.map(|at| shown(&files[at])).collect_vec().into_iter().rev().collect());
+            let upwards = std::iter::successors(Some(at), |&at| inclusions[at].by)
+                .chain([0])
+                .dedup();
+            provenance.chains.push(
+                upwards
+                    .map(|at| shown(&files[at]))
+                    .collect_vec()
+                    .into_iter()
+                    .rev()
+                    .collect(),
+            );
             let folder = inclusions[at]
                 .spelling
                 .filter(|name| file.ends_with(name))

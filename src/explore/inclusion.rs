@@ -38,9 +38,19 @@ impl Directives {
     pub fn read<'p>(files: impl Iterator<Item = &'p PathBuf>) -> Self {
         let files: Vec<&PathBuf> = files.unique().collect();
         let names = |file: &PathBuf| {
-            text::read_bytes(file).unwrap_or_default().split(|&byte| byte == b'\n').filter_map(included_name).collect()
+            text::read_bytes(file)
+                .unwrap_or_default()
+                .split(|&byte| byte == b'\n')
+                .filter_map(included_name)
+                .collect()
         };
-        Self(files.into_par_iter().filter(|file| file.is_file()).map(|file| (file.clone(), names(file))).collect())
+        Self(
+            files
+                .into_par_iter()
+                .filter(|file| file.is_file())
+                .map(|file| (file.clone(), names(file)))
+                .collect(),
+        )
     }
 
     fn spelling(&self, includer: &Path, header: &Path) -> Option<&Path> {
@@ -50,7 +60,12 @@ impl Directives {
                     || tidy(&includer.with_file_name("").join(name)) == header
                     || name.starts_with(".."))
         };
-        self.0.get(includer)?.iter().filter(fits).max_by_key(|name| name.as_os_str().len()).map(PathBuf::as_path)
+        self.0
+            .get(includer)?
+            .iter()
+            .filter(fits)
+            .max_by_key(|name| name.as_os_str().len())
+            .map(PathBuf::as_path)
     }
 
     /// One for each of the compilation's files.
@@ -64,7 +79,10 @@ impl Directives {
             };
             let depth = open.iter().rposition(is_includer);
             let by = depth.map(|depth| open[depth]);
-            inclusions.push(Inclusion { by, spelling: by.and_then(|by| self.spelling(&files[by], header)) });
+            inclusions.push(Inclusion {
+                by,
+                spelling: by.and_then(|by| self.spelling(&files[by], header)),
+            });
             open.truncate(depth.map_or(open.len(), |depth| depth + 1));
             open.push(at);
         }
@@ -92,10 +110,15 @@ pub(super) fn trace(command: &CompileCommand) -> Result<Traced> {
     let (mut open, mut includers) = (vec![compilation.files[0].clone()], HashMap::default());
     for line in output.stderr.split(|&byte| byte == b'\n') {
         let depth = line.iter().take_while(|&&byte| byte == b'.').count();
-        if let Some(name) = line[depth..].strip_prefix(b" ").filter(|_| (1..=open.len()).contains(&depth)) {
+        if let Some(name) = line[depth..]
+            .strip_prefix(b" ")
+            .filter(|_| (1..=open.len()).contains(&depth))
+        {
             let header = nearby(&command.directory.join(path_from_bytes(name.trim_ascii_end())));
             open.truncate(depth);
-            includers.entry(header.clone()).or_insert_with(|| open[depth - 1].clone());
+            includers
+                .entry(header.clone())
+                .or_insert_with(|| open[depth - 1].clone());
             open.push(header);
         }
     }

@@ -55,7 +55,11 @@ pub(crate) struct Inquiry<'a> {
 
 impl<'a> Inquiry<'a> {
     pub fn new(index: &'a Index<'a>, resolution: &Resolution, link: Option<&'a Link>) -> Self {
-        let mut inquiry = Self { index, link, causes: HashMap::default() };
+        let mut inquiry = Self {
+            index,
+            link,
+            causes: HashMap::default(),
+        };
         inquiry.causes = match link {
             Some(link) => link.loads.iter().rev().map(|load| (load.unit, load.cause)).collect(),
             None => inquiry.shortest_chains(resolution),
@@ -66,9 +70,16 @@ impl<'a> Inquiry<'a> {
     /// Without a link line, chains start at the loose objects that no other unit needs, `main` first.
     fn shortest_chains(&self, resolution: &Resolution) -> HashMap<UnitId, Cause> {
         let index = self.index;
-        let loose = resolution.units.iter().copied().filter(|&unit| index.inputs[unit].member.is_none());
-        let has_main =
-            |&unit: &UnitId| index.symbols(unit).any(|(name, symbol)| symbol.is_strong() && index.name(name).is_main());
+        let loose = resolution
+            .units
+            .iter()
+            .copied()
+            .filter(|&unit| index.inputs[unit].member.is_none());
+        let has_main = |&unit: &UnitId| {
+            index
+                .symbols(unit)
+                .any(|(name, symbol)| symbol.is_strong() && index.name(name).is_main())
+        };
         let (mains, others): (Vec<UnitId>, Vec<UnitId>) = loose.partition(has_main);
         let mut causes: HashMap<UnitId, Cause> = HashMap::default();
         for roots in [mains, others] {
@@ -76,8 +87,10 @@ impl<'a> Inquiry<'a> {
             causes.extend(pending.iter().map(|&unit| (unit, Cause::Named)));
             while let Some(user) = pending.pop_front() {
                 for (name, _) in index.symbols(user).filter(|(_, symbol)| symbol.is_needed()) {
-                    if let Some(supplier) =
-                        self.winner(name).map(|entry| entry.unit).filter(|unit| !causes.contains_key(unit))
+                    if let Some(supplier) = self
+                        .winner(name)
+                        .map(|entry| entry.unit)
+                        .filter(|unit| !causes.contains_key(unit))
                     {
                         causes.insert(supplier, Cause::Name(name, Some(user)));
                         pending.push_back(supplier);
@@ -95,23 +108,37 @@ impl<'a> Inquiry<'a> {
             let is_object = index.inputs[entry.unit].member.is_none() && index.inputs[entry.unit].form.is_compiled();
             (!is_object, !index.symbol(entry).is_strong() && is_object)
         };
-        self.link.map_or_else(|| index.definitions(name).iter().copied().min_by_key(rank), |link| link.winner(name))
+        self.link.map_or_else(
+            || index.definitions(name).iter().copied().min_by_key(rank),
+            |link| link.winner(name),
+        )
     }
 
     /// One answer for each name that the query matches, by link name, source name or glob.
     pub fn answer(&self, query: &str) -> Vec<Answer> {
         let (index, pattern) = (self.index, Pattern::new(query));
-        let statics = index.units.iter().flat_map(|&unit| &index.inputs[unit].locals).map(|symbol| symbol.name);
-        let known =
-            index.ids().filter(|&name| !index.definitions(name).is_empty() || !index.references(name).is_empty());
+        let statics = index
+            .units
+            .iter()
+            .flat_map(|&unit| &index.inputs[unit].locals)
+            .map(|symbol| symbol.name);
+        let known = index
+            .ids()
+            .filter(|&name| !index.definitions(name).is_empty() || !index.references(name).is_empty());
         let names: Vec<&[u8]> = known.map(|name| index.link_name(name)).chain(statics).collect();
         let matching = |fragment: &[u8]| -> Vec<&[u8]> {
-            let likely = names.par_iter().filter(|name| memchr::memmem::find(name, fragment).is_some());
-            likely.filter(|name| pattern.matches_name(Name::new(name, index.target))).copied().collect()
+            let likely = names
+                .par_iter()
+                .filter(|name| memchr::memmem::find(name, fragment).is_some());
+            likely
+                .filter(|name| pattern.matches_name(Name::new(name, index.target)))
+                .copied()
+                .collect()
         };
         // Demangling every name is slow, and most source names show their last word in the link name.
         let last_word = query.split('(').next().and_then(|name| {
-            name.split(|letter: char| !letter.is_alphanumeric() && letter != '_').rfind(|word| !word.is_empty())
+            name.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+                .rfind(|word| !word.is_empty())
         });
         let found = Some(matching(last_word.unwrap_or_default().as_bytes()))
             .filter(|found| !found.is_empty())
@@ -121,9 +148,13 @@ impl<'a> Inquiry<'a> {
             .units
             .iter()
             .flat_map(|&unit| index.inputs[unit].locals.iter().map(move |symbol| (symbol.name, unit)));
-        let statics = statics.filter(|(name, _)| found.binary_search(name).is_ok()).into_group_map();
-        let mut answers: Vec<Answer> =
-            found.iter().map(|name| self.about(name, statics.get(name).map_or(&[], Vec::as_slice))).collect();
+        let statics = statics
+            .filter(|(name, _)| found.binary_search(name).is_ok())
+            .into_group_map();
+        let mut answers: Vec<Answer> = found
+            .iter()
+            .map(|name| self.about(name, statics.get(name).map_or(&[], Vec::as_slice)))
+            .collect();
         self.add_lines(&mut answers);
         answers
     }
@@ -140,7 +171,12 @@ impl<'a> Inquiry<'a> {
             } else {
                 Location::reference(inputs, entry.unit, symbol.name)
             };
-            Site { location, binding: symbol.binding, wins: Some(entry) == winner, loaded: loaded(entry.unit) }
+            Site {
+                location,
+                binding: symbol.binding,
+                wins: Some(entry) == winner,
+                loaded: loaded(entry.unit),
+            }
         };
         let statics = statics.iter().map(|&unit| Site {
             location: Location::definition(inputs, unit, link_name),
@@ -160,7 +196,12 @@ impl<'a> Inquiry<'a> {
                 .chain(statics)
                 .sorted_by_key(in_order)
                 .collect(),
-            references: id.iter().flat_map(|&name| index.references(name)).map(site).sorted_by_key(in_order).collect(),
+            references: id
+                .iter()
+                .flat_map(|&name| index.references(name))
+                .map(site)
+                .sorted_by_key(in_order)
+                .collect(),
             chain: winner.map(|entry| self.chain(entry.unit)).unwrap_or_default(),
         }
     }
@@ -173,7 +214,11 @@ impl<'a> Inquiry<'a> {
         };
         let step = |unit: UnitId| {
             let cause = *self.causes.get(&unit)?;
-            let name = if let Cause::Name(name, _) = cause { Some(index.name(name)) } else { None };
+            let name = if let Cause::Name(name, _) = cause {
+                Some(index.name(name))
+            } else {
+                None
+            };
             Some(Step {
                 unit: inputs.describe(unit),
                 by: asker(&unit).map(|user| inputs.describe(user)),
@@ -182,13 +227,17 @@ impl<'a> Inquiry<'a> {
                 whole_archive: matches!(cause, Cause::Whole),
             })
         };
-        let upwards: Vec<Step> =
-            std::iter::successors(Some(unit), asker).take(self.causes.len()).filter_map(step).collect();
+        let upwards: Vec<Step> = std::iter::successors(Some(unit), asker)
+            .take(self.causes.len())
+            .filter_map(step)
+            .collect();
         upwards.into_iter().rev().collect()
     }
 
     fn add_lines(&self, answers: &mut [Answer]) {
-        let sites = answers.iter_mut().flat_map(|answer| answer.definitions.iter_mut().chain(&mut answer.references));
+        let sites = answers
+            .iter_mut()
+            .flat_map(|answer| answer.definitions.iter_mut().chain(&mut answer.references));
         debug::locate(self.index.inputs, sites.map(|site| &mut site.location));
     }
 
@@ -196,7 +245,14 @@ impl<'a> Inquiry<'a> {
     pub fn suggestions(&self, query: &str) -> Vec<String> {
         const MOST: usize = 3;
         let index = self.index;
-        let word = query.split('(').next().unwrap_or(query).rsplit("::").next().unwrap_or(query).trim_matches('*');
+        let word = query
+            .split('(')
+            .next()
+            .unwrap_or(query)
+            .rsplit("::")
+            .next()
+            .unwrap_or(query)
+            .trim_matches('*');
         let spelled = index.target.spell(word);
         let close = close_spellings(index, &index.units, &[&spelled])
             .into_iter()
@@ -213,6 +269,11 @@ impl<'a> Inquiry<'a> {
             .map(|name| index.name(name))
             .filter(is_near)
             .k_smallest_by_key(MOST, |name| (name.stem().len().abs_diff(word.len()), name.link.len()));
-        close.chain(near).map(|name| name.source()).unique().take(MOST).collect()
+        close
+            .chain(near)
+            .map(|name| name.source())
+            .unique()
+            .take(MOST)
+            .collect()
     }
 }

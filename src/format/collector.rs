@@ -15,7 +15,10 @@ pub(super) struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     pub fn new(bytes: &'a [u8], target: Target, form: Form) -> Self {
-        Self { unit: Unit::new(bytes, target, form), budget: Budget::of(bytes) }
+        Self {
+            unit: Unit::new(bytes, target, form),
+            budget: Budget::of(bytes),
+        }
     }
 
     /// Vouches for the section names, which later stages read freely. Only a huge file needs the look.

@@ -12,8 +12,18 @@ use object::{
 use crate::model::{Form, Format, Unit};
 
 /// The sections that are read, by the names that they have without a format's prefix.
-const WANTED: [&str; 10] =
-    ["_info", "_types", "_abbrev", "_str", "_str_offsets", "_addr", "_line", "_line_str", "$S", "$T"];
+const WANTED: [&str; 10] = [
+    "_info",
+    "_types",
+    "_abbrev",
+    "_str",
+    "_str_offsets",
+    "_addr",
+    "_line",
+    "_line_str",
+    "$S",
+    "$T",
+];
 /// How many times its own size an object may unpack to.
 const MOST_GROWTH: u64 = 64;
 /// Readers take an address of zero for discarded code.
@@ -53,7 +63,11 @@ fn in_elf64(bytes: &[u8], wanted: &str) -> Option<bool> {
         !section.sh_flags(endian).contains(elf::SHF_ALLOC)
             && !matches!(section.sh_type(endian), elf::SHT_GROUP | elf::SHT_RELA | elf::SHT_REL)
     };
-    let mut names = table.iter().rev().filter(is_candidate).flat_map(|section| table.section_name(endian, section));
+    let mut names = table
+        .iter()
+        .rev()
+        .filter(is_candidate)
+        .flat_map(|section| table.section_name(endian, section));
     Some(names.any(|name| role_of_name(name) == Some(wanted)))
 }
 
@@ -84,10 +98,18 @@ impl<'a> DebugSections<'a> {
         sections.place(&file, unit.bytes.len() as u64 * MOST_GROWTH)?;
         // Sections may share their relocations, so only the file's size bounds the work.
         let mut budget = unit.bytes.len();
-        for (section, role) in file.sections().filter_map(|section| role(&section).map(|role| (section, role))) {
+        for (section, role) in file
+            .sections()
+            .filter_map(|section| role(&section).map(|role| (section, role)))
+        {
             for (offset, relocation) in section.relocations() {
                 budget = budget.checked_sub(1)?;
-                sections.relocate(&file, role, sections.address(section.index().0 as u32, offset), &relocation);
+                sections.relocate(
+                    &file,
+                    role,
+                    sections.address(section.index().0 as u32, offset),
+                    &relocation,
+                );
             }
         }
         Some(sections)
@@ -95,12 +117,16 @@ impl<'a> DebugSections<'a> {
 
     /// The section that ELF calls `name`. Empty where there is none.
     pub fn get(&self, name: &str) -> &[u8] {
-        name.strip_prefix(".debug").and_then(|role| self.contents.get(role)).map_or(&[], |bytes| bytes)
+        name.strip_prefix(".debug")
+            .and_then(|role| self.contents.get(role))
+            .map_or(&[], |bytes| bytes)
     }
 
     /// The address by which the debug information knows a place in a section.
     pub fn address(&self, section: u32, offset: u64) -> u64 {
-        self.starts.get(section as usize).map_or(0, |start| start.wrapping_add(offset))
+        self.starts
+            .get(section as usize)
+            .map_or(0, |start| start.wrapping_add(offset))
     }
 
     fn place(&mut self, file: &File<'a>, mut budget: u64) -> Option<()> {
@@ -112,7 +138,11 @@ impl<'a> DebugSections<'a> {
                 budget = budget.checked_sub(packed.uncompressed_size)?;
                 let (joined, bytes) = (self.contents.entry(role).or_default(), packed.decompress().ok()?);
                 *start = joined.len() as u64;
-                if joined.is_empty() { *joined = bytes } else { joined.to_mut().extend_from_slice(&bytes) }
+                if joined.is_empty() {
+                    *joined = bytes
+                } else {
+                    joined.to_mut().extend_from_slice(&bytes)
+                }
             } else if file.format() == BinaryFormat::MachO {
                 *start = section.address();
             } else {
@@ -125,18 +155,27 @@ impl<'a> DebugSections<'a> {
 
     /// Passes over the relocations that neither lines nor types depend on, such as a thread-local's.
     fn relocate(&mut self, file: &File, role: &str, at: u64, relocation: &Relocation) -> Option<()> {
-        let RelocationTarget::Symbol(index) = relocation.target() else { return None };
+        let RelocationTarget::Symbol(index) = relocation.target() else {
+            return None;
+        };
         let symbol = file.symbol_by_index(index).ok()?;
         let home = file.section_by_index(symbol.section_index()?).ok()?;
         let target = self.address(home.index().0 as u32, symbol.address().wrapping_sub(home.address()));
         let value = target.wrapping_add_signed(relocation.addend());
         let (width, value, adds) = match relocation.kind() {
-            RelocationKind::Absolute | RelocationKind::SectionOffset => {
-                (usize::from(relocation.size() / 8), value, relocation.has_implicit_addend())
-            }
+            RelocationKind::Absolute | RelocationKind::SectionOffset => (
+                usize::from(relocation.size() / 8),
+                value,
+                relocation.has_implicit_addend(),
+            ),
             _ => distance_part(file.architecture(), relocation.flags(), value)?,
         };
-        let field = self.contents.get_mut(role)?.to_mut().get_mut(usize::try_from(at).ok()?..)?.get_mut(..width)?;
+        let field = self
+            .contents
+            .get_mut(role)?
+            .to_mut()
+            .get_mut(usize::try_from(at).ok()?..)?
+            .get_mut(..width)?;
         let mut word = [0; 8];
         word.get_mut(..width)?.copy_from_slice(field);
         if !self.little_endian {
@@ -155,17 +194,28 @@ impl<'a> DebugSections<'a> {
 fn packed<'a>(section: &Section<'a, '_>) -> Option<CompressedData<'a>> {
     let found = section.compressed_data().ok()?;
     let is_marked = found.format == CompressionFormat::None && section.name_bytes().ok()?.starts_with(b".zdebug");
-    Some(match found.data.strip_prefix(b"ZLIB").and_then(<[u8]>::split_first_chunk).filter(|_| is_marked) {
-        Some((size, data)) => {
-            CompressedData { format: CompressionFormat::Zlib, data, uncompressed_size: u64::from_be_bytes(*size) }
-        }
-        None => found,
-    })
+    Some(
+        match found
+            .data
+            .strip_prefix(b"ZLIB")
+            .and_then(<[u8]>::split_first_chunk)
+            .filter(|_| is_marked)
+        {
+            Some((size, data)) => CompressedData {
+                format: CompressionFormat::Zlib,
+                data,
+                uncompressed_size: u64::from_be_bytes(*size),
+            },
+            None => found,
+        },
+    )
 }
 
 /// Where the linker may shorten code, a distance is one address added and another taken away.
 fn distance_part(architecture: Architecture, flags: RelocationFlags, value: u64) -> Option<(usize, u64, bool)> {
-    let RelocationFlags::Elf { r_type } = flags else { return None };
+    let RelocationFlags::Elf { r_type } = flags else {
+        return None;
+    };
     let (add, subtract) = match architecture {
         Architecture::Riscv32 | Architecture::Riscv64 => (elf::R_RISCV_ADD16, elf::R_RISCV_SUB16),
         Architecture::LoongArch64 => (elf::R_LARCH_ADD16, elf::R_LARCH_SUB16),

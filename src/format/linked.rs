@@ -15,7 +15,12 @@ pub(crate) fn writable_exports(unit: &Unit) -> Option<Vec<Vec<u8>>> {
         matches!(section.kind(), SectionKind::Data | SectionKind::UninitializedData) && !is_relocated_constant
     };
     let span = |section: object::Section| section.address()..section.address().saturating_add(section.size());
-    let spans: Vec<_> = file.sections().filter(is_writable).map(span).take(MOST_SECTIONS).collect();
+    let spans: Vec<_> = file
+        .sections()
+        .filter(is_writable)
+        .map(span)
+        .take(MOST_SECTIONS)
+        .collect();
     let exports = file.exports().ok()?.map_while(Result::ok);
     let writable = exports.filter_map(|export| match (export.target(), export.name()) {
         (ExportTarget::Address { address }, NameOrOrdinal::Name(name)) => {
@@ -28,13 +33,23 @@ pub(crate) fn writable_exports(unit: &Unit) -> Option<Vec<Vec<u8>>> {
 
 /// How many functions run when the library is loaded. None for a DLL, which keeps no such table.
 pub(crate) fn initializers(unit: &Unit) -> Option<u64> {
-    let file = object::File::parse(unit.bytes).ok().filter(|file| file.format() != BinaryFormat::Pe)?;
+    let file = object::File::parse(unit.bytes)
+        .ok()
+        .filter(|file| file.format() != BinaryFormat::Pe)?;
     let entries = |section: object::Section| match section.name() {
         Ok(".init_array" | "__mod_init_func") => section.size() / if file.is_64() { 8 } else { 4 },
         Ok("__init_offsets") => section.size() / 4,
         _ => 0,
     };
     // GCC's start-up file adds `frame_dummy` to every library.
-    let has_start_up_file = unit.symbols.iter().any(|symbol| symbol.name == b"_ITM_registerTMCloneTable");
-    Some(file.sections().map(entries).fold(0, u64::saturating_add).saturating_sub(has_start_up_file.into()))
+    let has_start_up_file = unit
+        .symbols
+        .iter()
+        .any(|symbol| symbol.name == b"_ITM_registerTMCloneTable");
+    Some(
+        file.sections()
+            .map(entries)
+            .fold(0, u64::saturating_add)
+            .saturating_sub(has_start_up_file.into()),
+    )
 }

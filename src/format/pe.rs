@@ -35,7 +35,11 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
         let header = file.nt_headers().file_header();
         let is_dll = header.characteristics.get(LittleEndian).contains(pe::IMAGE_FILE_DLL);
         let form = if is_dll { Form::Shared } else { Form::Program };
-        let mut image = Self { store, collector: Collector::new(bytes, coff::target(header.machine()), form), file };
+        let mut image = Self {
+            store,
+            collector: Collector::new(bytes, coff::target(header.machine()), form),
+            file,
+        };
         image.add_exports()?;
         image.add_imports()?;
         if !is_dll {
@@ -45,13 +49,22 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
     }
 
     fn add_exports(&mut self) -> Result<()> {
-        let Some(table) = self.file.export_table()? else { return Ok(()) };
+        let Some(table) = self.file.export_table()? else {
+            return Ok(());
+        };
         self.collector.unit.image.name = table.name_from_pointer(table.directory().name.get(LittleEndian)).ok();
         for (pointer, index) in table.name_iter() {
             let address = table.address_by_index(index)?;
-            let section = self.file.section_table().section_containing(address).filter(|_| !table.is_forward(address));
+            let section = self
+                .file
+                .section_table()
+                .section_containing(address)
+                .filter(|_| !table.is_forward(address));
             let kind = section.map_or(Kind::Unknown, |section| {
-                let is_code = section.characteristics.get(LittleEndian).contains(pe::IMAGE_SCN_MEM_EXECUTE);
+                let is_code = section
+                    .characteristics
+                    .get(LittleEndian)
+                    .contains(pe::IMAGE_SCN_MEM_EXECUTE);
                 if is_code { Kind::Function } else { Kind::Data }
             });
             let name = self.link_name(table.name_from_pointer(pointer)?)?;
@@ -61,10 +74,15 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
     }
 
     fn add_imports(&mut self) -> Result<()> {
-        let Some(table) = self.file.import_table()? else { return Ok(()) };
+        let Some(table) = self.file.import_table()? else {
+            return Ok(());
+        };
         for library in table.descriptors()? {
             let library = library?;
-            let name = self.collector.budget.admit(table.name(library.name.get(LittleEndian))?)?;
+            let name = self
+                .collector
+                .budget
+                .admit(table.name(library.name.get(LittleEndian))?)?;
             self.collector.unit.image.needed.push(name);
             let lists = [library.original_first_thunk, library.first_thunk].map(|list| list.get(LittleEndian));
             let mut thunks = table.thunks(if lists[0] == 0 { lists[1] } else { lists[0] })?;
@@ -82,11 +100,14 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
 
     /// MinGW leaves a COFF symbol table in the programs that it links.
     fn add_linked_names(&mut self) -> Result<()> {
-        let Ok(table) = self.file.nt_headers().symbols(self.file.data()) else { return Ok(()) };
+        let Ok(table) = self.file.nt_headers().symbols(self.file.data()) else {
+            return Ok(());
+        };
         for (_, entry) in table.iter() {
             if entry.storage_class() == pe::IMAGE_SYM_CLASS_EXTERNAL && entry.section_number().0 != 0 {
                 let name = self.collector.budget.admit(entry.name(table.strings())?)?;
-                self.collector.add(Symbol::definition(name, Binding::Global, Kind::Unknown));
+                self.collector
+                    .add(Symbol::definition(name, Binding::Global, Kind::Unknown));
             }
         }
         Ok(())
@@ -100,6 +121,10 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
             _ => memchr::memmem::find(name, b"@@").is_some(),
         };
         let lacks_prefix = self.collector.unit.target.has_underscore() && !is_decorated;
-        Ok(if lacks_prefix { self.store.keep([b"_", name].concat()) } else { name })
+        Ok(if lacks_prefix {
+            self.store.keep([b"_", name].concat())
+        } else {
+            name
+        })
     }
 }

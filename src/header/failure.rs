@@ -22,7 +22,12 @@ pub(crate) struct Failure {
 
 impl Failure {
     pub(super) fn new(cause: impl fmt::Display, help: &'static str) -> Self {
-        Self { cause: cause.to_string(), reasons: Vec::new(), help, is_tombstone: false }
+        Self {
+            cause: cause.to_string(),
+            reasons: Vec::new(),
+            help,
+            is_tombstone: false,
+        }
     }
 
     /// From the diagnostics of GCC or Clang.
@@ -30,14 +35,24 @@ impl Failure {
         let lines = || diagnostics.lines().filter(|line| !line.trim().is_empty());
         let errors: Vec<&str> = lines().filter(|line| line.contains("error: ")).collect();
         let errors = if errors.is_empty() { lines().collect() } else { errors };
-        let reasons: Vec<String> = errors.iter().take(MOST_REASONS).map(|line| relocated(line, sources)).collect();
+        let reasons: Vec<String> = errors
+            .iter()
+            .take(MOST_REASONS)
+            .map(|line| relocated(line, sources))
+            .collect();
         let help = help_for(reasons.first().map_or("", String::as_str), diagnostics);
-        Self { reasons, ..Self::new(format!("it does not compile with {compiler}"), help) }
+        Self {
+            reasons,
+            ..Self::new(format!("it does not compile with {compiler}"), help)
+        }
     }
 
     /// Notes whether the header has anything besides its faults. A compiler reads on after an `#error`.
     pub(super) fn with_content(self, declares_something: bool) -> Self {
-        Self { is_tombstone: !declares_something && self.help == HEED_THE_ERROR, ..self }
+        Self {
+            is_tombstone: !declares_something && self.help == HEED_THE_ERROR,
+            ..self
+        }
     }
 
     pub(super) fn lacks_a_file(&self) -> bool {
@@ -62,10 +77,19 @@ impl fmt::Display for Failure {
 
 /// The line with its file as the user knows it.
 fn relocated(line: &str, sources: &Sources) -> String {
-    let end = line.match_indices(':').map(|(at, _)| at).find(|&at| Path::new(&line[..at]).is_file());
+    let end = line
+        .match_indices(':')
+        .map(|(at, _)| at)
+        .find(|&at| Path::new(&line[..at]).is_file());
     end.map_or_else(
         || line.to_owned(),
-        |at| format!("{}{}", sources.shown(&sources.identity(Path::new(&line[..at]))).display(), &line[at..]),
+        |at| {
+            format!(
+                "{}{}",
+                sources.shown(&sources.identity(Path::new(&line[..at]))).display(),
+                &line[at..]
+            )
+        },
     )
 }
 
@@ -73,7 +97,12 @@ fn help_for(reason: &str, diagnostics: &str) -> &'static str {
     let says = |phrases: &[&str]| phrases.iter().any(|phrase| reason.contains(phrase));
     if says(&["No such file", "file not found"]) {
         FIND_THE_FILE
-    } else if says(&["command-line option", "unknown argument", "invalid value", "unsupported option"]) {
+    } else if says(&[
+        "command-line option",
+        "unknown argument",
+        "invalid value",
+        "unsupported option",
+    ]) {
         "check the flags given with --cflag, or pick the compiler that takes them with --cc"
     } else if diagnostics.contains("#error") {
         HEED_THE_ERROR

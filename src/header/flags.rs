@@ -14,8 +14,16 @@ use crate::model::{Error, Result};
 use crate::toolchain::Compiler;
 
 /// These take a folder or file, joined to them or as the next word.
-const PATH_FLAGS: [&str; 8] =
-    ["-I", "-isystem", "-iquote", "-idirafter", "-imacros", "-include", "-isysroot", "--sysroot"];
+const PATH_FLAGS: [&str; 8] = [
+    "-I",
+    "-isystem",
+    "-iquote",
+    "-idirafter",
+    "-imacros",
+    "-include",
+    "-isysroot",
+    "--sysroot",
+];
 const VALUE_FLAGS: [&str; 3] = ["-D", "-U", "-target"];
 /// Only flags known to shape declarations are taken: others could load plugins or write files.
 const SWITCHES: [&str; 23] = [
@@ -61,14 +69,21 @@ impl Flags {
             None => Self::default(),
         };
         flags.include_dirs.splice(..0, options.include_dirs.iter().cloned());
-        flags.words.extend(options.defines.iter().map(|define| format!("-D{define}").into()));
+        flags
+            .words
+            .extend(options.defines.iter().map(|define| format!("-D{define}").into()));
         Ok(flags)
     }
 
     pub fn words_for(&self, compiler: &Compiler, language: Language) -> impl Iterator<Item = &OsString> {
-        let needs_clang =
-            |word: &OsString| CLANG_SWITCHES.iter().any(|switch| word.to_string_lossy().starts_with(switch));
-        self.words.iter().filter(move |word| !needs_clang(word) || language == Language::Cpp || compiler.is_clang())
+        let needs_clang = |word: &OsString| {
+            CLANG_SWITCHES
+                .iter()
+                .any(|switch| word.to_string_lossy().starts_with(switch))
+        };
+        self.words
+            .iter()
+            .filter(move |word| !needs_clang(word) || language == Language::Cpp || compiler.is_clang())
     }
 
     /// The flags that most of the library's sources have, with the folders and standards of all.
@@ -79,7 +94,10 @@ impl Flags {
         let Some(usual) = each.iter().rev().max_by_key(|flags| votes[&flags.words]) else {
             return Err(Error::file(path, "it lists no compile command"));
         };
-        let standards = each.iter().flat_map(|flags| &flags.words).filter(|word| standard(word).is_some());
+        let standards = each
+            .iter()
+            .flat_map(|flags| &flags.words)
+            .filter(|word| standard(word).is_some());
         Ok(Self {
             include_dirs: [usual]
                 .into_iter()
@@ -94,15 +112,31 @@ impl Flags {
 
     fn of_command(command: &CompileCommand) -> Self {
         let mut flags = Self::default();
-        let mut words = command.words.iter().skip(1).map(|word| gnu_spelling(&word.to_string_lossy()));
+        let mut words = command
+            .words
+            .iter()
+            .skip(1)
+            .map(|word| gnu_spelling(&word.to_string_lossy()));
         while let Some(word) = words.next() {
             if word == "-Xclang" || word == "-include-pch" {
                 words.next();
-            } else if let Some(&flag) = PATH_FLAGS.iter().chain(&VALUE_FLAGS).find(|flag| word.starts_with(**flag)) {
+            } else if let Some(&flag) = PATH_FLAGS
+                .iter()
+                .chain(&VALUE_FLAGS)
+                .find(|flag| word.starts_with(**flag))
+            {
                 let joined = word[flag.len()..].trim_start_matches('=');
-                let value = if joined.is_empty() { words.next().unwrap_or_default() } else { joined.to_owned() };
+                let value = if joined.is_empty() {
+                    words.next().unwrap_or_default()
+                } else {
+                    joined.to_owned()
+                };
                 flags.add(flag, &value, &command.directory);
-            } else if SWITCHES.iter().chain(&CLANG_SWITCHES).any(|switch| word.starts_with(switch)) {
+            } else if SWITCHES
+                .iter()
+                .chain(&CLANG_SWITCHES)
+                .any(|switch| word.starts_with(switch))
+            {
                 flags.words.push(word.into());
             }
         }
@@ -119,7 +153,8 @@ impl Flags {
             _ if PATH_FLAGS.contains(&flag) && path.exists() => (flag, path),
             _ => (flag, value.into()),
         };
-        self.words.push([flag.as_ref(), value.as_os_str()].into_iter().collect());
+        self.words
+            .push([flag.as_ref(), value.as_os_str()].into_iter().collect());
     }
 }
 
@@ -131,25 +166,43 @@ pub(super) fn suits(word: &OsString, language: Language) -> bool {
 /// The language whose standard a `-std=` flag names.
 fn standard(word: &OsString) -> Option<Language> {
     let name = word.to_str()?.strip_prefix("-std=")?;
-    Some(if name.contains("++") { Language::Cpp } else { Language::C })
+    Some(if name.contains("++") {
+        Language::Cpp
+    } else {
+        Language::C
+    })
 }
 
 fn gnu_spelling(word: &str) -> String {
-    let spellings = [("/D", "-D"), ("/I", "-I"), ("/std:", "-std="), ("-std:", "-std="), ("-external:I", "-isystem")];
-    let respelled = spellings.iter().find_map(|(microsoft, gnu)| Some([gnu, word.strip_prefix(microsoft)?].concat()));
-    respelled.filter(|_| !Path::new(word).exists()).unwrap_or_else(|| word.to_owned())
+    let spellings = [
+        ("/D", "-D"),
+        ("/I", "-I"),
+        ("/std:", "-std="),
+        ("-std:", "-std="),
+        ("-external:I", "-isystem"),
+    ];
+    let respelled = spellings
+        .iter()
+        .find_map(|(microsoft, gnu)| Some([gnu, word.strip_prefix(microsoft)?].concat()));
+    respelled
+        .filter(|_| !Path::new(word).exists())
+        .unwrap_or_else(|| word.to_owned())
 }
 
 /// The commands that compiled the audited units, or all where the names do not tell.
 fn of_library<'c>(commands: &'c [CompileCommand], index: &Index) -> Vec<&'c CompileCommand> {
     let stem = |path: &[u8]| text(base_name(path)).split('.').next().unwrap_or_default().to_owned();
     let inputs = index.inputs;
-    let names = index
-        .subjects()
-        .flat_map(|unit| [stem(inputs.short_name(unit).as_bytes()), stem(inputs[unit].source.unwrap_or_default())]);
+    let names = index.subjects().flat_map(|unit| {
+        [
+            stem(inputs.short_name(unit).as_bytes()),
+            stem(inputs[unit].source.unwrap_or_default()),
+        ]
+    });
     let names: HashSet<String> = names.collect();
-    let (own, others): (Vec<_>, Vec<_>) =
-        commands.iter().partition(|command| names.contains(&stem(command.file.as_os_str().as_encoded_bytes())));
+    let (own, others): (Vec<_>, Vec<_>) = commands
+        .iter()
+        .partition(|command| names.contains(&stem(command.file.as_os_str().as_encoded_bytes())));
     if own.is_empty() { others } else { own }
 }
 
@@ -159,7 +212,11 @@ mod tests {
 
     fn flags(line: &str) -> Flags {
         let words = line.split(' ').map(OsString::from).collect();
-        Flags::of_command(&CompileCommand { directory: "/b".into(), file: "/b/a.c".into(), words })
+        Flags::of_command(&CompileCommand {
+            directory: "/b".into(),
+            file: "/b/a.c".into(),
+            words,
+        })
     }
 
     #[test]

@@ -32,7 +32,10 @@ impl Mirror {
                 .map_err(|error| Error::file(&copy, error))?;
             originals.insert(folder::identity(&copy), file.clone());
         }
-        Ok(Self { root: Some(root), originals })
+        Ok(Self {
+            root: Some(root),
+            originals,
+        })
     }
 
     /// Of a file or a folder.
@@ -46,10 +49,18 @@ impl Mirror {
 }
 
 pub(super) fn scratch_folder() -> Result<TempDir> {
-    TempDir::with_prefix("ldlint-")
-        .map_err(|error| Error::file(&std::env::temp_dir(), format!("cannot make a temporary folder here: {error}")))
+    TempDir::with_prefix("ldlint-").map_err(|error| {
+        Error::file(
+            &std::env::temp_dir(),
+            format!("cannot make a temporary folder here: {error}"),
+        )
+    })
 }
 
 fn below(root: &Path, path: &Path) -> PathBuf {
-    root.join(path.components().filter(|part| matches!(part, Component::Normal(_))).collect::<PathBuf>())
+    root.join(
+        path.components()
+            .filter(|part| matches!(part, Component::Normal(_)))
+            .collect::<PathBuf>(),
+    )
 }

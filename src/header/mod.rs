@@ -73,7 +73,11 @@ impl Promises {
         }
         let flags = flags::Flags::gather(options, index)?;
         let sources = Sources::find(&options.paths, &flags.include_dirs)?;
-        let Outcome { readings, unread, mut remarks } = reader::read(&sources, &flags, options, compiler, index)?;
+        let Outcome {
+            readings,
+            unread,
+            mut remarks,
+        } = reader::read(&sources, &flags, options, compiler, index)?;
         if readings.is_empty() {
             refuse(&unread)?;
         }
@@ -83,11 +87,20 @@ impl Promises {
         }
         let names = all.iter().flat_map(Promise::spellings);
         let declared = names.map(|name| undecorated(name, index.target).to_vec()).collect();
-        Ok(Some(Self { all, unread, remarks, target: index.target, declared }))
+        Ok(Some(Self {
+            all,
+            unread,
+            remarks,
+            target: index.target,
+            declared,
+        }))
     }
 
     pub fn find(&self, link_name: &[u8]) -> Option<&Promise> {
-        self.all.binary_search_by_key(&link_name, |promise| &promise.link_name).ok().map(|at| &self.all[at])
+        self.all
+            .binary_search_by_key(&link_name, |promise| &promise.link_name)
+            .ok()
+            .map(|at| &self.all[at])
     }
 
     pub fn declares(&self, link_name: &[u8]) -> bool {
@@ -96,7 +109,9 @@ impl Promises {
 }
 
 fn refuse(unread: &[(PathBuf, Failure)]) -> Result<()> {
-    unread.first().map_or(Ok(()), |(path, failure)| Err(Error::file(path, failure)))
+    unread
+        .first()
+        .map_or(Ok(()), |(path, failure)| Err(Error::file(path, failure)))
 }
 
 /// The first declaration of each name. It needs no definition if any header says so.
@@ -104,7 +119,10 @@ fn merge(promises: impl Iterator<Item = Promise>, sources: &Sources) -> Vec<Prom
     let mut all: Vec<Promise> = promises.collect();
     all.sort_by(|a, b| (&a.link_name, &a.path, a.line).cmp(&(&b.link_name, &b.path, b.line)));
     let merged = |same: &[Promise]| Promise {
-        need: same.iter().map(|promise| promise.need).fold(Need::Definition, Need::min),
+        need: same
+            .iter()
+            .map(|promise| promise.need)
+            .fold(Need::Definition, Need::min),
         path: sources.shown(&same[0].path),
         ..same[0].clone()
     };
@@ -114,6 +132,10 @@ fn merge(promises: impl Iterator<Item = Promise>, sources: &Sources) -> Vec<Prom
 /// What all the spellings of one declaration share, in objects, import libraries and export tables.
 fn undecorated(link_name: &[u8], target: Target) -> &[u8] {
     let bare = Name::new(link_name, target).bare;
-    let bare = bare.strip_prefix(reading::EMULATED_THREAD_LOCAL.as_bytes()).unwrap_or(bare);
-    memchr::memchr(b'@', bare).filter(|_| !bare.starts_with(b"?")).map_or(bare, |version| &bare[..version])
+    let bare = bare
+        .strip_prefix(reading::EMULATED_THREAD_LOCAL.as_bytes())
+        .unwrap_or(bare);
+    memchr::memchr(b'@', bare)
+        .filter(|_| !bare.starts_with(b"?"))
+        .map_or(bare, |version| &bare[..version])
 }

@@ -53,12 +53,23 @@ pub(super) fn read(
             sources,
             index,
             language: options.language,
-            c: c::Frontend { compiler: for_language(Language::C), sources, index },
+            c: c::Frontend {
+                compiler: for_language(Language::C),
+                sources,
+                index,
+            },
             cpp: cpp::Frontend::new(for_language(Language::Cpp), &triple, sources, index),
         };
         let outcome = reader.read_all();
-        best = best.into_iter().chain([outcome]).min_by_key(|outcome| outcome.unread.len());
-        if !best.iter().flat_map(|outcome| &outcome.unread).any(|(_, failure)| failure.lacks_a_file()) {
+        best = best
+            .into_iter()
+            .chain([outcome])
+            .min_by_key(|outcome| outcome.unread.len());
+        if !best
+            .iter()
+            .flat_map(|outcome| &outcome.unread)
+            .any(|(_, failure)| failure.lacks_a_file())
+        {
             break;
         }
     }
@@ -75,7 +86,10 @@ impl Reader<'_> {
         let mut waiting: Vec<&Header> = self.sources.headers.iter().collect();
         while !waiting.is_empty() {
             let (wave, inner) = self.sources.outermost(waiting);
-            let results = wave.par_iter().with_max_len(1).map(|&header| (header, self.read_after(None, header)));
+            let results = wave
+                .par_iter()
+                .with_max_len(1)
+                .map(|&header| (header, self.read_after(None, header)));
             for (header, result) in results.inspect(|_| progress.step()).collect::<Vec<_>>() {
                 match result {
                     Ok(reading) => {
@@ -95,32 +109,56 @@ impl Reader<'_> {
 
     /// A header may count on an umbrella coming first, without being included by it.
     fn conclude(&self, read: Vec<(&Header, Reading)>, failed: Vec<(&Header, Failure)>) -> Outcome {
-        let widest = read.iter().sorted_by_key(|(_, reading)| Reverse((reading.files.len(), reading.promises.len())));
+        let widest = read
+            .iter()
+            .sorted_by_key(|(_, reading)| Reverse((reading.files.len(), reading.promises.len())));
         let umbrellas: Vec<&Header> = widest.take(UMBRELLAS_TRIED).map(|&(header, _)| header).collect();
         let retry = |(header, failure): &(&Header, Failure)| {
-            let mut umbrellas = umbrellas.iter().filter(|_| !failure.lacks_a_file() && !failure.is_tombstone);
+            let mut umbrellas = umbrellas
+                .iter()
+                .filter(|_| !failure.lacks_a_file() && !failure.is_tombstone);
             umbrellas.find_map(|umbrella| self.read_after(Some(umbrella), header).ok())
         };
         let retried: Vec<Option<Reading>> = failed.par_iter().map(retry).collect();
-        let readings: Vec<Reading> =
-            read.into_iter().map(|(_, reading)| reading).chain(retried.into_iter().flatten()).collect();
+        let readings: Vec<Reading> = read
+            .into_iter()
+            .map(|(_, reading)| reading)
+            .chain(retried.into_iter().flatten())
+            .collect();
         let unread = failed
             .into_iter()
             .filter(|(header, _)| !readings.iter().any(|reading| reading.files.contains(&header.identity)));
         let (tombstones, unread): (Vec<_>, Vec<_>) =
             unread.partition(|(header, failure)| header.found && failure.is_tombstone && !readings.is_empty());
-        let mut remarks: Vec<String> = readings.iter().flat_map(|reading| &reading.remarks).unique().cloned().collect();
+        let mut remarks: Vec<String> = readings
+            .iter()
+            .flat_map(|reading| &reading.remarks)
+            .unique()
+            .cloned()
+            .collect();
         if !tombstones.is_empty() {
             let names = list(tombstones.iter().map(|(header, _)| header.path.display().to_string()));
-            remarks.push(format!("passed over for declaring nothing and stopping at an #error: {names}"));
+            remarks.push(format!(
+                "passed over for declaring nothing and stopping at an #error: {names}"
+            ));
         }
-        let unread = unread.into_iter().map(|(header, failure)| (header.path.clone(), failure)).collect();
-        Outcome { readings, unread, remarks }
+        let unread = unread
+            .into_iter()
+            .map(|(header, failure)| (header.path.clone(), failure))
+            .collect();
+        Outcome {
+            readings,
+            unread,
+            remarks,
+        }
     }
 
     fn read_after(&self, first: Option<&Header>, header: &Header) -> std::result::Result<Reading, Failure> {
-        let paths: Vec<PathBuf> =
-            first.into_iter().chain([header]).map(|header| self.sources.readable(header)).collect();
+        let paths: Vec<PathBuf> = first
+            .into_iter()
+            .chain([header])
+            .map(|header| self.sources.readable(header))
+            .collect();
         let search = self.sources.search_flags(header);
         let (as_c, as_cpp) = (|| self.c.read(&paths, &search), || self.cpp.read(&paths, &search));
 
@@ -128,7 +166,11 @@ impl Reader<'_> {
             Some(Language::C) => as_c(),
             None if !header.is_named_as_cpp() => match as_c() {
                 Ok(reading) if self.is_kept_as_cpp(&reading) => as_cpp().or_else(|failure| {
-                    if cpp::is_installed() && !failure.lacks_a_file() { Ok(reading) } else { Err(failure) }
+                    if cpp::is_installed() && !failure.lacks_a_file() {
+                        Ok(reading)
+                    } else {
+                        Err(failure)
+                    }
                 }),
                 Err(failure) => as_cpp().map_err(|other| self.likelier(failure, other, &paths, &search)),
                 result => result,
@@ -151,11 +193,18 @@ impl Reader<'_> {
         let index = self.index;
         let needed = reading.promises.iter().filter(|promise| promise.need != Need::Nothing);
         let names: Vec<&[u8]> = needed.map(|promise| promise.link_name.as_slice()).collect();
-        let is_c_function =
-            |name: &&[u8]| index.definitions_of(name).iter().any(|&entry| index.symbol(entry).kind == Kind::Function);
+        let is_c_function = |name: &&[u8]| {
+            index
+                .definitions_of(name)
+                .iter()
+                .any(|&entry| index.symbol(entry).kind == Kind::Function)
+        };
         let has_cpp_namesake = || {
             let lookalikes = find_lookalikes(index, &index.units, &names);
-            lookalikes.into_iter().flatten().any(|found| found.difference == Difference::Linkage)
+            lookalikes
+                .into_iter()
+                .flatten()
+                .any(|found| found.difference == Difference::Linkage)
         };
         !names.iter().any(is_c_function)
             && (self.function_languages().all_equal_value().ok() == Some(Language::Cpp) || has_cpp_namesake())
@@ -164,7 +213,11 @@ impl Reader<'_> {
     /// The linkage of each function that the library defines.
     fn function_languages(&self) -> impl Iterator<Item = Language> {
         let inputs = self.index.inputs;
-        let units = self.index.units.iter().filter(|&&unit| inputs.file_of(unit).is_subject());
+        let units = self
+            .index
+            .units
+            .iter()
+            .filter(|&&unit| inputs.file_of(unit).is_subject());
         let symbols = units.flat_map(|&unit| &inputs[unit].symbols);
         let functions = symbols.filter(|symbol| symbol.is_strong() && symbol.kind == Kind::Function);
         let names = functions.map(|symbol| Name::new(symbol.name, self.index.target));

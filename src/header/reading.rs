@@ -35,7 +35,9 @@ pub(crate) enum Need {
 
 impl Promise {
     pub fn spellings(&self) -> impl Iterator<Item = &[u8]> {
-        std::iter::once(&self.link_name).chain(&self.variants).map(Vec::as_slice)
+        std::iter::once(&self.link_name)
+            .chain(&self.variants)
+            .map(Vec::as_slice)
     }
 }
 
@@ -43,8 +45,12 @@ impl Promise {
 /// Which it is depends on how the library's compiler was set up, and that does not show.
 pub(super) fn thread_local_spellings(bare: &[u8], target: Target) -> Vec<Vec<u8>> {
     let bare = text(bare);
-    let wrapped = bare.strip_prefix("_Z").map_or_else(|| format!("{}{bare}", bare.len()), str::to_owned);
-    [format!("{EMULATED_THREAD_LOCAL}{bare}"), format!("_ZTW{wrapped}"), bare].map(|name| target.spell(&name)).into()
+    let wrapped = bare
+        .strip_prefix("_Z")
+        .map_or_else(|| format!("{}{bare}", bare.len()), str::to_owned);
+    [format!("{EMULATED_THREAD_LOCAL}{bare}"), format!("_ZTW{wrapped}"), bare]
+        .map(|name| target.spell(&name))
+        .into()
 }
 
 pub(super) struct Reading {
@@ -78,7 +84,9 @@ pub(super) fn own_files(sources: &Sources, inclusions: &[Inclusion]) -> HashSet<
     let included = inclusions.iter().map(|inclusion| inclusion.included.as_path());
     let mut open: Vec<&Path> = included.filter(|file| sources.is_named(file)).collect();
     let inner = inclusions.iter().filter(|inclusion| inclusion.stays_in_library());
-    let onward = inner.map(|inclusion| (inclusion.includer.as_path(), inclusion.included.as_path())).into_group_map();
+    let onward = inner
+        .map(|inclusion| (inclusion.includer.as_path(), inclusion.included.as_path()))
+        .into_group_map();
     let mut own = HashSet::default();
     while let Some(file) = open.pop() {
         if own.insert(file.to_owned()) {
@@ -92,7 +100,11 @@ pub(super) fn own_files(sources: &Sources, inclusions: &[Inclusion]) -> HashSet<
 pub(super) fn including(headers: &[PathBuf]) -> Vec<u8> {
     let line = |header: &PathBuf| {
         let path = header.as_os_str().as_encoded_bytes();
-        let (open, close) = if path.contains(&b'"') { (b"<", b">") } else { (b"\"", b"\"") };
+        let (open, close) = if path.contains(&b'"') {
+            (b"<", b">")
+        } else {
+            (b"\"", b"\"")
+        };
         [b"#include ".as_slice(), open, path, close, b"\n"].concat()
     };
     headers.iter().flat_map(line).collect()

@@ -62,18 +62,43 @@ pub(super) struct Sources {
 impl Sources {
     pub fn find(paths: &[PathBuf], include_dirs: &[PathBuf]) -> Result<Self> {
         let headers: Vec<Header> = paths.iter().map(|path| headers_at(path)).flatten_ok().try_collect()?;
-        let headers: Vec<Header> = headers.into_iter().unique_by(|header| header.identity.clone()).collect();
-        let folders: Vec<PathBuf> =
-            paths.iter().filter(|path| path.is_dir()).map(|path| folder::identity(path)).collect();
-        let implied: Vec<PathBuf> =
-            headers.iter().map(|header| implied_dirs(&header.path)).flatten_ok().try_collect()?;
+        let headers: Vec<Header> = headers
+            .into_iter()
+            .unique_by(|header| header.identity.clone())
+            .collect();
+        let folders: Vec<PathBuf> = paths
+            .iter()
+            .filter(|path| path.is_dir())
+            .map(|path| folder::identity(path))
+            .collect();
+        let implied: Vec<PathBuf> = headers
+            .iter()
+            .map(|header| implied_dirs(&header.path))
+            .flatten_ok()
+            .try_collect()?;
         let (late_dirs, implied): (Vec<PathBuf>, Vec<PathBuf>) = (folders.iter().cloned().chain(implied).unique())
             .partition(|folder| SYSTEM_HEADERS.iter().any(|name| folder.join(name).exists()));
-        let early_dirs: Vec<PathBuf> = include_dirs.iter().map(|dir| folder::identity(dir)).chain(implied).collect();
+        let early_dirs: Vec<PathBuf> = include_dirs
+            .iter()
+            .map(|dir| folder::identity(dir))
+            .chain(implied)
+            .collect();
         let includes = include_graph(&headers, &[early_dirs.as_slice(), &late_dirs].concat());
         let mirror = Mirror::where_needed(includes.keys())?;
-        let positions = headers.iter().enumerate().map(|(at, header)| (header.identity.clone(), at)).collect();
-        Ok(Self { headers, folders, positions, includes, early_dirs, late_dirs, mirror })
+        let positions = headers
+            .iter()
+            .enumerate()
+            .map(|(at, header)| (header.identity.clone(), at))
+            .collect();
+        Ok(Self {
+            headers,
+            folders,
+            positions,
+            includes,
+            early_dirs,
+            late_dirs,
+            mirror,
+        })
     }
 
     /// The flags with which a compiler finds what `header` includes.
@@ -91,7 +116,9 @@ impl Sources {
 
     /// The absolute path to give to a compiler.
     pub fn readable(&self, header: &Header) -> PathBuf {
-        self.mirror.copy_of(&header.identity).unwrap_or_else(|| absolute(&header.path))
+        self.mirror
+            .copy_of(&header.identity)
+            .unwrap_or_else(|| absolute(&header.path))
     }
 
     /// One spelling for a path that a compiler reports.
@@ -107,7 +134,10 @@ impl Sources {
         if let Some(&at) = self.positions.get(identity) {
             return self.headers[at].path.clone();
         }
-        identity.strip_prefix(folder::identity(Path::new("."))).unwrap_or(identity).to_owned()
+        identity
+            .strip_prefix(folder::identity(Path::new(".")))
+            .unwrap_or(identity)
+            .to_owned()
     }
 
     /// Splits off the headers that no other among them includes, or that are left in a cycle.
@@ -116,7 +146,9 @@ impl Sources {
         let includes = |a: usize, b: usize| reach[a].contains(headers[b].identity.as_path());
         let is_outermost = |at: usize| (0..headers.len()).all(|other| !includes(other, at) || includes(at, other));
         let (outer, inner): (Vec<usize>, Vec<usize>) = (0..headers.len()).partition(|&at| is_outermost(at));
-        [outer, inner].map(|positions| positions.into_iter().map(|at| headers[at]).collect()).into()
+        [outer, inner]
+            .map(|positions| positions.into_iter().map(|at| headers[at]).collect())
+            .into()
     }
 
     fn reach<'s>(&'s self, file: &'s Path) -> HashSet<&'s Path> {
@@ -131,7 +163,11 @@ impl Sources {
 }
 
 fn headers_at(path: &Path) -> Result<Vec<Header>> {
-    let header = |path: PathBuf, found: bool| Header { identity: folder::identity(&path), path, found };
+    let header = |path: PathBuf, found: bool| Header {
+        identity: folder::identity(&path),
+        path,
+        found,
+    };
     if path.is_file() {
         return Ok(vec![header(folder::without_dot(path), false)]);
     }
@@ -141,7 +177,10 @@ fn headers_at(path: &Path) -> Result<Vec<Header>> {
     let (files, unlisted) = folder::files(path, |file| folder::has_extension(file, &EXTENSIONS));
     match unlisted.first() {
         Some((path, fault)) => Err(Error::file(path, &fault.cause)),
-        None if files.is_empty() => Err(Error::file(path, format!("it has no header (.{})", EXTENSIONS.join(", .")))),
+        None if files.is_empty() => Err(Error::file(
+            path,
+            format!("it has no header (.{})", EXTENSIONS.join(", .")),
+        )),
         None => Ok(files.into_iter().map(|file| header(file, true)).collect()),
     }
 }
@@ -155,10 +194,19 @@ fn implied_dirs(header: &Path) -> Result<Vec<PathBuf>> {
     let home = folder::identity(&absolute(header).with_file_name(""));
     let root_of = |written: &PathBuf| {
         let top = written.iter().next()?;
-        let above = home.ancestors().filter(|folder| folder.file_name() == Some(top)).filter_map(Path::parent);
-        above.chain([home.as_path()]).find(|root| root.join(written).is_file()).map(Path::to_owned)
+        let above = home
+            .ancestors()
+            .filter(|folder| folder.file_name() == Some(top))
+            .filter_map(Path::parent);
+        above
+            .chain([home.as_path()])
+            .find(|root| root.join(written).is_file())
+            .map(Path::to_owned)
     };
-    Ok(written_includes(&text::read_bytes(header)?).iter().filter_map(root_of).collect())
+    Ok(written_includes(&text::read_bytes(header)?)
+        .iter()
+        .filter_map(root_of)
+        .collect())
 }
 
 fn include_graph(headers: &[Header], dirs: &[PathBuf]) -> BTreeMap<PathBuf, Vec<PathBuf>> {
@@ -168,11 +216,17 @@ fn include_graph(headers: &[Header], dirs: &[PathBuf]) -> BTreeMap<PathBuf, Vec<
         graph.entry(file).or_insert_with_key(|file| {
             let find = |written: &PathBuf| {
                 let beside = file.with_file_name("").join(written);
-                std::iter::once(beside).chain(dirs.iter().map(|dir| dir.join(written))).find(|path| path.is_file())
+                std::iter::once(beside)
+                    .chain(dirs.iter().map(|dir| dir.join(written)))
+                    .find(|path| path.is_file())
             };
             // If it cannot be read and is needed, the compiler will say so.
             let written = written_includes(&text::read_bytes(file).unwrap_or_default());
-            let included: Vec<PathBuf> = written.iter().filter_map(find).map(|path| folder::identity(&path)).collect();
+            let included: Vec<PathBuf> = written
+                .iter()
+                .filter_map(find)
+                .map(|path| folder::identity(&path))
+                .collect();
             open.extend(included.iter().cloned());
             included
         });
@@ -182,8 +236,15 @@ fn include_graph(headers: &[Header], dirs: &[PathBuf]) -> BTreeMap<PathBuf, Vec<
 
 fn written_includes(source: &[u8]) -> Vec<PathBuf> {
     let written = |line: &[u8]| {
-        let operand = line.trim_ascii().strip_prefix(b"#")?.trim_ascii().strip_prefix(b"include")?;
-        operand.split(|byte| b"\"<>".contains(byte)).nth(1).map(text::path_from_bytes)
+        let operand = line
+            .trim_ascii()
+            .strip_prefix(b"#")?
+            .trim_ascii()
+            .strip_prefix(b"include")?;
+        operand
+            .split(|byte| b"\"<>".contains(byte))
+            .nth(1)
+            .map(text::path_from_bytes)
     };
     source.split(|&byte| byte == b'\n').filter_map(written).collect()
 }

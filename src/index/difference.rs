@@ -29,16 +29,31 @@ impl<'a> Parsed<'a> {
     pub fn new(mut name: Name<'a>) -> Self {
         let original = name;
         name.bare = plain(name.bare);
-        let wrapped = name.bare.strip_prefix(b"_ZTW").map(|variable| [b"_Z", variable].concat());
-        let cpp = Name { bare: wrapped.as_deref().unwrap_or(name.bare), ..name }.cpp();
+        let wrapped = name
+            .bare
+            .strip_prefix(b"_ZTW")
+            .map(|variable| [b"_Z", variable].concat());
+        let cpp = Name {
+            bare: wrapped.as_deref().unwrap_or(name.bare),
+            ..name
+        }
+        .cpp();
         let mut neutral = cpp.as_ref().map_or_else(
-            || CppName { path: vec![name.source()], signature: String::new(), declaration: None },
+            || CppName {
+                path: vec![name.source()],
+                signature: String::new(),
+                declaration: None,
+            },
             CppName::without_abi,
         );
         if neutral.path.len() > 1 {
             neutral.path.retain(|scope| !scope.contains("anonymous namespace"));
         }
-        Self { name: original, cpp, neutral }
+        Self {
+            name: original,
+            cpp,
+            neutral,
+        }
     }
 
     fn is_thread_local(&self) -> bool {
@@ -94,8 +109,14 @@ fn between_cpp(wanted: &Parsed, offered: &Parsed, x: &CppName, y: &CppName) -> O
         .then_some(Difference::Scope);
     }
     let schemes_differ = x.declaration.is_some() != y.declaration.is_some();
-    let library_of = |cpp: &CppName| cpp.signature.contains("std::").then(|| cpp.signature.contains("std::__1::"));
-    let libraries_differ = library_of(x).zip(library_of(y)).is_some_and(|(one, other)| one != other);
+    let library_of = |cpp: &CppName| {
+        cpp.signature
+            .contains("std::")
+            .then(|| cpp.signature.contains("std::__1::"))
+    };
+    let libraries_differ = library_of(x)
+        .zip(library_of(y))
+        .is_some_and(|(one, other)| one != other);
     let anonymous = y.path.len() != b.path.len();
     if schemes_differ || libraries_differ || a == b && !anonymous && (x.path != y.path || x.signature != y.signature) {
         Some(Difference::Abi)
@@ -109,7 +130,9 @@ fn between_cpp(wanted: &Parsed, offered: &Parsed, x: &CppName, y: &CppName) -> O
 
 /// Whether `extern "C"` would turn this C++ name into that C name.
 pub(crate) fn differ_in_linkage(cpp: &CppName, c_name: &[u8]) -> bool {
-    cpp.path.last().is_some_and(|last| last.split('[').next().map(str::as_bytes) == Some(c_name))
+    cpp.path
+        .last()
+        .is_some_and(|last| last.split('[').next().map(str::as_bytes) == Some(c_name))
         && !cpp.may_be_member()
 }
 

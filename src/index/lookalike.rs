@@ -54,15 +54,20 @@ pub(crate) fn find_lookalikes<'a>(
         sketched: names().map(|name| Sketch::of(name).stem()).collect(),
         spelled: names().map(|name| name.stem()).collect(),
     };
-    let candidates: Vec<Candidate> =
-        units.par_iter().flat_map_iter(|&unit| candidates_in(index, unit, &stems)).collect();
+    let candidates: Vec<Candidate> = units
+        .par_iter()
+        .flat_map_iter(|&unit| candidates_in(index, unit, &stems))
+        .collect();
     let mut filed: HashMap<Key, Vec<&Candidate>> = HashMap::default();
     for candidate in &candidates {
         for key in filing_keys(&candidate.parsed) {
             filed.entry(key).or_default().push(candidate);
         }
     }
-    let stems: HashSet<&[u8]> = candidates.iter().map(|candidate| candidate.parsed.name.stem()).collect();
+    let stems: HashSet<&[u8]> = candidates
+        .iter()
+        .map(|candidate| candidate.parsed.name.stem())
+        .collect();
     let search = |name: &&[u8]| {
         Some(Name::new(name, index.target))
             .filter(|name| stems.contains(name.stem()))
@@ -74,17 +79,30 @@ pub(crate) fn find_lookalikes<'a>(
 fn candidates_in<'a>(index: &Index<'a>, id: UnitId, stems: &Stems) -> Vec<Candidate<'a>> {
     let unit = &index.inputs[id];
     // An inline function or template is defined wherever it is used, so it is no one's missing half.
-    let definitions = unit.symbols.iter().filter(|symbol| symbol.defined && !symbol.merged).chain(&unit.locals);
+    let definitions = unit
+        .symbols
+        .iter()
+        .filter(|symbol| symbol.defined && !symbol.merged)
+        .chain(&unit.locals);
     let named = definitions
         .filter(|symbol| stems.sketched.contains(&symbol.sketch.stem()))
         .map(|symbol| (symbol, Name::new(symbol.key(), index.target)));
     let likely = named.filter(|(_, name)| stems.spelled.contains(name.stem()));
-    likely.map(|(symbol, name)| Candidate { unit: id, symbol, parsed: Parsed::new(name) }).collect()
+    likely
+        .map(|(symbol, name)| Candidate {
+            unit: id,
+            symbol,
+            parsed: Parsed::new(name),
+        })
+        .collect()
 }
 
 fn filing_keys(parsed: &Parsed) -> Vec<Key> {
     let (name, parameters) = (&parsed.neutral, Some(parsed.neutral.parameters().to_owned()));
-    let mut keys = vec![Key::Whole(name.qualified(), parameters.clone()), Key::Whole(name.qualified(), None)];
+    let mut keys = vec![
+        Key::Whole(name.qualified(), parameters.clone()),
+        Key::Whole(name.qualified(), None),
+    ];
     keys.extend(shortenings(&name.path).map(|path| Key::Shortened(path.join("::"), parameters.clone())));
     keys.extend(
         name.path
@@ -97,11 +115,18 @@ fn filing_keys(parsed: &Parsed) -> Vec<Key> {
 
 fn search_keys(parsed: &Parsed) -> Vec<Key> {
     let (name, parameters) = (&parsed.neutral, Some(parsed.neutral.parameters().to_owned()));
-    let mut keys = vec![Key::Whole(name.qualified(), parameters.clone()), Key::Whole(name.qualified(), None)];
+    let mut keys = vec![
+        Key::Whole(name.qualified(), parameters.clone()),
+        Key::Whole(name.qualified(), None),
+    ];
     keys.extend(shortenings(&name.path).map(|path| Key::Whole(path.join("::"), parameters.clone())));
     keys.push(Key::Shortened(name.qualified(), parameters));
     match parsed.cpp {
-        Some(_) => keys.extend(name.path.last().map(|last| Key::Whole(last.clone(), Some(String::new())))),
+        Some(_) => keys.extend(
+            name.path
+                .last()
+                .map(|last| Key::Whole(last.clone(), Some(String::new()))),
+        ),
         None => keys.push(Key::Shortened(name.qualified(), None)),
     }
     keys
@@ -109,17 +134,29 @@ fn search_keys(parsed: &Parsed) -> Vec<Key> {
 
 fn best<'a>(wanted: &Parsed, filed: &HashMap<Key, Vec<&Candidate<'a>>>) -> Option<Lookalikes<'a>> {
     let keys = search_keys(wanted);
-    let candidates = keys.iter().filter_map(|key| filed.get(key)).flat_map(|found| found.iter().take(MOST_COMPARED));
-    let compared = candidates.unique_by(|candidate| std::ptr::from_ref(candidate.symbol)).filter_map(|candidate| {
-        let difference = difference::between(wanted, &candidate.parsed, candidate.symbol)
-            .filter(|_| candidate.parsed.name.link != wanted.name.link || candidate.symbol.binding == Binding::Local)?;
-        // An import library has each name twice, with and without `__imp_`.
-        Some(((difference, candidate.parsed.name.imported != wanted.name.imported), candidate))
-    });
+    let candidates = keys
+        .iter()
+        .filter_map(|key| filed.get(key))
+        .flat_map(|found| found.iter().take(MOST_COMPARED));
+    let compared = candidates
+        .unique_by(|candidate| std::ptr::from_ref(candidate.symbol))
+        .filter_map(|candidate| {
+            let difference = difference::between(wanted, &candidate.parsed, candidate.symbol).filter(|_| {
+                candidate.parsed.name.link != wanted.name.link || candidate.symbol.binding == Binding::Local
+            })?;
+            // An import library has each name twice, with and without `__imp_`.
+            Some((
+                (difference, candidate.parsed.name.imported != wanted.name.imported),
+                candidate,
+            ))
+        });
     let closest = compared.min_set_by_key(|&(rank, _)| rank);
     let ((difference, _), _) = *closest.first()?;
     Some(Lookalikes {
         difference,
-        definitions: closest.iter().map(|(_, candidate)| (candidate.unit, candidate.symbol)).collect(),
+        definitions: closest
+            .iter()
+            .map(|(_, candidate)| (candidate.unit, candidate.symbol))
+            .collect(),
     })
 }

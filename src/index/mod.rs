@@ -90,7 +90,9 @@ impl<'a> Index<'a> {
             entries: Vec::new(),
         };
         for &unit in &units {
-            index.table.prefetch(inputs[unit].symbols.iter().map(|symbol| symbol.fingerprint));
+            index
+                .table
+                .prefetch(inputs[unit].symbols.iter().map(|symbol| symbol.fingerprint));
             index.slots[unit.at()] = inputs[unit].symbols.iter().map(|symbol| index.intern(symbol)).collect();
         }
         for name in own_names {
@@ -103,7 +105,9 @@ impl<'a> Index<'a> {
 
     /// Returns the symbol's slot.
     fn intern(&mut self, symbol: &Symbol<'a>) -> u32 {
-        let id = self.table.get_or_insert(symbol.fingerprint, NameId(self.names.len() as u32));
+        let id = self
+            .table
+            .get_or_insert(symbol.fingerprint, NameId(self.names.len() as u32));
         if id.at() == self.names.len() {
             self.names.push(symbol.key());
             self.traits.push(Traits::default());
@@ -117,11 +121,20 @@ impl<'a> Index<'a> {
     /// A counting sort, which keeps each name's entries in input order.
     fn sort_entries(&mut self, total: usize) {
         let mut starts = vec![0_u32; 2 * self.names.len() + 2];
-        self.slots.iter().flatten().for_each(|&slot| starts[slot as usize + 2] += 1);
+        self.slots
+            .iter()
+            .flatten()
+            .for_each(|&slot| starts[slot as usize + 2] += 1);
         for at in 1..starts.len() {
             starts[at] += starts[at - 1];
         }
-        let mut entries = vec![Entry { unit: UnitId(0), symbol: 0 }; total];
+        let mut entries = vec![
+            Entry {
+                unit: UnitId(0),
+                symbol: 0
+            };
+            total
+        ];
         for &unit in &self.units {
             for (symbol, &slot) in (0..).zip(&self.slots[unit.at()]) {
                 let next = &mut starts[slot as usize + 1];
@@ -134,7 +147,10 @@ impl<'a> Index<'a> {
 
     /// The names whose traits pass a test. This is far quicker than a look at every symbol.
     pub fn ids_where(&self, test: impl Fn(Traits) -> bool) -> impl Iterator<Item = NameId> {
-        (0..).zip(&self.traits).filter(move |&(_, &traits)| test(traits)).map(|(id, _)| NameId(id))
+        (0..)
+            .zip(&self.traits)
+            .filter(move |&(_, &traits)| test(traits))
+            .map(|(id, _)| NameId(id))
     }
 
     pub fn find(&self, name: &[u8]) -> Option<NameId> {
@@ -175,11 +191,16 @@ impl<'a> Index<'a> {
 
     /// Nothing for a unit of another target.
     pub fn symbols(&self, unit: UnitId) -> impl Iterator<Item = (NameId, &'a Symbol<'a>)> + Clone {
-        self.slots[unit.at()].iter().map(|slot| NameId(slot / 2)).zip(&self.inputs[unit].symbols)
+        self.slots[unit.at()]
+            .iter()
+            .map(|slot| NameId(slot / 2))
+            .zip(&self.inputs[unit].symbols)
     }
 
     pub fn entries(&self, unit: UnitId) -> impl Iterator<Item = (Entry, NameId)> {
-        (0..).zip(&self.slots[unit.at()]).map(move |(symbol, slot)| (Entry { unit, symbol }, NameId(slot / 2)))
+        (0..)
+            .zip(&self.slots[unit.at()])
+            .map(move |(symbol, slot)| (Entry { unit, symbol }, NameId(slot / 2)))
     }
 
     pub fn subjects(&self) -> impl Iterator<Item = UnitId> {
@@ -191,8 +212,13 @@ impl<'a> Index<'a> {
         let is_audited =
             |unit: UnitId| self.inputs.is_subject(unit) || self.inputs.file_of(unit).origin == Origin::Named;
         let is_defined = |id: NameId| self.definitions(id).iter().any(|entry| is_audited(entry.unit));
-        let votes =
-            names.into_iter().map(|name| if self.find_fingerprint(name).is_some_and(is_defined) { 1 } else { -1 });
+        let votes = names.into_iter().map(|name| {
+            if self.find_fingerprint(name).is_some_and(is_defined) {
+                1
+            } else {
+                -1
+            }
+        });
         votes.sum::<i64>() > 0
     }
 }

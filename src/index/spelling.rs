@@ -24,7 +24,11 @@ pub(crate) fn close_spellings<'a>(index: &Index<'a>, units: &[UnitId], wanted: &
     let slips = -(MOST_EDITS as isize)..=MOST_EDITS as isize;
     let ends: HashSet<u32> = wanted
         .iter()
-        .flat_map(|&name| slips.clone().flat_map(move |letters| Sketch::of_slip(name, letters).ends()))
+        .flat_map(|&name| {
+            slips
+                .clone()
+                .flat_map(move |letters| Sketch::of_slip(name, letters).ends())
+        })
         .collect();
     let is_near = |symbol: &&Symbol| {
         symbol.defined && !symbol.merged && symbol.sketch.ends().iter().any(|end| ends.contains(end))
@@ -39,7 +43,10 @@ pub(crate) fn close_spellings<'a>(index: &Index<'a>, units: &[UnitId], wanted: &
     let candidates: Vec<(&[u8], Found)> = units.par_iter().flat_map_iter(candidates_in).collect();
     let (forwards, backwards) = rayon::join(|| Sorted::new(&candidates, false), || Sorted::new(&candidates, true));
     let closest = |name: &Name| {
-        let near = forwards.around(name.stem()).chain(backwards.around(name.stem())).map(|at| candidates[at]);
+        let near = forwards
+            .around(name.stem())
+            .chain(backwards.around(name.stem()))
+            .map(|at| candidates[at]);
         let scored = near.filter_map(|(stem, found)| Some((distance(name.stem(), stem)?, found)));
         let plausible = scored.filter(|(_, (_, symbol))| shares_scope(*name, Name::new(symbol.key(), index.target)));
         plausible.min_by_key(|&(distance, _)| distance).map(|(_, found)| found)
@@ -55,8 +62,11 @@ struct Sorted {
 
 impl Sorted {
     fn new(candidates: &[(&[u8], Found)], reversed: bool) -> Self {
-        let mut words: Vec<(Vec<u8>, usize)> =
-            candidates.iter().enumerate().map(|(at, (stem, _))| (sort_key(stem, reversed), at)).collect();
+        let mut words: Vec<(Vec<u8>, usize)> = candidates
+            .iter()
+            .enumerate()
+            .map(|(at, (stem, _))| (sort_key(stem, reversed), at))
+            .collect();
         words.sort_unstable();
         Self { words, reversed }
     }
@@ -64,7 +74,9 @@ impl Sorted {
     fn around(&self, stem: &[u8]) -> impl Iterator<Item = usize> {
         let key = sort_key(stem, self.reversed);
         let at = self.words.partition_point(|(word, _)| *word < key);
-        self.words[at.saturating_sub(NEIGHBOURS)..self.words.len().min(at + NEIGHBOURS)].iter().map(|&(_, at)| at)
+        self.words[at.saturating_sub(NEIGHBOURS)..self.words.len().min(at + NEIGHBOURS)]
+            .iter()
+            .map(|&(_, at)| at)
     }
 }
 

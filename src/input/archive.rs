@@ -25,16 +25,28 @@ pub(crate) struct Member<'a> {
 }
 
 pub(super) fn list<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result<Listing<'a>, Fault> {
-    let mut thin = bytes.starts_with(&object::archive::THIN_MAGIC).then(|| Thin::new(store, path, bytes));
+    let mut thin = bytes
+        .starts_with(&object::archive::THIN_MAGIC)
+        .then(|| Thin::new(store, path, bytes));
     let bytes = thin.as_ref().map_or(bytes, |thin| thin.headers);
     let archive = ArchiveFile::parse(bytes)?;
-    let mut reader = Reader { bytes, archive, budget: Budget::of(bytes), offsets: Vec::new() };
+    let mut reader = Reader {
+        bytes,
+        archive,
+        budget: Budget::of(bytes),
+        offsets: Vec::new(),
+    };
     let (mut members, mut index) = (Vec::new(), None);
     let listed = reader.add_members(thin.as_mut(), &mut members);
     let indexed = reader.add_index(&mut index);
     // A member that the end of the file cuts through has said so already.
     let is_told = thin.is_none() && members.last().is_some_and(|member| member.bytes.is_err());
-    Ok(Listing { members, index, thin: thin.is_some(), cut_short: listed.and(indexed).err().filter(|_| !is_told) })
+    Ok(Listing {
+        members,
+        index,
+        thin: thin.is_some(),
+        cut_short: listed.and(indexed).err().filter(|_| !is_told),
+    })
 }
 
 struct Reader<'a> {
@@ -57,7 +69,10 @@ impl<'a> Reader<'a> {
             let offset = self.offset_of(&member);
             members.push(match &mut thin {
                 Some(thin) => thin.member(name, offset)?,
-                None => Member { name, bytes: contents(self.bytes, &member) },
+                None => Member {
+                    name,
+                    bytes: contents(self.bytes, &member),
+                },
             });
             self.offsets.push(offset as u64);
         }
@@ -65,11 +80,15 @@ impl<'a> Reader<'a> {
     }
 
     fn offset_of(&self, member: &ArchiveMember) -> usize {
-        member.header().map_or(0, |header| std::ptr::from_ref(header).addr() - self.bytes.as_ptr().addr())
+        member.header().map_or(0, |header| {
+            std::ptr::from_ref(header).addr() - self.bytes.as_ptr().addr()
+        })
     }
 
     fn add_index(&mut self, index: &mut Option<Vec<IndexEntry<'a>>>) -> Result<(), Fault> {
-        let Some(symbols) = self.archive.symbols()? else { return Ok(()) };
+        let Some(symbols) = self.archive.symbols()? else {
+            return Ok(());
+        };
         let entries = index.insert(Vec::with_capacity(symbols.size_hint().0));
         let entry = |name: &'a [u8], offset: u64| {
             IndexEntry::new(name, self.offsets.binary_search(&offset).ok().map(|at| at as u32))
@@ -81,10 +100,18 @@ impl<'a> Reader<'a> {
             entries.push(entry(self.budget.admit(symbol.name())?, symbol.offset().0));
         }
         if self.archive.kind() == ArchiveKind::Coff {
-            entries.extend(arm64ec_index(self.bytes).into_iter().flatten().map(|(name, offset)| entry(name, offset)));
+            entries.extend(
+                arm64ec_index(self.bytes)
+                    .into_iter()
+                    .flatten()
+                    .map(|(name, offset)| entry(name, offset)),
+            );
         }
         if furthest >= self.bytes.len() as u64 {
-            return Err(Fault::new("it is truncated: its index lists members beyond its end", REBUILD));
+            return Err(Fault::new(
+                "it is truncated: its index lists members beyond its end",
+                REBUILD,
+            ));
         }
         Ok(())
     }
@@ -119,7 +146,10 @@ pub(super) fn contents<'a>(archive: &'a [u8], member: &ArchiveMember<'a>) -> Res
     member.data(archive).map_err(|_| {
         let (start, size) = member.file_range();
         let left = (archive.len() as u64).saturating_sub(start);
-        Fault::new(format!("it is truncated: the archive ends after {left} of its {size} bytes"), REBUILD)
+        Fault::new(
+            format!("it is truncated: the archive ends after {left} of its {size} bytes"),
+            REBUILD,
+        )
     })
 }
 
@@ -130,5 +160,10 @@ pub(crate) fn index_names(bytes: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
     let mut symbols = archive.symbols().ok()??.map_while(Result::ok).peekable();
     let sample = archive.member(symbols.peek()?.offset()).ok()?.data(bytes).ok()?;
     let mut budget = Budget::of(bytes);
-    Some((symbols.map(|symbol| budget.admit(symbol.name()).ok()).collect::<Option<_>>()?, sample))
+    Some((
+        symbols
+            .map(|symbol| budget.admit(symbol.name()).ok())
+            .collect::<Option<_>>()?,
+        sample,
+    ))
 }

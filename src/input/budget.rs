@@ -11,7 +11,11 @@ pub(crate) struct Budget(usize);
 
 impl Budget {
     pub fn of(file: &[u8]) -> Self {
-        Self(file.len().saturating_mul(NAME_BYTES_PER_FILE_BYTE).saturating_add(LONGEST_NAME))
+        Self(
+            file.len()
+                .saturating_mul(NAME_BYTES_PER_FILE_BYTE)
+                .saturating_add(LONGEST_NAME),
+        )
     }
 
     /// Passes a name through, unless it is beyond the limits.
@@ -26,8 +30,10 @@ impl Budget {
 
     #[inline]
     pub fn spend(&mut self, bytes: usize) -> Result<(), Fault> {
-        self.0 =
-            self.0.checked_sub(bytes).ok_or_else(|| Fault::damaged("its names add up to far more than its size"))?;
+        self.0 = self
+            .0
+            .checked_sub(bytes)
+            .ok_or_else(|| Fault::damaged("its names add up to far more than its size"))?;
         Ok(())
     }
 }

@@ -20,7 +20,11 @@ pub(crate) fn files(root: &Path, wanted: impl Fn(&Path) -> bool) -> (Vec<PathBuf
     let is_history =
         |entry: &DirEntry| entry.depth() > 0 && [".git", ".hg", ".svn"].iter().any(|name| entry.file_name() == *name);
     let (mut files, mut links, mut unlisted) = (Vec::new(), Vec::new(), Vec::new());
-    for entry in WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(|entry| !is_history(entry)) {
+    for entry in WalkDir::new(root)
+        .sort_by_file_name()
+        .into_iter()
+        .filter_entry(|entry| !is_history(entry))
+    {
         match entry {
             Ok(entry) if entry.file_type().is_dir() || !wanted(entry.path()) => {}
             Ok(entry) if entry.file_type().is_file() => files.push(without_dot(entry.path())),
@@ -30,7 +34,10 @@ pub(crate) fn files(root: &Path, wanted: impl Fn(&Path) -> bool) -> (Vec<PathBuf
                 let path = error.path().unwrap_or(root).to_owned();
                 unlisted.push((
                     path,
-                    error.into_io_error().unwrap_or_else(|| std::io::Error::other("it cannot be listed")).into(),
+                    error
+                        .into_io_error()
+                        .unwrap_or_else(|| std::io::Error::other("it cannot be listed"))
+                        .into(),
                 ));
             }
         }
@@ -43,8 +50,13 @@ pub(crate) fn files(root: &Path, wanted: impl Fn(&Path) -> bool) -> (Vec<PathBuf
 pub(crate) fn may_hold_symbols(path: &Path) -> bool {
     has_extension(path, &OBJECT_EXTENSIONS)
         || has_extension(path, &IMAGE_EXTENSIONS)
-        || path.file_name().is_some_and(|name| name.to_string_lossy().contains(".so."))
-        || path.parent().and_then(framework_name).is_some_and(|name| path.file_name() == Some(name))
+        || path
+            .file_name()
+            .is_some_and(|name| name.to_string_lossy().contains(".so."))
+        || path
+            .parent()
+            .and_then(framework_name)
+            .is_some_and(|name| path.file_name() == Some(name))
         || path.metadata().is_ok_and(|metadata| is_executable(&metadata))
 }
 
@@ -61,16 +73,25 @@ pub(crate) fn framework_library(folder: &Path) -> Option<PathBuf> {
 
 /// `Foo` within `Foo.framework` or `Foo.framework/Versions/A`.
 fn framework_name(folder: &Path) -> Option<&OsStr> {
-    folder.ancestors().take(3).find(|folder| has_extension(folder, &["framework"]))?.file_stem()
+    folder
+        .ancestors()
+        .take(3)
+        .find(|folder| has_extension(folder, &["framework"]))?
+        .file_stem()
 }
 
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
+    path.extension()
+        .is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
 }
 
 /// `./a.o` reads better as `a.o`.
 pub(crate) fn without_dot(path: &Path) -> PathBuf {
-    path.strip_prefix(".").ok().filter(|rest| !rest.as_os_str().is_empty()).unwrap_or(path).to_owned()
+    path.strip_prefix(".")
+        .ok()
+        .filter(|rest| !rest.as_os_str().is_empty())
+        .unwrap_or(path)
+        .to_owned()
 }
 
 /// One spelling for all the paths that lead to a file.

@@ -32,7 +32,10 @@ pub(crate) struct Fault {
 
 impl Fault {
     pub fn new(cause: impl Into<String>, help: &'static str) -> Self {
-        Self { cause: cause.into(), help }
+        Self {
+            cause: cause.into(),
+            help,
+        }
     }
 
     pub fn damaged(detail: impl std::fmt::Display) -> Self {

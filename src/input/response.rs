@@ -72,8 +72,14 @@ pub(crate) fn expand_paths(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 /// Replaces each `@FILE` in a command. As for the tools themselves, a word that names no file stays.
 pub(crate) fn expand_command(words: &[OsString], folder: &Path, quoting: Quoting) -> Result<Vec<OsString>> {
     let parse = |text: &[u8]| split(text, quoting).iter().map(|word| word_from_bytes(word)).collect();
-    let mut expansion =
-        Expansion { folder, parse: &parse, missing_is_a_word: true, files: 0, bytes: 0, words: Vec::new() };
+    let mut expansion = Expansion {
+        folder,
+        parse: &parse,
+        missing_is_a_word: true,
+        files: 0,
+        bytes: 0,
+        words: Vec::new(),
+    };
     expansion.add(words.iter().cloned(), 0)?;
     Ok(expansion.words)
 }
@@ -104,7 +110,10 @@ impl Expansion<'_> {
             }
             let text = text::read_bytes(&file)?;
             self.bytes += text.len();
-            let words = text.split(|&byte| ends_word(byte)).filter(|word| !word.is_empty()).count();
+            let words = text
+                .split(|&byte| ends_word(byte))
+                .filter(|word| !word.is_empty())
+                .count();
             if self.bytes > MOST_BYTES || self.words.len() + words > MOST_WORDS {
                 let limits = format!("{} words or {} MiB", number(MOST_WORDS), MOST_BYTES >> 20);
                 return Err(Error::file(&file, format!("response files hold more than {limits}")));
@@ -115,7 +124,9 @@ impl Expansion<'_> {
     }
 
     fn named_file(&self, word: &OsStr) -> Option<PathBuf> {
-        let file = self.folder.join(path_from_bytes(word.as_encoded_bytes().strip_prefix(b"@")?));
+        let file = self
+            .folder
+            .join(path_from_bytes(word.as_encoded_bytes().strip_prefix(b"@")?));
         (file.is_file() || !self.missing_is_a_word && !Path::new(word).exists()).then_some(file)
     }
 }
@@ -124,12 +135,20 @@ impl Expansion<'_> {
 fn listed_paths(text: &[u8]) -> Vec<OsString> {
     let lines = text.split(|&byte| byte == b'\n' || byte == 0).map(<[u8]>::trim_ascii);
     let paths_of = |line: &[u8]| -> Vec<PathBuf> {
-        let readings = [vec![line.to_vec()], split(line, Quoting::Gnu), split(line, Quoting::Windows)];
+        let readings = [
+            vec![line.to_vec()],
+            split(line, Quoting::Gnu),
+            split(line, Quoting::Windows),
+        ];
         let mut readings = readings.map(|words| words.iter().map(|word| local_spelling(word)).collect::<Vec<_>>());
         let sound = readings.iter().position(|paths| paths.iter().all(|path| path.exists()));
         std::mem::take(&mut readings[sound.unwrap_or(2)])
     };
-    lines.filter(|line| !line.is_empty() && !line.starts_with(b"#")).flat_map(paths_of).map(OsString::from).collect()
+    lines
+        .filter(|line| !line.is_empty() && !line.starts_with(b"#"))
+        .flat_map(paths_of)
+        .map(OsString::from)
+        .collect()
 }
 
 /// A path written on Windows may have backslashes, and letters of its code page.
@@ -147,16 +166,25 @@ mod tests {
     use super::*;
 
     fn words(text: &str, quoting: Quoting) -> Vec<String> {
-        split(text.as_bytes(), quoting).into_iter().map(|word| String::from_utf8(word).unwrap()).collect()
+        split(text.as_bytes(), quoting)
+            .into_iter()
+            .map(|word| String::from_utf8(word).unwrap())
+            .collect()
     }
 
     #[test]
     fn gnu_words_have_escapes_and_both_quotes() {
-        assert_eq!(words("a\\ b 'c \"d' \"\"\n-l\"x y\"", Quoting::Gnu), ["a b", "c \"d", "", "-lx y"]);
+        assert_eq!(
+            words("a\\ b 'c \"d' \"\"\n-l\"x y\"", Quoting::Gnu),
+            ["a b", "c \"d", "", "-lx y"]
+        );
     }
 
     #[test]
     fn windows_words_keep_their_backslashes() {
-        assert_eq!(words(r#"a\b.obj "c d\\" it's \"x"#, Quoting::Windows), [r"a\b.obj", r"c d\", "it's", "\"x"]);
+        assert_eq!(
+            words(r#"a\b.obj "c d\\" it's \"x"#, Quoting::Windows),
+            [r"a\b.obj", r"c d\", "it's", "\"x"]
+        );
     }
 }

@@ -10,25 +10,37 @@ pub(crate) fn file_names(name: &str, format: Format, shared: bool) -> Vec<String
         return vec![exact.to_owned()];
     }
     let patterns = patterns(format).iter().filter(|(_, _, is_shared)| shared || !is_shared);
-    patterns.map(|(prefix, suffix, _)| format!("{prefix}{name}{suffix}")).collect()
+    patterns
+        .map(|(prefix, suffix, _)| format!("{prefix}{name}{suffix}"))
+        .collect()
 }
 
 /// The `NAME` by which `-lNAME` would find this file.
 pub(crate) fn library_name(path: &Path, format: Format) -> Option<&str> {
     let file = path.file_name()?.to_str()?;
-    patterns(format).iter().find_map(|(prefix, suffix, _)| file.strip_prefix(prefix)?.strip_suffix(suffix))
+    patterns(format)
+        .iter()
+        .find_map(|(prefix, suffix, _)| file.strip_prefix(prefix)?.strip_suffix(suffix))
 }
 
 /// Every file that a search for one of `names` meets, folder by folder.
 pub(crate) fn matches<'a>(folders: &'a [PathBuf], names: &'a [String]) -> impl Iterator<Item = PathBuf> + 'a {
-    folders.iter().flat_map(|folder| names.iter().map(|name| folder.join(name))).filter(|path| path.is_file())
+    folders
+        .iter()
+        .flat_map(|folder| names.iter().map(|name| folder.join(name)))
+        .filter(|path| path.is_file())
 }
 
 /// Prefix, suffix, and whether a static link passes it over.
 fn patterns(format: Format) -> &'static [(&'static str, &'static str, bool)] {
     match format {
         Format::Elf => &[("lib", ".so", true), ("lib", ".a", false)],
-        Format::MachO => &[("lib", ".tbd", true), ("lib", ".dylib", true), ("lib", ".so", true), ("lib", ".a", false)],
+        Format::MachO => &[
+            ("lib", ".tbd", true),
+            ("lib", ".dylib", true),
+            ("lib", ".so", true),
+            ("lib", ".a", false),
+        ],
         Format::Coff => &[
             ("lib", ".dll.a", true),
             ("", ".dll.a", true),
@@ -43,17 +55,29 @@ fn patterns(format: Format) -> &'static [(&'static str, &'static str, bool)] {
 
 /// The folders that Microsoft's tools take from the environment.
 pub(crate) fn microsoft_dirs() -> Vec<PathBuf> {
-    std::env::var("LIB").unwrap_or_default().split(';').filter(|folder| !folder.is_empty()).map(PathBuf::from).collect()
+    std::env::var("LIB")
+        .unwrap_or_default()
+        .split(';')
+        .filter(|folder| !folder.is_empty())
+        .map(PathBuf::from)
+        .collect()
 }
 
 /// The files that match a path with `*` in its last part, in order.
 pub(crate) fn glob(path: &Path) -> Vec<PathBuf> {
-    let (folder, pattern) =
-        (path.with_file_name(""), Pattern::new(&path.file_name().unwrap_or_default().to_string_lossy()));
-    let names =
-        std::fs::read_dir(Path::new(".").join(&folder)).into_iter().flatten().flatten().map(|entry| entry.file_name());
-    let mut paths: Vec<PathBuf> =
-        names.filter(|name| pattern.matches(&name.to_string_lossy())).map(|name| folder.join(name)).collect();
+    let (folder, pattern) = (
+        path.with_file_name(""),
+        Pattern::new(&path.file_name().unwrap_or_default().to_string_lossy()),
+    );
+    let names = std::fs::read_dir(Path::new(".").join(&folder))
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.file_name());
+    let mut paths: Vec<PathBuf> = names
+        .filter(|name| pattern.matches(&name.to_string_lossy()))
+        .map(|name| folder.join(name))
+        .collect();
     paths.sort();
     paths
 }

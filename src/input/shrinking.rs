@@ -29,7 +29,10 @@ pub(super) fn watch(path: &Path, mapping: &[u8]) {
         let path = path.display().to_string().replace(char::is_control, "?");
         let message = format!("ldlint: {path} shrank while it was being read; let the build finish, and run again\n");
         let start = mapping.as_ptr().addr();
-        MAPPINGS.lock().into_iter().for_each(|mut all| all.push((start..start + mapping.len(), message.clone())));
+        MAPPINGS
+            .lock()
+            .into_iter()
+            .for_each(|mut all| all.push((start..start + mapping.len(), message.clone())));
     }
 }
 
@@ -44,6 +47,10 @@ extern "C" fn on_signal(signal: c_int, details: *mut libc::siginfo_t, _: *mut c_
             libc::_exit(INCOMPLETE);
         }
         // Some other fault. It happens again on return, and goes where it would have gone.
-        libc::sigaction(signal, PREVIOUS.get().map_or(std::ptr::null(), std::ptr::from_ref), std::ptr::null_mut());
+        libc::sigaction(
+            signal,
+            PREVIOUS.get().map_or(std::ptr::null(), std::ptr::from_ref),
+            std::ptr::null_mut(),
+        );
     }
 }

@@ -36,7 +36,30 @@ impl Signature {
             [0, 0, 0xff, 0xff, 1, 0, ..] => Self::MsvcIr,
             [b'B', b'C', 0xc0, 0xde, ..] | [0xde, 0xc0, 0x17, 0x0b, ..] => Self::Bitcode,
             // A COFF object has no magic: it starts with its machine, and has no optional header.
-            [0, 0, 1..=255, 0, _, _, _, _, _, _, _, _, _, _, _, _, 0, 0, _, _, b'.', ..] => Self::Coff,
+            [
+                0,
+                0,
+                1..=255,
+                0,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                _,
+                0,
+                0,
+                _,
+                _,
+                b'.',
+                ..,
+            ] => Self::Coff,
             _ => match FileKind::parse(bytes) {
                 Ok(FileKind::Coff | FileKind::CoffBig) => Self::Coff,
                 Ok(FileKind::Pe32 | FileKind::Pe64) => Self::Pe,
@@ -81,14 +104,21 @@ const PACKAGES: [(&[u8], &str); 9] = [
     (b"\xed\xab\xee\xdb", "RPM"),
 ];
 
-const OTHER_FORMATS: [(&[u8], &str); 4] =
-    [(b"\0asm", "WebAssembly"), (b"\x01\xdf", "XCOFF"), (b"\x01\xf7", "XCOFF"), (b"<bigaf>\n", "AIX's archive")];
+const OTHER_FORMATS: [(&[u8], &str); 4] = [
+    (b"\0asm", "WebAssembly"),
+    (b"\x01\xdf", "XCOFF"),
+    (b"\x01\xf7", "XCOFF"),
+    (b"<bigaf>\n", "AIX's archive"),
+];
 
 const NAME_ANOTHER: &str = "name an ELF, COFF or Mach-O object, archive or shared library";
 
 impl Fault {
     pub fn unsupported(format: &str) -> Self {
-        Self::new(format!("its format, {format}, is not one that ldlint reads"), NAME_ANOTHER)
+        Self::new(
+            format!("its format, {format}, is not one that ldlint reads"),
+            NAME_ANOTHER,
+        )
     }
 
     /// What was meant as an object, as opposed to a file that only shares an object's extension.
@@ -97,14 +127,23 @@ impl Fault {
             return Some(Self::new("it is empty", REBUILD));
         }
         if bytes.iter().take(1 << 20).all(|&byte| byte == 0) {
-            return Some(Self::new("it holds only zeros, as after a crash or a full disk", REBUILD));
+            return Some(Self::new(
+                "it holds only zeros, as after a crash or a full disk",
+                REBUILD,
+            ));
         }
-        if [&b"!<arch>\n"[..], b"\x7fELF"].iter().any(|magic| magic.starts_with(bytes)) {
+        if [&b"!<arch>\n"[..], b"\x7fELF"]
+            .iter()
+            .any(|magic| magic.starts_with(bytes))
+        {
             return Some(Self::damaged("it ends inside its first header"));
         }
         if bytes.starts_with(b"!<arch>\r\n") {
             let help = "fetch it again as a binary file; in Git, mark it `binary` in .gitattributes";
-            return Some(Self::new("it is an archive whose line ends were converted, as if it were text", help));
+            return Some(Self::new(
+                "it is an archive whose line ends were converted, as if it were text",
+                help,
+            ));
         }
         if let Some((_, kind)) = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
             return Some(Self::unsupported(kind));
@@ -127,15 +166,17 @@ impl Fault {
         }
         let extension = name.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         match (Signature::of(bytes), extension.as_str()) {
-            (_, "c" | "cc" | "cpp" | "cxx" | "c++" | "m" | "mm" | "s" | "asm" | "rs") => {
-                Self::new("it is a source file", "compile it first, as with `cc -c`, and name the object")
-            }
+            (_, "c" | "cc" | "cpp" | "cxx" | "c++" | "m" | "mm" | "s" | "asm" | "rs") => Self::new(
+                "it is a source file",
+                "compile it first, as with `cc -c`, and name the object",
+            ),
             (_, "h" | "hh" | "hpp" | "hxx") => {
                 Self::new("it is a header", "pass it with `--header`, beside its library")
             }
-            (_, "la" | "lo") => {
-                Self::new("it is libtool's description of a file", "name the file itself, which is usually in `.libs`")
-            }
+            (_, "la" | "lo") => Self::new(
+                "it is libtool's description of a file",
+                "name the file itself, which is usually in `.libs`",
+            ),
             (Signature::Universal, _) => Self::new(
                 "it is a universal file inside another file",
                 "archive each processor apart, then join the archives with `lipo`",

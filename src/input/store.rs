@@ -24,7 +24,11 @@ impl Store {
     /// For made-up inputs, which could name any file of the machine.
     #[cfg(feature = "fuzzing")]
     pub fn sealed() -> Self {
-        Self { mapped: FrozenVec::default(), owned: FrozenVec::default(), sealed: true }
+        Self {
+            mapped: FrozenVec::default(),
+            owned: FrozenVec::default(),
+            sealed: true,
+        }
     }
 
     pub fn keep(&self, bytes: Vec<u8>) -> &[u8] {
@@ -73,14 +77,19 @@ impl Drop for Store {
         let mapped = self.mapped.as_mut();
         if mapped.len() >= FEWEST_SHARED_OUT {
             // SAFETY: nothing borrows from the store any more, and a read-only mapping has no changes to lose.
-            mapped.par_iter().for_each(|map| _ = unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) });
+            mapped
+                .par_iter()
+                .for_each(|map| _ = unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) });
         }
     }
 }
 
 fn dangling(link: &Path) -> Option<io::Error> {
     let target = fs::read_link(link).ok()?;
-    Some(io::Error::other(format!("it is a link to {}, which leads to no file", target.display())))
+    Some(io::Error::other(format!(
+        "it is a link to {}, which leads to no file",
+        target.display()
+    )))
 }
 
 /// The threads to start, of those that are asked for. Each takes much address space for its stack and its
@@ -88,20 +97,31 @@ fn dangling(link: &Path) -> Option<io::Error> {
 pub(crate) fn affordable_threads(wanted: Option<usize>) -> usize {
     const SPACE_PER_THREAD: usize = 512 << 20;
     let limits = fs::read_to_string("/proc/self/limits").unwrap_or_default();
-    let space = limits.lines().find_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next());
-    let most = space.and_then(|bytes| bytes.parse().ok()).map_or(usize::MAX, |bytes: usize| bytes / SPACE_PER_THREAD);
-    wanted.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).min(most).max(1)
+    let space = limits
+        .lines()
+        .find_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next());
+    let most = space
+        .and_then(|bytes| bytes.parse().ok())
+        .map_or(usize::MAX, |bytes: usize| bytes / SPACE_PER_THREAD);
+    wanted
+        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+        .min(most)
+        .max(1)
 }
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             ErrorKind::NotFound => Self::new("there is no such file", "check the path, or build the file first"),
-            ErrorKind::PermissionDenied => {
-                Self::new("there is no permission to read it", "make it readable, as with `chmod a+r`")
-            }
+            ErrorKind::PermissionDenied => Self::new(
+                "there is no permission to read it",
+                "make it readable, as with `chmod a+r`",
+            ),
             ErrorKind::OutOfMemory => Self::new("it is larger than the memory that is left", "raise `ulimit -v`"),
-            _ => Self::new(error.to_string(), "name an object, an archive, a shared library or a folder"),
+            _ => Self::new(
+                error.to_string(),
+                "name an object, an archive, a shared library or a folder",
+            ),
         }
     }
 }

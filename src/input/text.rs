@@ -21,7 +21,10 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 pub(crate) fn read_from(source: impl Read) -> std::io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if source.take(LARGEST_TEXT + 1).read_to_end(&mut bytes)? as u64 > LARGEST_TEXT {
-        return Err(std::io::Error::other(format!("it is text of more than {} MiB", LARGEST_TEXT >> 20)));
+        return Err(std::io::Error::other(format!(
+            "it is text of more than {} MiB",
+            LARGEST_TEXT >> 20
+        )));
     }
     Ok(normalise(&bytes))
 }

@@ -37,7 +37,14 @@ impl<'a, 'p> Thin<'a, 'p> {
             }
         }
         let headers = store.keep(headers);
-        Self { store, path, headers, inner, files: HashMap::default(), mentions: HashMap::default() }
+        Self {
+            store,
+            path,
+            headers,
+            inner,
+            files: HashMap::default(),
+            mentions: HashMap::default(),
+        }
     }
 
     /// The member whose header is at `offset`.
@@ -46,7 +53,9 @@ impl<'a, 'p> Thin<'a, 'p> {
         let mentions = self.mentions.entry((name, place)).or_default();
         *mentions += 1;
         if *mentions > MOST_MENTIONS {
-            return Err(Fault::damaged(format!("it lists one file more than {MOST_MENTIONS} times")));
+            return Err(Fault::damaged(format!(
+                "it lists one file more than {MOST_MENTIONS} times"
+            )));
         }
         let path: PathBuf = self.path.with_file_name("").join(path_from_bytes(name));
         let file = self.files.entry(name).or_insert_with(|| self.store.open(&path)).clone();
@@ -55,22 +64,35 @@ impl<'a, 'p> Thin<'a, 'p> {
             None => Ok(Member { name, bytes: Ok(bytes) }),
         });
         Ok(member.unwrap_or_else(|fault| {
-            let cause = format!("the thin archive only points to {}, and {}", path.display(), fault.cause);
+            let cause = format!(
+                "the thin archive only points to {}, and {}",
+                path.display(),
+                fault.cause
+            );
             Member {
                 name,
-                bytes: Err(Fault::new(cause, "keep a thin archive's objects in place, or make it without `T`")),
+                bytes: Err(Fault::new(
+                    cause,
+                    "keep a thin archive's objects in place, or make it without `T`",
+                )),
             }
         }))
     }
 }
 
 fn inner_place(name: &[u8]) -> Option<(usize, u64)> {
-    let (before, after) = str::from_utf8(name).ok().filter(|name| name.starts_with('/'))?.split_once(':')?;
+    let (before, after) = str::from_utf8(name)
+        .ok()
+        .filter(|name| name.starts_with('/'))?
+        .split_once(':')?;
     Some((before.len(), after.trim_end_matches([' ', '/']).parse().ok()?))
 }
 
 fn member_at(archive: &[u8], place: u64) -> Result<Member<'_>, Fault> {
     let member = ArchiveFile::parse(archive)?.member(ArchiveOffset(place));
     let member = member.map_err(|_| Fault::new("that has changed since", super::REBUILD))?;
-    Ok(Member { name: member.name(), bytes: contents(archive, &member) })
+    Ok(Member {
+        name: member.name(),
+        bytes: contents(archive, &member),
+    })
 }

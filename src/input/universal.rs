@@ -17,7 +17,15 @@ fn slices_of<Arch: FatArch>(bytes: &[u8]) -> Result<Vec<&[u8]>, Fault> {
     if file.arches().is_empty() {
         return Err(Fault::damaged("a universal file with no slice"));
     }
-    let slices: Vec<&[u8]> = file.arches().iter().map(|arch| arch.data(bytes)).collect::<Result<_, _>>()?;
+    let slices: Vec<&[u8]> = file
+        .arches()
+        .iter()
+        .map(|arch| arch.data(bytes))
+        .collect::<Result<_, _>>()?;
     let overlap = slices.iter().map(|slice| slice.len() as u64).sum::<u64>() > bytes.len() as u64;
-    if overlap { Err(Fault::damaged("its slices overlap")) } else { Ok(slices) }
+    if overlap {
+        Err(Fault::damaged("its slices overlap"))
+    } else {
+        Ok(slices)
+    }
 }

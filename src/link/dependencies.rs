@@ -35,8 +35,13 @@ impl Dependencies {
     /// A name that several nodes define is taken from the first with a strong definition.
     pub fn between(index: &Index, resolution: &Resolution, grain: Grain) -> Self {
         let inputs = index.inputs;
-        let node_of =
-            |unit: UnitId| if grain == Grain::Files { UnitId(inputs.file_of(unit).units.start) } else { unit };
+        let node_of = |unit: UnitId| {
+            if grain == Grain::Files {
+                UnitId(inputs.file_of(unit).units.start)
+            } else {
+                unit
+            }
+        };
         // Of a unit's copies, the one in a library is the one that gets linked.
         let archived: HashSet<UnitId> = index
             .subjects()
@@ -54,23 +59,35 @@ impl Dependencies {
 
         let mut edges: BTreeMap<(usize, usize), Vec<Need>> = BTreeMap::new();
         for name in index.ids().filter(|&name| !index.references(name).is_empty()) {
-            let definitions: Vec<Entry> =
-                index.definitions(name).iter().copied().filter(|entry| counts(entry.unit)).collect();
-            let Some(&definition) = definitions.iter().min_by_key(|&&entry| !index.symbol(entry).is_strong()) else {
+            let definitions: Vec<Entry> = index
+                .definitions(name)
+                .iter()
+                .copied()
+                .filter(|entry| counts(entry.unit))
+                .collect();
+            let Some(&definition) = definitions
+                .iter()
+                .min_by_key(|&&entry| !index.symbol(entry).is_strong())
+            else {
                 continue;
             };
             let definers: HashSet<UnitId> = definitions.iter().map(|entry| node_of(entry.unit)).collect();
-            let references =
-                index.references(name).iter().filter(|&&entry| counts(entry.unit) && index.symbol(entry).is_needed());
+            let references = index
+                .references(name)
+                .iter()
+                .filter(|&&entry| counts(entry.unit) && index.symbol(entry).is_needed());
             for &reference in references
                 .dedup_by(|a, b| node_of(a.unit) == node_of(b.unit))
                 .filter(|entry| !definers.contains(&node_of(entry.unit)))
             {
-                edges.entry((position(reference.unit), position(definition.unit))).or_default().push(Need {
-                    name,
-                    reference,
-                    definition,
-                });
+                edges
+                    .entry((position(reference.unit), position(definition.unit)))
+                    .or_default()
+                    .push(Need {
+                        name,
+                        reference,
+                        definition,
+                    });
             }
         }
         Self { nodes, edges }
@@ -88,7 +105,13 @@ pub(crate) fn order(count: usize, edges: impl IntoIterator<Item = (usize, usize)
     let flip = |at: usize| count - 1 - at;
     let mut graph: DiGraph<(), ()> = DiGraph::default();
     (0..count).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (NodeIndex::new(flip(from)), NodeIndex::new(flip(to)))));
+    graph.extend_with_edges(
+        edges
+            .into_iter()
+            .map(|(from, to)| (NodeIndex::new(flip(from)), NodeIndex::new(flip(to)))),
+    );
     let groups = tarjan_scc(&graph).into_iter().rev();
-    groups.map(|group| group.iter().map(|node| flip(node.index())).sorted().collect()).collect()
+    groups
+        .map(|group| group.iter().map(|node| flip(node.index())).sorted().collect())
+        .collect()
 }

@@ -61,10 +61,15 @@ impl<'a> Diagnosis<'a, '_> {
 /// A near miss gives way to a library only if that is well known, or is needed anyway.
 fn prefer_trusted_libraries(unresolved: &mut [Unresolved]) {
     let plain = unresolved.iter().filter(|missing| missing.lookalikes.is_none());
-    let needed: HashSet<String> =
-        plain.filter_map(|missing| Some(missing.supplier.as_ref()?.library.clone())).collect();
+    let needed: HashSet<String> = plain
+        .filter_map(|missing| Some(missing.supplier.as_ref()?.library.clone()))
+        .collect();
     for missing in unresolved.iter_mut().filter(|missing| missing.lookalikes.is_some()) {
-        if missing.supplier.as_ref().is_some_and(|supplier| supplier.well_known || needed.contains(&supplier.library)) {
+        if missing
+            .supplier
+            .as_ref()
+            .is_some_and(|supplier| supplier.well_known || needed.contains(&supplier.library))
+        {
             missing.lookalikes = None;
         } else {
             missing.supplier = None;
@@ -81,11 +86,20 @@ fn find_foreign<'a>(index: &Index<'a>, unresolved: &mut [Unresolved<'a>]) {
         .files
         .iter()
         .filter(|file| !unresolved.is_empty() && file.origin != Origin::Found && !ours.contains(&file.path));
-    let units = files.flat_map(File::unit_ids).filter(|&unit| !index.target.accepts(inputs[unit].target)).rev();
-    let definitions = units
-        .flat_map(|unit| inputs[unit].symbols.iter().filter(|symbol| symbol.defined).map(move |symbol| (unit, symbol)));
-    let by_name: HashMap<&[u8], (UnitId, &Symbol)> =
-        definitions.map(|(unit, symbol)| (Name::new(symbol.key(), inputs[unit].target).bare, (unit, symbol))).collect();
+    let units = files
+        .flat_map(File::unit_ids)
+        .filter(|&unit| !index.target.accepts(inputs[unit].target))
+        .rev();
+    let definitions = units.flat_map(|unit| {
+        inputs[unit]
+            .symbols
+            .iter()
+            .filter(|symbol| symbol.defined)
+            .map(move |symbol| (unit, symbol))
+    });
+    let by_name: HashMap<&[u8], (UnitId, &Symbol)> = definitions
+        .map(|(unit, symbol)| (Name::new(symbol.key(), inputs[unit].target).bare, (unit, symbol)))
+        .collect();
     for missing in unresolved.iter_mut().filter(|missing| missing.supplier.is_none()) {
         missing.foreign = by_name.get(Name::new(missing.name, index.target).bare).copied();
     }

@@ -33,7 +33,14 @@ impl<'a> Resolution<'a> {
         for unit in &units {
             (audited[unit.at()], programs[unit.at()]) = (true, vec![0]);
         }
-        Self { units, unresolved, clashes, originals: inputs.unit_ids().collect(), programs, audited }
+        Self {
+            units,
+            unresolved,
+            clashes,
+            originals: inputs.unit_ids().collect(),
+            programs,
+            audited,
+        }
     }
 
     pub fn is_audited(&self, unit: UnitId) -> bool {
@@ -47,7 +54,9 @@ impl<'a> Resolution<'a> {
     /// Whether one program takes in both.
     pub fn share_a_program(&self, a: UnitId, b: UnitId) -> bool {
         let theirs = &self.programs[b.at()];
-        self.programs[a.at()].iter().any(|program| theirs.binary_search(program).is_ok())
+        self.programs[a.at()]
+            .iter()
+            .any(|program| theirs.binary_search(program).is_ok())
     }
 }
 
@@ -94,7 +103,12 @@ pub(crate) enum Conflict {
 
 /// Why a name that no unit shows may be there all the same.
 pub(super) fn assembly_doubt(index: &Index) -> impl Fn(&[u8]) -> Option<&'static str> {
-    let is_hidden = LazyCell::new(|| index.units.iter().any(|&unit| format::hides_assembly(&index.inputs[unit])));
+    let is_hidden = LazyCell::new(|| {
+        index
+            .units
+            .iter()
+            .any(|&unit| format::hides_assembly(&index.inputs[unit]))
+    });
     move |name| {
         (!Name::new(name, index.target).is_mangled() && *is_hidden)
             .then_some("an object built with GCC's -flto has top-level `asm`, which may define it")

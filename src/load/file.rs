@@ -47,9 +47,18 @@ impl<'a> Contents<'a> {
         for Slice { units, archive } in self.slices {
             let (file, start) = (FileId(inputs.files.len() as u32), inputs.units.len() as u32);
             inputs.units.extend(units.into_iter().map(|unit| Unit { file, ..unit }));
-            inputs.files.push(File { path: path.to_owned(), origin, archive, units: start..inputs.units.len() as u32 });
+            inputs.files.push(File {
+                path: path.to_owned(),
+                origin,
+                archive,
+                units: start..inputs.units.len() as u32,
+            });
         }
-        inputs.problems.extend(self.faults.into_iter().map(|(member, fault)| problem(path.to_owned(), member, fault)));
+        inputs.problems.extend(
+            self.faults
+                .into_iter()
+                .map(|(member, fault)| problem(path.to_owned(), member, fault)),
+        );
         first..inputs.files.len() as u32
     }
 
@@ -63,7 +72,10 @@ impl<'a> Contents<'a> {
                 Part::Archive(listing) => self.add_archive(store, listing),
                 Part::Single(bytes) => {
                     let units = read_object(store, path, bytes)?;
-                    self.slices.extend(units.into_iter().map(|unit| Slice { units: vec![unit], archive: None }));
+                    self.slices.extend(units.into_iter().map(|unit| Slice {
+                        units: vec![unit],
+                        archive: None,
+                    }));
                 }
             }
         }
@@ -91,9 +103,16 @@ impl<'a> Contents<'a> {
 
     fn add_archive(&mut self, store: &'a Store, listing: Listing<'a>) {
         let mut indexed = vec![false; listing.members.len()];
-        listing.index.iter().flatten().filter_map(|entry| entry.member).for_each(|at| indexed[at as usize] = true);
+        listing
+            .index
+            .iter()
+            .flatten()
+            .filter_map(|entry| entry.member)
+            .for_each(|at| indexed[at as usize] = true);
         let members = listing.members.par_iter().zip(indexed);
-        let members: Vec<_> = members.map(|(member, is_indexed)| read_member(store, member, is_indexed)).collect();
+        let members: Vec<_> = members
+            .map(|(member, is_indexed)| read_member(store, member, is_indexed))
+            .collect();
         let mut units = Vec::with_capacity(members.len());
         let mut positions: Vec<Option<u32>> = Vec::with_capacity(members.len());
         for (member, read) in listing.members.iter().zip(members) {
@@ -105,18 +124,31 @@ impl<'a> Contents<'a> {
         }
         self.faults.extend(listing.cut_short.map(|fault| (None, fault)));
         let mut index = listing.index;
-        index.iter_mut().flatten().for_each(|entry| entry.member = entry.member.and_then(|at| positions[at as usize]));
+        index
+            .iter_mut()
+            .flatten()
+            .for_each(|entry| entry.member = entry.member.and_then(|at| positions[at as usize]));
         if units.iter().any(|unit| unit.form == Form::Opaque) {
             define_from_index(&mut units, index.as_deref().unwrap_or_default());
         }
-        self.slices.push(Slice { units, archive: Some(Archive { index, thin: listing.thin }) });
+        self.slices.push(Slice {
+            units,
+            archive: Some(Archive {
+                index,
+                thin: listing.thin,
+            }),
+        });
     }
 }
 
 /// An index does not tell an inline function from another, so none of these counts as a duplicate.
 fn define_from_index<'a>(units: &mut [Unit<'a>], index: &[IndexEntry<'a>]) {
     for entry in index {
-        if let Some(unit) = entry.member.map(|at| &mut units[at as usize]).filter(|unit| unit.form == Form::Opaque) {
+        if let Some(unit) = entry
+            .member
+            .map(|at| &mut units[at as usize])
+            .filter(|unit| unit.form == Form::Opaque)
+        {
             let mut symbol = Symbol::definition(entry.name, Binding::Global, Kind::Unknown);
             symbol.merged = true;
             unit.symbols.push(symbol);
@@ -125,12 +157,21 @@ fn define_from_index<'a>(units: &mut [Unit<'a>], index: &[IndexEntry<'a>]) {
 }
 
 pub(super) fn problem(path: PathBuf, member: Option<String>, fault: Fault) -> Problem {
-    Problem { path, member, cause: fault.cause, help: fault.help }
+    Problem {
+        path,
+        member,
+        cause: fault.cause,
+        help: fault.help,
+    }
 }
 
 fn read_object<'a>(store: &'a Store, name: &Path, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>, Fault> {
     let units = format::read(store, bytes)?;
-    if units.is_empty() { Err(Fault::of_foreign(name, bytes)) } else { Ok(units) }
+    if units.is_empty() {
+        Err(Fault::of_foreign(name, bytes))
+    } else {
+        Ok(units)
+    }
 }
 
 /// None for a member that is no object and does not claim to be one, as linkers pass those over.
@@ -143,6 +184,9 @@ fn read_member<'a>(store: &'a Store, member: &Member<'a>, is_indexed: bool) -> R
         )),
         Signature::Tbd => Ok(None),
         signature if signature.is_foreign() && !is_indexed && !has_extension(&name, &["o", "obj"]) => Ok(None),
-        _ => Ok(read_object(store, &name, bytes)?.pop().map(|unit| Unit { member: Some(member.name), ..unit })),
+        _ => Ok(read_object(store, &name, bytes)?.pop().map(|unit| Unit {
+            member: Some(member.name),
+            ..unit
+        })),
     }
 }

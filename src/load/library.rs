@@ -66,26 +66,35 @@ impl<'a> Shelf<'a> {
             .flat_map(|slice| slice.units)
             .filter(|unit| self.target.accepts(unit.target) && unit.form != Form::Program)
             .collect();
-        let definitions = units.iter().flat_map(|unit| &unit.symbols).filter(|symbol| symbol.defined);
+        let definitions = units
+            .iter()
+            .flat_map(|unit| &unit.symbols)
+            .filter(|symbol| symbol.defined);
         (is_empty_archive || !units.is_empty()).then(|| definitions.map(|symbol| symbol.key()).collect())
     }
 }
 
 /// The files that a script's `INPUT` and `GROUP` commands name. One that is not found keeps its name.
 pub(crate) fn script_files(script_path: &Path, script: &[Statement], folders: &[PathBuf]) -> Vec<PathBuf> {
-    let folders: Vec<PathBuf> =
-        [script_path.with_file_name(""), PathBuf::new()].into_iter().chain(folders.iter().cloned()).collect();
+    let folders: Vec<PathBuf> = [script_path.with_file_name(""), PathBuf::new()]
+        .into_iter()
+        .chain(folders.iter().cloned())
+        .collect();
     let inputs = script.iter().flat_map(|statement| match statement {
         Statement::Inputs { files, .. } => files.as_slice(),
         _ => &[],
     });
     let locate = |name: &str| {
-        let mut names = name
-            .strip_prefix("-l")
-            .map_or_else(|| vec![name.to_owned()], |library| search::file_names(library, Format::Elf, true));
+        let mut names = name.strip_prefix("-l").map_or_else(
+            || vec![name.to_owned()],
+            |library| search::file_names(library, Format::Elf, true),
+        );
         // In a sysroot, an absolute path starts at one of the folders above the script.
         if let Some(rooted) = name.strip_prefix('/') {
-            let roots = script_path.ancestors().skip(1).map(|root| root.join(rooted).to_string_lossy().into_owned());
+            let roots = script_path
+                .ancestors()
+                .skip(1)
+                .map(|root| root.join(rooted).to_string_lossy().into_owned());
             names.splice(
                 ..0,
                 roots

@@ -48,15 +48,18 @@ impl<'a> Loader<'a> {
             }
             let (files, unlisted) = folder::files(&path, folder::may_hold_symbols);
             requests.extend(files.into_iter().map(|file| (file, Origin::Found)));
-            self.inputs.problems.extend(unlisted.into_iter().map(|(path, fault)| problem(path, None, fault)));
+            self.inputs
+                .problems
+                .extend(unlisted.into_iter().map(|(path, fault)| problem(path, None, fault)));
         }
         self.add(requests, 0);
         let places = || crate::model::words::list(paths.iter().map(|path| path.display().to_string()));
         match self.inputs.problems.as_slice() {
             _ if !self.inputs.files.is_empty() => Ok(()),
-            [] if self.arches.is_empty() => {
-                Err(Error::Usage(format!("nothing to audit: no object or library in {}", places())))
-            }
+            [] if self.arches.is_empty() => Err(Error::Usage(format!(
+                "nothing to audit: no object or library in {}",
+                places()
+            ))),
             [] => Err(Error::Usage(format!(
                 "nothing to audit: nothing in {} is built for the processor that --arch names",
                 places()
@@ -70,12 +73,20 @@ impl<'a> Loader<'a> {
     }
 
     fn add(&mut self, mut requests: Vec<(PathBuf, Origin)>, depth: usize) {
-        let mut identities =
-            requests.par_iter().map(|(path, _)| folder::identity(path)).collect::<Vec<_>>().into_iter();
+        let mut identities = requests
+            .par_iter()
+            .map(|(path, _)| folder::identity(path))
+            .collect::<Vec<_>>()
+            .into_iter();
         requests.retain(|_| identities.next().is_some_and(|identity| self.seen.insert(identity)));
         let progress = Progress::start("reading", requests.len());
         let read = |(path, origin): &(PathBuf, Origin)| file::read(self.store, path, *origin);
-        let contents: Vec<_> = requests.par_iter().with_max_len(1).map(read).inspect(|_| progress.step()).collect();
+        let contents: Vec<_> = requests
+            .par_iter()
+            .with_max_len(1)
+            .map(read)
+            .inspect(|_| progress.step())
+            .collect();
         drop(progress);
         for ((path, origin), mut contents) in requests.into_iter().zip(contents) {
             contents.slices.retain(|slice| {

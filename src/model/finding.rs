@@ -85,7 +85,11 @@ impl Finding {
     }
 
     pub(crate) fn about(self, name: Name) -> Self {
-        Self { symbol: Some(text(name.link)), name: Some(name.source()), ..self }
+        Self {
+            symbol: Some(text(name.link)),
+            name: Some(name.source()),
+            ..self
+        }
     }
 
     pub(crate) fn at(mut self, locations: impl IntoIterator<Item = Location>) -> Self {
@@ -100,12 +104,21 @@ impl Finding {
 
     /// Lowers it below its rule's level, where this instance is less sure or less bad.
     pub(crate) fn at_most(self, severity: Severity) -> Self {
-        Self { severity: self.severity.max(severity), ..self }
+        Self {
+            severity: self.severity.max(severity),
+            ..self
+        }
     }
 
     /// Lets text fold it with the findings that have the same headline and help.
     pub(crate) fn folded(self, before: impl Into<String>, after: impl Into<String>) -> Self {
-        Self { cause: Some(SharedCause { before: before.into(), after: after.into() }), ..self }
+        Self {
+            cause: Some(SharedCause {
+                before: before.into(),
+                after: after.into(),
+            }),
+            ..self
+        }
     }
 }
 
@@ -150,19 +163,41 @@ pub struct Location {
 impl Location {
     pub(crate) fn of_path(path: &std::path::Path) -> Self {
         let path = path.display().to_string();
-        Self { role: Role::Input, path, member: None, symbol: None, file: None, line: None, label: "in", unit: None }
+        Self {
+            role: Role::Input,
+            path,
+            member: None,
+            symbol: None,
+            file: None,
+            line: None,
+            label: "in",
+            unit: None,
+        }
     }
 
     pub(crate) fn of_unit(inputs: &Inputs, unit: UnitId) -> Self {
-        Self { member: inputs[unit].member.map(text), unit: Some(unit), ..Self::of_path(&inputs.file_of(unit).path) }
+        Self {
+            member: inputs[unit].member.map(text),
+            unit: Some(unit),
+            ..Self::of_path(&inputs.file_of(unit).path)
+        }
     }
 
     pub(crate) fn reference(inputs: &Inputs, unit: UnitId, symbol: &[u8]) -> Self {
-        Self { role: Role::Reference, symbol: Some(text(symbol)), label: "used by", ..Self::of_unit(inputs, unit) }
+        Self {
+            role: Role::Reference,
+            symbol: Some(text(symbol)),
+            label: "used by",
+            ..Self::of_unit(inputs, unit)
+        }
     }
 
     pub(crate) fn definition(inputs: &Inputs, unit: UnitId, symbol: &[u8]) -> Self {
-        Self { role: Role::Definition, label: "defined in", ..Self::reference(inputs, unit, symbol) }
+        Self {
+            role: Role::Definition,
+            label: "defined in",
+            ..Self::reference(inputs, unit, symbol)
+        }
     }
 
     pub(crate) fn labelled(self, label: &'static str) -> Self {

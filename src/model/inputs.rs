@@ -63,7 +63,11 @@ pub(crate) struct IndexEntry<'a> {
 
 impl<'a> IndexEntry<'a> {
     pub fn new(name: &'a [u8], member: Option<u32>) -> Self {
-        Self { name, member, fingerprint: Fingerprint::of(name) }
+        Self {
+            name,
+            member,
+            fingerprint: Fingerprint::of(name),
+        }
     }
 }
 
@@ -78,7 +82,11 @@ pub(crate) struct Problem {
 
 impl std::fmt::Display for Problem {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let member = self.member.as_ref().map(|member| format!("({member})")).unwrap_or_default();
+        let member = self
+            .member
+            .as_ref()
+            .map(|member| format!("({member})"))
+            .unwrap_or_default();
         write!(f, "cannot read {}{member}: {}", self.path.display(), self.cause)
     }
 }

@@ -21,11 +21,17 @@ impl Pattern {
         let glob = (text.contains(['*', '?', '[']) && text.len() <= LONGEST_GLOB)
             .then(|| GlobBuilder::new(text).backslash_escape(true).build().ok())
             .flatten();
-        Self { text: text.to_owned(), glob: glob.map(|glob| glob.compile_matcher()) }
+        Self {
+            text: text.to_owned(),
+            glob: glob.map(|glob| glob.compile_matcher()),
+        }
     }
 
     pub fn literal(text: &str) -> Self {
-        Self { text: text.to_owned(), glob: None }
+        Self {
+            text: text.to_owned(),
+            glob: None,
+        }
     }
 
     pub fn is_literal(&self) -> bool {

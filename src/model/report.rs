@@ -85,11 +85,27 @@ impl Report {
     /// Puts the findings in their final order, and counts them.
     pub(crate) fn tally(&mut self) {
         fn order(finding: &Finding) -> impl Ord {
-            let place = finding.locations.first().map(|location| (&location.path, &location.member));
-            (finding.severity, finding.link, &finding.target, finding.rule, &finding.name, &finding.symbol, place)
+            let place = finding
+                .locations
+                .first()
+                .map(|location| (&location.path, &location.member));
+            (
+                finding.severity,
+                finding.link,
+                &finding.target,
+                finding.rule,
+                &finding.name,
+                &finding.symbol,
+                place,
+            )
         }
         self.findings.sort_by(|a, b| order(a).cmp(&order(b)));
-        let count = |severity: Severity| self.findings.iter().filter(|finding| finding.severity == severity).count();
+        let count = |severity: Severity| {
+            self.findings
+                .iter()
+                .filter(|finding| finding.severity == severity)
+                .count()
+        };
         self.summary.errors = count(Severity::Error);
         self.summary.warnings = count(Severity::Warning);
         self.summary.notes = count(Severity::Note);

@@ -52,7 +52,11 @@ impl<'a> Symbol<'a> {
         Self {
             name,
             size: 0,
-            fingerprint: if binding == Binding::Local { Fingerprint::default() } else { Fingerprint::of(name) },
+            fingerprint: if binding == Binding::Local {
+                Fingerprint::default()
+            } else {
+                Fingerprint::of(name)
+            },
             sketch: Sketch::default(),
             binding,
             kind: Kind::Unknown,
@@ -65,7 +69,11 @@ impl<'a> Symbol<'a> {
     }
 
     pub fn definition(name: &'a [u8], binding: Binding, kind: Kind) -> Self {
-        Self { kind, defined: true, ..Self::reference(name, binding) }
+        Self {
+            kind,
+            defined: true,
+            ..Self::reference(name, binding)
+        }
     }
 
     /// Reads a `@@VERSION` suffix as ELF does.

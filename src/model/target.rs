@@ -72,8 +72,15 @@ impl Target {
         } else {
             Format::Elf
         };
-        let processor = if triple.ends_with("x32") { "x32" } else { triple.split('-').next().unwrap_or(triple) };
-        Self { format, arch: Arch::named(processor) }
+        let processor = if triple.ends_with("x32") {
+            "x32"
+        } else {
+            triple.split('-').next().unwrap_or(triple)
+        };
+        Self {
+            format,
+            arch: Arch::named(processor),
+        }
     }
 
     /// Whether a unit built for `other` can join a link for this target.

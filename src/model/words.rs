@@ -33,7 +33,9 @@ pub(crate) fn list(items: impl IntoIterator<Item = String>) -> String {
 
 /// The last part of a path that was recorded on any host.
 pub(crate) fn base_name(path: &[u8]) -> &[u8] {
-    path.rsplit(|&byte| byte == b'/' || byte == b'\\').next().unwrap_or(path)
+    path.rsplit(|&byte| byte == b'/' || byte == b'\\')
+        .next()
+        .unwrap_or(path)
 }
 
 pub(crate) fn text(bytes: &[u8]) -> String {
@@ -42,13 +44,21 @@ pub(crate) fn text(bytes: &[u8]) -> String {
 
 /// The choice that `typed` is most likely a misspelling of.
 pub(crate) fn nearest<'a>(typed: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    choices.into_iter().min_by_key(|choice| strsim::osa_distance(typed, choice))
+    choices
+        .into_iter()
+        .min_by_key(|choice| strsim::osa_distance(typed, choice))
 }
 
 /// One word of a command that the user may paste into a shell.
 pub(crate) fn quoted(word: &str) -> String {
-    let is_plain = word.chars().all(|letter| letter.is_alphanumeric() || "+-./:=@_,".contains(letter));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+    let is_plain = word
+        .chars()
+        .all(|letter| letter.is_alphanumeric() || "+-./:=@_,".contains(letter));
+    if is_plain {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', "'\\''"))
+    }
 }
 
 /// Whether a header belongs to the compiler or the system.

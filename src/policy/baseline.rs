@@ -34,19 +34,28 @@ struct Stored {
 impl Baseline {
     /// Takes the accepted findings out of the report, and counts them.
     pub fn apply(&self, report: &mut Report, was_run: &dyn Fn(&str) -> bool) -> Result<()> {
-        let found: Vec<Option<Identity>> =
-            report.findings.iter().map(|finding| is_acceptable(finding).then(|| Identity::of(finding))).collect();
+        let found: Vec<Option<Identity>> = report
+            .findings
+            .iter()
+            .map(|finding| is_acceptable(finding).then(|| Identity::of(finding)))
+            .collect();
         let entries = match self {
             Self::Read(path) => read(path)?,
             Self::Write(path) if !report.summary.complete => {
-                report.summary.remarks.push(format!("{} was not written: the audit is incomplete", path.display()));
+                report
+                    .summary
+                    .remarks
+                    .push(format!("{} was not written: the audit is incomplete", path.display()));
                 return Ok(());
             }
             Self::Write(path) => {
                 let entries = found.iter().flatten().cloned().sorted().dedup().collect_vec();
                 write(path, &entries)
                     .map_err(|error| Error::file(path, format!("cannot write the baseline: {error}")))?;
-                report.summary.remarks.push(format!("wrote the baseline {}", path.display()));
+                report
+                    .summary
+                    .remarks
+                    .push(format!("wrote the baseline {}", path.display()));
                 entries
             }
         };
@@ -55,10 +64,17 @@ impl Baseline {
         let stale = entries
             .iter()
             .filter(|entry| was_run(&entry.rule) && !entry.keys().iter().any(|key| present.contains(key)));
-        report.summary.unmatched.extend(stale.map(|entry| format!("the baseline's entry {entry}")));
+        report
+            .summary
+            .unmatched
+            .extend(stale.map(|entry| format!("the baseline's entry {entry}")));
 
-        let mut is_new =
-            found.iter().map(|identity| !identity.iter().flat_map(Identity::keys).any(|key| accepted.contains(&key)));
+        let mut is_new = found.iter().map(|identity| {
+            !identity
+                .iter()
+                .flat_map(Identity::keys)
+                .any(|key| accepted.contains(&key))
+        });
         report.findings.retain(|_| is_new.next().unwrap_or(true));
         report.summary.accepted = found.len() - report.findings.len();
         Ok(())
@@ -73,19 +89,32 @@ fn is_acceptable(finding: &Finding) -> bool {
 fn read(path: &Path) -> Result<Vec<Identity>> {
     // JSON is Unicode, so other bytes are refused, where guessing a code page could change a name.
     let source = text::read_bytes(path)?;
-    let invalid = |error| Error::file(path, format!("it is not a baseline ({error}); --write-baseline writes one"));
+    let invalid = |error| {
+        Error::file(
+            path,
+            format!("it is not a baseline ({error}); --write-baseline writes one"),
+        )
+    };
     let Version { schema } = serde_json::from_slice(&source).map_err(invalid)?;
     if schema > SCHEMA {
-        return Err(Error::file(path, format!("this baseline has schema {schema}, which needs a newer ldlint")));
+        return Err(Error::file(
+            path,
+            format!("this baseline has schema {schema}, which needs a newer ldlint"),
+        ));
     }
-    serde_json::from_slice(&source).map(|Stored { accepted }| accepted).map_err(invalid)
+    serde_json::from_slice(&source)
+        .map(|Stored { accepted }| accepted)
+        .map_err(invalid)
 }
 
 /// One entry a line, so that a change reads well as a diff.
 fn write(path: &Path, entries: &[Identity]) -> io::Result<()> {
     let lines: Vec<String> = entries.iter().map(serde_json::to_string).try_collect()?;
     let lines = lines.iter().map(|line| format!("\n    {line}")).join(",");
-    replace(path, &format!("{{\n  \"schema\": {SCHEMA},\n  \"accepted\": [{lines}\n  ]\n}}\n"))
+    replace(
+        path,
+        &format!("{{\n  \"schema\": {SCHEMA},\n  \"accepted\": [{lines}\n  ]\n}}\n"),
+    )
 }
 
 /// Leaves either the old file or the whole new one, whatever happens.

@@ -38,7 +38,14 @@ pub(crate) fn read<T>(file: &Path, keys: &[Key<T>], into: &mut T) -> Result<()> 
     let source = &text::read(file)?;
     let table = DeTable::parse(source)
         .map_err(|error| error_at(file, source, error.span().map_or(0, |span| span.start), error.message()))?;
-    Setting { key: FILE_NAME, value: &DeValue::Table(table.into_inner()), offset: 0, file, source }.fill(keys, into)
+    Setting {
+        key: FILE_NAME,
+        value: &DeValue::Table(table.into_inner()),
+        offset: 0,
+        file,
+        source,
+    }
+    .fill(keys, into)
 }
 
 fn error_at(file: &Path, source: &str, offset: usize, cause: impl Display) -> Error {
@@ -59,11 +66,21 @@ impl<'a> Setting<'a> {
     pub fn fill<T>(&self, keys: &[Key<T>], into: &mut T) -> Result<()> {
         let unknown = |entry: &Setting| {
             let closest = nearest(entry.key, keys.iter().map(|&(name, _)| name)).unwrap_or_default();
-            let place = if self.key == FILE_NAME { String::new() } else { format!(" under `[[{}]]`", self.key) };
-            entry.error(format!("there is no key `{}`{place}; did you mean `{closest}`?", entry.key))
+            let place = if self.key == FILE_NAME {
+                String::new()
+            } else {
+                format!(" under `[[{}]]`", self.key)
+            };
+            entry.error(format!(
+                "there is no key `{}`{place}; did you mean `{closest}`?",
+                entry.key
+            ))
         };
         self.entries()?.iter().try_for_each(|entry| {
-            let (_, store) = keys.iter().find(|&&(name, _)| name == entry.key).ok_or_else(|| unknown(entry))?;
+            let (_, store) = keys
+                .iter()
+                .find(|&&(name, _)| name == entry.key)
+                .ok_or_else(|| unknown(entry))?;
             store(into, entry)
         })
     }
@@ -71,19 +88,31 @@ impl<'a> Setting<'a> {
     /// A table's entries, in the order of the file. `schema` comes first, as it decides how to read the rest.
     pub fn entries(&self) -> Result<Vec<Self>> {
         let entries = self.value.as_table().ok_or_else(|| self.expected("a table"))?.iter();
-        let entries =
-            entries.map(|(key, value)| Self { key: key.get_ref(), offset: key.span().start, ..self.child(value) });
-        Ok(entries.sorted_by_key(|entry| (entry.key != "schema", entry.offset)).collect())
+        let entries = entries.map(|(key, value)| Self {
+            key: key.get_ref(),
+            offset: key.span().start,
+            ..self.child(value)
+        });
+        Ok(entries
+            .sorted_by_key(|entry| (entry.key != "schema", entry.offset))
+            .collect())
     }
 
     /// A list's items. Any other value is a list of one.
     pub fn items(&self) -> impl Iterator<Item = Self> {
-        let items = self.value.as_array().map(|items| items.iter().map(|item| self.child(item)).collect());
+        let items = self
+            .value
+            .as_array()
+            .map(|items| items.iter().map(|item| self.child(item)).collect());
         items.unwrap_or_else(|| vec![*self]).into_iter()
     }
 
     fn child(&self, value: &'a Spanned<DeValue<'a>>) -> Self {
-        Self { value: value.get_ref(), offset: value.span().start, ..*self }
+        Self {
+            value: value.get_ref(),
+            offset: value.span().start,
+            ..*self
+        }
     }
 
     pub fn is_number(&self, digits: &str) -> bool {
@@ -119,7 +148,11 @@ impl<'a> Setting<'a> {
 
     /// No shell stands before this file, so a glob in a path's last part is expanded here.
     pub fn expanded_paths(&self) -> Result<Vec<PathBuf>> {
-        Ok(self.paths()?.into_iter().flat_map(|path| matches_of(&path).unwrap_or_else(|| vec![path])).collect())
+        Ok(self
+            .paths()?
+            .into_iter()
+            .flat_map(|path| matches_of(&path).unwrap_or_else(|| vec![path]))
+            .collect())
     }
 }
 

@@ -25,19 +25,32 @@ pub(crate) struct Identity {
 
 impl Identity {
     pub fn of(finding: &Finding) -> Self {
-        let files = finding.locations.iter().filter(|_| finding.name.is_none() && finding.symbol.is_none());
+        let files = finding
+            .locations
+            .iter()
+            .filter(|_| finding.name.is_none() && finding.symbol.is_none());
         Self {
             rule: finding.rule.to_owned(),
             name: finding.name.clone(),
-            symbol: finding.symbol.clone().filter(|symbol| finding.name.as_ref() != Some(symbol)),
-            files: files.filter_map(|location| short_names(location).pop()).sorted().dedup().collect(),
+            symbol: finding
+                .symbol
+                .clone()
+                .filter(|symbol| finding.name.as_ref() != Some(symbol)),
+            files: files
+                .filter_map(|location| short_names(location).pop())
+                .sorted()
+                .dedup()
+                .collect(),
         }
     }
 
     /// Two identities are one if they share any key. The source name serves on another platform,
     /// and the link name where a later release of ldlint words the source name differently.
     pub(super) fn keys(&self) -> Vec<(&str, &[String])> {
-        let names = [&self.name, &self.symbol].into_iter().flatten().map(std::slice::from_ref);
+        let names = [&self.name, &self.symbol]
+            .into_iter()
+            .flatten()
+            .map(std::slice::from_ref);
         let files = (self.name.is_none() && self.symbol.is_none()).then_some(self.files.as_slice());
         names.chain(files).map(|key| (self.rule.as_str(), key)).collect()
     }

@@ -30,7 +30,9 @@ impl Levels {
             self.warnings = Some(level);
             return Ok(());
         }
-        let (name, glob) = selector.split_once(':').map_or((selector, None), |(name, glob)| (name, Some(glob)));
+        let (name, glob) = selector
+            .split_once(':')
+            .map_or((selector, None), |(name, glob)| (name, Some(glob)));
         self.add(Override::new(level, rule_named(name)?).limited_to(glob.map(Pattern::new), None));
         Ok(())
     }
@@ -38,7 +40,8 @@ impl Levels {
     pub fn add(&mut self, new: Override) {
         // A flag for a whole rule replaces the configuration's levels for it, but not its exceptions.
         let is_exception = |old: &Override| old.is_limited() && old.level == Level::Allow;
-        self.configured.retain(|old| new.is_limited() || old.rule.name != new.rule.name || is_exception(old));
+        self.configured
+            .retain(|old| new.is_limited() || old.rule.name != new.rule.name || is_exception(old));
         self.overrides.push(new);
     }
 
@@ -53,13 +56,19 @@ impl Levels {
 
     pub fn selection(&self) -> Selection {
         Selection {
-            opted_in: self.all().filter(|entry| entry.level != Level::Allow).map(|entry| entry.rule.name).collect(),
+            opted_in: self
+                .all()
+                .filter(|entry| entry.level != Level::Allow)
+                .map(|entry| entry.rule.name)
+                .collect(),
         }
     }
 
     /// The exceptions that excuse none of the findings.
     pub fn unmatched(&self, findings: &[Finding], was_run: &dyn Fn(&str) -> bool) -> Vec<String> {
-        let exceptions = self.all().filter(|entry| entry.is_limited() && entry.level != Level::Deny);
+        let exceptions = self
+            .all()
+            .filter(|entry| entry.is_limited() && entry.level != Level::Deny);
         let is_unused =
             |entry: &&Override| was_run(entry.rule.name) && !findings.iter().any(|found| entry.matches(found));
         exceptions.filter(is_unused).map(Override::to_string).collect()
@@ -67,9 +76,14 @@ impl Levels {
 
     pub fn apply(&self, findings: &mut Vec<Finding>) {
         findings.retain_mut(|finding| {
-            let (by_member, by_name): (Vec<&Override>, Vec<&Override>) =
-                self.all().filter(|entry| entry.matches(finding)).partition(|entry| entry.member.is_some());
-            let chosen = by_name.iter().max_by_key(|entry| entry.is_limited()).map(|entry| entry.level);
+            let (by_member, by_name): (Vec<&Override>, Vec<&Override>) = self
+                .all()
+                .filter(|entry| entry.matches(finding))
+                .partition(|entry| entry.member.is_some());
+            let chosen = by_name
+                .iter()
+                .max_by_key(|entry| entry.is_limited())
+                .map(|entry| entry.level);
             let severity = self.severity(finding, chosen);
             severity.map(|severity| finding.severity = severity).is_some() && excuse_members(finding, &by_member)
         });

@@ -35,8 +35,11 @@ impl<'a> Change<'a> {
             (Aspect::Visibility, !old.is_merged() && a.hidden != b.hidden),
             (Aspect::Weakness, old.is_chosen() && gives_way(&old) != gives_way(&new)),
         ];
-        let aspects: Vec<Aspect> =
-            aspects.into_iter().filter(|&(_, differs)| differs).map(|(aspect, _)| aspect).collect();
+        let aspects: Vec<Aspect> = aspects
+            .into_iter()
+            .filter(|&(_, differs)| differs)
+            .map(|(aspect, _)| aspect)
+            .collect();
         (!aspects.is_empty()).then_some(Self { old, new, aspects })
     }
 
@@ -50,6 +53,10 @@ impl<'a> Change<'a> {
         } else {
             Aspect::Signature
         };
-        Self { old, new, aspects: vec![aspect] }
+        Self {
+            old,
+            new,
+            aspects: vec![aspect],
+        }
     }
 }

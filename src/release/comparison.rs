@@ -37,12 +37,29 @@ impl<'a> Release<'a> {
         let surface = Surface::whole(index).libraries();
         // Of several definitions, the one that a link takes, whatever the members' order.
         let best = |same: Vec<Global<'a>>| {
-            let rank =
-                |global: &Global| (!global.symbol.is_strong(), global.symbol.hidden, u32::MAX - global.symbol.size);
-            same.into_iter().min_by_key(rank).filter(|global| !global.is_tool_made() && !global.name.is_main())
+            let rank = |global: &Global| {
+                (
+                    !global.symbol.is_strong(),
+                    global.symbol.hidden,
+                    u32::MAX - global.symbol.size,
+                )
+            };
+            same.into_iter()
+                .min_by_key(rank)
+                .filter(|global| !global.is_tool_made() && !global.name.is_main())
         };
-        let exports = surface.definitions().into_iter().filter_map(|(name, same)| Some((name, best(same)?))).collect();
-        Self { inputs: index.inputs, target: index.target, exports, needs: surface.needs(), units: surface.units }
+        let exports = surface
+            .definitions()
+            .into_iter()
+            .filter_map(|(name, same)| Some((name, best(same)?)))
+            .collect();
+        Self {
+            inputs: index.inputs,
+            target: index.target,
+            exports,
+            needs: surface.needs(),
+            units: surface.units,
+        }
     }
 
     pub fn name<'n>(&self, link_name: &'n [u8]) -> Name<'n> {
@@ -60,14 +77,28 @@ impl<'a> Release<'a> {
 
     pub fn versions(&self) -> impl Iterator<Item = Versioned<'a>> {
         self.units.iter().flat_map(move |&unit| {
-            let versions = self.inputs[unit].image.versions.iter().filter(|(name, version)| name != version);
-            versions.map(move |&(name, version)| Versioned { unit, name: self.name(name), version })
+            let versions = self.inputs[unit]
+                .image
+                .versions
+                .iter()
+                .filter(|(name, version)| name != version);
+            versions.map(move |&(name, version)| Versioned {
+                unit,
+                name: self.name(name),
+                version,
+            })
         })
     }
 
     /// The shared libraries that it loads, each with the first unit that does.
     fn loaded(&self) -> BTreeMap<&'a [u8], UnitId> {
-        let needed = |&unit: &UnitId| self.inputs[unit].image.needed.iter().map(move |&library| (library, unit));
+        let needed = |&unit: &UnitId| {
+            self.inputs[unit]
+                .image
+                .needed
+                .iter()
+                .map(move |&library| (library, unit))
+        };
         self.units.iter().rev().flat_map(needed).collect()
     }
 }
@@ -88,17 +119,26 @@ pub(crate) struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     pub fn between(old: &'a Release<'a>, new: &'a Release<'a>) -> Self {
-        let both = old.exports.iter().filter_map(|(name, &before)| Some((before, *new.exports.get(name)?)));
+        let both = old
+            .exports
+            .iter()
+            .filter_map(|(name, &before)| Some((before, *new.exports.get(name)?)));
         let loaded_before = old.loaded();
         let mut comparison = Self {
             old,
             new,
             removed: old.beyond(new),
-            changed: both.filter_map(|(before, after)| Change::of_definition(before, after)).collect(),
+            changed: both
+                .filter_map(|(before, after)| Change::of_definition(before, after))
+                .collect(),
             added: new.beyond(old),
             lost_versions: lost_versions(old, new),
             needs: new_needs(old, new),
-            loads: new.loaded().into_iter().filter(|(library, _)| !loaded_before.contains_key(library)).collect(),
+            loads: new
+                .loaded()
+                .into_iter()
+                .filter(|(library, _)| !loaded_before.contains_key(library))
+                .collect(),
         };
         comparison.pair_respellings();
         comparison
@@ -107,7 +147,9 @@ impl<'a> Comparison<'a> {
     /// A removed name and an added one that the source calls the same are one change.
     fn pair_respellings(&mut self) {
         let mut added: HashMap<String, Vec<Global>> = HashMap::default();
-        self.added.drain(..).for_each(|global| added.entry(plain_name(global.name)).or_default().push(global));
+        self.added
+            .drain(..)
+            .for_each(|global| added.entry(plain_name(global.name)).or_default().push(global));
         for old in std::mem::take(&mut self.removed) {
             let overloads = added.entry(plain_name(old.name)).or_default();
             let source = old.name.source();
@@ -117,7 +159,11 @@ impl<'a> Comparison<'a> {
                 None => self.removed.push(old),
             }
         }
-        self.added = added.into_values().flatten().sorted_by_key(|global| global.name.link).collect();
+        self.added = added
+            .into_values()
+            .flatten()
+            .sorted_by_key(|global| global.name.link)
+            .collect();
     }
 
     /// Leaves out what the headers do not declare, and returns how many of the breaks that were.
@@ -135,7 +181,8 @@ impl<'a> Comparison<'a> {
 
 /// Without parameters, decoration and the marks of a standard library.
 fn plain_name(name: Name) -> String {
-    name.cpp().map_or_else(|| text(name.bare), |cpp| cpp.without_abi().qualified())
+    name.cpp()
+        .map_or_else(|| text(name.bare), |cpp| cpp.without_abi().qualified())
 }
 
 fn lost_versions<'a>(old: &Release<'a>, new: &Release<'a>) -> Vec<Versioned<'a>> {
@@ -145,19 +192,26 @@ fn lost_versions<'a>(old: &Release<'a>, new: &Release<'a>) -> Vec<Versioned<'a>>
     let kept: HashSet<(&[u8], &[u8])> = new.versions().map(|kept| (kept.name.link, kept.version)).collect();
     let is_lost = |old_one: &Versioned| {
         let name = old_one.name.link;
-        let is_told_otherwise =
-            old.exports.get(name).is_some_and(|global| global.is_merged() || !new.exports.contains_key(name));
+        let is_told_otherwise = old
+            .exports
+            .get(name)
+            .is_some_and(|global| global.is_merged() || !new.exports.contains_key(name));
         !kept.contains(&(name, old_one.version))
             && !is_told_otherwise
             && !old_one.name.is_compiler_made()
             && !old_one.name.is_linker_made()
     };
-    old.versions().filter(is_lost).unique_by(|lost| lost.name.link).collect()
+    old.versions()
+        .filter(is_lost)
+        .unique_by(|lost| lost.name.link)
+        .collect()
 }
 
 fn new_needs<'a>(old: &Release<'a>, new: &Release<'a>) -> Vec<Unresolved<'a>> {
     let need = |(&name, users): (&&'a [u8], &Vec<Global>)| {
-        let users = users.iter().filter(|user| user.symbol.binding != Binding::Weak && !user.name.is_compiler_helper());
+        let users = users
+            .iter()
+            .filter(|user| user.symbol.binding != Binding::Weak && !user.name.is_compiler_helper());
         let users = users.map(|user| user.unit).collect_vec();
         (!users.is_empty() && !old.needs.contains_key(name)).then(|| Unresolved {
             name,

@@ -17,7 +17,11 @@ impl Contract {
         let source = Spellings::of(name).source;
         // An operator or a specialisation cannot move into the namespace, but its types make it ours.
         let is_operator = source.split('(').next().is_some_and(|name| name.contains("operator"));
-        let mentioning = if is_operator { &source } else { source.split('(').next().unwrap_or_default() };
+        let mentioning = if is_operator {
+            &source
+        } else {
+            source.split('(').next().unwrap_or_default()
+        };
         let starts_a_type = |at: usize| mentioning[..at].ends_with(['<', '(', ' ']);
         let mentions = |prefix: &str| mentioning.match_indices(prefix).any(|(at, _)| starts_a_type(at));
         self.prefixes
@@ -32,7 +36,10 @@ impl Contract {
 
     /// The keys of `may-depend-on` that name no input, and so check nothing.
     pub fn absent_layers(&self, inputs: &Inputs) -> Vec<String> {
-        let absent = self.layers.iter().filter(|layer| !inputs.files.iter().any(|file| layer.library.matches(file)));
+        let absent = self
+            .layers
+            .iter()
+            .filter(|layer| !inputs.files.iter().any(|file| layer.library.matches(file)));
         absent.map(|layer| layer.library.given.text.clone()).collect()
     }
 }
@@ -46,7 +53,10 @@ pub(crate) struct Layer {
 
 impl Layer {
     pub fn new(library: &str, suppliers: &[String]) -> Self {
-        Self { library: Library::new(library), suppliers: suppliers.iter().map(|name| Library::new(name)).collect() }
+        Self {
+            library: Library::new(library),
+            suppliers: suppliers.iter().map(|name| Library::new(name)).collect(),
+        }
     }
 
     pub fn permits(&self, supplier: &File) -> bool {
@@ -63,7 +73,10 @@ struct Library {
 
 impl Library {
     fn new(name: &str) -> Self {
-        Self { given: Pattern::new(name), stem: Pattern::new(stem(name).unwrap_or(name)) }
+        Self {
+            given: Pattern::new(name),
+            stem: Pattern::new(stem(name).unwrap_or(name)),
+        }
     }
 
     fn matches(&self, file: &File) -> bool {
@@ -76,8 +89,9 @@ impl Library {
 
 /// None for a name that is not a library's.
 fn stem(file_name: &str) -> Option<&str> {
-    let name =
-        [".dll.a", ".a", ".lib", ".so", ".dylib", ".dll", ".tbd"].iter().find_map(|end| file_name.strip_suffix(end));
+    let name = [".dll.a", ".a", ".lib", ".so", ".dylib", ".dll", ".tbd"]
+        .iter()
+        .find_map(|end| file_name.strip_suffix(end));
     let name = name.or_else(|| Some(file_name.split_once(".so.")?.0))?;
     Some(name.strip_prefix("lib").unwrap_or(name))
 }

@@ -70,14 +70,22 @@ impl Spellings {
     pub fn of(name: Name) -> Self {
         let bare = text(name.bare);
         let written = as_written(&bare);
-        let source = Name { bare: written.as_bytes(), ..name }.source();
+        let source = Name {
+            bare: written.as_bytes(),
+            ..name
+        }
+        .source();
         // A `.def` file has the argument bytes of a stdcall name, but not its `_`.
         let decorated = name.decoration.map(|(_, bytes)| format!("{bare}@{bytes}"));
         let sources = [source.clone(), source.replace("[abi:cxx11]", "")];
-        let unqualified =
-            sources.iter().flat_map(|source| source.match_indices('(').map(|(at, _)| source[..at].to_owned()));
+        let unqualified = sources
+            .iter()
+            .flat_map(|source| source.match_indices('(').map(|(at, _)| source[..at].to_owned()));
         let all = [bare].into_iter().chain(decorated).chain(unqualified);
-        Self { all: all.chain(sources.clone()).unique().collect(), source }
+        Self {
+            all: all.chain(sources.clone()).unique().collect(),
+            source,
+        }
     }
 
     /// For export lists, which Apple's linker wants with their `_`. Elsewhere `_exit` would match `exit`.
@@ -96,12 +104,20 @@ fn as_written(bare: &str) -> &str {
     if let Some((_, written)) = BEHIND_MACROS.iter().find(|&&(hidden, _)| hidden == bare) {
         return written;
     }
-    let name = ADDED_PREFIXES.iter().find_map(|prefix| bare.strip_prefix(prefix)).unwrap_or(bare);
-    let suffix = ["@", "$UNIX2003", "$INODE64", "$DARWIN_EXTSN"].iter().filter_map(|mark| name.find(mark)).min();
+    let name = ADDED_PREFIXES
+        .iter()
+        .find_map(|prefix| bare.strip_prefix(prefix))
+        .unwrap_or(bare);
+    let suffix = ["@", "$UNIX2003", "$INODE64", "$DARWIN_EXTSN"]
+        .iter()
+        .filter_map(|mark| name.find(mark))
+        .min();
     let name = &name[..suffix.filter(|&at| at > 0).unwrap_or(name.len())];
     let fortified = name.strip_prefix("__").and_then(|rest| rest.strip_suffix("_chk"));
     let name = fortified.unwrap_or(name);
-    name.strip_suffix("64").filter(|plain| LARGE_FILE_CALLS.contains(plain)).unwrap_or(name)
+    name.strip_suffix("64")
+        .filter(|plain| LARGE_FILE_CALLS.contains(plain))
+        .unwrap_or(name)
 }
 
 /// Many names and globs. Plain names are looked up, so a list of thousands costs no more than one.
@@ -131,8 +147,15 @@ impl NameSet {
 
     /// The positions of the patterns that match.
     pub fn matching(&self, name: &Spellings) -> impl Iterator<Item = usize> {
-        let plain = name.all.iter().filter_map(|spelling| self.plain.get(&without_spaces(spelling))).flatten();
-        let globs = self.globs.iter().filter(|(glob, _)| name.all.iter().any(|spelling| glob.matches(spelling)));
+        let plain = name
+            .all
+            .iter()
+            .filter_map(|spelling| self.plain.get(&without_spaces(spelling)))
+            .flatten();
+        let globs = self
+            .globs
+            .iter()
+            .filter(|(glob, _)| name.all.iter().any(|spelling| glob.matches(spelling)));
         plain.chain(globs.map(|(_, at)| at)).copied()
     }
 
@@ -144,10 +167,17 @@ impl NameSet {
 /// A glob, unless its marks belong to C++: `f(char*)`, `operator*`, or a name that MSVC mangled.
 pub(super) fn pattern(text: &str) -> Pattern {
     let (name, parameters) = text.split_once('(').unwrap_or((text, ""));
-    let name = name.strip_suffix("operator*").filter(|_| !parameters.is_empty()).unwrap_or(name);
+    let name = name
+        .strip_suffix("operator*")
+        .filter(|_| !parameters.is_empty())
+        .unwrap_or(name);
     let is_signature = !name.contains(['*', '?']) && !parameters.is_empty() && !parameters.starts_with('*');
     let is_mangled = text.starts_with('?') && text.contains('@');
-    if (is_signature || is_mangled) && !text.ends_with('*') { Pattern::literal(text) } else { Pattern::new(text) }
+    if (is_signature || is_mangled) && !text.ends_with('*') {
+        Pattern::literal(text)
+    } else {
+        Pattern::new(text)
+    }
 }
 
 /// People and demanglers space C++ names differently.

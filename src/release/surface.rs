@@ -21,7 +21,11 @@ pub(crate) struct Global<'a> {
 
 impl Global<'_> {
     pub fn location(&self) -> Location {
-        let at = if self.symbol.defined { Location::definition } else { Location::reference };
+        let at = if self.symbol.defined {
+            Location::definition
+        } else {
+            Location::reference
+        };
         at(self.inputs, self.unit, self.symbol.name)
     }
 
@@ -60,21 +64,35 @@ impl<'a> Surface<'a> {
     pub fn compiled(index: &'a Index<'a>, resolution: &Resolution) -> Self {
         let inputs = index.inputs;
         // Of a unit's copies, the one in a library is the one that ships.
-        let compiled = resolution.units.iter().copied().sorted_by_key(|&unit| inputs[unit].member.is_none());
-        let compiled = compiled.filter(|&unit| inputs.is_subject(unit)).unique_by(|&unit| resolution.original(unit));
-        Self { index, units: compiled.sorted().collect() }
+        let compiled = resolution
+            .units
+            .iter()
+            .copied()
+            .sorted_by_key(|&unit| inputs[unit].member.is_none());
+        let compiled = compiled
+            .filter(|&unit| inputs.is_subject(unit))
+            .unique_by(|&unit| resolution.original(unit));
+        Self {
+            index,
+            units: compiled.sorted().collect(),
+        }
     }
 
     /// With the linked files that were named. Those in a build folder only repeat its objects,
     /// or are other projects', so they count only where there is nothing else.
     pub fn with_images(mut self) -> Self {
         let (inputs, target) = (self.index.inputs, self.index.target);
-        let images =
-            inputs.unit_ids().filter(|&unit| !inputs[unit].form.is_compiled() && inputs[unit].target == target);
+        let images = inputs
+            .unit_ids()
+            .filter(|&unit| !inputs[unit].form.is_compiled() && inputs[unit].target == target);
         let (named, found): (Vec<_>, Vec<_>) = images
             .filter(|&unit| inputs.file_of(unit).is_subject())
             .partition(|&unit| inputs.file_of(unit).origin == Origin::Named);
-        self.units.extend(if self.units.is_empty() && named.is_empty() { found } else { named });
+        self.units.extend(if self.units.is_empty() && named.is_empty() {
+            found
+        } else {
+            named
+        });
         self
     }
 
@@ -82,7 +100,12 @@ impl<'a> Surface<'a> {
     pub fn whole(index: &'a Index<'a>) -> Self {
         Self {
             index,
-            units: index.units.iter().copied().filter(|&unit| index.inputs.file_of(unit).is_subject()).collect(),
+            units: index
+                .units
+                .iter()
+                .copied()
+                .filter(|&unit| index.inputs.file_of(unit).is_subject())
+                .collect(),
         }
     }
 
@@ -92,8 +115,12 @@ impl<'a> Surface<'a> {
         let is_loose = |unit: UnitId| {
             inputs[unit].member.is_none() && inputs.is_subject(unit) && inputs.file_of(unit).origin == Origin::Found
         };
-        let has_archives = self.units.iter().any(|&unit| inputs[unit].member.is_some() && inputs.is_subject(unit));
-        self.units.retain(|&unit| inputs[unit].form != Form::Program && !(has_archives && is_loose(unit)));
+        let has_archives = self
+            .units
+            .iter()
+            .any(|&unit| inputs[unit].member.is_some() && inputs.is_subject(unit));
+        self.units
+            .retain(|&unit| inputs[unit].form != Form::Program && !(has_archives && is_loose(unit)));
         self
     }
 
@@ -108,7 +135,10 @@ impl<'a> Surface<'a> {
     /// The references that none of these units defines.
     pub fn needs(&self) -> BTreeMap<&'a [u8], Vec<Global<'a>>> {
         let defined: HashSet<&[u8]> = self.globals(true).map(|global| global.name.link).collect();
-        self.references().into_iter().filter(|(name, _)| !defined.contains(name)).collect()
+        self.references()
+            .into_iter()
+            .filter(|(name, _)| !defined.contains(name))
+            .collect()
     }
 
     fn by_name(&self, defined: bool) -> BTreeMap<&'a [u8], Vec<Global<'a>>> {
@@ -126,12 +156,16 @@ impl<'a> Surface<'a> {
     fn globals(&self, defined: bool) -> impl Iterator<Item = Global<'a>> {
         let (inputs, target) = (self.index.inputs, self.index.target);
         self.units.iter().flat_map(move |&unit| {
-            inputs[unit].symbols.iter().filter(move |symbol| symbol.defined == defined).map(move |symbol| Global {
-                unit,
-                symbol,
-                name: Name::new(Name::new(symbol.key(), target).direct(), target),
-                inputs,
-            })
+            inputs[unit]
+                .symbols
+                .iter()
+                .filter(move |symbol| symbol.defined == defined)
+                .map(move |symbol| Global {
+                    unit,
+                    symbol,
+                    name: Name::new(Name::new(symbol.key(), target).direct(), target),
+                    inputs,
+                })
         })
     }
 }

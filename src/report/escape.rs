@@ -12,7 +12,13 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
         return text.into();
     }
     text.chars()
-        .map(|letter| if acts(letter) { letter.escape_default().to_string() } else { letter.to_string() })
+        .map(|letter| {
+            if acts(letter) {
+                letter.escape_default().to_string()
+            } else {
+                letter.to_string()
+            }
+        })
         .collect()
 }
 
@@ -20,6 +26,9 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 mod tests {
     #[test]
     fn terminal_codes_become_text() {
-        assert_eq!(super::printable("größe\x1b[2J\n\u{202e}"), "größe\\u{1b}[2J\\n\\u{202e}");
+        assert_eq!(
+            super::printable("größe\x1b[2J\n\u{202e}"),
+            "größe\\u{1b}[2J\\n\\u{202e}"
+        );
     }
 }

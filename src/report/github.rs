@@ -13,7 +13,9 @@ const MOST_LOCATIONS: usize = 8;
 
 pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
     let checkout = Checkout::find();
-    detail.shown(report).try_for_each(|finding| writeln!(out, "{}", annotation(finding, &checkout)))?;
+    detail
+        .shown(report)
+        .try_for_each(|finding| writeln!(out, "{}", annotation(finding, &checkout)))?;
     let mut totals = Vec::new();
     text::write_totals(&mut totals, report, detail)?;
     // These lines hold paths too, and the runner obeys `::` at a line's start and `##[` anywhere.
@@ -30,8 +32,13 @@ fn annotation(finding: &Finding, checkout: &Checkout) -> String {
     };
     let place = checkout.best_place(finding);
     let file = place.as_ref().map(|place| ("file", place.path.clone()));
-    let line = place.and_then(|place| place.line).map(|line| ("line", line.to_string()));
-    let properties = file.into_iter().chain(line).chain([("title", format!("ldlint: {}", finding.rule))]);
+    let line = place
+        .and_then(|place| place.line)
+        .map(|line| ("line", line.to_string()));
+    let properties = file
+        .into_iter()
+        .chain(line)
+        .chain([("title", format!("ldlint: {}", finding.rule))]);
     let properties =
         properties.map(|(key, value)| format!("{key}={}", escape(&value).replace(':', "%3A").replace(',', "%2C")));
     let lines = [finding.message.clone()]
@@ -39,7 +46,11 @@ fn annotation(finding: &Finding, checkout: &Checkout) -> String {
         .chain(finding.locations.iter().take(MOST_LOCATIONS).map(Location::in_words))
         .chain(finding.details.iter().cloned())
         .chain([format!("help: {}", finding.help)]);
-    format!("::{level} {}::{}", properties.format(","), lines.map(|line| escape(&line)).join("%0A"))
+    format!(
+        "::{level} {}::{}",
+        properties.format(","),
+        lines.map(|line| escape(&line)).join("%0A")
+    )
 }
 
 fn escape(text: &str) -> String {

@@ -19,7 +19,11 @@ pub(crate) fn write_text(out: &mut dyn Write, graph: &Graph, verbose: bool) -> i
             let names = if verbose {
                 edge.names.join(", ")
             } else {
-                list(edge.names.iter().map(|name| name.split('(').next().unwrap_or(name).to_owned()))
+                list(
+                    edge.names
+                        .iter()
+                        .map(|name| name.split('(').next().unwrap_or(name).to_owned()),
+                )
             };
             writeln!(
                 out,
@@ -37,8 +41,15 @@ pub(crate) fn write_text(out: &mut dyn Write, graph: &Graph, verbose: bool) -> i
 
 pub(crate) fn write_order(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
     let spell = |group: &Vec<usize>| {
-        let names = group.iter().map(|&at| quoted(&printable(&graph.nodes[at].name))).join(" ");
-        if group.len() > 1 && graph.needs_groups { format!("-Wl,--start-group {names} -Wl,--end-group") } else { names }
+        let names = group
+            .iter()
+            .map(|&at| quoted(&printable(&graph.nodes[at].name)))
+            .join(" ");
+        if group.len() > 1 && graph.needs_groups {
+            format!("-Wl,--start-group {names} -Wl,--end-group")
+        } else {
+            names
+        }
     };
     writeln!(out, "{}", graph.order.iter().map(spell).join(" "))
 }
@@ -52,7 +63,13 @@ fn label(edge: &Edge) -> String {
 
 pub(crate) fn write_dot(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
     let quote = |text: &str| {
-        format!("\"{}\"", printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
+        format!(
+            "\"{}\"",
+            printable(text)
+                .replace('\\', "\\\\")
+                .replace('"', "\\\"")
+                .replace('&', "&amp;")
+        )
     };
     let colour = |in_cycle: bool| if in_cycle { ", color=red" } else { "" };
     writeln!(out, "digraph {} {{\n  rankdir=LR;", quote(&graph.target))?;
@@ -66,7 +83,11 @@ pub(crate) fn write_dot(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
         )?;
     }
     for edge in &graph.edges {
-        let names = list(edge.names.iter().map(|name| name.chars().take(4 * WIDEST_LABEL).collect()));
+        let names = list(
+            edge.names
+                .iter()
+                .map(|name| name.chars().take(4 * WIDEST_LABEL).collect()),
+        );
         writeln!(
             out,
             "  n{} -> n{} [label={}, tooltip={}{}];",
@@ -92,7 +113,12 @@ pub(crate) fn write_mermaid(out: &mut dyn Write, graph: &Graph) -> io::Result<()
     let quote = |text: &str| format!("\"{}\"", printable(text).chars().map(escape).collect::<String>());
     writeln!(out, "flowchart LR")?;
     for (at, node) in graph.nodes.iter().enumerate() {
-        writeln!(out, "  n{at}[{}]{}", quote(&node.name), if node.in_cycle { ":::cycle" } else { "" })?;
+        writeln!(
+            out,
+            "  n{at}[{}]{}",
+            quote(&node.name),
+            if node.in_cycle { ":::cycle" } else { "" }
+        )?;
     }
     for edge in &graph.edges {
         writeln!(

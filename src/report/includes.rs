@@ -21,18 +21,32 @@ pub(crate) fn write_survey(out: &mut dyn Write, survey: &Survey, verbose: bool) 
         number(system.len())
     )?;
 
-    let sources = survey.sources.iter().map(|source| [number(source.headers), size(source.bytes), source.path.clone()]);
+    let sources = survey
+        .sources
+        .iter()
+        .map(|source| [number(source.headers), size(source.bytes), source.path.clone()]);
     section(out, ["headers", "in all", "source"], sources.collect(), most)?;
-    for (title, headers, most) in
-        [("header", own, most), ("system header", system, if verbose { most } else { MOST_CHAINS })]
-    {
-        let rows = headers
-            .iter()
-            .map(|header| [number(header.units), size(header.bytes), size(header.cost), header.path.clone()]);
+    for (title, headers, most) in [
+        ("header", own, most),
+        ("system header", system, if verbose { most } else { MOST_CHAINS }),
+    ] {
+        let rows = headers.iter().map(|header| {
+            [
+                number(header.units),
+                size(header.bytes),
+                size(header.cost),
+                header.path.clone(),
+            ]
+        });
         section(out, ["units", "size", "cost", title], rows.collect(), most)?;
     }
     for ambiguity in &survey.ambiguous {
-        writeln!(out, "\n{} means {}", printable(&ambiguity.name), count(ambiguity.files.len(), "file"))?;
+        writeln!(
+            out,
+            "\n{} means {}",
+            printable(&ambiguity.name),
+            count(ambiguity.files.len(), "file")
+        )?;
         let sources = |sources: &[String]| {
             if sources.len() > 2 && !verbose {
                 format!("{} and {} more", sources[0], number(sources.len() - 1))
@@ -43,7 +57,10 @@ pub(crate) fn write_survey(out: &mut dyn Write, survey: &Survey, verbose: bool) 
         columns(
             out,
             "  ",
-            ambiguity.files.iter().map(|file| [file.path.clone(), format!("in {}", sources(&file.sources))]),
+            ambiguity
+                .files
+                .iter()
+                .map(|file| [file.path.clone(), format!("in {}", sources(&file.sources))]),
             &[],
         )?;
     }
@@ -63,7 +80,9 @@ fn section<const N: usize>(
         columns(
             out,
             "",
-            [titles.map(str::to_owned)].into_iter().chain(rows.into_iter().take(most)),
+            [titles.map(str::to_owned)]
+                .into_iter()
+                .chain(rows.into_iter().take(most)),
             &Vec::from_iter(0..N - 1),
         )?;
     }
@@ -71,7 +90,11 @@ fn section<const N: usize>(
 }
 
 fn more(out: &mut dyn Write, total: usize, most: usize) -> io::Result<()> {
-    if total > most { writeln!(out, "  and {} more (--verbose lists all)", number(total - most)) } else { Ok(()) }
+    if total > most {
+        writeln!(out, "  and {} more (--verbose lists all)", number(total - most))
+    } else {
+        Ok(())
+    }
 }
 
 fn size(bytes: u64) -> String {
@@ -85,13 +108,25 @@ fn size(bytes: u64) -> String {
 pub(crate) fn write_provenance(out: &mut dyn Write, found: &[Provenance], verbose: bool) -> io::Result<()> {
     let most = if verbose { usize::MAX } else { MOST_CHAINS };
     for header in found {
-        let place = header.found_in.as_ref().map(|folder| format!(", found in {folder}")).unwrap_or_default();
+        let place = header
+            .found_in
+            .as_ref()
+            .map(|folder| format!(", found in {folder}"))
+            .unwrap_or_default();
         writeln!(
             out,
             "{}",
-            printable(&format!("{}{place}, for {}", header.path, count(header.chains.len(), "source")))
+            printable(&format!(
+                "{}{place}, for {}",
+                header.path,
+                count(header.chains.len(), "source")
+            ))
         )?;
-        header.chains.iter().take(most).try_for_each(|chain| writeln!(out, "  {}", printable(&chain.join(" -> "))))?;
+        header
+            .chains
+            .iter()
+            .take(most)
+            .try_for_each(|chain| writeln!(out, "  {}", printable(&chain.join(" -> "))))?;
         more(out, header.chains.len(), most)?;
     }
     Ok(())

@@ -24,13 +24,28 @@ pub(crate) fn write_list(out: &mut dyn Write) -> io::Result<()> {
 
 pub(crate) fn write_rule(out: &mut dyn Write, rule: &Rule) -> io::Result<()> {
     writeln!(out, "{} ({} by default)\n", rule.name, level(rule))?;
-    writeln!(out, "{}\n\n{}", textwrap::fill(rule.summary, WIDTH), textwrap::fill(rule.explanation, WIDTH))
+    writeln!(
+        out,
+        "{}\n\n{}",
+        textwrap::fill(rule.summary, WIDTH),
+        textwrap::fill(rule.explanation, WIDTH)
+    )
 }
 
 pub(crate) fn write_page(out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "# Rules\n\n`ldlint explain --markdown` writes this page from the rules themselves.\n")?;
+    writeln!(
+        out,
+        "# Rules\n\n`ldlint explain --markdown` writes this page from the rules themselves.\n"
+    )?;
     writeln!(out, "| Rule | Default | Finds |\n|---|---|---|")?;
-    sorted()
-        .try_for_each(|rule| writeln!(out, "| [`{0}`](#{0}) | {1} | {2} |", rule.name, level(rule), rule.summary))?;
+    sorted().try_for_each(|rule| {
+        writeln!(
+            out,
+            "| [`{0}`](#{0}) | {1} | {2} |",
+            rule.name,
+            level(rule),
+            rule.summary
+        )
+    })?;
     sorted().try_for_each(|rule| writeln!(out, "\n## {}\n\n{}", rule.name, rule.explanation))
 }

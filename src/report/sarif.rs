@@ -23,9 +23,20 @@ const MOST_RELATED: usize = 100;
 
 pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
     let (checkout, summary) = (Checkout::find(), &report.summary);
-    let unmatched = summary.unmatched.iter().map(|entry| format!("{entry} matches no finding"));
-    let remarks = report.links.iter().map(Verdict::to_string).chain(summary.remarks.iter().cloned()).chain(unmatched);
-    let root = uri(&format!("{}/", checkout.root.to_string_lossy().trim_end_matches('/')), false);
+    let unmatched = summary
+        .unmatched
+        .iter()
+        .map(|entry| format!("{entry} matches no finding"));
+    let remarks = report
+        .links
+        .iter()
+        .map(Verdict::to_string)
+        .chain(summary.remarks.iter().cloned())
+        .chain(unmatched);
+    let root = uri(
+        &format!("{}/", checkout.root.to_string_lossy().trim_end_matches('/')),
+        false,
+    );
     let run = json!({
         "tool": {"driver": {
             "name": "ldlint",
@@ -40,7 +51,10 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
         "results": detail.shown(report).map(|finding| result(finding, report, &checkout)).collect_vec(),
         "properties": {"accepted": summary.accepted, "needs": summary.needs},
     });
-    serde_json::to_writer_pretty(&mut *out, &json!({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]}))?;
+    serde_json::to_writer_pretty(
+        &mut *out,
+        &json!({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]}),
+    )?;
     writeln!(out)
 }
 
@@ -55,7 +69,10 @@ fn descriptor(rule: &Rule) -> Value {
 }
 
 fn result(finding: &Finding, report: &Report, checkout: &Checkout) -> Value {
-    let lines = [&finding.message].into_iter().chain(&finding.details).map(|line| printable(line));
+    let lines = [&finding.message]
+        .into_iter()
+        .chain(&finding.details)
+        .map(|line| printable(line));
     let related = |(id, location): (usize, &Location)| json!({"id": id, "physicalLocation": physical(&checkout.place(location)), "message": message(&printable(&location.in_words()))});
     let located = |place: Place| json!({"physicalLocation": physical(&place)});
     json!({
@@ -94,15 +111,31 @@ fn uri(path: &str, is_relative: bool) -> String {
         _ => format!("%{byte:02X}"),
     };
     let encoded: String = path.bytes().map(encode).collect();
-    if is_relative { encoded } else { format!("file:///{}", encoded.trim_start_matches('/')) }
+    if is_relative {
+        encoded
+    } else {
+        format!("file:///{}", encoded.trim_start_matches('/'))
+    }
 }
 
 /// Code hosts follow a finding by this from one commit to the next, so its recipe must never change.
 fn fingerprint(finding: &Finding, report: &Report) -> String {
-    let Identity { rule, name, symbol, files } = Identity::of(finding);
-    let output =
-        finding.link.and_then(|at| report.links.get(at)).and_then(|link| link.output.rsplit(['/', '\\']).next());
-    let parts = [Some(rule), symbol.or(name), finding.target.clone(), output.map(str::to_owned)];
+    let Identity {
+        rule,
+        name,
+        symbol,
+        files,
+    } = Identity::of(finding);
+    let output = finding
+        .link
+        .and_then(|at| report.links.get(at))
+        .and_then(|link| link.output.rsplit(['/', '\\']).next());
+    let parts = [
+        Some(rule),
+        symbol.or(name),
+        finding.target.clone(),
+        output.map(str::to_owned),
+    ];
     let text = parts.into_iter().map(Option::unwrap_or_default).chain(files).join("\0");
     format!("{:032x}", xxhash_rust::xxh3::xxh3_128(text.as_bytes()))
 }

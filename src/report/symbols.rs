@@ -56,16 +56,24 @@ impl Row {
         let kind = match self.kind {
             Kind::Unknown => String::new(),
             Kind::ThreadLocal => "thread-local".to_owned(),
-            kind => self.convention.map_or_else(|| word(&kind), |convention| format!("{convention} function")),
+            kind => self
+                .convention
+                .map_or_else(|| word(&kind), |convention| format!("{convention} function")),
         };
         [
-            self.member.as_ref().map_or_else(|| self.path.clone(), |member| format!("{}({member})", self.path)),
+            self.member
+                .as_ref()
+                .map_or_else(|| self.path.clone(), |member| format!("{}({member})", self.path)),
             if self.defined { "defined" } else { "undefined" }.to_owned(),
             format!("{}{}", word(&self.binding), if self.hidden { ", hidden" } else { "" }),
             kind,
             self.size.map(|size| size.to_string()).unwrap_or_default(),
             self.name.clone(),
-            if self.symbol == self.name { String::new() } else { self.symbol.clone() },
+            if self.symbol == self.name {
+                String::new()
+            } else {
+                self.symbol.clone()
+            },
         ]
     }
 }
@@ -76,8 +84,18 @@ pub(crate) fn write(out: &mut dyn Write, listing: &Listing) -> io::Result<()> {
     let targets: Vec<&String> = itertools::Itertools::unique(listing.symbols.iter().map(|row| &row.target)).collect();
     for target in &targets {
         let mut table = Table::new();
-        table.load_style(presets::NOTHING).set_content_arrangement(ContentArrangement::Dynamic);
-        table.set_header([&format!("Unit ({target})"), "State", "Binding", "Kind", "Size", "Name", "Link name"]);
+        table
+            .load_style(presets::NOTHING)
+            .set_content_arrangement(ContentArrangement::Dynamic);
+        table.set_header([
+            &format!("Unit ({target})"),
+            "State",
+            "Binding",
+            "Kind",
+            "Size",
+            "Name",
+            "Link name",
+        ]);
         table.add_rows(
             listing
                 .symbols
@@ -88,13 +106,21 @@ pub(crate) fn write(out: &mut dyn Write, listing: &Listing) -> io::Result<()> {
         if let Some(column) = table.column_mut(SIZE_COLUMN) {
             column.set_cell_alignment(CellAlignment::Right);
         }
-        table.lines().try_for_each(|line| writeln!(out, "{}", line.trim_end()))?;
+        table
+            .lines()
+            .try_for_each(|line| writeln!(out, "{}", line.trim_end()))?;
     }
-    if targets.is_empty() { writeln!(out, "no symbol matches") } else { Ok(()) }
+    if targets.is_empty() {
+        writeln!(out, "no symbol matches")
+    } else {
+        Ok(())
+    }
 }
 
 /// Every row is as wide as the widest, so one enormous template name would swell them all.
 fn shortened(cell: &str) -> String {
     const WIDEST: usize = 240;
-    cell.char_indices().nth(WIDEST).map_or_else(|| cell.to_owned(), |(at, _)| format!("{}...", &cell[..at]))
+    cell.char_indices()
+        .nth(WIDEST)
+        .map_or_else(|| cell.to_owned(), |(at, _)| format!("{}...", &cell[..at]))
 }

@@ -39,12 +39,20 @@ struct Writer<'a> {
 
 impl Detail {
     pub fn shown(self, report: &Report) -> impl Iterator<Item = &Finding> {
-        report.findings.iter().filter(move |finding| self.notes || finding.severity != Severity::Note)
+        report
+            .findings
+            .iter()
+            .filter(move |finding| self.notes || finding.severity != Severity::Note)
     }
 }
 
 pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
-    let mut writer = Writer { out, detail, name_targets: report.summary.targets.len() > 1, links: &report.links };
+    let mut writer = Writer {
+        out,
+        detail,
+        name_targets: report.summary.targets.len() > 1,
+        links: &report.links,
+    };
     for group in fold(detail.shown(report)) {
         if group.len() > MOST_UNFOLDED {
             writer.folded(&group)?;
@@ -57,7 +65,12 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
 
 /// The verdicts and totals that end a report.
 pub(super) fn write_totals(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
-    let mut writer = Writer { out, detail, name_targets: false, links: &report.links };
+    let mut writer = Writer {
+        out,
+        detail,
+        name_targets: false,
+        links: &report.links,
+    };
     writer.verdicts()?;
     writer.summary(&report.summary)
 }
@@ -67,8 +80,19 @@ fn fold<'a>(findings: impl Iterator<Item = &'a Finding>) -> Vec<Vec<&'a Finding>
     let mut groups: Vec<Vec<&Finding>> = Vec::new();
     let mut positions = HashMap::default();
     for finding in findings {
-        let key = (finding.rule, finding.severity, &finding.target, finding.link, &finding.cause, &finding.help);
-        let at = if finding.cause.is_some() { *positions.entry(key).or_insert(groups.len()) } else { groups.len() };
+        let key = (
+            finding.rule,
+            finding.severity,
+            &finding.target,
+            finding.link,
+            &finding.cause,
+            &finding.help,
+        );
+        let at = if finding.cause.is_some() {
+            *positions.entry(key).or_insert(groups.len())
+        } else {
+            groups.len()
+        };
         match groups.get_mut(at) {
             Some(group) => group.push(finding),
             None => groups.push(vec![finding]),
@@ -101,11 +125,16 @@ impl Writer<'_> {
     fn folded(&mut self, group: &[&Finding]) -> io::Result<()> {
         let first = group[0];
         let noun = if first.name.is_some() { "name" } else { "object" };
-        let headline =
-            first.cause.as_ref().map(|cause| format!("{}{}{}", cause.before, count(group.len(), noun), cause.after));
+        let headline = first
+            .cause
+            .as_ref()
+            .map(|cause| format!("{}{}{}", cause.before, count(group.len(), noun), cause.after));
         self.headline(first, &headline.unwrap_or_default())?;
         let unit = |finding: &Finding| {
-            finding.locations.first().map(|location| location.member.as_ref().unwrap_or(&location.path).clone())
+            finding
+                .locations
+                .first()
+                .map(|location| location.member.as_ref().unwrap_or(&location.path).clone())
         };
         let name = |finding: &Finding| {
             printable(&finding.name.clone().or_else(|| unit(finding)).unwrap_or_default()).into_owned()
@@ -128,7 +157,12 @@ impl Writer<'_> {
 
     /// The members behind a folded finding, where they are few enough to tell something.
     fn units(&mut self, group: &[&Finding]) -> io::Result<()> {
-        let whole_unit = |location: &Location| Location { symbol: None, file: None, line: None, ..location.clone() };
+        let whole_unit = |location: &Location| Location {
+            symbol: None,
+            file: None,
+            line: None,
+            ..location.clone()
+        };
         let units = group
             .iter()
             .filter(|finding| finding.name.is_some())
@@ -156,28 +190,45 @@ impl Writer<'_> {
             finding.rule,
             printable(message)
         )?;
-        let link = finding.link.filter(|_| self.links.len() > 1).and_then(|at| self.links.get(at));
-        match link.map(|link| &link.output).or(finding.target.as_ref().filter(|_| self.name_targets)) {
+        let link = finding
+            .link
+            .filter(|_| self.links.len() > 1)
+            .and_then(|at| self.links.get(at));
+        match link
+            .map(|link| &link.output)
+            .or(finding.target.as_ref().filter(|_| self.name_targets))
+        {
             Some(scope) => writeln!(self.out, " {FAINT}({}){FAINT:#}", printable(scope)),
             None => writeln!(self.out),
         }
     }
 
     fn locations(&mut self, locations: Vec<&Location>, indent: &str) -> io::Result<()> {
-        let most = if self.detail.verbose { usize::MAX } else { MOST_LOCATIONS };
+        let most = if self.detail.verbose {
+            usize::MAX
+        } else {
+            MOST_LOCATIONS
+        };
         let mut rows: Vec<[String; 3]> = Vec::new();
         for run in locations.chunk_by(|a, b| a.label == b.label) {
             let shown = if run.len() > most { &run[..most - 1] } else { run };
             rows.extend(shown.iter().map(|location| row(location)));
             if shown.len() < run.len() {
-                rows.push([String::new(), format!("and {} more", number(run.len() - shown.len())), String::new()]);
+                rows.push([
+                    String::new(),
+                    format!("and {} more", number(run.len() - shown.len())),
+                    String::new(),
+                ]);
             }
         }
         columns(self.out, indent, rows, &[])
     }
 
     fn ending(&mut self, finding: &Finding) -> io::Result<()> {
-        finding.details.iter().try_for_each(|line| writeln!(self.out, "  {}", printable(line)))?;
+        finding
+            .details
+            .iter()
+            .try_for_each(|line| writeln!(self.out, "  {}", printable(line)))?;
         writeln!(self.out, "  {HELP}help:{HELP:#} {}\n", printable(&finding.help))
     }
 
@@ -196,13 +247,21 @@ impl Writer<'_> {
     }
 
     fn summary(&mut self, summary: &Summary) -> io::Result<()> {
-        let counts =
-            [(summary.errors, Severity::Error), (summary.warnings, Severity::Warning), (summary.notes, Severity::Note)];
+        let counts = [
+            (summary.errors, Severity::Error),
+            (summary.warnings, Severity::Warning),
+            (summary.notes, Severity::Note),
+        ];
         let counted = |(total, severity): (usize, Severity)| {
             let style = if total > 0 { colour(severity) } else { Style::new() };
             format!("{style}{}{style:#}", count(total, &severity.to_string()))
         };
-        write!(self.out, "{} in {}", counts.map(counted).join(", "), count(summary.units, "object"))?;
+        write!(
+            self.out,
+            "{} in {}",
+            counts.map(counted).join(", "),
+            count(summary.units, "object")
+        )?;
         if summary.accepted > 0 {
             write!(self.out, "; {} accepted by the baseline", number(summary.accepted))?;
         }
@@ -210,24 +269,39 @@ impl Writer<'_> {
             write!(self.out, "; needs {}", printable(&summary.needs.iter().join(" ")))?;
         }
         writeln!(self.out)?;
-        summary.remarks.iter().try_for_each(|remark| writeln!(self.out, "{}", printable(remark)))?;
+        summary
+            .remarks
+            .iter()
+            .try_for_each(|remark| writeln!(self.out, "{}", printable(remark)))?;
         self.unmatched(&summary.unmatched)
     }
 
     fn unmatched(&mut self, unmatched: &[String]) -> io::Result<()> {
-        let most = if self.detail.verbose { usize::MAX } else { MOST_UNMATCHED };
+        let most = if self.detail.verbose {
+            usize::MAX
+        } else {
+            MOST_UNMATCHED
+        };
         for entry in unmatched.iter().take(most) {
             writeln!(self.out, "{} matches no finding", printable(entry))?;
         }
         match unmatched.len().saturating_sub(most) {
             0 => Ok(()),
-            more => writeln!(self.out, "and {} more {FAINT}(--verbose lists all){FAINT:#}", number(more)),
+            more => writeln!(
+                self.out,
+                "and {} more {FAINT}(--verbose lists all){FAINT:#}",
+                number(more)
+            ),
         }
     }
 }
 
 fn row(location: &Location) -> [String; 3] {
     let (unit, line) = (location.unit_name(), location.source_line().unwrap_or_default());
-    let [unit, line] = if location.file.as_ref() == Some(&unit) { [line, String::new()] } else { [unit, line] };
+    let [unit, line] = if location.file.as_ref() == Some(&unit) {
+        [line, String::new()]
+    } else {
+        [unit, line]
+    };
     [location.label.to_owned(), unit, line]
 }

@@ -12,36 +12,60 @@ const MOST_ANSWERS: usize = 20;
 const MOST_SITES: usize = 8;
 
 pub(crate) fn write(out: &mut dyn Write, answers: &[Answer], verbose: bool) -> io::Result<()> {
-    let (most_answers, most_sites) = if verbose { (usize::MAX, usize::MAX) } else { (MOST_ANSWERS, MOST_SITES) };
+    let (most_answers, most_sites) = if verbose {
+        (usize::MAX, usize::MAX)
+    } else {
+        (MOST_ANSWERS, MOST_SITES)
+    };
     for (at, answer) in answers.iter().take(most_answers).enumerate() {
-        let link_name = if answer.symbol == answer.name { String::new() } else { format!("  ({})", answer.symbol) };
-        writeln!(out, "{}{}", if at > 0 { "\n" } else { "" }, printable(&format!("{}{link_name}", answer.name)))?;
+        let link_name = if answer.symbol == answer.name {
+            String::new()
+        } else {
+            format!("  ({})", answer.symbol)
+        };
+        writeln!(
+            out,
+            "{}{}",
+            if at > 0 { "\n" } else { "" },
+            printable(&format!("{}{link_name}", answer.name))
+        )?;
         let contested = answer.definitions.len() > 1;
-        let rows = [("defined in", &answer.definitions, "nothing"), ("used by", &answer.references, "nothing")]
-            .into_iter()
-            .flat_map(|(label, sites, none)| {
-                let shown = sites.iter().take(most_sites).map(move |site| {
-                    [
-                        label.to_owned(),
-                        site.location.unit_name(),
-                        site.location.source_line().unwrap_or_default(),
-                        remarks(site, contested),
-                    ]
-                });
-                let more = sites
-                    .len()
-                    .checked_sub(most_sites)
-                    .filter(|&more| more > 0)
-                    .map(|more| format!("and {} more (--verbose lists all)", number(more)));
-                shown.chain(more.or(sites.is_empty().then(|| none.to_owned())).map(move |rest| {
-                    [if sites.is_empty() { label } else { "" }.to_owned(), rest, String::new(), String::new()]
-                }))
+        let rows = [
+            ("defined in", &answer.definitions, "nothing"),
+            ("used by", &answer.references, "nothing"),
+        ]
+        .into_iter()
+        .flat_map(|(label, sites, none)| {
+            let shown = sites.iter().take(most_sites).map(move |site| {
+                [
+                    label.to_owned(),
+                    site.location.unit_name(),
+                    site.location.source_line().unwrap_or_default(),
+                    remarks(site, contested),
+                ]
             });
+            let more = sites
+                .len()
+                .checked_sub(most_sites)
+                .filter(|&more| more > 0)
+                .map(|more| format!("and {} more (--verbose lists all)", number(more)));
+            shown.chain(more.or(sites.is_empty().then(|| none.to_owned())).map(move |rest| {
+                [
+                    if sites.is_empty() { label } else { "" }.to_owned(),
+                    rest,
+                    String::new(),
+                    String::new(),
+                ]
+            }))
+        });
         columns(out, "  ", rows, &[])?;
         if !answer.chain.is_empty() {
             writeln!(out, "  linked because")?;
         }
-        answer.chain.iter().try_for_each(|step| writeln!(out, "    {}", printable(&reason(step))))?;
+        answer
+            .chain
+            .iter()
+            .try_for_each(|step| writeln!(out, "    {}", printable(&reason(step))))?;
     }
     match answers.len().saturating_sub(most_answers) {
         0 => Ok(()),
@@ -56,8 +80,11 @@ fn remarks(site: &Site, contested: bool) -> String {
         Binding::Weak => Some("weak"),
         Binding::Common => Some("common"),
     };
-    let words =
-        [binding, (site.wins && contested).then_some("wins"), (site.loaded == Some(false)).then_some("not loaded")];
+    let words = [
+        binding,
+        (site.wins && contested).then_some("wins"),
+        (site.loaded == Some(false)).then_some("not loaded"),
+    ];
     words.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 

@@ -23,7 +23,10 @@ and `/MD`. The linker refuses two values of one setting, so build everything wit
 fn other_library(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let miss = audit.near_miss(missing, &[Difference::Abi])?;
     let (wants, has) = (abi(miss.wanted, miss.offered), abi(miss.offered, miss.wanted));
-    let message = format!("{} wants {} for {wants}, but {} was built for {has}", miss.user, miss.wanted, miss.definer);
+    let message = format!(
+        "{} wants {} for {wants}, but {} was built for {has}",
+        miss.user, miss.wanted, miss.definer
+    );
     let either = |mark: &str| wants.contains(mark) || has.contains(mark);
     let help = if either("MSVC") {
         "build both sides with one compiler family, or connect them through `extern \"C\"` functions"
@@ -34,12 +37,19 @@ fn other_library(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     } else {
         "build both sides with the same `-D_GLIBCXX_USE_CXX11_ABI=0` or `=1`"
     };
-    let (before, after) = (format!("{} wants ", miss.user), format!(" for {wants}, but {} was built for {has}", miss.definer));
+    let (before, after) = (
+        format!("{} wants ", miss.user),
+        format!(" for {wants}, but {} was built for {has}", miss.definer),
+    );
     Some(miss.finding("defined in", message, help).folded(before, after))
 }
 
 fn abi(name: Name, other: Name) -> &'static str {
-    let has = |name: Name, marks: &[&str]| marks.iter().any(|mark| memchr::memmem::find(name.bare, mark.as_bytes()).is_some());
+    let has = |name: Name, marks: &[&str]| {
+        marks
+            .iter()
+            .any(|mark| memchr::memmem::find(name.bare, mark.as_bytes()).is_some())
+    };
     match name.bare {
         [b'?', ..] => "MSVC's C++ ABI",
         _ if other.bare.starts_with(b"?") => "the Itanium C++ ABI",
@@ -57,20 +67,34 @@ type Record<'a> = (UnitId, &'a str);
 
 fn recorded_settings(audit: &Audit) -> Vec<Finding> {
     let records = audit.resolution.units.iter().flat_map(|&unit| {
-        let settings = audit.inputs[unit].directive_values("failifmismatch").filter_map(|setting| setting.split_once('='));
+        let settings = audit.inputs[unit]
+            .directive_values("failifmismatch")
+            .filter_map(|setting| setting.split_once('='));
         settings.map(move |(key, value)| (key, (unit, value)))
     });
-    let conflict = |(key, records): (&str, Vec<Record>)| Some(disagreement(audit, key, conflicting_pair(audit, &records)?));
+    let conflict =
+        |(key, records): (&str, Vec<Record>)| Some(disagreement(audit, key, conflicting_pair(audit, &records)?));
     records.into_group_map().into_iter().filter_map(conflict).collect()
 }
 
 /// Debug and release libraries may lie side by side, so only one archive or one program counts.
 fn conflicting_pair<'a>(audit: &Audit, records: &[Record<'a>]) -> Option<[Record<'a>; 2]> {
-    let by_file = records.iter().map(|&record| ((true, audit.inputs[record.0].file.0), record));
-    let originals = records.iter().filter(|record| audit.resolution.original(record.0) == record.0);
-    let by_program = originals.flat_map(|&record| audit.resolution.programs[record.0.at()].iter().map(move |&program| ((false, program), record)));
+    let by_file = records
+        .iter()
+        .map(|&record| ((true, audit.inputs[record.0].file.0), record));
+    let originals = records
+        .iter()
+        .filter(|record| audit.resolution.original(record.0) == record.0);
+    let by_program = originals.flat_map(|&record| {
+        audit.resolution.programs[record.0.at()]
+            .iter()
+            .map(move |&program| ((false, program), record))
+    });
     let mut first = foldhash::HashMap::default();
-    by_file.chain(by_program).map(|(group, record)| [*first.entry(group).or_insert(record), record]).find(|[a, b]| a.1 != b.1)
+    by_file
+        .chain(by_program)
+        .map(|(group, record)| [*first.entry(group).or_insert(record), record])
+        .find(|[a, b]| a.1 != b.1)
 }
 
 fn disagreement(audit: &Audit, key: &str, records: [Record; 2]) -> Finding {
@@ -81,5 +105,10 @@ fn disagreement(audit: &Audit, key: &str, records: [Record; 2]) -> Finding {
         _ => format!("build every unit with the same {key}"),
     };
     let finding = Finding::new(format!("the linker refuses to mix {a} and {b}"), help);
-    Finding { symbol: Some(key.to_owned()), name: Some(key.to_owned()), ..finding }.at(records.map(|(unit, _)| Location::of_unit(audit.inputs, unit)))
+    Finding {
+        symbol: Some(key.to_owned()),
+        name: Some(key.to_owned()),
+        ..finding
+    }
+    .at(records.map(|(unit, _)| Location::of_unit(audit.inputs, unit)))
 }

@@ -14,12 +14,19 @@ must be met by every user of a static library, perhaps with one more `-l`. The s
 libraries that supply the new needs.
 
 `--deny added-symbol` holds a maintenance release to the same names.",
-    checks: &[Check::Releases(exports), Check::Releases(needs), Check::Releases(libraries)],
+    checks: &[
+        Check::Releases(exports),
+        Check::Releases(needs),
+        Check::Releases(libraries),
+    ],
 };
 
 fn exports(comparison: &Comparison) -> Vec<Finding> {
     let finding = |new: &Global| {
-        let finding = Finding::new(format!("{} was added", new.name), "make it `static` unless it is meant to be public");
+        let finding = Finding::new(
+            format!("{} was added", new.name),
+            "make it `static` unless it is meant to be public",
+        );
         finding.about(new.name).at([new.location()]).folded("", " were added")
     };
     comparison.added.iter().map(finding).collect()
@@ -28,18 +35,36 @@ fn exports(comparison: &Comparison) -> Vec<Finding> {
 fn needs(comparison: &Comparison) -> Vec<Finding> {
     let finding = |need: &Unresolved| {
         let (name, inputs) = (comparison.new.name(need.name), comparison.new.inputs);
-        let source = need.supplier.as_ref().map_or_else(|| "outside".to_owned(), |supplier| format!("the library `{}`", supplier.library));
+        let source = need.supplier.as_ref().map_or_else(
+            || "outside".to_owned(),
+            |supplier| format!("the library `{}`", supplier.library),
+        );
         let (before, after) = ("the new release needs ", format!(" from {source}"));
-        let finding = Finding::new(format!("{before}{name}{after}"), "make sure that the link of every user supplies it");
-        finding.about(name).at(need.users.iter().map(|&unit| Location::reference(inputs, unit, need.name))).folded(before, after)
+        let finding = Finding::new(
+            format!("{before}{name}{after}"),
+            "make sure that the link of every user supplies it",
+        );
+        finding
+            .about(name)
+            .at(need
+                .users
+                .iter()
+                .map(|&unit| Location::reference(inputs, unit, need.name)))
+            .folded(before, after)
     };
     comparison.needs.iter().map(finding).collect()
 }
 
 fn libraries(comparison: &Comparison) -> Vec<Finding> {
     let finding = |&(library, unit): &(&[u8], UnitId)| {
-        let finding = Finding::new(format!("the new release loads {}", text(library)), "make sure that every user has it");
-        Finding { name: Some(text(library)), ..finding.at([Location::of_unit(comparison.new.inputs, unit)]) }
+        let finding = Finding::new(
+            format!("the new release loads {}", text(library)),
+            "make sure that every user has it",
+        );
+        Finding {
+            name: Some(text(library)),
+            ..finding.at([Location::of_unit(comparison.new.inputs, unit)])
+        }
     };
     comparison.loads.iter().map(finding).collect()
 }

@@ -42,7 +42,10 @@ pub(super) struct NearMiss<'a> {
 impl NearMiss<'_> {
     pub fn finding(self, label: &'static str, message: String, help: impl Into<String>) -> Finding {
         let definitions = self.definitions.into_iter().map(|location| location.labelled(label));
-        Finding::new(message, help).about(self.wanted).at(self.references).at(definitions)
+        Finding::new(message, help)
+            .about(self.wanted)
+            .at(self.references)
+            .at(definitions)
     }
 }
 
@@ -53,13 +56,20 @@ impl<'a> Audit<'a> {
 
     /// Each audited unit, with its copies left out.
     pub(super) fn originals(&self) -> impl Iterator<Item = UnitId> {
-        self.resolution.units.iter().copied().filter(|&unit| self.resolution.original(unit) == unit)
+        self.resolution
+            .units
+            .iter()
+            .copied()
+            .filter(|&unit| self.resolution.original(unit) == unit)
     }
 
     /// The entries of audited units, one for all copies.
     pub(super) fn audited(&self, entries: &[Entry]) -> Vec<Entry> {
         let audited = entries.iter().filter(|entry| self.resolution.is_audited(entry.unit));
-        audited.unique_by(|entry| self.resolution.original(entry.unit)).copied().collect()
+        audited
+            .unique_by(|entry| self.resolution.original(entry.unit))
+            .copied()
+            .collect()
     }
 
     /// For each name with a weak default or a weak reference among the audited units, the first of those.
@@ -71,7 +81,14 @@ impl<'a> Audit<'a> {
                 && !index.symbol(entry).merged
         };
         let first = move |name: NameId| {
-            Some((*index.definitions(name).iter().chain(index.references(name)).find(is_weak)?, name))
+            Some((
+                *index
+                    .definitions(name)
+                    .iter()
+                    .chain(index.references(name))
+                    .find(is_weak)?,
+                name,
+            ))
         };
         index.ids_where(|traits| traits.weak).filter_map(first)
     }
@@ -93,11 +110,13 @@ impl<'a> Audit<'a> {
             let is_supplier =
                 |entry: &Entry| self.resolution.original(entry.unit) == self.resolution.original(supplier);
             let wanted = self.index.symbols(user).filter(|(_, symbol)| symbol.is_needed());
-            wanted.map(|(id, _)| (id, self.index.definitions(id))).any(|(id, definitions)| {
-                !definitions.is_empty()
-                    && definitions.iter().all(is_supplier)
-                    && !self.runtime.supplies(self.index.link_name(id))
-            })
+            wanted
+                .map(|(id, _)| (id, self.index.definitions(id)))
+                .any(|(id, definitions)| {
+                    !definitions.is_empty()
+                        && definitions.iter().all(is_supplier)
+                        && !self.runtime.supplies(self.index.link_name(id))
+                })
         };
         // Programs have been followed already.
         let is_loose = |unit: UnitId| self.resolution.programs[unit.at()].is_empty();
@@ -107,17 +126,27 @@ impl<'a> Audit<'a> {
     /// `a.o` and `b.o`, or their whole paths where the short names are the same.
     pub(super) fn both_names(&self, a: UnitId, b: UnitId) -> [String; 2] {
         let short = [a, b].map(|unit| self.inputs.short_name(unit));
-        if short[0] == short[1] { [a, b].map(|unit| self.inputs.describe(unit)) } else { short }
+        if short[0] == short[1] {
+            [a, b].map(|unit| self.inputs.describe(unit))
+        } else {
+            short
+        }
     }
 
     /// The units that a policy binds. A link's shared libraries are no part of its output.
     pub(super) fn surface(&self) -> Surface<'a> {
         let compiled = Surface::compiled(self.index, self.resolution);
-        if self.link.is_some() { compiled } else { compiled.with_images() }
+        if self.link.is_some() {
+            compiled
+        } else {
+            compiled.with_images()
+        }
     }
 
     fn are_named(&self, a: UnitId, b: UnitId) -> bool {
-        [a, b].iter().all(|&unit| self.inputs.file_of(unit).origin != Origin::Found)
+        [a, b]
+            .iter()
+            .all(|&unit| self.inputs.file_of(unit).origin != Origin::Found)
     }
 
     pub(super) fn definition(&self, entry: Entry) -> Location {
@@ -130,9 +159,18 @@ impl<'a> Audit<'a> {
 
     /// `a.o and b.o`, or their whole paths where the short names are the same.
     pub(super) fn unit_names(&self, units: impl IntoIterator<Item = UnitId>) -> String {
-        let units: Vec<UnitId> = units.into_iter().unique_by(|&unit| self.resolution.original(unit)).collect();
+        let units: Vec<UnitId> = units
+            .into_iter()
+            .unique_by(|&unit| self.resolution.original(unit))
+            .collect();
         let distinct = units.iter().map(|&unit| self.inputs.short_name(unit)).all_unique();
-        list(units.iter().map(|&unit| if distinct { self.inputs.short_name(unit) } else { self.inputs.describe(unit) }))
+        list(units.iter().map(|&unit| {
+            if distinct {
+                self.inputs.short_name(unit)
+            } else {
+                self.inputs.describe(unit)
+            }
+        }))
     }
 
     pub(super) fn wanted_at(&self, missing: &Unresolved) -> Vec<Location> {
@@ -149,7 +187,10 @@ impl<'a> Audit<'a> {
     pub(super) fn wanted_by(&self, missing: &Unresolved) -> String {
         match (missing.users.first(), &missing.promise) {
             (Some(&unit), _) => self.inputs.short_name(unit),
-            (None, promise) => promise.as_ref().map(|location| location.path.clone()).unwrap_or_default(),
+            (None, promise) => promise
+                .as_ref()
+                .map(|location| location.path.clone())
+                .unwrap_or_default(),
         }
     }
 
@@ -158,10 +199,15 @@ impl<'a> Audit<'a> {
         missing: &'m Unresolved<'m>,
         differences: &[Difference],
     ) -> Option<NearMiss<'m>> {
-        let lookalikes = missing.lookalikes.as_ref().filter(|found| differences.contains(&found.difference))?;
+        let lookalikes = missing
+            .lookalikes
+            .as_ref()
+            .filter(|found| differences.contains(&found.difference))?;
         let &(unit, symbol) = lookalikes.definitions.first()?;
-        let distinct =
-            lookalikes.definitions.iter().unique_by(|(unit, symbol)| (self.resolution.original(*unit), symbol.name));
+        let distinct = lookalikes
+            .definitions
+            .iter()
+            .unique_by(|(unit, symbol)| (self.resolution.original(*unit), symbol.name));
         Some(NearMiss {
             wanted: self.name(missing.name),
             offered: self.name(symbol.name),
@@ -169,13 +215,16 @@ impl<'a> Audit<'a> {
             user: self.wanted_by(missing),
             definer: self.inputs.short_name(unit),
             references: self.wanted_at(missing),
-            definitions: distinct.map(|&(unit, symbol)| Location::definition(self.inputs, unit, symbol.name)).collect(),
+            definitions: distinct
+                .map(|&(unit, symbol)| Location::definition(self.inputs, unit, symbol.name))
+                .collect(),
         })
     }
 
     /// A linker's option, as the link's command or else a compiler driver takes it.
     pub(super) fn spell_option(&self, option: &str) -> String {
-        self.link.map_or_else(|| through_driver(option), |link| link.command.spell_option(option))
+        self.link
+            .map_or_else(|| through_driver(option), |link| link.command.spell_option(option))
     }
 
     /// The flags that load every member of an archive.
@@ -191,7 +240,10 @@ impl<'a> Audit<'a> {
 
     /// Whether a unit of the toolchain takes part, which the user could not mend.
     pub(super) fn concerns_toolchain(&self, finding: &Finding) -> bool {
-        let files = finding.locations.iter().filter_map(|location| Some(self.inputs[location.unit?].file));
+        let files = finding
+            .locations
+            .iter()
+            .filter_map(|location| Some(self.inputs[location.unit?].file));
         files.dedup().any(|file| self.runtime.owns(&self.inputs[file]))
     }
 }

@@ -24,12 +24,21 @@ and `-mrtd` change the default convention, so they must agree as well.",
 fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let miss = audit.near_miss(missing, &[Difference::Convention])?;
     let (wanted, offered) = (miss.wanted, miss.offered);
-    let message = format!("{} wants {wanted} as {}, but {} defines it as {}", miss.user, describe(wanted), miss.definer, describe(offered));
+    let message = format!(
+        "{} wants {wanted} as {}, but {} defines it as {}",
+        miss.user,
+        describe(wanted),
+        miss.definer,
+        describe(offered)
+    );
     let help = match convention(offered) {
         same if same == convention(wanted) => "make the declaration's parameters match the definition's".to_owned(),
         other => format!("declare it `__{other}`, in a header that both sides include"),
     };
-    let before = format!("{} and {} disagree on the calling convention of ", miss.user, miss.definer);
+    let before = format!(
+        "{} and {} disagree on the calling convention of ",
+        miss.user, miss.definer
+    );
     Some(miss.finding("defined in", message, help).folded(before, ""))
 }
 
@@ -38,6 +47,9 @@ fn convention(name: Name) -> Convention {
 }
 
 fn describe(name: Name) -> String {
-    let bytes = name.decoration.map(|(_, bytes)| format!(" with {bytes} argument bytes")).unwrap_or_default();
+    let bytes = name
+        .decoration
+        .map(|(_, bytes)| format!(" with {bytes} argument bytes"))
+        .unwrap_or_default();
     format!("{}{bytes} ({})", convention(name), text(name.direct()))
 }

@@ -31,10 +31,16 @@ fn finding(change: &Change) -> Finding {
     let (help, severity) = match aspects[..] {
         [Aspect::Visibility] if old.symbol.hidden => ("nothing to do if it is meant to be public", Severity::Note),
         [Aspect::Visibility | Aspect::Weakness] => ("restore its attributes, or announce the break", Severity::Error),
-        _ => ("keep the old definition beside the new one, or announce the break", Severity::Error),
+        _ => (
+            "keep the old definition beside the new one, or announce the break",
+            Severity::Error,
+        ),
     };
     let locations = [old.location().labelled("was in"), new.location().labelled("now in")];
-    let finding = Finding::new(format!("{} {what}", old.name), help).about(old.name).at(locations).at_most(severity);
+    let finding = Finding::new(format!("{} {what}", old.name), help)
+        .about(old.name)
+        .at(locations)
+        .at_most(severity);
     match aspects[..] {
         [Aspect::Visibility | Aspect::Weakness] => finding.folded("", format!(" {what}")),
         _ => finding,
@@ -45,10 +51,23 @@ fn describe(&Change { old, new, .. }: &Change, aspect: Aspect) -> String {
     let from = |old: String, new: String| format!("changed from {old} to {new}");
     match aspect {
         Aspect::Kind => from(kind(old.symbol.kind).into(), kind(new.symbol.kind).into()),
-        Aspect::Size => from(count(old.symbol.size as usize, "byte"), count(new.symbol.size as usize, "byte")),
-        Aspect::Visibility => if new.symbol.hidden { "became hidden" } else { "became visible" }.into(),
+        Aspect::Size => from(
+            count(old.symbol.size as usize, "byte"),
+            count(new.symbol.size as usize, "byte"),
+        ),
+        Aspect::Visibility => if new.symbol.hidden {
+            "became hidden"
+        } else {
+            "became visible"
+        }
+        .into(),
         Aspect::Weakness if new.is_merged() => "became inline".into(),
-        Aspect::Weakness => if new.symbol.binding == Binding::Weak { "became weak" } else { "became strong" }.into(),
+        Aspect::Weakness => if new.symbol.binding == Binding::Weak {
+            "became weak"
+        } else {
+            "became strong"
+        }
+        .into(),
         Aspect::Convention => from(convention(old.name), convention(new.name)),
         Aspect::Linkage if new.name.is_mangled() => format!("lost its `extern \"C\"` and became {}", new.name),
         Aspect::Linkage => "became `extern \"C\"`".into(),
@@ -74,5 +93,10 @@ fn convention(name: Name) -> String {
 
 /// For two names that differ only in what the source form leaves out, such as the return type.
 fn declaration(name: Name) -> String {
-    format!("`{}`", name.cpp().and_then(|cpp| cpp.declaration).unwrap_or_else(|| text(name.link)))
+    format!(
+        "`{}`",
+        name.cpp()
+            .and_then(|cpp| cpp.declaration)
+            .unwrap_or_else(|| text(name.link))
+    )
 }

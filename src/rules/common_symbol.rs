@@ -23,7 +23,11 @@ Fortran's common blocks are meant to merge, and are reported only if their sizes
 const MOST_COMPARED: usize = 64;
 
 fn merges(audit: &Audit) -> Vec<Finding> {
-    audit.index.ids_where(|traits| traits.common).filter_map(|id| merge(audit, id)).collect()
+    audit
+        .index
+        .ids_where(|traits| traits.common)
+        .filter_map(|id| merge(audit, id))
+        .collect()
 }
 
 fn merge(audit: &Audit, id: NameId) -> Option<Finding> {
@@ -33,30 +37,56 @@ fn merge(audit: &Audit, id: NameId) -> Option<Finding> {
         let (ours, theirs) = (index.symbol(common), index.symbol(*other));
         let sizes_differ = theirs.size != 0 && theirs.size != ours.size;
         let merges = theirs.binding == Binding::Common && !is_fortran(audit, common.unit);
-        common != *other && (sizes_differ || merges || theirs.kind == Kind::Function) && audit.meet(common.unit, other.unit)
+        common != *other
+            && (sizes_differ || merges || theirs.kind == Kind::Function)
+            && audit.meet(common.unit, other.unit)
     };
-    let mut commons = definitions.iter().filter(|&&entry| index.symbol(entry).binding == Binding::Common).take(MOST_COMPARED);
-    let first = commons.find(|common| definitions.iter().any(|other| conflicts(common, other))).filter(|_| !name.is_compiler_made())?;
-    let involved = definitions.iter().filter(|other| *other == first || conflicts(first, other)).copied().collect_vec();
+    let mut commons = definitions
+        .iter()
+        .filter(|&&entry| index.symbol(entry).binding == Binding::Common)
+        .take(MOST_COMPARED);
+    let first = commons
+        .find(|common| definitions.iter().any(|other| conflicts(common, other)))
+        .filter(|_| !name.is_compiler_made())?;
+    let involved = definitions
+        .iter()
+        .filter(|other| *other == first || conflicts(first, other))
+        .copied()
+        .collect_vec();
     let units = audit.unit_names(involved.iter().map(|entry| entry.unit));
     let help = "define it in one file and declare it `extern` in the others, or make each `static`";
     let finding = if involved.iter().map(|&entry| index.symbol(entry).size).all_equal() {
         let before = format!("the linker merges the tentative definitions in {units} of ");
         Finding::new(format!("{before}{name}"), help).folded(before, "")
     } else {
-        let sizes = list(involved.iter().unique_by(|&&entry| index.symbol(entry).size).map(|&entry| size_in(audit, entry)));
+        let sizes = list(
+            involved
+                .iter()
+                .unique_by(|&&entry| index.symbol(entry).size)
+                .map(|&entry| size_in(audit, entry)),
+        );
         Finding::new(format!("{name} is {sizes}, and the linker makes them one"), help)
     };
-    Some(finding.about(name).at(involved.iter().map(|&entry| audit.definition(entry))))
+    Some(
+        finding
+            .about(name)
+            .at(involved.iter().map(|&entry| audit.definition(entry))),
+    )
 }
 
 fn size_in(audit: &Audit, entry: Entry) -> String {
     let symbol = audit.index.symbol(entry);
-    let what = if symbol.kind == Kind::Function { "a function".to_owned() } else { count(symbol.size as usize, "byte") };
+    let what = if symbol.kind == Kind::Function {
+        "a function".to_owned()
+    } else {
+        count(symbol.size as usize, "byte")
+    };
     format!("{what} in {}", audit.inputs.short_name(entry.unit))
 }
 
 fn is_fortran(audit: &Audit, unit: UnitId) -> bool {
-    let extension = audit.inputs[unit].source.and_then(|source| source.rsplit(|&byte| byte == b'.').next());
+    let extension = audit.inputs[unit]
+        .source
+        .and_then(|source| source.rsplit(|&byte| byte == b'.').next());
     matches!(extension, Some([b'f' | b'F', ..]))
 }

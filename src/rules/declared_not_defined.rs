@@ -22,14 +22,23 @@ call it. Templates, and inline, pure, deleted, defaulted and private members, pr
 };
 
 fn broken(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let header = missing.promise.as_ref().filter(|location| location.role == Role::Declaration)?;
+    let header = missing
+        .promise
+        .as_ref()
+        .filter(|location| location.role == Role::Declaration)?;
     let name = audit.name(missing.name);
     let (help, similar) = advice(audit, audit.promises?, missing);
-    let finding = Finding::new(format!("{} declares {name}, which the library does not define", header.path), help)
-        .about(name)
-        .at(audit.wanted_at(missing))
-        .at(similar)
-        .folded(format!("{} declares ", header.path), " that the library does not define");
+    let finding = Finding::new(
+        format!("{} declares {name}, which the library does not define", header.path),
+        help,
+    )
+    .about(name)
+    .at(audit.wanted_at(missing))
+    .at(similar)
+    .folded(
+        format!("{} declares ", header.path),
+        " that the library does not define",
+    );
     Some(match missing.doubt {
         Some(doubt) => finding.detail(doubt).at_most(Severity::Warning),
         None => finding,
@@ -38,7 +47,12 @@ fn broken(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
 
 /// The definitions that may have been meant to keep a promise.
 pub(super) fn similar<'a>(missing: &Unresolved<'a>) -> impl Iterator<Item = (UnitId, &'a Symbol<'a>)> {
-    missing.lookalikes.iter().flat_map(|found| &found.definitions).chain(&missing.close_spelling).copied()
+    missing
+        .lookalikes
+        .iter()
+        .flat_map(|found| &found.definitions)
+        .chain(&missing.close_spelling)
+        .copied()
 }
 
 fn advice(audit: &Audit, promises: &Promises, missing: &Unresolved) -> (String, Option<Location>) {
@@ -52,10 +66,19 @@ fn advice(audit: &Audit, promises: &Promises, missing: &Unresolved) -> (String, 
             "the library has {}, which no header declares: if that is meant, make the two agree",
             audit.name(symbol.name)
         );
-        return (help, Some(Location::definition(audit.inputs, unit, symbol.name).labelled("similar in")));
+        return (
+            help,
+            Some(Location::definition(audit.inputs, unit, symbol.name).labelled("similar in")),
+        );
     }
-    let is_variable = audit.name(missing.name).cpp().is_some_and(|cpp| cpp.signature.is_empty() && cpp.may_be_member());
-    let help = if promises.find(missing.name).is_some_and(|promise| promise.need == Need::ExternalCopy) {
+    let is_variable = audit
+        .name(missing.name)
+        .cpp()
+        .is_some_and(|cpp| cpp.signature.is_empty() && cpp.may_be_member());
+    let help = if promises
+        .find(missing.name)
+        .is_some_and(|promise| promise.need == Need::ExternalCopy)
+    {
         "a plain `inline` function of C needs `extern inline` in one source file; or make it `static inline`"
     } else if is_variable {
         "a static data member needs a definition outside its class, or `inline`"

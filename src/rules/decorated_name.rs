@@ -17,15 +17,31 @@ the convention, and `.def` files and `GetProcAddress` must use the decorated spe
 
 fn decorated(audit: &Audit) -> Vec<Finding> {
     let units = audit.originals().filter(|_| audit.index.target.format == Format::Coff);
-    let definitions = units.flat_map(|unit| audit.inputs[unit].symbols.iter().filter(|symbol| symbol.defined).map(move |symbol| (unit, symbol)));
-    definitions.filter_map(|(unit, symbol)| decode(audit, unit, symbol)).unique_by(|finding| finding.symbol.clone()).collect()
+    let definitions = units.flat_map(|unit| {
+        audit.inputs[unit]
+            .symbols
+            .iter()
+            .filter(|symbol| symbol.defined)
+            .map(move |symbol| (unit, symbol))
+    });
+    definitions
+        .filter_map(|(unit, symbol)| decode(audit, unit, symbol))
+        .unique_by(|finding| finding.symbol.clone())
+        .collect()
 }
 
 fn decode(audit: &Audit, unit: UnitId, symbol: &Symbol) -> Option<Finding> {
     let name = audit.name(symbol.name);
     let (convention, bytes) = name.decoration.filter(|_| !name.is_compiler_made())?;
-    let message = format!("{name} is {convention} with {bytes} argument bytes, so its link name is {}", text(name.link));
+    let message = format!(
+        "{name} is {convention} with {bytes} argument bytes, so its link name is {}",
+        text(name.link)
+    );
     let finding = Finding::new(message, format!("declare it `__{convention}` wherever it is called")).about(name);
     let before = format!("{} defines ", audit.inputs.file_of(unit).path.display());
-    Some(finding.at([Location::definition(audit.inputs, unit, symbol.name)]).folded(before, format!(" as {convention}")))
+    Some(
+        finding
+            .at([Location::definition(audit.inputs, unit, symbol.name)])
+            .folded(before, format!(" as {convention}")),
+    )
 }

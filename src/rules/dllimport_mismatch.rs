@@ -28,11 +28,26 @@ fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     }
     let message = format!("{user} declares {name} dllimport, but {definer} defines it statically");
     let help = "compile the caller without `__declspec(dllimport)`, often by defining the library's `_STATIC` macro, or link its import library";
-    let finding = miss.finding("defined in", message, help).folded(format!("{user} declares "), " dllimport that are defined statically");
+    let finding = miss
+        .finding("defined in", message, help)
+        .folded(format!("{user} declares "), " dllimport that are defined statically");
     let definers = missing.lookalikes.iter().flat_map(|found| &found.definitions);
-    let would_patch = || audit.runtime.environment == Some(Environment::Msvc) && definers.into_iter().any(|&(unit, _)| is_loaded_anyway(audit, unit, missing));
-let patched = audit.link.map_or_else(would_patch, |link| link.patched.iter().any(|&name| audit.index.link_name(name) == missing.name));
-    Some(if patched { finding.at_most(Severity::Warning) } else { finding })
+    let would_patch = || {
+        audit.runtime.environment == Some(Environment::Msvc)
+            && definers
+                .into_iter()
+                .any(|&(unit, _)| is_loaded_anyway(audit, unit, missing))
+    };
+    let patched = audit.link.map_or_else(would_patch, |link| {
+        link.patched
+            .iter()
+            .any(|&name| audit.index.link_name(name) == missing.name)
+    });
+    Some(if patched {
+        finding.at_most(Severity::Warning)
+    } else {
+        finding
+    })
 }
 
 fn is_loaded_anyway(audit: &Audit, definer: UnitId, missing: &Unresolved) -> bool {
@@ -40,5 +55,9 @@ fn is_loaded_anyway(audit: &Audit, definer: UnitId, missing: &Unresolved) -> boo
         let mut needs = audit.index.symbols(user).filter(|(_, symbol)| symbol.is_needed());
         user == definer || needs.any(|(id, _)| audit.index.definitions(id).iter().any(|entry| entry.unit == definer))
     };
-    audit.inputs[definer].member.is_none() || missing.users.iter().all(|&user| audit.resolution.share_a_program(user, definer) || is_needed_by(user))
+    audit.inputs[definer].member.is_none()
+        || missing
+            .users
+            .iter()
+            .all(|&user| audit.resolution.share_a_program(user, definer) || is_needed_by(user))
 }

@@ -21,11 +21,27 @@ A member that also exports a strong name gets a note, since it may simply be unu
 };
 
 /// All that `<iostream>` and the destructor of a static object need.
-const HOUSEKEEPING: [&str; 8] = ["_ZNSt8ios_base4Init", "_ZSt21ios_base_library_init", "__cxa_atexit", "atexit", "__dso_handle", "_GLOBAL_OFFSET_TABLE_", "__gxx_personality", "__stack_chk_"];
+const HOUSEKEEPING: [&str; 8] = [
+    "_ZNSt8ios_base4Init",
+    "_ZSt21ios_base_library_init",
+    "__cxa_atexit",
+    "atexit",
+    "__dso_handle",
+    "_GLOBAL_OFFSET_TABLE_",
+    "__gxx_personality",
+    "__stack_chk_",
+];
 
 fn dropped(audit: &Audit, link: &Link) -> Vec<Finding> {
-    let archives = link.archives.iter().map(|&file| &audit.inputs[file]).filter(|file| !audit.runtime.owns(file));
-    let members: Vec<UnitId> = archives.flat_map(|file| file.unit_ids()).filter(|&unit| audit.inputs[unit].form.is_compiled() && !audit.resolution.is_audited(unit)).collect();
+    let archives = link
+        .archives
+        .iter()
+        .map(|&file| &audit.inputs[file])
+        .filter(|file| !audit.runtime.owns(file));
+    let members: Vec<UnitId> = archives
+        .flat_map(|file| file.unit_ids())
+        .filter(|&unit| audit.inputs[unit].form.is_compiled() && !audit.resolution.is_audited(unit))
+        .collect();
     members.par_iter().filter_map(|&member| review(audit, member)).collect()
 }
 
@@ -34,14 +50,30 @@ fn review(audit: &Audit, member: UnitId) -> Option<Finding> {
     let exports = unit.symbols.iter().any(Symbol::is_strong);
     let place = audit.inputs.describe(member);
     let finding = match role(audit, unit, exports)? {
-        Dropped::Category => Finding::new(format!("the Objective-C category in {place} is never loaded, so its methods are missing at run time"), "add `-ObjC`"),
+        Dropped::Category => Finding::new(
+            format!("the Objective-C category in {place} is never loaded, so its methods are missing at run time"),
+            "add `-ObjC`",
+        ),
         Dropped::Initializer => {
-            let help = format!("if it registers something, link the object itself, or use `{}`", audit.whole_archive_flags(unit.file));
-            Finding::new(format!("{place} has code that runs at start-up, but nothing loads it"), help)
+            let help = format!(
+                "if it registers something, link the object itself, or use `{}`",
+                audit.whole_archive_flags(unit.file)
+            );
+            Finding::new(
+                format!("{place} has code that runs at start-up, but nothing loads it"),
+                help,
+            )
         }
     };
-    let finding = finding.at([Location::of_unit(audit.inputs, member)]).folded(format!("{} has ", audit.inputs.file_of(member).name()), " with start-up code that nothing loads");
-    Some(if exports { finding.at_most(Severity::Note) } else { finding })
+    let finding = finding.at([Location::of_unit(audit.inputs, member)]).folded(
+        format!("{} has ", audit.inputs.file_of(member).name()),
+        " with start-up code that nothing loads",
+    );
+    Some(if exports {
+        finding.at_most(Severity::Note)
+    } else {
+        finding
+    })
 }
 
 enum Dropped {
@@ -50,16 +82,35 @@ enum Dropped {
 }
 
 fn role(audit: &Audit, unit: &Unit, exports: bool) -> Option<Dropped> {
-    let starts = |symbol: &Symbol, prefixes: &[&str]| prefixes.iter().any(|prefix| audit.name(symbol.name).bare.starts_with(prefix.as_bytes()));
+    let starts = |symbol: &Symbol, prefixes: &[&str]| {
+        prefixes
+            .iter()
+            .any(|prefix| audit.name(symbol.name).bare.starts_with(prefix.as_bytes()))
+    };
     // Most members of a C++ library are like this, and their names say enough for a note.
     if exports && unit.symbols.iter().any(|symbol| symbol.sketch.is_mangled) {
-        let initializes = unit.locals.iter().any(|symbol| symbol.kind == Kind::Function && starts(symbol, &["_GLOBAL__sub_I", "??__E"]));
-        return (initializes && !unit.symbols.iter().any(|symbol| !symbol.defined && starts(symbol, &HOUSEKEEPING[..1]))).then_some(Dropped::Initializer);
+        let initializes = unit
+            .locals
+            .iter()
+            .any(|symbol| symbol.kind == Kind::Function && starts(symbol, &["_GLOBAL__sub_I", "??__E"]));
+        return (initializes
+            && !unit
+                .symbols
+                .iter()
+                .any(|symbol| !symbol.defined && starts(symbol, &HOUSEKEEPING[..1])))
+        .then_some(Dropped::Initializer);
     }
     let sections = format::layout(unit)?.sections;
     if sections.iter().any(|section| section.name == b"__objc_catlist") {
         return Some(Dropped::Category);
     }
-    let has_effect = unit.symbols.iter().any(|symbol| if symbol.defined { symbol.kind == Kind::Data && !audit.name(symbol.name).is_compiler_made() } else { !starts(symbol, &HOUSEKEEPING) });
-    (has_effect && sections.iter().any(|section| section.content == Content::Initializers)).then_some(Dropped::Initializer)
+    let has_effect = unit.symbols.iter().any(|symbol| {
+        if symbol.defined {
+            symbol.kind == Kind::Data && !audit.name(symbol.name).is_compiler_made()
+        } else {
+            !starts(symbol, &HOUSEKEEPING)
+        }
+    });
+    (has_effect && sections.iter().any(|section| section.content == Content::Initializers))
+        .then_some(Dropped::Initializer)
 }

@@ -19,27 +19,47 @@ Beside a folder's only program, objects that it may or may not use get a warning
 };
 
 fn duplicates(audit: &Audit) -> Vec<Finding> {
-    let clashes = audit.resolution.clashes.iter().filter(|clash| matches!(clash.conflict, Conflict::Certain | Conflict::Likely));
+    let clashes = audit
+        .resolution
+        .clashes
+        .iter()
+        .filter(|clash| matches!(clash.conflict, Conflict::Certain | Conflict::Likely));
     clashes.map(|clash| duplicate(audit, clash)).collect()
 }
 
 fn duplicate(audit: &Audit, clash: &Clash) -> Finding {
     let name = audit.index.name(clash.name);
-if let [first, second] = clash.definitions[..] && first.unit == second.unit {
-    let before = format!("{} is linked twice, and so is ", audit.inputs.short_name(first.unit));
-    return Finding::new(format!("{before}{name}"), "name it only once").about(name).folded(before, "").at([audit.definition(first)]);
-}
+    if let [first, second] = clash.definitions[..]
+        && first.unit == second.unit
+    {
+        let before = format!("{} is linked twice, and so is ", audit.inputs.short_name(first.unit));
+        return Finding::new(format!("{before}{name}"), "name it only once")
+            .about(name)
+            .folded(before, "")
+            .at([audit.definition(first)]);
+    }
     let units = audit.unit_names(clash.definitions.iter().map(|entry| entry.unit));
-    let before = format!("{units} {} define ", if clash.definitions.len() == 2 { "both" } else { "each" });
+    let before = format!(
+        "{units} {} define ",
+        if clash.definitions.len() == 2 { "both" } else { "each" }
+    );
     let help = match audit.index.symbol(clash.definitions[0]).kind {
         _ if name.is_main() => "link only one of them into each program",
-        Kind::Function => "keep one definition; if they are different functions make them `static`, and if it is in a header make it `static inline`",
-        _ => "keep one definition and declare it `extern` elsewhere, above all in headers; if they are different variables, make them `static`",
+        Kind::Function => {
+            "keep one definition; if they are different functions make them `static`, and if it is in a header make it `static inline`"
+        }
+        _ => {
+            "keep one definition and declare it `extern` elsewhere, above all in headers; if they are different variables, make them `static`"
+        }
     };
-    let finding = Finding::new(format!("{before}{name}"), help).about(name).folded(before, "");
+    let finding = Finding::new(format!("{before}{name}"), help)
+        .about(name)
+        .folded(before, "");
     let finding = finding.at(clash.definitions.iter().map(|&entry| audit.definition(entry)));
     match clash.conflict {
-        Conflict::Likely => finding.detail("the link fails if the program here takes both; if one is left over, delete it").at_most(Severity::Warning),
+        Conflict::Likely => finding
+            .detail("the link fails if the program here takes both; if one is left over, delete it")
+            .at_most(Severity::Warning),
         _ => finding,
     }
 }

@@ -20,10 +20,17 @@ Import libraries name every member after their DLL, and are not reported.",
 };
 
 fn repeated_names(inputs: &Inputs) -> Vec<Finding> {
-    let can_be_unpacked = |file: &&File| file.is_subject() && file.archive.as_ref().is_some_and(|archive| !archive.thin);
-    let findings = inputs.files.iter().filter(can_be_unpacked).filter_map(|file| finding(inputs, file));
+    let can_be_unpacked =
+        |file: &&File| file.is_subject() && file.archive.as_ref().is_some_and(|archive| !archive.thin);
+    let findings = inputs
+        .files
+        .iter()
+        .filter(can_be_unpacked)
+        .filter_map(|file| finding(inputs, file));
     // The slices of a universal archive mostly have the same members.
-    findings.dedup_by(|a, b| a.message == b.message && a.locations[0].path == b.locations[0].path).collect()
+    findings
+        .dedup_by(|a, b| a.message == b.message && a.locations[0].path == b.locations[0].path)
+        .collect()
 }
 
 fn finding(inputs: &Inputs, file: &File) -> Option<Finding> {
@@ -37,7 +44,10 @@ fn finding(inputs: &Inputs, file: &File) -> Option<Finding> {
     }
     let names = list(repeats.iter().map(|unit| text(name(unit))));
     let finding = Finding::new(
-        format!("{} has more than one member called {names}, so `ar x` would lose code", file.name()),
+        format!(
+            "{} has more than one member called {names}, so `ar x` would lose code",
+            file.name()
+        ),
         "give the objects different names, or never unpack or update the archive",
     );
     Some(finding.at(repeats.iter().map(|&unit| Location::of_unit(inputs, unit))))

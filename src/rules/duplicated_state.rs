@@ -25,10 +25,19 @@ const MOST_COMPARED: usize = 256;
 fn copies(audit: &Audit) -> Vec<Finding> {
     let Some(types) = audit.types else { return Vec::new() };
     let statics = audit.originals().flat_map(|unit| {
-        types.side(unit).into_iter().flat_map(|side| &side.unit.statics).map(move |variable| (unit, variable))
+        types
+            .side(unit)
+            .into_iter()
+            .flat_map(|side| &side.unit.statics)
+            .map(move |variable| (unit, variable))
     });
     let groups = statics.into_group_map_by(|(_, variable)| {
-        (&variable.name, &variable.source.file.path, variable.source.line, &variable.function)
+        (
+            &variable.name,
+            &variable.source.file.path,
+            variable.source.line,
+            &variable.function,
+        )
     });
     let groups = groups.into_iter().sorted_by_key(|&(key, _)| key);
     groups.filter_map(|(_, copies)| report(audit, types, &copies)).collect()
@@ -45,7 +54,11 @@ fn report(audit: &Audit, types: &Types, copies: &[(UnitId, &Static)]) -> Option<
     })?;
     let (side, name) = (types.side(unit)?, Name::unlinked(&variable.name));
     let units = audit.unit_names(together.iter().map(|(unit, _)| *unit));
-    let within = variable.function.as_ref().map(|function| format!(" in `{function}`")).unwrap_or_default();
+    let within = variable
+        .function
+        .as_ref()
+        .map(|function| format!(" in `{function}`"))
+        .unwrap_or_default();
     let header = variable.source.file.name();
     let message = format!("{name}{within} is static in {header}, so {units} each have their own");
     let help = match (&variable.function, side.unit.is_cpp) {
@@ -61,8 +74,13 @@ fn report(audit: &Audit, types: &Types, copies: &[(UnitId, &Static)]) -> Option<
         }
     };
     let locations = together.iter().map(|(unit, copy)| {
-        Location::definition(audit.inputs, *unit, name.link).labelled("a copy in").written_at(Some(&copy.source))
+        Location::definition(audit.inputs, *unit, name.link)
+            .labelled("a copy in")
+            .written_at(Some(&copy.source))
     });
     let finding = Finding::new(message, help).about(name).at(locations);
-    Some(finding.folded(format!("{units} each have their own copy of "), format!(" that {header} makes static")))
+    Some(finding.folded(
+        format!("{units} each have their own copy of "),
+        format!(" that {header} makes static"),
+    ))
 }

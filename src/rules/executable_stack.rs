@@ -19,13 +19,20 @@ the command decides, and nothing is reported.",
 fn executable(audit: &Audit, link: &Link) -> Vec<Finding> {
     let finding = |&(unit, stack): &(UnitId, Stack)| {
         let (cause, help) = match stack {
-            Stack::Requested => ("asks for an executable stack", "do not take the address of a nested function that uses its parent's variables".to_owned()),
+            Stack::Requested => (
+                "asks for an executable stack",
+                "do not take the address of a nested function that uses its parent's variables".to_owned(),
+            ),
             Stack::Unmarked => (
                 "has no .note.GNU-stack section, which makes the stack executable",
-                format!("assemble it with -Wa,--noexecstack, or link with {}", link.command.spell_option("-z noexecstack")),
+                format!(
+                    "assemble it with -Wa,--noexecstack, or link with {}",
+                    link.command.spell_option("-z noexecstack")
+                ),
             ),
         };
-        let finding = Finding::new(format!("{} {cause}", audit.inputs.describe(unit)), help).at([Location::of_unit(audit.inputs, unit)]);
+        let finding = Finding::new(format!("{} {cause}", audit.inputs.describe(unit)), help)
+            .at([Location::of_unit(audit.inputs, unit)]);
         finding.folded("the stack is executable because of ", "")
     };
     link.stacks.iter().map(finding).collect()

@@ -20,14 +20,23 @@ functions, templates and what the compiler makes by itself are not reported.",
 };
 
 fn undeclared(audit: &Audit) -> Vec<Finding> {
-    let Some(promises) = audit.promises.filter(|promises| promises.unread.is_empty()) else { return Vec::new() };
+    let Some(promises) = audit.promises.filter(|promises| promises.unread.is_empty()) else {
+        return Vec::new();
+    };
     let index = audit.index;
     // The definition that a promise just misses is part of that finding.
-    let promised = audit.resolution.unresolved.iter().filter(|missing| missing.promise.is_some());
+    let promised = audit
+        .resolution
+        .unresolved
+        .iter()
+        .filter(|missing| missing.promise.is_some());
     let near_misses: HashSet<&[u8]> = promised.flat_map(similar).map(|(_, symbol)| symbol.key()).collect();
     let finding = |id: NameId| {
         let name = index.name(id);
-        let &entry = index.definitions(id).iter().find(|&&entry| is_export(audit, entry, name))?;
+        let &entry = index
+            .definitions(id)
+            .iter()
+            .find(|&&entry| is_export(audit, entry, name))?;
         if promises.declares(name.link) || near_misses.contains(name.link) {
             return None;
         }

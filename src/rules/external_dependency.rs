@@ -15,7 +15,17 @@ With `--no-system-libs`, such a name is an `undefined-reference` unless `-l` nam
 };
 
 fn supplied(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let (flag, name) = (audit.runtime.flag_for(&missing.supplier.as_ref().filter(|_| audit.link.is_none())?.library), audit.name(missing.name));
+    let (flag, name) = (
+        audit
+            .runtime
+            .flag_for(&missing.supplier.as_ref().filter(|_| audit.link.is_none())?.library),
+        audit.name(missing.name),
+    );
     let finding = Finding::new(format!("{name} comes from {flag}"), format!("link with {flag}"));
-    Some(finding.about(name).at(audit.wanted_at(missing)).folded(format!("{flag} supplies "), ""))
+    Some(
+        finding
+            .about(name)
+            .at(audit.wanted_at(missing))
+            .folded(format!("{flag} supplies "), ""),
+    )
 }

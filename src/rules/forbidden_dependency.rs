@@ -23,9 +23,17 @@ fn forbidden(audit: &Audit) -> Vec<Finding> {
     if audit.contract.layers.is_empty() {
         return Vec::new();
     }
-    let needs = Dependencies::between(audit.index, audit.resolution, Grain::Files).edges.into_values().flatten();
-    let breaches = needs.filter(|need| is_breach(audit, need)).into_group_map_by(|need| need.name);
-    breaches.into_iter().map(|(id, needs)| finding(audit, id, &needs)).collect()
+    let needs = Dependencies::between(audit.index, audit.resolution, Grain::Files)
+        .edges
+        .into_values()
+        .flatten();
+    let breaches = needs
+        .filter(|need| is_breach(audit, need))
+        .into_group_map_by(|need| need.name);
+    breaches
+        .into_iter()
+        .map(|(id, needs)| finding(audit, id, &needs))
+        .collect()
 }
 
 /// Only where no definition of the name is within bounds.
@@ -36,7 +44,12 @@ fn is_breach(audit: &Audit, need: &Need) -> bool {
         let file = audit.inputs.file_of(entry.unit);
         !file.is_subject() || audit.runtime.owns(file) || layers.iter().any(|layer| layer.permits(file))
     };
-    let mut suppliers = audit.index.definitions(need.name).iter().filter(|entry| is_library(entry.unit)).peekable();
+    let mut suppliers = audit
+        .index
+        .definitions(need.name)
+        .iter()
+        .filter(|entry| is_library(entry.unit))
+        .peekable();
     !layers.is_empty()
         && suppliers.peek().is_some()
         && !suppliers.any(is_in_bounds)
@@ -47,13 +60,25 @@ fn is_breach(audit: &Audit, need: &Need) -> bool {
 fn finding(audit: &Audit, id: NameId, needs: &[Need]) -> Finding {
     let (name, definition) = (audit.index.name(id), needs[0].definition);
     let file_of = |entry: Entry| audit.inputs[entry.unit].file;
-    let users = list(needs.iter().map(|need| audit.inputs[file_of(need.reference)].name()).unique());
+    let users = list(
+        needs
+            .iter()
+            .map(|need| audit.inputs[file_of(need.reference)].name())
+            .unique(),
+    );
     let supplier = audit.inputs[file_of(definition)].name();
-    let references = audit.index.references(id).iter().filter(|&&entry| needs.iter().any(|need| file_of(need.reference) == file_of(entry)));
+    let references = audit
+        .index
+        .references(id)
+        .iter()
+        .filter(|&&entry| needs.iter().any(|need| file_of(need.reference) == file_of(entry)));
     let before = format!("{users} may not depend on {supplier}, but needs it for ");
-    Finding::new(format!("{before}{name}"), "move the definition down, pass it in as a callback, or extend `may-depend-on`")
-        .about(name)
-        .at(references.map(|&entry| audit.reference(entry)))
-        .at([audit.definition(definition)])
-        .folded(before, "")
+    Finding::new(
+        format!("{before}{name}"),
+        "move the definition down, pass it in as a callback, or extend `may-depend-on`",
+    )
+    .about(name)
+    .at(references.map(|&entry| audit.reference(entry)))
+    .at([audit.definition(definition)])
+    .folded(before, "")
 }

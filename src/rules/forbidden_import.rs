@@ -27,7 +27,10 @@ fn forbidden(audit: &Audit) -> Vec<Finding> {
     let definitions = surface.definitions();
     let finding = |users: Vec<Global>| {
         let name = users[0].name;
-        let (spellings, definers) = (Spellings::of(name), definitions.get(name.link).map_or(&[][..], Vec::as_slice));
+        let (spellings, definers) = (
+            Spellings::of(name),
+            definitions.get(name.link).map_or(&[][..], Vec::as_slice),
+        );
         let is_banned = banned.as_ref().is_some_and(|banned| banned.contains(&spellings));
         let is_unlisted = || allowed.as_ref().is_some_and(|allowed| !allowed.contains(&spellings));
         let (users, verdict) = if is_banned {
@@ -38,9 +41,20 @@ fn forbidden(audit: &Audit) -> Vec<Finding> {
             return None;
         };
         let message = format!("the policy {verdict} the use of `{}`", spellings.source);
-        let finding = Finding::new(message, "do without it, or add an exception for the member that needs it");
-        let finding = finding.about(audit.name(users.first()?.symbol.name)).at(users.iter().map(Global::location));
-        Some(Finding { name: Some(spellings.source), ..finding }.folded(format!("the policy {verdict} the use of "), ""))
+        let finding = Finding::new(
+            message,
+            "do without it, or add an exception for the member that needs it",
+        );
+        let finding = finding
+            .about(audit.name(users.first()?.symbol.name))
+            .at(users.iter().map(Global::location));
+        Some(
+            Finding {
+                name: Some(spellings.source),
+                ..finding
+            }
+            .folded(format!("the policy {verdict} the use of "), ""),
+        )
     };
     surface.references().into_values().filter_map(finding).collect()
 }
@@ -52,5 +66,8 @@ fn outsiders<'a>(audit: &Audit, users: Vec<Global<'a>>, definers: &[Global]) -> 
         (unit.member.is_some() || !unit.form.is_compiled()).then_some(unit.file)
     };
     let owners: HashSet<_> = definers.iter().map(|definer| library(definer.unit)).collect();
-    users.into_iter().filter(|user| !owners.contains(&library(user.unit))).collect()
+    users
+        .into_iter()
+        .filter(|user| !owners.contains(&library(user.unit)))
+        .collect()
 }

@@ -34,15 +34,27 @@ fn cycles(audit: &Audit) -> Vec<Finding> {
         let name = |at: usize| audit.inputs.file_of(nodes[at]).name();
         let message = format!("{} need each other", list(cycle.iter().map(|&at| name(at))));
         let help = "move the names of the thinnest need, or link with -Wl,--start-group and -Wl,--end-group";
-        let libraries = cycle.iter().map(|&at| Location { member: None, ..Location::of_unit(audit.inputs, nodes[at]) });
-        let inner = edges.iter().filter(|((from, to), _)| cycle.contains(from) && cycle.contains(to));
-        let details = inner.sorted_by_key(|(_, needs)| needs.len()).take(MOST_DETAILS).map(|(&(from, to), needs)| {
-            let names = list(needs.iter().map(|need| audit.index.name(need.name).to_string()));
-            format!("{} needs {} for {names}", name(from), name(to))
+        let libraries = cycle.iter().map(|&at| Location {
+            member: None,
+            ..Location::of_unit(audit.inputs, nodes[at])
         });
+        let inner = edges
+            .iter()
+            .filter(|((from, to), _)| cycle.contains(from) && cycle.contains(to));
+        let details = inner
+            .sorted_by_key(|(_, needs)| needs.len())
+            .take(MOST_DETAILS)
+            .map(|(&(from, to), needs)| {
+                let names = list(needs.iter().map(|need| audit.index.name(need.name).to_string()));
+                format!("{} needs {} for {names}", name(from), name(to))
+            });
         details.fold(Finding::new(message, help).at(libraries), Finding::detail)
     };
-    order(nodes.len(), edges.keys().copied()).into_iter().filter(|group| group.len() > 1).map(finding).collect()
+    order(nodes.len(), edges.keys().copied())
+        .into_iter()
+        .filter(|group| group.len() > 1)
+        .map(finding)
+        .collect()
 }
 
 fn is_archived(audit: &Audit, unit: UnitId) -> bool {
@@ -52,11 +64,17 @@ fn is_archived(audit: &Audit, unit: UnitId) -> bool {
 /// Nothing but one archive can supply the name, and an archive needs it.
 fn is_certain(audit: &Audit, need: &Need) -> bool {
     let (inputs, supplier) = (audit.inputs, need.definition.unit);
-    let is_loose_copy = |unit: UnitId| inputs[unit].member.is_none() && audit.resolution.original(unit) == audit.resolution.original(supplier);
+    let is_loose_copy = |unit: UnitId| {
+        inputs[unit].member.is_none() && audit.resolution.original(unit) == audit.resolution.original(supplier)
+    };
     let is_same = |unit: UnitId| inputs[unit].file == inputs[supplier].file || is_loose_copy(unit);
     is_archived(audit, need.reference.unit)
         && is_archived(audit, supplier)
-        && audit.index.definitions(need.name).iter().all(|entry| is_same(entry.unit))
+        && audit
+            .index
+            .definitions(need.name)
+            .iter()
+            .all(|entry| is_same(entry.unit))
         && !audit.index.name(need.name).is_main()
         && !audit.runtime.supplies(audit.index.link_name(need.name))
 }
@@ -64,13 +82,28 @@ fn is_certain(audit: &Audit, need: &Need) -> bool {
 /// A quick test that reads no symbol, since most builds have no cycle.
 fn may_have_cycle(audit: &Audit) -> bool {
     let (inputs, index) = (audit.inputs, audit.index);
-    let archives: Vec<Option<usize>> =
-        inputs.unit_ids().map(|unit| is_archived(audit, unit).then_some(inputs[unit].file.0 as usize)).collect();
+    let archives: Vec<Option<usize>> = inputs
+        .unit_ids()
+        .map(|unit| is_archived(audit, unit).then_some(inputs[unit].file.0 as usize))
+        .collect();
     let edges = |id: NameId| {
-        let supplier = index.definitions(id).iter().filter_map(|entry| archives[entry.unit.at()]).all_equal_value().ok();
+        let supplier = index
+            .definitions(id)
+            .iter()
+            .filter_map(|entry| archives[entry.unit.at()])
+            .all_equal_value()
+            .ok();
         let users = supplier.map_or(&[][..], |_| index.references(id));
-        users.iter().filter_map(|entry| archives[entry.unit.at()]).dedup().filter_map(move |user| Some((user, supplier?)))
+        users
+            .iter()
+            .filter_map(|entry| archives[entry.unit.at()])
+            .dedup()
+            .filter_map(move |user| Some((user, supplier?)))
     };
-    let edges: foldhash::HashSet<(usize, usize)> = index.ids().flat_map(edges).filter(|(user, supplier)| user != supplier).collect();
+    let edges: foldhash::HashSet<(usize, usize)> = index
+        .ids()
+        .flat_map(edges)
+        .filter(|(user, supplier)| user != supplier)
+        .collect();
     order(inputs.files.len(), edges).iter().any(|group| group.len() > 1)
 }

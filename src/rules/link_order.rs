@@ -25,14 +25,34 @@ fn too_early(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
 
 fn forgiven(audit: &Audit, link: &Link) -> Vec<Finding> {
     let names = link.misordered.keys().filter(|&&name| link.winner(name).is_some());
-    names.filter_map(|&name| Some(describe(audit, link, name, "; this linker forgives it, and GNU ld does not")?.at_most(Severity::Note))).collect()
+    names
+        .filter_map(|&name| {
+            Some(describe(audit, link, name, "; this linker forgives it, and GNU ld does not")?.at_most(Severity::Note))
+        })
+        .collect()
 }
 
 fn describe(audit: &Audit, link: &Link, id: NameId, remark: &str) -> Option<Finding> {
     let &(user, supplier) = link.misordered.get(&id)?;
     let (name, inputs) = (audit.index.name(id), audit.inputs);
-    let before = format!("{} comes before {}, which needs ", inputs.file_of(supplier.unit).name(), inputs.file_of(user).name());
-    let after = if inputs[supplier.unit].form == Form::Shared { format!(" from it, so --as-needed drops it{remark}") } else { format!(" from it{remark}") };
-    let finding = Finding::new(format!("{before}{name}{after}"), format!("put the libraries after the objects, as `{}`", link.mended_order));
-    Some(finding.about(name).at([Location::reference(inputs, user, name.link), audit.definition(supplier)]).folded("the order of the libraries loses ", remark))
+    let before = format!(
+        "{} comes before {}, which needs ",
+        inputs.file_of(supplier.unit).name(),
+        inputs.file_of(user).name()
+    );
+    let after = if inputs[supplier.unit].form == Form::Shared {
+        format!(" from it, so --as-needed drops it{remark}")
+    } else {
+        format!(" from it{remark}")
+    };
+    let finding = Finding::new(
+        format!("{before}{name}{after}"),
+        format!("put the libraries after the objects, as `{}`", link.mended_order),
+    );
+    Some(
+        finding
+            .about(name)
+            .at([Location::reference(inputs, user, name.link), audit.definition(supplier)])
+            .folded("the order of the libraries loses ", remark),
+    )
 }

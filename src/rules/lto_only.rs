@@ -19,7 +19,10 @@ opaque: an archive's index tells what it defines, and nothing tells what it need
 
 fn without_code(inputs: &Inputs) -> Vec<Finding> {
     let subjects = inputs.files.iter().filter(|file| file.is_subject());
-    subjects.flat_map(|file| [Form::Lto, Form::Opaque].map(|form| finding(inputs, file, form))).flatten().collect()
+    subjects
+        .flat_map(|file| [Form::Lto, Form::Opaque].map(|form| finding(inputs, file, form)))
+        .flatten()
+        .collect()
 }
 
 fn finding(inputs: &Inputs, file: &File, form: Form) -> Option<Finding> {
@@ -27,7 +30,12 @@ fn finding(inputs: &Inputs, file: &File, form: Form) -> Option<Finding> {
     let first = &inputs[*units.first()?];
     let place = match file.units.len() {
         all if all == units.len() => file.name(),
-        all => format!("{}, in {} of {},", file.name(), number(units.len()), count(all, "member")),
+        all => format!(
+            "{}, in {} of {},",
+            file.name(),
+            number(units.len()),
+            count(all, "member")
+        ),
     };
     let finding = if form == Form::Lto {
         Finding::new(
@@ -35,7 +43,11 @@ fn finding(inputs: &Inputs, file: &File, form: Form) -> Option<Finding> {
             "to ship it, build it without `-flto`, or add `-ffat-lto-objects`",
         )
     } else {
-        let unknown = if first.symbols.is_empty() { "its symbols are" } else { "what it needs is" };
+        let unknown = if first.symbols.is_empty() {
+            "its symbols are"
+        } else {
+            "what it needs is"
+        };
         Finding::new(
             format!("{place} holds opaque compiler IR, as from MSVC's `/GL`, so {unknown} not checked"),
             "to have it audited in full, build it without `/GL` or `-flto`",

@@ -18,38 +18,62 @@ Define it as a global, or take it off the list. A glob that matches nothing is n
 };
 
 fn missing(audit: &Audit) -> Vec<Finding> {
-    let Some(list) = audit.contract.exports.as_ref().filter(|_| audit.link.is_none()) else { return Vec::new() };
+    let Some(list) = audit.contract.exports.as_ref().filter(|_| audit.link.is_none()) else {
+        return Vec::new();
+    };
     // An unreadable member may have any name.
     if !audit.inputs.problems.is_empty() {
         return Vec::new();
     }
     let surface = audit.surface().libraries();
-    let defined = surface.definitions().into_values().map(|same| Spellings::with_link_name(same[0].name)).collect_vec();
+    let defined = surface
+        .definitions()
+        .into_values()
+        .map(|same| Spellings::with_link_name(same[0].name))
+        .collect_vec();
     let missing = list.missing(&defined);
-    let locals = surface.units.iter().flat_map(|&unit| audit.inputs[unit].locals.iter().map(move |local| (unit, local)));
-    let statics: HashMap<&[u8], _> = locals.map(|(unit, local)| (audit.name(local.name).bare, (unit, local))).collect();
+    let locals = surface
+        .units
+        .iter()
+        .flat_map(|&unit| audit.inputs[unit].locals.iter().map(move |local| (unit, local)));
+    let statics: HashMap<&[u8], _> = locals
+        .map(|(unit, local)| (audit.name(local.name).bare, (unit, local)))
+        .collect();
     let finding = |(listed, place): (&str, Location)| {
         let link_name = link_name(audit, listed);
         let name = audit.name(&link_name);
         let finding = match statics.get(name.bare) {
             Some(&(unit, local)) => {
-                let message = format!("{name} is in the export list, but is static in {}", audit.inputs.short_name(unit));
+                let message = format!(
+                    "{name} is in the export list, but is static in {}",
+                    audit.inputs.short_name(unit)
+                );
                 let definition = Location::definition(audit.inputs, unit, local.name).labelled("static in");
                 Finding::new(message, "remove `static`, or take it off the list").at([place, definition])
             }
             None => {
                 let help = "define it as a visible global, with `extern \"C\"` in C++, or take it off the list";
                 let finding = Finding::new(format!("{name} is in the export list, but is not exported"), help);
-                finding.at([place]).folded("", " are in the export list, but are not exported")
+                finding
+                    .at([place])
+                    .folded("", " are in the export list, but are not exported")
             }
         };
         finding.about(name)
     };
-    missing.into_iter().unique_by(|&(listed, _)| listed).map(finding).collect()
+    missing
+        .into_iter()
+        .unique_by(|&(listed, _)| listed)
+        .map(finding)
+        .collect()
 }
 
 /// A C name as the target spells it. Any other entry stays as it is listed.
 fn link_name(audit: &Audit, listed: &str) -> Vec<u8> {
     let is_c_name = listed.starts_with(char::is_alphabetic) && !listed.contains([':', '(', ' ']);
-    if is_c_name { audit.index.target.spell(listed) } else { listed.into() }
+    if is_c_name {
+        audit.index.target.spell(listed)
+    } else {
+        listed.into()
+    }
 }

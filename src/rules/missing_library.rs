@@ -23,9 +23,18 @@ fn missing(audit: &Audit, link: &Link) -> Vec<Finding> {
     let finding = |input: &Input| {
         let (what, help) = match &input.source {
             Source::Library(name) => (input.spelling.clone(), library_help(audit, link, name, input)),
-            Source::Framework(_) => (input.spelling.clone(), "add its folder with -F, or the SDK with -syslibroot".to_owned()),
-            Source::Sought(path) if input.implied => (format!("the default library {}", path.display()), "add its folder to LIB or with /LIBPATH, or refuse it with /NODEFAULTLIB".to_owned()),
-            Source::Path(path) | Source::Sought(path) => (path.display().to_string(), "check the path, or build the file first".to_owned()),
+            Source::Framework(_) => (
+                input.spelling.clone(),
+                "add its folder with -F, or the SDK with -syslibroot".to_owned(),
+            ),
+            Source::Sought(path) if input.implied => (
+                format!("the default library {}", path.display()),
+                "add its folder to LIB or with /LIBPATH, or refuse it with /NODEFAULTLIB".to_owned(),
+            ),
+            Source::Path(path) | Source::Sought(path) => (
+                path.display().to_string(),
+                "check the path, or build the file first".to_owned(),
+            ),
         };
         Finding::new(format!("the linker cannot find {what}"), help).at([Location::of_path(Path::new(&input.spelling))])
     };
@@ -34,25 +43,66 @@ fn missing(audit: &Audit, link: &Link) -> Vec<Finding> {
 
 fn library_help(audit: &Audit, link: &Link, name: &str, input: &Input) -> String {
     let (format, command) = (audit.index.target.format, &link.command);
-    let folders = [&command.search.libraries, &audit.runtime.library_dirs, &vec![command.folder.join(".")]].map(Vec::as_slice).concat();
+    let folders = [
+        &command.search.libraries,
+        &audit.runtime.library_dirs,
+        &vec![command.folder.join(".")],
+    ]
+    .map(Vec::as_slice)
+    .concat();
     let names = search::file_names(name, format, true);
-    if let Some(file) = audit.inputs.files.iter().find(|file| names.contains(&file.name()) && !file.units.is_empty()) {
-        let target = file.unit_ids().next().map(|unit| audit.inputs[unit].target.to_string()).unwrap_or_default();
-        return format!("{} is passed over, because it is built for {target}: build it for {}", file.path.display(), audit.index.target);
+    if let Some(file) = audit
+        .inputs
+        .files
+        .iter()
+        .find(|file| names.contains(&file.name()) && !file.units.is_empty())
+    {
+        let target = file
+            .unit_ids()
+            .next()
+            .map(|unit| audit.inputs[unit].target.to_string())
+            .unwrap_or_default();
+        return format!(
+            "{} is passed over, because it is built for {target}: build it for {}",
+            file.path.display(),
+            audit.index.target
+        );
     }
     if let Some(path) = search::matches(&folders, &names).next() {
-        return match path.parent().filter(|folder| !command.search.libraries.iter().any(|known| known == folder) && !input.mode.static_only) {
-            Some(folder) => format!("add `-L{}`, where {} is", folder.display(), path.file_name().unwrap_or_default().display()),
+        return match path
+            .parent()
+            .filter(|folder| !command.search.libraries.iter().any(|known| known == folder) && !input.mode.static_only)
+        {
+            Some(folder) => format!(
+                "add `-L{}`, where {} is",
+                folder.display(),
+                path.file_name().unwrap_or_default().display()
+            ),
             None => format!("only {} is there, and a static link needs the archive", path.display()),
         };
     }
-    let files: Vec<_> = folders.iter().flat_map(|folder| search::glob(&folder.join("lib*"))).collect();
-    if let Some(path) = files.iter().find(|path| path.file_name().is_some_and(|file| file.to_string_lossy().starts_with(&format!("lib{name}.so.")))) {
-        return format!("only {} is there: install the library's development package", path.display());
+    let files: Vec<_> = folders
+        .iter()
+        .flat_map(|folder| search::glob(&folder.join("lib*")))
+        .collect();
+    if let Some(path) = files.iter().find(|path| {
+        path.file_name()
+            .is_some_and(|file| file.to_string_lossy().starts_with(&format!("lib{name}.so.")))
+    }) {
+        return format!(
+            "only {} is there: install the library's development package",
+            path.display()
+        );
     }
     let libraries = files.iter().filter_map(|path| search::library_name(path, format));
-    let stripped = name.trim_start_matches("lib").trim_end_matches(".a").trim_end_matches(".so");
-    match libraries.min_by_key(|known| strsim::osa_distance(stripped, known)).filter(|known| strsim::osa_distance(stripped, known) <= stripped.len() / 4) {
+    let stripped = name
+        .trim_start_matches("lib")
+        .trim_end_matches(".a")
+        .trim_end_matches(".so");
+    match libraries
+        .min_by_key(|known| strsim::osa_distance(stripped, known))
+        .filter(|known| strsim::osa_distance(stripped, known) <= stripped.len() / 4)
+    {
         Some(known) => format!("did you mean -l{known}?"),
         None => "check the name, build or install the library, or add its folder with -L".to_owned(),
     }

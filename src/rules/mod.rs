@@ -3,64 +3,101 @@
 mod audit;
 mod rule;
 
+mod abi_mismatch;
+mod added_symbol;
+mod architecture_mismatch;
+mod archive_index;
+mod calling_convention_mismatch;
+mod changed_symbol;
+mod common_symbol;
+mod declared_not_defined;
+mod decorated_name;
+mod dllimport_mismatch;
+mod dropped_initializer;
+mod duplicate_definition;
+mod duplicate_member_name;
+mod duplicated_state;
+mod executable_stack;
+mod exported_not_declared;
+mod external_dependency;
+mod forbidden_dependency;
+mod forbidden_import;
+mod ignored_override;
+mod kind_mismatch;
+mod language_linkage_mismatch;
+mod library_cycle;
+mod link_order;
+mod lto_only;
+mod missing_export;
+mod missing_library;
+mod missing_vtable;
+mod non_pic_code;
+mod odr_violation;
+mod removed_symbol;
+mod shadowed_definition;
+mod signature_mismatch;
+mod stale_member;
+mod stale_object;
+mod static_extern_conflict;
+mod static_initializer;
+mod type_mismatch;
+mod undefined_reference;
+mod unexpected_export;
+mod unprefixed_export;
+mod unreadable_input;
+mod unused_export;
+mod writable_global;
+
 pub(crate) use audit::Audit;
 pub(crate) use rule::{Check, Rule, Selection};
 
-/// Declares each rule's module, and lists its `RULE`.
-macro_rules! rules {
-    ($($module:ident,)*) => {
-        $(mod $module;)*
-        pub(crate) static ALL: &[&Rule] = &[$(&$module::RULE,)*];
-    };
-}
-
-// An unresolved name goes to the first rule here that can explain it.
-rules! {
-    archive_index,
-    link_order,
-    architecture_mismatch,
-    static_extern_conflict,
-    calling_convention_mismatch,
-    dllimport_mismatch,
-    language_linkage_mismatch,
-    abi_mismatch,
-    kind_mismatch,
-    signature_mismatch,
-    external_dependency,
-    declared_not_defined,
-    missing_vtable,
-    undefined_reference,
-    duplicate_definition,
-    shadowed_definition,
-    common_symbol,
-    decorated_name,
-    unreadable_input,
-    missing_library,
-    ignored_override,
-    dropped_initializer,
-    non_pic_code,
-    executable_stack,
-    exported_not_declared,
-    lto_only,
-    duplicate_member_name,
-    type_mismatch,
-    odr_violation,
-    duplicated_state,
-    unprefixed_export,
-    missing_export,
-    unexpected_export,
-    forbidden_import,
-    forbidden_dependency,
-    library_cycle,
-    unused_export,
-    writable_global,
-    static_initializer,
-    removed_symbol,
-    changed_symbol,
-    added_symbol,
-    stale_object,
-    stale_member,
-}
+/// An unresolved name goes to the first rule here that can explain it.
+pub(crate) static ALL: &[&Rule] = &[
+    &archive_index::RULE,
+    &link_order::RULE,
+    &architecture_mismatch::RULE,
+    &static_extern_conflict::RULE,
+    &calling_convention_mismatch::RULE,
+    &dllimport_mismatch::RULE,
+    &language_linkage_mismatch::RULE,
+    &abi_mismatch::RULE,
+    &kind_mismatch::RULE,
+    &signature_mismatch::RULE,
+    &external_dependency::RULE,
+    &declared_not_defined::RULE,
+    &missing_vtable::RULE,
+    &undefined_reference::RULE,
+    &duplicate_definition::RULE,
+    &shadowed_definition::RULE,
+    &common_symbol::RULE,
+    &decorated_name::RULE,
+    &unreadable_input::RULE,
+    &missing_library::RULE,
+    &ignored_override::RULE,
+    &dropped_initializer::RULE,
+    &non_pic_code::RULE,
+    &executable_stack::RULE,
+    &exported_not_declared::RULE,
+    &lto_only::RULE,
+    &duplicate_member_name::RULE,
+    &type_mismatch::RULE,
+    &odr_violation::RULE,
+    &duplicated_state::RULE,
+    &unprefixed_export::RULE,
+    &missing_export::RULE,
+    &unexpected_export::RULE,
+    &forbidden_import::RULE,
+    &forbidden_dependency::RULE,
+    &library_cycle::RULE,
+    &unused_export::RULE,
+    &writable_global::RULE,
+    &static_initializer::RULE,
+    &removed_symbol::RULE,
+    &changed_symbol::RULE,
+    &added_symbol::RULE,
+    &stale_object::RULE,
+    &stale_member::RULE,
+];
 
 pub(crate) fn find(name: &str) -> Option<&'static Rule> {
     ALL.iter().copied().find(|rule| rule.name == name)

@@ -20,19 +20,32 @@ with `-no-pie` instead.",
 fn non_pic(audit: &Audit, link: &Link) -> Vec<Finding> {
     let (product, help) = match link.command.product {
         Product::Shared => ("a shared library", "compile it with -fPIC"),
-        _ => ("a position-independent program", "compile it with -fPIE or -fPIC, or link with -no-pie"),
+        _ => (
+            "a position-independent program",
+            "compile it with -fPIE or -fPIC, or link with -no-pie",
+        ),
     };
     let finding = |fault: &NonPic| {
-        let what = fault.name.map_or_else(|| "its own data".to_owned(), |name| audit.index.name(name).to_string());
+        let what = fault
+            .name
+            .map_or_else(|| "its own data".to_owned(), |name| audit.index.name(name).to_string());
         let how = match fault.usage {
             Usage::Relative => "at a fixed distance",
             Usage::FixedThreadLocal => "as a program's thread-local variable",
             _ => "at a fixed address",
         };
-        let message = format!("{} cannot go into {product}, because it reaches {what} {how}", audit.inputs.describe(fault.unit));
+        let message = format!(
+            "{} cannot go into {product}, because it reaches {what} {how}",
+            audit.inputs.describe(fault.unit)
+        );
         let place = Location::of_unit(audit.inputs, fault.unit);
-        let finding = Finding::new(message, help).folded(format!("{} has ", audit.inputs.file_of(fault.unit).name()), format!(" that cannot go into {product}"));
-        finding.at([fault.name.map_or(place, |name| Location::reference(audit.inputs, fault.unit, audit.index.link_name(name)))])
+        let finding = Finding::new(message, help).folded(
+            format!("{} has ", audit.inputs.file_of(fault.unit).name()),
+            format!(" that cannot go into {product}"),
+        );
+        finding.at([fault.name.map_or(place, |name| {
+            Location::reference(audit.inputs, fault.unit, audit.index.link_name(name))
+        })])
     };
     link.faults.non_pic.iter().map(finding).collect()
 }

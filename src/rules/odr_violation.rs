@@ -42,14 +42,24 @@ struct Violation<'a> {
 fn violations(audit: &Audit) -> Vec<Finding> {
     let Some(types) = audit.types else { return Vec::new() };
     let classes = disputed(audit, types, |side| {
-        side.unit.classes.iter().filter_map(|tag| Some((*tag, *side.unit.records.get(tag)?))).collect()
+        side.unit
+            .classes
+            .iter()
+            .filter_map(|tag| Some((*tag, *side.unit.records.get(tag)?)))
+            .collect()
     });
-    let classes: Vec<Violation> =
-        classes.par_iter().filter_map(|(tag, versions)| class_violation(audit, types, *tag, versions)).collect();
+    let classes: Vec<Violation> = classes
+        .par_iter()
+        .filter_map(|(tag, versions)| class_violation(audit, types, *tag, versions))
+        .collect();
     let tags: HashSet<Id> = classes.iter().map(|class| class.tag).collect();
     // A class that holds a faulty one only shows the same fault again.
     let holds_faulty = |class: &&Violation| {
-        class.records[0].members.iter().flatten().any(|member| tags.contains(&types.pool.element(member.ty)))
+        class.records[0]
+            .members
+            .iter()
+            .flatten()
+            .any(|member| tags.contains(&types.pool.element(member.ty)))
     };
     let causes = classes.iter().filter(|class| !holds_faulty(class));
     let mut findings: Vec<Finding> = causes.filter_map(|class| report_class(audit, types, class)).collect();
@@ -60,11 +70,17 @@ fn violations(audit: &Audit) -> Vec<Finding> {
         name.match_indices("::").any(|(end, _)| names.contains(&name[..end]))
     };
     let functions = disputed(audit, types, |side| side.unit.functions.clone());
-    let functions: Vec<Finding> =
-        functions.par_iter().filter_map(|(_, versions)| report_function(audit, types, versions)).collect();
+    let functions: Vec<Finding> = functions
+        .par_iter()
+        .filter_map(|(_, versions)| report_function(audit, types, versions))
+        .collect();
     // A constructor has several link names.
-    findings
-        .extend(functions.into_iter().filter(|finding| !is_member(finding)).unique_by(|finding| finding.name.clone()));
+    findings.extend(
+        functions
+            .into_iter()
+            .filter(|finding| !is_member(finding))
+            .unique_by(|finding| finding.name.clone()),
+    );
     findings
 }
 
@@ -76,33 +92,57 @@ fn disputed(audit: &Audit, types: &Types, versions_in: impl Fn(Side) -> Vec<(Id,
             all.entry(name).or_default().push((unit, version));
         }
     }
-    let disputed = all.into_iter().filter(|(_, versions)| !versions.iter().map(|&(_, version)| version).all_equal());
+    let disputed = all
+        .into_iter()
+        .filter(|(_, versions)| !versions.iter().map(|&(_, version)| version).all_equal());
     disputed.sorted().collect()
 }
 
 /// The first difference between two units of one program. A unit that was built twice needs only one build that agrees.
 fn first_conflict<T>(audit: &Audit, versions: &[Version], differ: impl Fn([Version; 2]) -> Option<T>) -> Option<T> {
-    let builds = versions.iter().copied().into_group_map_by(|&(unit, _)| audit.resolution.original(unit));
+    let builds = versions
+        .iter()
+        .copied()
+        .into_group_map_by(|&(unit, _)| audit.resolution.original(unit));
     let alike = builds
         .into_values()
         .sorted()
         .into_group_map_by(|builds| builds.iter().map(|&(_, id)| id).sorted().dedup().collect_vec());
     let camps = alike.into_values().sorted().collect_vec();
     let mut budget = MOST_PAIRS;
-    camps.iter().array_combinations().take(MOST_PAIRS).find_map(|[ours, theirs]| {
-        let mut pairs = ours.iter().cartesian_product(theirs).take(budget).inspect(|_| budget -= 1);
-        let (ours, theirs) = pairs.find(|(ours, theirs)| audit.are_linked(ours[0].0, theirs[0].0))?;
-        let builds = ours.iter().cartesian_product(theirs).unique_by(|(a, b)| (a.1, b.1));
-        builds.map(|(&a, &b)| (a.1 != b.1).then(|| differ([a, b]))?).collect::<Option<Vec<T>>>()?.into_iter().next()
-    })
+    camps
+        .iter()
+        .array_combinations()
+        .take(MOST_PAIRS)
+        .find_map(|[ours, theirs]| {
+            let mut pairs = ours
+                .iter()
+                .cartesian_product(theirs)
+                .take(budget)
+                .inspect(|_| budget -= 1);
+            let (ours, theirs) = pairs.find(|(ours, theirs)| audit.are_linked(ours[0].0, theirs[0].0))?;
+            let builds = ours.iter().cartesian_product(theirs).unique_by(|(a, b)| (a.1, b.1));
+            builds
+                .map(|(&a, &b)| (a.1 != b.1).then(|| differ([a, b]))?)
+                .collect::<Option<Vec<T>>>()?
+                .into_iter()
+                .next()
+        })
 }
 
 fn class_violation<'a>(audit: &Audit, types: &'a Types, tag: Id, versions: &[Version]) -> Option<Violation<'a>> {
     first_conflict(audit, versions, |[(a, ours), (b, theirs)]| {
         let mismatch = Comparison::of_classes([types.side(a)?, types.side(b)?]).mismatch([ours, theirs])?;
-        let Fault::Layout(contrast) = mismatch.fault else { return None };
+        let Fault::Layout(contrast) = mismatch.fault else {
+            return None;
+        };
         let records = [types.pool.record(ours)?, types.pool.record(theirs)?];
-        Some(Violation { tag, units: [a, b], records, contrast })
+        Some(Violation {
+            tag,
+            units: [a, b],
+            records,
+            contrast,
+        })
     })
 }
 
@@ -112,30 +152,49 @@ fn report_class(audit: &Audit, types: &Types, class: &Violation) -> Option<Findi
     let records = class.records;
     let name = Name::unlinked(&records[0].name);
     let before = format!("{} and {} have two different definitions of ", units[0], units[1]);
-    let help = if records[0].shares_file_with(records[1]) { SAME_FLAGS } else { KEEP_APART };
+    let help = if records[0].shares_file_with(records[1]) {
+        SAME_FLAGS
+    } else {
+        KEEP_APART
+    };
     let finding = Finding::new(format!("{before}`{}`", records[0].title()), help).about(name);
     let location = |side: usize| {
         Location::definition(audit.inputs, class.units[side], name.link).written_at(records[side].source.as_ref())
     };
     let details = class.contrast.lines(sides, &units);
     // The instances of one template share a line, and a cause.
-    let place = records[0].source.as_ref().map(|source| format!(" at {source}")).unwrap_or_default();
-    Some(Finding { details, ..finding }.at([0, 1].map(location)).folded(before, place))
+    let place = records[0]
+        .source
+        .as_ref()
+        .map(|source| format!(" at {source}"))
+        .unwrap_or_default();
+    Some(
+        Finding { details, ..finding }
+            .at([0, 1].map(location))
+            .folded(before, place),
+    )
 }
 
 fn report_function(audit: &Audit, types: &Types, versions: &[Version]) -> Option<Finding> {
     let target = audit.index.target;
     let link_name = target.spell(str::from_utf8(&types.bodies[versions[0].1].link_name).ok()?);
     let symbol = |unit: UnitId| {
-        let entry = audit.index.definitions_of(&link_name).iter().find(|entry| entry.unit == unit)?;
+        let entry = audit
+            .index
+            .definitions_of(&link_name)
+            .iter()
+            .find(|entry| entry.unit == unit)?;
         Some(audit.index.symbol(*entry))
     };
     // Two strong definitions are another rule's, and a weak one is meant to be replaced. Mach-O marks it as inline.
     let is_inline = |symbol: &Option<&Symbol>| symbol.is_none_or(|symbol| symbol.merged);
     let pair = first_conflict(audit, versions, |pair| {
         let symbols = pair.map(|(unit, _)| symbol(unit));
-        let must_agree =
-            if target.format == Format::MachO { symbols.iter().all(is_inline) } else { symbols.iter().any(is_inline) };
+        let must_agree = if target.format == Format::MachO {
+            symbols.iter().all(is_inline)
+        } else {
+            symbols.iter().any(is_inline)
+        };
         (must_agree && differ(audit, types, pair, &link_name)).then_some(pair)
     })?;
     let (name, [ours, theirs]) = (audit.name(&link_name), audit.both_names(pair[0].0, pair[1].0));
@@ -145,7 +204,12 @@ fn report_function(audit: &Audit, types: &Types, versions: &[Version]) -> Option
     let location = |(unit, body): Version| {
         Location::definition(audit.inputs, unit, name.link).written_at(Some(&types.bodies[body].source))
     };
-    Some(Finding::new(format!("{before}{name}"), help).about(name).at(pair.map(location)).folded(before, ""))
+    Some(
+        Finding::new(format!("{before}{name}"), help)
+            .about(name)
+            .at(pair.map(location))
+            .folded(before, ""),
+    )
 }
 
 /// A definition may be repeated word for word. The sources tell, and where they are gone, the place and the code.
@@ -160,8 +224,11 @@ fn differ(audit: &Audit, types: &Types, pair: [Version; 2], link_name: &[u8]) ->
     }
     let [our_code, their_code] = pair.map(|(unit, _)| {
         let layout = format::layout(&audit.inputs[unit])?;
-        Some(layout.section_of(layout.places.iter().find(|place| place.name == link_name)?)?.bytes)
+        Some(
+            layout
+                .section_of(layout.places.iter().find(|place| place.name == link_name)?)?
+                .bytes,
+        )
     });
     (ours.file.name(), ours.line) != (theirs.file.name(), theirs.line) && (our_code.is_none() || our_code != their_code)
 }
-

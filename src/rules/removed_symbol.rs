@@ -24,19 +24,31 @@ const HELP: &str = "restore it, or announce the break with a new major version";
 
 fn removed(comparison: &Comparison) -> Vec<Finding> {
     let (inputs, new) = (comparison.new.inputs, comparison.new);
-    let locals = new.units.iter().flat_map(|&unit| inputs[unit].locals.iter().map(move |local| (local.name, unit)));
+    let locals = new
+        .units
+        .iter()
+        .flat_map(|&unit| inputs[unit].locals.iter().map(move |local| (local.name, unit)));
     let statics: HashMap<&[u8], _> = locals.collect();
     let versioned: HashSet<&[u8]> = new.versions().map(|kept| kept.name.link).collect();
     let finding = |old: &Global| {
         let (name, was) = (old.name, old.location().labelled("was in"));
         let finding = if let Some(&unit) = statics.get(name.link) {
             let now = Location::definition(inputs, unit, name.link).labelled("static in");
-            Finding::new(format!("{name} became static"), "remove `static`, or announce the break").at([was, now])
+            Finding::new(
+                format!("{name} became static"),
+                "remove `static`, or announce the break",
+            )
+            .at([was, now])
         } else if versioned.contains(name.link) {
             let message = format!("{name} is left only under an old version, so new links cannot use it");
-            Finding::new(message, HELP).at([was]).at_most(Severity::Warning).folded("only old versions are left of ", "")
+            Finding::new(message, HELP)
+                .at([was])
+                .at_most(Severity::Warning)
+                .folded("only old versions are left of ", "")
         } else {
-            Finding::new(format!("{name} was removed"), HELP).at([was]).folded("", " were removed")
+            Finding::new(format!("{name} was removed"), HELP)
+                .at([was])
+                .folded("", " were removed")
         };
         finding.about(name)
     };
@@ -48,7 +60,10 @@ fn lost_versions(comparison: &Comparison) -> Vec<Finding> {
         let before = format!("version {} was removed from ", text(lost.version));
         let was = Location::definition(comparison.old.inputs, lost.unit, lost.name.link).labelled("was in");
         let help = "keep the old version beside the new one, with `.symver`, or change the soname";
-        Finding::new(format!("{before}{}", lost.name), help).about(lost.name).at([was]).folded(before, "")
+        Finding::new(format!("{before}{}", lost.name), help)
+            .about(lost.name)
+            .at([was])
+            .folded(before, "")
     });
     findings.collect()
 }

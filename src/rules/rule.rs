@@ -37,7 +37,10 @@ pub(crate) enum Check {
 
 impl Rule {
     fn sign(&self, finding: Finding) -> Finding {
-        Finding { rule: self.name, ..finding.at_most(self.level.unwrap_or(Severity::Warning)) }
+        Finding {
+            rule: self.name,
+            ..finding.at_most(self.level.unwrap_or(Severity::Warning))
+        }
     }
 }
 
@@ -63,7 +66,9 @@ impl Selection {
         });
         findings.par_extend(audit.resolution.unresolved.par_iter().filter_map(explain));
         findings.retain(|finding| finding.severity == Severity::Error || !audit.concerns_toolchain(finding));
-        findings.iter_mut().for_each(|finding| finding.target = Some(audit.index.target.to_string()));
+        findings
+            .iter_mut()
+            .for_each(|finding| finding.target = Some(audit.index.target.to_string()));
         findings
     }
 
@@ -91,11 +96,18 @@ impl Selection {
     fn run(&self, apply: impl Fn(&Check) -> Vec<Finding> + Sync) -> Vec<Finding> {
         let signed =
             |(rule, check): (&'static Rule, &Check)| apply(check).into_iter().map(move |finding| rule.sign(finding));
-        self.checks().into_par_iter().with_max_len(1).flat_map_iter(signed).collect()
+        self.checks()
+            .into_par_iter()
+            .with_max_len(1)
+            .flat_map_iter(signed)
+            .collect()
     }
 
     fn checks(&self) -> Vec<(&'static Rule, &'static Check)> {
-        let on = ALL.iter().filter(|rule| rule.level.is_some() || self.opted_in.contains(&rule.name));
-        on.flat_map(|&rule| rule.checks.iter().map(move |check| (rule, check))).collect()
+        let on = ALL
+            .iter()
+            .filter(|rule| rule.level.is_some() || self.opted_in.contains(&rule.name));
+        on.flat_map(|&rule| rule.checks.iter().map(move |check| (rule, check)))
+            .collect()
     }
 }

@@ -21,21 +21,52 @@ It is a note where the members are identical, or are not known to meet.",
 };
 
 fn shadowed(audit: &Audit) -> Vec<Finding> {
-    let clashes = audit.resolution.clashes.iter().filter(|clash| matches!(clash.conflict, Conflict::Shadowed | Conflict::Harmless));
+    let clashes = audit
+        .resolution
+        .clashes
+        .iter()
+        .filter(|clash| matches!(clash.conflict, Conflict::Shadowed | Conflict::Harmless));
     clashes.map(|clash| shadow(audit, clash)).collect()
 }
 
 fn shadow(audit: &Audit, clash: &Clash) -> Finding {
     let name = audit.index.name(clash.name);
-    let files = clash.definitions.iter().map(|entry| audit.inputs[entry.unit].file).unique().map(|file| &audit.inputs[file]).collect_vec();
+    let files = clash
+        .definitions
+        .iter()
+        .map(|entry| audit.inputs[entry.unit].file)
+        .unique()
+        .map(|file| &audit.inputs[file])
+        .collect_vec();
     let distinct = files.iter().map(|file| file.name()).all_unique();
-    let names = list(files.iter().map(|file| if distinct { file.name() } else { file.path.display().to_string() }));
+    let names = list(files.iter().map(|file| {
+        if distinct {
+            file.name()
+        } else {
+            file.path.display().to_string()
+        }
+    }));
     let before = format!("{names} {} define ", if files.len() == 2 { "both" } else { "each" });
     let (after, help, severity) = match clash.conflict {
-        Conflict::Harmless => ("", "nothing to do while they are the same code, or are never linked together", Severity::Note),
-        _ if audit.link.is_some() => ("; the link takes the first", "rename one side or make it `static`, or link only one of them", Severity::Warning),
-_ => ("; link order picks one", "rename one side or make it `static`, or link only one of them", Severity::Warning),
+        Conflict::Harmless => (
+            "",
+            "nothing to do while they are the same code, or are never linked together",
+            Severity::Note,
+        ),
+        _ if audit.link.is_some() => (
+            "; the link takes the first",
+            "rename one side or make it `static`, or link only one of them",
+            Severity::Warning,
+        ),
+        _ => (
+            "; link order picks one",
+            "rename one side or make it `static`, or link only one of them",
+            Severity::Warning,
+        ),
     };
-    let finding = Finding::new(format!("{before}{name}{after}"), help).about(name).at_most(severity).folded(before, after);
+    let finding = Finding::new(format!("{before}{name}{after}"), help)
+        .about(name)
+        .at_most(severity)
+        .folded(before, after);
     finding.at(clash.definitions.iter().map(|&entry| audit.definition(entry)))
 }

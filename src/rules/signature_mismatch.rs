@@ -20,23 +20,39 @@ Make the definition match the declaration, and rebuild both sides.",
 fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let miss = audit.near_miss(missing, &[Difference::Signature, Difference::Scope])?;
     // A unit that uses both, or a header that declares both, has two overloads and lacks one.
-    let uses_both = |&user: &UnitId| audit.inputs[user].symbols.iter().any(|symbol| symbol.name == miss.symbol.name);
+    let uses_both = |&user: &UnitId| {
+        audit.inputs[user]
+            .symbols
+            .iter()
+            .any(|symbol| symbol.name == miss.symbol.name)
+    };
     if missing.users.iter().all(uses_both) {
         return None;
     }
     let (wanted, offered) = (miss.wanted.cpp()?, miss.offered.cpp()?);
     let message = match (&wanted.declaration, &offered.declaration) {
-        (Some(a), Some(b)) if miss.wanted.source() == miss.offered.source() => format!("{} wants `{a}`, but {} defines `{b}`", miss.user, miss.definer),
-        _ => format!("{} wants {}, but {} defines {}", miss.user, miss.wanted, miss.definer, miss.offered),
+        (Some(a), Some(b)) if miss.wanted.source() == miss.offered.source() => {
+            format!("{} wants `{a}`, but {} defines `{b}`", miss.user, miss.definer)
+        }
+        _ => format!(
+            "{} wants {}, but {} defines {}",
+            miss.user, miss.wanted, miss.definer, miss.offered
+        ),
     };
     Some(miss.finding("defined in", message, help(&wanted, &offered)))
 }
 
 fn help(wanted: &CppName, offered: &CppName) -> String {
     if wanted.path.len() > offered.path.len() {
-        format!("define it as `{}`; the definition lacks a class or namespace", wanted.qualified())
+        format!(
+            "define it as `{}`; the definition lacks a class or namespace",
+            wanted.qualified()
+        )
     } else if wanted.path.len() < offered.path.len() {
-        format!("declare it as `{}`, or move the definition out of that scope", offered.qualified())
+        format!(
+            "declare it as `{}`, or move the definition out of that scope",
+            offered.qualified()
+        )
     } else if wanted.parameters() != offered.parameters() {
         "give the declaration and the definition the same parameter types, and rebuild both".to_owned()
     } else if wanted.signature != offered.signature {

@@ -19,27 +19,58 @@ keeps the members that are no longer listed.",
 };
 
 fn stale(inputs: &Inputs, _: &[Compilation]) -> Vec<Finding> {
-    let found = inputs.unit_ids().filter(|&unit| inputs.is_subject(unit) && inputs.file_of(unit).origin == Origin::Found);
+    let found = inputs
+        .unit_ids()
+        .filter(|&unit| inputs.is_subject(unit) && inputs.file_of(unit).origin == Origin::Found);
     let (members, objects): (Vec<UnitId>, Vec<UnitId>) = found.partition(|&unit| inputs[unit].member.is_some());
     let objects = objects.into_iter().into_group_map_by(|&unit| inputs.short_name(unit));
     let finding = |member: UnitId| {
-        let namesakes = objects.get(&inputs.short_name(member)).filter(|all| !all.iter().any(|&object| are_identical(inputs, member, object)))?;
+        let namesakes = objects
+            .get(&inputs.short_name(member))
+            .filter(|all| !all.iter().any(|&object| are_identical(inputs, member, object)))?;
         let archive = inputs.file_of(member);
-        let is_rebuilt = |&&object: &&UnitId| is_same_source(inputs, member, object) && modified(&inputs.file_of(object).path) > modified(&archive.path);
+        let is_rebuilt = |&&object: &&UnitId| {
+            is_same_source(inputs, member, object) && modified(&inputs.file_of(object).path) > modified(&archive.path)
+        };
         // With several builds of the source, only the one nearest to the archive can be the member's.
-        let nearness = |&&object: &&UnitId| inputs.file_of(object).path.components().zip(archive.path.components()).take_while(|(a, b)| a == b).count();
-        let nearest = namesakes.iter().filter(|&&object| is_same_source(inputs, member, object)).max_set_by_key(nearness);
+        let nearness = |&&object: &&UnitId| {
+            inputs
+                .file_of(object)
+                .path
+                .components()
+                .zip(archive.path.components())
+                .take_while(|(a, b)| a == b)
+                .count()
+        };
+        let nearest = namesakes
+            .iter()
+            .filter(|&&object| is_same_source(inputs, member, object))
+            .max_set_by_key(nearness);
         let &&object = nearest.first().filter(|_| nearest.iter().all(is_rebuilt))?;
-        let message = format!("{} holds an older copy of {}", archive.path.display(), inputs.describe(object));
-        let finding = Finding::new(message, format!("make {} again", archive.name())).folded(format!("{} holds older copies of ", archive.path.display()), "");
-        Some(finding.at([Location::of_unit(inputs, member).labelled("old copy"), Location::of_unit(inputs, object).labelled("rebuilt")]))
+        let message = format!(
+            "{} holds an older copy of {}",
+            archive.path.display(),
+            inputs.describe(object)
+        );
+        let finding = Finding::new(message, format!("make {} again", archive.name()))
+            .folded(format!("{} holds older copies of ", archive.path.display()), "");
+        Some(finding.at([
+            Location::of_unit(inputs, member).labelled("old copy"),
+            Location::of_unit(inputs, object).labelled("rebuilt"),
+        ]))
     };
     members.into_iter().filter_map(finding).collect()
 }
 
 /// Another project's `util.o` shares the file name, but hardly a definition.
 fn is_same_source(inputs: &Inputs, a: UnitId, b: UnitId) -> bool {
-    let definitions = |unit: UnitId| inputs[unit].symbols.iter().filter(|symbol| symbol.defined && !symbol.merged).map(|symbol| symbol.fingerprint);
+    let definitions = |unit: UnitId| {
+        inputs[unit]
+            .symbols
+            .iter()
+            .filter(|symbol| symbol.defined && !symbol.merged)
+            .map(|symbol| symbol.fingerprint)
+    };
     let ours: foldhash::HashSet<_> = definitions(a).collect();
     inputs[a].target == inputs[b].target && definitions(b).any(|name| ours.contains(&name))
 }

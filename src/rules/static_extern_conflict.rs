@@ -24,9 +24,15 @@ objects, which is easy to forget.",
 fn out_of_reach(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let miss = audit.near_miss(missing, &[Difference::Static])?;
     let message = if missing.users.is_empty() {
-        format!("{} declares {}, but it is static in {}", miss.user, miss.wanted, miss.definer)
+        format!(
+            "{} declares {}, but it is static in {}",
+            miss.user, miss.wanted, miss.definer
+        )
     } else {
-        format!("{} is static in {}, so {} cannot reach it", miss.wanted, miss.definer, miss.user)
+        format!(
+            "{} is static in {}, so {} cannot reach it",
+            miss.wanted, miss.definer, miss.user
+        )
     };
     let help = if miss.offered.source().contains("anonymous namespace") {
         "move the definition out of its unnamed namespace"
@@ -41,21 +47,40 @@ fn out_of_reach(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
 
 fn namesakes(audit: &Audit) -> Vec<Finding> {
     let units: Vec<UnitId> = audit.originals().collect();
-    let statics = units.par_iter().flat_map_iter(|&unit| audit.inputs[unit].locals.iter().map(move |symbol| (unit, symbol)));
+    let statics = units
+        .par_iter()
+        .flat_map_iter(|&unit| audit.inputs[unit].locals.iter().map(move |symbol| (unit, symbol)));
     // C++ mangles its statics, so they never share a global's name.
     let is_shared = |symbol: &Symbol| !symbol.sketch.is_mangled && !audit.index.definitions_of(symbol.name).is_empty();
     let mut shared: Vec<(UnitId, &Symbol)> = statics.filter(|(_, symbol)| is_shared(symbol)).collect();
     shared.sort_by_key(|&(unit, symbol)| (symbol.name, unit));
-    shared.chunk_by(|a, b| a.1.name == b.1.name).filter_map(|statics| namesake(audit, statics)).collect()
+    shared
+        .chunk_by(|a, b| a.1.name == b.1.name)
+        .filter_map(|statics| namesake(audit, statics))
+        .collect()
 }
 
 fn namesake(audit: &Audit, statics: &[(UnitId, &Symbol)]) -> Option<Finding> {
     let (unit, name) = (statics[0].0, audit.name(statics[0].1.name));
     let globals = audit.audited(audit.index.definitions_of(name.link));
-    let global = *globals.iter().find(|entry| audit.resolution.original(entry.unit) != unit && !name.is_compiler_made())?;
+    let global = *globals
+        .iter()
+        .find(|entry| audit.resolution.original(entry.unit) != unit && !name.is_compiler_made())?;
     let (private, public) = (audit.inputs.short_name(unit), audit.inputs.short_name(global.unit));
-    let finding = Finding::new(format!("{name} is static in {private} and global in {public}; they are not the same thing"), "rename one, if they are meant to differ");
-    let statics = statics.iter().map(|&(unit, _)| Location::definition(audit.inputs, unit, name.link).labelled("static in"));
-    let finding = finding.about(name).at(statics).at([audit.definition(global).labelled("global in")]);
-    Some(finding.at_most(Severity::Note).folded("statics share ", " with globals"))
+    let finding = Finding::new(
+        format!("{name} is static in {private} and global in {public}; they are not the same thing"),
+        "rename one, if they are meant to differ",
+    );
+    let statics = statics
+        .iter()
+        .map(|&(unit, _)| Location::definition(audit.inputs, unit, name.link).labelled("static in"));
+    let finding = finding
+        .about(name)
+        .at(statics)
+        .at([audit.definition(global).labelled("global in")]);
+    Some(
+        finding
+            .at_most(Severity::Note)
+            .folded("statics share ", " with globals"),
+    )
 }

@@ -25,25 +25,45 @@ const INSTRUMENTATION: [&str; 5] = [".module_ctor", "_sub_I_00099_", "_sub_I_001
 const MOST_NAMED: usize = 64;
 
 fn initializers(audit: &Audit) -> Vec<Finding> {
-    audit.surface().units.par_iter().filter_map(|&unit| finding(audit, unit)).collect()
+    audit
+        .surface()
+        .units
+        .par_iter()
+        .filter_map(|&unit| finding(audit, unit))
+        .collect()
 }
 
 fn finding(audit: &Audit, unit: UnitId) -> Option<Finding> {
     let functions = match audit.inputs[unit].form {
-        Form::Shared => count(format::linked::initializers(&audit.inputs[unit]).filter(|&total| total > 0)? as usize, "function"),
+        Form::Shared => count(
+            format::linked::initializers(&audit.inputs[unit]).filter(|&total| total > 0)? as usize,
+            "function",
+        ),
         _ => functions(audit, &format::layout(&audit.inputs[unit])?)?,
     };
     let message = format!("{} runs code before `main`", audit.inputs.short_name(unit));
     let finding = Finding::new(message, "make its globals `constexpr`, or build them on first use");
-    Some(finding.at([Location::of_unit(audit.inputs, unit)]).detail(format!("it runs {functions}")))
+    Some(
+        finding
+            .at([Location::of_unit(audit.inputs, unit)])
+            .detail(format!("it runs {functions}")),
+    )
 }
 
 /// The initializers of an object, in words. None where it has none of its own.
 fn functions(audit: &Audit, layout: &Layout) -> Option<String> {
-    let tables = layout.sections.iter().filter(|section| section.content == Content::Initializers);
+    let tables = layout
+        .sections
+        .iter()
+        .filter(|section| section.content == Content::Initializers);
     let names = tables.flat_map(|table| table.relocations.iter().map(|pointer| function(layout, table, pointer)));
-    let names = names.take(MOST_NAMED).map(|name| name.map_or_else(|| "a function".to_owned(), |name| audit.name(name).to_string()));
-    Some(list(names.filter(|name| !INSTRUMENTATION.iter().any(|mark| name.contains(mark))))).filter(|names| !names.is_empty())
+    let names = names
+        .take(MOST_NAMED)
+        .map(|name| name.map_or_else(|| "a function".to_owned(), |name| audit.name(name).to_string()));
+    Some(list(
+        names.filter(|name| !INSTRUMENTATION.iter().any(|mark| name.contains(mark))),
+    ))
+    .filter(|names| !names.is_empty())
 }
 
 /// The name of the function that a table's entry points to.
@@ -53,9 +73,21 @@ fn function<'a>(layout: &Layout<'a>, table: &Section, pointer: &Relocation) -> O
         return Some(base.name);
     }
     // Some formats keep the offset in the table itself.
-    let stored = table.bytes.get(usize::try_from(pointer.offset).ok()?..)?.first_chunk().copied().map(u32::from_le_bytes)?;
-    let offset = if pointer.addend == 0 { u64::from(stored) } else { pointer.addend.cast_unsigned() };
+    let stored = table
+        .bytes
+        .get(usize::try_from(pointer.offset).ok()?..)?
+        .first_chunk()
+        .copied()
+        .map(u32::from_le_bytes)?;
+    let offset = if pointer.addend == 0 {
+        u64::from(stored)
+    } else {
+        pointer.addend.cast_unsigned()
+    };
     let is_label = |name: &[u8]| name.is_empty() || name.starts_with(b"$") || name.starts_with(b"ltmp");
-    let there = layout.places.iter().filter(|place| place.section == base.section && place.offset == offset);
+    let there = layout
+        .places
+        .iter()
+        .filter(|place| place.section == base.section && place.offset == offset);
     there.map(|place| place.name).find(|name| !is_label(name))
 }

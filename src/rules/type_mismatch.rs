@@ -39,10 +39,17 @@ struct Disagreement<'a> {
 
 fn mismatches(audit: &Audit) -> Vec<Finding> {
     let Some(types) = audit.types else { return Vec::new() };
-    let mut found: Vec<Disagreement> =
-        audit.resolution.units.par_iter().flat_map_iter(|&unit| disagreements(audit, types, unit)).collect();
+    let mut found: Vec<Disagreement> = audit
+        .resolution
+        .units
+        .par_iter()
+        .flat_map_iter(|&unit| disagreements(audit, types, unit))
+        .collect();
     found.sort_by_key(|found| (found.name, found.user));
-    found.chunk_by(|a, b| a.name == b.name).filter_map(|found| report(audit, types, found)).collect()
+    found
+        .chunk_by(|a, b| a.name == b.name)
+        .filter_map(|found| report(audit, types, found))
+        .collect()
 }
 
 fn disagreements<'a>(audit: &Audit, types: &'a Types, unit: UnitId) -> Vec<Disagreement<'a>> {
@@ -50,8 +57,10 @@ fn disagreements<'a>(audit: &Audit, types: &'a Types, unit: UnitId) -> Vec<Disag
     let disagreement = |(user, name): (Entry, NameId)| {
         let declared = types.declaration(user).filter(|_| defers(audit, user))?.ty;
         let compare = |definition: Entry| {
-            let (sides, defined) =
-                ([types.side(unit)?, types.side(definition.unit)?], types.declaration(definition)?.ty);
+            let (sides, defined) = (
+                [types.side(unit)?, types.side(definition.unit)?],
+                types.declaration(definition)?.ty,
+            );
             let mismatch = comparisons
                 .entry(definition.unit)
                 .or_insert_with(|| Comparison::of_declarations(sides))
@@ -60,10 +69,20 @@ fn disagreements<'a>(audit: &Audit, types: &'a Types, unit: UnitId) -> Vec<Disag
             // A call that lands on a variable is a `kind-mismatch`.
             let is_call_to_data = is_function(declared) && !is_function(defined);
             let is_ours = !is_call_to_data && !is_merged_common(audit, user, definition);
-            is_ours.then_some(Disagreement { name, user, definition, mismatch })
+            is_ours.then_some(Disagreement {
+                name,
+                user,
+                definition,
+                mismatch,
+            })
         };
         // Where it may reach any of several definitions, one that agrees is taken to be the one.
-        reachable(audit, name, unit).into_iter().map(compare).collect::<Option<Vec<_>>>()?.into_iter().next()
+        reachable(audit, name, unit)
+            .into_iter()
+            .map(compare)
+            .collect::<Option<Vec<_>>>()?
+            .into_iter()
+            .next()
     };
     audit.index.entries(unit).filter_map(disagreement).collect()
 }
@@ -91,14 +110,20 @@ fn reachable(audit: &Audit, name: NameId, user: UnitId) -> Vec<Entry> {
     let mut found = if audit.link.is_some() {
         let loaded = among(&|unit| resolution.is_audited(unit)).unwrap_or_default();
         let load_order = |entry: &Entry| resolution.units.iter().position(|&unit| unit == entry.unit);
-        if loaded.len() > 1 { loaded.into_iter().min_by_key(load_order).into_iter().collect() } else { loaded }
+        if loaded.len() > 1 {
+            loaded.into_iter().min_by_key(load_order).into_iter().collect()
+        } else {
+            loaded
+        }
     } else {
         // A program's own objects serve no other program, and no library is searched for what the runtime has.
         let mains = index.definitions_of(&index.target.spell("main"));
         let is_main = |unit: UnitId| mains.binary_search_by_key(&unit, |entry| entry.unit).is_ok();
         let is_open =
             |unit: UnitId| audit.meet(user, unit) || !audit.runtime.supplies(index.link_name(name)) && !is_main(unit);
-        among(&|unit| resolution.share_a_program(user, unit)).or_else(|| among(&is_open)).unwrap_or_default()
+        among(&|unit| resolution.share_a_program(user, unit))
+            .or_else(|| among(&is_open))
+            .unwrap_or_default()
     };
     if found.len() > MOST_CANDIDATES {
         found.clear();
@@ -107,8 +132,16 @@ fn reachable(audit: &Audit, name: NameId, user: UnitId) -> Vec<Entry> {
 }
 
 fn report(audit: &Audit, types: &Types, found: &[Disagreement]) -> Option<Finding> {
-    let Disagreement { name, user, definition, mismatch } = found[0];
-    let (name, sides) = (audit.index.name(name), [types.side(user.unit)?, types.side(definition.unit)?]);
+    let Disagreement {
+        name,
+        user,
+        definition,
+        mismatch,
+    } = found[0];
+    let (name, sides) = (
+        audit.index.name(name),
+        [types.side(user.unit)?, types.side(definition.unit)?],
+    );
     let whole = [types.declaration(user)?.ty, types.declaration(definition)?.ty];
     let mut finding = describe(name, mismatch, sides, &audit.both_names(user.unit, definition.unit)).about(name);
     // That is how a call without a declaration is recorded.
@@ -117,7 +150,10 @@ fn report(audit: &Audit, types: &Types, found: &[Disagreement]) -> Option<Findin
     }
     let [declared, defined] = [0, 1].map(|side| sides[side].declare(whole[side], &name.source()));
     if declared != defined {
-        finding.details.splice(..0, [format!("declared as  {declared}"), format!("defined as   {defined}")]);
+        finding.details.splice(
+            ..0,
+            [format!("declared as  {declared}"), format!("defined as   {defined}")],
+        );
     }
     let source = |entry: Entry| types.declaration(entry).map(|declaration| &declaration.source);
     let (users, definitions): (Vec<Entry>, Vec<Entry>) = found.iter().map(|it| (it.user, it.definition)).unzip();
@@ -141,16 +177,28 @@ fn describe(name: Name, mismatch: Mismatch, sides: [Side; 2], units @ [ours, the
         }
         Fault::Layout(contrast) => {
             let [a, b] = contrast.records;
-            let before = format!("{ours} and {theirs} lay out `{}` differently, and share it through ", b.title());
+            let before = format!(
+                "{ours} and {theirs} lay out `{}` differently, and share it through ",
+                b.title()
+            );
             let help = if a.shares_file_with(b) { SAME_FLAGS } else { ONE_TYPE };
             let finding = Finding::new(format!("{before}{name}"), help).folded(before, "");
-            return Finding { details: contrast.lines(sides, units), ..finding };
+            return Finding {
+                details: contrast.lines(sides, units),
+                ..finding
+            };
         }
     };
     Finding::new(message, ONE_HEADER)
 }
 
 fn parameter_count(ty: &Type) -> String {
-    let Type::Function(function) = ty else { return String::new() };
-    format!("{}{}", count(function.parameters.len(), "parameter"), if function.is_variadic { " and `...`" } else { "" })
+    let Type::Function(function) = ty else {
+        return String::new();
+    };
+    format!(
+        "{}{}",
+        count(function.parameters.len(), "parameter"),
+        if function.is_variadic { " and `...`" } else { "" }
+    )
 }

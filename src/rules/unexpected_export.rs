@@ -16,15 +16,26 @@ compilers and linkers make are exempt.",
 };
 
 fn unexpected(audit: &Audit) -> Vec<Finding> {
-    let Some(list) = audit.contract.exports.as_ref().filter(|_| audit.link.is_none()) else { return Vec::new() };
+    let Some(list) = audit.contract.exports.as_ref().filter(|_| audit.link.is_none()) else {
+        return Vec::new();
+    };
     let finding = |same: Vec<Global>| {
         let name = same.iter().find(|global| global.is_chosen())?.name;
         (!list.permits(&Spellings::with_link_name(name))).then(|| {
-            Finding::new(format!("{name} is global but not in the export list"), "make it `static`, or add it to the list")
-                .about(name)
-                .at(same.iter().map(Global::location))
-                .folded("", " are global but not in the export list")
+            Finding::new(
+                format!("{name} is global but not in the export list"),
+                "make it `static`, or add it to the list",
+            )
+            .about(name)
+            .at(same.iter().map(Global::location))
+            .folded("", " are global but not in the export list")
         })
     };
-    audit.surface().libraries().definitions().into_values().filter_map(finding).collect()
+    audit
+        .surface()
+        .libraries()
+        .definitions()
+        .into_values()
+        .filter_map(finding)
+        .collect()
 }

@@ -23,15 +23,29 @@ fn unprefixed(audit: &Audit) -> Vec<Finding> {
     if audit.contract.prefixes.is_empty() || audit.link.is_some() {
         return Vec::new();
     }
-    let prefixes = audit.contract.prefixes.iter().map(|prefix| format!("`{prefix}`")).join(" or ");
+    let prefixes = audit
+        .contract
+        .prefixes
+        .iter()
+        .map(|prefix| format!("`{prefix}`"))
+        .join(" or ");
     let finding = |same: Vec<Global>| {
         let name = same.iter().find(|global| global.is_chosen())?.name;
         (!audit.contract.has_prefix(name)).then(|| {
-            Finding::new(format!("{name} is global and does not start with {prefixes}"), "rename it, or make it `static`")
-                .about(name)
-                .at(same.iter().map(Global::location))
-                .folded("", format!(" are global and do not start with {prefixes}"))
+            Finding::new(
+                format!("{name} is global and does not start with {prefixes}"),
+                "rename it, or make it `static`",
+            )
+            .about(name)
+            .at(same.iter().map(Global::location))
+            .folded("", format!(" are global and do not start with {prefixes}"))
         })
     };
-    audit.surface().libraries().definitions().into_values().filter_map(finding).collect()
+    audit
+        .surface()
+        .libraries()
+        .definitions()
+        .into_values()
+        .filter_map(finding)
+        .collect()
 }

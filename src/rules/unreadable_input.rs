@@ -16,7 +16,10 @@ inputs are still audited, but the result is incomplete, so the exit status is 2.
 
 fn unreadable(inputs: &Inputs) -> Vec<Finding> {
     let finding = |problem: &Problem| {
-        let location = Location { member: problem.member.clone(), ..Location::of_path(&problem.path) };
+        let location = Location {
+            member: problem.member.clone(),
+            ..Location::of_path(&problem.path)
+        };
         Finding::new(problem.to_string(), problem.help).at([location])
     };
     inputs.problems.iter().map(finding).collect()
@@ -24,8 +27,20 @@ fn unreadable(inputs: &Inputs) -> Vec<Finding> {
 
 fn headers(audit: &Audit) -> Vec<Finding> {
     let finding = |(path, failure): &(PathBuf, Failure)| {
-        let finding = Finding::new(format!("cannot read {}: {}", path.display(), failure.cause), failure.help);
-        failure.reasons.iter().fold(finding, Finding::detail).at([Location::of_path(path)])
+        let finding = Finding::new(
+            format!("cannot read {}: {}", path.display(), failure.cause),
+            failure.help,
+        );
+        failure
+            .reasons
+            .iter()
+            .fold(finding, Finding::detail)
+            .at([Location::of_path(path)])
     };
-    audit.promises.iter().flat_map(|promises| &promises.unread).map(finding).collect()
+    audit
+        .promises
+        .iter()
+        .flat_map(|promises| &promises.unread)
+        .map(finding)
+        .collect()
 }

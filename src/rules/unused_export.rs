@@ -19,12 +19,23 @@ Make it `static`, or remove it. A name that only `dlsym` or a linker script uses
 
 fn unused(audit: &Audit) -> Vec<Finding> {
     let surface = audit.surface();
-    let exported = surface.units.iter().flat_map(|&unit| audit.inputs[unit].directive_values("export"));
-    let exported: HashSet<&str> = exported.filter_map(|value| Some(value.split(',').next()?.trim_matches('"'))).collect();
+    let exported = surface
+        .units
+        .iter()
+        .flat_map(|&unit| audit.inputs[unit].directive_values("export"));
+    let exported: HashSet<&str> = exported
+        .filter_map(|value| Some(value.split(',').next()?.trim_matches('"')))
+        .collect();
     let is_public = |name: Name| {
         audit.promises.is_some_and(|promises| promises.declares(name.link))
-            || audit.contract.exports.as_ref().is_some_and(|list| list.permits(&Spellings::with_link_name(name)))
-            || [name.link, name.link.strip_prefix(b"_").unwrap_or(name.link)].iter().any(|spelled| str::from_utf8(spelled).is_ok_and(|spelled| exported.contains(spelled)))
+            || audit
+                .contract
+                .exports
+                .as_ref()
+                .is_some_and(|list| list.permits(&Spellings::with_link_name(name)))
+            || [name.link, name.link.strip_prefix(b"_").unwrap_or(name.link)]
+                .iter()
+                .any(|spelled| str::from_utf8(spelled).is_ok_and(|spelled| exported.contains(spelled)))
     };
     let finding = |same: Vec<Global>| {
         let name = same[0].name;
@@ -32,7 +43,10 @@ fn unused(audit: &Audit) -> Vec<Finding> {
             let units = audit.unit_names(same.iter().map(|global| global.unit));
             let before = format!("nothing outside {units} uses ");
             let finding = Finding::new(format!("{before}{name}"), "make it `static`, or remove it");
-            finding.about(name).at(same.iter().map(Global::location)).folded(before, "")
+            finding
+                .about(name)
+                .at(same.iter().map(Global::location))
+                .folded(before, "")
         })
     };
     surface.definitions().into_values().filter_map(finding).collect()
@@ -42,7 +56,9 @@ fn could_be_static(audit: &Audit, same: &[Global]) -> bool {
     let name = same[0].name;
     let is_plain = |global: &Global| {
         let is_lone_common = global.symbol.binding == Binding::Common && same.len() == 1;
-        global.is_chosen() && (global.symbol.is_strong() || is_lone_common) && audit.inputs[global.unit].form != Form::Program
+        global.is_chosen()
+            && (global.symbol.is_strong() || is_lone_common)
+            && audit.inputs[global.unit].form != Form::Program
     };
     // The runtime and the linker call these by name.
     let is_hook = || audit.runtime.supplies(name.link) || name.bare.starts_with(b"__wrap_") || name.bare == b"_start";
@@ -50,6 +66,11 @@ fn could_be_static(audit: &Audit, same: &[Global]) -> bool {
 }
 
 fn is_used(audit: &Audit, name: Name) -> bool {
-    let is_referenced = |link_name: &[u8]| audit.index.find(link_name).is_some_and(|id| !audit.index.references(id).is_empty());
+    let is_referenced = |link_name: &[u8]| {
+        audit
+            .index
+            .find(link_name)
+            .is_some_and(|id| !audit.index.references(id).is_empty())
+    };
     is_referenced(name.link) || is_referenced(&name.import_pointer())
 }

@@ -23,28 +23,56 @@ are seen.",
 };
 
 /// What compilers and the C++ library's headers put among a unit's variables.
-const BOOKKEEPING: [&str; 9] =
-    ["_ZT", "_ZStL", "_ZNSt", "__emutls_", "__tls_guard", "_tls_", "OBJC_", "_OBJC_", "_MergedGlobals"];
+const BOOKKEEPING: [&str; 9] = [
+    "_ZT",
+    "_ZStL",
+    "_ZNSt",
+    "__emutls_",
+    "__tls_guard",
+    "_tls_",
+    "OBJC_",
+    "_OBJC_",
+    "_MergedGlobals",
+];
 
 fn writable(audit: &Audit) -> Vec<Finding> {
     let units = audit.surface().units;
-    let variables: Vec<(UnitId, &Symbol)> =
-        units.par_iter().flat_map_iter(|&unit| variables(audit, unit).into_iter().map(move |symbol| (unit, symbol))).collect();
+    let variables: Vec<(UnitId, &Symbol)> = units
+        .par_iter()
+        .flat_map_iter(|&unit| variables(audit, unit).into_iter().map(move |symbol| (unit, symbol)))
+        .collect();
     let finding = |(link_name, same): (&[u8], Vec<(UnitId, &Symbol)>)| {
         let name = audit.name(link_name);
-        let locations = same.iter().map(|&(unit, symbol)| Location::definition(audit.inputs, unit, symbol.name));
+        let locations = same
+            .iter()
+            .map(|&(unit, symbol)| Location::definition(audit.inputs, unit, symbol.name));
         let help = "make it `const`, or move it into a context that the caller owns";
         let source = source_name(name);
-        let finding = Finding::new(format!("`{source}` is a writable variable"), help).about(name).at(locations);
-        Finding { name: Some(source), ..finding }.folded("", " are writable variables")
+        let finding = Finding::new(format!("`{source}` is a writable variable"), help)
+            .about(name)
+            .at(locations);
+        Finding {
+            name: Some(source),
+            ..finding
+        }
+        .folded("", " are writable variables")
     };
-    variables.into_iter().into_group_map_by(|(_, symbol)| symbol.key()).into_iter().map(finding).collect()
+    variables
+        .into_iter()
+        .into_group_map_by(|(_, symbol)| symbol.key())
+        .into_iter()
+        .map(finding)
+        .collect()
 }
 
 /// GCC numbers a function's statics, and the numbers shift with every edit.
 fn source_name(name: Name) -> String {
     let source = name.source();
-    source.rsplit_once('.').filter(|(_, number)| number.parse::<u32>().is_ok()).map_or(&*source, |(plain, _)| plain).to_owned()
+    source
+        .rsplit_once('.')
+        .filter(|(_, number)| number.parse::<u32>().is_ok())
+        .map_or(&*source, |(plain, _)| plain)
+        .to_owned()
 }
 
 fn variables<'a>(audit: &Audit<'a>, unit: UnitId) -> Vec<&'a Symbol<'a>> {
@@ -54,10 +82,14 @@ fn variables<'a>(audit: &Audit<'a>, unit: UnitId) -> Vec<&'a Symbol<'a>> {
         let name = audit.name(symbol.name);
         let is_linked = !unit.form.is_compiled();
         // A DLL's export table drops the `_` of x86 names.
-        let is_writable = symbol.binding == Binding::Common || writable.contains(symbol.name) || is_linked && writable.contains(name.bare);
+        let is_writable = symbol.binding == Binding::Common
+            || writable.contains(symbol.name)
+            || is_linked && writable.contains(name.bare);
         let is_made = name.is_compiler_made()
             || is_linked && name.is_linker_made()
-            || BOOKKEEPING.iter().any(|prefix| name.bare.starts_with(prefix.as_bytes()))
+            || BOOKKEEPING
+                .iter()
+                .any(|prefix| name.bare.starts_with(prefix.as_bytes()))
             || name.bare.ends_with(b"$tlv$init");
         is_writable && symbol.kind == Kind::Data && !symbol.merged && !is_made
     };
@@ -68,7 +100,18 @@ fn writable_names(unit: &Unit) -> HashSet<Vec<u8>> {
     if unit.form == Form::Shared {
         return format::linked::writable_exports(unit).into_iter().flatten().collect();
     }
-    let layout = format::layout(unit).filter(|_| unit.form == Form::Object).unwrap_or_default();
-    let is_writable = |place: &&Place| layout.section_of(place).is_some_and(|section| section.content == Content::Variables);
-    layout.places.iter().filter(is_writable).map(|place| place.name.to_vec()).collect()
+    let layout = format::layout(unit)
+        .filter(|_| unit.form == Form::Object)
+        .unwrap_or_default();
+    let is_writable = |place: &&Place| {
+        layout
+            .section_of(place)
+            .is_some_and(|section| section.content == Content::Variables)
+    };
+    layout
+        .places
+        .iter()
+        .filter(is_writable)
+        .map(|place| place.name.to_vec())
+        .collect()
 }

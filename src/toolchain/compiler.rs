@@ -22,8 +22,10 @@ impl CompilerOptions {
         let Some(line) = &self.cc else {
             return Ok(std::env::var("CC").ok().and_then(|line| Compiler::from_line(&line)));
         };
-        let missing =
-            || Error::Tool { program: line.clone(), cause: "--cc names a compiler that is not installed".into() };
+        let missing = || Error::Tool {
+            program: line.clone(),
+            cause: "--cc names a compiler that is not installed".into(),
+        };
         Compiler::from_line(line).map(Some).ok_or_else(missing)
     }
 
@@ -34,7 +36,9 @@ impl CompilerOptions {
             compiler.words.push(format!("--target={target}").into());
         }
         if let Some(sysroot) = &self.sysroot {
-            compiler.words.push([OsStr::new("--sysroot="), sysroot.as_os_str()].into_iter().collect());
+            compiler
+                .words
+                .push([OsStr::new("--sysroot="), sysroot.as_os_str()].into_iter().collect());
         }
         compiler.with(&self.flags)
     }
@@ -50,7 +54,11 @@ pub(crate) struct Compiler {
 impl Compiler {
     /// None where no such program is installed.
     pub fn find(program: impl AsRef<OsStr>) -> Option<Self> {
-        Some(Self { program: which::which(program).ok()?, words: Vec::new(), folder: None })
+        Some(Self {
+            program: which::which(program).ok()?,
+            words: Vec::new(),
+            folder: None,
+        })
     }
 
     fn from_line(line: &str) -> Option<Self> {
@@ -61,7 +69,8 @@ impl Compiler {
     }
 
     pub fn with(mut self, words: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
-        self.words.extend(words.into_iter().map(|word| word.as_ref().to_owned()));
+        self.words
+            .extend(words.into_iter().map(|word| word.as_ref().to_owned()));
         self
     }
 
@@ -72,33 +81,52 @@ impl Compiler {
     }
 
     pub fn flags(&self) -> &[OsString] {
-        let launched = self.words.iter().take_while(|word| !word.as_encoded_bytes().starts_with(b"-")).count();
+        let launched = self
+            .words
+            .iter()
+            .take_while(|word| !word.as_encoded_bytes().starts_with(b"-"))
+            .count();
         &self.words[launched..]
     }
 
     pub fn in_folder(self, folder: &Path) -> Self {
-        Self { folder: Some(folder.to_owned()).filter(|folder| !folder.as_os_str().is_empty()), ..self }
+        Self {
+            folder: Some(folder.to_owned()).filter(|folder| !folder.as_os_str().is_empty()),
+            ..self
+        }
     }
 
     pub fn name(&self) -> String {
-        self.program.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        self.program
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 
     pub fn is_clang(&self) -> bool {
-        self.name().contains("clang") || self.answer("--version").is_some_and(|version| version.contains("clang"))
+        self.name().contains("clang")
+            || self
+                .answer("--version")
+                .is_some_and(|version| version.contains("clang"))
     }
 
     /// Runs it to its end. A failure to compile is in the output's status, not an error.
     pub fn run(&self, words: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Result<Output> {
         let mut command = Command::new(&self.program);
         // Its output is parsed, so it must not be translated.
-        command.args(&self.words).args(words).env("LC_ALL", "C").stdin(Stdio::null());
+        command
+            .args(&self.words)
+            .args(words)
+            .env("LC_ALL", "C")
+            .stdin(Stdio::null());
         if let Some(folder) = &self.folder {
             command.current_dir(folder);
         }
-        command
-            .output()
-            .map_err(|error| Error::Tool { program: self.name(), cause: format!("it does not start: {error}") })
+        command.output().map_err(|error| Error::Tool {
+            program: self.name(),
+            cause: format!("it does not start: {error}"),
+        })
     }
 
     pub fn triple(&self) -> Option<String> {
@@ -108,16 +136,26 @@ impl Compiler {
     /// The folders in which its links search for `-lNAME`.
     pub fn library_dirs(&self) -> Vec<PathBuf> {
         let answer = self.answer("-print-search-dirs").unwrap_or_default();
-        let list = answer.lines().find_map(|line| line.strip_prefix("libraries: =")).unwrap_or_default();
+        let list = answer
+            .lines()
+            .find_map(|line| line.strip_prefix("libraries: ="))
+            .unwrap_or_default();
         std::env::split_paths(list).collect()
     }
 
     /// The folders in which it searches for `<header>` in C++. Empty if it has no C++.
     pub fn cpp_include_dirs(&self) -> Vec<PathBuf> {
-        let log = self.run(["-E", "-v", "-xc++", "-"]).map(|output| output.stderr).unwrap_or_default();
+        let log = self
+            .run(["-E", "-v", "-xc++", "-"])
+            .map(|output| output.stderr)
+            .unwrap_or_default();
         let log = String::from_utf8_lossy(&log);
         let listed = log.lines().skip_while(|line| !line.starts_with("#include <")).skip(1);
-        listed.map_while(|line| line.strip_prefix(' ')).map(PathBuf::from).filter(|folder| folder.is_dir()).collect()
+        listed
+            .map_while(|line| line.strip_prefix(' '))
+            .map(PathBuf::from)
+            .filter(|folder| folder.is_dir())
+            .collect()
     }
 
     fn answer(&self, question: &str) -> Option<String> {

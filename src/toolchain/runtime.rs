@@ -76,15 +76,24 @@ impl Runtime {
         options: &CompilerOptions,
     ) -> Result<Self> {
         let environment = environment.or_else(|| shown_environment(inputs, target));
-        let folders: Vec<PathBuf> =
-            folders.iter().filter_map(|folder| dunce::canonicalize(folder).ok()).unique().collect();
+        let folders: Vec<PathBuf> = folders
+            .iter()
+            .filter_map(|folder| dunce::canonicalize(folder).ok())
+            .unique()
+            .collect();
         let (environment, folders) = match folders.is_empty() {
-            true => installation::find(target, environment, options)?
-                .map_or((environment, folders), |found| (Some(found.environment), found.library_dirs)),
+            true => installation::find(target, environment, options)?.map_or((environment, folders), |found| {
+                (Some(found.environment), found.library_dirs)
+            }),
             false => (environment.or(Some(Environment::Linux)), folders),
         };
-        let mut runtime = Self { is_linked_unasked: false, ..Self::bare(target, environment, folders) };
-        runtime.known.extend((!runtime.is_installed()).then(|| KnownNames::of(known::c_library(environment))));
+        let mut runtime = Self {
+            is_linked_unasked: false,
+            ..Self::bare(target, environment, folders)
+        };
+        runtime
+            .known
+            .extend((!runtime.is_installed()).then(|| KnownNames::of(known::c_library(environment))));
         Ok(runtime)
     }
 
@@ -123,18 +132,26 @@ impl Runtime {
     /// Of the shared and the static library together, since a link may take either.
     fn library_names(&self, library: &str) -> HashSet<Fingerprint> {
         let store = Store::default();
-        let shelf = Shelf { store: &store, target: self.target, folders: &self.library_dirs };
+        let shelf = Shelf {
+            store: &store,
+            target: self.target,
+            folders: &self.library_dirs,
+        };
         let first_fit = |file: &String| {
             search::matches(&self.library_dirs, std::slice::from_ref(file))
                 .find_map(|path| shelf.names(&path, Query::All))
         };
-        let names = search::file_names(library, self.target.format, true).iter().filter_map(first_fit).concat();
+        let names = search::file_names(library, self.target.format, true)
+            .iter()
+            .filter_map(first_fit)
+            .concat();
         names.into_iter().map(Fingerprint::of).collect()
     }
 
     /// Forgets each library that is itself under audit, so that it cannot hide a hole in its copy.
     pub fn without_copies_in(mut self, index: &Index) -> Self {
-        self.installed.retain(|names| !index.defines_most_of(names.iter().copied().take(Query::SAMPLE)));
+        self.installed
+            .retain(|names| !index.defines_most_of(names.iter().copied().take(Query::SAMPLE)));
         self
     }
 
@@ -147,8 +164,14 @@ impl Runtime {
     pub fn find_library(&self, name: &str, folders: &[PathBuf]) -> Option<PathBuf> {
         let (store, folders) = (Store::default(), [folders, &self.library_dirs].concat());
         let files = search::file_names(name, self.target.format, true);
-        search::matches(&folders, &files)
-            .find(|path| Shelf { store: &store, target: self.target, folders: &folders }.suits(path))
+        search::matches(&folders, &files).find(|path| {
+            Shelf {
+                store: &store,
+                target: self.target,
+                folders: &folders,
+            }
+            .suits(path)
+        })
     }
 
     /// Whether `-lNAME` needs no file, because built-in knowledge stands in for the toolchain.
@@ -161,7 +184,11 @@ impl Runtime {
     }
 
     pub fn with_libraries(mut self, names: &[String]) -> Self {
-        let known: Vec<&str> = names.iter().map(String::as_str).filter(|name| self.knows_library(name)).collect();
+        let known: Vec<&str> = names
+            .iter()
+            .map(String::as_str)
+            .filter(|name| self.knows_library(name))
+            .collect();
         self.known.extend((!known.is_empty()).then(|| KnownNames::of(&known)));
         self
     }
@@ -182,8 +209,9 @@ impl Runtime {
     }
 
     fn has_cpp_library_of(&self, name: Name) -> bool {
-        let is_libcxx =
-            [&b"St3__1"[..], b"St6__ndk1"].iter().any(|mark| memchr::memmem::find(name.bare, mark).is_some());
+        let is_libcxx = [&b"St3__1"[..], b"St6__ndk1"]
+            .iter()
+            .any(|mark| memchr::memmem::find(name.bare, mark).is_some());
         if is_libcxx { self.has_libcxx } else { self.has_libstdcxx }
     }
 
@@ -200,12 +228,19 @@ impl Runtime {
         let is_in = |path: &Path, folder: &PathBuf| path.starts_with(folder);
         file.origin == Origin::Toolchain
             || search::library_name(&file.path, self.target.format).is_some_and(is_known)
-                && self.library_dirs.iter().any(|folder| is_in(&folder::identity(&file.path), folder))
+                && self
+                    .library_dirs
+                    .iter()
+                    .any(|folder| is_in(&folder::identity(&file.path), folder))
     }
 
     /// How a link asks for a library.
     pub fn flag_for(&self, library: &str) -> String {
-        if self.environment == Some(Environment::Msvc) { format!("{library}.lib") } else { format!("-l{library}") }
+        if self.environment == Some(Environment::Msvc) {
+            format!("{library}.lib")
+        } else {
+            format!("-l{library}")
+        }
     }
 }
 
@@ -219,22 +254,46 @@ fn default_libraries(environment: Environment) -> &'static [&'static str] {
             "mingw32", "gcc", "gcc_eh", "moldname", "mingwex", "msvcrt", "ucrt", "kernel32", "advapi32", "shell32",
             "user32", "stdc++", "c++",
         ],
-        Environment::Msvc => &["msvcrt", "cmt", "ucrt", "vcruntime", "msvcprt", "cpmt", "oldnames", "kernel32", "uuid"],
+        Environment::Msvc => &[
+            "msvcrt",
+            "cmt",
+            "ucrt",
+            "vcruntime",
+            "msvcprt",
+            "cpmt",
+            "oldnames",
+            "kernel32",
+            "uuid",
+        ],
     }
 }
 
 pub(super) fn shown_environment(inputs: &Inputs, target: Target) -> Option<Environment> {
-    let named = || inputs.unit_ids().filter(|&unit| inputs[unit].target == target && inputs.file_of(unit).is_subject());
+    let named = || {
+        inputs
+            .unit_ids()
+            .filter(|&unit| inputs[unit].target == target && inputs.file_of(unit).is_subject())
+    };
     // A DLL or import library speaks only where there is no object.
     let has_objects = named().any(|unit| inputs.is_subject(unit));
-    let units = || named().filter(|&unit| inputs.is_subject(unit) == has_objects).take(UNITS_ASKED);
+    let units = || {
+        named()
+            .filter(|&unit| inputs.is_subject(unit) == has_objects)
+            .take(UNITS_ASKED)
+    };
     units().find_map(|unit| format::environment(&inputs[unit])).or_else(|| {
         let gnu_named = units().any(|unit| inputs.file_of(unit).name().ends_with(".a"));
-        (target.format == Format::Coff).then_some(if gnu_named { Environment::Mingw } else { Environment::Msvc })
+        (target.format == Format::Coff).then_some(if gnu_named {
+            Environment::Mingw
+        } else {
+            Environment::Msvc
+        })
     })
 }
 
 /// `memcpy` for `memcpy@GLIBC_2.2.5`.
 pub(super) fn unversioned(name: &[u8], target: Target) -> &[u8] {
-    memchr::memchr(b'@', name).filter(|_| target.format == Format::Elf).map_or(name, |at| &name[..at])
+    memchr::memchr(b'@', name)
+        .filter(|_| target.format == Format::Elf)
+        .map_or(name, |at| &name[..at])
 }

@@ -24,23 +24,38 @@ const BUILDS: [(&str, &str, &str); 9] = [
     ("cpp", "g++ -g", "g++ -g"),
     ("cpp", "g++ -gdwarf-3 -std=c++11", "g++ -g -O2 -std=c++20"),
     ("cpp", "g++ -g", "clang++ -g -fstandalone-debug"),
-    ("cpp", "g++ -gdwarf-4 -fdebug-types-section", "clang++ -g -fstandalone-debug -fdebug-types-section"),
+    (
+        "cpp",
+        "g++ -gdwarf-4 -fdebug-types-section",
+        "clang++ -g -fstandalone-debug -fdebug-types-section",
+    ),
 ];
 
 pub fn trials() -> Vec<Trial> {
     let planted = BUILDS.map(|(language, user, owner)| {
         let needs = [user, owner].map(|command| command.split(' ').next().unwrap());
         let name = format!("deep/planted: {user}, {owner}");
-        trial(&name, &[HOST, needs[0], needs[1]], move || finds_all_planted(language, user, owner))
+        trial(&name, &[HOST, needs[0], needs[1]], move || {
+            finds_all_planted(language, user, owner)
+        })
     });
     let compared = [("c", "gcc"), ("cpp", "g++")].map(|(language, compiler)| {
-        trial(&format!("deep/as-much-as-lto: {compiler}"), &[HOST, compiler], move || matches_lto(language, compiler))
+        trial(
+            &format!("deep/as-much-as-lto: {compiler}"),
+            &[HOST, compiler],
+            move || matches_lto(language, compiler),
+        )
     });
-    let damaged =
-        [("cpp", "g++ -g"), ("c", "gcc -gdwarf-2 -gz"), ("c", "clang -g --target=x86_64-w64-mingw32 -gcodeview")];
+    let damaged = [
+        ("cpp", "g++ -g"),
+        ("c", "gcc -gdwarf-2 -gz"),
+        ("c", "clang -g --target=x86_64-w64-mingw32 -gcodeview"),
+    ];
     let damaged = damaged.map(|(language, command)| {
         let needs = [HOST, command.split(' ').next().unwrap()];
-        trial(&format!("deep/damaged: {command}"), &needs, move || survives_damage(language, command))
+        trial(&format!("deep/damaged: {command}"), &needs, move || {
+            survives_damage(language, command)
+        })
     });
     planted.into_iter().chain(compared).chain(damaged).collect()
 }
@@ -49,7 +64,10 @@ fn build(language: &str, user: &str, owner: &str) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     for (name, compiler) in [("user", user), ("owner", owner)] {
         let source = machine::project(&format!("testdata/planted/{name}.{language}"));
-        let output = machine::shell(folder.path(), &format!("{compiler} -w -Wno-implicit -c '{}'", source.display()));
+        let output = machine::shell(
+            folder.path(),
+            &format!("{compiler} -w -Wno-implicit -c '{}'", source.display()),
+        );
         assert!(output.status.success(), "{}", shown(&output));
     }
     folder
@@ -59,20 +77,38 @@ fn build(language: &str, user: &str, owner: &str) -> TempDir {
 fn marked(text: &str) -> Names {
     let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
     words
-        .filter(|word| ["bad_", "ok_"].iter().any(|mark| word.len() > mark.len() && word.starts_with(mark)))
+        .filter(|word| {
+            ["bad_", "ok_"]
+                .iter()
+                .any(|mark| word.len() > mark.len() && word.starts_with(mark))
+        })
         .map(String::from)
         .collect()
 }
 
 fn report(folder: &Path) -> Value {
-    let output =
-        machine::run(folder, &["ldlint", "user.o", "owner.o", "--deep", "--no-system-libs", "--format", "json"]);
+    let output = machine::run(
+        folder,
+        &[
+            "ldlint",
+            "user.o",
+            "owner.o",
+            "--deep",
+            "--no-system-libs",
+            "--format",
+            "json",
+        ],
+    );
     serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{}", shown(&output)))
 }
 
 fn reported(folder: &Path) -> Names {
     let report = report(folder);
-    let findings = report["findings"].as_array().unwrap().iter().filter(|finding| finding["severity"] != "note");
+    let findings = report["findings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|finding| finding["severity"] != "note");
     findings
         .map(|finding| finding["name"].as_str().unwrap())
         .map(|name| marked(name).pop_first().unwrap_or(name.to_owned()))
@@ -80,7 +116,9 @@ fn reported(folder: &Path) -> Names {
 }
 
 fn finds_all_planted(language: &str, user: &str, owner: &str) -> Outcome {
-    let mut planted = marked(&fs::read_to_string(machine::project(&format!("testdata/planted/user.{language}")))?);
+    let mut planted = marked(&fs::read_to_string(machine::project(&format!(
+        "testdata/planted/user.{language}"
+    )))?);
     planted.retain(|name| name.starts_with("bad_"));
     let found = reported(build(language, user, owner).path());
     let wrong: Vec<_> = found.symmetric_difference(&planted).collect();
@@ -105,7 +143,11 @@ fn matches_lto(language: &str, compiler: &str) -> Outcome {
     let command = format!("{compiler} -O2 -g");
     let found = reported(build(language, &command, &command).path());
     println!("GCC finds {}, and ldlint {}", by_gcc.len(), found.len());
-    assert!(by_gcc.is_subset(&found), "only GCC finds {:?}", by_gcc.difference(&found));
+    assert!(
+        by_gcc.is_subset(&found),
+        "only GCC finds {:?}",
+        by_gcc.difference(&found)
+    );
     Ok(())
 }
 
@@ -115,7 +157,9 @@ fn survives_damage(language: &str, compiler: &str) -> Outcome {
     // A second copy clashes with the first, so that its lines are read too.
     fs::write(folder.path().join("user.o"), &sound)?;
     let file = object::File::parse(&*sound)?;
-    let debug = file.sections().filter(|section| section.name().is_ok_and(|name| name.starts_with(".debug")));
+    let debug = file
+        .sections()
+        .filter(|section| section.name().is_ok_and(|name| name.starts_with(".debug")));
     let ranges: Vec<(u64, u64)> = debug.filter_map(|section| section.file_range()).collect();
     let mut random = fastrand::Rng::with_seed(6);
     for _ in 0..25 {

@@ -15,15 +15,27 @@ const LLVM: &str = "/usr/lib/llvm-14/lib/libLLVMCore.a";
 pub fn trials() -> Vec<Trial> {
     let quiet = ["z", "sqlite3", "crypto", "ssl", "icuuc"].map(|name| {
         let path = format!("{LIBRARIES}/lib{name}.a");
-        trial(&format!("installed/lib{name}-is-quiet"), &["gcc", &path.clone()], move || is_quiet(&path))
+        trial(
+            &format!("installed/lib{name}-is-quiet"),
+            &["gcc", &path.clone()],
+            move || is_quiet(&path),
+        )
     });
     let others = [
         trial(
             "installed/collisions-fold",
-            &["gcc", &format!("{LIBRARIES}/libcrypto.a"), &format!("{LIBRARIES}/libgnutls.a")],
+            &[
+                "gcc",
+                &format!("{LIBRARIES}/libcrypto.a"),
+                &format!("{LIBRARIES}/libgnutls.a"),
+            ],
             collisions_fold,
         ),
-        trial("installed/llvm-order-and-reasons", &["g++", "ld.lld", LLVM], llvm_order_and_reasons),
+        trial(
+            "installed/llvm-order-and-reasons",
+            &["g++", "ld.lld", LLVM],
+            llvm_order_and_reasons,
+        ),
     ];
     quiet.into_iter().chain(others).collect()
 }
@@ -35,9 +47,15 @@ fn is_quiet(path: &str) -> Outcome {
 }
 
 fn collisions_fold() -> Outcome {
-    let text = shown(&machine::run(Path::new(LIBRARIES), &["ldlint", "libcrypto.a", "libgnutls.a"]));
+    let text = shown(&machine::run(
+        Path::new(LIBRARIES),
+        &["ldlint", "libcrypto.a", "libgnutls.a"],
+    ));
     assert_eq!(text.matches("warning[").count(), 1, "{text}");
-    assert!(text.contains("libcrypto.a and libgnutls.a both define 47 names"), "{text}");
+    assert!(
+        text.contains("libcrypto.a and libgnutls.a both define 47 names"),
+        "{text}"
+    );
     Ok(())
 }
 
@@ -53,11 +71,15 @@ fn llvm_order_and_reasons() -> Outcome {
     let run = |line: &str| succeeding(folder.path(), line);
     let archives =
         std::fs::read_dir(Path::new(LLVM).parent().unwrap())?.map(|entry| entry.unwrap().path().display().to_string());
-    let archives: BTreeSet<String> =
-        archives.filter(|path| path.contains("/libLLVM") && path.ends_with(".a")).collect();
+    let archives: BTreeSet<String> = archives
+        .filter(|path| path.contains("/libLLVM") && path.ends_with(".a"))
+        .collect();
     let mut archives = Vec::from_iter(archives);
     fastrand::Rng::with_seed(1).shuffle(&mut archives);
-    run(&format!("gcc -c {} -o main.o", machine::project("testdata/llvm-user.c").display()));
+    run(&format!(
+        "gcc -c {} -o main.o",
+        machine::project("testdata/llvm-user.c").display()
+    ));
     let order = String::from_utf8(run(&format!("ldlint graph {} --format order", archives.join(" "))))?;
     let link = format!("g++ main.o {} -lz -ltinfo -o app", order.trim());
     run(&format!("{link} && ./app && ldlint link -- {link}"));
@@ -75,13 +97,23 @@ fn llvm_order_and_reasons() -> Outcome {
     assert_eq!(loaded.count(), members.len());
 
     let answers: Value = serde_json::from_slice(&run(&format!("ldlint why '*initialize*' --format json -- {link}")))?;
-    let steps = answers["symbols"].as_array().unwrap().iter().flat_map(|answer| answer["chain"].as_array().unwrap());
+    let steps = answers["symbols"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(|answer| answer["chain"].as_array().unwrap());
     let foreseen: BTreeSet<String> = steps
         .filter(|step| !step["by"].is_null())
-        .map(|step| ["by", "unit", "symbol"].map(|field| step[field].as_str().unwrap()).join("\t"))
+        .map(|step| {
+            ["by", "unit", "symbol"]
+                .map(|field| step[field].as_str().unwrap())
+                .join("\t")
+        })
         .collect();
-    let wrong: Vec<_> =
-        foreseen.iter().filter(|step| step.contains("libLLVM") && !real.contains(step.as_str())).collect();
+    let wrong: Vec<_> = foreseen
+        .iter()
+        .filter(|step| step.contains("libLLVM") && !real.contains(step.as_str()))
+        .collect();
     assert!(
         foreseen.len() > 100 && wrong.is_empty(),
         "{} steps, and lld has other reasons for {wrong:#?}",

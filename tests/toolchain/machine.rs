@@ -13,8 +13,12 @@ const LLVM: &str = "/usr/lib/llvm-19/bin";
 
 static PATH: LazyLock<OsString> = LazyLock::new(|| {
     let first = [Path::new(LDLINT).with_file_name(""), LLVM.into()];
-    std::env::join_paths(first.into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())))
-        .unwrap()
+    std::env::join_paths(
+        first
+            .into_iter()
+            .chain(std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())),
+    )
+    .unwrap()
 });
 
 pub fn project(path: &str) -> PathBuf {
@@ -40,7 +44,9 @@ pub fn run(folder: &Path, words: &[impl AsRef<OsStr>]) -> Output {
         .env("LC_ALL", "C.UTF-8")
         .env_remove("CC")
         .stdin(Stdio::null());
-    command.output().unwrap_or_else(|error| panic!("{:?}: {error}", words[0].as_ref()))
+    command
+        .output()
+        .unwrap_or_else(|error| panic!("{:?}: {error}", words[0].as_ref()))
 }
 
 pub fn shell(folder: &Path, line: &str) -> Output {
@@ -49,5 +55,9 @@ pub fn shell(folder: &Path, line: &str) -> Output {
 
 /// Both of a program's streams.
 pub fn shown(output: &Output) -> String {
-    format!("{}{}", String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr))
+    format!(
+        "{}{}",
+        String::from_utf8_lossy(&output.stdout),
+        String::from_utf8_lossy(&output.stderr)
+    )
 }

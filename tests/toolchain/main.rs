@@ -35,7 +35,12 @@ fn main() {
 }
 
 fn trial(name: &str, needs: &[&str], test: impl FnOnce() -> Outcome + Send + 'static) -> Trial {
-    let missing = needs.iter().copied().filter(|need| !machine::has(need)).collect::<Vec<_>>().join(", ");
+    let missing = needs
+        .iter()
+        .copied()
+        .filter(|need| !machine::has(need))
+        .collect::<Vec<_>>()
+        .join(", ");
     if missing.is_empty() {
         return Trial::test(name, test);
     }

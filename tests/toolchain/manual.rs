@@ -9,7 +9,9 @@ use crate::{Outcome, trial};
 
 pub fn trials() -> Vec<Trial> {
     vec![
-        trial("manual/make-recipe", &["gcc", "ar", "make"], || recipe("make", "Makefile", "make -s lint")),
+        trial("manual/make-recipe", &["gcc", "ar", "make"], || {
+            recipe("make", "Makefile", "make -s lint")
+        }),
         trial("manual/cmake-recipe", &["gcc", "cmake", "make"], || {
             recipe(
                 "cmake",
@@ -34,10 +36,17 @@ fn recipe(language: &str, file: &str, command: &str) -> Outcome {
         write(file, block)?;
         write("main.c", "int doc_open(void);\nint main(void) { return doc_open(); }\n")?;
         write("open.c", "int doc_open(void) { return 0; }\n")?;
-        write("save.c", &format!("int doc_flush(void);\nint doc_save(void) {{ return {save}; }}\n"))?;
+        write(
+            "save.c",
+            &format!("int doc_flush(void);\nint doc_save(void) {{ return {save}; }}\n"),
+        )?;
         let output = machine::shell(folder.path(), command);
         let text = shown(&output);
-        assert_eq!((output.status.success(), text.contains("doc_flush")), (passes, !passes), "{text}");
+        assert_eq!(
+            (output.status.success(), text.contains("doc_flush")),
+            (passes, !passes),
+            "{text}"
+        );
     }
     Ok(())
 }

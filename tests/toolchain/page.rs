@@ -11,13 +11,20 @@ use crate::{Outcome, trial};
 const MARKUP: &str = "</script><img src=x onerror=document.title=1>";
 
 pub fn trials() -> Vec<Trial> {
-    vec![trial("page/filters-and-markup", &[machine::HOST, "gcc", "ar", "chromium"], filters_and_markup)]
+    vec![trial(
+        "page/filters-and-markup",
+        &[machine::HOST, "gcc", "ar", "chromium"],
+        filters_and_markup,
+    )]
 }
 
 fn filters_and_markup() -> Outcome {
     let folder = tempfile::tempdir()?;
     let calls: String = (0..10_000).map(|number| format!(".quad hole_{number}_x\n")).collect();
-    fs::write(folder.path().join("top.s"), format!(".data\n{calls}.quad \"{MARKUP}\", low_run\n"))?;
+    fs::write(
+        folder.path().join("top.s"),
+        format!(".data\n{calls}.quad \"{MARKUP}\", low_run\n"),
+    )?;
     fs::write(folder.path().join("low.s"), ".data\n.globl low_run\nlow_run: .quad 0\n")?;
     let build = "gcc -c top.s low.s && ar rcs 'lib<b>top.a' top.o && ar rcs liblow.a low.o && ldlint *.a --no-system-libs --format html";
     let page = String::from_utf8(machine::shell(folder.path(), build).stdout)?;
@@ -36,7 +43,10 @@ fn filters_and_markup() -> Outcome {
         type("error", { checked: false });
         document.body.replaceChildren(results.join("|"));"#;
     let probe = probe.replace("%MARKUP%", &format!("{MARKUP:?}").replace('<', "\\x3c"));
-    fs::write(folder.path().join("page.html"), format!("{page}<script>{probe}</script>"))?;
+    fs::write(
+        folder.path().join("page.html"),
+        format!("{page}<script>{probe}</script>"),
+    )?;
 
     let dom = render(folder.path());
     let expected = [
@@ -50,7 +60,10 @@ fn filters_and_markup() -> Outcome {
     assert!(
         dom.contains(&expected.join("|")) && dom.contains("<title>ldlint report</title>"),
         "{}",
-        &dom[dom.find("<body").unwrap_or(0)..].chars().take(2000).collect::<String>()
+        &dom[dom.find("<body").unwrap_or(0)..]
+            .chars()
+            .take(2000)
+            .collect::<String>()
     );
     Ok(())
 }

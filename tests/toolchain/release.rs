@@ -21,10 +21,16 @@ pub fn trials() -> Vec<Trial> {
     let schema = sarif_schema().display().to_string();
     vec![
         trial("release/recipes", &BUILD_TOOLS, || follow("docs/release.md")),
-        trial("release/configuration-page", &BUILD_TOOLS, || follow("docs/configuration.md")),
+        trial("release/configuration-page", &BUILD_TOOLS, || {
+            follow("docs/configuration.md")
+        }),
         trial("release/libpng-prefix", &[HOST, "nm", PNG], prefixes_agree_with_nm),
         trial("release/libpq-imports", &[HOST, "nm", PQ], bans_agree_with_nm),
-        trial("release/sarif-schema", &[&BUILD_TOOLS[..], &[JSONSCHEMA, &schema]].concat(), sarif_is_valid),
+        trial(
+            "release/sarif-schema",
+            &[&BUILD_TOOLS[..], &[JSONSCHEMA, &schema]].concat(),
+            sarif_is_valid,
+        ),
     ]
 }
 
@@ -46,7 +52,12 @@ fn follow(page: &str) -> Outcome {
     let config = folder.path().join("ldlint.toml");
     for section in fs::read_to_string(machine::project(page))?.split("\n## ") {
         fs::write(&config, "")?;
-        for (kind, body) in section.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
+        for (kind, body) in section
+            .split("```")
+            .skip(1)
+            .step_by(2)
+            .filter_map(|block| block.split_once('\n'))
+        {
             match kind {
                 "toml" => fs::write(&config, body)?,
                 "text" => fs::write(folder.path().join(&body.lines().next().unwrap()[2..]), body)?,
@@ -65,22 +76,42 @@ fn replay(folder: &Path, session: &str) -> usize {
         let output = machine::shell(folder, command);
         let text = shown(&output);
         assert!(expected.lines().all(|line| text.contains(line)), "$ {command}\n{text}");
-        assert_eq!(output.status.code(), Some(expected.contains("error[").into()), "$ {command}\n{text}");
+        assert_eq!(
+            output.status.code(),
+            Some(expected.contains("error[").into()),
+            "$ {command}\n{text}"
+        );
     }
     steps.len()
 }
 
 fn symbols_of(rule: &str, arguments: &[&str]) -> BTreeSet<String> {
-    let output = machine::run(Path::new("/"), &[&["ldlint", "--no-config", "--format", "json"], arguments].concat());
+    let output = machine::run(
+        Path::new("/"),
+        &[&["ldlint", "--no-config", "--format", "json"], arguments].concat(),
+    );
     let report: Value = serde_json::from_slice(&output.stdout).unwrap();
-    let findings = report["findings"].as_array().unwrap().iter().filter(|finding| finding["rule"] == rule);
-    findings.map(|finding| finding["symbol"].as_str().unwrap().to_owned()).collect()
+    let findings = report["findings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|finding| finding["rule"] == rule);
+    findings
+        .map(|finding| finding["symbol"].as_str().unwrap().to_owned())
+        .collect()
 }
 
 fn nm(flag: &str, library: &str, wanted: impl Fn(&str) -> bool) -> BTreeSet<String> {
-    let output = machine::run(Path::new("/"), &["nm", "--extern-only", "--format=just-symbols", flag, library]);
+    let output = machine::run(
+        Path::new("/"),
+        &["nm", "--extern-only", "--format=just-symbols", flag, library],
+    );
     assert!(output.status.success(), "{}", shown(&output));
-    String::from_utf8_lossy(&output.stdout).lines().filter(|name| wanted(name)).map(str::to_owned).collect()
+    String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .filter(|name| wanted(name))
+        .map(str::to_owned)
+        .collect()
 }
 
 fn prefixes_agree_with_nm() -> Outcome {
@@ -96,7 +127,10 @@ fn bans_agree_with_nm() -> Outcome {
     for (banned, is_kept) in [("exit", true), ("malloc", false)] {
         let expected = nm("--undefined-only", PQ, |name| name == banned);
         assert_eq!(expected.is_empty(), is_kept);
-        assert_eq!(symbols_of("forbidden-import", &[PQ, "--forbid-imports", banned]), expected);
+        assert_eq!(
+            symbols_of("forbidden-import", &[PQ, "--forbid-imports", banned]),
+            expected
+        );
     }
     Ok(())
 }
@@ -105,9 +139,17 @@ fn bans_agree_with_nm() -> Outcome {
 fn sarif_schema() -> PathBuf {
     const INSIDE: &str = "serde-sarif-0.8.0/src/schema.json";
     let home = std::env::var_os("CARGO_HOME").map(PathBuf::from);
-    let sources = home.unwrap_or_else(|| std::env::home_dir().unwrap_or_default().join(".cargo")).join("registry/src");
-    let mut candidates = fs::read_dir(&sources).into_iter().flatten().flatten().map(|entry| entry.path().join(INSIDE));
-    candidates.find(|path| path.exists()).unwrap_or_else(|| sources.join("*").join(INSIDE))
+    let sources = home
+        .unwrap_or_else(|| std::env::home_dir().unwrap_or_default().join(".cargo"))
+        .join("registry/src");
+    let mut candidates = fs::read_dir(&sources)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path().join(INSIDE));
+    candidates
+        .find(|path| path.exists())
+        .unwrap_or_else(|| sources.join("*").join(INSIDE))
 }
 
 fn sarif_is_valid() -> Outcome {
@@ -121,12 +163,24 @@ fn sarif_is_valid() -> Outcome {
     ] {
         let sarif = machine::shell(folder.path(), &format!("ldlint {command} --format sarif")).stdout;
         fs::write(folder.path().join("report.sarif"), &sarif)?;
-        let verdict =
-            machine::run(folder.path(), &[PYTHON, "-m", "jsonschema", "-i", "report.sarif", schema.to_str().unwrap()]);
+        let verdict = machine::run(
+            folder.path(),
+            &[
+                PYTHON,
+                "-m",
+                "jsonschema",
+                "-i",
+                "report.sarif",
+                schema.to_str().unwrap(),
+            ],
+        );
         assert!(verdict.status.success(), "{command}: {}", shown(&verdict));
         let place =
             &serde_json::from_slice::<Value>(&sarif)?["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
-        first_places.push(format!("{}:{}", place["artifactLocation"]["uri"], place["region"]["startLine"]));
+        first_places.push(format!(
+            "{}:{}",
+            place["artifactLocation"]["uri"], place["region"]["startLine"]
+        ));
     }
     assert_eq!(first_places[..2], [r#""a%20list":2"#, r#""tags-1.c":1"#]);
     Ok(())

@@ -18,7 +18,11 @@ pub(super) enum Link {
 impl Link {
     pub fn within(unit: &Unit, offset: UnitOffset) -> Self {
         let offset = unit.header.offset().0.wrapping_add(offset.0);
-        if unit.header.section() == SectionId::DebugTypes { Self::Types(offset) } else { Self::Info(offset) }
+        if unit.header.section() == SectionId::DebugTypes {
+            Self::Types(offset)
+        } else {
+            Self::Info(offset)
+        }
     }
 
     fn of(unit: &Unit, value: Value<Bytes>) -> Option<Self> {
@@ -60,7 +64,10 @@ pub(in crate::debug) struct Entry<'a> {
 impl<'a> Dwarf<'a> {
     pub(super) fn entry(&self, at: usize, raw: &DebuggingInformationEntry<Bytes<'a>>) -> Result<Entry<'a>> {
         let unit = &self.units[at];
-        let mut entry = Entry { tag: Some(raw.tag), ..Entry::default() };
+        let mut entry = Entry {
+            tag: Some(raw.tag),
+            ..Entry::default()
+        };
         self.spend(size_of::<Entry>() + raw.attrs().len())?;
         for attribute in raw.attrs() {
             let value = attribute.raw_value();
@@ -93,7 +100,9 @@ impl<'a> Dwarf<'a> {
                 gimli::DW_AT_upper_bound => entry.number = number.map(|last| last.wrapping_add(1)),
                 gimli::DW_AT_const_value if raw.tag == gimli::DW_TAG_enumerator => entry.number = signed(&value),
                 gimli::DW_AT_data_member_location => {
-                    entry.number = number.or_else(|| self.operand(unit, &value)).map(|bytes| bytes.wrapping_mul(8));
+                    entry.number = number
+                        .or_else(|| self.operand(unit, &value))
+                        .map(|bytes| bytes.wrapping_mul(8));
                 }
                 gimli::DW_AT_location if raw.tag == gimli::DW_TAG_variable => {
                     entry.number = self.operand(unit, &value);
@@ -111,8 +120,17 @@ impl<'a> Dwarf<'a> {
     /// Older DWARF counts a bit-field's place from the most significant bit of its word.
     fn bit_field_offset(&self, entry: &Entry, from_top: u64) -> Option<u64> {
         let is_little_endian = self.sections.debug_info.reader().endian().is_little_endian();
-        let from_bottom = entry.size?.wrapping_mul(8).wrapping_sub(from_top).wrapping_sub(entry.bits?.into());
-        Some(entry.number.unwrap_or(0).wrapping_add(if is_little_endian { from_bottom } else { from_top }))
+        let from_bottom = entry
+            .size?
+            .wrapping_mul(8)
+            .wrapping_sub(from_top)
+            .wrapping_sub(entry.bits?.into());
+        Some(
+            entry
+                .number
+                .unwrap_or(0)
+                .wrapping_add(if is_little_endian { from_bottom } else { from_top }),
+        )
     }
 
     /// The fixed address or offset that an expression starts with.
@@ -127,10 +145,14 @@ impl<'a> Dwarf<'a> {
 }
 
 fn signed(value: &Value<Bytes>) -> Option<u64> {
-    value.udata_value().or_else(|| value.sdata_value().map(i64::cast_unsigned))
+    value
+        .udata_value()
+        .or_else(|| value.sdata_value().map(i64::cast_unsigned))
 }
 
 fn operations<'a>(unit: &Unit, value: &Value<Bytes<'a>>) -> impl Iterator<Item = Operation<Bytes<'a>>> {
-    let mut operations = value.exprloc_value().map(|expression| expression.operations(unit.encoding()));
+    let mut operations = value
+        .exprloc_value()
+        .map(|expression| expression.operations(unit.encoding()));
     std::iter::from_fn(move || operations.as_mut()?.next().ok()?)
 }

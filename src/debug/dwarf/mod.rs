@@ -40,17 +40,30 @@ pub(super) struct Dwarf<'a> {
 impl<'a> Dwarf<'a> {
     pub fn read(sections: &'a DebugSections) -> Result<Self> {
         let budget = Cell::new(sections.file_size.saturating_mul(BUDGET));
-        let endian = if sections.little_endian { RunTimeEndian::Little } else { RunTimeEndian::Big };
+        let endian = if sections.little_endian {
+            RunTimeEndian::Little
+        } else {
+            RunTimeEndian::Big
+        };
         let Ok(mut sections) =
             gimli::Dwarf::load(|id| Ok::<_, Infallible>(Bytes::new(sections.get(id.name()), endian)));
         sections.populate_abbreviations_cache(gimli::AbbreviationsCacheStrategy::Duplicates);
         let headers = sections.units().chain(sections.type_units());
-        let mut dwarf = Self { sections, units: Vec::new(), files: Vec::new(), tables: Vec::new(), budget };
+        let mut dwarf = Self {
+            sections,
+            units: Vec::new(),
+            files: Vec::new(),
+            tables: Vec::new(),
+            budget,
+        };
         for header in headers {
             let unit = dwarf.sections.unit(header?)?;
             dwarf.spend(
                 size_of::<Unit>()
-                    + unit.line_program.as_ref().map_or(0, |program| size_of_val(program.header().file_names())),
+                    + unit
+                        .line_program
+                        .as_ref()
+                        .map_or(0, |program| size_of_val(program.header().file_names())),
             )?;
             dwarf.units.push(unit);
         }
@@ -60,19 +73,30 @@ impl<'a> Dwarf<'a> {
 
     /// Whether all but the line table is in a `.dwo` file.
     pub fn is_split(&self) -> bool {
-        self.units.iter().any(|unit| unit.dwo_id.is_some() && unit.line_program.is_some())
+        self.units
+            .iter()
+            .any(|unit| unit.dwo_id.is_some() && unit.line_program.is_some())
     }
 
     pub fn lines(&self) -> Result<Lines> {
         let mut rows = Vec::new();
-        let programs = self.units.iter().enumerate().filter_map(|(at, unit)| Some((at, unit.line_program.as_ref()?)));
+        let programs = self
+            .units
+            .iter()
+            .enumerate()
+            .filter_map(|(at, unit)| Some((at, unit.line_program.as_ref()?)));
         for (unit, program) in programs.unique_by(|(_, program)| program.header().offset().0) {
             let mut program = program.clone().rows();
             while let Some((_, row)) = program.next_row()? {
-                let place = self.file_number(unit, row.file_index()).zip(row.line().map(|line| line.get() as u32));
+                let place = self
+                    .file_number(unit, row.file_index())
+                    .zip(row.line().map(|line| line.get() as u32));
                 if row.end_sequence() || place.is_some() {
                     self.spend(size_of::<Row>())?;
-                    rows.push(Row { address: row.address(), place: place.filter(|_| !row.end_sequence()) });
+                    rows.push(Row {
+                        address: row.address(),
+                        place: place.filter(|_| !row.end_sequence()),
+                    });
                 }
             }
         }
@@ -83,23 +107,39 @@ impl<'a> Dwarf<'a> {
     fn file_number(&self, unit: usize, index: u64) -> Option<u32> {
         let version = self.units[unit].line_program.as_ref()?.header().version();
         let index = index.checked_sub((version < 5).into())?;
-        self.tables[unit].clone().nth(index.try_into().ok()?).map(|at| at as u32)
+        self.tables[unit]
+            .clone()
+            .nth(index.try_into().ok()?)
+            .map(|at| at as u32)
     }
 
     /// A type's unit shares the table of the unit that was compiled, and only that one names its folder.
     fn read_files(&mut self) -> Result<()> {
         let mut known = foldhash::HashMap::default();
-        for unit in self.units.iter().filter(|unit| unit.comp_dir.is_some()).chain(&self.units) {
-            let Some(header) = unit.line_program.as_ref().map(|program| program.header()) else { continue };
+        for unit in self
+            .units
+            .iter()
+            .filter(|unit| unit.comp_dir.is_some())
+            .chain(&self.units)
+        {
+            let Some(header) = unit.line_program.as_ref().map(|program| program.header()) else {
+                continue;
+            };
             if known.contains_key(&header.offset().0) {
                 continue;
             }
             let start = self.files.len();
             for file in header.file_names() {
-                let folder = file.directory(header).map_or(Ok(&[][..]), |folder| self.string(unit, folder))?;
+                let folder = file
+                    .directory(header)
+                    .map_or(Ok(&[][..]), |folder| self.string(unit, folder))?;
                 let working_folder = unit.comp_dir.map_or(&[][..], |folder| folder.slice());
                 self.spend(size_of::<SourceFile>() + working_folder.len())?;
-                self.files.push(SourceFile::new(working_folder, folder, self.string(unit, file.path_name())?));
+                self.files.push(SourceFile::new(
+                    working_folder,
+                    folder,
+                    self.string(unit, file.path_name())?,
+                ));
             }
             known.insert(header.offset().0, start..self.files.len());
         }
@@ -115,7 +155,8 @@ impl<'a> Dwarf<'a> {
 
     /// Entries share their strings and their shapes, so a small file can describe far more than it holds.
     fn spend(&self, bytes: usize) -> Result<()> {
-        self.budget.set(self.budget.get().checked_sub(bytes).ok_or(Error::TooManyIterations)?);
+        self.budget
+            .set(self.budget.get().checked_sub(bytes).ok_or(Error::TooManyIterations)?);
         Ok(())
     }
 }

@@ -55,8 +55,15 @@ impl<'t> Node<'t> {
 
     /// The namespaces, classes, functions and blocks that it was declared in, innermost first.
     pub fn scopes(self) -> impl Iterator<Item = Self> {
-        let scope = |node: &Self| Some(Self { at: node.origins().last()?.slot().parent?, ..*node });
-        successors(scope(&self), scope).take(LONGEST_CHAIN).filter(|node| node.slot().parent.is_some())
+        let scope = |node: &Self| {
+            Some(Self {
+                at: node.origins().last()?.slot().parent?,
+                ..*node
+            })
+        };
+        successors(scope(&self), scope)
+            .take(LONGEST_CHAIN)
+            .filter(|node| node.slot().parent.is_some())
     }
 
     pub fn name(self) -> Option<&'t [u8]> {
@@ -74,7 +81,8 @@ impl<'t> Node<'t> {
 
     /// Whether it was declared inside a function.
     pub fn is_local(self) -> bool {
-        self.scopes().any(|scope| scope.is(gimli::DW_TAG_subprogram) || scope.is(gimli::DW_TAG_lexical_block))
+        self.scopes()
+            .any(|scope| scope.is(gimli::DW_TAG_subprogram) || scope.is(gimli::DW_TAG_lexical_block))
     }
 
     pub fn has_linkage(self) -> bool {
@@ -89,18 +97,39 @@ impl<'t> Node<'t> {
             node.is(gimli::DW_TAG_template_type_parameter) || node.is(gimli::DW_TAG_GNU_template_parameter_pack)
         };
         let arguments = |node: Self| {
-            let templates = node.scopes().chain([node]).filter(|scope| !scope.is(gimli::DW_TAG_namespace));
-            templates.flat_map(Self::origins).flat_map(Self::children).filter(is_argument)
+            let templates = node
+                .scopes()
+                .chain([node])
+                .filter(|scope| !scope.is(gimli::DW_TAG_namespace));
+            templates
+                .flat_map(Self::origins)
+                .flat_map(Self::children)
+                .filter(is_argument)
         };
         let shows_it = |node: Self| {
-            let marks =
-                ["(anonymous", "{anonymous}", "<lambda", "(lambda", "<unnamed", "(unnamed", ")::", "(&", "<&", ", &"];
-            node.name()
-                .is_some_and(|name| marks.iter().any(|mark| memchr::memmem::find(name, mark.as_bytes()).is_some()))
+            let marks = [
+                "(anonymous",
+                "{anonymous}",
+                "<lambda",
+                "(lambda",
+                "<unnamed",
+                "(unnamed",
+                ")::",
+                "(&",
+                "<&",
+                ", &",
+            ];
+            node.name().is_some_and(|name| {
+                marks
+                    .iter()
+                    .any(|mark| memchr::memmem::find(name, mark.as_bytes()).is_some())
+            })
         };
         let mut pending: Vec<Self> = arguments(self).collect();
         for _ in 0..MOST_STEPS {
-            let Some(node) = pending.pop() else { return self.scopes().chain([self]).any(shows_it) };
+            let Some(node) = pending.pop() else {
+                return self.scopes().chain([self]).any(shows_it);
+            };
             if is_argument(&node) {
                 pending.extend(node.children().chain(node.ty()));
             } else if node.is_local() || node.scopes().any(|scope| scope.name().is_none()) {
@@ -113,8 +142,15 @@ impl<'t> Node<'t> {
     }
 
     pub fn source(self) -> Option<Source> {
-        let file = self.tree.files.get(self.inherited(|entry| entry.file)? as usize)?.clone();
-        Some(Source { file, line: self.inherited(|entry| entry.line).filter(|&line| line > 0)? })
+        let file = self
+            .tree
+            .files
+            .get(self.inherited(|entry| entry.file)? as usize)?
+            .clone();
+        Some(Source {
+            file,
+            line: self.inherited(|entry| entry.line).filter(|&line| line > 0)?,
+        })
     }
 
     pub(super) fn may_have_symbol(self) -> bool {

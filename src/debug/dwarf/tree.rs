@@ -36,18 +36,32 @@ impl<'a> Tree<'a> {
             signatures: HashMap::default(),
             compilations: Vec::new(),
         };
-        dwarf.units.iter().enumerate().try_for_each(|(at, unit)| tree.add(dwarf, at, unit))?;
+        dwarf
+            .units
+            .iter()
+            .enumerate()
+            .try_for_each(|(at, unit)| tree.add(dwarf, at, unit))?;
         Ok(tree)
     }
 
     fn add(&mut self, dwarf: &Dwarf<'a>, at: usize, unit: &Unit<'a>) -> Result<()> {
-        if let UnitType::Type { type_signature, type_offset } = unit.header.type_() {
-            self.signatures.insert(type_signature.0, Link::within(unit, type_offset));
+        if let UnitType::Type {
+            type_signature,
+            type_offset,
+        } = unit.header.type_()
+        {
+            self.signatures
+                .insert(type_signature.0, Link::within(unit, type_offset));
         }
         let root = unit.entry(unit.header.root_offset())?;
-        let producer = root.attr_value(gimli::DW_AT_producer).map(|value| dwarf.string(unit, value));
+        let producer = root
+            .attr_value(gimli::DW_AT_producer)
+            .map(|value| dwarf.string(unit, value));
         self.compilations.push(Compilation {
-            language: root.attr_value_raw(gimli::DW_AT_language).and_then(|value| value.u16_value()).map(DwLang),
+            language: root
+                .attr_value_raw(gimli::DW_AT_language)
+                .and_then(|value| value.u16_value())
+                .map(DwLang),
             producer: producer.transpose()?.unwrap_or_default(),
         });
         let (mut entries, mut raw) = (unit.entries_raw(None)?, DebuggingInformationEntry::null());
@@ -56,7 +70,13 @@ impl<'a> Tree<'a> {
             let next = self.slots.len() as u32;
             if entries.read_entry(&mut raw)? {
                 let (entry, position) = (dwarf.entry(at, &raw)?, Link::within(unit, raw.offset));
-                self.slots.push(Slot { entry, position, unit: at as u32, parent: open.last().copied(), end: next + 1 });
+                self.slots.push(Slot {
+                    entry,
+                    position,
+                    unit: at as u32,
+                    parent: open.last().copied(),
+                    end: next + 1,
+                });
                 open.extend(raw.has_children.then_some(next));
             } else if let Some(closed) = open.pop() {
                 self.slots[closed as usize].end = next;
@@ -74,7 +94,9 @@ impl<'a> Tree<'a> {
         let mut by_name: HashMap<&[u8], Node> = HashMap::default();
         let rank = |node: Node| (!node.is_declaration, node.has_linkage(), node.has_body);
         for node in self.nodes().filter(|node| node.may_have_symbol()) {
-            let Some(name) = node.inherited(|entry| entry.link_name).or_else(|| node.name()) else { continue };
+            let Some(name) = node.inherited(|entry| entry.link_name).or_else(|| node.name()) else {
+                continue;
+            };
             let best = by_name.entry(name).or_insert(node);
             if rank(node) > rank(*best) {
                 *best = node;
@@ -84,9 +106,16 @@ impl<'a> Tree<'a> {
     }
 
     pub(super) fn follow(&self, link: Link) -> Option<Node<'_>> {
-        let position = if let Link::Signature(signature) = link { *self.signatures.get(&signature)? } else { link };
+        let position = if let Link::Signature(signature) = link {
+            *self.signatures.get(&signature)?
+        } else {
+            link
+        };
         let at = self.slots.binary_search_by_key(&position, |slot| slot.position).ok()?;
-        Some(Node { tree: self, at: at as u32 })
+        Some(Node {
+            tree: self,
+            at: at as u32,
+        })
     }
 }
 
@@ -95,7 +124,9 @@ pub(in crate::debug) struct Symbols<'t>(HashMap<&'t [u8], Node<'t>>);
 impl<'t> Symbols<'t> {
     /// The name's definition, or failing that its declaration.
     pub fn get(&self, name: Name) -> Option<Node<'t>> {
-        [name.bare, name.direct()].iter().find_map(|spelling| self.0.get(spelling).copied())
+        [name.bare, name.direct()]
+            .iter()
+            .find_map(|spelling| self.0.get(spelling).copied())
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&'t [u8], Node<'t>)> {

@@ -59,12 +59,21 @@ struct Pair<'a> {
 
 impl<'a> Pair<'a> {
     fn new(types: [Id; 2], fault: Fault<'a>) -> Self {
-        Self { types, blame: Mismatch { fault, types }, is_behind_pointer: false, differs: false }
+        Self {
+            types,
+            blame: Mismatch { fault, types },
+            is_behind_pointer: false,
+            differs: false,
+        }
     }
 
     /// A part of these types, which has no name of its own to be blamed by.
     fn part(self, types: [Id; 2]) -> Self {
-        Self { types, is_behind_pointer: false, ..self }
+        Self {
+            types,
+            is_behind_pointer: false,
+            ..self
+        }
     }
 }
 
@@ -80,11 +89,19 @@ pub(crate) struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     pub fn of_declarations(sides: [Side<'a>; 2]) -> Self {
-        Self { sides, by_name: false, seen: HashSet::default(), pending: Vec::new() }
+        Self {
+            sides,
+            by_name: false,
+            seen: HashSet::default(),
+            pending: Vec::new(),
+        }
     }
 
     pub fn of_classes(sides: [Side<'a>; 2]) -> Self {
-        Self { by_name: true, ..Self::of_declarations(sides) }
+        Self {
+            by_name: true,
+            ..Self::of_declarations(sides)
+        }
     }
 
     /// The first difference in the order of the source.
@@ -92,7 +109,10 @@ impl<'a> Comparison<'a> {
         let (mut stack, mut pointed_to) = (vec![Pair::new(types, Fault::Whole)], VecDeque::new());
         self.pending.clear();
         while let Some(pair) = stack.pop().or_else(|| pointed_to.pop_front()) {
-            let plain = Pair { types: pair.types.map(|ty| self.sides[0].pool.plain(ty)), ..pair };
+            let plain = Pair {
+                types: pair.types.map(|ty| self.sides[0].pool.plain(ty)),
+                ..pair
+            };
             if pair.differs || self.seen.insert((plain.types, pair.is_behind_pointer)) && !self.surfaces_agree(plain) {
                 self.seen.clear();
                 return Some(pair.blame);
@@ -116,10 +136,20 @@ impl<'a> Comparison<'a> {
             [Type::Void, _] | [_, Type::Void] => pair.is_behind_pointer && !self.by_name,
             [Type::Scalar(a), Type::Scalar(b)] => self.scalars_agree([a, b], pair.is_behind_pointer),
             [&Type::Pointer { to: a, .. }, &Type::Pointer { to: b, .. }] => {
-                self.pending.push(Pair { types: [a, b], is_behind_pointer: true, ..pair });
+                self.pending.push(Pair {
+                    types: [a, b],
+                    is_behind_pointer: true,
+                    ..pair
+                });
                 true
             }
-            [&Type::Array { of: a, length }, &Type::Array { of: b, length: other_length }] => {
+            [
+                &Type::Array { of: a, length },
+                &Type::Array {
+                    of: b,
+                    length: other_length,
+                },
+            ] => {
                 self.pending.push(pair.part([a, b]));
                 length.zip(other_length).is_none_or(|(a, b)| a == b)
             }
@@ -155,8 +185,13 @@ impl<'a> Comparison<'a> {
 
     fn compare_functions(&mut self, pair: Pair<'a>, [a, b]: [&'a Function; 2]) -> bool {
         let is_outermost = matches!(pair.blame.fault, Fault::Whole) && !pair.is_behind_pointer;
-        let part =
-            |types: [Id; 2], fault: Fault<'a>| if is_outermost { Pair::new(types, fault) } else { pair.part(types) };
+        let part = |types: [Id; 2], fault: Fault<'a>| {
+            if is_outermost {
+                Pair::new(types, fault)
+            } else {
+                pair.part(types)
+            }
+        };
         self.pending.push(part([a.returns, b.returns], Fault::Return));
         // An old-style definition shows its parameters. Of the rest without a prototype, nothing is known.
         let is_open = |function: &Function| !function.is_prototyped && (function.is_variadic || !is_outermost);
@@ -181,11 +216,32 @@ impl<'a> Comparison<'a> {
     fn promotes(&self, narrow: Id, wide: Id) -> bool {
         let pool = self.sides[0].pool;
         match [narrow, wide].map(|ty| &pool[pool.plain(ty)]) {
-            [Type::Scalar(Scalar { kind: Kind::Float, size: 4, .. }), wide] => {
-                matches!(wide, Type::Scalar(Scalar { kind: Kind::Float, size: 8, .. }))
+            [
+                Type::Scalar(Scalar {
+                    kind: Kind::Float,
+                    size: 4,
+                    ..
+                }),
+                wide,
+            ] => {
+                matches!(
+                    wide,
+                    Type::Scalar(Scalar {
+                        kind: Kind::Float,
+                        size: 8,
+                        ..
+                    })
+                )
             }
             [Type::Scalar(Scalar { size: ..4, .. }), wide] => {
-                matches!(wide, Type::Scalar(Scalar { kind: Kind::Signed, size: 4, .. }))
+                matches!(
+                    wide,
+                    Type::Scalar(Scalar {
+                        kind: Kind::Signed,
+                        size: 4,
+                        ..
+                    })
+                )
             }
             _ => false,
         }
@@ -193,8 +249,16 @@ impl<'a> Comparison<'a> {
 
     fn compare_records(&mut self, pair: Pair<'a>) -> bool {
         let pool = self.sides[0].pool;
-        if let [Type::Tag { name: a, is_typedef: false }, Type::Tag { name: b, is_typedef: false }] =
-            pair.types.map(|ty| &pool[ty])
+        if let [
+            Type::Tag {
+                name: a,
+                is_typedef: false,
+            },
+            Type::Tag {
+                name: b,
+                is_typedef: false,
+            },
+        ] = pair.types.map(|ty| &pool[ty])
             && self.sides.iter().all(|side| side.unit.is_cpp)
         {
             // A class of one name is the one definition rule's matter.
@@ -203,7 +267,9 @@ impl<'a> Comparison<'a> {
                 return a == b;
             }
         }
-        let [Some(a), Some(b)] = [0, 1].map(|side| self.sides[side].record(pair.types[side])) else { return true };
+        let [Some(a), Some(b)] = [0, 1].map(|side| self.sides[side].record(pair.types[side])) else {
+            return true;
+        };
         if is_private(pair, [a, b]) {
             return true;
         }
@@ -254,6 +320,8 @@ fn is_comparable(name: &str) -> bool {
 
 /// Whether a shared struct points to one that each side completes for itself, in a file of its own.
 fn is_private(pair: Pair, records: [&Record; 2]) -> bool {
-    let Fault::Layout(Contrast { records: holders, .. }) = pair.blame.fault else { return false };
+    let Fault::Layout(Contrast { records: holders, .. }) = pair.blame.fault else {
+        return false;
+    };
     pair.is_behind_pointer && holders[0].shares_file_with(holders[1]) && !records[0].shares_file_with(records[1])
 }

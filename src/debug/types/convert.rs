@@ -43,7 +43,11 @@ impl<'t> Converter<'t> {
 
     /// The type of a function or a variable.
     pub fn type_of(&mut self, node: Node<'t>) -> Id {
-        if node.is(gimli::DW_TAG_subprogram) { self.convert(node) } else { self.inner(node) }
+        if node.is(gimli::DW_TAG_subprogram) {
+            self.convert(node)
+        } else {
+            self.inner(node)
+        }
     }
 
     /// The function as one that does not state its parameters, for where its link name does.
@@ -67,11 +71,18 @@ impl<'t> Converter<'t> {
     }
 
     fn tag(&self, node: Node<'t>) -> Option<(String, bool)> {
-        let named = if node.name().is_some() { node } else { *self.typedefs.get(&node.at)? };
+        let named = if node.name().is_some() {
+            node
+        } else {
+            *self.typedefs.get(&node.at)?
+        };
         let mut name = name_of(named);
         for scope in named.scopes().filter(|_| node.compilation().is_cpp()) {
             let scope = self.typedefs.get(&scope.at).copied().unwrap_or(scope);
-            name = format!("{}::{name}", scope.name().map_or("(unnamed)".to_owned(), |_| name_of(scope)));
+            name = format!(
+                "{}::{name}",
+                scope.name().map_or("(unnamed)".to_owned(), |_| name_of(scope))
+            );
         }
         Some((name, named.at != node.at))
     }
@@ -84,7 +95,11 @@ impl<'t> Converter<'t> {
     }
 
     fn convert(&mut self, node: Node<'t>) -> Id {
-        let id = self.done.get(&node.at).copied().unwrap_or_else(|| self.convert_anew(node));
+        let id = self
+            .done
+            .get(&node.at)
+            .copied()
+            .unwrap_or_else(|| self.convert_anew(node));
         self.height = self.height.max(self.heights.get(&id).copied().unwrap_or(0));
         id
     }
@@ -97,7 +112,9 @@ impl<'t> Converter<'t> {
         let ty = (self.depth < DEEPEST).then(|| self.build(node)).flatten();
         self.depth -= 1;
         let height = std::mem::replace(&mut self.height, outer_height) + 1;
-        let Some(ty) = ty.filter(|_| height < DEEPEST) else { return unknown };
+        let Some(ty) = ty.filter(|_| height < DEEPEST) else {
+            return unknown;
+        };
         let id = self.pool.add(ty);
         self.heights.insert(id, height);
         self.done.insert(node.at, id);
@@ -106,22 +123,52 @@ impl<'t> Converter<'t> {
 
     fn build(&mut self, node: Node<'t>) -> Option<Type> {
         Some(match node.tag? {
-            gimli::DW_TAG_base_type => {
-                Type::Scalar(Scalar { name: name_of(node), kind: kind(node)?, size: node.size? })
-            }
+            gimli::DW_TAG_base_type => Type::Scalar(Scalar {
+                name: name_of(node),
+                kind: kind(node)?,
+                size: node.size?,
+            }),
             gimli::DW_TAG_enumeration_type => {
                 let name = format!("enum {}", self.tag(node).map_or("{...}".to_owned(), |(name, _)| name));
-                Type::Scalar(Scalar { name, kind: Kind::Enum, size: node.inherited(|entry| entry.size)? })
+                Type::Scalar(Scalar {
+                    name,
+                    kind: Kind::Enum,
+                    size: node.inherited(|entry| entry.size)?,
+                })
             }
-            gimli::DW_TAG_typedef => Type::Typedef { name: name_of(node), of: self.inner(node) },
-            gimli::DW_TAG_const_type => Type::Qualified { word: "const", of: self.inner(node) },
-            gimli::DW_TAG_volatile_type => Type::Qualified { word: "volatile", of: self.inner(node) },
-            gimli::DW_TAG_restrict_type => Type::Qualified { word: "restrict", of: self.inner(node) },
-            gimli::DW_TAG_atomic_type => Type::Qualified { word: "_Atomic", of: self.inner(node) },
-            gimli::DW_TAG_pointer_type => Type::Pointer { sigil: "*", to: self.inner(node) },
-            gimli::DW_TAG_reference_type => Type::Pointer { sigil: "&", to: self.inner(node) },
+            gimli::DW_TAG_typedef => Type::Typedef {
+                name: name_of(node),
+                of: self.inner(node),
+            },
+            gimli::DW_TAG_const_type => Type::Qualified {
+                word: "const",
+                of: self.inner(node),
+            },
+            gimli::DW_TAG_volatile_type => Type::Qualified {
+                word: "volatile",
+                of: self.inner(node),
+            },
+            gimli::DW_TAG_restrict_type => Type::Qualified {
+                word: "restrict",
+                of: self.inner(node),
+            },
+            gimli::DW_TAG_atomic_type => Type::Qualified {
+                word: "_Atomic",
+                of: self.inner(node),
+            },
+            gimli::DW_TAG_pointer_type => Type::Pointer {
+                sigil: "*",
+                to: self.inner(node),
+            },
+            gimli::DW_TAG_reference_type => Type::Pointer {
+                sigil: "&",
+                to: self.inner(node),
+            },
             // Older DWARF cannot tell the two references apart, so they compare as one.
-            gimli::DW_TAG_rvalue_reference_type => Type::Pointer { sigil: "&&", to: self.inner(node) },
+            gimli::DW_TAG_rvalue_reference_type => Type::Pointer {
+                sigil: "&&",
+                to: self.inner(node),
+            },
             gimli::DW_TAG_array_type => self.array(node)?,
             gimli::DW_TAG_subroutine_type | gimli::DW_TAG_subprogram => self.function(node)?,
             _ => {
@@ -129,7 +176,10 @@ impl<'t> Converter<'t> {
                 // A stub stands for a type that has a unit of its own.
                 let node = node.origins().find(|origin| origin.size.is_some()).unwrap_or(node);
                 match self.tag(node) {
-                    Some((name, _)) if node.is_local() => Type::Typedef { name, of: self.pool.add(Type::Unknown) },
+                    Some((name, _)) if node.is_local() => Type::Typedef {
+                        name,
+                        of: self.pool.add(Type::Unknown),
+                    },
                     Some((name, is_typedef)) => Type::Tag { name, is_typedef },
                     None => node.size.map(|_| self.record(node, keyword, String::new()))?,
                 }
@@ -139,22 +189,34 @@ impl<'t> Converter<'t> {
 
     fn array(&mut self, node: Node<'t>) -> Option<Type> {
         let ranges = node.children().filter(|child| child.is(gimli::DW_TAG_subrange_type));
-        let lengths = ranges.map(|range| range.number.filter(|&length| length > 0)).collect_vec();
+        let lengths = ranges
+            .map(|range| range.number.filter(|&length| length > 0))
+            .collect_vec();
         let (&length, rest) = lengths.split_first().filter(|_| lengths.len() < DEEPEST as usize)?;
         let element = self.inner(node);
         self.height += rest.len() as u32;
-        let of = rest.iter().rfold(element, |of, &length| self.pool.add(Type::Array { of, length }));
+        let of = rest
+            .iter()
+            .rfold(element, |of, &length| self.pool.add(Type::Array { of, length }));
         Some(Type::Array { of, length })
     }
 
     fn function(&mut self, node: Node<'t>) -> Option<Type> {
         // An optimised copy may lack parameters that the function has.
-        let whole = node.origins().filter(|origin| !origin.is_declaration).last().unwrap_or(node);
-        let parameters = whole.children().filter(|child| child.is(gimli::DW_TAG_formal_parameter));
+        let whole = node
+            .origins()
+            .filter(|origin| !origin.is_declaration)
+            .last()
+            .unwrap_or(node);
+        let parameters = whole
+            .children()
+            .filter(|child| child.is(gimli::DW_TAG_formal_parameter));
         Some(Type::Function(Function {
             returns: self.inner(node),
             parameters: parameters.map(|parameter| self.inner(parameter)).collect(),
-            is_variadic: whole.children().any(|child| child.is(gimli::DW_TAG_unspecified_parameters)),
+            is_variadic: whole
+                .children()
+                .any(|child| child.is(gimli::DW_TAG_unspecified_parameters)),
             is_prototyped: node.origins().any(|origin| origin.is_prototyped) || node.compilation().is_cpp(),
         }))
     }
@@ -165,12 +227,21 @@ impl<'t> Converter<'t> {
             let members = node.children().filter_map(|child| self.member(child));
             members.sorted_by_key(|member| member.part).collect()
         });
-        Type::Record(Record { keyword, name, size: node.size.unwrap_or(0), members, source })
+        Type::Record(Record {
+            keyword,
+            name,
+            size: node.size.unwrap_or(0),
+            members,
+            source,
+        })
     }
 
     /// Leaves out what compilers describe each in their own way, such as the vtable pointer.
     fn member(&mut self, node: Node<'t>) -> Option<Member> {
-        let is_special = || node.name.is_none_or(|name| name.starts_with(b"~") || name.starts_with(b"operator "));
+        let is_special = || {
+            node.name
+                .is_none_or(|name| name.starts_with(b"~") || name.starts_with(b"operator "))
+        };
         let (part, ty) = match node.tag.filter(|_| !node.is_artificial)? {
             gimli::DW_TAG_inheritance => (Part::Base, self.inner(node)),
             gimli::DW_TAG_member if !node.is_declaration && !node.is_external => (Part::Field, self.inner(node)),

@@ -163,7 +163,11 @@ impl Pool<Type> {
     }
 
     pub fn record(&self, id: Id) -> Option<&Record> {
-        if let Type::Record(record) = &self[id] { Some(record) } else { None }
+        if let Type::Record(record) = &self[id] {
+            Some(record)
+        } else {
+            None
+        }
     }
 
     /// What a variable or a member of this type holds in place: the type itself, or its elements.

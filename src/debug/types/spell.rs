@@ -18,7 +18,11 @@ impl Side<'_> {
     /// The type, with what a typedef stands for: `` `count` (`long`) ``.
     pub fn explain(self, ty: Id) -> String {
         let (written, plain) = (self.declare(ty, ""), self.declare(self.pool.plain(ty), ""));
-        if written.contains(&plain) { format!("`{written}`") } else { format!("`{written}` (`{plain}`)") }
+        if written.contains(&plain) {
+            format!("`{written}`")
+        } else {
+            format!("`{written}` (`{plain}`)")
+        }
     }
 
     /// `` `int size` at byte 8 ``.
@@ -40,17 +44,32 @@ impl Side<'_> {
 
     /// C declarators grow from the name outwards.
     fn wrap(self, ty: Id, inner: String, depth: u32) -> String {
-        let named =
-            |name: &str| format!("{name}{}{inner}", if inner.is_empty() || inner.starts_with('[') { "" } else { " " });
-        let bound = || if inner.starts_with(['*', '&']) { format!("({inner})") } else { inner.clone() };
+        let named = |name: &str| {
+            format!(
+                "{name}{}{inner}",
+                if inner.is_empty() || inner.starts_with('[') {
+                    ""
+                } else {
+                    " "
+                }
+            )
+        };
+        let bound = || {
+            if inner.starts_with(['*', '&']) {
+                format!("({inner})")
+            } else {
+                inner.clone()
+            }
+        };
         match &self.pool[ty] {
             Type::Void => named("void"),
             Type::Unknown => named("?"),
             Type::Scalar(Scalar { name, .. }) | Type::Typedef { name, .. } => named(name),
             Type::Tag { name, is_typedef } if *is_typedef || self.unit.is_cpp => named(name),
-            Type::Tag { name, .. } => {
-                named(&format!("{} {name}", self.record(ty).map_or("struct", |record| record.keyword)))
-            }
+            Type::Tag { name, .. } => named(&format!(
+                "{} {name}",
+                self.record(ty).map_or("struct", |record| record.keyword)
+            )),
             Type::Record(record) => named(&record.title()),
             Type::Qualified { word, of } => match self.pool[*of] {
                 Type::Pointer { .. } => self.wrap(*of, named(word), depth),
@@ -63,15 +82,21 @@ impl Side<'_> {
             Type::Function(function) if depth == 0 && !inner.starts_with(['*', '&']) && inner.contains('(') => {
                 self.wrap(function.returns, inner, 1)
             }
-            Type::Function(function) => {
-                self.wrap(function.returns, format!("{}({})", bound(), self.parameters(function, depth)), depth)
-            }
+            Type::Function(function) => self.wrap(
+                function.returns,
+                format!("{}({})", bound(), self.parameters(function, depth)),
+                depth,
+            ),
         }
     }
 
     fn parameters(self, function: &Function, depth: u32) -> String {
         let shown = if depth < DEEPEST { MOST_PARAMETERS >> depth } else { 0 };
-        let types = function.parameters.iter().take(shown).map(|&ty| self.wrap(ty, String::new(), depth + 1));
+        let types = function
+            .parameters
+            .iter()
+            .take(shown)
+            .map(|&ty| self.wrap(ty, String::new(), depth + 1));
         let has_more = function.is_variadic && function.is_prototyped || function.parameters.len() > shown;
         match types.chain(has_more.then(|| "...".to_owned())).join(", ") {
             none if none.is_empty() && function.is_prototyped && !self.unit.is_cpp => "void".to_owned(),
@@ -83,7 +108,11 @@ impl Side<'_> {
 impl Record {
     /// `struct pool`.
     pub fn title(&self) -> String {
-        format!("{} {}", self.keyword, if self.name.is_empty() { "{...}" } else { &self.name })
+        format!(
+            "{} {}",
+            self.keyword,
+            if self.name.is_empty() { "{...}" } else { &self.name }
+        )
     }
 }
 
@@ -92,7 +121,11 @@ impl Contrast<'_> {
     pub fn lines(&self, sides: [Side; 2], units: &[String; 2]) -> Vec<String> {
         let line = |side: usize| {
             let record = self.records[side];
-            let place = record.source.as_ref().map(|source| format!(" ({source})")).unwrap_or_default();
+            let place = record
+                .source
+                .as_ref()
+                .map(|source| format!(" ({source})"))
+                .unwrap_or_default();
             let member = match (self.members[side], self.members[1 - side]) {
                 (Some(member), _) => format!(", with {}", sides[side].member(member)),
                 (None, Some(_)) => ", and lacks that member".to_owned(),
@@ -105,6 +138,10 @@ impl Contrast<'_> {
                 count(record.size as usize, "byte")
             )
         };
-        if self.members[0].is_some() { vec![line(0), line(1)] } else { vec![line(1), line(0)] }
+        if self.members[0].is_some() {
+            vec![line(0), line(1)]
+        } else {
+            vec![line(1), line(0)]
+        }
     }
 }

@@ -11,7 +11,10 @@ use crate::model::{Content, Group, Layout, Place, Relocation, Section, Usage};
 impl<'a, H: CoffHeader> Coff<'a, H> {
     pub(super) fn layout(&self) -> Result<Layout<'a>> {
         // Sections are numbered from one.
-        let mut layout = Layout { sections: vec![Section::default()], ..Layout::default() };
+        let mut layout = Layout {
+            sections: vec![Section::default()],
+            ..Layout::default()
+        };
         let mut budget = self.bytes.len() / size_of::<pe::ImageRelocation>();
         for header in self.sections.iter() {
             let section = self.section(header)?;
@@ -23,10 +26,17 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
         layout.places = vec![Place::default(); self.symbols.len()];
         for (index, entry) in self.symbols.iter().filter(|(_, entry)| !entry.has_aux_file_name()) {
             // A weak external lies where its fallback does.
-            let weak = entry.has_aux_weak_external().then(|| self.symbols.aux_weak_external(index)).transpose()?;
+            let weak = entry
+                .has_aux_weak_external()
+                .then(|| self.symbols.aux_weak_external(index))
+                .transpose()?;
             let body = weak.map_or(Ok(entry), |weak| self.symbols.symbol(weak.default_symbol()))?;
             layout.places[index.0] = Place {
-                name: if entry.has_aux_section() { b"" } else { entry.name(self.symbols.strings())? },
+                name: if entry.has_aux_section() {
+                    b""
+                } else {
+                    entry.name(self.symbols.strings())?
+                },
                 global: matches!(
                     entry.storage_class(),
                     pe::IMAGE_SYM_CLASS_EXTERNAL | pe::IMAGE_SYM_CLASS_WEAK_EXTERNAL
@@ -85,7 +95,11 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
             Content::Constants
         };
         let bytes = header.coff_data(self.bytes).unwrap_or_default();
-        let entries = if content == Content::Metadata { &[] } else { header.coff_relocations(self.bytes)? };
+        let entries = if content == Content::Metadata {
+            &[]
+        } else {
+            header.coff_relocations(self.bytes)?
+        };
         let relocations = entries.iter().map(|entry| {
             let offset = entry.virtual_address.get(LittleEndian).into();
             let usage = if content == Content::Code {
@@ -93,10 +107,22 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
             } else {
                 Usage::Other
             };
-            Relocation { offset, place: entry.symbol_table_index.get(LittleEndian), addend: 0, usage }
+            Relocation {
+                offset,
+                place: entry.symbol_table_index.get(LittleEndian),
+                addend: 0,
+                usage,
+            }
         });
         let size = header.size_of_raw_data.get(LittleEndian).into();
-        Ok(Section { name, content, size, bytes, relocations: relocations.collect(), ..Section::default() })
+        Ok(Section {
+            name,
+            content,
+            size,
+            bytes,
+            relocations: relocations.collect(),
+            ..Section::default()
+        })
     }
 
     fn usage(&self, kind: pe::RelocationType, code: &[u8], offset: u64) -> Usage {

@@ -61,11 +61,14 @@ pub(super) fn read_import<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Unit<
 
 /// COFF records no environment, but each compiler leaves its marks.
 pub(super) fn environment(unit: &Unit) -> Option<Environment> {
-    let by_name = unit.symbols.iter().find_map(|symbol| match Name::new(symbol.name, unit.target).bare {
-        [b'?', ..] | b"_fltused" | b"__security_cookie" => Some(Environment::Msvc),
-        [b'_', b'Z', ..] | b"__main" => Some(Environment::Mingw),
-        bare => bare.starts_with(b".refptr.").then_some(Environment::Mingw),
-    });
+    let by_name = unit
+        .symbols
+        .iter()
+        .find_map(|symbol| match Name::new(symbol.name, unit.target).bare {
+            [b'?', ..] | b"_fltused" | b"__security_cookie" => Some(Environment::Msvc),
+            [b'_', b'Z', ..] | b"__main" => Some(Environment::Mingw),
+            bare => bare.starts_with(b".refptr.").then_some(Environment::Mingw),
+        });
     let has_section = |name: &[u8]| {
         with_coff!(unit.bytes, file => Ok(file.sections.iter().any(|section| file.name_of(section) == name)))
             .unwrap_or(false)
@@ -76,7 +79,10 @@ pub(super) fn environment(unit: &Unit) -> Option<Environment> {
 }
 
 pub(super) fn directive_words(line: &[u8]) -> Vec<String> {
-    split(&text::normalise(line), Quoting::Windows).into_iter().map(text::to_string).collect()
+    split(&text::normalise(line), Quoting::Windows)
+        .into_iter()
+        .map(text::to_string)
+        .collect()
 }
 
 pub(super) fn target(machine: pe::Machine) -> Target {
@@ -84,9 +90,16 @@ pub(super) fn target(machine: pe::Machine) -> Target {
         pe::IMAGE_FILE_MACHINE_UNKNOWN => Arch::ANY,
         pe::IMAGE_FILE_MACHINE_I386 => Arch::X86,
         pe::IMAGE_FILE_MACHINE_ARMNT | pe::IMAGE_FILE_MACHINE_THUMB => Arch::ARM,
-        _ => Arch::named(machine.name().map_or("unknown", |name| name.trim_start_matches("IMAGE_FILE_MACHINE_"))),
+        _ => Arch::named(
+            machine
+                .name()
+                .map_or("unknown", |name| name.trim_start_matches("IMAGE_FILE_MACHINE_")),
+        ),
     };
-    Target { format: Format::Coff, arch }
+    Target {
+        format: Format::Coff,
+        arch,
+    }
 }
 
 impl<'a, H: CoffHeader> Coff<'a, H> {

@@ -19,9 +19,15 @@ pub(super) struct Comdat {
 
 impl<'a, H: CoffHeader> Coff<'a, H> {
     pub(super) fn object(&self) -> Result<Unit<'a>> {
-        let is_import = self.sections.iter().any(|section| section.raw_name().starts_with(b".idata$"));
-        let mut collector =
-            Collector::new(self.bytes, target(self.machine), if is_import { Form::Import } else { Form::Object });
+        let is_import = self
+            .sections
+            .iter()
+            .any(|section| section.raw_name().starts_with(b".idata$"));
+        let mut collector = Collector::new(
+            self.bytes,
+            target(self.machine),
+            if is_import { Form::Import } else { Form::Object },
+        );
         collector.admit_sections(self.sections.iter().map(|section| self.name_of(section)))?;
         let comdats = self.comdats();
         for (index, entry) in self.symbols.iter() {
@@ -40,7 +46,12 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
         }
         if collector.unit.form == Form::Opaque {
             let contents = |section: &pe::ImageSectionHeader| section.coff_data(self.bytes).unwrap_or_default();
-            gcc::read(self.sections.iter().map(|section| (self.name_of(section), contents(section))), &mut collector)?;
+            gcc::read(
+                self.sections
+                    .iter()
+                    .map(|section| (self.name_of(section), contents(section))),
+                &mut collector,
+            )?;
         }
         collector.unit.directives = self.directives();
         Ok(collector.unit)
@@ -52,16 +63,26 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
         for (index, entry) in self.symbols.iter().filter(|(_, entry)| entry.has_aux_section()) {
             let is_comdat = |&section: &SectionIndex| self.flags(section).contains(pe::IMAGE_SCN_LNK_COMDAT);
             if let (Some(section), Ok(record)) = (entry.section().filter(is_comdat), self.symbols.aux_section(index)) {
-                let high = if H::is_type_bigobj() { record.high_number.get(LittleEndian) } else { 0 };
+                let high = if H::is_type_bigobj() {
+                    record.high_number.get(LittleEndian)
+                } else {
+                    0
+                };
                 let parent = u32::from(high) << 16 | u32::from(record.number.get(LittleEndian));
-                comdats[section.0].get_or_insert(Comdat { selection: record.selection, parent });
+                comdats[section.0].get_or_insert(Comdat {
+                    selection: record.selection,
+                    parent,
+                });
             }
         }
         comdats
     }
 
     fn flags(&self, section: SectionIndex) -> pe::SectionFlags {
-        self.sections.section(section).map(|header| header.characteristics.get(LittleEndian)).unwrap_or_default()
+        self.sections
+            .section(section)
+            .map(|header| header.characteristics.get(LittleEndian))
+            .unwrap_or_default()
     }
 
     fn symbol(
@@ -113,10 +134,15 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
     }
 
     fn kind(&self, entry: &H::Symbol) -> Result<Kind> {
-        let Some(section) = entry.section() else { return Ok(Kind::Unknown) };
+        let Some(section) = entry.section() else {
+            return Ok(Kind::Unknown);
+        };
         Ok(if self.sections.section(section)?.raw_name().starts_with(b".tls") {
             Kind::ThreadLocal
-        } else if self.flags(section).intersects(pe::IMAGE_SCN_CNT_CODE | pe::IMAGE_SCN_MEM_EXECUTE) {
+        } else if self
+            .flags(section)
+            .intersects(pe::IMAGE_SCN_CNT_CODE | pe::IMAGE_SCN_MEM_EXECUTE)
+        {
             Kind::Function
         } else {
             Kind::Data
@@ -125,7 +151,9 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
 
     fn directives(&self) -> Vec<String> {
         let section = self.sections.iter().find(|section| section.raw_name() == b".drectve");
-        let line = section.and_then(|section| section.coff_data(self.bytes).ok()).unwrap_or_default();
+        let line = section
+            .and_then(|section| section.coff_data(self.bytes).ok())
+            .unwrap_or_default();
         directive_words(line)
     }
 }

@@ -10,7 +10,11 @@ use crate::model::{Binding, Form, Kind, Unit};
 
 impl<'a, H: Header> Elf<'a, H> {
     pub(super) fn image(&self) -> Result<Unit<'a>> {
-        let form = if self.header.e_type(self.endian) == elf::ET_EXEC { Form::Program } else { Form::Shared };
+        let form = if self.header.e_type(self.endian) == elf::ET_EXEC {
+            Form::Program
+        } else {
+            Form::Shared
+        };
         let mut collector = self.collector(form)?;
         if self.sections.is_empty() {
             return segments::read(&mut collector).map(|()| collector.unit);
@@ -45,11 +49,17 @@ impl<'a, H: Header> Elf<'a, H> {
         let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_DYNSYM)?;
         let versions = self.sections.versions(self.endian, self.bytes)?.unwrap_or_default();
         for (index, entry) in table.enumerate().filter(|(_, entry)| !entry.is_local()) {
-            let Some(symbol) = self.symbol(collector, &table, index, entry)? else { continue };
+            let Some(symbol) = self.symbol(collector, &table, index, entry)? else {
+                continue;
+            };
             let version_index = versions.version_index(self.endian, index);
             if let Some(version) = versions.version(version_index.index())? {
                 let image = &mut collector.unit.image;
-                let list = if symbol.defined { &mut image.versions } else { &mut image.wanted_versions };
+                let list = if symbol.defined {
+                    &mut image.versions
+                } else {
+                    &mut image.wanted_versions
+                };
                 list.push((symbol.name, version.name()));
                 // An old version serves only programs linked long ago, and each version names itself.
                 if symbol.defined && (version_index.is_hidden() || symbol.name == version.name()) {

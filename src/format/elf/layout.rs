@@ -10,15 +10,19 @@ use crate::model::{Content, Group, Layout, Place, Relocation, Section};
 
 impl<'a, H: Header> Elf<'a, H> {
     pub(super) fn layout(&self) -> Result<Layout<'a>> {
-        let mut layout =
-            Layout { sections: self.sections.iter().map(|header| self.section(header)).collect(), ..Layout::default() };
+        let mut layout = Layout {
+            sections: self.sections.iter().map(|header| self.section(header)).collect(),
+            ..Layout::default()
+        };
         let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_SYMTAB)?;
         for (index, entry) in table.enumerate() {
             layout.places.push(Place {
                 name: table.symbol_name(self.endian, entry)?,
                 global: !entry.is_local(),
                 protected: entry.st_visibility() == elf::STV_PROTECTED,
-                section: table.symbol_section(self.endian, entry, index)?.map(|section| section.0 as u32),
+                section: table
+                    .symbol_section(self.endian, entry, index)?
+                    .map(|section| section.0 as u32),
                 offset: entry.st_value(self.endian).into(),
                 retained: false,
             });
@@ -27,11 +31,20 @@ impl<'a, H: Header> Elf<'a, H> {
         let mut budget = self.bytes.len() as u64;
         for header in self.sections.iter() {
             let is_group = header.sh_type(self.endian) == elf::SHT_GROUP;
-            if is_group || matches!(header.sh_type(self.endian), elf::SHT_REL | elf::SHT_RELA | elf::SHT_CREL) {
+            if is_group
+                || matches!(
+                    header.sh_type(self.endian),
+                    elf::SHT_REL | elf::SHT_RELA | elf::SHT_CREL
+                )
+            {
                 budget = budget
                     .checked_sub(header.sh_size(self.endian).into())
                     .ok_or_else(|| Fault::damaged("its sections overlap"))?;
-                if is_group { self.add_group(header, &mut layout)? } else { self.add_relocations(header, &mut layout)? }
+                if is_group {
+                    self.add_group(header, &mut layout)?
+                } else {
+                    self.add_relocations(header, &mut layout)?
+                }
             }
         }
         Ok(layout)
@@ -39,8 +52,10 @@ impl<'a, H: Header> Elf<'a, H> {
 
     fn section(&self, header: &H::SectionHeader) -> Section<'a> {
         let (name, flags) = (self.name_of(header), header.sh_flags(self.endian));
-        let is =
-            |family: &[u8]| name.strip_prefix(family).is_some_and(|rest| rest.is_empty() || rest.starts_with(b"."));
+        let is = |family: &[u8]| {
+            name.strip_prefix(family)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with(b"."))
+        };
         let content = match header.sh_type(self.endian) {
             _ if flags.contains(elf::SHF_EXECINSTR) => Content::Code,
             _ if !flags.contains(elf::SHF_ALLOC) => Content::Metadata,
@@ -65,9 +80,13 @@ impl<'a, H: Header> Elf<'a, H> {
     }
 
     fn add_group(&self, header: &H::SectionHeader, layout: &mut Layout<'a>) -> Result<()> {
-        let Some((flags, members)) = header.group(self.endian, self.bytes)? else { return Ok(()) };
-        let Some(place) =
-            layout.places.get(header.sh_info(self.endian) as usize).filter(|_| flags.contains(elf::GRP_COMDAT))
+        let Some((flags, members)) = header.group(self.endian, self.bytes)? else {
+            return Ok(());
+        };
+        let Some(place) = layout
+            .places
+            .get(header.sh_info(self.endian) as usize)
+            .filter(|_| flags.contains(elf::GRP_COMDAT))
         else {
             return Ok(());
         };
@@ -87,9 +106,17 @@ impl<'a, H: Header> Elf<'a, H> {
 
     fn add_relocations(&self, header: &H::SectionHeader, layout: &mut Layout<'a>) -> Result<()> {
         let section = layout.sections.get_mut(header.sh_info(self.endian) as usize);
-        let Some(section) = section.filter(|section| section.content != Content::Metadata) else { return Ok(()) };
-        let (machine, code) =
-            (self.header.e_machine(self.endian), if section.content == Content::Code { section.bytes } else { &[] });
+        let Some(section) = section.filter(|section| section.content != Content::Metadata) else {
+            return Ok(());
+        };
+        let (machine, code) = (
+            self.header.e_machine(self.endian),
+            if section.content == Content::Code {
+                section.bytes
+            } else {
+                &[]
+            },
+        );
         let mut add = |entry: Crel| {
             let usage = usage::of(machine, entry.r_type, code, entry.r_offset);
             section.relocations.push(Relocation {
@@ -101,7 +128,9 @@ impl<'a, H: Header> Elf<'a, H> {
         };
         if let Some((entries, _)) = header.rela(self.endian, self.bytes)? {
             let mips64el = self.header.is_mips64el(self.endian);
-            entries.iter().for_each(|entry| add(Crel::from_rela(entry, self.endian, mips64el)));
+            entries
+                .iter()
+                .for_each(|entry| add(Crel::from_rela(entry, self.endian, mips64el)));
         } else if let Some((entries, _)) = header.rel(self.endian, self.bytes)? {
             entries.iter().for_each(|entry| add(Crel::from_rel(entry, self.endian)));
         } else if let Some((entries, _)) = header.crel(self.endian, self.bytes)? {

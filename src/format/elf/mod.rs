@@ -69,9 +69,16 @@ impl<'a, H: Header> Elf<'a, H> {
         let header = H::parse(bytes)?;
         let endian = header.endian()?;
         let sections = header.sections(endian, bytes)?;
-        let names =
-            header.section_strings_index(endian, bytes).and_then(|at| sections.section(at)?.data(endian, bytes));
-        Ok(Self { bytes, header, endian, sections, section_names: names.unwrap_or_default() })
+        let names = header
+            .section_strings_index(endian, bytes)
+            .and_then(|at| sections.section(at)?.data(endian, bytes));
+        Ok(Self {
+            bytes,
+            header,
+            endian,
+            sections,
+            section_names: names.unwrap_or_default(),
+        })
     }
 
     fn collector(&self, form: Form) -> Result<Collector<'a>> {
@@ -82,7 +89,9 @@ impl<'a, H: Header> Elf<'a, H> {
 
     /// Does not seek the end of the name, which may be far.
     fn name_starts_with(&self, section: &H::SectionHeader, prefix: &[u8]) -> bool {
-        self.section_names.get(section.sh_name(self.endian) as usize..).is_some_and(|name| name.starts_with(prefix))
+        self.section_names
+            .get(section.sh_name(self.endian) as usize..)
+            .is_some_and(|name| name.starts_with(prefix))
     }
 
     fn name_of(&self, section: &H::SectionHeader) -> &'a [u8] {
@@ -90,6 +99,10 @@ impl<'a, H: Header> Elf<'a, H> {
     }
 
     fn section_data(&self, name: &[u8]) -> Option<&'a [u8]> {
-        self.sections.section_by_name(self.endian, name)?.1.data(self.endian, self.bytes).ok()
+        self.sections
+            .section_by_name(self.endian, name)?
+            .1
+            .data(self.endian, self.bytes)
+            .ok()
     }
 }

@@ -37,8 +37,15 @@ impl<H: Header> Elf<'_, H> {
             (elf::EM_68K, ..) => "m68k",
             _ => machine.name().map_or("", |name| name.trim_start_matches("EM_")),
         };
-        let arch = if name.is_empty() { Arch::named(&format!("machine{}", machine.0)) } else { Arch::named(name) };
-        Target { format: Format::Elf, arch }
+        let arch = if name.is_empty() {
+            Arch::named(&format!("machine{}", machine.0))
+        } else {
+            Arch::named(name)
+        };
+        Target {
+            format: Format::Elf,
+            arch,
+        }
     }
 
     pub(super) fn environment(&self) -> Option<Environment> {
@@ -64,9 +71,9 @@ impl<H: Header> Elf<'_, H> {
         match self.header.e_machine(self.endian) {
             // A unit that does no floating-point arithmetic suits every ABI.
             elf::EM_ARM if self.arm_attribute(TAG_ABI_FP_NUMBER_MODEL).unwrap_or(0) == 0 => None,
-            elf::EM_ARM => {
-                ["soft-float", "hard-float"].get(self.arm_attribute(TAG_ABI_VFP_ARGS).unwrap_or(0) as usize).copied()
-            }
+            elf::EM_ARM => ["soft-float", "hard-float"]
+                .get(self.arm_attribute(TAG_ABI_VFP_ARGS).unwrap_or(0) as usize)
+                .copied(),
             elf::EM_RISCV => {
                 let has_code = self.sections.iter().any(|section| {
                     section.sh_flags(self.endian).contains(elf::SHF_EXECINSTR)
@@ -85,12 +92,25 @@ impl<H: Header> Elf<'_, H> {
             return None;
         }
         let (_, section) = self.sections.section_by_name(self.endian, b".ARM.attributes")?;
-        let mut vendors = section.attributes(self.endian, self.bytes).ok()?.subsections().ok()?.map_while(Result::ok);
-        let mut reader =
-            vendors.find(|vendor| vendor.vendor() == b"aeabi")?.subsubsections().next().ok()??.attributes();
+        let mut vendors = section
+            .attributes(self.endian, self.bytes)
+            .ok()?
+            .subsections()
+            .ok()?
+            .map_while(Result::ok);
+        let mut reader = vendors
+            .find(|vendor| vendor.vendor() == b"aeabi")?
+            .subsubsections()
+            .next()
+            .ok()??
+            .attributes();
         while let Some(tag) = reader.read_tag().ok()? {
             let is_string = matches!(tag, 4 | 5) || tag > TAG_COMPATIBILITY && tag % 2 == 1;
-            let number = if is_string { None } else { Some(reader.read_integer().ok()?) };
+            let number = if is_string {
+                None
+            } else {
+                Some(reader.read_integer().ok()?)
+            };
             if tag == wanted {
                 return number;
             }

@@ -10,16 +10,29 @@ use crate::model::{Binding, Form, Kind, Symbol};
 
 pub(super) fn read(collector: &mut Collector) -> Result<()> {
     let image = Elf::parse(collector.unit.bytes).map_err(Fault::damaged)?;
-    if image.dynamic.is_some_and(|dynamic| dynamic.info.flags_1 & DF_1_PIE != 0) {
+    if image
+        .dynamic
+        .is_some_and(|dynamic| dynamic.info.flags_1 & DF_1_PIE != 0)
+    {
         collector.unit.form = Form::Program;
     }
     collector.unit.image.name = image.soname.map(str::as_bytes);
     for library in image.libraries {
-        collector.unit.image.needed.push(collector.budget.admit(library.as_bytes())?);
+        collector
+            .unit
+            .image
+            .needed
+            .push(collector.budget.admit(library.as_bytes())?);
     }
     for entry in image.dynsyms.iter().filter(|entry| entry.st_bind() != sym::STB_LOCAL) {
-        let name = collector.budget.admit(image.dynstrtab.get_at(entry.st_name).unwrap_or_default().as_bytes())?;
-        let binding = if entry.st_bind() == sym::STB_WEAK { Binding::Weak } else { Binding::Global };
+        let name = collector
+            .budget
+            .admit(image.dynstrtab.get_at(entry.st_name).unwrap_or_default().as_bytes())?;
+        let binding = if entry.st_bind() == sym::STB_WEAK {
+            Binding::Weak
+        } else {
+            Binding::Global
+        };
         let kind = match entry.st_type() {
             sym::STT_FUNC | sym::STT_GNU_IFUNC => Kind::Function,
             sym::STT_OBJECT => Kind::Data,

@@ -18,13 +18,21 @@ impl<'a, H: Header> Elf<'a, H> {
         let mut collector = self.collector(Form::Object)?;
         // Symbols point all over their string table. This pass in order also brings it into the
         // processor's cache, far sooner than those jumps would.
-        let strings =
-            self.sections.section(table.string_section()).and_then(|section| section.data(self.endian, self.bytes));
+        let strings = self
+            .sections
+            .section(table.string_section())
+            .and_then(|section| section.data(self.endian, self.bytes));
         let has_versions = memchr::memchr(b'@', strings.unwrap_or_default()).is_some();
-        collector.unit.symbols.reserve(table.iter().rev().take_while(|entry| !entry.is_local()).count());
+        collector
+            .unit
+            .symbols
+            .reserve(table.iter().rev().take_while(|entry| !entry.is_local()).count());
         for (index, entry) in table.enumerate() {
             if entry.st_type() == elf::STT_FILE {
-                collector.unit.source.get_or_insert(collector.budget.admit(table.symbol_name(self.endian, entry)?)?);
+                collector
+                    .unit
+                    .source
+                    .get_or_insert(collector.budget.admit(table.symbol_name(self.endian, entry)?)?);
             } else if let Some(symbol) = self.symbol(&mut collector, &table, index, entry)? {
                 let versioned = has_versions
                     && symbol.binding != Binding::Local
@@ -35,7 +43,12 @@ impl<'a, H: Header> Elf<'a, H> {
         }
         if collector.unit.form == Form::Opaque {
             let contents = |section: &H::SectionHeader| section.data(self.endian, self.bytes).unwrap_or_default();
-            gcc::read(self.sections.iter().map(|section| (self.name_of(section), contents(section))), &mut collector)?;
+            gcc::read(
+                self.sections
+                    .iter()
+                    .map(|section| (self.name_of(section), contents(section))),
+                &mut collector,
+            )?;
         }
         Ok(collector.unit)
     }

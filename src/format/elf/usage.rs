@@ -45,5 +45,8 @@ pub(super) fn of(machine: Machine, kind: RelocationType, code: &[u8], offset: u6
 
 /// `call *f@GOTPCREL(%rip)`, as `-fno-plt` writes it.
 fn is_indirect_branch(code: &[u8], offset: u64) -> bool {
-    matches!(usize::try_from(offset).ok().and_then(|offset| code.get(..offset)), Some([.., 0xff, 0x15 | 0x25]))
+    matches!(
+        usize::try_from(offset).ok().and_then(|offset| code.get(..offset)),
+        Some([.., 0xff, 0x15 | 0x25])
+    )
 }

@@ -17,14 +17,21 @@ pub(super) struct Block<'a> {
 
 /// None where the stream is cut short or garbled.
 pub(super) fn blocks(bytes: &[u8]) -> Option<Vec<Block<'_>>> {
-    let mut bits = Bits { bytes: unwrapped(bytes)?.strip_prefix(MAGIC)?, at: 0 };
+    let mut bits = Bits {
+        bytes: unwrapped(bytes)?.strip_prefix(MAGIC)?,
+        at: 0,
+    };
     let mut blocks = Vec::new();
     // What follows the last block is an archive's padding.
     while bits.fixed(TOP_LEVEL_WIDTH) == Some(ENTER_BLOCK) {
         let (id, width) = (bits.variable(8)?, bits.variable(4)?);
         bits.align();
         let words = bits.fixed(32)?;
-        blocks.push(Block { id, width, body: bits.take(words * 4)? });
+        blocks.push(Block {
+            id,
+            width,
+            body: bits.take(words * 4)?,
+        });
     }
     Some(blocks)
 }
@@ -34,7 +41,10 @@ fn unwrapped(bytes: &[u8]) -> Option<&[u8]> {
     if !bytes.starts_with(WRAPPER_MAGIC) {
         return Some(bytes);
     }
-    let mut header = Bits { bytes: bytes.get(8..)?, at: 0 };
+    let mut header = Bits {
+        bytes: bytes.get(8..)?,
+        at: 0,
+    };
     let (offset, size) = (header.fixed(32)?, header.fixed(32)?);
     Bits { bytes, at: offset * 8 }.take(size)
 }
@@ -42,13 +52,24 @@ fn unwrapped(bytes: &[u8]) -> Option<&[u8]> {
 impl<'a> Block<'a> {
     /// The bytes of a block that defines the form "a code and a blob", and has one record of it.
     pub fn blob(&self) -> Option<&'a [u8]> {
-        let mut bits = Bits { bytes: self.body, at: 0 };
+        let mut bits = Bits {
+            bytes: self.body,
+            at: 0,
+        };
         let (definition, operands) = (bits.fixed(self.width)?, bits.variable(5)?);
         let (first_is_literal, _code) = (bits.fixed(1)?, bits.variable(8)?);
         let (second_is_literal, encoding) = (bits.fixed(1)?, bits.fixed(3)?);
-        let form = [definition, operands, first_is_literal, second_is_literal, encoding, bits.fixed(self.width)?];
-        let size =
-            bits.variable(6).filter(|_| form == [DEFINE_ABBREVIATION, 2, 1, 0, BLOB_ENCODING, FIRST_ABBREVIATION])?;
+        let form = [
+            definition,
+            operands,
+            first_is_literal,
+            second_is_literal,
+            encoding,
+            bits.fixed(self.width)?,
+        ];
+        let size = bits
+            .variable(6)
+            .filter(|_| form == [DEFINE_ABBREVIATION, 2, 1, 0, BLOB_ENCODING, FIRST_ABBREVIATION])?;
         bits.align();
         bits.take(size)
     }
@@ -85,7 +106,10 @@ impl<'a> Bits<'a> {
     }
 
     fn take(&mut self, size: u64) -> Option<&'a [u8]> {
-        let taken = self.bytes.get(usize::try_from(self.at / 8).ok()?..)?.get(..usize::try_from(size).ok()?)?;
+        let taken = self
+            .bytes
+            .get(usize::try_from(self.at / 8).ok()?..)?
+            .get(..usize::try_from(size).ok()?)?;
         self.at += size * 8;
         Some(taken)
     }

@@ -37,7 +37,11 @@ pub(in crate::format) fn read<'a>(
     let mut symbols = Vec::new();
     for (id, mut table) in tables {
         // A version, and then two bytes a symbol.
-        let mut types = types.get(id).and_then(|types| types.strip_prefix(&[1])).unwrap_or_default().chunks(2);
+        let mut types = types
+            .get(id)
+            .and_then(|types| types.strip_prefix(&[1]))
+            .unwrap_or_default()
+            .chunks(2);
         collector.unit.form = Form::Lto;
         while !table.is_empty() {
             let kind = match types.next() {
@@ -52,7 +56,10 @@ pub(in crate::format) fn read<'a>(
         }
     }
     // With `-g`, a weak hidden label marks the debug information.
-    collector.unit.symbols.retain(|symbol| !(symbol.defined && symbol.hidden && symbol.kind == Kind::Unknown));
+    collector
+        .unit
+        .symbols
+        .retain(|symbol| !(symbol.defined && symbol.hidden && symbol.kind == Kind::Unknown));
     // The plug-in keeps one entry a name, the strongest.
     symbols.sort_by_key(|symbol| (!symbol.defined, symbol.binding != Binding::Global));
     let mut seen = emulated_thread_locals(&symbols, collector.unit.target);
@@ -65,7 +72,9 @@ pub(in crate::format) fn read<'a>(
 
 /// The table lists these under their own names too, which code generation drops.
 fn emulated_thread_locals(symbols: &[Symbol], target: Target) -> HashSet<Vec<u8>> {
-    let names = symbols.iter().filter_map(|symbol| Name::new(symbol.name, target).bare.strip_prefix(b"__emutls_v."));
+    let names = symbols
+        .iter()
+        .filter_map(|symbol| Name::new(symbol.name, target).bare.strip_prefix(b"__emutls_v."));
     names.map(|name| target.spell(&text(name))).collect()
 }
 

@@ -106,8 +106,12 @@ fn as_compiled(mut symbol: Symbol, target: Target) -> Symbol {
 /// Apple's C++ reaches another file's thread-local through its wrapper alone, yet the IR declares both.
 fn drop_wrapped_thread_locals(unit: &mut Unit) {
     let stem = |symbol: &Symbol| Name::new(symbol.name, unit.target).stem().to_vec();
-    let wrapped: HashSet<Vec<u8>> =
-        unit.symbols.iter().filter(|symbol| symbol.name.starts_with(b"__ZTW")).map(stem).collect();
+    let wrapped: HashSet<Vec<u8>> = unit
+        .symbols
+        .iter()
+        .filter(|symbol| symbol.name.starts_with(b"__ZTW"))
+        .map(stem)
+        .collect();
     unit.symbols
         .retain(|symbol| symbol.defined || symbol.kind != Kind::ThreadLocal || !wrapped.contains(&stem(symbol)));
 }
@@ -131,7 +135,12 @@ impl<'a> Table<'a> {
         };
         let (header, _) = pod::slice_from_bytes(symbols, DIRECTIVES + 2).map_err(|()| garbled())?;
         match word(header, 0) {
-            version @ 1..=NEWEST_VERSION => Ok(Self { version, header, bytes: symbols, strings }),
+            version @ 1..=NEWEST_VERSION => Ok(Self {
+                version,
+                header,
+                bytes: symbols,
+                strings,
+            }),
             version => Err(Fault::unsupported(&format!("version {version} of LLVM's symbol table"))),
         }
     }
@@ -142,13 +151,17 @@ impl<'a> Table<'a> {
 
     fn string(&self, record: &Words, at: usize) -> Result<&'a [u8]> {
         let rest = self.strings.get(word(record, at) as usize..);
-        rest.and_then(|rest| rest.get(..word(record, at + 1) as usize)).ok_or_else(garbled)
+        rest.and_then(|rest| rest.get(..word(record, at + 1) as usize))
+            .ok_or_else(garbled)
     }
 
     fn records(&self, at: usize, words: usize) -> Result<impl Iterator<Item = &'a Words> + use<'a>> {
         let rest = self.bytes.get(word(self.header, at) as usize..).ok_or_else(garbled)?;
         let count = (word(self.header, at + 1) as usize).saturating_mul(words);
-        Ok(pod::slice_from_bytes(rest, count).map_err(|()| garbled())?.0.chunks(words))
+        Ok(pod::slice_from_bytes(rest, count)
+            .map_err(|()| garbled())?
+            .0
+            .chunks(words))
     }
 }
 

@@ -7,7 +7,12 @@ use crate::input::Fault;
 use crate::model::{Form, Unit};
 
 pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
-    let header: &pe::AnonObjectHeader =
-        bytes.read_at(0).map_err(|()| Fault::damaged("it ends inside its first header"))?;
-    Ok(Unit::new(bytes, coff::target(header.machine.get(LittleEndian)), Form::Opaque))
+    let header: &pe::AnonObjectHeader = bytes
+        .read_at(0)
+        .map_err(|()| Fault::damaged("it ends inside its first header"))?;
+    Ok(Unit::new(
+        bytes,
+        coff::target(header.machine.get(LittleEndian)),
+        Form::Opaque,
+    ))
 }

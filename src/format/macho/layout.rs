@@ -10,16 +10,30 @@ use crate::model::{Content, Layout, Place, Relocation, Section, Usage};
 
 impl<'a, H: Header> MachO<'a, H> {
     pub(super) fn layout(&self) -> Result<Layout<'a>> {
-        let divisible = self.header.flags(self.endian).contains(macho::MH_SUBSECTIONS_VIA_SYMBOLS);
+        let divisible = self
+            .header
+            .flags(self.endian)
+            .contains(macho::MH_SUBSECTIONS_VIA_SYMBOLS);
         // Sections are numbered from one.
-        let mut layout = Layout { sections: vec![Section::default()], divisible, ..Layout::default() };
+        let mut layout = Layout {
+            sections: vec![Section::default()],
+            divisible,
+            ..Layout::default()
+        };
         for entry in self.symbols.iter() {
-            layout.places.push(if entry.is_stab() { Place::default() } else { self.place(entry)? });
+            layout.places.push(if entry.is_stab() {
+                Place::default()
+            } else {
+                self.place(entry)?
+            });
         }
         // A relocation may name a section, so each gets a symbol after the real ones.
         layout
             .places
-            .extend((1..=self.sections.len() as u32).map(|number| Place { section: Some(number), ..Place::default() }));
+            .extend((1..=self.sections.len() as u32).map(|number| Place {
+                section: Some(number),
+                ..Place::default()
+            }));
         let mut budget = self.bytes.len() / size_of::<macho::Relocation<H::Endian>>();
         for header in &self.sections {
             let section = self.section(header)?;
@@ -43,7 +57,10 @@ impl<'a, H: Header> MachO<'a, H> {
             global: entry.n_type().contains(macho::N_EXT),
             protected: false,
             section,
-            offset: entry.n_value(self.endian).into().wrapping_sub(self.address_of(section.unwrap_or(0))),
+            offset: entry
+                .n_value(self.endian)
+                .into()
+                .wrapping_sub(self.address_of(section.unwrap_or(0))),
             retained: entry.n_desc(self.endian).contains(macho::N_NO_DEAD_STRIP),
         })
     }
@@ -53,7 +70,9 @@ impl<'a, H: Header> MachO<'a, H> {
             name: header.name(),
             content: self.content(header),
             size: header.size(self.endian).into(),
-            bytes: header.data(self.endian, self.bytes, header.offset(self.endian).into()).unwrap_or_default(),
+            bytes: header
+                .data(self.endian, self.bytes, header.offset(self.endian).into())
+                .unwrap_or_default(),
             retained: header.flags(self.endian).contains(macho::S_ATTR_NO_DEAD_STRIP),
             ..Section::default()
         };
@@ -73,21 +92,43 @@ impl<'a, H: Header> MachO<'a, H> {
 
     fn relocation(&self, info: &RelocationInfo, header: &H::Section, section: &Section) -> Relocation {
         let offset = u64::from(info.r_address);
-        let usage = if section.content == Content::Code { self.usage(info, section.bytes) } else { Usage::Other };
+        let usage = if section.content == Content::Code {
+            self.usage(info, section.bytes)
+        } else {
+            Usage::Other
+        };
         if info.r_extern {
-            return Relocation { offset, place: info.r_symbolnum, addend: 0, usage };
+            return Relocation {
+                offset,
+                place: info.r_symbolnum,
+                addend: 0,
+                usage,
+            };
         }
         // The bytes hold the address that is meant, or its distance from the end of the operand.
-        let stored = match section.bytes.get(info.r_address as usize..).and_then(|rest| rest.get(..1 << info.r_length))
+        let stored = match section
+            .bytes
+            .get(info.r_address as usize..)
+            .and_then(|rest| rest.get(..1 << info.r_length))
         {
             Some(&[a, b, c, d]) => i64::from(i32::from_le_bytes([a, b, c, d])),
-            other => other.and_then(|bytes| bytes.try_into().ok()).map_or(0, i64::from_le_bytes),
+            other => other
+                .and_then(|bytes| bytes.try_into().ok())
+                .map_or(0, i64::from_le_bytes),
         };
-        let from = if info.r_pcrel { header.addr(self.endian).into().wrapping_add(offset + 4) } else { 0 };
-        let addend = stored.wrapping_add_unsigned(from).wrapping_sub_unsigned(self.address_of(info.r_symbolnum));
+        let from = if info.r_pcrel {
+            header.addr(self.endian).into().wrapping_add(offset + 4)
+        } else {
+            0
+        };
+        let addend = stored
+            .wrapping_add_unsigned(from)
+            .wrapping_sub_unsigned(self.address_of(info.r_symbolnum));
         Relocation {
             offset,
-            place: (self.symbols.len() as u32).wrapping_add(info.r_symbolnum).wrapping_sub(1),
+            place: (self.symbols.len() as u32)
+                .wrapping_add(info.r_symbolnum)
+                .wrapping_sub(1),
             addend,
             usage,
         }

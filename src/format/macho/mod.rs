@@ -54,8 +54,14 @@ impl<'a, H: Header> MachO<'a, H> {
     fn parse(bytes: &'a [u8]) -> Result<Self> {
         let header = H::parse(bytes, 0)?;
         let endian = header.endian()?;
-        let mut file =
-            Self { bytes, header, endian, commands: Vec::new(), sections: Vec::new(), symbols: SymbolTable::default() };
+        let mut file = Self {
+            bytes,
+            header,
+            endian,
+            commands: Vec::new(),
+            sections: Vec::new(),
+            symbols: SymbolTable::default(),
+        };
         for command in header.load_commands(endian, bytes, 0)? {
             let command = command?;
             if let Some((segment, sections)) = H::Segment::from_command(command)? {
@@ -74,9 +80,15 @@ impl<'a, H: Header> MachO<'a, H> {
             macho::CPU_TYPE_ARM64 if self.header.cpusubtype(self.endian).0 & 0xff == macho::CPU_SUBTYPE_ARM64E.0 => {
                 Arch::named("arm64e")
             }
-            _ => Arch::named(cpu.name().map_or("unknown", |name| name.trim_start_matches("CPU_TYPE_"))),
+            _ => Arch::named(
+                cpu.name()
+                    .map_or("unknown", |name| name.trim_start_matches("CPU_TYPE_")),
+            ),
         };
-        Target { format: Format::MachO, arch }
+        Target {
+            format: Format::MachO,
+            arch,
+        }
     }
 
     fn content(&self, section: &H::Section) -> Content {

@@ -19,7 +19,9 @@ impl<'a, H: Header> MachO<'a, H> {
         };
         let mut collector = Collector::new(self.bytes, self.target(), form);
         for entry in self.symbols.iter().filter(|entry| !entry.is_stab()) {
-            let name = collector.budget.admit(entry.name(self.endian, self.symbols.strings())?)?;
+            let name = collector
+                .budget
+                .admit(entry.name(self.endian, self.symbols.strings())?)?;
             let symbol = self.symbol(name, entry, collector.unit.target);
             // Every C name starts with `_`; the rest are the assembler's labels.
             if symbol.binding != Binding::Local || form == Form::Object && name.starts_with(b"_") {
@@ -70,13 +72,21 @@ impl<'a, H: Header> MachO<'a, H> {
     }
 
     fn symbol(&self, name: &'a [u8], entry: &H::Nlist, target: Target) -> Symbol<'a> {
-        let (flags, description, value) =
-            (entry.n_type(), entry.n_desc(self.endian), entry.n_value(self.endian).into());
+        let (flags, description, value) = (
+            entry.n_type(),
+            entry.n_desc(self.endian),
+            entry.n_value(self.endian).into(),
+        );
         let undefined = flags.typ() == macho::N_UNDF;
         let binding = match flags.contains(macho::N_EXT) {
             false => Binding::Local,
             true if undefined && value != 0 => Binding::Common,
-            true if description.contains(if undefined { macho::N_WEAK_REF } else { macho::N_WEAK_DEF }) => {
+            true if description.contains(if undefined {
+                macho::N_WEAK_REF
+            } else {
+                macho::N_WEAK_DEF
+            }) =>
+            {
                 Binding::Weak
             }
             true => Binding::Global,
@@ -94,7 +104,10 @@ impl<'a, H: Header> MachO<'a, H> {
     }
 
     fn kind(&self, entry: &H::Nlist) -> Kind {
-        match usize::from(entry.n_sect()).checked_sub(1).and_then(|at| self.sections.get(at)) {
+        match usize::from(entry.n_sect())
+            .checked_sub(1)
+            .and_then(|at| self.sections.get(at))
+        {
             None => Kind::Unknown,
             Some(section) if section.section_type(self.endian) == macho::S_THREAD_LOCAL_VARIABLES => Kind::ThreadLocal,
             Some(section) if self.content(section) == Content::Code => Kind::Function,
@@ -105,8 +118,13 @@ impl<'a, H: Header> MachO<'a, H> {
 
 /// The trie is what linkers read. It has the exports that stripping took from the symbol table.
 fn add_exports<'a>(trie: ExportsTrieIterator, store: &'a Store, collector: &mut Collector<'a>) -> Result<()> {
-    let known: foldhash::HashSet<&[u8]> =
-        collector.unit.symbols.iter().filter(|symbol| symbol.defined).map(|symbol| symbol.name).collect();
+    let known: foldhash::HashSet<&[u8]> = collector
+        .unit
+        .symbols
+        .iter()
+        .filter(|symbol| symbol.defined)
+        .map(|symbol| symbol.name)
+        .collect();
     for export in trie {
         let export = export?;
         if !known.contains(collector.budget.admit(export.name())?) {

@@ -18,7 +18,9 @@ pub(super) struct Library<'v>(pub &'v Value);
 
 impl<'v> Library<'v> {
     pub fn install_name(self) -> Option<&'v str> {
-        self.0["install-name"].as_str().or_else(|| self.0["install_names"][0]["name"].as_str())
+        self.0["install-name"]
+            .as_str()
+            .or_else(|| self.0["install_names"][0]["name"].as_str())
     }
 
     /// The processors that can link with it. Apple's SDKs list arm64e alone, and it serves arm64 too.
@@ -27,13 +29,26 @@ impl<'v> Library<'v> {
     }
 
     pub fn exports(self, arch: Arch) -> Vec<Names<'v>> {
-        let keys = &["exports", "reexports", "re-exports", "exported_symbols", "reexported_symbols"];
+        let keys = &[
+            "exports",
+            "reexports",
+            "re-exports",
+            "exported_symbols",
+            "reexported_symbols",
+        ];
         // Version 5 lists code apart. A stub that was converted from an older one calls everything data.
         let parts = self.sections(keys, arch).flat_map(|section| {
-            [(section, Kind::Unknown), (&section["text"], Kind::Function), (&section["data"], Kind::Unknown)]
+            [
+                (section, Kind::Unknown),
+                (&section["text"], Kind::Function),
+                (&section["data"], Kind::Unknown),
+            ]
         });
         let lists = parts.flat_map(|(part, kind)| {
-            part.as_object().into_iter().flatten().filter_map(move |(key, list)| self.names(key, list, kind, arch))
+            part.as_object()
+                .into_iter()
+                .flatten()
+                .filter_map(move |(key, list)| self.names(key, list, kind, arch))
         });
         lists.collect()
     }
@@ -41,17 +56,25 @@ impl<'v> Library<'v> {
     /// The install names of the libraries whose exports it passes on.
     pub fn reexported(self, arch: Arch) -> impl Iterator<Item = &'v str> {
         let sections = self.sections(&["exports", "reexported-libraries", "reexported_libraries"], arch);
-        sections.flat_map(|section| items(section, &["re-exports", "libraries", "names"])).filter_map(Value::as_str)
+        sections
+            .flat_map(|section| items(section, &["re-exports", "libraries", "names"]))
+            .filter_map(Value::as_str)
     }
 
     pub fn run_paths(self, arch: Arch) -> impl Iterator<Item = &'v str> {
-        self.sections(&["rpaths"], arch).flat_map(|section| items(section, &["paths"])).filter_map(Value::as_str)
+        self.sections(&["rpaths"], arch)
+            .flat_map(|section| items(section, &["paths"]))
+            .filter_map(Value::as_str)
     }
 
     /// A section that names no target is for all.
     fn sections(self, keys: &'static [&str], arch: Arch) -> impl Iterator<Item = &'v Value> {
         let is_listed = arches_of(self.0).any(|listed| listed == arch);
-        let arch = if arch == Arch::AARCH64 && !is_listed { arm64e() } else { arch };
+        let arch = if arch == Arch::AARCH64 && !is_listed {
+            arm64e()
+        } else {
+            arch
+        };
         items(self.0, keys)
             .filter(move |section| arches_of(section).next().is_none() || arches_of(section).any(|named| named == arch))
     }
@@ -75,11 +98,19 @@ impl<'v> Library<'v> {
             ("objc-ivars" | "objc_ivar", _) => (&["_OBJC_IVAR_$_"], Binding::Global, Kind::Data),
             _ => return None,
         };
-        Some(Names { names: list.as_array()?, prefixes, binding, kind })
+        Some(Names {
+            names: list.as_array()?,
+            prefixes,
+            binding,
+            kind,
+        })
     }
 
     fn is_for_macos(self) -> bool {
-        self.0["platform"] == "macosx" || targets_of(self.0).next().is_some_and(|target| target.ends_with("-macos"))
+        self.0["platform"] == "macosx"
+            || targets_of(self.0)
+                .next()
+                .is_some_and(|target| target.ends_with("-macos"))
     }
 }
 
@@ -99,5 +130,7 @@ fn targets_of(map: &Value) -> impl Iterator<Item = &str> {
 
 /// `arm64` of `arm64-macos`.
 fn arches_of(map: &Value) -> impl Iterator<Item = Arch> {
-    targets_of(map).filter_map(|target| target.split('-').next()).map(Arch::named)
+    targets_of(map)
+        .filter_map(|target| target.split('-').next())
+        .map(Arch::named)
 }

@@ -25,11 +25,20 @@ pub(super) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>
     }
     let documents = documents(&text::to_string(text::normalise(bytes)))?;
     let libraries = documents.iter().map(Library);
-    let inlined = libraries.clone().filter_map(|library| Some((library.install_name()?, library))).collect();
+    let inlined = libraries
+        .clone()
+        .filter_map(|library| Some((library.install_name()?, library)))
+        .collect();
     let main = libraries.clone().next().filter(|main| main.install_name().is_some());
     let main = main.ok_or_else(|| Fault::damaged("the stub has no install name"))?;
     let arches: Vec<Arch> = main.arches().unique().collect();
-    let mut stub = Stub { store, bytes, main, inlined, symbols: 0 };
+    let mut stub = Stub {
+        store,
+        bytes,
+        main,
+        inlined,
+        symbols: 0,
+    };
     match arches.len() {
         0 => Err(Fault::damaged("the stub has no target")),
         1..=MOST_PROCESSORS => arches.into_iter().map(|arch| stub.unit(arch)).collect(),
@@ -43,7 +52,10 @@ fn documents(text: &str) -> Result<Vec<Value>> {
         return yaml::documents(text).map_err(Fault::damaged);
     }
     let mut stub: serde_json::Map<String, Value> = serde_json::from_str(text).map_err(Fault::damaged)?;
-    if let Some(version) = stub.get("tapi_tbd_version").and_then(Value::as_u64).filter(|&found| found > NEWEST_VERSION)
+    if let Some(version) = stub
+        .get("tapi_tbd_version")
+        .and_then(Value::as_u64)
+        .filter(|&found| found > NEWEST_VERSION)
     {
         return Err(Fault::unsupported(&format!("version {version} of Apple's stubs")));
     }
@@ -65,7 +77,14 @@ struct Stub<'a, 'v> {
 
 impl<'a> Stub<'a, '_> {
     fn unit(&mut self, arch: Arch) -> Result<Unit<'a>> {
-        let mut collector = Collector::new(self.bytes, Target { format: Format::MachO, arch }, Form::Shared);
+        let mut collector = Collector::new(
+            self.bytes,
+            Target {
+                format: Format::MachO,
+                arch,
+            },
+            Form::Shared,
+        );
         let store = self.store;
         let keep = |name: &str| store.keep(name.into());
         collector.unit.image.name = self.main.install_name().map(keep);
@@ -93,12 +112,19 @@ impl<'a> Stub<'a, '_> {
     ) -> Result<()> {
         let target = collector.unit.target;
         for list in library.exports(target.arch) {
-            for (name, prefix) in list.names.iter().filter_map(Value::as_str).cartesian_product(list.prefixes) {
+            for (name, prefix) in list
+                .names
+                .iter()
+                .filter_map(Value::as_str)
+                .cartesian_product(list.prefixes)
+            {
                 self.symbols += 1;
                 if self.symbols > MOST_ITEMS {
                     return Err(too_large());
                 }
-                let name = collector.budget.admit(self.store.keep([prefix, name].concat().into_bytes()))?;
+                let name = collector
+                    .budget
+                    .admit(self.store.keep([prefix, name].concat().into_bytes()))?;
                 if known.insert(name) {
                     let mut symbol = Symbol::definition(name, list.binding, list.kind);
                     symbol.merged = macho::is_merged(&symbol, target);

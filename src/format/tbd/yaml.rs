@@ -21,7 +21,10 @@ pub(super) fn documents(text: &str) -> Result<Vec<Value>, String> {
 }
 
 fn next(events: &mut Events) -> Result<Event, String> {
-    events.next_token().map(|(event, _)| event).map_err(|error| error.to_string())
+    events
+        .next_token()
+        .map(|(event, _)| event)
+        .map_err(|error| error.to_string())
 }
 
 fn value(first: Event, events: &mut Events, depth: usize) -> Result<Value, String> {
@@ -42,8 +45,9 @@ fn value(first: Event, events: &mut Events, depth: usize) -> Result<Value, Strin
         Event::SequenceStart(..) => items().map(Value::Array),
         Event::MappingStart(_, tag) => {
             let pairs = itertools::Itertools::tuples(items()?.into_iter());
-            let mut map: Map<String, Value> =
-                pairs.map(|(key, value)| (key.as_str().unwrap_or_default().to_owned(), value)).collect();
+            let mut map: Map<String, Value> = pairs
+                .map(|(key, value)| (key.as_str().unwrap_or_default().to_owned(), value))
+                .collect();
             map.extend(tag.map(|tag| ("!".to_owned(), tag.suffix.into())));
             Ok(Value::Object(map))
         }

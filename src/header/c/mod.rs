@@ -37,12 +37,19 @@ impl Frontend<'_> {
     pub fn read(&self, headers: &[PathBuf], search: &[OsString]) -> Result<Reading, Failure> {
         let scratch = scratch_folder().map_err(Failure::scratch)?;
         let flags = [search, &["-E".into(), "-dI".into(), "-xc".into()]].concat();
-        let output = run(&self.compiler, &flags, &scratch.path().join("header.c"), &reading::including(headers))?;
+        let output = run(
+            &self.compiler,
+            &flags,
+            &scratch.path().join("header.c"),
+            &reading::including(headers),
+        )?;
         let scanned = Preprocessed::scan(&output.stdout, &|path| self.sources.identity(path));
         let files = reading::own_files(self.sources, &scanned.inclusions);
         let is_own: Vec<bool> = scanned.files.iter().map(|file| files.contains(file)).collect();
         if !output.status.success() {
-            return Err(self.failure(&output).with_content(scanned.tokens.iter().any(|token| is_own[token.file])));
+            return Err(self
+                .failure(&output)
+                .with_content(scanned.tokens.iter().any(|token| is_own[token.file])));
         }
         let everywhere = parser::declarations(&scanned.tokens);
         let declarations = external(&everywhere, &is_own);
@@ -57,10 +64,20 @@ impl Frontend<'_> {
                 false => Need::Definition,
             };
             let (path, line) = (scanned.files[declaration.name.file].clone(), declaration.name.line);
-            Some(Promise { link_name: linked.name, variants: linked.variants, need, path, line })
+            Some(Promise {
+                link_name: linked.name,
+                variants: linked.variants,
+                need,
+                path,
+                line,
+            })
         };
         let promises = declarations.iter().zip(probed.names).filter_map(promise).collect();
-        let mut reading = Reading { files, promises, remarks: probed.remarks };
+        let mut reading = Reading {
+            files,
+            promises,
+            remarks: probed.remarks,
+        };
         if probed.target != self.index.target {
             self.respell(&mut reading, probed.target);
         }
@@ -74,7 +91,10 @@ impl Frontend<'_> {
     /// Another target's compiler cannot tell the decoration, so whichever the library has is taken.
     fn respell(&self, reading: &mut Reading, compiled_for: Target) {
         let (index, target) = (self.index, self.index.target);
-        let defined = index.ids().filter(|&id| !index.definitions(id).is_empty()).map(|id| index.link_name(id));
+        let defined = index
+            .ids()
+            .filter(|&id| !index.definitions(id).is_empty())
+            .map(|id| index.link_name(id));
         let spellings: HashMap<&[u8], &[u8]> = defined.map(|name| (undecorated(name, target), name)).collect();
         for promise in &mut reading.promises {
             let plain = undecorated(&promise.link_name, compiled_for);
@@ -94,21 +114,38 @@ impl Frontend<'_> {
 /// Writes `source` to `path` and gives that to the compiler.
 pub(super) fn run(compiler: &Compiler, flags: &[OsString], path: &Path, source: &[u8]) -> Result<Output, Failure> {
     std::fs::write(path, source).map_err(Failure::scratch)?;
-    let words = flags.iter().cloned().chain(["-w".into(), "-fdiagnostics-color=never".into(), path.into()]);
-    compiler.run(words).map_err(|error| Failure::new(error, "name a working compiler with --cc"))
+    let words = flags
+        .iter()
+        .cloned()
+        .chain(["-w".into(), "-fdiagnostics-color=never".into(), path.into()]);
+    compiler
+        .run(words)
+        .map_err(|error| Failure::new(error, "name a working compiler with --cc"))
 }
 
 /// Each name with external linkage that the library's own files declare, with all that is said of it.
 fn external<'t>(declarations: &[Declaration<'t>], is_own: &[bool]) -> Vec<Declaration<'t>> {
-    let internal: HashSet<&[u8]> =
-        declarations.iter().filter(|found| found.traits.is_internal).map(|found| found.name.text).collect();
+    let internal: HashSet<&[u8]> = declarations
+        .iter()
+        .filter(|found| found.traits.is_internal)
+        .map(|found| found.name.text)
+        .collect();
     let by_name = declarations.iter().into_group_map_by(|found| found.name.text);
-    let own = declarations.iter().filter(|found| is_own[found.name.file] && !internal.contains(found.name.text));
+    let own = declarations
+        .iter()
+        .filter(|found| is_own[found.name.file] && !internal.contains(found.name.text));
     let merged = |first: &Declaration<'t>| {
         let all = &by_name[first.name.text];
-        let mut traits = all.iter().find(|other| other.traits.has_body).map_or(first.traits, |body| body.traits);
+        let mut traits = all
+            .iter()
+            .find(|other| other.traits.has_body)
+            .map_or(first.traits, |body| body.traits);
         traits.is_optional = all.iter().any(|other| other.traits.is_optional);
-        Declaration { name: first.name, label: all.iter().find_map(|other| other.label.clone()), traits }
+        Declaration {
+            name: first.name,
+            label: all.iter().find_map(|other| other.label.clone()),
+            traits,
+        }
     };
     own.unique_by(|found| found.name.text).map(merged).collect()
 }

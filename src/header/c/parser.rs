@@ -52,7 +52,8 @@ enum Word {
 
 /// Compilers accept most keywords with two underscores before them, or on both sides.
 fn without_underscores(word: &[u8]) -> &[u8] {
-    word.strip_prefix(b"__").map_or(word, |rest| rest.strip_suffix(b"__").unwrap_or(rest))
+    word.strip_prefix(b"__")
+        .map_or(word, |rest| rest.strip_suffix(b"__").unwrap_or(rest))
 }
 
 fn classify(token: &[u8]) -> Option<Word> {
@@ -98,7 +99,11 @@ fn classify(token: &[u8]) -> Option<Word> {
 }
 
 pub(super) fn declarations<'t>(tokens: &[Token<'t>]) -> Vec<Declaration<'t>> {
-    let mut parser = Parser { rest: tokens, types: HashSet::default(), found: Vec::new() };
+    let mut parser = Parser {
+        rest: tokens,
+        types: HashSet::default(),
+        found: Vec::new(),
+    };
     while !parser.rest.is_empty() {
         parser.external_declaration();
     }
@@ -127,7 +132,9 @@ impl<'p, 't> Parser<'p, 't> {
             }
             depth == 0
         });
-        self.rest.split_off(..last.map_or(self.rest.len(), |last| last + 1)).unwrap_or_default()
+        self.rest
+            .split_off(..last.map_or(self.rest.len(), |last| last + 1))
+            .unwrap_or_default()
     }
 
     fn take_if(&mut self, text: &[u8]) -> Option<&'p [Token<'t>]> {
@@ -145,7 +152,9 @@ impl<'p, 't> Parser<'p, 't> {
         let shared = self.specifiers();
         // With no specifier it is an assertion, assembly or a stray macro call.
         while self.rest.len() < before {
-            let Some(mut declaration) = self.declarator(shared) else { break };
+            let Some(mut declaration) = self.declarator(shared) else {
+                break;
+            };
             if self.take_if(b"=").is_some() {
                 self.skip_to(&[b",", b";"]);
             }
@@ -279,15 +288,27 @@ mod tests {
         for (source, expected) in [
             ("typedef int T; T (a)(int T); T b, *c, (*d[2])(T x);", "a b c d"),
             ("void (*(*a(int x))(int y))(int z); char *const (b)(void);", "a b"),
-            ("struct s { int m; } a; enum e : int { k }; struct s; union __attribute__((packed)) u *b;", "a b"),
+            (
+                "struct s { int m; } a; enum e : int { k }; struct s; union __attribute__((packed)) u *b;",
+                "a b",
+            ),
             (
                 "int __stdcall a(int), *__seg_fs b; __declspec(dllimport) _Float128 c(void); [[nodiscard]] int d();",
                 "a b c d",
             ),
-            ("extern __typeof__(x) a; _Atomic(int) b; _Atomic int c; extern d(); unsigned __int128 e;", "a b c d e"),
-            ("int a(void) __asm__(\"\" \"real\") __attribute__((nothrow)); int b[] = {1, 2}, c = f(1, 2);", "real b c"),
+            (
+                "extern __typeof__(x) a; _Atomic(int) b; _Atomic int c; extern d(); unsigned __int128 e;",
+                "a b c d e",
+            ),
+            (
+                "int a(void) __asm__(\"\" \"real\") __attribute__((nothrow)); int b[] = {1, 2}, c = f(1, 2);",
+                "real b c",
+            ),
             ("int a(x, y) int x; char *y; { return x; } int b;", "a b"),
-            ("_Static_assert(1, \"int x;\"); __asm__(\"nop\"); MACRO(x); typedef void f(int); f a;", "a"),
+            (
+                "_Static_assert(1, \"int x;\"); __asm__(\"nop\"); MACRO(x); typedef void f(int); f a;",
+                "a",
+            ),
         ] {
             assert_eq!(names(source), expected, "{source}");
         }

@@ -61,18 +61,28 @@ pub(super) fn link_names(
         }
     }
     let (store, bytes) = (Store::default(), std::fs::read(&object).map_err(Failure::scratch)?);
-    let unit = format::read(&store, &bytes).ok().and_then(|units| units.into_iter().next()).ok_or_else(|| {
-        Failure::new(
-            format!("{} makes no object that can be read", frontend.compiler.name()),
-            "name a GCC or Clang with --cc",
-        )
-    })?;
+    let unit = format::read(&store, &bytes)
+        .ok()
+        .and_then(|units| units.into_iter().next())
+        .ok_or_else(|| {
+            Failure::new(
+                format!("{} makes no object that can be read", frontend.compiler.name()),
+                "name a GCC or Clang with --cc",
+            )
+        })?;
     let names = find_in(&unit, declarations, frontend.index.subjects().next().is_none());
-    let lost =
-        declarations.iter().zip(&names).enumerate().filter(|(at, (_, name))| name.is_none() && !refused.contains(at));
+    let lost = declarations
+        .iter()
+        .zip(&names)
+        .enumerate()
+        .filter(|(at, (_, name))| name.is_none() && !refused.contains(at));
     let lost: Vec<String> = lost.map(|(_, (declaration, _))| text(declaration.name.text)).collect();
     let remarks = (!lost.is_empty()).then(|| format!("not checked, for want of a link name: {}", list(lost)));
-    Ok(Probed { target: unit.target, names, remarks: remarks.into_iter().collect() })
+    Ok(Probed {
+        target: unit.target,
+        names,
+        remarks: remarks.into_iter().collect(),
+    })
 }
 
 /// Line N is about declaration N, counted from 1. The address of a thread-local or an import is no
@@ -100,14 +110,23 @@ fn probed_position(error: &str) -> Option<usize> {
 
 /// A header that marks a name hidden does not offer it to the users of a linked library.
 fn find_in(unit: &Unit, declarations: &[Declaration], is_linked: bool) -> Vec<Option<Linked>> {
-    let plain = unit.symbols.iter().map(|symbol| (undecorated(symbol.name, unit.target), symbol));
+    let plain = unit
+        .symbols
+        .iter()
+        .map(|symbol| (undecorated(symbol.name, unit.target), symbol));
     let by_plain_name: HashMap<&[u8], &Symbol> = plain.collect();
     let find = |declaration: &Declaration| {
-        let label = declaration.label.as_deref().map(|label| undecorated(label, unit.target).to_vec());
+        let label = declaration
+            .label
+            .as_deref()
+            .map(|label| undecorated(label, unit.target).to_vec());
         let name = label.unwrap_or_else(|| spelled_out(declaration.name.text));
         let symbol = by_plain_name.get(name.as_slice())?;
-        let variants =
-            if declaration.traits.is_thread_local { thread_local_spellings(&name, unit.target) } else { Vec::new() };
+        let variants = if declaration.traits.is_thread_local {
+            thread_local_spellings(&name, unit.target)
+        } else {
+            Vec::new()
+        };
         Some(Linked {
             name: symbol.name.to_vec(),
             variants,

@@ -38,7 +38,12 @@ struct Scanner<'t, 'f> {
 
 impl<'t> Preprocessed<'t> {
     pub fn scan(text: &'t [u8], identity: &dyn Fn(&Path) -> PathBuf) -> Self {
-        let done = Self { tokens: Vec::new(), files: vec![PathBuf::new()], inclusions: Vec::new(), source: Vec::new() };
+        let done = Self {
+            tokens: Vec::new(),
+            files: vec![PathBuf::new()],
+            inclusions: Vec::new(),
+            source: Vec::new(),
+        };
         let mut scanner = Scanner {
             done,
             identity,
@@ -48,7 +53,8 @@ impl<'t> Preprocessed<'t> {
             line: 1,
             pending: None,
         };
-        text.split(|&byte| byte == b'\n').for_each(|line| scanner.scan_line(line));
+        text.split(|&byte| byte == b'\n')
+            .for_each(|line| scanner.scan_line(line));
         scanner.settle_pending();
         scanner.done
     }
@@ -62,13 +68,18 @@ impl<'t> Scanner<'t, '_> {
         match line.trim_ascii_start().strip_prefix(b"#") {
             Some(directive) if directive.starts_with(b"include") || directive.starts_with(b"import") => {
                 self.settle_pending();
-                let quoted =
-                    split(directive).nth(1).and_then(|operand| operand.strip_prefix(b"\"")?.strip_suffix(b"\""));
+                let quoted = split(directive)
+                    .nth(1)
+                    .and_then(|operand| operand.strip_prefix(b"\"")?.strip_suffix(b"\""));
                 self.pending = quoted.map(|written| (file, path_from_bytes(written)));
                 kept = b"";
             }
             Some(directive) => self.line_marker(&split(directive).collect::<Vec<_>>()),
-            None => self.done.tokens.extend(split(line).map(|text| Token { text, file, line: number })),
+            None => self.done.tokens.extend(split(line).map(|text| Token {
+                text,
+                file,
+                line: number,
+            })),
         }
         self.done.source.extend_from_slice(kept);
         self.done.source.push(b'\n');
@@ -77,7 +88,9 @@ impl<'t> Scanner<'t, '_> {
     /// `# LINE "FILE" FLAGS`, where flag 1 enters a file, 2 leaves one and 3 marks a system header.
     fn line_marker(&mut self, words: &[&[u8]]) {
         let [line, name, flags @ ..] = words else { return };
-        let Some(line) = str::from_utf8(line).ok().and_then(|line| line.parse().ok()) else { return };
+        let Some(line) = str::from_utf8(line).ok().and_then(|line| line.parse().ok()) else {
+            return;
+        };
         self.line = line;
         match flags.first().copied() {
             Some(b"1") => self.enter(path_from_bytes(&unquoted(name)), flags.contains(&b"3".as_slice())),
@@ -99,10 +112,15 @@ impl<'t> Scanner<'t, '_> {
 
     /// An include guard keeps the compiler from entering a file again, so its name must tell which it was.
     fn settle_pending(&mut self) {
-        let Some((includer, written)) = self.pending.take() else { return };
+        let Some((includer, written)) = self.pending.take() else {
+            return;
+        };
         let beside = (self.identity)(&self.done.files[includer].with_file_name("").join(&written));
         let is_beside = |file: usize| self.done.files[file] == beside;
-        let fitting = self.known.iter().filter(|(name, (file, _))| is_beside(*file) || name.ends_with(&written));
+        let fitting = self
+            .known
+            .iter()
+            .filter(|(name, (file, _))| is_beside(*file) || name.ends_with(&written));
         let found = fitting
             .map(|(_, &found)| found)
             .min_by_key(|&(file, _)| (!is_beside(file), self.done.files[file].components().count(), file));
@@ -113,12 +131,19 @@ impl<'t> Scanner<'t, '_> {
 
     fn record(&mut self, includer: usize, included: usize, quoted: Option<PathBuf>, system: bool) {
         let [includer, included] = [includer, included].map(|file| self.done.files[file].clone());
-        self.done.inclusions.push(Inclusion { includer, included, quoted, system });
+        self.done.inclusions.push(Inclusion {
+            includer,
+            included,
+            quoted,
+            system,
+        });
     }
 }
 
 pub(super) fn is_word(token: &[u8]) -> bool {
-    token.first().is_some_and(|&first| is_letter(first) && !first.is_ascii_digit())
+    token
+        .first()
+        .is_some_and(|&first| is_letter(first) && !first.is_ascii_digit())
 }
 
 /// A backslash starts a universal character name.
@@ -138,7 +163,10 @@ fn split(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
             end += 1;
         } else if is_letter(first) {
             // C23 lets a number have `'` between its digits.
-            end = rest.iter().take_while(|&&byte| is_letter(byte) || byte == b'\'' && first.is_ascii_digit()).count();
+            end = rest
+                .iter()
+                .take_while(|&&byte| is_letter(byte) || byte == b'\'' && first.is_ascii_digit())
+                .count();
         }
         let token;
         (token, rest) = rest.split_at(end.min(rest.len()));
@@ -160,7 +188,12 @@ pub(super) fn spelled_out(identifier: &[u8]) -> Vec<u8> {
 
 /// The bytes that a string literal stands for, with the escapes that compilers write in paths.
 pub(super) fn unquoted(literal: &[u8]) -> Vec<u8> {
-    let mut bytes = literal.get(1..literal.len().saturating_sub(1)).unwrap_or_default().iter().copied().peekable();
+    let mut bytes = literal
+        .get(1..literal.len().saturating_sub(1))
+        .unwrap_or_default()
+        .iter()
+        .copied()
+        .peekable();
     let mut plain = Vec::new();
     while let Some(byte) = bytes.next() {
         if byte != b'\\' {
@@ -169,7 +202,11 @@ pub(super) fn unquoted(literal: &[u8]) -> Vec<u8> {
         }
         let digits = std::iter::from_fn(|| bytes.next_if(|digit| (b'0'..=b'7').contains(digit))).take(3);
         let octal = digits.map(|digit| digit - b'0').reduce(|high, low| high << 3 | low);
-        plain.extend(octal.or_else(|| bytes.next().map(|escaped| if escaped == b't' { b'\t' } else { escaped })));
+        plain.extend(octal.or_else(|| {
+            bytes
+                .next()
+                .map(|escaped| if escaped == b't' { b'\t' } else { escaped })
+        }));
     }
     plain
 }
@@ -182,10 +219,18 @@ mod tests {
     fn tokens_know_their_file_and_line() {
         let text = b"# 1 \"main.c\"\n#include \"a.h\"\n# 1 \"d/\\303\\244 \\\"a.h\" 1 3\n\n'\\'' \";\"\n# 7 \"main.c\" 2\n1'0 x;";
         let scanned = Preprocessed::scan(text, &Path::to_owned);
-        let tokens: Vec<(&[u8], usize, u64)> =
-            scanned.tokens.iter().map(|token| (token.text, token.file, token.line)).collect();
-        let expected: [(&[u8], usize, u64); 5] =
-            [(b"'\\''", 1, 2), (b"\";\"", 1, 2), (b"1'0", 0, 7), (b"x", 0, 7), (b";", 0, 7)];
+        let tokens: Vec<(&[u8], usize, u64)> = scanned
+            .tokens
+            .iter()
+            .map(|token| (token.text, token.file, token.line))
+            .collect();
+        let expected: [(&[u8], usize, u64); 5] = [
+            (b"'\\''", 1, 2),
+            (b"\";\"", 1, 2),
+            (b"1'0", 0, 7),
+            (b"x", 0, 7),
+            (b";", 0, 7),
+        ];
         assert_eq!(tokens, expected);
         assert_eq!(scanned.files[1], Path::new("d/ä \"a.h"));
         assert!(scanned.inclusions[0].system && scanned.inclusions[0].quoted.is_some());

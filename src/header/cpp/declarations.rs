@@ -13,8 +13,11 @@ use crate::input::text::path_from_bytes;
 use crate::model::{Name, Target};
 
 const BLOCKS: [clang::CXCursorKind; 2] = [clang::CXCursor_Namespace, clang::CXCursor_LinkageSpec];
-const CLASSES: [clang::CXCursorKind; 3] =
-    [clang::CXCursor_ClassDecl, clang::CXCursor_StructDecl, clang::CXCursor_UnionDecl];
+const CLASSES: [clang::CXCursorKind; 3] = [
+    clang::CXCursor_ClassDecl,
+    clang::CXCursor_StructDecl,
+    clang::CXCursor_UnionDecl,
+];
 const STRUCTORS: [clang::CXCursorKind; 2] = [clang::CXCursor_Constructor, clang::CXCursor_Destructor];
 const OTHER_ENTITIES: [clang::CXCursorKind; 4] = [
     clang::CXCursor_FunctionDecl,
@@ -22,8 +25,10 @@ const OTHER_ENTITIES: [clang::CXCursorKind; 4] = [
     clang::CXCursor_ConversionFunction,
     clang::CXCursor_VarDecl,
 ];
-const TEMPLATES: [clang::CXCursorKind; 2] =
-    [clang::CXCursor_ClassTemplate, clang::CXCursor_ClassTemplatePartialSpecialization];
+const TEMPLATES: [clang::CXCursorKind; 2] = [
+    clang::CXCursor_ClassTemplate,
+    clang::CXCursor_ClassTemplatePartialSpecialization,
+];
 
 /// What the declarations are held against.
 #[derive(Clone, Copy)]
@@ -35,13 +40,25 @@ pub(super) struct Library {
 
 pub(super) fn read(unit: &Unit, sources: &Sources, library: Library) -> Reading {
     let mut identities: HashMap<PathBuf, PathBuf> = HashMap::default();
-    let mut identity = |path: PathBuf| identities.entry(path).or_insert_with_key(|path| sources.identity(path)).clone();
+    let mut identity = |path: PathBuf| {
+        identities
+            .entry(path)
+            .or_insert_with_key(|path| sources.identity(path))
+            .clone()
+    };
     let mut open = unit.root().children();
-    let directives = open.iter().filter(|cursor| cursor.kind() == clang::CXCursor_InclusionDirective);
+    let directives = open
+        .iter()
+        .filter(|cursor| cursor.kind() == clang::CXCursor_InclusionDirective);
     let inclusion = |&directive: &Cursor| {
         let (included, system, quoted) = unit.included(directive)?;
         let quoted = quoted.then(|| path_from_bytes(&directive.name()));
-        Some(Inclusion { includer: identity(directive.place().0), included: identity(included), quoted, system })
+        Some(Inclusion {
+            includer: identity(directive.place().0),
+            included: identity(included),
+            quoted,
+            system,
+        })
     };
     let files = reading::own_files(sources, &directives.filter_map(inclusion).collect::<Vec<_>>());
 
@@ -65,12 +82,22 @@ pub(super) fn read(unit: &Unit, sources: &Sources, library: Library) -> Reading 
                 open.extend(cursor.children());
             } else if cursor.is_external() {
                 let (link_name, variants) = link_names(cursor, library.target);
-                promises.push(Promise { link_name, variants, need: need(cursor, library), path, line });
+                promises.push(Promise {
+                    link_name,
+                    variants,
+                    need: need(cursor, library),
+                    path,
+                    line,
+                });
             }
         }
     }
     promises.retain(|promise| !promise.link_name.is_empty());
-    Reading { files, promises, remarks: Vec::new() }
+    Reading {
+        files,
+        promises,
+        remarks: Vec::new(),
+    }
 }
 
 fn need(cursor: Cursor, library: Library) -> Need {
@@ -96,7 +123,11 @@ fn need(cursor: Cursor, library: Library) -> Need {
 /// The name that a user's call asks for, and the others that show the definition to be there.
 fn link_names(cursor: Cursor, target: Target) -> (Vec<u8>, Vec<Vec<u8>>) {
     let mut name = cursor.mangling();
-    let mut variants = if STRUCTORS.contains(&cursor.kind()) { cursor.manglings() } else { Vec::new() };
+    let mut variants = if STRUCTORS.contains(&cursor.kind()) {
+        cursor.manglings()
+    } else {
+        Vec::new()
+    };
     // An abstract class needs only the constructor that its heirs call, though GCC makes both.
     if let Some(base) = variants.first().filter(|_| !variants.contains(&name)) {
         let complete = std::mem::replace(&mut name, base.clone());
@@ -105,7 +136,11 @@ fn link_names(cursor: Cursor, target: Target) -> (Vec<u8>, Vec<Vec<u8>>) {
     if cursor.is_thread_local() {
         variants = reading::thread_local_spellings(Name::new(&name, target).bare, target);
     }
-    if cursor.children().iter().any(|child| child.kind() == clang::CXCursor_DLLImport) {
+    if cursor
+        .children()
+        .iter()
+        .any(|child| child.kind() == clang::CXCursor_DLLImport)
+    {
         for name in variants.iter_mut().chain([&mut name]) {
             *name = Name::new(name, target).import_pointer();
         }

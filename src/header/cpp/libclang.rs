@@ -42,20 +42,32 @@ impl Unit {
     /// None where libclang is missing, or refuses the flags.
     pub fn parse(source: &[u8], flags: &[OsString]) -> Option<Self> {
         set_library(Some(LIBRARY.clone()?));
-        let flags: Vec<CString> =
-            flags.iter().map(|flag| CString::new(flag.as_encoded_bytes()).ok()).collect::<Option<_>>()?;
+        let flags: Vec<CString> = flags
+            .iter()
+            .map(|flag| CString::new(flag.as_encoded_bytes()).ok())
+            .collect::<Option<_>>()?;
         let pointers: Vec<_> = flags.iter().map(|flag| flag.as_ptr()).collect();
         let mut main = CXUnsavedFile {
             Filename: MAIN_FILE.as_ptr(),
             Contents: source.as_ptr().cast(),
             Length: source.len().try_into().ok()?,
         };
-        let (count, options) = (c_int::try_from(pointers.len()).ok()?, CXTranslationUnit_DetailedPreprocessingRecord);
+        let (count, options) = (
+            c_int::try_from(pointers.len()).ok()?,
+            CXTranslationUnit_DetailedPreprocessingRecord,
+        );
         // SAFETY: each pointer is to a live value of the stated length, which libclang copies.
         let unit = unsafe {
             let index = clang_createIndex(0, 0);
-            let raw =
-                clang_parseTranslationUnit(index, main.Filename, pointers.as_ptr(), count, &raw mut main, 1, options);
+            let raw = clang_parseTranslationUnit(
+                index,
+                main.Filename,
+                pointers.as_ptr(),
+                count,
+                &raw mut main,
+                1,
+                options,
+            );
             Self { index, raw }
         };
         (!unit.raw.is_null()).then_some(unit)
@@ -74,15 +86,26 @@ impl Unit {
             });
             let is_directive = owned(clang_getDiagnosticCategoryText(diagnostic)).starts_with(b"User-Defined");
             clang_disposeDiagnostic(diagnostic);
-            line.map(|line| if is_directive { line.replacen("error: ", "error: #error ", 1) } else { line })
+            line.map(|line| {
+                if is_directive {
+                    line.replacen("error: ", "error: #error ", 1)
+                } else {
+                    line
+                }
+            })
         };
         // SAFETY: see the module's note.
-        (0..unsafe { clang_getNumDiagnostics(self.raw) }).filter_map(error).collect()
+        (0..unsafe { clang_getNumDiagnostics(self.raw) })
+            .filter_map(error)
+            .collect()
     }
 
     pub fn root(&self) -> Cursor<'_> {
         // SAFETY: see the module's note.
-        Cursor { raw: unsafe { clang_getTranslationUnitCursor(self.raw) }, unit: PhantomData }
+        Cursor {
+            raw: unsafe { clang_getTranslationUnitCursor(self.raw) },
+            unit: PhantomData,
+        }
     }
 
     /// The file that an `#include` found, whether that is a system header, and whether it was named in quotes.
@@ -99,7 +122,9 @@ impl Unit {
             } else {
                 clang_getFileContents(self.raw, includer, &raw mut size)
             };
-            let last = (end as usize).checked_sub(1).filter(|&last| !source.is_null() && last < size);
+            let last = (end as usize)
+                .checked_sub(1)
+                .filter(|&last| !source.is_null() && last < size);
             let quoted = last.is_some_and(|last| *source.add(last).cast::<u8>() != b'>');
             Some((path_from_bytes(&owned(clang_getFileName(file))), system, quoted))
         }
@@ -124,7 +149,12 @@ impl Cursor<'_> {
     }
 
     fn leads_somewhere(self, question: unsafe fn(CXCursor) -> CXCursor) -> bool {
-        Self { raw: self.ask(question), ..self }.ask(clang_Cursor_isNull) == 0
+        Self {
+            raw: self.ask(question),
+            ..self
+        }
+        .ask(clang_Cursor_isNull)
+            == 0
     }
 
     pub fn kind(self) -> CXCursorKind {
@@ -229,7 +259,9 @@ impl Cursor<'_> {
         // SAFETY: a set that is not null has `Count` strings, which are copied before it is disposed of.
         unsafe {
             let Some(found) = set.as_ref() else { return Vec::new() };
-            let names = (0..found.Count as usize).map(|at| copied(*found.Strings.add(at))).collect();
+            let names = (0..found.Count as usize)
+                .map(|at| copied(*found.Strings.add(at)))
+                .collect();
             clang_disposeStringSet(set);
             names
         }
@@ -240,7 +272,11 @@ fn copied(string: CXString) -> Vec<u8> {
     // SAFETY: libclang gives null, or a terminated string that lives until it is disposed of.
     unsafe {
         let letters = clang_getCString(string);
-        if letters.is_null() { Vec::new() } else { CStr::from_ptr(letters).to_bytes().to_vec() }
+        if letters.is_null() {
+            Vec::new()
+        } else {
+            CStr::from_ptr(letters).to_bytes().to_vec()
+        }
     }
 }
 

@@ -32,17 +32,32 @@ pub(super) struct Frontend<'r> {
 
 impl<'r> Frontend<'r> {
     pub fn new(compiler: Compiler, triple: &'r str, sources: &'r Sources, index: &Index) -> Self {
-        let library = Library { target: index.target, is_linked: index.subjects().next().is_none() };
-        Self { compiler, triple, sources, library, flags: OnceLock::new() }
+        let library = Library {
+            target: index.target,
+            is_linked: index.subjects().next().is_none(),
+        };
+        Self {
+            compiler,
+            triple,
+            sources,
+            library,
+            flags: OnceLock::new(),
+        }
     }
 
     pub fn read(&self, headers: &[PathBuf], search: &[OsString]) -> Result<Reading, Failure> {
         if !is_installed() {
-            return Err(Failure::new("it is C++, which is read through libclang, and that is not installed", INSTALL));
+            return Err(Failure::new(
+                "it is C++, which is read through libclang, and that is not installed",
+                INSTALL,
+            ));
         }
         let flags = [search, self.flags.get_or_init(|| self.find_flags())].concat();
         let unit = Unit::parse(&reading::including(headers), &flags).ok_or_else(|| {
-            Failure::new("libclang cannot start on it", "check the flags given with --cflag and --target")
+            Failure::new(
+                "libclang cannot start on it",
+                "check the flags given with --cflag and --target",
+            )
         })?;
         // The user's flags may be meant for GCC.
         let mut errors = unit.errors();
@@ -51,8 +66,10 @@ impl<'r> Frontend<'r> {
         let is_sound = errors.iter().all(|error| error.contains("#error"));
         match is_sound.then(|| declarations::read(&unit, self.sources, self.library)) {
             Some(reading) if errors.is_empty() => Ok(reading),
-            reading => Err(Failure::of_compiler("libclang, as C++", &errors.join("\n"), self.sources)
-                .with_content(reading.is_none_or(|reading| !reading.promises.is_empty()))),
+            reading => Err(
+                Failure::of_compiler("libclang, as C++", &errors.join("\n"), self.sources)
+                    .with_content(reading.is_none_or(|reading| !reading.promises.is_empty())),
+            ),
         }
     }
 
@@ -60,8 +77,12 @@ impl<'r> Frontend<'r> {
     pub fn compiler_accepts(&self, headers: &[PathBuf], search: &[OsString]) -> bool {
         let flags = [search, &["-fsyntax-only".into(), "-xc++".into()]].concat();
         scratch_folder().is_ok_and(|scratch| {
-            let output =
-                c::run(&self.compiler, &flags, &scratch.path().join("header.cpp"), &reading::including(headers));
+            let output = c::run(
+                &self.compiler,
+                &flags,
+                &scratch.path().join("header.cpp"),
+                &reading::including(headers),
+            );
             output.is_ok_and(|output| output.status.success())
         })
     }
@@ -72,17 +93,32 @@ impl<'r> Frontend<'r> {
         let own = self.compiler.triple().filter(|own| system(own) == system(self.triple));
         let mut flags: Vec<OsString> = ["-xc++", "-std=gnu++17", "-w"].map(OsString::from).into();
         flags.extend(self.compiler.flags().iter().cloned());
-        let exact = own.as_deref().filter(|own| Target::from_triple(own) == self.library.target);
+        let exact = own
+            .as_deref()
+            .filter(|own| Target::from_triple(own) == self.library.target);
         flags.push(format!("--target={}", exact.unwrap_or(self.triple)).into());
-        flags.extend(search_flags(&own.map(|_| self.compiler.cpp_include_dirs()).unwrap_or_default()));
+        flags.extend(search_flags(
+            &own.map(|_| self.compiler.cpp_include_dirs()).unwrap_or_default(),
+        ));
         flags
     }
 }
 
 /// The compiler's folders, with Clang's built-in headers just before the compiler's own.
 fn search_flags(folders: &[PathBuf]) -> Vec<OsString> {
-    let Some(built_in) = folders.iter().position(|folder| folder.join("stdarg.h").exists()) else { return Vec::new() };
-    let search =
-        |(at, folder): (usize, &PathBuf)| [if at < built_in { "-isystem" } else { "-idirafter" }.into(), folder.into()];
-    folders.iter().enumerate().flat_map(search).chain(["-nostdlibinc".into()]).collect()
+    let Some(built_in) = folders.iter().position(|folder| folder.join("stdarg.h").exists()) else {
+        return Vec::new();
+    };
+    let search = |(at, folder): (usize, &PathBuf)| {
+        [
+            if at < built_in { "-isystem" } else { "-idirafter" }.into(),
+            folder.into(),
+        ]
+    };
+    folders
+        .iter()
+        .enumerate()
+        .flat_map(search)
+        .chain(["-nostdlibinc".into()])
+        .collect()
 }

@@ -36,13 +36,19 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expect(&mut self, mark: &str) -> Parsed<()> {
-        if self.eat(mark) { Ok(()) } else { self.error(format!("`{mark}` is missing")) }
+        if self.eat(mark) {
+            Ok(())
+        } else {
+            self.error(format!("`{mark}` is missing"))
+        }
     }
 
     /// Any one character.
     pub fn mark(&mut self) -> Parsed<char> {
         let mut letters = self.ahead().chars();
-        let Some(mark) = letters.next() else { return self.error("the script ends too early") };
+        let Some(mark) = letters.next() else {
+            return self.error("the script ends too early");
+        };
         self.rest = letters.as_str();
         Ok(mark)
     }

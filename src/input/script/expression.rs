@@ -3,8 +3,17 @@
 use super::cursor::{Cursor, Parsed};
 
 /// Their arguments name regions and sections, or ask about a symbol without needing it.
-const NO_SYMBOLS: [&str; 9] =
-    ["ORIGIN", "LENGTH", "ADDR", "LOADADDR", "SIZEOF", "ALIGNOF", "DEFINED", "CONSTANT", "SEGMENT_START"];
+const NO_SYMBOLS: [&str; 9] = [
+    "ORIGIN",
+    "LENGTH",
+    "ADDR",
+    "LOADADDR",
+    "SIZEOF",
+    "ALIGNOF",
+    "DEFINED",
+    "CONSTANT",
+    "SEGMENT_START",
+];
 const KEYWORDS: [&str; 13] = [
     ".",
     "SIZEOF_HEADERS",

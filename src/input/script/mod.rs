@@ -57,16 +57,22 @@ pub(crate) struct SectionRule {
 }
 
 pub(crate) fn parse(bytes: &[u8]) -> std::result::Result<Vec<Statement>, String> {
-    parser::parse(&super::text::to_string(super::text::normalise(bytes)), &mut |name, _| {
-        Ok(vec![Statement::Include(name.to_owned())])
-    })
+    parser::parse(
+        &super::text::to_string(super::text::normalise(bytes)),
+        &mut |name, _| Ok(vec![Statement::Include(name.to_owned())]),
+    )
 }
 
 /// Reads a script with all that it includes. Those are sought in `folders`, and after a
 /// `SEARCH_DIR` in that too.
 pub(crate) fn read(path: &Path, folders: &[PathBuf]) -> Result<Vec<Statement>> {
-    let mut reader = Reader { folders: folders.to_vec(), includes: 0 };
-    reader.read(path, parser::Level::Top, 0).map_err(|cause| Error::file(path, cause))
+    let mut reader = Reader {
+        folders: folders.to_vec(),
+        includes: 0,
+    };
+    reader
+        .read(path, parser::Level::Top, 0)
+        .map_err(|cause| Error::file(path, cause))
 }
 
 struct Reader {
@@ -110,16 +116,27 @@ mod tests {
     use super::*;
 
     fn assign(name: &str, provide: bool, uses: &[&str]) -> Statement {
-        Statement::Assign { name: name.into(), provide, uses: uses.iter().map(|name| name.to_string()).collect() }
+        Statement::Assign {
+            name: name.into(),
+            provide,
+            uses: uses.iter().map(|name| name.to_string()).collect(),
+        }
     }
 
     #[test]
     fn a_stub_library_lists_its_files() {
-        let input = |name: &str, as_needed| ScriptInput { name: name.into(), as_needed };
+        let input = |name: &str, as_needed| ScriptInput {
+            name: name.into(),
+            as_needed,
+        };
         let script = parse(
             b"/* stub */ OUTPUT_FORMAT(elf64-x86-64)\nGROUP ( /lib/libc++.so.6, -lgcc AS_NEEDED ( \"a b.so\" ) )",
         );
-        let files = vec![input("/lib/libc++.so.6", false), input("-lgcc", false), input("a b.so", true)];
+        let files = vec![
+            input("/lib/libc++.so.6", false),
+            input("-lgcc", false),
+            input("a b.so", true),
+        ];
         assert_eq!(script, Ok(vec![Statement::Inputs { files, grouped: true }]));
     }
 
@@ -134,8 +151,15 @@ mod tests {
                 /DISCARD/ : { *(EXCLUDE_FILE(*crt.o) .junk) }
               }",
         );
-        let rule = SectionRule { file: "*".into(), ..SectionRule::default() };
-        let kept = SectionRule { sections: vec![".isr.*".into(), ".isr".into()], keep: true, ..rule.clone() };
+        let rule = SectionRule {
+            file: "*".into(),
+            ..SectionRule::default()
+        };
+        let kept = SectionRule {
+            sections: vec![".isr.*".into(), ".isr".into()],
+            keep: true,
+            ..rule.clone()
+        };
         let junk = SectionRule {
             sections: vec![".junk".into()],
             excluded_files: vec!["*crt.o".into()],
@@ -154,7 +178,10 @@ mod tests {
 
     #[test]
     fn other_text_is_refused_with_its_line() {
-        assert_eq!(parse(b"\nint twice = 1;"), Err("line 2: `int` is no linker script command".into()));
+        assert_eq!(
+            parse(b"\nint twice = 1;"),
+            Err("line 2: `int` is no linker script command".into())
+        );
         assert!(parse(b"SECTIONS { .a : { KEEP(").is_err());
     }
 }

@@ -29,7 +29,11 @@ pub(super) fn parse(text: &str, include: Include) -> Parsed<Vec<Statement>> {
 }
 
 pub(super) fn parse_at(text: &str, level: Level, include: Include) -> Parsed<Vec<Statement>> {
-    let mut parser = Parser { cursor: Cursor::new(text), include, statements: Vec::new() };
+    let mut parser = Parser {
+        cursor: Cursor::new(text),
+        include,
+        statements: Vec::new(),
+    };
     while !parser.cursor.ahead().is_empty() {
         parser.statement(level)?;
     }
@@ -63,7 +67,13 @@ impl<'a> Parser<'a, '_> {
                 self.cursor.expect(")")
             }
             ("INCLUDE", _) => {
-                let included = (self.include)(self.cursor.word()?, Context { level, earlier: &self.statements })?;
+                let included = (self.include)(
+                    self.cursor.word()?,
+                    Context {
+                        level,
+                        earlier: &self.statements,
+                    },
+                )?;
                 self.statements.extend(included);
                 Ok(())
             }
@@ -109,17 +119,23 @@ impl<'a> Parser<'a, '_> {
                 self.statements.push(Statement::Insert);
                 self.cursor.word().and_then(|_| self.cursor.word()).map(drop)
             }
-            _ => self
-                .cursor
-                .error(format!("`{}` is no linker script command", command.chars().take(40).collect::<String>())),
+            _ => self.cursor.error(format!(
+                "`{}` is no linker script command",
+                command.chars().take(40).collect::<String>()
+            )),
         }
     }
 
     /// Reads `name = expression`, if that is what comes next.
     fn assignment(&mut self, provide: bool) -> Parsed<bool> {
         let mut cursor = self.cursor;
-        let Some(name) = cursor.identifier() else { return Ok(false) };
-        if !["=", "+=", "-=", "*=", "/=", "<<=", ">>=", "&=", "|=", "^="].iter().any(|operator| cursor.eat(operator)) {
+        let Some(name) = cursor.identifier() else {
+            return Ok(false);
+        };
+        if !["=", "+=", "-=", "*=", "/=", "<<=", ">>=", "&=", "|=", "^="]
+            .iter()
+            .any(|operator| cursor.eat(operator))
+        {
             return Ok(false);
         }
         self.cursor = cursor;
@@ -127,7 +143,11 @@ impl<'a> Parser<'a, '_> {
             self.expression()?;
         } else {
             let uses = expression::uses(&mut self.cursor)?;
-            self.statements.push(Statement::Assign { name: name.to_owned(), provide, uses });
+            self.statements.push(Statement::Assign {
+                name: name.to_owned(),
+                provide,
+                uses,
+            });
         }
         Ok(true)
     }
@@ -161,10 +181,15 @@ impl<'a> Parser<'a, '_> {
         let mut files = Vec::new();
         while !self.cursor.eat(")") {
             match self.cursor.word()? {
-                "AS_NEEDED" => {
-                    files.extend(self.arguments()?.into_iter().map(|name| ScriptInput { name, as_needed: true }))
-                }
-                name => files.push(ScriptInput { name: name.to_owned(), as_needed: false }),
+                "AS_NEEDED" => files.extend(
+                    self.arguments()?
+                        .into_iter()
+                        .map(|name| ScriptInput { name, as_needed: true }),
+                ),
+                name => files.push(ScriptInput {
+                    name: name.to_owned(),
+                    as_needed: false,
+                }),
             }
             self.cursor.eat(",");
         }
@@ -178,7 +203,9 @@ impl<'a> Parser<'a, '_> {
         self.expression()?;
         match name {
             Some("OVERLAY") if level == Level::Sections => self.block(Level::Overlay)?,
-            _ => self.block(Level::Output { discard: name == Some("/DISCARD/") })?,
+            _ => self.block(Level::Output {
+                discard: name == Some("/DISCARD/"),
+            })?,
         }
         loop {
             let mut ahead = self.cursor;
@@ -195,7 +222,10 @@ impl<'a> Parser<'a, '_> {
 
     /// `KEEP(SORT(file)(EXCLUDE_FILE(other) SORT(.a.*) .b))`: patterns under wrappers of any depth.
     fn input_sections(&mut self, discard: bool) -> Parsed<()> {
-        let mut rule = SectionRule { discard, ..SectionRule::default() };
+        let mut rule = SectionRule {
+            discard,
+            ..SectionRule::default()
+        };
         let mut depth = 0_usize;
         loop {
             if depth > 0 && self.cursor.eat(")") {

@@ -41,14 +41,28 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) -> Result
 }
 
 fn add_path(command: &mut LinkCommand, word: &OsString, whole: bool) {
-    command.add_input(Source::Path(command.folder.join(word)), text(word), Mode { whole, ..Mode::default() });
+    command.add_input(
+        Source::Path(command.folder.join(word)),
+        text(word),
+        Mode {
+            whole,
+            ..Mode::default()
+        },
+    );
 }
 
 /// `-filelist FILE[,FOLDER]`.
 fn add_listed(command: &mut LinkCommand, value: &str) -> Result<()> {
     let (list, folder) = value.split_once(',').unwrap_or((value, ""));
-    for line in read_bytes(&command.folder.join(list))?.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()) {
-        add_path(command, &std::path::Path::new(folder).join(path_from_bytes(line)).into(), false);
+    for line in read_bytes(&command.folder.join(list))?
+        .split(|&byte| byte == b'\n')
+        .filter(|line| !line.is_empty())
+    {
+        add_path(
+            command,
+            &std::path::Path::new(folder).join(path_from_bytes(line)).into(),
+            false,
+        );
     }
     Ok(())
 }
@@ -84,16 +98,26 @@ fn with_value(command: &mut LinkCommand, option: &str, words: &mut Words) -> boo
         }
         "-framework" | "-weak_framework" | "-needed_framework" | "-reexport_framework" => {
             let name = words.text();
-            command.add_input(Source::Framework(name.clone()), format!("{option} {name}"), Mode::default());
+            command.add_input(
+                Source::Framework(name.clone()),
+                format!("{option} {name}"),
+                Mode::default(),
+            );
         }
         "-alias" => {
             let (real, alias) = (words.text(), words.text());
-            command.items.push(Item::Assignment(format!("\"{alias}\" = \"{real}\"")));
+            command
+                .items
+                .push(Item::Assignment(format!("\"{alias}\" = \"{real}\"")));
         }
         "-undefined" => command.tolerance.undefined = Some(words.text() != "error"),
         "-platform_version" => {
             let (platform, oldest, _sdk) = (words.text(), words.text(), words.text());
-            let major: u32 = oldest.split('.').next().and_then(|major| major.parse().ok()).unwrap_or(0);
+            let major: u32 = oldest
+                .split('.')
+                .next()
+                .and_then(|major| major.parse().ok())
+                .unwrap_or(0);
             // From these versions on, images have chained fix-ups and no lazy binder.
             command.switches.binds_at_load |= major >= if platform == "macos" || platform == "1" { 13 } else { 16 };
         }
@@ -104,8 +128,13 @@ fn with_value(command: &mut LinkCommand, option: &str, words: &mut Words) -> boo
 
 fn joined(command: &mut LinkCommand, word: &OsString, words: &mut Words) -> bool {
     let option = text(word);
-    let mut folder =
-        || command.folder.join(Some(tail(word, 2)).filter(|rest| !rest.is_empty()).unwrap_or_else(|| words.value()));
+    let mut folder = || {
+        command.folder.join(
+            Some(tail(word, 2))
+                .filter(|rest| !rest.is_empty())
+                .unwrap_or_else(|| words.value()),
+        )
+    };
     if option.starts_with("-L") {
         command.search.libraries.push(folder());
     } else if option.starts_with("-F") {

@@ -16,8 +16,9 @@ use crate::input::text::word_from_bytes;
 use crate::model::{Error, Result};
 use crate::toolchain::Compiler;
 
-const SOURCES: [&str; 16] =
-    ["c", "cc", "cp", "cpp", "cxx", "c++", "i", "ii", "m", "mm", "s", "sx", "f", "f90", "f95", "for"];
+const SOURCES: [&str; 16] = [
+    "c", "cc", "cp", "cpp", "cxx", "c++", "i", "ii", "m", "mm", "s", "sx", "f", "f90", "f95", "for",
+];
 const STOPS_EARLY: &str =
     "-c /c -S -E -M -MM -fsyntax-only --precompile --version -dump* --help* -print-* --print-* -###";
 const TAKES_VALUE: &str = "-o -x -I -D -U -L -l -T -u -z -e -B -F -include -imacros -isystem -iquote -idirafter -isysroot -iprefix -iframework \
@@ -52,10 +53,17 @@ impl Argument {
 fn group(words: &[OsString]) -> Vec<Argument> {
     let (mut words, mut arguments, mut language) = (Words::new(words), Vec::new(), OsString::from("none"));
     while let Some(word) = words.next() {
-        let mut argument = Argument { words: vec![word.clone()], source: None };
+        let mut argument = Argument {
+            words: vec![word.clone()],
+            source: None,
+        };
         argument.words.extend(argument.is(TAKES_VALUE).then(|| words.value()));
         if argument.is("-x*") {
-            language = argument.words.get(1).cloned().unwrap_or_else(|| super::words::tail(word, 2));
+            language = argument
+                .words
+                .get(1)
+                .cloned()
+                .unwrap_or_else(|| super::words::tail(word, 2));
             continue;
         }
         argument.source = (argument.is_input() && (language != "none" || has_extension(word.as_ref(), &SOURCES)))
@@ -69,16 +77,26 @@ pub(super) fn links(words: &[OsString]) -> bool {
     let arguments = group(words);
     let is_header = |argument: &Argument| {
         has_extension(argument.words[0].as_ref(), &["h", "hpp", "hxx"])
-            || argument.source.as_ref().is_some_and(|language| text(language).ends_with("header"))
+            || argument
+                .source
+                .as_ref()
+                .is_some_and(|language| text(language).ends_with("header"))
     };
     let has_input = arguments
         .iter()
         .any(|argument| argument.is_input() && !is_header(argument) || argument.is("-l* -Wl,* -filelist"));
-    has_input && !arguments.iter().any(|argument| argument.is(STOPS_EARLY) && !argument.is("-dumpdir -dumpbase"))
+    has_input
+        && !arguments
+            .iter()
+            .any(|argument| argument.is(STOPS_EARLY) && !argument.is("-dumpdir -dumpbase"))
 }
 
 fn find(program: &OsStr, folder: &Path) -> Result<Compiler> {
-    let located = if Path::new(program).components().count() > 1 { folder.join(program) } else { program.into() };
+    let located = if Path::new(program).components().count() > 1 {
+        folder.join(program)
+    } else {
+        program.into()
+    };
     let missing = || Error::Tool {
         program: text(program),
         cause: "this compiler is not installed, and ldlint has to ask it".into(),
@@ -145,16 +163,28 @@ pub(super) fn expand(program: &OsStr, words: &[OsString], folder: &Path, scratch
     });
     let mut command = linker_command(&compiler, line.collect(), folder)?;
     command.driver = Some(text(program));
-    command.compiled = compiled.into_iter().map(|(object, source)| (object, folder.join(source))).collect();
+    command.compiled = compiled
+        .into_iter()
+        .map(|(object, source)| (object, folder.join(source)))
+        .collect();
     mark_implied(&mut command, words);
     Ok(command)
 }
 
 fn linker_command(compiler: &Compiler, line: Vec<OsString>, folder: &Path) -> Result<LinkCommand> {
     let output = compiler.run(std::iter::once(&"-###".into()).chain(&line))?;
-    let jobs = output.stderr.split(|&byte| byte == b'\n').filter(|job| job.starts_with(b" "));
-    let jobs: Vec<Vec<OsString>> =
-        jobs.map(|job| split(job, Quoting::Gnu).iter().map(|word| word_from_bytes(word)).collect()).collect();
+    let jobs = output
+        .stderr
+        .split(|&byte| byte == b'\n')
+        .filter(|job| job.starts_with(b" "));
+    let jobs: Vec<Vec<OsString>> = jobs
+        .map(|job| {
+            split(job, Quoting::Gnu)
+                .iter()
+                .map(|word| word_from_bytes(word))
+                .collect()
+        })
+        .collect();
     let mut links = jobs.iter().filter_map(|job| match Program::named(job.first()?)? {
         Program::Linker(named) => Some((named, job)),
         Program::Driver => None,
@@ -163,23 +193,33 @@ fn linker_command(compiler: &Compiler, line: Vec<OsString>, folder: &Path) -> Re
         .next()
         .filter(|_| output.status.success())
         .ok_or_else(|| refusal(compiler, &output.stderr, "it names no linker that ldlint knows"))?;
-    let compiles_first =
-        jobs.iter().take_while(|earlier| *earlier != job).any(|earlier| earlier.iter().any(|word| word == "-o"));
+    let compiles_first = jobs
+        .iter()
+        .take_while(|earlier| *earlier != job)
+        .any(|earlier| earlier.iter().any(|word| word == "-o"));
     // GCC's collect2 runs the `ld` that the driver finds, which `-B` can change.
     let mut linker = PathBuf::from(&job[0]);
     if linker.file_stem().is_some_and(|stem| stem == "collect2") {
         let prefixes = line.iter().enumerate().filter_map(|(at, word)| {
-            if word == "-B" { line.get(at + 1).cloned() } else { text(word).strip_prefix("-B").map(OsString::from) }
+            if word == "-B" {
+                line.get(at + 1).cloned()
+            } else {
+                text(word).strip_prefix("-B").map(OsString::from)
+            }
         });
         let default = super::program::cross_prefix(compiler.name().as_ref())
             .map_or("ld".to_owned(), |prefix| format!("{prefix}-ld"));
-        linker =
-            prefixes.map(|prefix| folder.join(prefix).join("ld")).find(|path| path.is_file()).unwrap_or(default.into());
+        linker = prefixes
+            .map(|prefix| folder.join(prefix).join("ld"))
+            .find(|path| path.is_file())
+            .unwrap_or(default.into());
     }
     let mut command = LinkCommand::of_linker(named, &linker, &job[1..], folder)?;
-    command
-        .unknowns
-        .extend(links.next().map(|_| "it links for several processors at once; give one `-arch`".to_owned()));
+    command.unknowns.extend(
+        links
+            .next()
+            .map(|_| "it links for several processors at once; give one `-arch`".to_owned()),
+    );
     command
         .unknowns
         .extend(compiles_first.then(|| "the compiler takes an input for a source that ldlint does not".to_owned()));
@@ -193,8 +233,10 @@ fn compile_sources(compiler: &Compiler, arguments: &[Argument], scratch: &Path) 
         .filter(|argument| !argument.is_input() && !argument.is(ONLY_FOR_LINKING))
         .flat_map(|argument| &argument.words)
         .collect();
-    let sources: Vec<(&OsString, &OsString)> =
-        arguments.iter().filter_map(|argument| Some((&argument.words[0], argument.source.as_ref()?))).collect();
+    let sources: Vec<(&OsString, &OsString)> = arguments
+        .iter()
+        .filter_map(|argument| Some((&argument.words[0], argument.source.as_ref()?)))
+        .collect();
     if !sources.is_empty() {
         refuse_plugins(compiler, arguments)?;
     }
@@ -219,15 +261,26 @@ fn compile_sources(compiler: &Compiler, arguments: &[Argument], scratch: &Path) 
 
 fn refusal(compiler: &Compiler, said: &[u8], otherwise: &str) -> Error {
     let said = String::from_utf8_lossy(said);
-    let error = said.lines().find(|line| line.contains("error") && !line.starts_with([' ', 'C']));
-    Error::Tool { program: compiler.name(), cause: error.unwrap_or(otherwise).to_owned() }
+    let error = said
+        .lines()
+        .find(|line| line.contains("error") && !line.starts_with([' ', 'C']));
+    Error::Tool {
+        program: compiler.name(),
+        cause: error.unwrap_or(otherwise).to_owned(),
+    }
 }
 
 /// Whatever the user's own words do not spell came from the driver.
 fn mark_implied(command: &mut LinkCommand, words: &[OsString]) {
     let parts: Vec<String> = words
         .iter()
-        .flat_map(|word| text(word).split(',').map(str::to_owned).chain([text(word)]).collect::<Vec<_>>())
+        .flat_map(|word| {
+            text(word)
+                .split(',')
+                .map(str::to_owned)
+                .chain([text(word)])
+                .collect::<Vec<_>>()
+        })
         .collect();
     let pairs = parts.windows(3).flat_map(|parts| {
         [
@@ -239,18 +292,30 @@ fn mark_implied(command: &mut LinkCommand, words: &[OsString]) {
     let typed: HashSet<String> = pairs.chain(parts.iter().cloned()).collect();
     let is_typed = |spelling: &str| {
         typed.contains(spelling)
-            || spelling.strip_suffix(".lib").is_some_and(|name| typed.contains(&format!("-l{name}")))
+            || spelling
+                .strip_suffix(".lib")
+                .is_some_and(|name| typed.contains(&format!("-l{name}")))
     };
     let has_lists = parts.iter().any(|part| part.starts_with('@') || part == "-filelist");
     for item in &mut command.items {
         if let Item::Input(input) = item {
-            let is_compiled = command.compiled.iter().any(|(object, _)| object.as_os_str() == input.spelling.as_str());
+            let is_compiled = command
+                .compiled
+                .iter()
+                .any(|(object, _)| object.as_os_str() == input.spelling.as_str());
             let is_listed = has_lists && !input.spelling.starts_with(['-', '/']);
             input.implied = !is_typed(&input.spelling) && !is_compiled && !is_listed;
         }
     }
-    let typed_dirs: HashSet<PathBuf> =
-        typed.iter().filter_map(|word| Some(command.folder.join(word.strip_prefix("-L")?))).collect();
-    command.search.implied =
-        command.search.libraries.iter().filter(|folder| !typed_dirs.contains(*folder)).cloned().collect();
+    let typed_dirs: HashSet<PathBuf> = typed
+        .iter()
+        .filter_map(|word| Some(command.folder.join(word.strip_prefix("-L")?)))
+        .collect();
+    command.search.implied = command
+        .search
+        .libraries
+        .iter()
+        .filter(|folder| !typed_dirs.contains(*folder))
+        .cloned()
+        .collect();
 }

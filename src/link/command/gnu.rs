@@ -40,10 +40,17 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) {
         command.output = command.folder.join("a.exe");
     }
     // The sysroot counts for the whole line.
-    command.search.sysroot =
-        arguments.iter().rev().find_map(|word| Some(command.folder.join(text(word).strip_prefix("--sysroot=")?)));
-    let mut parser =
-        Parser { command, words: Words::new(arguments), joined: None, mode: Mode::default(), pushed: Vec::new() };
+    command.search.sysroot = arguments
+        .iter()
+        .rev()
+        .find_map(|word| Some(command.folder.join(text(word).strip_prefix("--sysroot=")?)));
+    let mut parser = Parser {
+        command,
+        words: Words::new(arguments),
+        joined: None,
+        mode: Mode::default(),
+        pushed: Vec::new(),
+    };
     while let Some(word) = parser.words.next() {
         if !word.as_encoded_bytes().starts_with(b"-") {
             parser.file(word);
@@ -80,7 +87,10 @@ impl Parser<'_> {
     }
 
     fn short_option(&mut self, word: &OsStr) -> bool {
-        let letter = text(word).chars().nth(1).filter(|&letter| SHORT_WITH_VALUE.contains(letter));
+        let letter = text(word)
+            .chars()
+            .nth(1)
+            .filter(|&letter| SHORT_WITH_VALUE.contains(letter));
         // These start like a short option with its value, but GNU ld reads them as long ones.
         let is_long = listed(
             "-export-* -exclude-* -enable-* -emit-* -error-* -unresolved-* -undefined* -major-* -hash-*",
@@ -134,11 +144,16 @@ impl Parser<'_> {
             ")" | "end-group" => self.command.items.push(Item::EndGroup),
             "start-lib" | "end-lib" if self.command.linker != Linker::Bfd => {
                 self.mode.lazy = name == "start-lib";
-                self.command.items.push(if self.mode.lazy { Item::StartGroup } else { Item::EndGroup });
+                self.command.items.push(if self.mode.lazy {
+                    Item::StartGroup
+                } else {
+                    Item::EndGroup
+                });
             }
             "l" | "library" => {
                 let library = self.text();
-                self.command.add_input(Source::Library(library.clone()), format!("-l{library}"), self.mode);
+                self.command
+                    .add_input(Source::Library(library.clone()), format!("-l{library}"), self.mode);
             }
             _ => return false,
         }
@@ -146,11 +161,23 @@ impl Parser<'_> {
     }
 
     fn switch(&mut self, name: &str) -> bool {
-        let LinkCommand { product, tolerance, switches, search, .. } = &mut *self.command;
+        let LinkCommand {
+            product,
+            tolerance,
+            switches,
+            search,
+            ..
+        } = &mut *self.command;
         match name {
             "shared" | "Bshareable" | "dll" => *product = Product::Shared,
             "pie" | "pic-executable" => *product = Product::Pie,
-            "no-pie" => *product = if *product == Product::Pie { Product::Program } else { *product },
+            "no-pie" => {
+                *product = if *product == Product::Pie {
+                    Product::Program
+                } else {
+                    *product
+                }
+            }
             "r" | "i" | "Ur" | "relocatable" => *product = Product::Relocatable,
             "gc-sections" | "no-gc-sections" => switches.collects_garbage = name == "gc-sections",
             "E" | "export-dynamic" | "export-all-symbols" => switches.exports_all = true,
@@ -226,7 +253,10 @@ fn run_path(command: &mut LinkCommand, list: String) {
     if command.folder.join(&list).is_file() {
         command.misses_option(&format!("-R {list}"));
     }
-    command.search.needed.extend(list.split(':').map(|folder| command.folder.join(folder)));
+    command
+        .search
+        .needed
+        .extend(list.split(':').map(|folder| command.folder.join(folder)));
 }
 
 fn unresolved_symbols(command: &mut LinkCommand, method: String) {

@@ -46,7 +46,11 @@ impl Directives {
 
     /// `libcmt.lib` for `LIBCMT`.
     pub fn library_file(name: &str) -> String {
-        if Path::new(name).extension().is_some() { name.to_owned() } else { format!("{name}.lib") }
+        if Path::new(name).extension().is_some() {
+            name.to_owned()
+        } else {
+            format!("{name}.lib")
+        }
     }
 
     pub fn refuses(&self, library: &str) -> bool {
@@ -54,7 +58,11 @@ impl Directives {
     }
 
     fn take(&mut self, name: &str, value: &str) -> bool {
-        let pair = || value.split_once('=').map(|(left, right)| (left.to_owned(), right.to_owned()));
+        let pair = || {
+            value
+                .split_once('=')
+                .map(|(left, right)| (left.to_owned(), right.to_owned()))
+        };
         match name {
             "defaultlib" => self.default_libraries.push(Self::library_file(value)),
             "nodefaultlib" | "nod" if value.is_empty() => self.refuses_all = true,
@@ -89,7 +97,11 @@ fn split_option(word: &str) -> Option<(String, &str)> {
 }
 
 pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) {
-    let skipped = if arguments.first().is_some_and(|word| word == "-flavor") { 2 } else { 0 };
+    let skipped = if arguments.first().is_some_and(|word| word == "-flavor") {
+        2
+    } else {
+        0
+    };
     let mut whole: Vec<String> = Vec::new();
     command.output.clear();
     for word in Words::new(arguments).skip(skipped) {
@@ -100,7 +112,11 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) {
             add_file(command, word, false);
             continue;
         };
-        let path = || command.folder.join(local_spelling(tail(word, name.len() + 2).as_encoded_bytes()));
+        let path = || {
+            command
+                .folder
+                .join(local_spelling(tail(word, name.len() + 2).as_encoded_bytes()))
+        };
         match name.as_str() {
             "out" => command.output = path(),
             "libpath" => command.search.libraries.push(path()),
@@ -126,11 +142,19 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) {
 }
 
 fn add_file(command: &mut LinkCommand, word: &OsString, is_library: bool) {
-    let spelling = if is_library { Directives::library_file(&text(word)) } else { text(word) };
+    let spelling = if is_library {
+        Directives::library_file(&text(word))
+    } else {
+        text(word)
+    };
     // Resources hold no symbols.
     if !has_extension(word.as_ref(), &["res", "manifest", "natvis"]) {
         command.add_input(
-            Source::Sought(if is_library { spelling.clone().into() } else { word.into() }),
+            Source::Sought(if is_library {
+                spelling.clone().into()
+            } else {
+                word.into()
+            }),
             spelling,
             Mode::default(),
         );
@@ -142,13 +166,20 @@ fn finish(command: &mut LinkCommand, whole: &[String]) {
         |path: &str| Directives::library_file(path.rsplit(['/', '\\']).next().unwrap_or(path)).to_lowercase();
     for item in &mut command.items {
         if let super::Item::Input(input) = item {
-            input.mode.whole =
-                whole.iter().any(|name| name.is_empty() || base_name(name) == base_name(&input.spelling));
+            input.mode.whole = whole
+                .iter()
+                .any(|name| name.is_empty() || base_name(name) == base_name(&input.spelling));
         }
     }
     if command.output.as_os_str().is_empty() {
         let first = command.inputs().next().map_or("a", |input| &input.spelling);
-        command.output =
-            command.folder.join(first).with_extension(if command.product == Product::Shared { "dll" } else { "exe" });
+        command.output = command
+            .folder
+            .join(first)
+            .with_extension(if command.product == Product::Shared {
+                "dll"
+            } else {
+                "exe"
+            });
     }
 }

@@ -171,11 +171,20 @@ impl LinkCommand {
 
     fn of_linker(named: Option<Linker>, program: &Path, arguments: &[OsString], folder: &Path) -> Result<Self> {
         let linker = Linker::identify(named, program, arguments, folder);
-        let mut command = Self { linker, folder: folder.to_owned(), output: folder.join("a.out"), ..Self::default() };
+        let mut command = Self {
+            linker,
+            folder: folder.to_owned(),
+            output: folder.join("a.out"),
+            ..Self::default()
+        };
         let arguments = &response::expand_command(
             arguments,
             folder,
-            if linker.is_microsoft_style() { Quoting::Windows } else { Quoting::Gnu },
+            if linker.is_microsoft_style() {
+                Quoting::Windows
+            } else {
+                Quoting::Gnu
+            },
         )?;
         match linker.format() {
             _ if linker.is_microsoft_style() => microsoft::parse(&mut command, arguments),
@@ -199,15 +208,27 @@ impl LinkCommand {
 
     /// A linker's option, as this command would have to spell it.
     pub fn spell_option(&self, option: &str) -> String {
-        if self.driver.is_some() { through_driver(option) } else { option.to_owned() }
+        if self.driver.is_some() {
+            through_driver(option)
+        } else {
+            option.to_owned()
+        }
     }
 
     fn add_input(&mut self, source: Source, spelling: String, mode: Mode) {
-        self.items.push(Item::Input(Input { source, spelling, mode, implied: false }));
+        self.items.push(Item::Input(Input {
+            source,
+            spelling,
+            mode,
+            implied: false,
+        }));
     }
 
     fn add_root(&mut self, name: impl Into<String>, required: bool) {
-        self.roots.push(Root { name: name.into(), required });
+        self.roots.push(Root {
+            name: name.into(),
+            required,
+        });
     }
 
     fn misses_option(&mut self, option: &str) {

@@ -64,10 +64,15 @@ impl Linker {
     /// `named` is None for a plain `ld`, which may be any of them.
     pub(super) fn identify(named: Option<Self>, program: &Path, arguments: &[OsString], folder: &Path) -> Self {
         let words: Vec<String> = arguments.iter().map(|word| text(word)).collect();
-        let chosen =
-            words.iter().rev().find_map(|word| Self::named(&format!("ld.{}", word.strip_prefix("-fuse-ld=")?)));
-        let flavour =
-            words.first().filter(|word| *word == "-flavor").and(words.get(1)).map(|flavour| match flavour.as_str() {
+        let chosen = words
+            .iter()
+            .rev()
+            .find_map(|word| Self::named(&format!("ld.{}", word.strip_prefix("-fuse-ld=")?)));
+        let flavour = words
+            .first()
+            .filter(|word| *word == "-flavor")
+            .and(words.get(1))
+            .map(|flavour| match flavour.as_str() {
                 "link" => Self::LldLink,
                 "darwin" => Self::AppleLld,
                 _ => Self::Lld,
@@ -81,7 +86,9 @@ impl Linker {
         };
         let linker = flavour.or(chosen).or(named);
         let is_windows = program.to_string_lossy().contains("mingw")
-            || words.iter().any(|word| listed("i386pe* arm64pe thumb2pe", word.trim_start_matches("-m")));
+            || words
+                .iter()
+                .any(|word| listed("i386pe* arm64pe thumb2pe", word.trim_start_matches("-m")));
         let shown = words
             .iter()
             .filter(|word| word.ends_with(".o") || word.ends_with(".obj"))
@@ -124,7 +131,11 @@ impl Linker {
 
 fn format_of(path: &Path) -> Option<Format> {
     let mut start = Vec::new();
-    std::fs::File::open(Some(path).filter(|path| path.is_file())?).ok()?.take(64).read_to_end(&mut start).ok()?;
+    std::fs::File::open(Some(path).filter(|path| path.is_file())?)
+        .ok()?
+        .take(64)
+        .read_to_end(&mut start)
+        .ok()?;
     match Signature::of(&start) {
         Signature::Elf => Some(Format::Elf),
         Signature::Coff => Some(Format::Coff),
@@ -142,9 +153,14 @@ pub(super) enum Program {
 impl Program {
     /// The program, its name and its arguments, after any launcher and variable settings.
     pub fn split(words: &[OsString]) -> Option<(Self, &OsStr, &[OsString])> {
-        let is_setting =
-            |word: &OsString| text(word).split_once('=').is_some_and(|(name, _)| !name.contains(['/', '-', '.']));
-        let at = words.iter().position(|word| !is_setting(word) && !listed(LAUNCHERS, &stem(word)))?;
+        let is_setting = |word: &OsString| {
+            text(word)
+                .split_once('=')
+                .is_some_and(|(name, _)| !name.contains(['/', '-', '.']))
+        };
+        let at = words
+            .iter()
+            .position(|word| !is_setting(word) && !listed(LAUNCHERS, &stem(word)))?;
         Some((Self::named(&words[at])?, &words[at], &words[at + 1..]))
     }
 
@@ -196,7 +212,9 @@ pub(crate) fn is_link_command(words: &[OsString]) -> bool {
     let has_objects = |arguments: &[OsString]| {
         let is_object = |word: &str| {
             word.starts_with('@')
-                || [".o", ".obj", ".a", ".lib", ".so"].iter().any(|extension| word.ends_with(extension))
+                || [".o", ".obj", ".a", ".lib", ".so"]
+                    .iter()
+                    .any(|extension| word.ends_with(extension))
         };
         arguments.iter().any(|word| is_object(&text(word).to_lowercase()))
     };
@@ -213,7 +231,10 @@ pub(crate) fn is_link_command(words: &[OsString]) -> bool {
         }
         // `link A B` is also the POSIX way to make a hard link.
         Some((Program::Linker(Some(Linker::Microsoft)), _, arguments)) => {
-            has_objects(arguments) && !arguments.iter().any(|word| listed("/lib -lib", &text(word).to_lowercase()))
+            has_objects(arguments)
+                && !arguments
+                    .iter()
+                    .any(|word| listed("/lib -lib", &text(word).to_lowercase()))
         }
         Some((Program::Linker(_), _, arguments)) => has_objects(arguments),
         None => false,
@@ -236,9 +257,15 @@ mod tests {
         ] {
             assert!(links(line), "{line}");
         }
-        for line in
-            ["CC a.o", "LD vmlinux.o", "cc -c a.c", "gcc version 12.2.0", "gcc: error: a.o", "link a b", "rm a.o"]
-        {
+        for line in [
+            "CC a.o",
+            "LD vmlinux.o",
+            "cc -c a.c",
+            "gcc version 12.2.0",
+            "gcc: error: a.o",
+            "link a b",
+            "rm a.o",
+        ] {
             assert!(!links(line), "{line}");
         }
     }

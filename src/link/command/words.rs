@@ -40,6 +40,9 @@ pub(super) fn tail(word: &OsStr, bytes: usize) -> OsString {
 
 /// Whether a list of words, in which a final `*` matches any ending, has this one.
 pub(crate) fn listed(list: &str, word: &str) -> bool {
-    list.split_ascii_whitespace()
-        .any(|entry| entry.strip_suffix('*').map_or(entry == word, |prefix| word.starts_with(prefix)))
+    list.split_ascii_whitespace().any(|entry| {
+        entry
+            .strip_suffix('*')
+            .map_or(entry == word, |prefix| word.starts_with(prefix))
+    })
 }

@@ -24,10 +24,23 @@ pub(super) fn find(index: &Index, copies: &Copies, programs: &Programs) -> Vec<C
     let members = || index.subjects().filter(|&unit| index.inputs[unit].member.is_some());
     let archived = members().map(|unit| copies.original(unit)).collect();
     let libraries_used = members()
-        .flat_map(|unit| programs.of_unit[unit.at()].iter().map(move |&program| (program, index.inputs[unit].file)))
+        .flat_map(|unit| {
+            programs.of_unit[unit.at()]
+                .iter()
+                .map(move |&program| (program, index.inputs[unit].file))
+        })
         .collect();
-    let judge = Judge { index, copies, programs, archived, libraries_used };
-    index.ids_where(|traits| traits.strong_definitions > 1).filter_map(|id| judge.clash(id)).collect()
+    let judge = Judge {
+        index,
+        copies,
+        programs,
+        archived,
+        libraries_used,
+    };
+    index
+        .ids_where(|traits| traits.strong_definitions > 1)
+        .filter_map(|id| judge.clash(id))
+        .collect()
 }
 
 impl Judge<'_> {
@@ -46,9 +59,14 @@ impl Judge<'_> {
             .in_one_archive(&strong)
             .or_else(|| self.in_one_program(&strong))
             .map(|entries| (Conflict::Certain, entries));
-        let (conflict, definitions) =
-            certain.or_else(|| self.leftovers(name, &strong)).or_else(|| self.shadowed(name, &strong))?;
-        Some(Clash { name, conflict, definitions })
+        let (conflict, definitions) = certain
+            .or_else(|| self.leftovers(name, &strong))
+            .or_else(|| self.shadowed(name, &strong))?;
+        Some(Clash {
+            name,
+            conflict,
+            definitions,
+        })
     }
 
     fn in_one_archive(&self, strong: &[Entry]) -> Option<Vec<Entry>> {
@@ -63,8 +81,9 @@ impl Judge<'_> {
     fn distinct(&self, strong: &[Entry]) -> Vec<Entry> {
         let original = |entry: &Entry| self.copies.original(entry.unit);
         let counts = strong.iter().counts_by(original);
-        let unanimous =
-            strong.iter().filter(|entry| counts[&original(entry)] >= self.copies.counts[original(entry).at()] as usize);
+        let unanimous = strong
+            .iter()
+            .filter(|entry| counts[&original(entry)] >= self.copies.counts[original(entry).at()] as usize);
         unanimous.unique_by(|entry| original(entry)).copied().collect()
     }
 
@@ -72,15 +91,28 @@ impl Judge<'_> {
         let distinct = self.distinct(strong);
         let programs = |entry: &Entry| &self.programs.of_unit[entry.unit.at()];
         let shared = distinct.iter().flat_map(programs).duplicates().min()?;
-        Some(distinct.iter().filter(|entry| programs(entry).contains(shared)).copied().collect())
+        Some(
+            distinct
+                .iter()
+                .filter(|entry| programs(entry).contains(shared))
+                .copied()
+                .collect(),
+        )
     }
 
     /// Loose objects beside a folder's only program are probably part of it, unless they were
     /// built for a library.
     fn leftovers(&self, name: NameId, strong: &[Entry]) -> Option<(Conflict, Vec<Entry>)> {
         let index = self.index;
-        let exported = index.definitions(name).iter().any(|entry| index.inputs[entry.unit].form == Form::Shared);
-        let loose: Vec<Entry> = self.distinct(strong).into_iter().filter(|entry| self.is_loose(entry.unit)).collect();
+        let exported = index
+            .definitions(name)
+            .iter()
+            .any(|entry| index.inputs[entry.unit].form == Form::Shared);
+        let loose: Vec<Entry> = self
+            .distinct(strong)
+            .into_iter()
+            .filter(|entry| self.is_loose(entry.unit))
+            .collect();
         (self.programs.mains == 1 && !exported && loose.len() > 1).then_some((Conflict::Likely, loose))
     }
 
@@ -95,14 +127,22 @@ impl Judge<'_> {
         let first = *members.first().filter(|_| !self.index.name(name).is_main())?;
         let is_copy = |entry: &Entry| self.copies.original(entry.unit) == self.copies.original(first.unit);
         let objects: Vec<Entry> = objects.into_iter().filter(|entry| self.is_loose(entry.unit)).collect();
-        let rivals = members.iter().chain(objects.iter().filter(|object| self.may_meet(object.unit, &members)));
+        let rivals = members
+            .iter()
+            .chain(objects.iter().filter(|object| self.may_meet(object.unit, &members)));
         let rivals = rivals.filter(|entry| !is_copy(entry) && !are_identical(inputs, entry.unit, first.unit));
-        let rivals: Vec<Entry> = rivals.unique_by(|entry| self.copies.original(entry.unit)).copied().collect();
+        let rivals: Vec<Entry> = rivals
+            .unique_by(|entry| self.copies.original(entry.unit))
+            .copied()
+            .collect();
         if !rivals.is_empty() {
             return Some((Conflict::Shadowed, [first].into_iter().chain(rivals).sorted().collect()));
         }
         let is_named = |entry: &&Entry| inputs.file_of(entry.unit).origin == Origin::Named;
-        let others = members[1..].iter().filter(|entry| !is_copy(entry) || is_named(entry)).chain(&objects);
+        let others = members[1..]
+            .iter()
+            .filter(|entry| !is_copy(entry) || is_named(entry))
+            .chain(&objects);
         let harmless: Vec<Entry> = [first].into_iter().chain(others.copied()).collect();
         (harmless.len() > 1).then_some((Conflict::Harmless, harmless))
     }
@@ -111,7 +151,9 @@ impl Judge<'_> {
     fn may_meet(&self, object: UnitId, members: &[Entry]) -> bool {
         let inputs = self.index.inputs;
         let uses = |&program: &u32| {
-            members.iter().any(|member| self.libraries_used.contains(&(program, inputs[member.unit].file)))
+            members
+                .iter()
+                .any(|member| self.libraries_used.contains(&(program, inputs[member.unit].file)))
         };
         inputs.file_of(object).origin == Origin::Named
             || self.programs.mains <= 1
@@ -123,7 +165,10 @@ impl Judge<'_> {
 pub(crate) fn are_equal_constants(index: &Index, definitions: &[Entry]) -> bool {
     let value = |&entry: &Entry| {
         let places = format::layout(&index.inputs[entry.unit])?.places;
-        places.iter().find(|place| place.name == index.symbol(entry).name).map(|place| place.offset)
+        places
+            .iter()
+            .find(|place| place.name == index.symbol(entry).name)
+            .map(|place| place.offset)
     };
     definitions.iter().all(|&entry| index.symbol(entry).absolute) && definitions.iter().map(value).all_equal()
 }

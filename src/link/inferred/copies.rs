@@ -19,7 +19,10 @@ pub(super) struct Copies {
 impl Copies {
     pub fn find(index: &Index, units: &[UnitId], mains: &HashSet<UnitId>) -> Self {
         let inputs = index.inputs;
-        let mut copies = Self { originals: inputs.unit_ids().collect(), counts: vec![1; inputs.units.len()] };
+        let mut copies = Self {
+            originals: inputs.unit_ids().collect(),
+            counts: vec![1; inputs.units.len()],
+        };
         let mut by_source: HashMap<String, Vec<UnitId>> = HashMap::default();
         for &unit in units {
             let namesakes = by_source.entry(source_stem(inputs, unit)).or_default();
@@ -49,7 +52,12 @@ impl Copies {
 fn source_stem(inputs: &Inputs, unit: UnitId) -> String {
     let name = match inputs[unit].source {
         Some(source) => String::from_utf8_lossy(base_name(source)).into_owned(),
-        None => inputs.short_name(unit).rsplit('-').next().unwrap_or_default().to_owned(),
+        None => inputs
+            .short_name(unit)
+            .rsplit('-')
+            .next()
+            .unwrap_or_default()
+            .to_owned(),
     };
     name.split('.').next().unwrap_or_default().to_owned()
 }
@@ -67,11 +75,18 @@ pub(crate) fn are_identical(inputs: &Inputs, a: UnitId, b: UnitId) -> bool {
 
 /// Flags may add or remove some of a source's definitions, but hardly most of them.
 fn are_twins(index: &Index, a: UnitId, b: UnitId) -> bool {
-    if [a, b].iter().all(|&unit| index.inputs.file_of(unit).origin == Origin::Named) {
+    if [a, b]
+        .iter()
+        .all(|&unit| index.inputs.file_of(unit).origin == Origin::Named)
+    {
         return false;
     }
-    let strong =
-        |unit: UnitId| index.symbols(unit).filter(|(_, symbol)| symbol.defined && !symbol.merged).map(|(id, _)| id);
+    let strong = |unit: UnitId| {
+        index
+            .symbols(unit)
+            .filter(|(_, symbol)| symbol.defined && !symbol.merged)
+            .map(|(id, _)| id)
+    };
     let (ours, theirs): (HashSet<NameId>, HashSet<NameId>) = (strong(a).collect(), strong(b).collect());
     let shared = ours.intersection(&theirs).count();
     shared * 2 > ours.len().min(theirs.len())

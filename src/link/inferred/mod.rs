@@ -22,7 +22,16 @@ pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> 
     let mains = programs::mains(index);
     let copies = copies::Copies::find(index, &units, &mains);
     let programs = programs::Programs::infer(index, supply.runtime, &copies, &mains);
-    let (unresolved, clashes) =
-        rayon::join(|| supply.unresolved(index, &mains), || clashes::find(index, &copies, &programs));
-    Resolution { units, unresolved, clashes, originals: copies.originals, programs: programs.of_unit, audited }
+    let (unresolved, clashes) = rayon::join(
+        || supply.unresolved(index, &mains),
+        || clashes::find(index, &copies, &programs),
+    );
+    Resolution {
+        units,
+        unresolved,
+        clashes,
+        originals: copies.originals,
+        programs: programs.of_unit,
+        audited,
+    }
 }

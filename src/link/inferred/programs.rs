@@ -24,7 +24,10 @@ pub(super) fn mains(index: &Index) -> HashSet<UnitId> {
             .iter()
             .any(|symbol| symbol.is_strong() && Name::new(symbol.name, index.target).is_main())
     };
-    index.subjects().filter(|&unit| index.inputs[unit].member.is_none() && is_main(unit)).collect()
+    index
+        .subjects()
+        .filter(|&unit| index.inputs[unit].member.is_none() && is_main(unit))
+        .collect()
 }
 
 /// A unit that another cannot do without, unless the program's own object defines the name.
@@ -38,11 +41,19 @@ impl Programs {
             .filter(|&unit| inputs[unit].member.is_none() && inputs.file_of(unit).origin == Origin::Named)
             .collect();
         let go_together = !named.is_empty() && named.iter().filter(|unit| mains.contains(unit)).count() <= 1;
-        let alone = mains.iter().filter(|unit| !(go_together && named.contains(unit))).sorted().map(|&main| vec![main]);
+        let alone = mains
+            .iter()
+            .filter(|unit| !(go_together && named.contains(unit)))
+            .sorted()
+            .map(|&main| vec![main]);
         let seeds: Vec<Vec<UnitId>> = alone.chain(go_together.then(|| named.clone())).collect();
 
         let mut of_unit: Vec<Vec<u32>> = vec![Vec::new(); inputs.units.len()];
-        let needs = if seeds.is_empty() { HashMap::default() } else { needs(index, runtime, copies, mains) };
+        let needs = if seeds.is_empty() {
+            HashMap::default()
+        } else {
+            needs(index, runtime, copies, mains)
+        };
         for (program, seeds) in (0..).zip(&seeds) {
             let own: HashSet<NameId> = seeds
                 .iter()
@@ -66,7 +77,10 @@ impl Programs {
         for unit in inputs.unit_ids().filter(|&unit| copies.original(unit) != unit) {
             of_unit[unit.at()] = of_unit[copies.original(unit).at()].clone();
         }
-        Self { of_unit, mains: mains.iter().map(|&unit| copies.original(unit)).unique().count() }
+        Self {
+            of_unit,
+            mains: mains.iter().map(|&unit| copies.original(unit)).unique().count(),
+        }
     }
 }
 
@@ -84,22 +98,29 @@ fn needs(index: &Index, runtime: &Runtime, copies: &Copies, mains: &HashSet<Unit
         let is_needed = |&unit: &UnitId| {
             index.inputs.is_subject(unit) && !index.references(id).is_empty() && !runtime.supplies(index.link_name(id))
         };
-        let Some(supplier) = sole.filter(is_needed) else { return Vec::new() };
+        let Some(supplier) = sole.filter(is_needed) else {
+            return Vec::new();
+        };
         let condition = definers.clone().any(|unit| mains.contains(&unit)).then_some(id);
         let users = index
             .references(id)
             .iter()
             .filter(|&&entry| index.symbol(entry).is_needed())
             .map(|entry| copies.original(entry.unit));
-        let unanimous =
-            users.sorted().dedup_with_count().filter(|&(count, user)| count >= copies.counts[user.at()] as usize);
+        let unanimous = users
+            .sorted()
+            .dedup_with_count()
+            .filter(|&(count, user)| count >= copies.counts[user.at()] as usize);
         unanimous.map(|(_, user)| (user, (supplier, condition))).collect()
     };
     let ids: Vec<NameId> = index.ids().collect();
     let mut edges: Vec<(UnitId, Need)> = ids.into_par_iter().flat_map_iter(needs_of_name).collect();
     edges.par_sort_unstable();
-    edges.into_iter().dedup().fold(HashMap::default(), |mut needs, (user, need)| {
-        needs.entry(user).or_insert_with(Vec::new).push(need);
-        needs
-    })
+    edges
+        .into_iter()
+        .dedup()
+        .fold(HashMap::default(), |mut needs, (user, need)| {
+            needs.entry(user).or_insert_with(Vec::new).push(need);
+            needs
+        })
 }

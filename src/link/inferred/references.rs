@@ -26,8 +26,13 @@ impl<'r> Supply<'r> {
             Statement::Assign { name, .. } => Some(name.as_str()),
             _ => None,
         });
-        let alternates = index.units.iter().flat_map(|&unit| index.inputs[unit].directive_values("alternatename"));
-        let assigned = scripted.chain(alternates.filter_map(|pair| Some(pair.split_once('=')?.0))).map(str::as_bytes);
+        let alternates = index
+            .units
+            .iter()
+            .flat_map(|&unit| index.inputs[unit].directive_values("alternatename"));
+        let assigned = scripted
+            .chain(alternates.filter_map(|pair| Some(pair.split_once('=')?.0)))
+            .map(str::as_bytes);
         let damaged = index
             .inputs
             .files
@@ -37,7 +42,10 @@ impl<'r> Supply<'r> {
             .filter_map(|file| file.archive.as_ref()?.index.as_ref())
             .flatten()
             .filter(|entry| entry.member.is_none());
-        let assigned = assigned.chain(lost.map(|entry| entry.name)).map(<[u8]>::to_vec).collect();
+        let assigned = assigned
+            .chain(lost.map(|entry| entry.name))
+            .map(<[u8]>::to_vec)
+            .collect();
         Self { runtime, assigned }
     }
 
@@ -76,11 +84,20 @@ impl<'r> Supply<'r> {
             {
                 return None;
             }
-            let users =
-                index.references(id).iter().filter(|&&entry| index.symbol(entry).is_needed()).map(|entry| entry.unit);
-            let users: Vec<UnitId> =
-                users.filter(|&unit| index.inputs.is_subject(unit) && lacks_it(unit)).dedup().collect();
-            (!users.is_empty()).then(|| Unresolved { name: index.link_name(id), users, ..Unresolved::default() })
+            let users = index
+                .references(id)
+                .iter()
+                .filter(|&&entry| index.symbol(entry).is_needed())
+                .map(|entry| entry.unit);
+            let users: Vec<UnitId> = users
+                .filter(|&unit| index.inputs.is_subject(unit) && lacks_it(unit))
+                .dedup()
+                .collect();
+            (!users.is_empty()).then(|| Unresolved {
+                name: index.link_name(id),
+                users,
+                ..Unresolved::default()
+            })
         };
         let mut unresolved: Vec<Unresolved> = index.ids().filter_map(missing).collect();
         drop_section_bounds(index, &mut unresolved);
@@ -92,7 +109,10 @@ impl<'r> Supply<'r> {
         let inputs = index.inputs;
         let general_doubt = if !self.runtime.is_installed() {
             Some("this target's libraries are not installed here, so one of them may supply it")
-        } else if index.subjects().any(|unit| inputs[unit].form == Form::Opaque && inputs[unit].symbols.is_empty()) {
+        } else if index
+            .subjects()
+            .any(|unit| inputs[unit].form == Form::Opaque && inputs[unit].symbols.is_empty())
+        {
             Some("an object whose symbols cannot be read may define it")
         } else {
             None
@@ -107,7 +127,9 @@ impl<'r> Supply<'r> {
             .into_iter()
             .collect();
         let in_assembly = assembly_doubt(index);
-        unresolved.iter_mut().for_each(|missing| missing.doubt = general_doubt.or_else(|| in_assembly(missing.name)));
+        unresolved
+            .iter_mut()
+            .for_each(|missing| missing.doubt = general_doubt.or_else(|| in_assembly(missing.name)));
         let images = inputs
             .units
             .iter()
@@ -133,15 +155,25 @@ impl<'r> Supply<'r> {
 
 /// `--wrap=f` turns `__real_f` into `f`.
 fn wrapped(name: Name, index: &Index) -> Option<Vec<u8>> {
-    name.bare.strip_prefix(b"__real_").map(|real| index.target.spell(&text(real)))
+    name.bare
+        .strip_prefix(b"__real_")
+        .map(|real| index.target.spell(&text(real)))
 }
 
 /// Whether `name@VERSION` is among the versions of a definition.
 fn has_version(index: &Index, link_name: &[u8]) -> bool {
-    let Some((name, version)) = link_name.split(|&byte| byte == b'@').collect_tuple() else { return false };
+    let Some((name, version)) = link_name.split(|&byte| byte == b'@').collect_tuple() else {
+        return false;
+    };
     let default = [name, b"@@", version].concat();
-    index.definitions_of(name).iter().any(|&entry| index.symbol(entry).name == default)
-        || index.units.iter().any(|&unit| index.inputs[unit].image.versions.contains(&(name, version)))
+    index
+        .definitions_of(name)
+        .iter()
+        .any(|&entry| index.symbol(entry).name == default)
+        || index
+            .units
+            .iter()
+            .any(|&unit| index.inputs[unit].image.versions.contains(&(name, version)))
 }
 
 /// The linker defines `__start_S` and `__stop_S` for each section `S`. A library may leave
@@ -149,14 +181,20 @@ fn has_version(index: &Index, link_name: &[u8]) -> bool {
 fn drop_section_bounds(index: &Index, unresolved: &mut Vec<Unresolved>) {
     let section = |missing: &Unresolved<'_>| {
         let bare = Name::new(missing.name, index.target).bare;
-        bare.strip_prefix(b"__start_").or_else(|| bare.strip_prefix(b"__stop_")).map(<[u8]>::to_vec)
+        bare.strip_prefix(b"__start_")
+            .or_else(|| bare.strip_prefix(b"__stop_"))
+            .map(<[u8]>::to_vec)
     };
     if !unresolved.iter().any(|missing| section(missing).is_some()) {
         return;
     }
-    let layouts = index.units.par_iter().filter_map(|&unit| format::layout(&index.inputs[unit]));
-    let sections: HashSet<&[u8]> =
-        layouts.flat_map_iter(|layout| layout.sections.into_iter().map(|section| section.name)).collect();
+    let layouts = index
+        .units
+        .par_iter()
+        .filter_map(|&unit| format::layout(&index.inputs[unit]));
+    let sections: HashSet<&[u8]> = layouts
+        .flat_map_iter(|layout| layout.sections.into_iter().map(|section| section.name))
+        .collect();
     let has_ir = index.subjects().any(|unit| index.inputs[unit].form != Form::Object);
     let in_libraries = |missing: &Unresolved| missing.users.iter().all(|&unit| index.inputs[unit].member.is_some());
     unresolved.retain(|missing| {

@@ -23,13 +23,17 @@ pub(crate) fn drop_unused(index: &Index, unresolved: &mut Vec<Unresolved>) {
         return;
     }
     let programs = linked_programs(index);
-    let used: HashMap<UnitId, HashSet<&[u8]>> =
-        users.par_iter().filter_map(|&unit| Some((unit, names_used(index, unit, &programs)?))).collect();
+    let used: HashMap<UnitId, HashSet<&[u8]>> = users
+        .par_iter()
+        .filter_map(|&unit| Some((unit, names_used(index, unit, &programs)?)))
+        .collect();
     unresolved.retain_mut(|missing| {
         if !is_suspect(missing) {
             return true;
         }
-        missing.users.retain(|unit| used.get(unit).is_none_or(|names| names.contains(missing.name)));
+        missing
+            .users
+            .retain(|unit| used.get(unit).is_none_or(|names| names.contains(missing.name)));
         !missing.users.is_empty() || missing.promise.is_some()
     });
 }
@@ -41,12 +45,18 @@ struct Program<'a> {
 
 fn linked_programs<'a>(index: &Index<'a>) -> Vec<Program<'a>> {
     let inputs = index.inputs;
-    let programs =
-        inputs.unit_ids().filter(|&unit| inputs[unit].form == Form::Program && inputs[unit].target == index.target);
+    let programs = inputs
+        .unit_ids()
+        .filter(|&unit| inputs[unit].form == Form::Program && inputs[unit].target == index.target);
     programs
         .map(|unit| Program {
             unit,
-            names: inputs[unit].symbols.iter().filter(|symbol| symbol.defined).map(|symbol| symbol.name).collect(),
+            names: inputs[unit]
+                .symbols
+                .iter()
+                .filter(|symbol| symbol.defined)
+                .map(|symbol| symbol.name)
+                .collect(),
         })
         .collect()
 }
@@ -56,14 +66,19 @@ fn names_used<'a>(index: &Index<'a>, unit: UnitId, programs: &[Program]) -> Opti
     let layout = format::layout(&index.inputs[unit])?;
     if let Some(program) = programs.iter().find(|program| was_linked_into(index, unit, program)) {
         // The link succeeded, so only what the program still has of this unit can have mattered.
-        let kept = layout.places.iter().filter(|place| place.global && program.names.contains(place.name));
+        let kept = layout
+            .places
+            .iter()
+            .filter(|place| place.global && program.names.contains(place.name));
         let relocations = kept
             .filter_map(|place| place.section)
             .unique()
             .filter_map(|at| layout.sections.get(at as usize))
             .flat_map(|section| &section.relocations);
         return Some(
-            relocations.filter_map(|relocation| Some(layout.places.get(relocation.place as usize)?.name)).collect(),
+            relocations
+                .filter_map(|relocation| Some(layout.places.get(relocation.place as usize)?.name))
+                .collect(),
         );
     }
     // Only ELF linkers all wait for a relocation before they complain.

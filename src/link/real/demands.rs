@@ -21,7 +21,10 @@ impl Line<'_> {
     /// Every name that the link may ask about, and that no unit need have.
     pub fn own_names(&self, command: &LinkCommand, exports: &Exports) -> Vec<Vec<u8>> {
         let target = self.target;
-        let mut names: Vec<String> = roots(self, command, exports).into_iter().map(|root| root.name).collect();
+        let mut names: Vec<String> = roots(self, command, exports)
+            .into_iter()
+            .map(|root| root.name)
+            .collect();
         names.extend(
             ["main", "wmain", "WinMain", "wWinMain"]
                 .map(|main| spell(target, &format!("{main}CRTStartup")))
@@ -29,7 +32,9 @@ impl Line<'_> {
                 .filter(|_| target.format == Format::Coff),
         );
         names.extend(
-            entry(self, command).into_iter().chain((target.format == Format::MachO).then(|| LAZY_BINDER.to_owned())),
+            entry(self, command)
+                .into_iter()
+                .chain((target.format == Format::MachO).then(|| LAZY_BINDER.to_owned())),
         );
         names.extend(
             command
@@ -51,7 +56,10 @@ impl Line<'_> {
             .map(|unit| Directives::of_unit(&unit.directives));
         for directives in in_units.chain([command.directives.clone()]) {
             names.extend(
-                directives.required.into_iter().chain(directives.alternates.into_iter().flat_map(<[String; 2]>::from)),
+                directives
+                    .required
+                    .into_iter()
+                    .chain(directives.alternates.into_iter().flat_map(<[String; 2]>::from)),
             );
         }
         names.into_iter().map(String::into_bytes).collect()
@@ -67,17 +75,28 @@ pub(super) fn spell(target: Target, name: &str) -> String {
 
 /// Microsoft's options take a C name, or one that is decorated already.
 fn microsoft_spelling(target: Target, name: &str) -> String {
-    if name.starts_with(['?', '@']) || name.contains("@@") { name.to_owned() } else { spell(target, name) }
+    if name.starts_with(['?', '@']) || name.contains("@@") {
+        name.to_owned()
+    } else {
+        spell(target, name)
+    }
 }
 
 /// Microsoft's tools write a stdcall export as `_f@8`, and MinGW's as `f@8`.
 fn export_spelling(target: Target, command: &LinkCommand, name: &str) -> String {
-    if name.contains('@') && !command.linker.is_mingw() { name.to_owned() } else { microsoft_spelling(target, name) }
+    if name.contains('@') && !command.linker.is_mingw() {
+        name.to_owned()
+    } else {
+        microsoft_spelling(target, name)
+    }
 }
 
 /// From `-u` and its relatives, scripts and export lists.
 pub(super) fn roots(line: &Line, command: &LinkCommand, exports: &Exports) -> Vec<Root> {
-    let root = |name: &String, required: bool| Root { name: name.clone(), required };
+    let root = |name: &String, required: bool| Root {
+        name: name.clone(),
+        required,
+    };
     let mut roots = command.roots.clone();
     for statement in &line.script {
         match statement {
@@ -103,8 +122,11 @@ pub(super) fn entry(line: &Line, command: &LinkCommand) -> Option<String> {
         Statement::Entry(name) => Some(name.clone()),
         _ => None,
     });
-    let stated =
-        command.entry.clone().or(scripted).or(directives.entry.as_ref().map(|name| microsoft_spelling(target, name)));
+    let stated = command
+        .entry
+        .clone()
+        .or(scripted)
+        .or(directives.entry.as_ref().map(|name| microsoft_spelling(target, name)));
     let arguments = if target.arch == Arch::X86 { "@12" } else { "" };
     let usual = match (target.format, command.product) {
         (_, Product::Relocatable) | (Format::Elf | Format::MachO, Product::Shared) => None,
@@ -116,13 +138,22 @@ pub(super) fn entry(line: &Line, command: &LinkCommand) -> Option<String> {
         }
         (Format::Coff, Product::Shared) => Some(spell(target, &format!("_DllMainCRTStartup{arguments}"))),
         (Format::Coff, _) if !command.linker.is_mingw() => None,
-        (Format::Coff, _) => {
-            Some(spell(target, if is_windowed(command) == Some(true) { "WinMainCRTStartup" } else { "mainCRTStartup" }))
-        }
+        (Format::Coff, _) => Some(spell(
+            target,
+            if is_windowed(command) == Some(true) {
+                "WinMainCRTStartup"
+            } else {
+                "mainCRTStartup"
+            },
+        )),
     };
     stated.or(usual)
 }
 
 pub(super) fn is_windowed(command: &LinkCommand) -> Option<bool> {
-    command.directives.subsystem.as_ref().map(|subsystem| subsystem.starts_with("windows"))
+    command
+        .directives
+        .subsystem
+        .as_ref()
+        .map(|subsystem| subsystem.starts_with("windows"))
 }

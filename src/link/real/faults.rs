@@ -24,7 +24,11 @@ pub(super) fn find(job: &Job, resolved: &Resolved, inspection: &Inspection, reac
         mode: Mode::default(),
         implied: true,
     };
-    let unfound = resolved.requested.iter().filter(|(_, file)| file.is_none()).map(|(name, _)| default_library(name));
+    let unfound = resolved
+        .requested
+        .iter()
+        .filter(|(_, file)| file.is_none())
+        .map(|(name, _)| default_library(name));
     let needs_index = !matches!(table.linker, Linker::Lld | Linker::Mold);
     let searched = job
         .line
@@ -37,13 +41,23 @@ pub(super) fn find(job: &Job, resolved: &Resolved, inspection: &Inspection, reac
     let is_unindexed = |&file: &crate::model::FileId| {
         let is_used = || inputs[file].unit_ids().any(|unit| table.is_loaded(unit));
         // Microsoft-style linkers take it for an empty library.
-        inputs[file].archive.as_ref().is_some_and(|archive| archive.index.is_none())
+        inputs[file]
+            .archive
+            .as_ref()
+            .is_some_and(|archive| archive.index.is_none())
             && !inputs[file].units.is_empty()
             && (!table.linker.is_microsoft_style() || is_used())
     };
     let foreign = table.foreign.iter().copied().unique_by(|load| inputs[load.unit].file);
     Faults {
-        missing: job.line.missing.iter().cloned().chain(unfound).unique_by(|input| input.source.clone()).collect(),
+        missing: job
+            .line
+            .missing
+            .iter()
+            .cloned()
+            .chain(unfound)
+            .unique_by(|input| input.source.clone())
+            .collect(),
         unindexed: searched.filter(is_unindexed).collect(),
         foreign: foreign.collect(),
         float_abi: float_abi(job, table),
@@ -63,11 +77,18 @@ pub(super) fn find(job: &Job, resolved: &Resolved, inspection: &Inspection, reac
 fn float_abi(job: &Job, table: &Table) -> Option<[UnitId; 2]> {
     let is_checked = !job.command.tolerance.other_float_abi
         && (job.index.target.arch != Arch::ARM || matches!(table.linker, Linker::Bfd | Linker::Gold));
-    let units = table.loads.iter().map(|load| load.unit).filter(|_| is_checked && job.index.target.has_float_abis());
-    let abis: Vec<(UnitId, &str)> =
-        units.filter_map(|unit| Some((unit, format::float_abi(&job.index.inputs[unit])?))).collect();
+    let units = table
+        .loads
+        .iter()
+        .map(|load| load.unit)
+        .filter(|_| is_checked && job.index.target.has_float_abis());
+    let abis: Vec<(UnitId, &str)> = units
+        .filter_map(|unit| Some((unit, format::float_abi(&job.index.inputs[unit])?)))
+        .collect();
     let &(first, abi) = abis.first()?;
-    abis.iter().find(|(_, other)| *other != abi).map(|&(other, _)| [first, other])
+    abis.iter()
+        .find(|(_, other)| *other != abi)
+        .map(|&(other, _)| [first, other])
 }
 
 fn settings_disagree(job: &Job, table: &Table) -> bool {
@@ -86,11 +107,19 @@ fn settings_disagree(job: &Job, table: &Table) -> bool {
 /// ELF marks both a thread-local variable and each reference to it.
 fn misuses_thread_local(table: &Table) -> bool {
     let index = table.index;
-    let objects = table.loads.iter().map(|load| load.unit).filter(|&unit| index.inputs[unit].form == Form::Object);
-    let mut references = objects.flat_map(|unit| index.symbols(unit)).filter(|(_, symbol)| !symbol.defined);
+    let objects = table
+        .loads
+        .iter()
+        .map(|load| load.unit)
+        .filter(|&unit| index.inputs[unit].form == Form::Object);
+    let mut references = objects
+        .flat_map(|unit| index.symbols(unit))
+        .filter(|(_, symbol)| !symbol.defined);
     matches!(table.linker, Linker::Bfd | Linker::Gold | Linker::Lld)
         && references.any(|(name, symbol)| {
-            let winner = table.winner(name).filter(|winner| index.inputs[winner.unit].form != Form::Lto);
+            let winner = table
+                .winner(name)
+                .filter(|winner| index.inputs[winner.unit].form != Form::Lto);
             winner.is_some_and(|winner| {
                 (index.symbol(winner).kind == Kind::ThreadLocal) != (symbol.kind == Kind::ThreadLocal)
             })
@@ -103,7 +132,11 @@ pub(super) fn executable_stacks(job: &Job, inspection: &Inspection) -> Vec<(Unit
     let follows_objects = matches!(command.linker, Linker::Bfd | Linker::Gold)
         && !command.switches.sets_stack
         && command.product != Product::Relocatable;
-    let is_hosted = job.index.units.iter().any(|&unit| job.index.inputs[unit].form == Form::Shared)
+    let is_hosted = job
+        .index
+        .units
+        .iter()
+        .any(|&unit| job.index.inputs[unit].form == Form::Shared)
         || inspection.stacks.len() < inspection.objects;
     let unmarked_counts =
         is_hosted && ["x86_64", "i686", "x32", "arm", "s390x", "mips", "mipsel"].contains(&arch.name());
@@ -119,22 +152,38 @@ pub(super) fn executable_stacks(job: &Job, inspection: &Inspection) -> Vec<(Unit
 pub(super) fn unknowns(job: &Job, table: &Table) -> Vec<String> {
     let (command, inputs) = (job.command, job.index.inputs);
     let mut unknowns = command.unknowns.clone();
-    unknowns.extend(inputs.problems.iter().map(|problem| format!("{} cannot be read", problem.path.display())).dedup());
+    unknowns.extend(
+        inputs
+            .problems
+            .iter()
+            .map(|problem| format!("{} cannot be read", problem.path.display()))
+            .dedup(),
+    );
     unknowns.extend(job.line.script.iter().filter_map(|statement| match statement {
         Statement::Unsupported(name) => Some(format!("the script command `{name}` is not understood")),
         _ => None,
     }));
-    for unit in table.loads.iter().map(|load| load.unit).unique_by(|&unit| inputs[unit].form as u8) {
+    for unit in table
+        .loads
+        .iter()
+        .map(|load| load.unit)
+        .unique_by(|&unit| inputs[unit].form as u8)
+    {
         let is_bitcode = Signature::of(inputs[unit].bytes) == Signature::Bitcode;
-        let compiles_it = if matches!(table.linker, Linker::Bfd | Linker::Gold | Linker::Mold | Linker::MingwBfd) {
+        let compiles_it = if matches!(
+            table.linker,
+            Linker::Bfd | Linker::Gold | Linker::Mold | Linker::MingwBfd
+        ) {
             command.switches.has_lto_plugin
         } else {
             is_bitcode && table.linker != Linker::Microsoft
         };
         match inputs[unit].form {
             Form::Opaque => unknowns.push(format!("the symbols of {} cannot be read", inputs.describe(unit))),
-            Form::Lto if !compiles_it => unknowns
-                .push(format!("{} is LTO code, and this linker is given no plug-in for it", inputs.describe(unit))),
+            Form::Lto if !compiles_it => unknowns.push(format!(
+                "{} is LTO code, and this linker is given no plug-in for it",
+                inputs.describe(unit)
+            )),
             _ => {}
         }
     }

@@ -61,18 +61,21 @@ pub(super) struct Inspector<'a, 't> {
 
 impl<'a> Inspector<'a, '_> {
     pub fn inspect(&self, units: &[UnitId]) -> Inspection<'a> {
-        units.par_iter().map(|&unit| self.unit(unit)).reduce(Inspection::default, |mut all, more| {
-            all.open.extend(more.open);
-            all.non_pic.extend(more.non_pic);
-            all.outside_calls.extend(more.outside_calls);
-            all.misuses_thread_local.extend(more.misuses_thread_local);
-            all.stacks.extend(more.stacks);
-            all.sections.extend(more.sections);
-            all.opaque.extend(more.opaque);
-            all.objects += more.objects;
-            all.patches_text |= more.patches_text;
-            all
-        })
+        units
+            .par_iter()
+            .map(|&unit| self.unit(unit))
+            .reduce(Inspection::default, |mut all, more| {
+                all.open.extend(more.open);
+                all.non_pic.extend(more.non_pic);
+                all.outside_calls.extend(more.outside_calls);
+                all.misuses_thread_local.extend(more.misuses_thread_local);
+                all.stacks.extend(more.stacks);
+                all.sections.extend(more.sections);
+                all.opaque.extend(more.opaque);
+                all.objects += more.objects;
+                all.patches_text |= more.patches_text;
+                all
+            })
     }
 
     fn unit(&self, unit: UnitId) -> Inspection<'a> {
@@ -84,22 +87,40 @@ impl<'a> Inspector<'a, '_> {
         };
         let is_notable =
             |name: &&[u8]| !name.starts_with(b".") || name.starts_with(b".gnu.warning") || *name == b".deplibs";
-        found.sections.extend(layout.sections.iter().map(|section| section.name).filter(is_notable));
+        found
+            .sections
+            .extend(layout.sections.iter().map(|section| section.name).filter(is_notable));
         found.stacks.extend(stack(&layout).map(|stack| (unit, stack)));
         found.objects = 1;
         let names = self.names_of_note(unit, &layout);
         for (at, section) in (0..).zip(&layout.sections) {
             for relocation in &section.relocations {
-                let Some(place) = layout.places.get(relocation.place as usize) else { continue };
-                let site = Site { unit, section: at, offset: relocation.offset };
-                let name = if place.global { names.get(&relocation.place).copied() } else { None };
-                found.open.extend(name.filter(|&name| self.table.is_open(name)).map(|name| (site, name)));
+                let Some(place) = layout.places.get(relocation.place as usize) else {
+                    continue;
+                };
+                let site = Site {
+                    unit,
+                    section: at,
+                    offset: relocation.offset,
+                };
+                let name = if place.global {
+                    names.get(&relocation.place).copied()
+                } else {
+                    None
+                };
+                found
+                    .open
+                    .extend(name.filter(|&name| self.table.is_open(name)).map(|name| (site, name)));
                 found.patches_text |=
                     relocation.usage == Usage::Pointer && section.read_only && self.command.product != Product::Program;
                 if self.is_non_pic(section, relocation.usage, place, name) {
                     found.non_pic.push((
                         site,
-                        NonPic { unit, name: index.find(place.name).filter(|_| place.global), usage: relocation.usage },
+                        NonPic {
+                            unit,
+                            name: index.find(place.name).filter(|_| place.global),
+                            usage: relocation.usage,
+                        },
                     ));
                 }
                 if let Some(name) =
@@ -107,7 +128,9 @@ impl<'a> Inspector<'a, '_> {
                 {
                     let definition = self.table.slot(name).definition;
                     let is_outside = definition.is_none_or(|(rank, _)| rank == Rank::Shared);
-                    found.outside_calls.extend((is_outside && relocation.usage == Usage::Call).then_some((site, name)));
+                    found
+                        .outside_calls
+                        .extend((is_outside && relocation.usage == Usage::Call).then_some((site, name)));
                     let kind = definition.map_or(Kind::Unknown, |(_, winner)| index.symbol(winner).kind);
                     let is_misuse = kind != Kind::Unknown
                         && (kind == Kind::ThreadLocal) != (relocation.usage == Usage::ThreadLocal);
@@ -127,8 +150,12 @@ impl<'a> Inspector<'a, '_> {
         if !all && !index.symbols(unit).any(|(name, _)| table.is_open(name)) {
             return HashMap::default();
         }
-        let globals = (0..).zip(&layout.places).filter(|(_, place)| place.global && (all || place.section.is_none()));
-        globals.filter_map(|(at, place)| Some((at, table.reached(place)?))).collect()
+        let globals = (0..)
+            .zip(&layout.places)
+            .filter(|(_, place)| place.global && (all || place.section.is_none()));
+        globals
+            .filter_map(|(at, place)| Some((at, table.reached(place)?)))
+            .collect()
     }
 
     fn is_non_pic(&self, section: &Section, usage: Usage, place: &Place, name: Option<NameId>) -> bool {
@@ -143,8 +170,13 @@ impl<'a> Inspector<'a, '_> {
                 .and_then(|name| self.table.winner(name))
                 .is_some_and(|winner| index.symbol(winner).absolute)
         };
-        let patches_text =
-            || section.read_only && !command.tolerance.text_relocations.unwrap_or(command.linker != Linker::Lld);
+        let patches_text = || {
+            section.read_only
+                && !command
+                    .tolerance
+                    .text_relocations
+                    .unwrap_or(command.linker != Linker::Lld)
+        };
         match usage {
             Usage::FixedAddress => {
                 !is_constant()
@@ -189,7 +221,11 @@ pub(super) fn is_exported(table: &Table, command: &LinkCommand, exports: &Export
 }
 
 fn stack(layout: &Layout) -> Option<Stack> {
-    match layout.sections.iter().find(|section| section.name == b".note.GNU-stack") {
+    match layout
+        .sections
+        .iter()
+        .find(|section| section.name == b".note.GNU-stack")
+    {
         Some(note) => (note.content == Content::Code).then_some(Stack::Requested),
         None => Some(Stack::Unmarked),
     }

@@ -19,11 +19,19 @@ pub(super) struct Libraries<'a, 'r> {
 }
 
 fn loaded(table: &Table) -> Vec<UnitId> {
-    table.loads.iter().map(|load| load.unit).filter(|&unit| table.index.inputs[unit].form == Form::Shared).collect()
+    table
+        .loads
+        .iter()
+        .map(|load| load.unit)
+        .filter(|&unit| table.index.inputs[unit].form == Form::Shared)
+        .collect()
 }
 
 fn forgives(job: &Job) -> bool {
-    job.command.tolerance.undefined_in_libraries.unwrap_or(!job.command.is_program())
+    job.command
+        .tolerance
+        .undefined_in_libraries
+        .unwrap_or(!job.command.is_program())
 }
 
 /// GNU ld reads the libraries that the loaded ones need, and those that these need in turn.
@@ -31,7 +39,11 @@ pub(super) fn add_indirect(job: &Job, table: &mut Table) -> Vec<UnitId> {
     let inputs = job.index.inputs;
     let (mut pending, mut indirect) = (loaded(table), Vec::new());
     while let Some(library) = pending.pop().filter(|_| table.linker == Linker::Bfd && !forgives(job)) {
-        let files = inputs[library].image.needed.iter().filter_map(|name| *job.line.dependencies.get(&text(name))?);
+        let files = inputs[library]
+            .image
+            .needed
+            .iter()
+            .filter_map(|name| *job.line.dependencies.get(&text(name))?);
         for unit in files.flat_map(|file| inputs[file].unit_ids()) {
             if !table.is_loaded(unit) {
                 table.add_indirect(unit);
@@ -51,7 +63,12 @@ impl<'a, 'r> Libraries<'a, 'r> {
             Linker::Gold | Linker::Lld => !forgives(job),
             _ => false,
         };
-        looks.then(|| Self { job, table, loaded: loaded(table), indirect })
+        looks.then(|| Self {
+            job,
+            table,
+            loaded: loaded(table),
+            indirect,
+        })
     }
 
     pub fn complain(&self, complaints: &mut Complaints, is_provided: impl Fn(&[u8]) -> bool) {
@@ -68,10 +85,23 @@ impl<'a, 'r> Libraries<'a, 'r> {
             *fate = Fate::Fails;
             users.extend((!users.contains(&user)).then_some(user));
         };
-        for &library in self.loaded.iter().chain(&self.indirect).filter(|&&library| self.is_checked(library)) {
+        for &library in self
+            .loaded
+            .iter()
+            .chain(&self.indirect)
+            .filter(|&&library| self.is_checked(library))
+        {
             let imports = index.symbols(library).filter(|(_, symbol)| symbol.is_needed());
-            let imports = imports
-                .map(|(name, symbol)| (if table.linker != Linker::Lld { table.redirect(name) } else { name }, symbol));
+            let imports = imports.map(|(name, symbol)| {
+                (
+                    if table.linker != Linker::Lld {
+                        table.redirect(name)
+                    } else {
+                        name
+                    },
+                    symbol,
+                )
+            });
             for (name, _) in imports.filter(|&(name, symbol)| {
                 !versions.contains(symbol.name) && !is_provided(symbol.name) && self.lacks(name)
             }) {
@@ -79,8 +109,11 @@ impl<'a, 'r> Libraries<'a, 'r> {
             }
         }
         // "DSO missing from command line": an object may not use a library that is only needed by another.
-        for (name, _) in
-            self.indirect.iter().flat_map(|&library| index.symbols(library)).filter(|(_, symbol)| symbol.defined)
+        for (name, _) in self
+            .indirect
+            .iter()
+            .flat_map(|&library| index.symbols(library))
+            .filter(|(_, symbol)| symbol.defined)
         {
             let slot = table.slot(name);
             if table.is_open(name) && slot.regular == Demand::Strong && !slot.hidden {
@@ -113,7 +146,10 @@ impl<'a, 'r> Libraries<'a, 'r> {
         let inputs = self.job.index.inputs;
         let is_on_line = |name: &&[u8]| {
             self.loaded.iter().any(|&unit| {
-                inputs[unit].image.name.map_or(inputs.file_of(unit).name().as_bytes() == *name, |own| own == *name)
+                inputs[unit]
+                    .image
+                    .name
+                    .map_or(inputs.file_of(unit).name().as_bytes() == *name, |own| own == *name)
             })
         };
         let is_installed = inputs.file_of(library).origin == Origin::Toolchain;

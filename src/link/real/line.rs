@@ -9,7 +9,11 @@ use crate::model::{FileId, Format, Inputs, Target, Unit};
 #[derive(Clone, Debug)]
 pub(super) enum Step {
     File(FileId, Mode),
-    Assign { name: String, provide: bool, uses: Vec<String> },
+    Assign {
+        name: String,
+        provide: bool,
+        uses: Vec<String>,
+    },
     StartGroup,
     EndGroup,
 }

@@ -18,7 +18,11 @@ pub(super) struct Locator<'c> {
 
 impl<'c> Locator<'c> {
     pub fn new(command: &'c LinkCommand) -> Self {
-        let mut locator = Self { command, named: command.search.libraries.clone(), defaults: Vec::new() };
+        let mut locator = Self {
+            command,
+            named: command.search.libraries.clone(),
+            defaults: Vec::new(),
+        };
         if command.linker.format() == Format::MachO {
             // Apple's linkers try an absolute folder under the SDK first.
             locator.named = locator
@@ -72,11 +76,10 @@ impl<'c> Locator<'c> {
     }
 
     fn rooted(&self, path: &Path) -> PathBuf {
-        self.command
-            .search
-            .sysroot
-            .as_ref()
-            .map_or_else(|| path.to_owned(), |root| root.join(path.strip_prefix("/").unwrap_or(path)))
+        self.command.search.sysroot.as_ref().map_or_else(
+            || path.to_owned(),
+            |root| root.join(path.strip_prefix("/").unwrap_or(path)),
+        )
     }
 
     /// The working folder, and then the library path.
@@ -89,22 +92,31 @@ impl<'c> Locator<'c> {
         let folders = self.folders();
         match source {
             Source::Path(path) => path.exists().then(|| path.clone()).into_iter().collect(),
-            Source::Library(name) => {
-                search::matches(&folders[1..], &search::file_names(name, self.command.linker.format(), !static_only))
-                    .collect()
-            }
+            Source::Library(name) => search::matches(
+                &folders[1..],
+                &search::file_names(name, self.command.linker.format(), !static_only),
+            )
+            .collect(),
             Source::Framework(name) => {
                 let system =
                     ["/Library/Frameworks", "/System/Library/Frameworks"].map(|folder| self.rooted(Path::new(folder)));
-                let named =
-                    self.command.search.frameworks.iter().flat_map(|folder| [self.rooted(folder), folder.clone()]);
-                let folders: Vec<PathBuf> =
-                    named.chain(system).map(|folder| folder.join(format!("{name}.framework"))).collect();
+                let named = self
+                    .command
+                    .search
+                    .frameworks
+                    .iter()
+                    .flat_map(|folder| [self.rooted(folder), folder.clone()]);
+                let folders: Vec<PathBuf> = named
+                    .chain(system)
+                    .map(|folder| folder.join(format!("{name}.framework")))
+                    .collect();
                 search::matches(&folders, &[format!("{name}.tbd"), name.clone()]).collect()
             }
             Source::Sought(name) => {
                 let lower = text::path_from_bytes(&name.as_os_str().as_encoded_bytes().to_ascii_lowercase());
-                let paths = folders.iter().flat_map(|folder| [folder.join(name), folder.join(&lower)]);
+                let paths = folders
+                    .iter()
+                    .flat_map(|folder| [folder.join(name), folder.join(&lower)]);
                 paths
                     .map(|path| local_spelling(path.as_os_str().as_encoded_bytes()))
                     .filter(|path| path.is_file())
@@ -118,7 +130,11 @@ impl<'c> Locator<'c> {
         let in_sysroot = self.command.search.sysroot.as_ref().is_some_and(|root| {
             crate::input::folder::identity(script).starts_with(crate::input::folder::identity(root))
         });
-        match (name.strip_prefix("-l"), name.strip_prefix('='), script.with_file_name("").join(name)) {
+        match (
+            name.strip_prefix("-l"),
+            name.strip_prefix('='),
+            script.with_file_name("").join(name),
+        ) {
             (Some(library), ..) => Source::Library(library.to_owned()),
             (_, Some(rooted), _) => Source::Path(self.rooted(Path::new(rooted))),
             _ if in_sysroot && name.starts_with('/') => Source::Path(self.rooted(Path::new(name))),
@@ -133,19 +149,32 @@ impl<'c> Locator<'c> {
         let expand = |folder: &str| {
             ["$ORIGIN", "${ORIGIN}", "@loader_path"]
                 .iter()
-                .fold(folder.to_owned(), |folder, mark| folder.replace(mark, &origin.to_string_lossy()))
+                .fold(folder.to_owned(), |folder, mark| {
+                    folder.replace(mark, &origin.to_string_lossy())
+                })
         };
-        let own = library.image.run_paths.iter().map(|folder| PathBuf::from(expand(&String::from_utf8_lossy(folder))));
+        let own = library
+            .image
+            .run_paths
+            .iter()
+            .map(|folder| PathBuf::from(expand(&String::from_utf8_lossy(folder))));
         let given =
-            self.command.search.needed.iter().map(|folder| match folder.to_string_lossy().split_once("$ORIGIN") {
-                Some((_, rest)) => PathBuf::from(expand(&format!("$ORIGIN{rest}"))),
-                None => folder.clone(),
-            });
+            self.command
+                .search
+                .needed
+                .iter()
+                .map(|folder| match folder.to_string_lossy().split_once("$ORIGIN") {
+                    Some((_, rest)) => PathBuf::from(expand(&format!("$ORIGIN{rest}"))),
+                    None => folder.clone(),
+                });
         let whole = text::path_from_bytes(name);
         if library.target.format == Format::MachO {
             let leaf = text::path_from_bytes(base_name(name));
-            let folders =
-                given.chain(own).chain(self.folders()).chain([origin.clone()]).map(|folder| folder.join(&leaf));
+            let folders = given
+                .chain(own)
+                .chain(self.folders())
+                .chain([origin.clone()])
+                .map(|folder| folder.join(&leaf));
             return [self.rooted(&whole)]
                 .into_iter()
                 .chain(folders)
@@ -154,7 +183,10 @@ impl<'c> Locator<'c> {
                 .collect();
         }
         if name.contains(&b'/') {
-            return Some(self.command.folder.join(whole)).filter(|path| path.is_file()).into_iter().collect();
+            return Some(self.command.folder.join(whole))
+                .filter(|path| path.is_file())
+                .into_iter()
+                .collect();
         }
         let from_environment = ["LD_RUN_PATH", "LD_LIBRARY_PATH"]
             .into_iter()
@@ -162,8 +194,10 @@ impl<'c> Locator<'c> {
             .flat_map(|list| std::env::split_paths(&list).collect::<Vec<_>>());
         let configured =
             std::iter::once_with(|| self.loader_folders(&self.rooted(Path::new("/etc/ld.so.conf")), 0)).flatten();
-        let folders =
-            given.chain(from_environment.map(|folder| self.command.folder.join(folder))).chain(own).chain(configured);
+        let folders = given
+            .chain(from_environment.map(|folder| self.command.folder.join(folder)))
+            .chain(own)
+            .chain(configured);
         folders
             .chain(self.defaults.iter().chain(&self.command.search.implied).cloned())
             .map(|folder| folder.join(&whole))
@@ -179,10 +213,15 @@ impl<'c> Locator<'c> {
             .strip_prefix("include ")
             .map(|files| self.rooted(&Path::new("/etc").join(files.trim())))
         {
-            Some(files) if depth < DEEPEST_INCLUDE => {
-                search::glob(&files).iter().flat_map(|file| self.loader_folders(file, depth + 1)).collect()
-            }
-            _ => line.starts_with('/').then(|| self.rooted(Path::new(line))).into_iter().collect::<Vec<_>>(),
+            Some(files) if depth < DEEPEST_INCLUDE => search::glob(&files)
+                .iter()
+                .flat_map(|file| self.loader_folders(file, depth + 1))
+                .collect(),
+            _ => line
+                .starts_with('/')
+                .then(|| self.rooted(Path::new(line)))
+                .into_iter()
+                .collect::<Vec<_>>(),
         };
         lines.lines().map(str::trim).flat_map(folders_of).collect()
     }

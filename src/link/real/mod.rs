@@ -75,12 +75,21 @@ impl Link {
     }
 
     pub fn fails_on(&self, name: &[u8]) -> bool {
-        self.undefined.binary_search_by(|undefined| undefined.as_slice().cmp(name)).is_ok()
+        self.undefined
+            .binary_search_by(|undefined| undefined.as_slice().cmp(name))
+            .is_ok()
     }
 
     /// None where it cannot be known.
     pub fn succeeds(&self) -> Option<bool> {
-        let Faults { missing, unindexed, foreign, float_abi, non_pic, other } = &self.faults;
+        let Faults {
+            missing,
+            unindexed,
+            foreign,
+            float_abi,
+            non_pic,
+            other,
+        } = &self.faults;
         let sound =
             self.undefined.is_empty() && self.duplicates.is_empty() && missing.is_empty() && unindexed.is_empty();
         let sound = sound && foreign.is_empty() && float_abi.is_none() && non_pic.is_empty() && !other;

@@ -26,7 +26,11 @@ pub(super) fn review(job: &Job, table: &Table, complaints: &Complaints) -> (Hash
     };
     let found = |name: NameId| Some((name, (strict.slot(name).asker?, lenient.winner(name)?)));
     let misordered: HashMap<_, _> = job.index.ids().filter(is_lost).filter_map(found).collect();
-    let mended = if misordered.is_empty() { String::new() } else { mended(job, lenient) };
+    let mended = if misordered.is_empty() {
+        String::new()
+    } else {
+        mended(job, lenient)
+    };
     (misordered, mended)
 }
 
@@ -34,8 +38,13 @@ pub(super) fn review(job: &Job, table: &Table, complaints: &Complaints) -> (Hash
 fn mended(job: &Job, lenient: &Table) -> String {
     let (index, inputs, line) = (job.index, job.index.inputs, job.line);
     let is_library = |unit: UnitId| inputs[unit].member.is_some() || inputs[unit].form == Form::Shared;
-    let libraries = line.files().filter(|&(file, _)| inputs[file].unit_ids().any(is_library));
-    let words: Vec<&String> = libraries.filter_map(|(file, _)| line.spellings.get(&file)).unique().collect();
+    let libraries = line
+        .files()
+        .filter(|&(file, _)| inputs[file].unit_ids().any(is_library));
+    let words: Vec<&String> = libraries
+        .filter_map(|(file, _)| line.spellings.get(&file))
+        .unique()
+        .collect();
     let positions: HashMap<&String, usize> = words.iter().copied().zip(0..).collect();
     let node = |unit: UnitId| positions.get(line.spellings.get(&inputs[unit].file)?).copied();
     let is_users = |unit: UnitId| inputs.file_of(unit).origin != Origin::Toolchain;
@@ -52,7 +61,10 @@ fn mended(job: &Job, lenient: &Table) -> String {
             .symbols(user)
             .filter(|(_, symbol)| symbol.is_needed())
             .filter_map(|(name, _)| lenient.winner(lenient.redirect(name)));
-        for supplier in suppliers.map(|winner| winner.unit).filter(|&supplier| is_users(supplier)) {
+        for supplier in suppliers
+            .map(|winner| winner.unit)
+            .filter(|&supplier| is_users(supplier))
+        {
             if let Some((from, to)) = node(user).zip(node(supplier)) {
                 edges.insert((from, to));
                 // The C library may need a user's library in turn, as for system calls on bare metal.
@@ -61,9 +73,21 @@ fn mended(job: &Job, lenient: &Table) -> String {
         }
     }
     let spell = |group: Vec<usize>| {
-        let names = group.iter().filter(|at| shown.contains(at)).map(|&at| quoted(words[at])).join(" ");
+        let names = group
+            .iter()
+            .filter(|at| shown.contains(at))
+            .map(|&at| quoted(words[at]))
+            .join(" ");
         let [start, end] = ["--start-group", "--end-group"].map(|option| job.command.spell_option(option));
-        if group.len() > 1 { format!("{start} {names} {end}") } else { names }
+        if group.len() > 1 {
+            format!("{start} {names} {end}")
+        } else {
+            names
+        }
     };
-    order(words.len(), edges.into_iter().sorted()).into_iter().map(spell).filter(|names| !names.is_empty()).join(" ")
+    order(words.len(), edges.into_iter().sorted())
+        .into_iter()
+        .map(spell)
+        .filter(|names| !names.is_empty())
+        .join(" ")
 }

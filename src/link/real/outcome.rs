@@ -41,7 +41,12 @@ pub(crate) fn resolve<'a>(
         .filter(|&unit| index.inputs[unit].form != Form::Shared)
         .unique()
         .collect();
-    let inspection = Inspector { table, command, exports }.inspect(&objects);
+    let inspection = Inspector {
+        table,
+        command,
+        exports,
+    }
+    .inspect(&objects);
 
     let review = Review {
         job: &job,
@@ -63,20 +68,42 @@ pub(crate) fn resolve<'a>(
     }
 
     // mold collects garbage before it looks for duplicates.
-    let is_live =
-        |loser: Entry| reach.as_ref().is_none_or(|reach| !drops_dead_duplicates || reach.has_definition(loser));
-    let duplicates: Vec<Duplicate> =
-        table.duplicates.iter().copied().filter(|duplicate| is_live(duplicate.loser)).collect();
+    let is_live = |loser: Entry| {
+        reach
+            .as_ref()
+            .is_none_or(|reach| !drops_dead_duplicates || reach.has_definition(loser))
+    };
+    let duplicates: Vec<Duplicate> = table
+        .duplicates
+        .iter()
+        .copied()
+        .filter(|duplicate| is_live(duplicate.loser))
+        .collect();
     let (misordered, mended_order) = order::review(&job, table, &complaints);
-    let archives = line.files().map(|(file, _)| file).chain(resolved.requested.iter().filter_map(|&(_, file)| file));
+    let archives = line
+        .files()
+        .map(|(file, _)| file)
+        .chain(resolved.requested.iter().filter_map(|&(_, file)| file));
     let mut link = Link {
         command: command.clone(),
         loads: table.loads.clone(),
-        archives: archives.filter(|&file| index.inputs[file].archive.is_some()).unique().collect(),
-        unfound: line.dependencies.iter().filter(|(_, file)| file.is_none()).map(|(name, _)| name.clone()).collect(),
+        archives: archives
+            .filter(|&file| index.inputs[file].archive.is_some())
+            .unique()
+            .collect(),
+        unfound: line
+            .dependencies
+            .iter()
+            .filter(|(_, file)| file.is_none())
+            .map(|(name, _)| name.clone())
+            .collect(),
         winners: index.ids().map(|name| table.winner(name)).collect(),
         undefined: Vec::new(),
-        patched: complaints.iter().filter(|(_, (fate, _))| *fate == Fate::Patched).map(|(&name, _)| name).collect(),
+        patched: complaints
+            .iter()
+            .filter(|(_, (fate, _))| *fate == Fate::Patched)
+            .map(|(&name, _)| name)
+            .collect(),
         duplicates: duplicates
             .iter()
             .map(|duplicate| duplicate.name)
@@ -91,9 +118,15 @@ pub(crate) fn resolve<'a>(
         doubts: Vec::new(),
     };
     let unresolved = weigh(&review, complaints, &mut link);
-    let units: Vec<UnitId> = objects.into_iter().filter(|&unit| index.inputs[unit].form.is_compiled()).collect();
+    let units: Vec<UnitId> = objects
+        .into_iter()
+        .filter(|&unit| index.inputs[unit].form.is_compiled())
+        .collect();
     let clashes = clashes(table, &duplicates, &link.archives, command);
-    (Resolution::of_one_program(index.inputs, units, unresolved, clashes), link)
+    (
+        Resolution::of_one_program(index.inputs, units, unresolved, clashes),
+        link,
+    )
 }
 
 /// Turns complaints into unresolved names, and into the link's failures and doubts.
@@ -117,10 +150,20 @@ fn weigh<'a>(review: &Review<'a, '_>, complaints: Complaints, link: &mut Link) -
             Fate::Fails => in_assembly(name),
             Fate::Patched => None,
         };
-        link.doubts.extend(doubt.map(|doubt| format!("`{}` is undefined, but {doubt}", text(name))));
-        link.undefined.extend((fate == Fate::Fails && doubt.is_none()).then(|| name.to_vec()));
-        let promise = users.is_empty().then(|| Location::of_path(&command.output).labelled("wanted for"));
-        unresolved.push(Unresolved { name, users, promise, doubt, ..Unresolved::default() });
+        link.doubts
+            .extend(doubt.map(|doubt| format!("`{}` is undefined, but {doubt}", text(name))));
+        link.undefined
+            .extend((fate == Fate::Fails && doubt.is_none()).then(|| name.to_vec()));
+        let promise = users
+            .is_empty()
+            .then(|| Location::of_path(&command.output).labelled("wanted for"));
+        unresolved.push(Unresolved {
+            name,
+            users,
+            promise,
+            doubt,
+            ..Unresolved::default()
+        });
     }
     link.undefined.sort();
     unresolved
@@ -134,8 +177,16 @@ fn warning_to_fear(
     link: &Link,
 ) -> Option<String> {
     let table = &resolved.table;
-    let is_used = |name: &[u8]| table.index.find(name).is_some_and(|name| table.slot(name).regular > Demand::None);
-    let lacks_entry = table.index.ids().any(|name| table.slot(name).forced && table.is_open(name));
+    let is_used = |name: &[u8]| {
+        table
+            .index
+            .find(name)
+            .is_some_and(|name| table.slot(name).regular > Demand::None)
+    };
+    let lacks_entry = table
+        .index
+        .ids()
+        .any(|name| table.slot(name).forced && table.is_open(name));
     let has_warning = inspection
         .sections
         .iter()
@@ -152,13 +203,23 @@ fn warning_to_fear(
 
 fn clashes(table: &Table, duplicates: &[Duplicate], archives: &[FileId], command: &LinkCommand) -> Vec<Clash> {
     let (index, inputs) = (table.index, table.index.inputs);
-    let conflict = if command.tolerance.duplicates { Conflict::Harmless } else { Conflict::Certain };
-    let duplicates =
-        duplicates.iter().into_group_map_by(|duplicate| duplicate.name).into_iter().sorted_by_key(|&(name, _)| name);
+    let conflict = if command.tolerance.duplicates {
+        Conflict::Harmless
+    } else {
+        Conflict::Certain
+    };
+    let duplicates = duplicates
+        .iter()
+        .into_group_map_by(|duplicate| duplicate.name)
+        .into_iter()
+        .sorted_by_key(|&(name, _)| name);
     let duplicates = duplicates.map(|(name, pairs)| Clash {
         name,
         conflict,
-        definitions: [pairs[0].winner].into_iter().chain(pairs.iter().map(|pair| pair.loser)).collect(),
+        definitions: [pairs[0].winner]
+            .into_iter()
+            .chain(pairs.iter().map(|pair| pair.loser))
+            .collect(),
     });
     let mut clashes: Vec<Clash> = duplicates.collect();
 
@@ -167,8 +228,9 @@ fn clashes(table: &Table, duplicates: &[Duplicate], archives: &[FileId], command
         .flat_map(|&file| inputs[file].unit_ids())
         .filter(|&unit| !table.is_loaded(unit) && inputs[unit].form.is_compiled());
     let mut losers: HashMap<NameId, Vec<Entry>> = HashMap::default();
-    for (entry, name) in
-        left_behind.flat_map(|unit| index.entries(unit)).filter(|&(entry, _)| index.symbol(entry).is_strong())
+    for (entry, name) in left_behind
+        .flat_map(|unit| index.entries(unit))
+        .filter(|&(entry, _)| index.symbol(entry).is_strong())
     {
         if matches!(table.slot(name).definition, Some((Rank::Strong, _)))
             && !index.name(name).is_main()
@@ -179,12 +241,23 @@ fn clashes(table: &Table, duplicates: &[Duplicate], archives: &[FileId], command
     }
     clashes.iter().for_each(|clash| drop(losers.remove(&clash.name)));
     for (name, losers) in losers.into_iter().sorted_by_key(|&(name, _)| name) {
-        let Some(winner) = table.winner(name).filter(|winner| inputs[winner.unit].form.is_compiled()) else { continue };
+        let Some(winner) = table
+            .winner(name)
+            .filter(|winner| inputs[winner.unit].form.is_compiled())
+        else {
+            continue;
+        };
         let matters = table.slot(name).regular > Demand::None
-            && !losers.iter().all(|loser| are_identical(inputs, winner.unit, loser.unit));
+            && !losers
+                .iter()
+                .all(|loser| are_identical(inputs, winner.unit, loser.unit));
         clashes.push(Clash {
             name,
-            conflict: if matters { Conflict::Shadowed } else { Conflict::Harmless },
+            conflict: if matters {
+                Conflict::Shadowed
+            } else {
+                Conflict::Harmless
+            },
             definitions: [winner].into_iter().chain(losers).collect(),
         });
     }

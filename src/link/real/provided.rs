@@ -39,9 +39,16 @@ impl Provided {
         let is_familiar = [Arch::X86, Arch::X86_64, Arch::ARM, Arch::AARCH64].contains(&target.arch);
         let when = |condition: bool, list: &'static str| if condition { list } else { "" };
         // In a program, x86 linkers rewrite the calls that find a thread-local variable.
-        let relaxed =
-            when(is_program && [Arch::X86, Arch::X86_64].contains(&target.arch), "__tls_get_addr ___tls_get_addr");
-        let elf = [ELF, relaxed, when(!is_familiar, OTHER_PROCESSORS), when(!has_own_script, SEGMENTS)];
+        let relaxed = when(
+            is_program && [Arch::X86, Arch::X86_64].contains(&target.arch),
+            "__tls_get_addr ___tls_get_addr",
+        );
+        let elf = [
+            ELF,
+            relaxed,
+            when(!is_familiar, OTHER_PROCESSORS),
+            when(!has_own_script, SEGMENTS),
+        ];
         let lists = match command.linker {
             Linker::Bfd if has_own_script => elf.to_vec(),
             Linker::Bfd => [
@@ -61,7 +68,14 @@ impl Provided {
             Linker::MingwLld => vec![MINGW, MICROSOFT],
             Linker::LldLink | Linker::Microsoft => vec![MICROSOFT],
             Linker::Apple | Linker::AppleLld => {
-                vec![APPLE, if is_program { "__mh_execute_header" } else { "__mh_dylib_header __mh_bundle_header" }]
+                vec![
+                    APPLE,
+                    if is_program {
+                        "__mh_execute_header"
+                    } else {
+                        "__mh_dylib_header __mh_bundle_header"
+                    },
+                ]
             }
         };
         Self {
@@ -74,6 +88,8 @@ impl Provided {
     pub fn contains(&self, name: &[u8]) -> bool {
         let name = String::from_utf8_lossy(name);
         let shorter = name.strip_prefix('_').filter(|_| self.has_underscore);
-        self.lists.iter().any(|list| listed(list, &name) || shorter.is_some_and(|name| listed(list, name)))
+        self.lists
+            .iter()
+            .any(|list| listed(list, &name) || shorter.is_some_and(|name| listed(list, name)))
     }
 }

@@ -38,7 +38,9 @@ impl<'a, 'r> Review<'a, 'r> {
         let graph = Graph::new(table, job.command, &job.line.script, job.line.has_own_script);
         // GNU ld gives a plain static program no table to export names in.
         let has_libraries = job.line.files().any(|(file, _)| {
-            index.inputs[file].unit_ids().any(|unit| index.inputs[unit].form == Form::Shared && table.is_loaded(unit))
+            index.inputs[file]
+                .unit_ids()
+                .any(|unit| index.inputs[unit].form == Form::Shared && table.is_loaded(unit))
         });
         let is_static = table.linker == Linker::Bfd && job.command.product == Product::Program && !has_libraries;
         let exports_all = job.command.product == Product::Shared
@@ -50,24 +52,41 @@ impl<'a, 'r> Review<'a, 'r> {
             slot.forced || is_seen && is_exported(table, job.command, self.exports, name)
         };
         let mut roots: Vec<NameId> = index.ids().filter(|&name| is_root(name)).collect();
-        roots.extend(["_init", "_fini"].iter().filter(|_| table.linker != Linker::Bfd).filter_map(|name| job.id(name)));
+        roots.extend(
+            ["_init", "_fini"]
+                .iter()
+                .filter(|_| table.linker != Linker::Bfd)
+                .filter_map(|name| job.id(name)),
+        );
         // LTO drops what nothing outside uses, so a unit is plainly live only if all of it is used.
         let definitions = |unit: UnitId| {
-            index.symbols(unit).filter(|(_, symbol)| symbol.defined && !symbol.merged).map(|(name, _)| name)
+            index
+                .symbols(unit)
+                .filter(|(_, symbol)| symbol.defined && !symbol.merged)
+                .map(|(name, _)| name)
         };
         let is_plainly_live = |unit: UnitId, live: &Live| {
             definitions(unit).next().is_some() && definitions(unit).all(|name| live.names.contains(&name))
         };
         let sure = graph.walk(&roots, is_plainly_live);
-        let possible =
-            if self.inspection.opaque.is_empty() { Live::default() } else { graph.walk(&roots, |_, _| true) };
+        let possible = if self.inspection.opaque.is_empty() {
+            Live::default()
+        } else {
+            graph.walk(&roots, |_, _| true)
+        };
         Reach { graph, sure, possible }
     }
 
     /// A program exports what it defines in place of a shared library.
     fn is_also_in_library(&self, name: NameId) -> bool {
         let (table, index) = (self.table(), self.job.index);
-        let position = |entry: Entry| table.loads.iter().position(|load| load.unit == entry.unit).unwrap_or(usize::MAX);
+        let position = |entry: Entry| {
+            table
+                .loads
+                .iter()
+                .position(|load| load.unit == entry.unit)
+                .unwrap_or(usize::MAX)
+        };
         // GNU ld overlooks a later library's definition of another kind.
         let is_overlooked = |theirs: Entry| {
             table.linker == Linker::Bfd

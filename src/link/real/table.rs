@@ -89,10 +89,12 @@ pub(super) struct Table<'a> {
 impl<'a> Table<'a> {
     pub fn new(index: &'a Index<'a>, linker: Linker, command: &LinkCommand) -> Self {
         let id = |prefix: &str, name: &str| index.find(spell(index.target, &format!("{prefix}{name}")).as_bytes());
-        let pairs = command
-            .wraps
-            .iter()
-            .flat_map(|name| [id("", name).zip(id("__wrap_", name)), id("__real_", name).zip(id("", name))]);
+        let pairs = command.wraps.iter().flat_map(|name| {
+            [
+                id("", name).zip(id("__wrap_", name)),
+                id("__real_", name).zip(id("", name)),
+            ]
+        });
         Self {
             index,
             linker,
@@ -154,7 +156,11 @@ impl<'a> Table<'a> {
     /// The name that a relocation against a global symbol reaches. Only lld wraps a unit's calls to itself.
     pub fn reached(&self, place: &Place) -> Option<NameId> {
         let name = self.index.find(place.name)?;
-        Some(if place.section.is_none() || self.linker == Linker::Lld { self.redirect(name) } else { name })
+        Some(if place.section.is_none() || self.linker == Linker::Lld {
+            self.redirect(name)
+        } else {
+            name
+        })
     }
 
     /// Takes a unit with all its symbols.
@@ -167,7 +173,9 @@ impl<'a> Table<'a> {
 
     pub fn add_definitions(&mut self, unit: UnitId, cause: Cause) {
         self.admit(unit, cause);
-        self.index.entries(unit).for_each(|(entry, name)| self.define(entry, name));
+        self.index
+            .entries(unit)
+            .for_each(|(entry, name)| self.define(entry, name));
     }
 
     /// Notes a library that GNU ld reads, after the line, only because another needs it. It supplies nothing.
@@ -220,7 +228,11 @@ impl<'a> Table<'a> {
     pub fn define(&mut self, entry: Entry, name: NameId) {
         let Some(rank) = self.rank(entry) else { return };
         // gold wraps a tentative definition as it does a reference.
-        let name = if (self.linker, rank) == (Linker::Gold, Rank::Common) { self.redirect(name) } else { name };
+        let name = if (self.linker, rank) == (Linker::Gold, Rank::Common) {
+            self.redirect(name)
+        } else {
+            name
+        };
         let symbol = self.index.symbol(entry);
         let old = self.slot(name).definition;
         if let Some((old_rank, winner)) = old
@@ -231,7 +243,11 @@ impl<'a> Table<'a> {
             }
             // mold looks no further at a name that the command defines.
             let is_overruled = self.linker == Linker::Mold && self.slot(name).assigned;
-            return self.duplicates.extend((!is_overruled).then_some(Duplicate { name, winner, loser: entry }));
+            return self.duplicates.extend((!is_overruled).then_some(Duplicate {
+                name,
+                winner,
+                loser: entry,
+            }));
         }
         let is_larger =
             |winner: Entry| symbol.binding == Binding::Common && symbol.size > self.index.symbol(winner).size;
@@ -267,7 +283,10 @@ impl<'a> Table<'a> {
     /// Two weak externals conflict unless they name the same fallback, as MSVC's destructors do.
     fn has_own_fallback(&self, entry: Entry) -> bool {
         let prefix = [b".weak.", self.index.symbol(entry).name].concat();
-        self.index.inputs[entry.unit].symbols.iter().any(|symbol| symbol.name.starts_with(&prefix))
+        self.index.inputs[entry.unit]
+            .symbols
+            .iter()
+            .any(|symbol| symbol.name.starts_with(&prefix))
     }
 
     /// Notes a reference, and returns the name that it asks for. None for a definition.
@@ -280,15 +299,25 @@ impl<'a> Table<'a> {
         // lld applies `--wrap` only after it has loaded everything.
         let is_wrapped = self.linker != Linker::Lld && !(is_dynamic && self.linker == Linker::Mold);
         let name = if is_wrapped { self.redirect(name) } else { name };
-        let demand = if symbol.binding == Binding::Weak { Demand::Weak } else { Demand::Strong };
+        let demand = if symbol.binding == Binding::Weak {
+            Demand::Weak
+        } else {
+            Demand::Strong
+        };
         self.update(name, |slot| {
             slot.library_asked_first |= is_dynamic && demand == Demand::Strong && slot.regular == Demand::None;
-            let kind = if is_dynamic { &mut slot.dynamic } else { &mut slot.regular };
+            let kind = if is_dynamic {
+                &mut slot.dynamic
+            } else {
+                &mut slot.regular
+            };
             *kind = demand.max(*kind);
-            slot.asker =
-                slot.asker.or((demand == Demand::Strong || unit.target.format == Format::MachO).then_some(entry.unit));
+            slot.asker = slot
+                .asker
+                .or((demand == Demand::Strong || unit.target.format == Format::MachO).then_some(entry.unit));
             slot.hidden |= symbol.hidden && !is_dynamic;
-            slot.definition.take_if(|(rank, _)| *rank == Rank::Shared && slot.hidden);
+            slot.definition
+                .take_if(|(rank, _)| *rank == Rank::Shared && slot.hidden);
         });
         Some(name)
     }

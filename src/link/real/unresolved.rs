@@ -68,7 +68,11 @@ impl<'a, 'r> Review<'a, 'r> {
             .ids()
             .filter(|&name| table.is_open(name) && command.product != Product::Relocatable && is_demanded(name));
         open.filter(|&name| {
-            !self.is_supplied(name) && !command.tolerance.undefined_names.contains(&text(table.index.link_name(name)))
+            !self.is_supplied(name)
+                && !command
+                    .tolerance
+                    .undefined_names
+                    .contains(&text(table.index.link_name(name)))
         })
         .collect()
     }
@@ -79,7 +83,9 @@ impl<'a, 'r> Review<'a, 'r> {
         let name = index.name(id);
         let is_defined = |name: &[u8]| index.find(name).is_some_and(|name| !table.is_open(name));
         let in_dll = |name: &[u8]| {
-            index.find(name).is_some_and(|name| matches!(table.slot(name).definition, Some((Rank::Shared, _))))
+            index
+                .find(name)
+                .is_some_and(|name| matches!(table.slot(name).definition, Some((Rank::Shared, _))))
         };
         let by_format = match index.target.format {
             Format::Elf => {
@@ -100,16 +106,23 @@ impl<'a, 'r> Review<'a, 'r> {
     fn has_alternate(&self, name: NameId) -> bool {
         let alternates = &self.resolved.alternates;
         let next = |name: &NameId| alternates.iter().find(|(from, _)| from == name).map(|&(_, to)| to);
-        std::iter::successors(next(&name), next).take(alternates.len()).any(|name| !self.table().is_open(name))
+        std::iter::successors(next(&name), next)
+            .take(alternates.len())
+            .any(|name| !self.table().is_open(name))
     }
 
     /// Whether a loaded unit has `name@VERSION`.
     fn has_version(&self, link_name: &[u8]) -> bool {
         let (table, index) = (self.table(), self.job.index);
-        let Some((name, version)) = link_name.split(|&byte| byte == b'@').collect_tuple() else { return false };
+        let Some((name, version)) = link_name.split(|&byte| byte == b'@').collect_tuple() else {
+            return false;
+        };
         let winner = index.find(name).and_then(|name| table.winner(name));
         winner.is_some_and(|winner| index.symbol(winner).name == [name, b"@@", version].concat())
-            || table.loads.iter().any(|load| index.inputs[load.unit].image.versions.contains(&(name, version)))
+            || table
+                .loads
+                .iter()
+                .any(|load| index.inputs[load.unit].image.versions.contains(&(name, version)))
     }
 
     pub fn complaints(&self, suspects: &HashSet<NameId>, reach: Option<&Reach>) -> Complaints {
@@ -122,13 +135,19 @@ impl<'a, 'r> Review<'a, 'r> {
         };
         // Microsoft-style linkers go by symbol tables, and the others by relocations.
         let by_symbols = table.linker.format() == Format::Coff && table.linker != Linker::MingwBfd;
-        for unit in
-            table.loads.iter().map(|load| load.unit).filter(|unit| by_symbols || self.inspection.opaque.contains(unit))
+        for unit in table
+            .loads
+            .iter()
+            .map(|load| load.unit)
+            .filter(|unit| by_symbols || self.inspection.opaque.contains(unit))
         {
             let is_sure = !self.inspection.opaque.contains(&unit)
                 || index.inputs[unit].form != Form::Lto
                 || reach.is_some_and(|reach| reach.has_unit(unit));
-            let used = index.symbols(unit).filter(|(_, symbol)| !symbol.defined).map(|(name, _)| table.redirect(name));
+            let used = index
+                .symbols(unit)
+                .filter(|(_, symbol)| !symbol.defined)
+                .map(|(name, _)| table.redirect(name));
             used.filter(|name| suspects.contains(name))
                 .for_each(|name| complain(name, if is_sure { Fate::Fails } else { Fate::Uncertain }, Some(unit)));
         }
@@ -138,9 +157,16 @@ impl<'a, 'r> Review<'a, 'r> {
             .iter()
             .filter(|(site, name)| !by_symbols && suspects.contains(name) && self.is_minded(*site, *name))
         {
-            reach.and_then(|reach| reach.fate(site)).into_iter().for_each(|fate| complain(name, fate, Some(site.unit)));
+            reach
+                .and_then(|reach| reach.fate(site))
+                .into_iter()
+                .for_each(|fate| complain(name, fate, Some(site.unit)));
         }
-        for name in self.required().into_iter().filter(|&name| table.is_open(name) && !self.is_supplied(name)) {
+        for name in self
+            .required()
+            .into_iter()
+            .filter(|&name| table.is_open(name) && !self.is_supplied(name))
+        {
             complain(name, Fate::Fails, None);
         }
         // GNU ld minds a hidden name even where no relocation uses it, unless it collects garbage.
@@ -148,10 +174,19 @@ impl<'a, 'r> Review<'a, 'r> {
             table.linker == Linker::Bfd && table.slot(name).hidden && !self.job.command.switches.collects_garbage
         });
         unused.for_each(|&name| complain(name, Fate::Fails, table.slot(name).asker));
-        let binder = self.job.id(LAZY_BINDER).filter(|&binder| table.is_open(binder) && self.needs_binder(reach));
-        binder.into_iter().for_each(|binder| complain(binder, Fate::Fails, None));
+        let binder = self
+            .job
+            .id(LAZY_BINDER)
+            .filter(|&binder| table.is_open(binder) && self.needs_binder(reach));
+        binder
+            .into_iter()
+            .for_each(|binder| complain(binder, Fate::Fails, None));
         for (&name, (fate, _)) in &mut complaints {
-            *fate = if self.is_patched(index.name(name)) { Fate::Patched } else { *fate };
+            *fate = if self.is_patched(index.name(name)) {
+                Fate::Patched
+            } else {
+                *fate
+            };
         }
         // An export list may name a stdcall function without its decoration.
         complaints.retain(|_, (fate, users)| *fate != Fate::Patched || !users.is_empty());
@@ -163,7 +198,10 @@ impl<'a, 'r> Review<'a, 'r> {
         let table = self.table();
         table.linker != Linker::Mold
             || table.slot(name).in_library
-            || table.index.symbols(site.unit).any(|(other, symbol)| table.redirect(other) == name && symbol.is_needed())
+            || table
+                .index
+                .symbols(site.unit)
+                .any(|(other, symbol)| table.redirect(other) == name && symbol.is_needed())
     }
 
     fn needs_binder(&self, reach: Option<&Reach>) -> bool {
@@ -171,10 +209,17 @@ impl<'a, 'r> Review<'a, 'r> {
         let binds_lazily = !command.switches.binds_at_load
             && command.tolerance.undefined != Some(true)
             && command.product != Product::Relocatable;
-        let is_forgiven =
-            |name: NameId| command.tolerance.undefined_names.contains(&text(self.job.index.link_name(name)));
-        let mut calls =
-            self.inspection.outside_calls.iter().filter(|&&(_, name)| !self.table().is_open(name) || is_forgiven(name));
+        let is_forgiven = |name: NameId| {
+            command
+                .tolerance
+                .undefined_names
+                .contains(&text(self.job.index.link_name(name)))
+        };
+        let mut calls = self
+            .inspection
+            .outside_calls
+            .iter()
+            .filter(|&&(_, name)| !self.table().is_open(name) || is_forgiven(name));
         binds_lazily && calls.any(|&(site, _)| reach.is_none_or(|reach| reach.fate(site).is_some()))
     }
 
@@ -182,10 +227,18 @@ impl<'a, 'r> Review<'a, 'r> {
     fn required(&self) -> Vec<NameId> {
         let (job, table) = (self.job, self.table());
         let forgiven = job.command.tolerance.undefined == Some(true) && table.linker.format() != Format::Elf;
-        let roots = job.roots.iter().chain(&self.resolved.roots).filter(|root| root.required).map(|root| &root.name);
+        let roots = job
+            .roots
+            .iter()
+            .chain(&self.resolved.roots)
+            .filter(|root| root.required)
+            .map(|root| &root.name);
         let entry = job.entry.iter().filter(|_| table.linker.format() == Format::MachO);
-        let checks_exports =
-            job.command.tolerance.undefined_exports.map_or(table.linker == Linker::Lld, |allowed| !allowed);
+        let checks_exports = job
+            .command
+            .tolerance
+            .undefined_exports
+            .map_or(table.linker == Linker::Lld, |allowed| !allowed);
         let exported = self.exports.listed.iter().filter(|_| checks_exports);
         let assigned = job.line.steps.iter().flat_map(|step| match step {
             super::line::Step::Assign { name, uses, .. }
@@ -217,14 +270,20 @@ impl<'a, 'r> Review<'a, 'r> {
             _ if !fixes_stdcall => false,
             Some(_) => {
                 let plain = index.target.spell(&text(wanted.bare));
-                is_defined(&if wanted.imported { Name::new(&plain, index.target).import_pointer() } else { plain })
+                is_defined(&if wanted.imported {
+                    Name::new(&plain, index.target).import_pointer()
+                } else {
+                    plain
+                })
             }
             None => {
                 let is_decorated = |name: Name| {
                     name.decoration.is_some() && name.bare == wanted.bare && name.imported == wanted.imported
                 };
                 table.linker == Linker::MingwBfd
-                    && index.ids().any(|name| !table.is_open(name) && is_decorated(index.name(name)))
+                    && index
+                        .ids()
+                        .any(|name| !table.is_open(name) && is_decorated(index.name(name)))
             }
         }
     }

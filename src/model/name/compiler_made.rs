@@ -150,7 +150,10 @@ fn has_prefix(name: &[u8], prefixes: &[&str]) -> bool {
 
 /// None for a name with no leading underscore, which is the user's to choose.
 fn reserved_part(name: &[u8]) -> Option<&[u8]> {
-    name.iter().position(|&byte| byte != b'_').filter(|&at| at > 0).map(|at| &name[at..])
+    name.iter()
+        .position(|&byte| byte != b'_')
+        .filter(|&at| at > 0)
+        .map(|at| &name[at..])
 }
 
 impl Name<'_> {
@@ -184,7 +187,13 @@ mod tests {
     fn helpers_are_told_from_calls_in_the_source() {
         let is_helper =
             |link: &str, triple| Name::new(link.as_bytes(), Target::from_triple(triple)).is_compiler_helper();
-        for link in ["__stack_chk_fail", "__udivdi3", "_Unwind_Resume", "_GLOBAL_OFFSET_TABLE_", "__floatundidf"] {
+        for link in [
+            "__stack_chk_fail",
+            "__udivdi3",
+            "_Unwind_Resume",
+            "_GLOBAL_OFFSET_TABLE_",
+            "__floatundidf",
+        ] {
             assert!(is_helper(link, "i686-linux-gnu"), "{link}");
         }
         for link in ["___main", "__fltused", "@__security_check_cookie@4", "___chkstk_ms"] {

@@ -3,7 +3,15 @@
 use super::{Convention, demangle};
 
 /// The inline namespaces and tags by which standard libraries keep their ABIs apart.
-const ABI_MARKS: [&str; 7] = ["[abi:cxx11]", "__cxx11::", "__ndk1::", "__1::", "__2::", "__debug::", "__cxx1998::"];
+const ABI_MARKS: [&str; 7] = [
+    "[abi:cxx11]",
+    "__cxx11::",
+    "__ndk1::",
+    "__1::",
+    "__2::",
+    "__debug::",
+    "__cxx1998::",
+];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct CppName {
@@ -20,7 +28,11 @@ impl CppName {
         let qualified = demangle::qualified(bare)?;
         let source = demangle::source(bare)?;
         let signature = source.strip_prefix(&qualified).unwrap_or_default().to_owned();
-        Some(Self { path: split_scopes(&qualified), signature, declaration: demangle::msvc_declaration(bare) })
+        Some(Self {
+            path: split_scopes(&qualified),
+            signature,
+            declaration: demangle::msvc_declaration(bare),
+        })
     }
 
     pub fn qualified(&self) -> String {
@@ -43,15 +55,17 @@ impl CppName {
 
     /// Whether MSVC marks it as a static member.
     pub fn is_static(&self) -> bool {
-        self.declaration.as_ref().is_some_and(|declaration| declaration.contains(": static "))
+        self.declaration
+            .as_ref()
+            .is_some_and(|declaration| declaration.contains(": static "))
     }
 
     /// Itanium names do not tell a class from a namespace, so a capital letter is taken as the sign.
     pub fn may_be_member(&self) -> bool {
         match (&self.declaration, self.path.as_slice()) {
-            (Some(declaration), _) => {
-                ["public:", "protected:", "private:"].iter().any(|access| declaration.starts_with(access))
-            }
+            (Some(declaration), _) => ["public:", "protected:", "private:"]
+                .iter()
+                .any(|access| declaration.starts_with(access)),
             (None, [.., scope, _]) => {
                 self.parameters() != self.signature || scope.contains('<') || scope.starts_with(char::is_uppercase)
             }
@@ -62,15 +76,24 @@ impl CppName {
     /// The name as it would be with any standard library.
     pub fn without_abi(&self) -> Self {
         let neutral = |text: &str| {
-            let plain = ABI_MARKS.iter().fold(text.replace(" >", ">"), |text, mark| text.replace(mark, ""));
+            let plain = ABI_MARKS
+                .iter()
+                .fold(text.replace(" >", ">"), |text, mark| text.replace(mark, ""));
             // Only the oldest ABI has abbreviations for these.
             plain
-                .replace("std::basic_string<char, std::char_traits<char>, std::allocator<char>>", "std::string")
+                .replace(
+                    "std::basic_string<char, std::char_traits<char>, std::allocator<char>>",
+                    "std::string",
+                )
                 .replace("std::basic_ostream<char, std::char_traits<char>>", "std::ostream")
                 .replace("std::basic_istream<char, std::char_traits<char>>", "std::istream")
                 .replace("std::basic_iostream<char, std::char_traits<char>>", "std::iostream")
         };
-        Self { path: split_scopes(&neutral(&self.qualified())), signature: neutral(&self.signature), declaration: None }
+        Self {
+            path: split_scopes(&neutral(&self.qualified())),
+            signature: neutral(&self.signature),
+            declaration: None,
+        }
     }
 }
 

@@ -45,7 +45,13 @@ fn msvc_source(bare: &[u8]) -> Option<String> {
         | DemangleFlags::NO_MEMBER_TYPE
         | DemangleFlags::NO_MS_KEYWORDS
         | DemangleFlags::NO_CLASS_TYPE;
-    Some(msvc(bare, flags)?.replace("(void)", "()").replace(")const", ") const").trim().to_owned())
+    Some(
+        msvc(bare, flags)?
+            .replace("(void)", "()")
+            .replace(")const", ") const")
+            .trim()
+            .to_owned(),
+    )
 }
 
 fn msvc(bare: &[u8], flags: DemangleFlags) -> Option<String> {
@@ -58,7 +64,11 @@ fn msvc(bare: &[u8], flags: DemangleFlags) -> Option<String> {
     }
     let flags = flags | DemangleFlags::SPACE_AFTER_COMMA | DemangleFlags::HUG_TYPE;
     let source = msvc_demangler::demangle(str::from_utf8(&name).ok()?, flags).ok()?;
-    Some(if name == bare { source } else { source.replace("__pascal", "__vectorcall") })
+    Some(if name == bare {
+        source
+    } else {
+        source.replace("__pascal", "__vectorcall")
+    })
 }
 
 fn itanium(bare: &[u8], options: DemangleOptions) -> Option<String> {
@@ -68,7 +78,9 @@ fn itanium(bare: &[u8], options: DemangleOptions) -> Option<String> {
     let limit = ParseOptions::default().recursion_limit(DEEPEST_NESTING);
     let symbol = cpp_demangle::Symbol::new_with_options(bare, &limit).ok()?;
     let mut out = Bounded::of(bare);
-    symbol.structured_demangle(&mut out, &options.no_return_type().recursion_limit(DEEPEST_NESTING)).ok()?;
+    symbol
+        .structured_demangle(&mut out, &options.no_return_type().recursion_limit(DEEPEST_NESTING))
+        .ok()?;
     // The crate writes `{vtable(Foo)}` where compilers and linkers say `vtable for Foo`.
     for (opening, words) in [("{vtable(", "vtable for "), ("{vtt(", "VTT for ")] {
         if let Some(class) = out.text.strip_prefix(opening).and_then(|rest| rest.strip_suffix(")}")) {
@@ -81,9 +93,13 @@ fn itanium(bare: &[u8], options: DemangleOptions) -> Option<String> {
 /// Rust's older scheme is Itanium's with a hash as the last component.
 fn rust(bare: &[u8]) -> Option<String> {
     let name = str::from_utf8(bare).ok()?;
-    let hashed =
-        name.starts_with("_ZN") && name.rfind("17h").is_some_and(|at| name.as_bytes().get(at + 19) == Some(&b'E'));
-    let demangled = (hashed || name.starts_with("_R")).then(|| rustc_demangle::try_demangle(name))?.ok()?;
+    let hashed = name.starts_with("_ZN")
+        && name
+            .rfind("17h")
+            .is_some_and(|at| name.as_bytes().get(at + 19) == Some(&b'E'));
+    let demangled = (hashed || name.starts_with("_R"))
+        .then(|| rustc_demangle::try_demangle(name))?
+        .ok()?;
     let mut out = Bounded::of(bare);
     write!(out, "{demangled:#}").ok().map(|()| out.text)
 }
@@ -99,14 +115,21 @@ struct Bounded {
 
 impl Bounded {
     fn of(bare: &[u8]) -> Self {
-        Self { text: String::new(), most: most_output(bare) }
+        Self {
+            text: String::new(),
+            most: most_output(bare),
+        }
     }
 }
 
 impl Write for Bounded {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.text.push_str(text);
-        if self.text.len() > self.most { Err(fmt::Error) } else { Ok(()) }
+        if self.text.len() > self.most {
+            Err(fmt::Error)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -123,7 +146,9 @@ mod tests {
 
     #[test]
     fn deep_templates_that_repeat_only_a_namespace_are_read() {
-        let nested = (0..20).fold("H".to_owned(), |inner, _| format!("V?$box@VTag@std@@V?$list@{inner}@2@@std@@"));
+        let nested = (0..20).fold("H".to_owned(), |inner, _| {
+            format!("V?$box@VTag@std@@V?$list@{inner}@2@@std@@")
+        });
         let name = source(format!("?f@@YAX{nested}@Z").as_bytes()).unwrap();
         assert_eq!(name.matches("std::list<").count(), 20);
     }

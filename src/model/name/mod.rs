@@ -57,17 +57,31 @@ impl<'a> Name<'a> {
             None if target.has_underscore() => (spelled.strip_prefix(b"_").unwrap_or(spelled), None),
             None => (spelled, None),
         };
-        Self { link, bare, imported: direct.is_some(), decoration }
+        Self {
+            link,
+            bare,
+            imported: direct.is_some(),
+            decoration,
+        }
     }
 
     /// The name of something that no linker joins: a type, or a static variable.
     pub fn unlinked(name: &'a str) -> Self {
-        Self { link: name.as_bytes(), bare: name.as_bytes(), imported: false, decoration: None }
+        Self {
+            link: name.as_bytes(),
+            bare: name.as_bytes(),
+            imported: false,
+            decoration: None,
+        }
     }
 
     /// The name without `__imp_`.
     pub fn direct(&self) -> &'a [u8] {
-        if self.imported { &self.link[IMPORT_PREFIX.len()..] } else { self.link }
+        if self.imported {
+            &self.link[IMPORT_PREFIX.len()..]
+        } else {
+            self.link
+        }
     }
 
     /// The name of the pointer through which a DLL's export is reached.

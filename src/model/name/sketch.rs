@@ -24,7 +24,9 @@ impl Sketch {
         let length = stem.len().saturating_add_signed(letters);
         let outer = (length.saturating_sub(2) / 2).clamp(1, 6).min(stem.len());
         let hash = |letters: &[u8]| {
-            letters.iter().fold(0_u8, |hash, letter| hash.wrapping_mul(37).wrapping_add(letter | 0x20))
+            letters
+                .iter()
+                .fold(0_u8, |hash, letter| hash.wrapping_mul(37).wrapping_add(letter | 0x20))
         };
         Self {
             is_mangled: name.is_mangled(),

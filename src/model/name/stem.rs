@@ -57,7 +57,9 @@ fn itanium(mut rest: &[u8]) -> Option<&[u8]> {
 /// Splits `3fooRest` into `foo` and `Rest`.
 fn identifier(text: &[u8]) -> Option<(&[u8], &[u8])> {
     let digits = text.iter().take(6).take_while(|byte| byte.is_ascii_digit()).count();
-    let length = text[..digits].iter().fold(0, |length, digit| length * 10 + usize::from(digit - b'0'));
+    let length = text[..digits]
+        .iter()
+        .fold(0, |length, digit| length * 10 + usize::from(digit - b'0'));
     text[digits..].split_at_checked(length)
 }
 

@@ -19,7 +19,9 @@ const STATEMENTS: [&str; 11] = [
 
 /// Each line without its comment.
 fn lines(source: &str) -> impl Iterator<Item = &str> {
-    source.lines().map(|line| line.split(';').next().unwrap_or_default().trim())
+    source
+        .lines()
+        .map(|line| line.split(';').next().unwrap_or_default().trim())
 }
 
 pub(super) fn is_one(source: &str) -> bool {
@@ -47,8 +49,14 @@ fn export(line: &str, number: usize) -> Option<Entry> {
     Some(match rest.strip_prefix('=').filter(|target| !target.starts_with('=')) {
         None => entry,
         Some(target) => match word(target.trim_start())?.0 {
-            forwarded if forwarded.contains('.') => Entry { duty: Duty::Forward, ..entry },
-            internal => Entry { internal: Some(Pattern::literal(internal)), ..entry },
+            forwarded if forwarded.contains('.') => Entry {
+                duty: Duty::Forward,
+                ..entry
+            },
+            internal => Entry {
+                internal: Some(Pattern::literal(internal)),
+                ..entry
+            },
         },
     })
 }
@@ -57,7 +65,10 @@ fn export(line: &str, number: usize) -> Option<Entry> {
 fn word(text: &str) -> Option<(&str, &str)> {
     let (word, rest) = match text.strip_prefix('"') {
         Some(quoted) => quoted.split_once('"')?,
-        None => text.split_at(text.find(|letter: char| letter.is_whitespace() || letter == '=').unwrap_or(text.len())),
+        None => text.split_at(
+            text.find(|letter: char| letter.is_whitespace() || letter == '=')
+                .unwrap_or(text.len()),
+        ),
     };
     (!word.is_empty() && !word.starts_with('#')).then_some((word, rest.trim_start()))
 }

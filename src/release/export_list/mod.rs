@@ -33,7 +33,12 @@ enum Duty {
 
 impl Entry {
     fn new(pattern: Pattern, line: usize) -> Self {
-        Self { pattern, line, internal: None, duty: Duty::Export }
+        Self {
+            pattern,
+            line,
+            internal: None,
+            duty: Duty::Export,
+        }
     }
 }
 
@@ -52,9 +57,16 @@ impl ExportList {
             entries.extend(parsed.into_iter().map(|entry| (entry, path.clone())));
         }
         let patterns = entries.iter().enumerate().flat_map(|(at, (entry, _))| {
-            entry.internal.iter().chain([&entry.pattern]).map(move |pattern| (at, pattern.clone()))
+            entry
+                .internal
+                .iter()
+                .chain([&entry.pattern])
+                .map(move |pattern| (at, pattern.clone()))
         });
-        Ok(Self { names: NameSet::new(patterns), entries })
+        Ok(Self {
+            names: NameSet::new(patterns),
+            entries,
+        })
     }
 
     pub fn permits(&self, name: &Spellings) -> bool {
@@ -65,8 +77,13 @@ impl ExportList {
     /// name beats a glob, a glob beats `*`, and else `global` beats `local`.
     pub fn verdict(&self, name: &Spellings) -> Option<bool> {
         let entries = self.names.matching(name).map(|at| &self.entries[at].0);
-        let ranks =
-            entries.map(|entry| (entry.pattern.is_literal(), entry.pattern.text != "*", entry.duty != Duty::Hide));
+        let ranks = entries.map(|entry| {
+            (
+                entry.pattern.is_literal(),
+                entry.pattern.text != "*",
+                entry.duty != Duty::Hide,
+            )
+        });
         ranks.max().map(|(.., exported)| exported)
     }
 
@@ -83,13 +100,18 @@ impl ExportList {
     /// The plain names that are not among `defined`, each with its place in the list.
     pub fn missing(&self, defined: &[Spellings]) -> Vec<(&str, Location)> {
         let mut found = vec![false; self.entries.len()];
-        defined.iter().flat_map(|name| self.names.matching(name)).for_each(|at| found[at] = true);
+        defined
+            .iter()
+            .flat_map(|name| self.names.matching(name))
+            .for_each(|at| found[at] = true);
         let missing = self
             .entries
             .iter()
             .zip(found)
             .filter(|((entry, _), found)| !found && entry.duty == Duty::Export && entry.pattern.is_literal());
-        missing.map(|((entry, path), _)| (entry.pattern.text.as_str(), place(path, entry.line))).collect()
+        missing
+            .map(|((entry, path), _)| (entry.pattern.text.as_str(), place(path, entry.line)))
+            .collect()
     }
 }
 
@@ -100,12 +122,20 @@ pub(crate) fn count_entries(source: &str) -> usize {
 
 fn place(path: &Path, line: usize) -> Location {
     let location = Location::of_path(path).labelled("listed in");
-    Location { role: Role::Declaration, file: Some(location.path.clone()), line: Some(line as u64), ..location }
+    Location {
+        role: Role::Declaration,
+        file: Some(location.path.clone()),
+        line: Some(line as u64),
+        ..location
+    }
 }
 
 fn parse(source: &str) -> Parsed<Vec<Entry>> {
     if source.contains('\0') {
-        Err((1, "it is not text; an export list is a list of names, a .def file or a version script".to_owned()))
+        Err((
+            1,
+            "it is not text; an export list is a list of names, a .def file or a version script".to_owned(),
+        ))
     } else if definitions::is_one(source) {
         definitions::parse(source)
     } else if version_script::is_one(source) {
@@ -123,8 +153,16 @@ mod tests {
     fn entries(source: &str) -> String {
         let show = |entry: &Entry| {
             let duty = ["", ">", "-"][entry.duty as usize];
-            let internal = entry.internal.as_ref().map(|name| format!("={}", name.text)).unwrap_or_default();
-            format!("{duty}{}{internal}{}", entry.pattern.text, if entry.pattern.is_literal() { "" } else { "?" })
+            let internal = entry
+                .internal
+                .as_ref()
+                .map(|name| format!("={}", name.text))
+                .unwrap_or_default();
+            format!(
+                "{duty}{}{internal}{}",
+                entry.pattern.text,
+                if entry.pattern.is_literal() { "" } else { "?" }
+            )
         };
         match parse(source) {
             Ok(entries) => entries.iter().map(show).collect::<Vec<_>>().join(" | "),
@@ -135,7 +173,10 @@ mod tests {
     #[test]
     fn name_lists_take_comments_ordinals_and_signatures() {
         let list = "# api {\n a # first\n\nb_*\nc 12\n// old\ngeo::f(char*, int)\n?g@@YAXXZ\nvtable for A\n";
-        assert_eq!(entries(list), "a | b_*? | c | geo::f(char*, int) | ?g@@YAXXZ | vtable for A");
+        assert_eq!(
+            entries(list),
+            "a | b_*? | c | geo::f(char*, int) | ?g@@YAXXZ | vtable for A"
+        );
         assert!(entries("a\nb c\n").starts_with("line 2: "));
     }
 

@@ -15,7 +15,10 @@ enum Token<'a> {
 use Token::{Mark, Quoted, Word};
 
 pub(super) fn is_one(source: &str) -> bool {
-    matches!(tokens(source).take(2).collect_vec()[..], [(Mark('{'), _), ..] | [(Word(_), _), (Mark('{'), _)])
+    matches!(
+        tokens(source).take(2).collect_vec()[..],
+        [(Mark('{'), _), ..] | [(Word(_), _), (Mark('{'), _)]
+    )
 }
 
 pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
@@ -34,7 +37,11 @@ pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
                 duty = if depth == 0 { Duty::Export } else { duty };
                 depth += 1;
             }
-            (Mark('}'), _) => depth = depth.checked_sub(1).ok_or((line, "this `}` closes nothing".to_owned()))?,
+            (Mark('}'), _) => {
+                depth = depth
+                    .checked_sub(1)
+                    .ok_or((line, "this `}` closes nothing".to_owned()))?
+            }
             (Mark(';'), _) => {}
             // The names of a node and of those that it builds on.
             (Word(_), _) if depth == 0 => {}
@@ -43,17 +50,30 @@ pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
                 tokens.next();
             }
             (Word("extern"), Some(Quoted(_))) => _ = tokens.next(),
-            (Word(glob), Some(Mark(';' | '}'))) => entries.push(Entry { duty, ..Entry::new(Pattern::new(glob), line) }),
+            (Word(glob), Some(Mark(';' | '}'))) => entries.push(Entry {
+                duty,
+                ..Entry::new(Pattern::new(glob), line)
+            }),
             (Quoted(name), Some(Mark(';' | '}'))) => {
-                entries.push(Entry { duty, ..Entry::new(Pattern::literal(name), line) });
+                entries.push(Entry {
+                    duty,
+                    ..Entry::new(Pattern::literal(name), line)
+                });
             }
             (Word(name) | Quoted(name), _) => {
-                return Err((next.map_or(line, |(_, line)| line), format!("`;` is missing after `{name}`")));
+                return Err((
+                    next.map_or(line, |(_, line)| line),
+                    format!("`;` is missing after `{name}`"),
+                ));
             }
             (Mark(mark), _) => return Err((line, format!("`{mark}` is out of place"))),
         }
     }
-    if depth > 0 { Err((last_line, "`}` is missing".to_owned())) } else { Ok(entries) }
+    if depth > 0 {
+        Err((last_line, "`}` is missing".to_owned()))
+    } else {
+        Ok(entries)
+    }
 }
 
 /// Each with its line.

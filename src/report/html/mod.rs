@@ -11,7 +11,9 @@ const PAGE: &str = include_str!("page.html");
 
 pub(crate) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     // Inside a script element only `<` can end the data early.
-    let data = serde_json::to_string(report)?.replace('<', "\\u003c").replace('\x7f', "\\u007f");
+    let data = serde_json::to_string(report)?
+        .replace('<', "\\u003c")
+        .replace('\x7f', "\\u007f");
     let parts = [
         ("style", include_str!("page.css")),
         ("picture", &picture::draw(&report.graph)),
@@ -28,5 +30,9 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
 }
 
 fn escape(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }

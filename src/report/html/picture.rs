@@ -31,7 +31,10 @@ pub(super) fn draw(graph: &[(String, String, usize)]) -> String {
         return if paths.is_empty() {
             String::new()
         } else {
-            format!("<p>{} are too many to draw; use <code>ldlint graph</code>.</p>", count(paths.len(), "file"))
+            format!(
+                "<p>{} are too many to draw; use <code>ldlint graph</code>.</p>",
+                count(paths.len(), "file")
+            )
         };
     }
     let positions: HashMap<&String, usize> = paths.iter().copied().zip(0..).collect();
@@ -41,8 +44,11 @@ pub(super) fn draw(graph: &[(String, String, usize)]) -> String {
         .unique_by(|&(from, to, _)| (from, to))
         .collect();
     let groups = order(paths.len(), edges.iter().map(|&(from, to, _)| (from, to)));
-    let group_of: HashMap<usize, usize> =
-        groups.iter().enumerate().flat_map(|(number, group)| group.iter().map(move |&at| (at, number))).collect();
+    let group_of: HashMap<usize, usize> = groups
+        .iter()
+        .enumerate()
+        .flat_map(|(number, group)| group.iter().map(move |&at| (at, number)))
+        .collect();
     let between: Vec<(usize, usize)> = edges
         .iter()
         .map(|(from, to, _)| (group_of[from], group_of[to]))
@@ -50,18 +56,36 @@ pub(super) fn draw(graph: &[(String, String, usize)]) -> String {
         .sorted()
         .dedup()
         .collect();
-    let labels: Vec<String> =
-        paths.iter().map(|path| text(base_name(path.as_bytes())).chars().take(LONGEST_LABEL).collect()).collect();
+    let labels: Vec<String> = paths
+        .iter()
+        .map(|path| text(base_name(path.as_bytes())).chars().take(LONGEST_LABEL).collect())
+        .collect();
     let frames = arrange(&groups, &between, &labels);
     let implied = implied(groups.len(), &between);
 
-    let height = frames.iter().map(|frame| frame.y + BOX_HEIGHT + 2 * GAP).max().unwrap_or(0);
+    let height = frames
+        .iter()
+        .map(|frame| frame.y + BOX_HEIGHT + 2 * GAP)
+        .max()
+        .unwrap_or(0);
     let mut svg =
         format!("<svg viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"Dependencies between libraries\">");
     svg += "<marker id=\"tip\" viewBox=\"0 0 8 8\" refX=\"7\" refY=\"4\" markerWidth=\"6\" markerHeight=\"6\" orient=\"auto\"><path d=\"M0 0L8 4L0 8z\"/></marker>";
-    for &(from, to, names) in edges.iter().filter(|(from, to, _)| !implied.contains(&(group_of[from], group_of[to]))) {
-        let class = if group_of[&from] == group_of[&to] { "edge cycle" } else { "edge" };
-        let title = escape(&format!("{} needs {} from {}", paths[from], count(names, "name"), paths[to]));
+    for &(from, to, names) in edges
+        .iter()
+        .filter(|(from, to, _)| !implied.contains(&(group_of[from], group_of[to])))
+    {
+        let class = if group_of[&from] == group_of[&to] {
+            "edge cycle"
+        } else {
+            "edge"
+        };
+        let title = escape(&format!(
+            "{} needs {} from {}",
+            paths[from],
+            count(names, "name"),
+            paths[to]
+        ));
         _ = write!(
             svg,
             "<path class=\"{class}\" d=\"{}\" marker-end=\"url(#tip)\"><title>{title}</title></path>",
@@ -69,13 +93,23 @@ pub(super) fn draw(graph: &[(String, String, usize)]) -> String {
         );
     }
     for (at, &Frame { x, y, width }) in frames.iter().enumerate() {
-        let class = if groups[group_of[&at]].len() > 1 { "node cycle" } else { "node" };
+        let class = if groups[group_of[&at]].len() > 1 {
+            "node cycle"
+        } else {
+            "node"
+        };
         _ = write!(
             svg,
             "<g class=\"{class}\"><title>{}</title><rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{BOX_HEIGHT}\" rx=\"5\"/>",
             escape(paths[at])
         );
-        _ = write!(svg, "<text x=\"{}\" y=\"{}\">{}</text></g>", x + width / 2, y + 17, escape(&labels[at]));
+        _ = write!(
+            svg,
+            "<text x=\"{}\" y=\"{}\">{}</text></g>",
+            x + width / 2,
+            y + 17,
+            escape(&labels[at])
+        );
     }
     svg + "</svg>"
 }
@@ -83,7 +117,9 @@ pub(super) fn draw(graph: &[(String, String, usize)]) -> String {
 /// Puts each group one level below its lowest user, and wraps a level that is too wide.
 fn arrange(groups: &[Vec<usize>], between: &[(usize, usize)], labels: &[String]) -> Vec<Frame> {
     let mut levels = vec![0; groups.len()];
-    between.iter().for_each(|&(from, to)| levels[to] = levels[to].max(levels[from] + 1));
+    between
+        .iter()
+        .for_each(|&(from, to)| levels[to] = levels[to].max(levels[from] + 1));
     let width = |at: usize| labels[at].chars().count() * LETTER + GAP;
     let mut rows: Vec<(usize, Vec<usize>)> = Vec::new();
     for (level, at) in groups
@@ -107,7 +143,11 @@ fn arrange(groups: &[Vec<usize>], between: &[(usize, usize)], labels: &[String])
         let gap = (room / (row.len() + 1)).min(5 * GAP);
         let mut x = (room - gap * (row.len() - 1)) / 2;
         for &at in row {
-            frames[at] = Frame { x, y: 2 * GAP + number * ROW, width: width(at) };
+            frames[at] = Frame {
+                x,
+                y: 2 * GAP + number * ROW,
+                width: width(at),
+            };
             x += width(at) + gap;
         }
     }
@@ -133,9 +173,12 @@ fn curve(from: Frame, to: Frame) -> String {
         std::cmp::Ordering::Less => (from.y + BOX_HEIGHT, to.y, from.y + BOX_HEIGHT + 20, to.y - 20),
         std::cmp::Ordering::Greater => (from.y, to.y + BOX_HEIGHT, from.y - 20, to.y + BOX_HEIGHT + 20),
         std::cmp::Ordering::Equal if x1 < x2 => (from.y, to.y, from.y - 20, to.y - 20),
-        std::cmp::Ordering::Equal => {
-            (from.y + BOX_HEIGHT, to.y + BOX_HEIGHT, from.y + BOX_HEIGHT + 20, to.y + BOX_HEIGHT + 20)
-        }
+        std::cmp::Ordering::Equal => (
+            from.y + BOX_HEIGHT,
+            to.y + BOX_HEIGHT,
+            from.y + BOX_HEIGHT + 20,
+            to.y + BOX_HEIGHT + 20,
+        ),
     };
     format!("M{x1} {y1}C{x1} {pull1} {x2} {pull2} {x2} {y2}")
 }

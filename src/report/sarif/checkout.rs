@@ -22,24 +22,41 @@ impl Checkout {
     /// The root is the nearest folder with a `.git`, or else the working folder.
     pub fn find() -> Self {
         let working_folder = std::env::current_dir().unwrap_or_default();
-        let root = working_folder.ancestors().find(|folder| folder.join(".git").exists()).unwrap_or(&working_folder);
-        Self { root: root.to_owned(), working_folder }
+        let root = working_folder
+            .ancestors()
+            .find(|folder| folder.join(".git").exists())
+            .unwrap_or(&working_folder);
+        Self {
+            root: root.to_owned(),
+            working_folder,
+        }
     }
 
     /// The source line where that is known, or else the file that was audited.
     pub fn place(&self, location: &Location) -> Place {
         let whole = without_dots(&self.file_of(location));
         let inside = whole.strip_prefix(&self.root).ok();
-        let path = inside.unwrap_or(&whole).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-        Place { path, line: location.line.filter(|&line| line > 0), is_inside: inside.is_some() }
+        let path = inside
+            .unwrap_or(&whole)
+            .to_string_lossy()
+            .replace(std::path::MAIN_SEPARATOR, "/");
+        Place {
+            path,
+            line: location.line.filter(|&line| line > 0),
+            is_inside: inside.is_some(),
+        }
     }
 
     /// A source is named as its compiler saw it, from a folder that is likely at or above the object.
     fn file_of(&self, location: &Location) -> PathBuf {
         let audited = without_dots(&self.working_folder.join(&location.path));
-        let Some(source) = location.file.as_ref().filter(|&source| *source != location.path) else { return audited };
+        let Some(source) = location.file.as_ref().filter(|&source| *source != location.path) else {
+            return audited;
+        };
         let mut near_the_object = audited.ancestors().skip(1).map(|folder| folder.join(source));
-        near_the_object.find(|path| path.is_file()).unwrap_or_else(|| self.working_folder.join(source))
+        near_the_object
+            .find(|path| path.is_file())
+            .unwrap_or_else(|| self.working_folder.join(source))
     }
 
     /// The first of the places that a reviewer can be shown best.
@@ -62,6 +79,9 @@ impl Location {
     /// `used by libfoo.a(bar.o) at bar.c:12`.
     pub(in crate::report) fn in_words(&self) -> String {
         let line = self.source_line().filter(|_| self.file.as_ref() != Some(&self.path));
-        [format!("{} {}", self.label, self.unit_name())].into_iter().chain(line).join(" at ")
+        [format!("{} {}", self.label, self.unit_name())]
+            .into_iter()
+            .chain(line)
+            .join(" at ")
     }
 }

@@ -22,10 +22,21 @@ pub(super) struct KnownNames {
 
 impl KnownNames {
     pub fn of(sections: &[&str]) -> Self {
-        let mut known = Self { msvc_std: sections.contains(&"msvc"), ..Self::default() };
-        let bodies = TABLES.iter().flat_map(|table| table.split('[')).filter_map(|section| section.split_once(']'));
-        let lines = bodies.filter(|(name, _)| sections.contains(name)).flat_map(|(_, body)| body.lines());
-        for word in lines.filter(|line| !line.starts_with('#')).flat_map(str::split_ascii_whitespace) {
+        let mut known = Self {
+            msvc_std: sections.contains(&"msvc"),
+            ..Self::default()
+        };
+        let bodies = TABLES
+            .iter()
+            .flat_map(|table| table.split('['))
+            .filter_map(|section| section.split_once(']'));
+        let lines = bodies
+            .filter(|(name, _)| sections.contains(name))
+            .flat_map(|(_, body)| body.lines());
+        for word in lines
+            .filter(|line| !line.starts_with('#'))
+            .flat_map(str::split_ascii_whitespace)
+        {
             match word.strip_suffix('*') {
                 Some(prefix) => known.prefixes.push(prefix.as_bytes()),
                 None => known.exact.extend([word.as_bytes()]),
@@ -37,8 +48,13 @@ impl KnownNames {
     pub fn contains(&self, name: Name) -> bool {
         // Apple's libraries have variants such as `stat$INODE64`.
         let plain = name.bare.split(|&byte| byte == b'$').next().unwrap_or_default();
-        [plain, name.bare, name.direct()].iter().any(|spelling| self.exact.contains(spelling))
-            || self.prefixes.iter().any(|prefix| name.bare.starts_with(prefix) || name.direct().starts_with(prefix))
+        [plain, name.bare, name.direct()]
+            .iter()
+            .any(|spelling| self.exact.contains(spelling))
+            || self
+                .prefixes
+                .iter()
+                .any(|prefix| name.bare.starts_with(prefix) || name.direct().starts_with(prefix))
             || self.msvc_std && name.bare.starts_with(b"?") && is_msvc_std(name)
     }
 }

@@ -26,10 +26,17 @@ pub fn trials() -> Vec<Trial> {
             continue;
         }
         let case = Case::parse(&fs::read_to_string(&path).unwrap());
-        let name = path.strip_prefix(&root).unwrap().with_extension("").display().to_string();
+        let name = path
+            .strip_prefix(&root)
+            .unwrap()
+            .with_extension("")
+            .display()
+            .to_string();
         let needs = case.needs.clone();
         let needs: Vec<&str> = needs.iter().map(String::as_str).collect();
-        trials.push(trial(&name, &needs, move || run_case(&case, &path.with_extension("snap"))));
+        trials.push(trial(&name, &needs, move || {
+            run_case(&case, &path.with_extension("snap"))
+        }));
     }
     trials
 }
@@ -83,7 +90,12 @@ fn check_snapshot(transcript: &str, snapshot: &Path) -> Outcome {
 fn run_ldlint(step: &Step, folder: &Path) -> Checked<String> {
     let words = shlex::split(&step.command).unwrap();
     let dashes = words.iter().position(|word| word == "--").unwrap_or(words.len());
-    let run_with = |flag: &str| machine::run(folder, &[&words[..dashes], &[flag.to_owned()], &words[dashes..]].concat());
+    let run_with = |flag: &str| {
+        machine::run(
+            folder,
+            &[&words[..dashes], &[flag.to_owned()], &words[dashes..]].concat(),
+        )
+    };
 
     let output = machine::run(folder, &words);
     let text = shown(&output);
@@ -93,7 +105,9 @@ fn run_ldlint(step: &Step, folder: &Path) -> Checked<String> {
     };
 
     let is_refused = status == 2 && !step.has("error");
-    let is_text_only = words.get(1).is_some_and(|command| TEXT_ONLY_COMMANDS.contains(&command.as_str()));
+    let is_text_only = words
+        .get(1)
+        .is_some_and(|command| TEXT_ONLY_COMMANDS.contains(&command.as_str()));
     let mut has_notes = false;
     if !is_refused && !is_text_only {
         let answer = run_with("--format=json");
@@ -151,9 +165,13 @@ fn check_report(step: &Step, report: &Value) -> Checked {
     }
 
     let fits = |found: &str, wanted: &str| globset::Glob::new(wanted).unwrap().compile_matcher().is_match(found);
-    let missing: Vec<_> = wanted.iter().filter(|wanted| !found.iter().any(|found| fits(found, wanted))).collect();
+    let missing: Vec<_> = wanted
+        .iter()
+        .filter(|wanted| !found.iter().any(|found| fits(found, wanted)))
+        .collect();
     // The snapshot holds the notes.
-    let is_unexpected = |found: &&String| !found.starts_with("note") && !wanted.iter().any(|wanted| fits(found, wanted));
+    let is_unexpected =
+        |found: &&String| !found.starts_with("note") && !wanted.iter().any(|wanted| fits(found, wanted));
     let unexpected: Vec<_> = found.iter().filter(is_unexpected).collect();
     if !missing.is_empty() || !unexpected.is_empty() {
         return Err(format!("missing {missing:?}, unexpected {unexpected:?}"));

@@ -48,16 +48,27 @@ impl Case {
         for line in text.lines() {
             let (word, rest) = line.split_once(' ').unwrap_or((line, ""));
             if let Some(name) = line.strip_prefix("-- ").and_then(|rest| rest.strip_suffix(" --")) {
-                case.files.push(File { name: name.to_owned(), content: String::new() });
+                case.files.push(File {
+                    name: name.to_owned(),
+                    content: String::new(),
+                });
             } else if let Some(file) = case.files.last_mut() {
                 file.content.extend([line, "\n"]);
             } else if let Some(need) = line.strip_prefix("# needs ") {
                 case.needs.insert(need.to_owned());
             } else if let Some(kind) = Kind::of_mark(word) {
                 case.needs.extend(rest.split([' ', ';', '(']).filter_map(need_of));
-                case.steps.push(Step { kind, command: rest.to_owned(), expected: Vec::new() });
+                case.steps.push(Step {
+                    kind,
+                    command: rest.to_owned(),
+                    expected: Vec::new(),
+                });
             } else if SEVERITIES.contains(&word) || OTHER_EXPECTATIONS.contains(&word) {
-                case.steps.last_mut().unwrap().expected.push((word.to_owned(), rest.to_owned()));
+                case.steps
+                    .last_mut()
+                    .unwrap()
+                    .expected
+                    .push((word.to_owned(), rest.to_owned()));
             } else {
                 assert!(matches!(word, "#" | ""), "cannot read the line {line:?}");
             }
@@ -79,7 +90,11 @@ impl Kind {
 
 impl Step {
     pub fn values(&self, word: &str) -> Vec<&str> {
-        self.expected.iter().filter(|(key, _)| key == word).map(|(_, rest)| rest.as_str()).collect()
+        self.expected
+            .iter()
+            .filter(|(key, _)| key == word)
+            .map(|(_, rest)| rest.as_str())
+            .collect()
     }
 
     pub fn has(&self, word: &str) -> bool {

@@ -16,7 +16,16 @@ struct Builder<'a> {
 }
 
 pub fn random(rng: &mut Rng, linker: &str, family: Family, folder: &Path) -> Vec<String> {
-    let mut builder = Builder { maker: Maker { rng, family, units: 0, wrapped: None }, folder, libraries: 0 };
+    let mut builder = Builder {
+        maker: Maker {
+            rng,
+            family,
+            units: 0,
+            wrapped: None,
+        },
+        folder,
+        libraries: 0,
+    };
     let options = builder.options();
     let entry = if family == Family::Elf { "_start" } else { "main" };
     let mut items: Vec<String> = (0..builder.maker.rng.usize(1..5)).map(|_| builder.library()).collect();
@@ -28,14 +37,21 @@ pub fn random(rng: &mut Rng, linker: &str, family: Family, folder: &Path) -> Vec
     }
     builder.maker.rng.shuffle(&mut items);
     let definitions = builder.maker.rng.usize(..2);
-    let at = if builder.maker.chance(70) { 0 } else { builder.maker.rng.usize(..=items.len()) };
+    let at = if builder.maker.chance(70) {
+        0
+    } else {
+        builder.maker.rng.usize(..=items.len())
+    };
     items.insert(at, builder.loose(Some(entry), definitions));
     if matches!(family, Family::Elf | Family::Mingw) && builder.maker.chance(30) {
         let start = builder.maker.rng.usize(..items.len());
         items.insert(builder.maker.rng.usize(start + 1..=items.len()), "--end-group".into());
         items.insert(start, "--start-group".into());
     }
-    format!("{linker} {options} {}", items.join(" ")).split_whitespace().map(str::to_owned).collect()
+    format!("{linker} {options} {}", items.join(" "))
+        .split_whitespace()
+        .map(str::to_owned)
+        .collect()
 }
 
 impl Builder<'_> {
@@ -59,7 +75,11 @@ impl Builder<'_> {
             ),
             Family::Mingw => (
                 "-o out.exe -L. -e _main",
-                vec![(30, "--gc-sections".into()), (10, format!("-u _{a}")), (10, format!("--wrap={b}"))],
+                vec![
+                    (30, "--gc-sections".into()),
+                    (10, format!("-u _{a}")),
+                    (10, format!("--wrap={b}")),
+                ],
             ),
             Family::Microsoft => (
                 "/out:out.exe /entry:main /subsystem:console",
@@ -83,8 +103,11 @@ impl Builder<'_> {
                 ],
             ),
         };
-        let chosen: Vec<String> =
-            optional.into_iter().filter(|(percent, _)| maker.chance(*percent)).map(|(_, option)| option).collect();
+        let chosen: Vec<String> = optional
+            .into_iter()
+            .filter(|(percent, _)| maker.chance(*percent))
+            .map(|(_, option)| option)
+            .collect();
         maker.wrapped = chosen.iter().any(|option| option.starts_with("--wrap")).then_some(b);
         format!("{fixed} {}", chosen.join(" "))
     }
@@ -112,9 +135,18 @@ impl Builder<'_> {
     }
 
     fn archive(&mut self) -> String {
-        let name = self.next_name(if self.maker.family == Family::Microsoft { "lib" } else { "a" });
-        let sizes: Vec<usize> = (0..self.maker.rng.usize(2..7)).map(|_| self.maker.rng.usize(1..3)).collect();
-        let members: Vec<Built> = sizes.into_iter().map(|definitions| self.object(None, definitions)).collect();
+        let name = self.next_name(if self.maker.family == Family::Microsoft {
+            "lib"
+        } else {
+            "a"
+        });
+        let sizes: Vec<usize> = (0..self.maker.rng.usize(2..7))
+            .map(|_| self.maker.rng.usize(1..3))
+            .collect();
+        let members: Vec<Built> = sizes
+            .into_iter()
+            .map(|definitions| self.object(None, definitions))
+            .collect();
         fs::write(self.folder.join(&name), archive(&members)).unwrap();
         name
     }
@@ -139,7 +171,12 @@ impl Builder<'_> {
         loop {
             let words = ["ld.bfd", "-shared", "-o", &name, "-soname", &name, &self.loose(None, 3)].map(str::to_owned);
             // It fails where the object has a hidden reference.
-            if machine::run(self.folder, &words.into_iter().chain(needed.clone()).collect::<Vec<_>>()).status.success()
+            if machine::run(
+                self.folder,
+                &words.into_iter().chain(needed.clone()).collect::<Vec<_>>(),
+            )
+            .status
+            .success()
             {
                 self.maker.wrapped = wrapped;
                 return name;
@@ -149,7 +186,11 @@ impl Builder<'_> {
 
     fn stub(&mut self) -> String {
         let name = self.next_name("tbd");
-        let binder = if self.maker.chance(85) { "dyld_stub_binder, " } else { "" };
+        let binder = if self.maker.chance(85) {
+            "dyld_stub_binder, "
+        } else {
+            ""
+        };
         let symbols = format!("{binder}_{}, _{}", self.maker.name(), self.maker.name());
         let target = "targets: [ x86_64-macos ]";
         let stub = format!(

@@ -45,7 +45,9 @@ struct Verdict {
 pub fn trials() -> Vec<Trial> {
     LINKERS
         .map(|(linker, family)| {
-            trial(&format!("differential/{linker}"), &[machine::HOST, linker], move || compare_all(linker, family))
+            trial(&format!("differential/{linker}"), &[machine::HOST, linker], move || {
+                compare_all(linker, family)
+            })
         })
         .into()
 }
@@ -60,16 +62,22 @@ fn compare_all(linker: &str, family: Family) -> Outcome {
         match compare(folder.path(), &words) {
             Ok(true) => linked += 1,
             Ok(false) => failed += 1,
-            Err(why) => {
-                disagreements.push(format!("seed {seed}: cd {}; {}\n{why}", folder.keep().display(), words.join(" ")))
-            }
+            Err(why) => disagreements.push(format!(
+                "seed {seed}: cd {}; {}\n{why}",
+                folder.keep().display(),
+                words.join(" ")
+            )),
         }
     }
     println!(
         "{linker}: agreed on {linked} links that succeed and {failed} that fail; disagreed on {}",
         disagreements.len()
     );
-    if disagreements.is_empty() { Ok(()) } else { Err(disagreements.join("\n").into()) }
+    if disagreements.is_empty() {
+        Ok(())
+    } else {
+        Err(disagreements.join("\n").into())
+    }
 }
 
 /// Whether the link succeeds, if both say the same of it.
@@ -77,7 +85,11 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
     let linker = words[0].as_str();
     let answer = machine::run(
         folder,
-        &[&["ldlint", "link", "--no-system-libs", "-j1", "--format=json", "--"].map(String::from), words].concat(),
+        &[
+            &["ldlint", "link", "--no-system-libs", "-j1", "--format=json", "--"].map(String::from),
+            words,
+        ]
+        .concat(),
     );
     let report: Value = serde_json::from_slice(&answer.stdout).map_err(|_| shown(&answer))?;
     let link = &report["links"][0];
@@ -93,8 +105,14 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
         "mold" => &["--no-fork", "-y", "every_unit"],
         _ => &["-t", "-t"],
     };
-    let output =
-        machine::run(folder, &words.iter().map(String::as_str).chain(tracing.iter().copied()).collect::<Vec<_>>());
+    let output = machine::run(
+        folder,
+        &words
+            .iter()
+            .map(String::as_str)
+            .chain(tracing.iter().copied())
+            .collect::<Vec<_>>(),
+    );
     let said = shown(&output);
     let lines = |keep: &dyn Fn(&str) -> bool| said.lines().filter(|line| keep(line)).collect::<Vec<_>>().join("\n");
     // A message may name the function that has the reference before it names the fault.
@@ -102,7 +120,9 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
         let errors = said.lines().filter(|line| !line.contains("warning:"));
         errors
             .filter_map(|line| {
-                phrases.iter().find_map(|phrase| names_in_order(line.split_once(phrase)?.1, "sym").next_back())
+                phrases
+                    .iter()
+                    .find_map(|phrase| names_in_order(line.split_once(phrase)?.1, "sym").next_back())
             })
             .collect()
     };
@@ -126,9 +146,15 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
     };
     // A linker may stop at its first kind of fault, or its first fault, and leave the rest unsaid.
     let stops = !real.duplicates.is_empty()
-        || ["DSO missing", "final link failed", "in expression", "required symbol", "symbol not found"]
-            .iter()
-            .any(|phrase| said.contains(phrase));
+        || [
+            "DSO missing",
+            "final link failed",
+            "in expression",
+            "required symbol",
+            "symbol not found",
+        ]
+        .iter()
+        .any(|phrase| said.contains(phrase));
     if stops && real.undefined.is_subset(&foreseen.undefined) {
         foreseen.undefined.clone_from(&real.undefined);
     }
@@ -148,8 +174,10 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
 /// The words such as `sym3`, `__wrap_sym3` and `unit12`, without the underscore that a target adds.
 fn names_in_order<'a>(text: &'a str, stem: &'a str) -> impl DoubleEndedIterator<Item = String> + 'a {
     let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-    let numbered =
-        words.filter(move |word| word.split_once(stem).is_some_and(|(_, number)| number.parse::<u32>().is_ok()));
+    let numbered = words.filter(move |word| {
+        word.split_once(stem)
+            .is_some_and(|(_, number)| number.parse::<u32>().is_ok())
+    });
     numbered.map(|word| word.trim_start_matches('_').to_owned())
 }
 

@@ -44,7 +44,14 @@ impl Maker<'_> {
     }
 
     pub fn spell(&self, name: &str) -> String {
-        format!("{}{name}", if matches!(self.family, Family::Mingw | Family::Apple) { "_" } else { "" })
+        format!(
+            "{}{name}",
+            if matches!(self.family, Family::Mingw | Family::Apple) {
+                "_"
+            } else {
+                ""
+            }
+        )
     }
 
     fn names(&mut self, count: usize, wrap_prefix: &str) -> Vec<String> {
@@ -72,7 +79,11 @@ impl Maker<'_> {
         let defined = self.names(definitions, "__wrap_");
         let wanted = if entry.is_some() { 2 } else { self.rng.usize(..3) };
         let mut references: Vec<SymbolId> = Vec::new();
-        for name in self.names(wanted, "__real_").iter().filter(|name| !defined.contains(name)) {
+        for name in self
+            .names(wanted, "__real_")
+            .iter()
+            .filter(|name| !defined.contains(name))
+        {
             let (weak, hidden) = (self.chance(12), self.family == Family::Elf && self.chance(5));
             references.push(object.add_symbol(symbol(name, SymbolKind::Text, weak, hidden)));
         }
@@ -80,7 +91,11 @@ impl Maker<'_> {
         // Every unit has a strong name of its own, as compilers name a weak default after one.
         let own = entry.map_or(format!("own{}", self.units), str::to_owned);
         for name in [&own].into_iter().chain(&defined) {
-            let strength = if *name == own { Strength::Strong } else { self.strength() };
+            let strength = if *name == own {
+                Strength::Strong
+            } else {
+                self.strength()
+            };
             let used: Vec<SymbolId> = references.iter().copied().filter(|_| self.chance(60)).collect();
             self.define(&mut object, name, strength, &used, *name == own);
             indexed.extend((strength != Strength::Weak || self.family != Family::Mingw).then(|| self.spell(name)));
@@ -94,7 +109,11 @@ impl Maker<'_> {
             let section = object.add_section(Vec::new(), name.into(), kind);
             object.append_section_data(section, directives.as_bytes(), 1);
         }
-        Built { name: format!("unit{}.o", self.units), bytes: object.write().unwrap(), indexed }
+        Built {
+            name: format!("unit{}.o", self.units),
+            bytes: object.write().unwrap(),
+            indexed,
+        }
     }
 
     fn strength(&mut self) -> Strength {
@@ -110,10 +129,20 @@ impl Maker<'_> {
     fn define(&mut self, object: &mut Object, name: &str, strength: Strength, used: &[SymbolId], is_own: bool) {
         // All copies of a COMDAT come from one source, so they are of one kind.
         let is_code = strength != Strength::Common
-            && (is_own || if strength == Strength::Comdat { name.ends_with(['1', '3', '5']) } else { self.chance(60) });
+            && (is_own
+                || if strength == Strength::Comdat {
+                    name.ends_with(['1', '3', '5'])
+                } else {
+                    self.chance(60)
+                });
         let weak = strength == Strength::Weak || strength == Strength::Comdat && self.family == Family::Elf;
         let hidden = self.family == Family::Elf && self.chance(6);
-        let symbol = symbol(name, if is_code { SymbolKind::Text } else { SymbolKind::Data }, weak, hidden);
+        let symbol = symbol(
+            name,
+            if is_code { SymbolKind::Text } else { SymbolKind::Data },
+            weak,
+            hidden,
+        );
         if strength == Strength::Common {
             object.add_common_symbol(symbol, 8, 8);
             return;
@@ -124,16 +153,29 @@ impl Maker<'_> {
         let start = object.add_symbol_data(
             symbol,
             section,
-            &[0, 0, 0, 0xe8, 0, 0, 0, 0].repeat(slots).iter().map(|&byte| byte * u8::from(is_code)).collect::<Vec<_>>(),
+            &[0, 0, 0, 0xe8, 0, 0, 0, 0]
+                .repeat(slots)
+                .iter()
+                .map(|&byte| byte * u8::from(is_code))
+                .collect::<Vec<_>>(),
             8,
         );
         for (&target, offset) in used.iter().zip((start..).step_by(8)) {
             let pointer = if self.family == Family::Mingw { 32 } else { 64 };
-            let branch =
-                if self.family == Family::Elf { RelocationKind::PltRelative } else { RelocationKind::Relative };
+            let branch = if self.family == Family::Elf {
+                RelocationKind::PltRelative
+            } else {
+                RelocationKind::Relative
+            };
             let (offset, addend, kind, encoding, size) = match is_code {
                 true => (offset + 4, -4, branch, RelocationEncoding::X86Branch, 32),
-                false => (offset, 0, RelocationKind::Absolute, RelocationEncoding::Generic, pointer),
+                false => (
+                    offset,
+                    0,
+                    RelocationKind::Absolute,
+                    RelocationEncoding::Generic,
+                    pointer,
+                ),
             };
             object
                 .add_relocation(
@@ -155,12 +197,20 @@ impl Maker<'_> {
                     sh_flags: elf::SHF_ALLOC | elf::SHF_GROUP | access,
                 };
             }
-            object.add_comdat(Comdat { kind: ComdatKind::Any, symbol, sections: vec![section] });
+            object.add_comdat(Comdat {
+                kind: ComdatKind::Any,
+                symbol,
+                sections: vec![section],
+            });
         }
     }
 
     fn section(&mut self, object: &mut Object, name: &str, is_code: bool, strength: Strength) -> SectionId {
-        let standard = if is_code { StandardSection::Text } else { StandardSection::Data };
+        let standard = if is_code {
+            StandardSection::Text
+        } else {
+            StandardSection::Data
+        };
         let section = if strength == Strength::Comdat || self.chance(75) {
             object.add_subsection(standard, name.as_bytes())
         } else {
@@ -174,7 +224,11 @@ impl Maker<'_> {
 }
 
 fn symbol(name: &str, kind: SymbolKind, weak: bool, hidden: bool) -> Symbol {
-    let scope = if hidden { SymbolScope::Linkage } else { SymbolScope::Dynamic };
+    let scope = if hidden {
+        SymbolScope::Linkage
+    } else {
+        SymbolScope::Dynamic
+    };
     Symbol {
         name: name.into(),
         value: 0,
@@ -190,11 +244,22 @@ fn symbol(name: &str, kind: SymbolKind, weak: bool, hidden: bool) -> Symbol {
 /// In GNU's form, which all these linkers read.
 pub fn archive(members: &[Built]) -> Vec<u8> {
     let record = |name: &str, bytes: &[u8]| {
-        let header = format!("{:<16}{:<12}{:<6}{:<6}{:<8}{:<10}`\n", format!("{name}/"), 0, 0, 0, 644, bytes.len());
+        let header = format!(
+            "{:<16}{:<12}{:<6}{:<6}{:<8}{:<10}`\n",
+            format!("{name}/"),
+            0,
+            0,
+            0,
+            644,
+            bytes.len()
+        );
         [header.as_bytes(), bytes, &b"\n"[..bytes.len() % 2]].concat()
     };
-    let names: Vec<u8> =
-        members.iter().flat_map(|member| &member.indexed).flat_map(|name| name.bytes().chain([0])).collect();
+    let names: Vec<u8> = members
+        .iter()
+        .flat_map(|member| &member.indexed)
+        .flat_map(|name| name.bytes().chain([0]))
+        .collect();
     let count: usize = members.iter().map(|member| member.indexed.len()).sum();
     let start = 8 + 60 + (4 + 4 * count + names.len()).next_multiple_of(2);
     let (mut index, mut body) = ((count as u32).to_be_bytes().to_vec(), Vec::new());

@@ -6,7 +6,11 @@ use crate::model::{Content, Pattern, Section};
 
 /// What a linker keeps unasked. GNU ld knows only what its script says.
 pub(super) fn is_always_kept(section: &Section, linker: Linker, has_own_script: bool) -> bool {
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| section.name.starts_with(prefix.as_bytes()));
+    let starts = |prefixes: &[&str]| {
+        prefixes
+            .iter()
+            .any(|prefix| section.name.starts_with(prefix.as_bytes()))
+    };
     let runs_unasked = matches!(section.content, Content::Initializers | Content::Finalizers)
         || [&b".init"[..], b".fini", b".jcr"].contains(&section.name);
     match linker {
@@ -42,12 +46,19 @@ impl<'s> Rules<'s> {
     /// The first rule places a section, but any `KEEP` that matches keeps it.
     pub fn first_match(&self, file: &str, member: &str, section: &[u8]) -> Option<&'s SectionRule> {
         let section = String::from_utf8_lossy(section);
-        let fits =
-            |pattern: &Pattern| [file, file.trim_end_matches(')'), member].iter().any(|name| pattern.matches(name));
+        let fits = |pattern: &Pattern| {
+            [file, file.trim_end_matches(')'), member]
+                .iter()
+                .any(|name| pattern.matches(name))
+        };
         let matching = self.0.iter().filter(|(_, files, excluded, sections)| {
             sections.iter().any(|pattern| pattern.matches(&section)) && fits(files) && !excluded.iter().any(fits)
         });
         let matching: Vec<&SectionRule> = matching.map(|&(rule, ..)| rule).collect();
-        matching.first().filter(|first| first.discard).or(matching.iter().find(|rule| rule.keep)).copied()
+        matching
+            .first()
+            .filter(|first| first.discard)
+            .or(matching.iter().find(|rule| rule.keep))
+            .copied()
     }
 }

@@ -43,8 +43,10 @@ impl<'a, 't> Graph<'a, 't> {
     pub fn new(table: &'t Table<'a>, command: &'t LinkCommand, script: &[Statement], has_own_script: bool) -> Self {
         let inputs = table.index.inputs;
         let units: Vec<UnitId> = table.loads.iter().map(|load| load.unit).unique().collect();
-        let pieces =
-            units.par_iter().filter_map(|&unit| Some((unit, Piece::new(format::layout(&inputs[unit])?)))).collect();
+        let pieces = units
+            .par_iter()
+            .filter_map(|&unit| Some((unit, Piece::new(format::layout(&inputs[unit])?))))
+            .collect();
         let mut graph = Self {
             table,
             command,
@@ -58,14 +60,24 @@ impl<'a, 't> Graph<'a, 't> {
         let mut signatures: HashSet<&[u8]> = HashSet::default();
         for unit in units {
             let Some(piece) = graph.pieces.get(&unit) else { continue };
-            let repeated: Vec<bool> =
-                piece.layout.groups.iter().map(|group| !signatures.insert(group.signature)).collect();
+            let repeated: Vec<bool> = piece
+                .layout
+                .groups
+                .iter()
+                .map(|group| !signatures.insert(group.signature))
+                .collect();
             let file = inputs.describe(unit);
             for (at, section) in (0..).zip(&piece.layout.sections) {
-                let leader =
-                    section.follows.and_then(|leader| piece.layout.sections.get(leader as usize)).unwrap_or(section);
+                let leader = section
+                    .follows
+                    .and_then(|leader| piece.layout.sections.get(leader as usize))
+                    .unwrap_or(section);
                 let rule = rules.first_match(&file, &inputs.short_name(unit), section.name);
-                let atoms = piece.starts[at as usize].iter().map(|&start| Atom { unit, section: at, start });
+                let atoms = piece.starts[at as usize].iter().map(|&start| Atom {
+                    unit,
+                    section: at,
+                    start,
+                });
                 if leader.group.is_some_and(|group| repeated[group as usize]) || rule.is_some_and(|rule| rule.discard) {
                     graph.discarded.extend(atoms);
                 } else if rule.is_some_and(|rule| rule.keep) || is_always_kept(section, command.linker, has_own_script)
@@ -93,8 +105,11 @@ impl<'a, 't> Graph<'a, 't> {
     /// Mach-O has no COMDAT groups. There the atom of a weak definition goes when another wins.
     fn discard_lost_weak_definitions(&mut self) {
         let (table, index) = (self.table, self.table.index);
-        let divisible =
-            self.pieces.iter().filter(|(_, piece)| piece.layout.divisible).flat_map(|(&unit, _)| index.entries(unit));
+        let divisible = self
+            .pieces
+            .iter()
+            .filter(|(_, piece)| piece.layout.divisible)
+            .flat_map(|(&unit, _)| index.entries(unit));
         let lost = divisible
             .filter(|&(entry, name)| table.rank(entry) == Some(Rank::Weak) && table.winner(name) != Some(entry));
         let atoms: Vec<Atom> = lost.filter_map(|(entry, _)| self.atom_of(entry)).collect();
@@ -104,10 +119,16 @@ impl<'a, 't> Graph<'a, 't> {
     /// Walks from the kept sections and from `roots`. LTO code has no relocations, so `passes`
     /// says whether to take all of such a unit's references as live.
     pub fn walk(&self, roots: &[NameId], passes: impl Fn(UnitId, &Live) -> bool) -> Live {
-        let mut walk = Walk { graph: self, live: Live::default(), pending: self.kept.clone() };
+        let mut walk = Walk {
+            graph: self,
+            live: Live::default(),
+            pending: self.kept.clone(),
+        };
         if !self.command.switches.collects_garbage {
             let sections = self.pieces.iter().flat_map(|(&unit, piece)| {
-                (0..).zip(&piece.starts).map(move |(section, starts)| (unit, section, starts))
+                (0..)
+                    .zip(&piece.starts)
+                    .map(move |(section, starts)| (unit, section, starts))
             });
             walk.pending
                 .extend(sections.flat_map(|(unit, section, starts)| {
@@ -129,7 +150,10 @@ impl<'a, 't> Graph<'a, 't> {
             if passing.is_empty() {
                 return walk.live;
             }
-            let references = passing.iter().flat_map(|&unit| index.symbols(unit)).filter(|(_, symbol)| !symbol.defined);
+            let references = passing
+                .iter()
+                .flat_map(|&unit| index.symbols(unit))
+                .filter(|(_, symbol)| !symbol.defined);
             references.for_each(|(name, _)| walk.name(self.table.redirect(name)));
             walk.live.units.extend(passing);
         }
@@ -142,15 +166,23 @@ impl<'a, 't> Graph<'a, 't> {
     }
 
     pub fn holds(&self, live: &Live, site: Site) -> bool {
-        let Some(piece) = self.pieces.get(&site.unit) else { return true };
+        let Some(piece) = self.pieces.get(&site.unit) else {
+            return true;
+        };
         // An unwinding table names the personality routine once, for all the unit's code.
         let is_unwinding = piece.layout.sections[site.section as usize].content == Content::Unwind
             && self.command.linker.format() != Format::Coff;
-        let place = Place { section: Some(site.section), offset: site.offset, ..Place::default() };
+        let place = Place {
+            section: Some(site.section),
+            offset: site.offset,
+            ..Place::default()
+        };
         if is_unwinding {
             live.units.contains(&site.unit)
         } else {
-            piece.atom_at(site.unit, &place, 0).is_some_and(|atom| live.atoms.contains(&atom))
+            piece
+                .atom_at(site.unit, &place, 0)
+                .is_some_and(|atom| live.atoms.contains(&atom))
         }
     }
 }
@@ -199,19 +231,26 @@ impl Walk<'_, '_, '_> {
                 continue;
             }
             let piece = &graph.pieces[&atom.unit];
-            let (section, starts) =
-                (&piece.layout.sections[atom.section as usize], &piece.starts[atom.section as usize]);
+            let (section, starts) = (
+                &piece.layout.sections[atom.section as usize],
+                &piece.starts[atom.section as usize],
+            );
             if section.content == Content::Code {
                 self.live.units.insert(atom.unit);
             }
-            self.pending.extend(piece.companions[atom.section as usize].iter().map(|&section| Atom {
-                section,
-                start: 0,
-                ..atom
-            }));
-            let end = starts.get(starts.partition_point(|&start| start <= atom.start)).copied().unwrap_or(u64::MAX);
-            let own = &section.relocations
-                [section.relocations.partition_point(|relocation| relocation.offset < atom.start)..];
+            self.pending
+                .extend(piece.companions[atom.section as usize].iter().map(|&section| Atom {
+                    section,
+                    start: 0,
+                    ..atom
+                }));
+            let end = starts
+                .get(starts.partition_point(|&start| start <= atom.start))
+                .copied()
+                .unwrap_or(u64::MAX);
+            let own = &section.relocations[section
+                .relocations
+                .partition_point(|relocation| relocation.offset < atom.start)..];
             let own = own
                 .iter()
                 .take_while(|relocation| relocation.offset < end)

@@ -23,22 +23,47 @@ struct Lazy<'a, 'j> {
 
 pub(super) fn resolve<'a>(job: &Job<'a>, table: Table<'a>) -> Resolved<'a> {
     let (linker, is_elf) = (table.linker, table.linker.format() == Format::Elf);
-    let mut lazy = Lazy { job, table, offered: vec![None; job.index.ids().count()], is_elf };
-    let early = job.command.roots.iter().map(|root| &root.name).chain(job.entry.iter().filter(|_| !is_elf));
-    early.filter_map(|name| job.id(name)).for_each(|name| lazy.table.force(name));
-    let steps = if linker == Linker::Apple { job.objects_first() } else { job.line.steps.iter().collect() };
+    let mut lazy = Lazy {
+        job,
+        table,
+        offered: vec![None; job.index.ids().count()],
+        is_elf,
+    };
+    let early = job
+        .command
+        .roots
+        .iter()
+        .map(|root| &root.name)
+        .chain(job.entry.iter().filter(|_| !is_elf));
+    early
+        .filter_map(|name| job.id(name))
+        .for_each(|name| lazy.table.force(name));
+    let steps = if linker == Linker::Apple {
+        job.objects_first()
+    } else {
+        job.line.steps.iter().collect()
+    };
     for step in &steps {
         if let Step::File(file, mode) = step {
             lazy.file(*file, *mode);
         }
     }
-    job.entry.iter().filter_map(|name| job.id(name)).chain(job.root_ids()).for_each(|name| lazy.demand(name));
+    job.entry
+        .iter()
+        .filter_map(|name| job.id(name))
+        .chain(job.root_ids())
+        .for_each(|name| lazy.demand(name));
     let requested = lazy.requested_libraries();
     lazy.wrappers();
     for step in steps {
-        job.assign(&mut lazy.table, step).into_iter().for_each(|name| lazy.fetch(name));
+        job.assign(&mut lazy.table, step)
+            .into_iter()
+            .for_each(|name| lazy.fetch(name));
     }
-    Resolved { requested, ..lazy.table.into() }
+    Resolved {
+        requested,
+        ..lazy.table.into()
+    }
 }
 
 impl Lazy<'_, '_> {
@@ -59,7 +84,9 @@ impl Lazy<'_, '_> {
                 }
             }
             Some(_) if self.is_elf => {
-                let foreign = inputs[file].unit_ids().find(|&unit| !job.index.target.accepts(inputs[unit].target));
+                let foreign = inputs[file]
+                    .unit_ids()
+                    .find(|&unit| !job.index.target.accepts(inputs[unit].target));
                 foreign.into_iter().for_each(|unit| self.load(unit, Cause::Named));
                 job.definitions(file).for_each(|offer| self.offer(offer));
             }
@@ -87,8 +114,11 @@ impl Lazy<'_, '_> {
         while let Some(library) = pending.pop() {
             if !self.table.is_loaded(library) {
                 self.load(library, Cause::Named);
-                let passed_on =
-                    inputs[library].image.reexported.iter().filter_map(|name| *line.dependencies.get(&text(name))?);
+                let passed_on = inputs[library]
+                    .image
+                    .reexported
+                    .iter()
+                    .filter_map(|name| *line.dependencies.get(&text(name))?);
                 pending.extend(passed_on.flat_map(|file| inputs[file].unit_ids()));
             }
         }
@@ -152,8 +182,10 @@ impl Lazy<'_, '_> {
                 // Its definition takes the place of an archive's offer, even if a hidden reference later refuses it.
                 self.offered[name.at()].take_if(|_| self.table.winner(name) == Some(entry));
             }
-            if let Some(member) =
-                self.table.refer(entry, name).and_then(|name| self.member_for(name, index.symbol(entry).is_needed()))
+            if let Some(member) = self
+                .table
+                .refer(entry, name)
+                .and_then(|name| self.member_for(name, index.symbol(entry).is_needed()))
             {
                 self.table.add_definitions(member, Cause::Name(name, Some(entry.unit)));
                 stack.push(index.entries(member));
@@ -181,7 +213,11 @@ impl Lazy<'_, '_> {
                 self.table.slot(plain).asker,
             );
             self.fetch(wrapper);
-            let Slot { regular: real_demand, asker: real_asker, .. } = *self.table.slot(real);
+            let Slot {
+                regular: real_demand,
+                asker: real_asker,
+                ..
+            } = *self.table.slot(real);
             if real_demand > Demand::None {
                 self.table.set_demand(plain, strength, real_asker);
                 self.fetch(plain);
@@ -212,8 +248,12 @@ impl Lazy<'_, '_> {
         while let Some(load) = self.table.loads.get(next) {
             next += 1;
             for (name, _) in requested_libraries(&self.job.index.inputs[load.unit], self.table.linker) {
-                if let Some(&Some(file)) =
-                    self.job.line.dependencies.get(&name).filter(|_| requested.iter().all(|(known, _)| *known != name))
+                if let Some(&Some(file)) = self
+                    .job
+                    .line
+                    .dependencies
+                    .get(&name)
+                    .filter(|_| requested.iter().all(|(known, _)| *known != name))
                 {
                     self.file(file, Mode::default());
                     requested.push((name, Some(file)));
@@ -227,7 +267,10 @@ impl Lazy<'_, '_> {
 /// Whether `-ObjC` loads the member: it has a class or a category.
 fn has_objc(job: &Job, member: UnitId) -> bool {
     let unit = &job.index.inputs[member];
-    let has_class = unit.symbols.iter().any(|symbol| symbol.defined && symbol.name.starts_with(b"_OBJC_CLASS_$_"));
+    let has_class = unit
+        .symbols
+        .iter()
+        .any(|symbol| symbol.defined && symbol.name.starts_with(b"_OBJC_CLASS_$_"));
     let has_category = || {
         format::layout(unit).is_some_and(|layout| {
             layout

@@ -41,7 +41,12 @@ pub(super) struct Resolved<'a> {
 
 impl<'a> From<Table<'a>> for Resolved<'a> {
     fn from(table: Table<'a>) -> Self {
-        Self { table, roots: Vec::new(), alternates: Vec::new(), requested: Vec::new() }
+        Self {
+            table,
+            roots: Vec::new(),
+            alternates: Vec::new(),
+            requested: Vec::new(),
+        }
     }
 }
 
@@ -76,8 +81,12 @@ impl<'a> Job<'a> {
             )
         };
         let lazy_objects = line.files().filter(|(_, mode)| mode.lazy).map(|(file, _)| file);
-        let searched: Vec<FileId> =
-            index.inputs.file_ids().filter(|&file| index.inputs[file].archive.is_some()).chain(lazy_objects).collect();
+        let searched: Vec<FileId> = index
+            .inputs
+            .file_ids()
+            .filter(|&file| index.inputs[file].archive.is_some())
+            .chain(lazy_objects)
+            .collect();
         job.indexes = searched.into_par_iter().map(read_index).collect();
         job
     }
@@ -94,7 +103,10 @@ impl<'a> Job<'a> {
 
     /// As if the whole line were one group.
     pub fn resolve_in_any_order(&self, linker: Linker) -> Table<'a> {
-        let steps: Vec<Step> = [Step::StartGroup].into_iter().chain(self.line.steps.iter().cloned()).collect();
+        let steps: Vec<Step> = [Step::StartGroup]
+            .into_iter()
+            .chain(self.line.steps.iter().cloned())
+            .collect();
         scan::resolve(self, &steps, Table::new(self.index, linker, self.command))
     }
 
@@ -106,7 +118,10 @@ impl<'a> Job<'a> {
     /// What a file's units define, for the linkers that trust no index.
     fn definitions(&self, file: FileId) -> impl Iterator<Item = Offer> {
         let definitions = |unit: UnitId| {
-            self.index.symbols(unit).filter(|(_, symbol)| symbol.defined).map(move |(name, _)| (name, unit))
+            self.index
+                .symbols(unit)
+                .filter(|(_, symbol)| symbol.defined)
+                .map(move |(name, _)| (name, unit))
         };
         self.index.inputs[file].unit_ids().flat_map(definitions)
     }
@@ -121,11 +136,16 @@ impl<'a> Job<'a> {
 
     /// Carries out a script's assignment, and returns the names that it needs.
     pub fn assign(&self, table: &mut Table, step: &Step) -> Vec<NameId> {
-        let Step::Assign { name, provide, uses } = step else { return Vec::new() };
+        let Step::Assign { name, provide, uses } = step else {
+            return Vec::new();
+        };
         let is_used = |name: NameId| {
             table.slot(name).forced || table.slot(name).regular.max(table.slot(name).dynamic) > Demand::None
         };
-        let Some(name) = self.id(name).filter(|&name| !provide || table.is_open(name) && is_used(name)) else {
+        let Some(name) = self
+            .id(name)
+            .filter(|&name| !provide || table.is_open(name) && is_used(name))
+        else {
             return Vec::new();
         };
         let needed = uses.iter().filter_map(|name| self.id(name)).collect_vec();
@@ -156,5 +176,7 @@ impl<'a> Job<'a> {
 
 /// An index lists `f@@V2`, which is the definition of `f`.
 fn default_version_of(name: &[u8]) -> Option<&[u8]> {
-    memchr::memmem::find(name, b"@@").filter(|_| !name.starts_with(b"?")).map(|at| &name[..at])
+    memchr::memmem::find(name, b"@@")
+        .filter(|_| !name.starts_with(b"?"))
+        .map(|at| &name[..at])
 }

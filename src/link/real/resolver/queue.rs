@@ -32,12 +32,19 @@ struct Queue<'a, 'j> {
 }
 
 pub(super) fn resolve<'a>(job: &Job<'a>, table: Table<'a>) -> Resolved<'a> {
-    let steps = if table.linker == Linker::Microsoft { job.objects_first() } else { job.line.steps.iter().collect() };
+    let steps = if table.linker == Linker::Microsoft {
+        job.objects_first()
+    } else {
+        job.line.steps.iter().collect()
+    };
     let tasks = steps.into_iter().filter_map(|step| match step {
         Step::File(file, mode) => Some(Task::File(*file, *mode)),
         _ => None,
     });
-    let (offered, refusals) = (vec![Vec::new(); job.index.ids().count()], job.command.directives.clone());
+    let (offered, refusals) = (
+        vec![Vec::new(); job.index.ids().count()],
+        job.command.directives.clone(),
+    );
     let mut queue = Queue {
         job,
         resolved: table.into(),
@@ -47,16 +54,30 @@ pub(super) fn resolve<'a>(job: &Job<'a>, table: Table<'a>) -> Resolved<'a> {
         files: HashSet::default(),
         refusals,
     };
-    job.command.directives.required.iter().filter_map(|name| job.id(name)).for_each(|name| queue.demand(name));
+    job.command
+        .directives
+        .required
+        .iter()
+        .filter_map(|name| job.id(name))
+        .for_each(|name| queue.demand(name));
     queue.run();
-    queue.obey(Directives { required: Vec::new(), ..job.command.directives.clone() });
+    queue.obey(Directives {
+        required: Vec::new(),
+        ..job.command.directives.clone()
+    });
     queue.run();
     let entry = job.entry.clone().or_else(|| queue.implied_entry());
-    queue.resolved.roots.extend(entry.map(|name| Root { name, required: true }));
+    queue
+        .resolved
+        .roots
+        .extend(entry.map(|name| Root { name, required: true }));
     // Each round may load objects whose directives ask for more.
     loop {
         let loads = queue.resolved.table.loads.len();
-        queue.roots().into_iter().for_each(|name| queue.demand(queue.decorated(name).unwrap_or(name)));
+        queue
+            .roots()
+            .into_iter()
+            .for_each(|name| queue.demand(queue.decorated(name).unwrap_or(name)));
         queue.run();
         queue.fallbacks().into_iter().for_each(|name| queue.demand(name));
         queue.run();
@@ -64,8 +85,11 @@ pub(super) fn resolve<'a>(job: &Job<'a>, table: Table<'a>) -> Resolved<'a> {
             break;
         }
     }
-    let decorated: Vec<(NameId, NameId)> =
-        queue.roots().into_iter().filter_map(|name| Some((name, queue.decorated(name)?))).collect();
+    let decorated: Vec<(NameId, NameId)> = queue
+        .roots()
+        .into_iter()
+        .filter_map(|name| Some((name, queue.decorated(name)?)))
+        .collect();
     queue.resolved.alternates.extend(decorated);
     queue.resolved
 }
@@ -73,7 +97,12 @@ pub(super) fn resolve<'a>(job: &Job<'a>, table: Table<'a>) -> Resolved<'a> {
 impl Queue<'_, '_> {
     /// The command's own, and those that the loaded objects have added.
     fn roots(&self) -> Vec<NameId> {
-        self.job.roots.iter().chain(&self.resolved.roots).filter_map(|root| self.job.id(&root.name)).collect()
+        self.job
+            .roots
+            .iter()
+            .chain(&self.resolved.roots)
+            .filter_map(|root| self.job.id(&root.name))
+            .collect()
     }
 
     fn run(&mut self) {
@@ -89,8 +118,15 @@ impl Queue<'_, '_> {
     fn file(&mut self, file: FileId, mode: Mode) {
         let input = &self.job.index.inputs[file];
         let Some(offers) = self.job.offers(file).filter(|_| !mode.whole) else {
-            let cause = if input.archive.is_some() { Cause::Whole } else { Cause::Named };
-            return input.unit_ids().rev().for_each(|unit| self.tasks.push_front(Task::Member(unit, cause)));
+            let cause = if input.archive.is_some() {
+                Cause::Whole
+            } else {
+                Cause::Named
+            };
+            return input
+                .unit_ids()
+                .rev()
+                .for_each(|unit| self.tasks.push_front(Task::Member(unit, cause)));
         };
         for &(name, member) in offers {
             self.offered[name.at()].push(member);
@@ -114,16 +150,23 @@ impl Queue<'_, '_> {
         self.refusals.refused_libraries.extend(directives.refused_libraries);
         for name in directives.default_libraries {
             if !self.refusals.refuses(&name)
-                && self.resolved.requested.iter().all(|(known, _)| !known.eq_ignore_ascii_case(&name))
+                && self
+                    .resolved
+                    .requested
+                    .iter()
+                    .all(|(known, _)| !known.eq_ignore_ascii_case(&name))
             {
                 let file = job.line.dependencies.get(&name).copied().flatten();
                 self.tasks.extend(file.map(|file| Task::File(file, Mode::default())));
                 self.resolved.requested.push((name, file));
             }
         }
-        self.resolved
-            .alternates
-            .extend(directives.alternates.iter().filter_map(|(name, fallback)| job.id(name).zip(job.id(fallback))));
+        self.resolved.alternates.extend(
+            directives
+                .alternates
+                .iter()
+                .filter_map(|(name, fallback)| job.id(name).zip(job.id(fallback))),
+        );
         for name in directives.required {
             job.id(&name).into_iter().for_each(|name| self.demand(name));
             self.resolved.roots.push(Root { name, required: true });
@@ -141,7 +184,10 @@ impl Queue<'_, '_> {
         let own = members.iter().find(|&&member| {
             table.linker == Linker::Microsoft && user.is_some_and(|user| inputs[user].file == inputs[member].file)
         });
-        if let Some(&member) = own.or(members.first()).filter(|_| table.is_wanted(name) && self.awaited.insert(name)) {
+        if let Some(&member) = own
+            .or(members.first())
+            .filter(|_| table.is_wanted(name) && self.awaited.insert(name))
+        {
             self.tasks.push_back(Task::Member(member, table.cause(name)));
         }
     }
@@ -162,12 +208,18 @@ impl Queue<'_, '_> {
                 .filter(|&name| table.is_wanted(name) && table.slot(name).regular == Demand::Strong)
                 .map(|name| index.name(name));
             let others = wanted.flat_map(|name| {
-                [name.import_pointer(), index.target.spell(&String::from_utf8_lossy(name.bare))]
-                    .into_iter()
-                    .filter(move |_| !name.imported)
+                [
+                    name.import_pointer(),
+                    index.target.spell(&String::from_utf8_lossy(name.bare)),
+                ]
+                .into_iter()
+                .filter(move |_| !name.imported)
             });
-            names
-                .extend(others.filter_map(|name| index.find(&name)).filter(|name| !self.offered[name.at()].is_empty()));
+            names.extend(
+                others
+                    .filter_map(|name| index.find(&name))
+                    .filter(|name| !self.offered[name.at()].is_empty()),
+            );
         }
         names
     }
@@ -180,7 +232,9 @@ impl Queue<'_, '_> {
     fn decorated(&self, plain: NameId) -> Option<NameId> {
         let index = self.job.index;
         let bare = Some(index.name(plain).bare).filter(|_| !self.exists(plain))?;
-        index.ids().find(|&name| self.exists(name) && is_spelling_of(index.name(name), bare))
+        index
+            .ids()
+            .find(|&name| self.exists(name) && is_spelling_of(index.name(name), bare))
     }
 
     /// A program starts in the runtime's function for whichever `main` it has.
@@ -193,9 +247,15 @@ impl Queue<'_, '_> {
             .collect();
         let has = |main: &str| mains.contains(&main.as_bytes());
         let windowed = is_windowed(job.command).unwrap_or(!has("main") && !has("wmain") && !mains.is_empty());
-        let (narrow, wide) = if windowed { ("WinMain", "wWinMain") } else { ("main", "wmain") };
+        let (narrow, wide) = if windowed {
+            ("WinMain", "wWinMain")
+        } else {
+            ("main", "wmain")
+        };
         let main = if has(wide) && !has(narrow) { wide } else { narrow };
-        job.command.is_program().then(|| spell(index.target, &format!("{main}CRTStartup")))
+        job.command
+            .is_program()
+            .then(|| spell(index.target, &format!("{main}CRTStartup")))
     }
 }
 

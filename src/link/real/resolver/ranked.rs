@@ -22,10 +22,15 @@ pub(super) fn resolve<'a>(job: &Job<'a>, mut table: Table<'a>) -> Table<'a> {
             let is_shared = inputs[unit].form == Form::Shared;
             let certain =
                 !(searched && !mode.whole || is_shared && mode.as_needed) || !index.target.accepts(inputs[unit].target);
-            let seat = seats[unit.at()].get_or_insert(Seat { position: order.len(), cause: None });
+            let seat = seats[unit.at()].get_or_insert(Seat {
+                position: order.len(),
+                cause: None,
+            });
             let is_first = seat.position == order.len();
             let again = certain && seat.cause.is_some() && !is_shared;
-            seat.cause = seat.cause.or(certain.then_some(if searched { Cause::Whole } else { Cause::Named }));
+            seat.cause = seat
+                .cause
+                .or(certain.then_some(if searched { Cause::Whole } else { Cause::Named }));
             order.extend((is_first || again).then_some((unit, again)));
         }
     }
@@ -45,7 +50,10 @@ pub(super) fn resolve<'a>(job: &Job<'a>, mut table: Table<'a>) -> Table<'a> {
         .filter(|unit| seats[unit.at()].is_some_and(|seat| seat.cause.is_some()))
         .rev()
         .collect();
-    let roots = job.root_ids().into_iter().chain(job.entry.as_ref().and_then(|name| job.id(name)));
+    let roots = job
+        .root_ids()
+        .into_iter()
+        .chain(job.entry.as_ref().and_then(|name| job.id(name)));
     let mut wanted: Vec<(NameId, Option<UnitId>)> = roots
         .chain(job.line.steps.iter().flat_map(|step| job.assign(&mut table, step)))
         .map(|name| (name, None))
@@ -72,12 +80,22 @@ pub(super) fn resolve<'a>(job: &Job<'a>, mut table: Table<'a>) -> Table<'a> {
             let is_outranked = symbol.binding == Binding::Common
                 && best(name).is_some_and(|entry| index.symbol(entry).binding != Binding::Common);
             if symbol.is_needed() || is_shared && !symbol.defined || is_outranked {
-                wanted.push((if is_shared || symbol.defined { name } else { table.redirect(name) }, Some(unit)));
+                wanted.push((
+                    if is_shared || symbol.defined {
+                        name
+                    } else {
+                        table.redirect(name)
+                    },
+                    Some(unit),
+                ));
             }
         }
     }
     for (unit, _) in order {
-        seats[unit.at()].and_then(|seat| seat.cause).into_iter().for_each(|cause| table.add(unit, cause));
+        seats[unit.at()]
+            .and_then(|seat| seat.cause)
+            .into_iter()
+            .for_each(|cause| table.add(unit, cause));
     }
     table
 }

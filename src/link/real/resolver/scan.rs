@@ -31,7 +31,11 @@ pub(super) fn resolve<'a>(job: &Job<'a>, steps: &[Step], mut table: Table<'a>) -
             .filter(|step| matches!(step, Step::Assign { provide: false, .. }))
             .for_each(|step| drop(job.assign(&mut table, step)));
     }
-    let mut scan = Scan { job, table, needed: HashSet::default() };
+    let mut scan = Scan {
+        job,
+        table,
+        needed: HashSet::default(),
+    };
     // Each open group's start, with the count of wanted names when its present round began.
     let mut groups: Vec<(usize, usize)> = Vec::new();
     let (mut at, mut reached) = (0, 0);
@@ -63,7 +67,8 @@ impl<'a> Scan<'a, '_> {
                     if inputs[unit].form == Form::Shared {
                         self.shared_library(unit, mode);
                     } else if first_round {
-                        self.table.add(unit, if offers.is_some() { Cause::Whole } else { Cause::Named });
+                        self.table
+                            .add(unit, if offers.is_some() { Cause::Whole } else { Cause::Named });
                     }
                 }
             }
@@ -73,8 +78,11 @@ impl<'a> Scan<'a, '_> {
     /// GNU ld leaves a name that is already wanted undefined, until the names in its expression are known.
     fn assign(&mut self, step: &Step) {
         let Step::Assign { name, uses, .. } = step else { return };
-        let unknown: Vec<NameId> =
-            uses.iter().filter_map(|name| self.job.id(name)).filter(|&name| self.table.is_open(name)).collect();
+        let unknown: Vec<NameId> = uses
+            .iter()
+            .filter_map(|name| self.job.id(name))
+            .filter(|&name| self.table.is_open(name))
+            .collect();
         if self.table.linker == Linker::Bfd
             && !unknown.is_empty()
             && self.job.id(name).is_some_and(|name| self.table.is_wanted(name))
@@ -114,7 +122,9 @@ impl<'a> Scan<'a, '_> {
             (Linker::MingwBfd, None)
                 if !self.job.command.switches.no_auto_import && table.slot(name).regular == Demand::None =>
             {
-                index.find(index.link_name(name).strip_prefix(b"__imp_")?).filter(|&direct| table.is_wanted(direct))
+                index
+                    .find(index.link_name(name).strip_prefix(b"__imp_")?)
+                    .filter(|&direct| table.is_wanted(direct))
             }
             _ => None,
         }
@@ -151,9 +161,18 @@ impl<'a> Scan<'a, '_> {
                 && !slot.hidden
                 && (slot.regular == Demand::Strong || slot.dynamic == Demand::Strong && !loaded_anyway)
         };
-        let exports = || index.symbols(library).filter(|(_, symbol)| symbol.defined).map(|(name, _)| name);
-        let by_version =
-            || image.versions.iter().filter_map(|&(name, version)| index.find(&[name, b"@", version].concat()));
+        let exports = || {
+            index
+                .symbols(library)
+                .filter(|(_, symbol)| symbol.defined)
+                .map(|(name, _)| name)
+        };
+        let by_version = || {
+            image
+                .versions
+                .iter()
+                .filter_map(|&(name, version)| index.find(&[name, b"@", version].concat()))
+        };
         !index.target.accepts(index.inputs[library].target) || exports().any(is_wanted) || by_version().any(is_wanted)
     }
 }

@@ -26,13 +26,25 @@ impl<'a> Memory<'a> {
         let head = spelling.split(|&byte| byte == b'@').next().unwrap_or_default();
         let is_identifier = !head.strip_prefix(b"?$").unwrap_or(head).starts_with(b"?");
         let is_surely_new = is_identifier && self.names.iter().all(|name| name.head != head);
-        self.names.push(Remembered { head, size, is_surely_new });
+        self.names.push(Remembered {
+            head,
+            size,
+            is_surely_new,
+        });
     }
 
     /// The largest of the names that may have this number.
     pub fn name_size(&self, number: u8) -> usize {
         let sure = self.names.iter().enumerate().filter(|(_, name)| name.is_surely_new);
-        let end = sure.map(|(at, _)| at + 1).nth(number.into()).unwrap_or(self.names.len());
-        self.names[..end].iter().skip(number.into()).map(|name| name.size).max().unwrap_or(0)
+        let end = sure
+            .map(|(at, _)| at + 1)
+            .nth(number.into())
+            .unwrap_or(self.names.len());
+        self.names[..end]
+            .iter()
+            .skip(number.into())
+            .map(|name| name.size)
+            .max()
+            .unwrap_or(0)
     }
 }

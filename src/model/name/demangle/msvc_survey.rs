@@ -9,7 +9,11 @@ use super::msvc_memory::Memory;
 /// Where the name's calling conventions are. None if it nests too deep, expands to more than
 /// `most` bytes with its back-references spelled out, or is not one that the crate reads.
 pub(super) fn conventions(name: &[u8], most: usize) -> Option<Vec<usize>> {
-    let mut survey = Survey { name, most, ..Survey::default() };
+    let mut survey = Survey {
+        name,
+        most,
+        ..Survey::default()
+    };
     survey.symbol().map(|()| survey.conventions)
 }
 
@@ -76,14 +80,22 @@ impl Survey<'_> {
         let repeats = self.sees("?0") || self.sees("?1");
         let size = self.measured(|this| {
             // Unlike a class's template, a function's is not remembered.
-            if this.eat("?$") { this.template() } else { this.own_name() }?;
+            if this.eat("?$") {
+                this.template()
+            } else {
+                this.own_name()
+            }?;
             this.scope()
         })?;
         self.copy(if repeats { size } else { 0 })
     }
 
     fn class_name(&mut self) -> Option<()> {
-        if self.sees("?") && !self.sees("?$") { None } else { self.plain_name().and_then(|()| self.scope()) }
+        if self.sees("?") && !self.sees("?$") {
+            None
+        } else {
+            self.plain_name().and_then(|()| self.scope())
+        }
     }
 
     fn own_name(&mut self) -> Option<()> {
@@ -162,9 +174,9 @@ impl Survey<'_> {
         self.measured(|this| match () {
             () if this.eat("A6") || this.eat("P6") || this.eat("$$A6") => this.function(),
             () if this.eat("$$A8@@") => this.method(),
-            () if this.eat("P8") => {
-                this.function_name().and_then(|()| this.skip_then(&["E", "ABCDQRST"], Self::function))
-            }
+            () if this.eat("P8") => this
+                .function_name()
+                .and_then(|()| this.skip_then(&["E", "ABCDQRST"], Self::function)),
             () if ["$1?", "$H?", "$I?", "$J?"].iter().any(|pointer| this.eat(pointer)) => this.member_pointer(),
             () if this.eat("$0") || this.eat("$D") || this.eat("?") => this.number(),
             () if ["$S", "$$V", "$$Z", "$$$V", "$$T"].iter().any(|empty| this.eat(empty)) => Some(()),
@@ -182,7 +194,11 @@ impl Survey<'_> {
 
     /// The crate would take the digit of a pointer to a function for a back-reference here.
     fn qualified_type(&mut self) -> Option<()> {
-        if ["A6", "P6", "P8"].iter().any(|pointer| self.sees(pointer)) { None } else { self.data_type() }
+        if ["A6", "P6", "P8"].iter().any(|pointer| self.sees(pointer)) {
+            None
+        } else {
+            self.data_type()
+        }
     }
 
     fn member_pointer(&mut self) -> Option<()> {
@@ -202,7 +218,11 @@ impl Survey<'_> {
 
     fn number(&mut self) -> Option<()> {
         self.skip(&["?"]);
-        if self.eat_any("0123456789") { Some(()) } else { self.word() }
+        if self.eat_any("0123456789") {
+            Some(())
+        } else {
+            self.word()
+        }
     }
 
     fn letter(&mut self) -> Option<()> {
@@ -264,7 +284,11 @@ impl Survey<'_> {
     }
 
     fn eat_any(&mut self, letters: &str) -> bool {
-        self.name.get(self.at).filter(|letter| letters.as_bytes().contains(letter)).map(|_| self.at += 1).is_some()
+        self.name
+            .get(self.at)
+            .filter(|letter| letters.as_bytes().contains(letter))
+            .map(|_| self.at += 1)
+            .is_some()
     }
 
     fn next(&mut self) -> Option<u8> {
