@@ -11,7 +11,7 @@ use crate::input::{self, Part, Signature, Store, script, text};
 use crate::link::Resolution;
 use crate::link::command::LinkCommand;
 use crate::model::{File, Inputs, Location, Name, Origin, Sketch, Target, UnitId};
-use crate::{debug, header, release};
+use crate::{debug, header};
 
 const NOWHERE: &str = "no-such-folder";
 
@@ -46,7 +46,7 @@ pub const TARGETS: &[(&str, Parser)] = &[
     }),
     ("c-header", |bytes| _ = black_box(header::count_declarations(bytes))),
     ("export-list", |bytes| {
-        _ = black_box(release::count_entries(&text::to_string(bytes.to_vec())))
+        _ = black_box(input::export_list::count_entries(&text::to_string(bytes.to_vec())))
     }),
 ];
 
@@ -93,7 +93,7 @@ fn debug_info(bytes: &[u8]) {
         Inputs {
             files: vec![file],
             units: vec![unit],
-            problems: Vec::new(),
+            ..Inputs::default()
         },
     );
     let locations = inputs[id].symbols.iter().flat_map(|symbol| {

@@ -14,10 +14,12 @@
 
 #![warn(missing_docs)]
 
-mod audit;
 mod build;
 mod cli;
+mod contract;
 mod debug;
+mod diff;
+mod driver;
 mod explore;
 mod format;
 #[cfg(feature = "fuzzing")]
@@ -31,11 +33,10 @@ mod load;
 mod model;
 mod policy;
 mod progress;
-mod release;
 mod report;
 mod rules;
 mod toolchain;
 
-pub use audit::{Options, check};
 pub use cli::run;
+pub use driver::{Options, check};
 pub use model::{Error, Finding, Location, Report, Role, Severity, Summary};

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// A stage may use only those before it.
-const STAGES: [&str; 18] = [
+const STAGES: [&str; 19] = [
     "model",
     "progress",
     "input",
@@ -16,12 +16,13 @@ const STAGES: [&str; 18] = [
     "header",
     "link",
     "debug",
-    "release",
+    "contract",
+    "diff",
     "explore",
     "rules",
     "policy",
     "report",
-    "audit",
+    "driver",
     "cli",
 ];
 

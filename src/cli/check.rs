@@ -8,7 +8,7 @@ use clap::ArgMatches;
 use super::Status;
 use super::flags::{ContractFlags, Reporting, Surroundings};
 use super::header_flags::HeaderFlags;
-use crate::audit;
+use crate::driver;
 use crate::model::Result;
 
 #[derive(clap::Args)]
@@ -40,6 +40,6 @@ impl Args {
             .into_iter()
             .find(|paths| !paths.is_empty());
         let paths = paths.unwrap_or_else(|| vec![".".into()]);
-        self.reporting.publish(&audit::check(&paths, &options)?, out)
+        self.reporting.publish(&driver::check(&paths, &options)?, out)
     }
 }

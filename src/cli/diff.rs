@@ -8,7 +8,7 @@ use clap::ArgMatches;
 use super::Status;
 use super::flags::{Reporting, Surroundings};
 use super::header_flags::HeaderFlags;
-use crate::audit::diff;
+use crate::driver::diff;
 use crate::model::Result;
 
 #[derive(clap::Args)]

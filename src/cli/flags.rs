@@ -11,7 +11,7 @@ use itertools::Itertools;
 pub(super) use contract::ContractFlags;
 
 use super::Status;
-use crate::audit::Options;
+use crate::driver::Options;
 use crate::model::{Report, Result};
 use crate::policy::{Baseline, Level, config};
 use crate::report::{github, html, json, sarif, text};

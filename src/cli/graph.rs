@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::Status;
 use super::flags::Surroundings;
-use crate::audit::{Options, explore};
+use crate::driver::{Options, explore};
 use crate::link::dependencies::Grain;
 use crate::model::{Error, Result};
 use crate::report::{graph, json};

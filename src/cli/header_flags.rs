@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::flags::replace_if_given;
-use crate::audit::Options;
+use crate::driver::Options;
 use crate::header::Language;
 
 #[derive(clap::Args)]

@@ -8,9 +8,9 @@ use clap::ArgMatches;
 
 use super::Status;
 use super::flags::Reporting;
-use crate::audit::link::{self, Unbuilt};
-use crate::audit::log::Log;
 use crate::build::log::Command;
+use crate::driver::link::{self, Unbuilt};
+use crate::driver::log::Log;
 use crate::model::Result;
 use crate::model::words::count;
 

@@ -19,7 +19,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::model::{Error, Problem, Result};
+use crate::model::{Error, Result, Unreadable};
 use crate::report::printable;
 
 /// Demanglers recurse as deep as a name nests.
@@ -169,7 +169,7 @@ impl Cli {
 }
 
 /// For the commands whose output has no place for findings.
-fn tell_problems(problems: &[Problem]) -> Status {
+fn tell_problems(problems: &[Unreadable]) -> Status {
     problems.iter().fold(Status::Clean, |_, problem| {
         fail(&format!("{}; {}", printable(&problem.to_string()), problem.help))
     })

@@ -63,7 +63,7 @@ impl Args {
             ListFormat::Text => symbols::write(out, &listing),
             ListFormat::Json => json::write(out, &listing),
         }?;
-        Ok(super::tell_problems(&inputs.problems))
+        Ok(super::tell_problems(&inputs.unreadable))
     }
 
     fn selects(&self, symbol: &Symbol, target: Target, patterns: &[Pattern]) -> bool {

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 
 use super::Status;
 use super::flags::{ListFormat, Surroundings};
-use crate::audit::{Options, explore};
 use crate::build::log::Command;
+use crate::driver::{Options, explore};
 use crate::model::Result;
 use crate::report::{json, why};
 

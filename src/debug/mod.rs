@@ -17,4 +17,4 @@ pub(crate) use locate::locate;
 pub(crate) use statics::Static;
 #[cfg(feature = "fuzzing")]
 pub(crate) use text::function_in;
-pub(crate) use types::{Comparison, Contrast, Fault, Id, Mismatch, Record, Side, Type};
+pub(crate) use types::{Comparison, Contrast, Discrepancy, Id, Mismatch, Record, Side, Type};

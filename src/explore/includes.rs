@@ -228,7 +228,7 @@ impl Build {
                 .iter()
                 .filter_map(|file| Some(file.file_name()?.to_string_lossy().into_owned()))
                 .collect();
-            let nearest = crate::model::words::nearest(header, names.iter().map(String::as_str))
+            let nearest = crate::model::spelling::nearest(header, names.iter().map(String::as_str))
                 .map(|name| format!("; the nearest name is {name}"));
             return Err(Error::Usage(format!(
                 "no header called {header} took part in the build{}",

@@ -10,6 +10,7 @@ use serde::Serialize;
 use crate::debug;
 use crate::index::{Entry, Index, NameId, close_spellings};
 use crate::link::{Cause, Link, Resolution};
+use crate::model::spelling;
 use crate::model::words::text;
 use crate::model::{Binding, Location, Name, Pattern, UnitId};
 
@@ -262,7 +263,7 @@ impl<'a> Inquiry<'a> {
         let is_near = |name: &Name| {
             let stem = text(name.stem()).to_lowercase();
             stem.contains(&lower)
-                || stem.len().abs_diff(lower.len()) <= 2 && strsim::osa_distance(&stem, &lower) <= 1 + lower.len() / 6
+                || stem.len().abs_diff(lower.len()) <= 2 && spelling::edits(&stem, &lower) <= 1 + lower.len() / 6
         };
         let near = index
             .ids()

@@ -10,10 +10,10 @@ mod macho;
 mod pe;
 mod tbd;
 
-use crate::input::{Fault, Signature, Store};
+use crate::input::{ReadError, Signature, Store};
 use crate::model::{Environment, Form, Format, Layout, Target, Unit};
 
-type Result<T> = std::result::Result<T, Fault>;
+type Result<T> = std::result::Result<T, ReadError>;
 
 /// The units in a file or member: one, or one for each processor of a stub, or none in no known format.
 pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>> {

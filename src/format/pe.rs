@@ -7,7 +7,7 @@ use object::read::pe::{ImageNtHeaders, Import, PeFile};
 
 use super::collector::Collector;
 use super::{Result, coff};
-use crate::input::{Fault, Store};
+use crate::input::{ReadError, Store};
 use crate::model::{Binding, Form, Kind, Symbol, Unit};
 
 /// Each export is sought among them. Linkers write a few dozen.
@@ -30,7 +30,7 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
     fn read(store: &'a Store, bytes: &'a [u8]) -> Result<Unit<'a>> {
         let file = PeFile::<H>::parse(bytes)?;
         if file.section_table().len() > MOST_SECTIONS {
-            return Err(Fault::damaged(format!("it has more than {MOST_SECTIONS} sections")));
+            return Err(ReadError::damaged(format!("it has more than {MOST_SECTIONS} sections")));
         }
         let header = file.nt_headers().file_header();
         let is_dll = header.characteristics.get(LittleEndian).contains(pe::IMAGE_FILE_DLL);

@@ -10,7 +10,7 @@ const HEED_THE_ERROR: &str = "define the macro that it asks for with -D, or name
 const FIND_THE_FILE: &str = "add the folder that has it with -I, or take the build's flags with --compile-commands; for another system's headers use --cc or --sysroot";
 
 #[derive(Clone, Debug)]
-pub(crate) struct Failure {
+pub(crate) struct HeaderError {
     pub cause: String,
     /// The compiler's first errors.
     pub reasons: Vec<String>,
@@ -20,7 +20,7 @@ pub(crate) struct Failure {
     pub(super) is_tombstone: bool,
 }
 
-impl Failure {
+impl HeaderError {
     pub(super) fn new(cause: impl fmt::Display, help: &'static str) -> Self {
         Self {
             cause: cause.to_string(),
@@ -67,7 +67,7 @@ impl Failure {
     }
 }
 
-impl fmt::Display for Failure {
+impl fmt::Display for HeaderError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.cause)?;
         self.reasons.iter().try_for_each(|reason| writeln!(f, "{reason}"))?;

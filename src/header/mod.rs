@@ -15,7 +15,7 @@ use foldhash::HashSet;
 
 #[cfg(feature = "fuzzing")]
 pub(crate) use c::count_declarations;
-pub(crate) use failure::Failure;
+pub(crate) use failure::HeaderError;
 pub(crate) use reading::{Need, Promise};
 
 use crate::index::Index;
@@ -48,7 +48,7 @@ pub(crate) struct Promises {
     /// One for each link name, in their order.
     pub all: Vec<Promise>,
     /// The headers that do not compile, whose promises are unknown.
-    pub unread: Vec<(PathBuf, Failure)>,
+    pub unread: Vec<(PathBuf, HeaderError)>,
     pub remarks: Vec<String>,
     target: Target,
     declared: HashSet<Vec<u8>>,
@@ -108,7 +108,7 @@ impl Promises {
     }
 }
 
-fn refuse(unread: &[(PathBuf, Failure)]) -> Result<()> {
+fn refuse(unread: &[(PathBuf, HeaderError)]) -> Result<()> {
     unread
         .first()
         .map_or(Ok(()), |(path, failure)| Err(Error::file(path, failure)))

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::flags::{self, Flags};
 use super::reading::{Need, Reading};
 use super::sources::{Header, Sources};
-use super::{Failure, HeaderOptions, Language, c, cpp};
+use super::{HeaderError, HeaderOptions, Language, c, cpp};
 use crate::index::{Difference, Index, find_lookalikes};
 use crate::model::words::list;
 use crate::model::{Error, Kind, Name, Result};
@@ -22,7 +22,7 @@ const UMBRELLAS_TRIED: usize = 3;
 
 pub(super) struct Outcome {
     pub readings: Vec<Reading>,
-    pub unread: Vec<(PathBuf, Failure)>,
+    pub unread: Vec<(PathBuf, HeaderError)>,
     pub remarks: Vec<String>,
 }
 
@@ -81,7 +81,7 @@ impl Reader<'_> {
     fn read_all(&self) -> Outcome {
         let progress = Progress::start("Reading headers", self.sources.headers.len());
         let mut read: Vec<(&Header, Reading)> = Vec::new();
-        let mut failed: Vec<(&Header, Failure)> = Vec::new();
+        let mut failed: Vec<(&Header, HeaderError)> = Vec::new();
         let mut covered: HashSet<PathBuf> = HashSet::default();
         let mut waiting: Vec<&Header> = self.sources.headers.iter().collect();
         while !waiting.is_empty() {
@@ -108,12 +108,12 @@ impl Reader<'_> {
     }
 
     /// A header may count on an umbrella coming first, without being included by it.
-    fn conclude(&self, read: Vec<(&Header, Reading)>, failed: Vec<(&Header, Failure)>) -> Outcome {
+    fn conclude(&self, read: Vec<(&Header, Reading)>, failed: Vec<(&Header, HeaderError)>) -> Outcome {
         let widest = read
             .iter()
             .sorted_by_key(|(_, reading)| Reverse((reading.files.len(), reading.promises.len())));
         let umbrellas: Vec<&Header> = widest.take(UMBRELLAS_TRIED).map(|&(header, _)| header).collect();
-        let retry = |(header, failure): &(&Header, Failure)| {
+        let retry = |(header, failure): &(&Header, HeaderError)| {
             let mut umbrellas = umbrellas
                 .iter()
                 .filter(|_| !failure.lacks_a_file() && !failure.is_tombstone);
@@ -153,7 +153,7 @@ impl Reader<'_> {
         }
     }
 
-    fn read_after(&self, first: Option<&Header>, header: &Header) -> std::result::Result<Reading, Failure> {
+    fn read_after(&self, first: Option<&Header>, header: &Header) -> std::result::Result<Reading, HeaderError> {
         let paths: Vec<PathBuf> = first
             .into_iter()
             .chain([header])
@@ -180,7 +180,7 @@ impl Reader<'_> {
     }
 
     /// Of the failures in both languages, the one in the language that the header is written in.
-    fn likelier(&self, in_c: Failure, in_cpp: Failure, paths: &[PathBuf], search: &[OsString]) -> Failure {
+    fn likelier(&self, in_c: HeaderError, in_cpp: HeaderError, paths: &[PathBuf], search: &[OsString]) -> HeaderError {
         let is_cpp = match cpp::is_installed() {
             true => self.function_languages().contains(&Language::Cpp),
             false => self.cpp.compiler_accepts(paths, search),

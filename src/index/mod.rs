@@ -1,15 +1,15 @@
 //! Every name's definitions and references, for one target.
 
 mod difference;
+mod fingerprints;
 mod lookalike;
 mod spelling;
-mod table;
 
 pub(crate) use difference::{Difference, differ_in_linkage};
 pub(crate) use lookalike::{Lookalikes, find_lookalikes};
 pub(crate) use spelling::close_spellings;
 
-use table::Table;
+use fingerprints::FingerprintMap;
 
 use crate::model::{Binding, Fingerprint, Form, Inputs, Kind, Name, Origin, Symbol, Target, UnitId};
 
@@ -58,7 +58,7 @@ pub(crate) struct Index<'a> {
     pub target: Target,
     /// In input order. Linked programs are left out, since nothing links against them.
     pub units: Vec<UnitId>,
-    table: Table,
+    ids_by_fingerprint: FingerprintMap,
     names: Vec<&'a [u8]>,
     traits: Vec<Traits>,
     /// For each unit and symbol, `2n` for a definition of name `n` and `2n + 1` for a reference.
@@ -82,7 +82,7 @@ impl<'a> Index<'a> {
             inputs,
             target,
             units: Vec::new(),
-            table: Table::new(symbols + own_names.len()),
+            ids_by_fingerprint: FingerprintMap::new(symbols + own_names.len()),
             names: Vec::with_capacity(symbols + own_names.len()),
             traits: Vec::with_capacity(symbols + own_names.len()),
             slots: vec![Vec::new(); inputs.units.len()],
@@ -91,7 +91,7 @@ impl<'a> Index<'a> {
         };
         for &unit in &units {
             index
-                .table
+                .ids_by_fingerprint
                 .prefetch(inputs[unit].symbols.iter().map(|symbol| symbol.fingerprint));
             index.slots[unit.at()] = inputs[unit].symbols.iter().map(|symbol| index.intern(symbol)).collect();
         }
@@ -106,7 +106,7 @@ impl<'a> Index<'a> {
     /// Returns the symbol's slot.
     fn intern(&mut self, symbol: &Symbol<'a>) -> u32 {
         let id = self
-            .table
+            .ids_by_fingerprint
             .get_or_insert(symbol.fingerprint, NameId(self.names.len() as u32));
         if id.at() == self.names.len() {
             self.names.push(symbol.key());
@@ -158,7 +158,7 @@ impl<'a> Index<'a> {
     }
 
     pub fn find_fingerprint(&self, wanted: Fingerprint) -> Option<NameId> {
-        self.table.get(wanted)
+        self.ids_by_fingerprint.get(wanted)
     }
 
     pub fn ids(&self) -> impl Iterator<Item = NameId> + use<> {

@@ -7,6 +7,7 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::Index;
+use crate::model::spelling;
 use crate::model::{Name, Sketch, Symbol, UnitId};
 
 const NEIGHBOURS: usize = 6;
@@ -91,7 +92,7 @@ fn sort_key(stem: &[u8], reversed: bool) -> Vec<u8> {
 /// None where the words are too far apart for one to be a slip for the other.
 fn distance(a: &[u8], b: &[u8]) -> Option<usize> {
     let lower = |word: &[u8]| String::from_utf8_lossy(&word[..word.len().min(LONGEST_COMPARED)]).to_lowercase();
-    let edits = strsim::osa_distance(&lower(a), &lower(b));
+    let edits = spelling::edits(&lower(a), &lower(b));
     (edits <= (a.len() / 5).min(MOST_EDITS)).then_some(edits)
 }
 

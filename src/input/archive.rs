@@ -5,7 +5,7 @@ use std::path::Path;
 use object::read::archive::{ArchiveFile, ArchiveKind, ArchiveMember};
 
 use super::thin::Thin;
-use super::{Budget, Fault, REBUILD, Store};
+use super::{Budget, REBUILD, ReadError, Store};
 use crate::model::IndexEntry;
 
 const MAGIC_SIZE: usize = 8;
@@ -16,15 +16,15 @@ pub(crate) struct Listing<'a> {
     pub index: Option<Vec<IndexEntry<'a>>>,
     pub thin: bool,
     /// Why the members or the index stop early.
-    pub cut_short: Option<Fault>,
+    pub cut_short: Option<ReadError>,
 }
 
 pub(crate) struct Member<'a> {
     pub name: &'a [u8],
-    pub bytes: Result<&'a [u8], Fault>,
+    pub bytes: Result<&'a [u8], ReadError>,
 }
 
-pub(super) fn list<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result<Listing<'a>, Fault> {
+pub(super) fn list<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result<Listing<'a>, ReadError> {
     let mut thin = bytes
         .starts_with(&object::archive::THIN_MAGIC)
         .then(|| Thin::new(store, path, bytes));
@@ -58,7 +58,11 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn add_members(&mut self, mut thin: Option<&mut Thin<'a, '_>>, members: &mut Vec<Member<'a>>) -> Result<(), Fault> {
+    fn add_members(
+        &mut self,
+        mut thin: Option<&mut Thin<'a, '_>>,
+        members: &mut Vec<Member<'a>>,
+    ) -> Result<(), ReadError> {
         for member in self.archive.members() {
             let member = member?;
             let name = self.budget.admit(member.name())?;
@@ -85,7 +89,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn add_index(&mut self, index: &mut Option<Vec<IndexEntry<'a>>>) -> Result<(), Fault> {
+    fn add_index(&mut self, index: &mut Option<Vec<IndexEntry<'a>>>) -> Result<(), ReadError> {
         let Some(symbols) = self.archive.symbols()? else {
             return Ok(());
         };
@@ -108,7 +112,7 @@ impl<'a> Reader<'a> {
             );
         }
         if furthest >= self.bytes.len() as u64 {
-            return Err(Fault::new(
+            return Err(ReadError::new(
                 "it is truncated: its index lists members beyond its end",
                 REBUILD,
             ));
@@ -142,11 +146,11 @@ fn counted<const SIZE: usize>(table: &[u8]) -> Option<(&[[u8; SIZE]], &[u8])> {
     Some((items.as_chunks().0, rest))
 }
 
-pub(super) fn contents<'a>(archive: &'a [u8], member: &ArchiveMember<'a>) -> Result<&'a [u8], Fault> {
+pub(super) fn contents<'a>(archive: &'a [u8], member: &ArchiveMember<'a>) -> Result<&'a [u8], ReadError> {
     member.data(archive).map_err(|_| {
         let (start, size) = member.file_range();
         let left = (archive.len() as u64).saturating_sub(start);
-        Fault::new(
+        ReadError::new(
             format!("it is truncated: the archive ends after {left} of its {size} bytes"),
             REBUILD,
         )

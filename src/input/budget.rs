@@ -1,6 +1,6 @@
 //! Limits on names, which every format and archive shares.
 
-use super::Fault;
+use super::ReadError;
 
 const LONGEST_NAME: usize = 1 << 20;
 /// Names may share their bytes, so a small file could spell gigabytes of them.
@@ -20,20 +20,20 @@ impl Budget {
 
     /// Passes a name through, unless it is beyond the limits.
     #[inline]
-    pub fn admit<'n>(&mut self, name: &'n [u8]) -> Result<&'n [u8], Fault> {
+    pub fn admit<'n>(&mut self, name: &'n [u8]) -> Result<&'n [u8], ReadError> {
         if name.len() > LONGEST_NAME {
             let help = "shorten the name, or build the file again";
-            return Err(Fault::new("it has a name longer than the limit of 1 MiB", help));
+            return Err(ReadError::new("it has a name longer than the limit of 1 MiB", help));
         }
         self.spend(name.len()).map(|()| name)
     }
 
     #[inline]
-    pub fn spend(&mut self, bytes: usize) -> Result<(), Fault> {
+    pub fn spend(&mut self, bytes: usize) -> Result<(), ReadError> {
         self.0 = self
             .0
             .checked_sub(bytes)
-            .ok_or_else(|| Fault::damaged("its names add up to far more than its size"))?;
+            .ok_or_else(|| ReadError::damaged("its names add up to far more than its size"))?;
         Ok(())
     }
 }

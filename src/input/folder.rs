@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::Fault;
+use super::ReadError;
 
 const OBJECT_EXTENSIONS: [&str; 8] = ["o", "obj", "a", "lib", "lo", "os", "pico", "ao"];
 const IMAGE_EXTENSIONS: [&str; 9] = ["so", "dll", "dylib", "bundle", "tbd", "exe", "elf", "axf", "out"];
 
 /// A path that cannot be listed.
-pub(crate) type Unlisted = (PathBuf, Fault);
+pub(crate) type Unlisted = (PathBuf, ReadError);
 
 /// Every file below `root` that `wanted` accepts, in a fixed order, with links after real files.
 /// Links to folders are not followed, since they may loop or lead out of the build.

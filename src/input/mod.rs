@@ -2,6 +2,7 @@
 
 mod archive;
 mod budget;
+pub(crate) mod export_list;
 pub(crate) mod folder;
 pub(crate) mod response;
 pub(crate) mod script;
@@ -25,12 +26,12 @@ pub(crate) use store::{Store, affordable_threads};
 
 /// Why a file or member cannot be read, and what to do about it.
 #[derive(Clone, Debug)]
-pub(crate) struct Fault {
+pub(crate) struct ReadError {
     pub cause: String,
     pub help: &'static str,
 }
 
-impl Fault {
+impl ReadError {
     pub fn new(cause: impl Into<String>, help: &'static str) -> Self {
         Self {
             cause: cause.into(),
@@ -43,7 +44,7 @@ impl Fault {
     }
 }
 
-impl From<object::Error> for Fault {
+impl From<object::Error> for ReadError {
     fn from(error: object::Error) -> Self {
         Self::damaged(error)
     }
@@ -58,7 +59,7 @@ pub(crate) enum Part<'a> {
 }
 
 /// Opens the containers around a file's objects.
-pub(crate) fn unpack<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result<Vec<Part<'a>>, Fault> {
+pub(crate) fn unpack<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result<Vec<Part<'a>>, ReadError> {
     let slices = match Signature::of(bytes) {
         Signature::Universal => universal::slices(bytes)?,
         _ => vec![bytes],

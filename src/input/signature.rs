@@ -4,7 +4,7 @@ use std::path::Path;
 
 use object::FileKind;
 
-use super::{Fault, REBUILD, text};
+use super::{REBUILD, ReadError, text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Signature {
@@ -113,7 +113,7 @@ const OTHER_FORMATS: [(&[u8], &str); 4] = [
 
 const NAME_ANOTHER: &str = "name an ELF, COFF or Mach-O object, archive or shared library";
 
-impl Fault {
+impl ReadError {
     pub fn unsupported(format: &str) -> Self {
         Self::new(
             format!("its format, {format}, is not one that ldlint reads"),

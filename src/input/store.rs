@@ -7,7 +7,7 @@ use std::path::Path;
 use elsa::sync::FrozenVec;
 use memmap2::Mmap;
 
-use super::Fault;
+use super::ReadError;
 
 /// Below this, reading is quicker than mapping, and spares the system's limited number of mappings.
 const SMALLEST_MAPPED: u64 = 64 * 1024;
@@ -35,8 +35,8 @@ impl Store {
         self.owned.push_get(bytes)
     }
 
-    pub fn open(&self, path: &Path) -> Result<&[u8], Fault> {
-        self.bytes_of(path).map_err(Fault::from)
+    pub fn open(&self, path: &Path) -> Result<&[u8], ReadError> {
+        self.bytes_of(path).map_err(ReadError::from)
     }
 
     fn bytes_of(&self, path: &Path) -> io::Result<&[u8]> {
@@ -109,7 +109,7 @@ pub(crate) fn affordable_threads(wanted: Option<usize>) -> usize {
         .max(1)
 }
 
-impl From<io::Error> for Fault {
+impl From<io::Error> for ReadError {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             ErrorKind::NotFound => Self::new("there is no such file", "check the path, or build the file first"),

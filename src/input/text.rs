@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Fault;
+use super::ReadError;
 use crate::model::{Error, Result};
 
 const LARGEST_TEXT: u64 = 256 << 20;
@@ -14,7 +14,7 @@ const LARGEST_TEXT: u64 = 256 << 20;
 /// The file with its byte-order mark dropped, UTF-16 turned into UTF-8, and `\n` for line ends.
 /// Other bytes stay as they are, since they may spell a path.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let unreadable = |error: std::io::Error| Error::file(path, Fault::from(error).cause);
+    let unreadable = |error: std::io::Error| Error::file(path, ReadError::from(error).cause);
     read_from(std::fs::File::open(path).map_err(unreadable)?).map_err(unreadable)
 }
 

@@ -8,7 +8,7 @@ use object::read::archive::{ArchiveFile, ArchiveOffset};
 
 use super::archive::{Member, contents};
 use super::text::path_from_bytes;
-use super::{Fault, Store};
+use super::{ReadError, Store};
 
 const NAME_SIZE: usize = 16;
 /// Each mention costs the archive one header, and the audit a whole object.
@@ -21,7 +21,7 @@ pub(super) struct Thin<'a, 'p> {
     pub headers: &'a [u8],
     /// For a header that reads `/NAME:PLACE`, where its member is in the archive of that name.
     inner: HashMap<usize, u64>,
-    files: HashMap<&'a [u8], Result<&'a [u8], Fault>>,
+    files: HashMap<&'a [u8], Result<&'a [u8], ReadError>>,
     mentions: HashMap<(&'a [u8], Option<u64>), usize>,
 }
 
@@ -48,12 +48,12 @@ impl<'a, 'p> Thin<'a, 'p> {
     }
 
     /// The member whose header is at `offset`.
-    pub fn member(&mut self, name: &'a [u8], offset: usize) -> Result<Member<'a>, Fault> {
+    pub fn member(&mut self, name: &'a [u8], offset: usize) -> Result<Member<'a>, ReadError> {
         let place = self.inner.get(&offset).copied();
         let mentions = self.mentions.entry((name, place)).or_default();
         *mentions += 1;
         if *mentions > MOST_MENTIONS {
-            return Err(Fault::damaged(format!(
+            return Err(ReadError::damaged(format!(
                 "it lists one file more than {MOST_MENTIONS} times"
             )));
         }
@@ -71,7 +71,7 @@ impl<'a, 'p> Thin<'a, 'p> {
             );
             Member {
                 name,
-                bytes: Err(Fault::new(
+                bytes: Err(ReadError::new(
                     cause,
                     "keep a thin archive's objects in place, or make it without `T`",
                 )),
@@ -88,9 +88,9 @@ fn inner_place(name: &[u8]) -> Option<(usize, u64)> {
     Some((before.len(), after.trim_end_matches([' ', '/']).parse().ok()?))
 }
 
-fn member_at(archive: &[u8], place: u64) -> Result<Member<'_>, Fault> {
+fn member_at(archive: &[u8], place: u64) -> Result<Member<'_>, ReadError> {
     let member = ArchiveFile::parse(archive)?.member(ArchiveOffset(place));
-    let member = member.map_err(|_| Fault::new("that has changed since", super::REBUILD))?;
+    let member = member.map_err(|_| ReadError::new("that has changed since", super::REBUILD))?;
     Ok(Member {
         name: member.name(),
         bytes: contents(archive, &member),

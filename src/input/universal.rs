@@ -3,19 +3,19 @@
 use object::FileKind;
 use object::read::macho::{FatArch, MachOFatFile};
 
-use super::Fault;
+use super::ReadError;
 
-pub(super) fn slices(bytes: &[u8]) -> Result<Vec<&[u8]>, Fault> {
+pub(super) fn slices(bytes: &[u8]) -> Result<Vec<&[u8]>, ReadError> {
     match FileKind::parse(bytes)? {
         FileKind::MachOFat64 => slices_of::<object::macho::FatArch64>(bytes),
         _ => slices_of::<object::macho::FatArch32>(bytes),
     }
 }
 
-fn slices_of<Arch: FatArch>(bytes: &[u8]) -> Result<Vec<&[u8]>, Fault> {
+fn slices_of<Arch: FatArch>(bytes: &[u8]) -> Result<Vec<&[u8]>, ReadError> {
     let file = MachOFatFile::<Arch>::parse(bytes)?;
     if file.arches().is_empty() {
-        return Err(Fault::damaged("a universal file with no slice"));
+        return Err(ReadError::damaged("a universal file with no slice"));
     }
     let slices: Vec<&[u8]> = file
         .arches()
@@ -24,7 +24,7 @@ fn slices_of<Arch: FatArch>(bytes: &[u8]) -> Result<Vec<&[u8]>, Fault> {
         .collect::<Result<_, _>>()?;
     let overlap = slices.iter().map(|slice| slice.len() as u64).sum::<u64>() > bytes.len() as u64;
     if overlap {
-        Err(Fault::damaged("its slices overlap"))
+        Err(ReadError::damaged("its slices overlap"))
     } else {
         Ok(slices)
     }

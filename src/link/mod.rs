@@ -3,10 +3,10 @@
 pub(crate) mod command;
 pub(crate) mod dependencies;
 mod diagnosis;
-pub(crate) mod inferred;
-mod real;
+pub(crate) mod infer;
 mod resolution;
+mod simulate;
 
 pub(crate) use diagnosis::Diagnosis;
-pub(crate) use real::{Cause, Exports, Line, Link, Load, NonPic, Stack, resolve};
 pub(crate) use resolution::{Clash, Conflict, Resolution, Unresolved};
+pub(crate) use simulate::{Cause, Exports, Line, Link, Load, NonPic, Stack, resolve};

@@ -9,9 +9,9 @@ use crate::format;
 use crate::input::folder::has_extension;
 use crate::input::script::{self, Statement};
 use crate::input::text::path_from_bytes;
-use crate::input::{self, Fault, Listing, Member, Part, Signature, Store};
+use crate::input::{self, Listing, Member, Part, ReadError, Signature, Store};
 use crate::model::words::text;
-use crate::model::{Archive, Binding, File, FileId, Form, IndexEntry, Inputs, Kind, Origin, Problem, Symbol, Unit};
+use crate::model::{Archive, Binding, File, FileId, Form, IndexEntry, Inputs, Kind, Origin, Symbol, Unit, Unreadable};
 
 /// A larger text is a log or a dump, and not worth a try.
 const LARGEST_SCRIPT: usize = 16 << 20;
@@ -24,7 +24,7 @@ pub(crate) struct Contents<'a> {
     /// Its statements, where it is a linker script.
     pub script: Option<Vec<Statement>>,
     /// Each with the member that it is about.
-    faults: Vec<(Option<String>, Fault)>,
+    faults: Vec<(Option<String>, ReadError)>,
 }
 
 pub(crate) struct Slice<'a> {
@@ -54,7 +54,7 @@ impl<'a> Contents<'a> {
                 units: start..inputs.units.len() as u32,
             });
         }
-        inputs.problems.extend(
+        inputs.unreadable.extend(
             self.faults
                 .into_iter()
                 .map(|(member, fault)| problem(path.to_owned(), member, fault)),
@@ -62,7 +62,7 @@ impl<'a> Contents<'a> {
         first..inputs.files.len() as u32
     }
 
-    fn fill(&mut self, store: &'a Store, path: &Path, origin: Origin) -> Result<(), Fault> {
+    fn fill(&mut self, store: &'a Store, path: &Path, origin: Origin) -> Result<(), ReadError> {
         let bytes = store.open(path)?;
         if Signature::of(bytes).is_foreign() {
             return self.fill_foreign(path, bytes, origin);
@@ -82,10 +82,10 @@ impl<'a> Contents<'a> {
         Ok(())
     }
 
-    fn fill_foreign(&mut self, path: &Path, bytes: &[u8], origin: Origin) -> Result<(), Fault> {
+    fn fill_foreign(&mut self, path: &Path, bytes: &[u8], origin: Origin) -> Result<(), ReadError> {
         // A folder may hold a mesh called `.obj`, or a shell script. Neither is a fault.
         if origin == Origin::Found {
-            return Fault::of_failed_object(bytes)
+            return ReadError::of_failed_object(bytes)
                 .filter(|_| has_extension(path, &["o", "a", "lib"]))
                 .map_or(Ok(()), Err);
         }
@@ -94,9 +94,9 @@ impl<'a> Contents<'a> {
         match script {
             Some(Ok(statements)) if !has_extension(path, &["c", "h"]) => self.script = Some(statements),
             Some(Err(cause)) if has_extension(path, &["ld", "lds", "x"]) => {
-                return Err(Fault::new(cause, "mend the linker script"));
+                return Err(ReadError::new(cause, "mend the linker script"));
             }
-            _ => return Err(Fault::of_foreign(path, bytes)),
+            _ => return Err(ReadError::of_foreign(path, bytes)),
         }
         Ok(())
     }
@@ -156,8 +156,8 @@ fn define_from_index<'a>(units: &mut [Unit<'a>], index: &[IndexEntry<'a>]) {
     }
 }
 
-pub(super) fn problem(path: PathBuf, member: Option<String>, fault: Fault) -> Problem {
-    Problem {
+pub(super) fn problem(path: PathBuf, member: Option<String>, fault: ReadError) -> Unreadable {
+    Unreadable {
         path,
         member,
         cause: fault.cause,
@@ -165,20 +165,20 @@ pub(super) fn problem(path: PathBuf, member: Option<String>, fault: Fault) -> Pr
     }
 }
 
-fn read_object<'a>(store: &'a Store, name: &Path, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>, Fault> {
+fn read_object<'a>(store: &'a Store, name: &Path, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>, ReadError> {
     let units = format::read(store, bytes)?;
     if units.is_empty() {
-        Err(Fault::of_foreign(name, bytes))
+        Err(ReadError::of_foreign(name, bytes))
     } else {
         Ok(units)
     }
 }
 
 /// None for a member that is no object and does not claim to be one, as linkers pass those over.
-fn read_member<'a>(store: &'a Store, member: &Member<'a>, is_indexed: bool) -> Result<Option<Unit<'a>>, Fault> {
+fn read_member<'a>(store: &'a Store, member: &Member<'a>, is_indexed: bool) -> Result<Option<Unit<'a>>, ReadError> {
     let (bytes, name) = (member.bytes.clone()?, path_from_bytes(member.name));
     match Signature::of(bytes) {
-        Signature::Archive => Err(Fault::new(
+        Signature::Archive => Err(ReadError::new(
             "it is an archive inside an archive, which linkers will not search",
             "add its objects instead: extract them with `ar x`, or merge with `ar -M` and ADDLIB",
         )),

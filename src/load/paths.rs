@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::file::{self, problem};
 use super::library;
 use crate::input::script::{self, Statement};
-use crate::input::{Fault, Store, folder, response};
+use crate::input::{ReadError, Store, folder, response};
 use crate::model::{Arch, Error, Inputs, Origin, Result};
 use crate::progress::Progress;
 
@@ -49,12 +49,12 @@ impl<'a> Loader<'a> {
             let (files, unlisted) = folder::files(&path, folder::may_hold_symbols);
             requests.extend(files.into_iter().map(|file| (file, Origin::Found)));
             self.inputs
-                .problems
+                .unreadable
                 .extend(unlisted.into_iter().map(|(path, fault)| problem(path, None, fault)));
         }
         self.add(requests, 0);
         let places = || crate::model::words::list(paths.iter().map(|path| path.display().to_string()));
-        match self.inputs.problems.as_slice() {
+        match self.inputs.unreadable.as_slice() {
             _ if !self.inputs.files.is_empty() => Ok(()),
             [] if self.arches.is_empty() => Err(Error::Usage(format!(
                 "nothing to audit: no object or library in {}",
@@ -105,10 +105,10 @@ impl<'a> Loader<'a> {
     fn follow(&mut self, path: &Path, origin: Origin, script: Vec<Statement>, depth: usize) {
         if depth == script::DEEPEST_NESTING {
             let cause = format!("linker scripts nest more than {} deep", script::DEEPEST_NESTING);
-            return self.inputs.problems.push(problem(
+            return self.inputs.unreadable.push(problem(
                 path.to_owned(),
                 None,
-                Fault::new(cause, "name the libraries directly"),
+                ReadError::new(cause, "name the libraries directly"),
             ));
         }
         let files = library::script_files(path, &script, &self.library_dirs);

@@ -3,7 +3,7 @@
 use std::ops::{Index, Range};
 use std::path::PathBuf;
 
-use super::{Fingerprint, Target, Unit, UnitId};
+use super::{Fingerprint, Gaps, Target, Unit, UnitId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct FileId(pub u32);
@@ -73,14 +73,14 @@ impl<'a> IndexEntry<'a> {
 
 /// A file or member that could not be read.
 #[derive(Clone, Debug)]
-pub(crate) struct Problem {
+pub(crate) struct Unreadable {
     pub path: PathBuf,
     pub member: Option<String>,
     pub cause: String,
     pub help: &'static str,
 }
 
-impl std::fmt::Display for Problem {
+impl std::fmt::Display for Unreadable {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let member = self
             .member
@@ -95,7 +95,8 @@ impl std::fmt::Display for Problem {
 pub(crate) struct Inputs<'a> {
     pub files: Vec<File<'a>>,
     pub units: Vec<Unit<'a>>,
-    pub problems: Vec<Problem>,
+    pub unreadable: Vec<Unreadable>,
+    pub gaps: Gaps,
 }
 
 impl<'a> Inputs<'a> {

@@ -2,11 +2,13 @@
 
 mod error;
 mod finding;
+mod gaps;
 mod inputs;
 mod layout;
 mod name;
 mod pattern;
 mod report;
+pub(crate) mod spelling;
 mod symbol;
 mod target;
 mod unit;
@@ -17,9 +19,10 @@ pub use finding::{Finding, Location, Role, Severity};
 pub use report::{Report, Summary};
 
 pub(crate) use error::Result;
-pub(crate) use inputs::{Archive, File, FileId, IndexEntry, Inputs, Origin, Problem};
+pub(crate) use gaps::Gaps;
+pub(crate) use inputs::{Archive, File, FileId, IndexEntry, Inputs, Origin, Unreadable};
 pub(crate) use layout::{Content, Group, Layout, Place, Relocation, Section, Usage};
-pub(crate) use name::{Convention, CppName, Name, Sketch};
+pub(crate) use name::{Convention, CppName, Name, NameSet, Sketch, Spellings, name_pattern};
 pub(crate) use pattern::Pattern;
 pub(crate) use report::{Loaded, Verdict};
 pub(crate) use symbol::{Binding, Fingerprint, Kind, Symbol};

@@ -42,13 +42,6 @@ pub(crate) fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
 }
 
-/// The choice that `typed` is most likely a misspelling of.
-pub(crate) fn nearest<'a>(typed: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    choices
-        .into_iter()
-        .min_by_key(|choice| strsim::osa_distance(typed, choice))
-}
-
 /// One word of a command that the user may paste into a shell.
 pub(crate) fn quoted(word: &str) -> String {
     let is_plain = word

@@ -8,7 +8,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::input::{search, text};
-use crate::model::words::nearest;
+use crate::model::spelling::nearest;
 use crate::model::{Error, Pattern, Result};
 
 const FILE_NAME: &str = "ldlint.toml";

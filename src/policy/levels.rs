@@ -1,7 +1,7 @@
 //! `--allow`, `--warn` and `--deny`.
 
 use super::overrides::{Override, excuse_members};
-use crate::model::words::nearest;
+use crate::model::spelling::nearest;
 use crate::model::{Finding, Pattern, Severity};
 use crate::rules::{self, Rule, Selection};
 

@@ -1,6 +1,6 @@
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::Difference;
 use crate::link::Unresolved;
 use crate::model::{Finding, Location, Name, Severity, UnitId};
@@ -20,8 +20,8 @@ and `/MD`. The linker refuses two values of one setting, so build everything wit
     checks: &[Check::Unresolved(other_library), Check::Units(recorded_settings)],
 };
 
-fn other_library(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let miss = audit.near_miss(missing, &[Difference::Abi])?;
+fn other_library(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let miss = context.near_miss(missing, &[Difference::Abi])?;
     let (wants, has) = (abi(miss.wanted, miss.offered), abi(miss.offered, miss.wanted));
     let message = format!(
         "{} wants {} for {wants}, but {} was built for {has}",
@@ -65,28 +65,28 @@ fn abi(name: Name, other: Name) -> &'static str {
 /// A unit, and the value that it records for a setting.
 type Record<'a> = (UnitId, &'a str);
 
-fn recorded_settings(audit: &Audit) -> Vec<Finding> {
-    let records = audit.resolution.units.iter().flat_map(|&unit| {
-        let settings = audit.inputs[unit]
+fn recorded_settings(context: &Context) -> Vec<Finding> {
+    let records = context.resolution.units.iter().flat_map(|&unit| {
+        let settings = context.inputs[unit]
             .directive_values("failifmismatch")
             .filter_map(|setting| setting.split_once('='));
         settings.map(move |(key, value)| (key, (unit, value)))
     });
     let conflict =
-        |(key, records): (&str, Vec<Record>)| Some(disagreement(audit, key, conflicting_pair(audit, &records)?));
+        |(key, records): (&str, Vec<Record>)| Some(disagreement(context, key, conflicting_pair(context, &records)?));
     records.into_group_map().into_iter().filter_map(conflict).collect()
 }
 
 /// Debug and release libraries may lie side by side, so only one archive or one program counts.
-fn conflicting_pair<'a>(audit: &Audit, records: &[Record<'a>]) -> Option<[Record<'a>; 2]> {
+fn conflicting_pair<'a>(context: &Context, records: &[Record<'a>]) -> Option<[Record<'a>; 2]> {
     let by_file = records
         .iter()
-        .map(|&record| ((true, audit.inputs[record.0].file.0), record));
+        .map(|&record| ((true, context.inputs[record.0].file.0), record));
     let originals = records
         .iter()
-        .filter(|record| audit.resolution.original(record.0) == record.0);
+        .filter(|record| context.resolution.original(record.0) == record.0);
     let by_program = originals.flat_map(|&record| {
-        audit.resolution.programs[record.0.at()]
+        context.resolution.programs[record.0.at()]
             .iter()
             .map(move |&program| ((false, program), record))
     });
@@ -97,8 +97,8 @@ fn conflicting_pair<'a>(audit: &Audit, records: &[Record<'a>]) -> Option<[Record
         .find(|[a, b]| a.1 != b.1)
 }
 
-fn disagreement(audit: &Audit, key: &str, records: [Record; 2]) -> Finding {
-    let [a, b] = records.map(|(unit, value)| format!("{} with {key}={value}", audit.inputs.short_name(unit)));
+fn disagreement(context: &Context, key: &str, records: [Record; 2]) -> Finding {
+    let [a, b] = records.map(|(unit, value)| format!("{} with {key}={value}", context.inputs.short_name(unit)));
     let help = match key {
         "RuntimeLibrary" => "build every unit with the same one of /MT, /MTd, /MD and /MDd".to_owned(),
         "_ITERATOR_DEBUG_LEVEL" => "do not mix debug and release builds".to_owned(),
@@ -110,5 +110,5 @@ fn disagreement(audit: &Audit, key: &str, records: [Record; 2]) -> Finding {
         name: Some(key.to_owned()),
         ..finding
     }
-    .at(records.map(|(unit, _)| Location::of_unit(audit.inputs, unit)))
+    .at(records.map(|(unit, _)| Location::of_unit(context.inputs, unit)))
 }

@@ -1,8 +1,9 @@
 use super::{Check, Rule};
+use crate::contract::Global;
+use crate::diff::Comparison;
 use crate::link::Unresolved;
 use crate::model::words::text;
 use crate::model::{Finding, Location, Severity, UnitId};
-use crate::release::{Comparison, Global};
 
 pub(super) static RULE: Rule = Rule {
     name: "added-symbol",

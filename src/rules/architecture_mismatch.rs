@@ -1,6 +1,6 @@
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::format;
 use crate::link::{Cause, Link, Load, Unresolved};
 use crate::model::{Finding, Form, Location, Severity, UnitId};
@@ -24,8 +24,8 @@ Rebuild the odd one with the same compiler and the same `-m` flags as the rest.
     ],
 };
 
-fn only_for_another_target(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let (inputs, target, name) = (audit.inputs, audit.index.target, audit.name(missing.name));
+fn only_for_another_target(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let (inputs, target, name) = (context.inputs, context.index.target, context.name(missing.name));
     let (unit, symbol) = missing.foreign?;
     let file = inputs.file_of(unit).name();
     let (before, after) = (
@@ -33,7 +33,7 @@ fn only_for_another_target(audit: &Audit, missing: &Unresolved) -> Option<Findin
         format!(
             ", but it is built for {} and {} for {target}",
             inputs[unit].target,
-            audit.wanted_by(missing)
+            context.wanted_by(missing)
         ),
     );
     let finding = Finding::new(format!("{before}{name}{after}"), format!("build {file} for {target}"))
@@ -41,13 +41,13 @@ fn only_for_another_target(audit: &Audit, missing: &Unresolved) -> Option<Findin
         .folded(before, after);
     Some(
         finding
-            .at(audit.wanted_at(missing))
+            .at(context.wanted_at(missing))
             .at([Location::definition(inputs, unit, symbol.name)]),
     )
 }
 
-fn foreign_units(audit: &Audit, link: &Link) -> Vec<Finding> {
-    let (inputs, target) = (audit.inputs, audit.index.target);
+fn foreign_units(context: &Context, link: &Link) -> Vec<Finding> {
+    let (inputs, target) = (context.inputs, context.index.target);
     let finding = |load: &Load| {
         let (unit, file) = (&inputs[load.unit], inputs.file_of(load.unit).name());
         let finding = match unit.form {
@@ -66,7 +66,7 @@ fn foreign_units(audit: &Audit, link: &Link) -> Vec<Finding> {
         };
         let finding = finding.at([Location::of_unit(inputs, load.unit)]);
         if let Cause::Name(name, _) = load.cause {
-            finding.about(audit.index.name(name))
+            finding.about(context.index.name(name))
         } else {
             finding
         }
@@ -74,14 +74,14 @@ fn foreign_units(audit: &Audit, link: &Link) -> Vec<Finding> {
     link.faults.foreign.iter().map(finding).collect()
 }
 
-fn float_abis(audit: &Audit) -> Vec<Finding> {
-    let (inputs, resolution) = (audit.inputs, audit.resolution);
+fn float_abis(context: &Context) -> Vec<Finding> {
+    let (inputs, resolution) = (context.inputs, context.resolution);
     let abi = |unit: UnitId| format::float_abi(&inputs[unit]);
-    let pairs: Vec<[UnitId; 2]> = match audit.link {
+    let pairs: Vec<[UnitId; 2]> = match context.link {
         Some(link) => link.faults.float_abi.into_iter().collect(),
-        None if !audit.index.target.has_float_abis() => Vec::new(),
+        None if !context.index.target.has_float_abis() => Vec::new(),
         None => {
-            let linked = audit
+            let linked = context
                 .originals()
                 .filter(|unit| !resolution.programs[unit.at()].is_empty())
                 .filter_map(|unit| Some((unit, abi(unit)?)));

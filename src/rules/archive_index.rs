@@ -1,7 +1,7 @@
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::link::Unresolved;
 use crate::model::words::{list, text};
 use crate::model::{Binding, File, Finding, Form, IndexEntry, Inputs, Location, Severity, Symbol};
@@ -31,40 +31,40 @@ fn help(inputs: &Inputs, file: &File) -> String {
 }
 
 /// In a link: a member has the name, and the linker could not know.
-fn unlisted(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let link = audit.link?;
+fn unlisted(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let link = context.link?;
     let is_unlisted = |file: &File| {
         file.archive
             .as_ref()
             .and_then(|archive| archive.index.as_ref())
             .is_some_and(|index| index.iter().all(|entry| entry.name != missing.name))
     };
-    let mut definitions = audit
+    let mut definitions = context
         .index
         .definitions_of(missing.name)
         .iter()
-        .filter(|&&entry| audit.index.symbol(entry).binding == Binding::Global);
+        .filter(|&&entry| context.index.symbol(entry).binding == Binding::Global);
     let &entry = definitions.find(|entry| {
-        link.archives.contains(&audit.inputs[entry.unit].file) && is_unlisted(audit.inputs.file_of(entry.unit))
+        link.archives.contains(&context.inputs[entry.unit].file) && is_unlisted(context.inputs.file_of(entry.unit))
     })?;
-    let (file, name) = (audit.inputs.file_of(entry.unit), audit.name(missing.name));
+    let (file, name) = (context.inputs.file_of(entry.unit), context.name(missing.name));
     let (before, after) = (
         format!("the index of {} lacks ", file.name()),
         ", so the linker does not find the member",
     );
-    let finding = Finding::new(format!("{before}{name}{after}"), help(audit.inputs, file))
+    let finding = Finding::new(format!("{before}{name}{after}"), help(context.inputs, file))
         .about(name)
         .folded(before, after);
-    Some(finding.at(audit.wanted_at(missing)).at([audit.definition(entry)]))
+    Some(finding.at(context.wanted_at(missing)).at([context.definition(entry)]))
 }
 
-fn indexes(audit: &Audit) -> Vec<Finding> {
-    let inputs = audit.inputs;
+fn indexes(context: &Context) -> Vec<Finding> {
+    let inputs = context.inputs;
     let report = |file: &File, fault: String| {
         Finding::new(format!("{} {fault}", file.path.display()), help(inputs, file)).at([Location::of_path(&file.path)])
     };
     const MISSING: &str = "has no index, so the linker cannot search it";
-    if let Some(link) = audit.link {
+    if let Some(link) = context.link {
         return link
             .faults
             .unindexed
@@ -77,9 +77,9 @@ fn indexes(audit: &Audit) -> Vec<Finding> {
             && file
                 .unit_ids()
                 .next()
-                .is_some_and(|unit| inputs[unit].target == audit.index.target)
+                .is_some_and(|unit| inputs[unit].target == context.index.target)
     };
-    let is_whole = |file: &&File| inputs.problems.iter().all(|problem| problem.path != file.path);
+    let is_whole = |file: &&File| inputs.unreadable.iter().all(|problem| problem.path != file.path);
     let fault = |file: &File| match &file.archive.as_ref()?.index {
         None => definitions(inputs, file)
             .any(is_always_listed)

@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::Difference;
 use crate::link::Unresolved;
 use crate::model::words::text;
@@ -21,8 +21,8 @@ and `-mrtd` change the default convention, so they must agree as well.",
     checks: &[Check::Unresolved(mismatch)],
 };
 
-fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let miss = audit.near_miss(missing, &[Difference::Convention])?;
+fn mismatch(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let miss = context.near_miss(missing, &[Difference::Convention])?;
     let (wanted, offered) = (miss.wanted, miss.offered);
     let message = format!(
         "{} wants {wanted} as {}, but {} defines it as {}",

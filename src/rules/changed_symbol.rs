@@ -1,9 +1,9 @@
 use itertools::Itertools;
 
 use super::{Check, Rule};
+use crate::diff::{Aspect, Change, Comparison};
 use crate::model::words::{count, text};
 use crate::model::{Binding, Convention, Finding, Kind, Name, Severity};
-use crate::release::{Aspect, Change, Comparison};
 
 pub(super) static RULE: Rule = Rule {
     name: "changed-symbol",

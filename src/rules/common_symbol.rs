@@ -1,6 +1,6 @@
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::{Entry, NameId};
 use crate::model::words::{count, list};
 use crate::model::{Binding, Finding, Kind, Severity, UnitId};
@@ -22,24 +22,24 @@ Fortran's common blocks are meant to merge, and are reported only if their sizes
 /// Bounds the work for a variable that a header defines in thousands of units.
 const MOST_COMPARED: usize = 64;
 
-fn merges(audit: &Audit) -> Vec<Finding> {
-    audit
+fn merges(context: &Context) -> Vec<Finding> {
+    context
         .index
         .ids_where(|traits| traits.common)
-        .filter_map(|id| merge(audit, id))
+        .filter_map(|id| merge(context, id))
         .collect()
 }
 
-fn merge(audit: &Audit, id: NameId) -> Option<Finding> {
-    let (index, name) = (audit.index, audit.index.name(id));
-    let definitions = audit.audited(index.definitions(id));
+fn merge(context: &Context, id: NameId) -> Option<Finding> {
+    let (index, name) = (context.index, context.index.name(id));
+    let definitions = context.audited(index.definitions(id));
     let conflicts = |&common: &Entry, other: &Entry| {
         let (ours, theirs) = (index.symbol(common), index.symbol(*other));
         let sizes_differ = theirs.size != 0 && theirs.size != ours.size;
-        let merges = theirs.binding == Binding::Common && !is_fortran(audit, common.unit);
+        let merges = theirs.binding == Binding::Common && !is_fortran(context, common.unit);
         common != *other
             && (sizes_differ || merges || theirs.kind == Kind::Function)
-            && audit.meet(common.unit, other.unit)
+            && context.meet(common.unit, other.unit)
     };
     let mut commons = definitions
         .iter()
@@ -53,7 +53,7 @@ fn merge(audit: &Audit, id: NameId) -> Option<Finding> {
         .filter(|other| *other == first || conflicts(first, other))
         .copied()
         .collect_vec();
-    let units = audit.unit_names(involved.iter().map(|entry| entry.unit));
+    let units = context.unit_names(involved.iter().map(|entry| entry.unit));
     let help = "define it in one file and declare it `extern` in the others, or make each `static`";
     let finding = if involved.iter().map(|&entry| index.symbol(entry).size).all_equal() {
         let before = format!("the linker merges the tentative definitions in {units} of ");
@@ -63,29 +63,29 @@ fn merge(audit: &Audit, id: NameId) -> Option<Finding> {
             involved
                 .iter()
                 .unique_by(|&&entry| index.symbol(entry).size)
-                .map(|&entry| size_in(audit, entry)),
+                .map(|&entry| size_in(context, entry)),
         );
         Finding::new(format!("{name} is {sizes}, and the linker makes them one"), help)
     };
     Some(
         finding
             .about(name)
-            .at(involved.iter().map(|&entry| audit.definition(entry))),
+            .at(involved.iter().map(|&entry| context.definition(entry))),
     )
 }
 
-fn size_in(audit: &Audit, entry: Entry) -> String {
-    let symbol = audit.index.symbol(entry);
+fn size_in(context: &Context, entry: Entry) -> String {
+    let symbol = context.index.symbol(entry);
     let what = if symbol.kind == Kind::Function {
         "a function".to_owned()
     } else {
         count(symbol.size as usize, "byte")
     };
-    format!("{what} in {}", audit.inputs.short_name(entry.unit))
+    format!("{what} in {}", context.inputs.short_name(entry.unit))
 }
 
-fn is_fortran(audit: &Audit, unit: UnitId) -> bool {
-    let extension = audit.inputs[unit]
+fn is_fortran(context: &Context, unit: UnitId) -> bool {
+    let extension = context.inputs[unit]
         .source
         .and_then(|source| source.rsplit(|&byte| byte == b'.').next());
     matches!(extension, Some([b'f' | b'F', ..]))

@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::header::{Need, Promises};
 use crate::link::Unresolved;
 use crate::model::{Finding, Location, Role, Severity, Symbol, UnitId};
@@ -21,19 +21,19 @@ call it. Templates, and inline, pure, deleted, defaulted and private members, pr
     checks: &[Check::Unresolved(broken)],
 };
 
-fn broken(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
+fn broken(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let header = missing
         .promise
         .as_ref()
         .filter(|location| location.role == Role::Declaration)?;
-    let name = audit.name(missing.name);
-    let (help, similar) = advice(audit, audit.promises?, missing);
+    let name = context.name(missing.name);
+    let (help, similar) = advice(context, context.promises?, missing);
     let finding = Finding::new(
         format!("{} declares {name}, which the library does not define", header.path),
         help,
     )
     .about(name)
-    .at(audit.wanted_at(missing))
+    .at(context.wanted_at(missing))
     .at(similar)
     .folded(
         format!("{} declares ", header.path),
@@ -55,7 +55,7 @@ pub(super) fn similar<'a>(missing: &Unresolved<'a>) -> impl Iterator<Item = (Uni
         .copied()
 }
 
-fn advice(audit: &Audit, promises: &Promises, missing: &Unresolved) -> (String, Option<Location>) {
+fn advice(context: &Context, promises: &Promises, missing: &Unresolved) -> (String, Option<Location>) {
     if let Some(path) = &missing.neighbour {
         return (format!("{} has it: name that too", path.display()), None);
     }
@@ -64,14 +64,14 @@ fn advice(audit: &Audit, promises: &Promises, missing: &Unresolved) -> (String, 
     if let Some((unit, symbol)) = similar(missing).find(|(_, symbol)| !promises.declares(symbol.name)) {
         let help = format!(
             "the library has {}, which no header declares: if that is meant, make the two agree",
-            audit.name(symbol.name)
+            context.name(symbol.name)
         );
         return (
             help,
-            Some(Location::definition(audit.inputs, unit, symbol.name).labelled("similar in")),
+            Some(Location::definition(context.inputs, unit, symbol.name).labelled("similar in")),
         );
     }
-    let is_variable = audit
+    let is_variable = context
         .name(missing.name)
         .cpp()
         .is_some_and(|cpp| cpp.signature.is_empty() && cpp.may_be_member());
@@ -82,7 +82,7 @@ fn advice(audit: &Audit, promises: &Promises, missing: &Unresolved) -> (String, 
         "a plain `inline` function of C needs `extern inline` in one source file; or make it `static inline`"
     } else if is_variable {
         "a static data member needs a definition outside its class, or `inline`"
-    } else if audit.index.subjects().next().is_none() {
+    } else if context.index.subjects().next().is_none() {
         "define it and export it, or remove the declaration; one that is hidden, or left out of the export list, does not count"
     } else {
         "define it, or remove the declaration; if this build leaves it out, put it under the same `#if`"

@@ -1,6 +1,6 @@
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::model::words::text;
 use crate::model::{Finding, Format, Location, Severity, Symbol, UnitId};
 
@@ -15,33 +15,35 @@ the convention, and `.def` files and `GetProcAddress` must use the decorated spe
     checks: &[Check::Units(decorated)],
 };
 
-fn decorated(audit: &Audit) -> Vec<Finding> {
-    let units = audit.originals().filter(|_| audit.index.target.format == Format::Coff);
+fn decorated(context: &Context) -> Vec<Finding> {
+    let units = context
+        .originals()
+        .filter(|_| context.index.target.format == Format::Coff);
     let definitions = units.flat_map(|unit| {
-        audit.inputs[unit]
+        context.inputs[unit]
             .symbols
             .iter()
             .filter(|symbol| symbol.defined)
             .map(move |symbol| (unit, symbol))
     });
     definitions
-        .filter_map(|(unit, symbol)| decode(audit, unit, symbol))
+        .filter_map(|(unit, symbol)| decode(context, unit, symbol))
         .unique_by(|finding| finding.symbol.clone())
         .collect()
 }
 
-fn decode(audit: &Audit, unit: UnitId, symbol: &Symbol) -> Option<Finding> {
-    let name = audit.name(symbol.name);
+fn decode(context: &Context, unit: UnitId, symbol: &Symbol) -> Option<Finding> {
+    let name = context.name(symbol.name);
     let (convention, bytes) = name.decoration.filter(|_| !name.is_compiler_made())?;
     let message = format!(
         "{name} is {convention} with {bytes} argument bytes, so its link name is {}",
         text(name.link)
     );
     let finding = Finding::new(message, format!("declare it `__{convention}` wherever it is called")).about(name);
-    let before = format!("{} defines ", audit.inputs.file_of(unit).path.display());
+    let before = format!("{} defines ", context.inputs.file_of(unit).path.display());
     Some(
         finding
-            .at([Location::definition(audit.inputs, unit, symbol.name)])
+            .at([Location::definition(context.inputs, unit, symbol.name)])
             .folded(before, format!(" as {convention}")),
     )
 }

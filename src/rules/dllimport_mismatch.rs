@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::Difference;
 use crate::link::Unresolved;
 use crate::model::{Environment, Finding, Severity, UnitId};
@@ -19,8 +19,8 @@ slower call, and is a warning. The opposite fault is a DLL's variable declared w
     checks: &[Check::Unresolved(mismatch)],
 };
 
-fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let miss = audit.near_miss(missing, &[Difference::Import])?;
+fn mismatch(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let miss = context.near_miss(missing, &[Difference::Import])?;
     let (name, user, definer) = (miss.wanted, miss.user.clone(), miss.definer.clone());
     if !name.imported {
         let message = format!("{name} is a variable of a DLL, but {user} declares it without dllimport");
@@ -33,15 +33,15 @@ fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
         .folded(format!("{user} declares "), " dllimport that are defined statically");
     let definers = missing.lookalikes.iter().flat_map(|found| &found.definitions);
     let would_patch = || {
-        audit.runtime.environment == Some(Environment::Msvc)
+        context.runtime.environment == Some(Environment::Msvc)
             && definers
                 .into_iter()
-                .any(|&(unit, _)| is_loaded_anyway(audit, unit, missing))
+                .any(|&(unit, _)| is_loaded_anyway(context, unit, missing))
     };
-    let patched = audit.link.map_or_else(would_patch, |link| {
+    let patched = context.link.map_or_else(would_patch, |link| {
         link.patched
             .iter()
-            .any(|&name| audit.index.link_name(name) == missing.name)
+            .any(|&name| context.index.link_name(name) == missing.name)
     });
     Some(if patched {
         finding.at_most(Severity::Warning)
@@ -50,14 +50,14 @@ fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     })
 }
 
-fn is_loaded_anyway(audit: &Audit, definer: UnitId, missing: &Unresolved) -> bool {
+fn is_loaded_anyway(context: &Context, definer: UnitId, missing: &Unresolved) -> bool {
     let is_needed_by = |user: UnitId| {
-        let mut needs = audit.index.symbols(user).filter(|(_, symbol)| symbol.is_needed());
-        user == definer || needs.any(|(id, _)| audit.index.definitions(id).iter().any(|entry| entry.unit == definer))
+        let mut needs = context.index.symbols(user).filter(|(_, symbol)| symbol.is_needed());
+        user == definer || needs.any(|(id, _)| context.index.definitions(id).iter().any(|entry| entry.unit == definer))
     };
-    audit.inputs[definer].member.is_none()
+    context.inputs[definer].member.is_none()
         || missing
             .users
             .iter()
-            .all(|&user| audit.resolution.share_a_program(user, definer) || is_needed_by(user))
+            .all(|&user| context.resolution.share_a_program(user, definer) || is_needed_by(user))
 }

@@ -1,6 +1,6 @@
 use rayon::prelude::*;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::format;
 use crate::link::Link;
 use crate::model::{Content, Finding, Kind, Location, Severity, Symbol, Unit, UnitId};
@@ -32,24 +32,27 @@ const HOUSEKEEPING: [&str; 8] = [
     "__stack_chk_",
 ];
 
-fn dropped(audit: &Audit, link: &Link) -> Vec<Finding> {
+fn dropped(context: &Context, link: &Link) -> Vec<Finding> {
     let archives = link
         .archives
         .iter()
-        .map(|&file| &audit.inputs[file])
-        .filter(|file| !audit.runtime.owns(file));
+        .map(|&file| &context.inputs[file])
+        .filter(|file| !context.runtime.owns(file));
     let members: Vec<UnitId> = archives
         .flat_map(|file| file.unit_ids())
-        .filter(|&unit| audit.inputs[unit].form.is_compiled() && !audit.resolution.is_audited(unit))
+        .filter(|&unit| context.inputs[unit].form.is_compiled() && !context.resolution.is_audited(unit))
         .collect();
-    members.par_iter().filter_map(|&member| review(audit, member)).collect()
+    members
+        .par_iter()
+        .filter_map(|&member| review(context, member))
+        .collect()
 }
 
-fn review(audit: &Audit, member: UnitId) -> Option<Finding> {
-    let unit = &audit.inputs[member];
+fn review(context: &Context, member: UnitId) -> Option<Finding> {
+    let unit = &context.inputs[member];
     let exports = unit.symbols.iter().any(Symbol::is_strong);
-    let place = audit.inputs.describe(member);
-    let finding = match role(audit, unit, exports)? {
+    let place = context.inputs.describe(member);
+    let finding = match role(context, unit, exports)? {
         Dropped::Category => Finding::new(
             format!("the Objective-C category in {place} is never loaded, so its methods are missing at run time"),
             "add `-ObjC`",
@@ -57,7 +60,7 @@ fn review(audit: &Audit, member: UnitId) -> Option<Finding> {
         Dropped::Initializer => {
             let help = format!(
                 "if it registers something, link the object itself, or use `{}`",
-                audit.whole_archive_flags(unit.file)
+                context.whole_archive_flags(unit.file)
             );
             Finding::new(
                 format!("{place} has code that runs at start-up, but nothing loads it"),
@@ -65,8 +68,8 @@ fn review(audit: &Audit, member: UnitId) -> Option<Finding> {
             )
         }
     };
-    let finding = finding.at([Location::of_unit(audit.inputs, member)]).folded(
-        format!("{} has ", audit.inputs.file_of(member).name()),
+    let finding = finding.at([Location::of_unit(context.inputs, member)]).folded(
+        format!("{} has ", context.inputs.file_of(member).name()),
         " with start-up code that nothing loads",
     );
     Some(if exports {
@@ -81,11 +84,11 @@ enum Dropped {
     Category,
 }
 
-fn role(audit: &Audit, unit: &Unit, exports: bool) -> Option<Dropped> {
+fn role(context: &Context, unit: &Unit, exports: bool) -> Option<Dropped> {
     let starts = |symbol: &Symbol, prefixes: &[&str]| {
         prefixes
             .iter()
-            .any(|prefix| audit.name(symbol.name).bare.starts_with(prefix.as_bytes()))
+            .any(|prefix| context.name(symbol.name).bare.starts_with(prefix.as_bytes()))
     };
     // Most members of a C++ library are like this, and their names say enough for a note.
     if exports && unit.symbols.iter().any(|symbol| symbol.sketch.is_mangled) {
@@ -106,7 +109,7 @@ fn role(audit: &Audit, unit: &Unit, exports: bool) -> Option<Dropped> {
     }
     let has_effect = unit.symbols.iter().any(|symbol| {
         if symbol.defined {
-            symbol.kind == Kind::Data && !audit.name(symbol.name).is_compiler_made()
+            symbol.kind == Kind::Data && !context.name(symbol.name).is_compiler_made()
         } else {
             !starts(symbol, &HOUSEKEEPING)
         }

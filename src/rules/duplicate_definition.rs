@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::link::{Clash, Conflict};
 use crate::model::{Finding, Kind, Severity};
 
@@ -18,32 +18,32 @@ Beside a folder's only program, objects that it may or may not use get a warning
     checks: &[Check::Units(duplicates)],
 };
 
-fn duplicates(audit: &Audit) -> Vec<Finding> {
-    let clashes = audit
+fn duplicates(context: &Context) -> Vec<Finding> {
+    let clashes = context
         .resolution
         .clashes
         .iter()
         .filter(|clash| matches!(clash.conflict, Conflict::Certain | Conflict::Likely));
-    clashes.map(|clash| duplicate(audit, clash)).collect()
+    clashes.map(|clash| duplicate(context, clash)).collect()
 }
 
-fn duplicate(audit: &Audit, clash: &Clash) -> Finding {
-    let name = audit.index.name(clash.name);
+fn duplicate(context: &Context, clash: &Clash) -> Finding {
+    let name = context.index.name(clash.name);
     if let [first, second] = clash.definitions[..]
         && first.unit == second.unit
     {
-        let before = format!("{} is linked twice, and so is ", audit.inputs.short_name(first.unit));
+        let before = format!("{} is linked twice, and so is ", context.inputs.short_name(first.unit));
         return Finding::new(format!("{before}{name}"), "name it only once")
             .about(name)
             .folded(before, "")
-            .at([audit.definition(first)]);
+            .at([context.definition(first)]);
     }
-    let units = audit.unit_names(clash.definitions.iter().map(|entry| entry.unit));
+    let units = context.unit_names(clash.definitions.iter().map(|entry| entry.unit));
     let before = format!(
         "{units} {} define ",
         if clash.definitions.len() == 2 { "both" } else { "each" }
     );
-    let help = match audit.index.symbol(clash.definitions[0]).kind {
+    let help = match context.index.symbol(clash.definitions[0]).kind {
         _ if name.is_main() => "link only one of them into each program",
         Kind::Function => {
             "keep one definition; if they are different functions make them `static`, and if it is in a header make it `static inline`"
@@ -55,7 +55,7 @@ fn duplicate(audit: &Audit, clash: &Clash) -> Finding {
     let finding = Finding::new(format!("{before}{name}"), help)
         .about(name)
         .folded(before, "");
-    let finding = finding.at(clash.definitions.iter().map(|&entry| audit.definition(entry)));
+    let finding = finding.at(clash.definitions.iter().map(|&entry| context.definition(entry)));
     match clash.conflict {
         Conflict::Likely => finding
             .detail("the link fails if the program here takes both; if one is left over, delete it")

@@ -1,6 +1,6 @@
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::debug::{Static, Types};
 use crate::model::{Finding, Location, Name, Severity, UnitId};
 
@@ -22,9 +22,9 @@ not reported.",
 /// Bounds the work for a header that thousands of separate programs include.
 const MOST_COMPARED: usize = 256;
 
-fn copies(audit: &Audit) -> Vec<Finding> {
-    let Some(types) = audit.types else { return Vec::new() };
-    let statics = audit.originals().flat_map(|unit| {
+fn copies(context: &Context) -> Vec<Finding> {
+    let Some(types) = context.types else { return Vec::new() };
+    let statics = context.originals().flat_map(|unit| {
         types
             .side(unit)
             .into_iter()
@@ -40,20 +40,22 @@ fn copies(audit: &Audit) -> Vec<Finding> {
         )
     });
     let groups = groups.into_iter().sorted_by_key(|&(key, _)| key);
-    groups.filter_map(|(_, copies)| report(audit, types, &copies)).collect()
+    groups
+        .filter_map(|(_, copies)| report(context, types, &copies))
+        .collect()
 }
 
-fn report(audit: &Audit, types: &Types, copies: &[(UnitId, &Static)]) -> Option<Finding> {
+fn report(context: &Context, types: &Types, copies: &[(UnitId, &Static)]) -> Option<Finding> {
     let (unit, variable, together) = copies.iter().take(MOST_COMPARED).find_map(|&(unit, variable)| {
         let together = copies
             .iter()
-            .filter(|(other, _)| audit.are_linked(unit, *other))
+            .filter(|(other, _)| context.are_linked(unit, *other))
             .unique_by(|(unit, _)| *unit)
             .collect_vec();
         (together.len() > 1).then_some((unit, variable, together))
     })?;
     let (side, name) = (types.side(unit)?, Name::unlinked(&variable.name));
-    let units = audit.unit_names(together.iter().map(|(unit, _)| *unit));
+    let units = context.unit_names(together.iter().map(|(unit, _)| *unit));
     let within = variable
         .function
         .as_ref()
@@ -74,7 +76,7 @@ fn report(audit: &Audit, types: &Types, copies: &[(UnitId, &Static)]) -> Option<
         }
     };
     let locations = together.iter().map(|(unit, copy)| {
-        Location::definition(audit.inputs, *unit, name.link)
+        Location::definition(context.inputs, *unit, name.link)
             .labelled("a copy in")
             .written_at(Some(&copy.source))
     });

@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::link::{Link, Stack};
 use crate::model::{Finding, Location, Severity, UnitId};
 
@@ -16,7 +16,7 @@ the command decides, and nothing is reported.",
     checks: &[Check::Link(executable)],
 };
 
-fn executable(audit: &Audit, link: &Link) -> Vec<Finding> {
+fn executable(context: &Context, link: &Link) -> Vec<Finding> {
     let finding = |&(unit, stack): &(UnitId, Stack)| {
         let (cause, help) = match stack {
             Stack::Requested => (
@@ -31,8 +31,8 @@ fn executable(audit: &Audit, link: &Link) -> Vec<Finding> {
                 ),
             ),
         };
-        let finding = Finding::new(format!("{} {cause}", audit.inputs.describe(unit)), help)
-            .at([Location::of_unit(audit.inputs, unit)]);
+        let finding = Finding::new(format!("{} {cause}", context.inputs.describe(unit)), help)
+            .at([Location::of_unit(context.inputs, unit)]);
         finding.folded("the stack is executable because of ", "")
     };
     link.stacks.iter().map(finding).collect()

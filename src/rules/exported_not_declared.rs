@@ -1,7 +1,7 @@
 use foldhash::HashSet;
 
 use super::declared_not_defined::similar;
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::{Entry, NameId};
 use crate::model::{Binding, Finding, Form, Name, Severity};
 
@@ -19,13 +19,13 @@ functions, templates and what the compiler makes by itself are not reported.",
     checks: &[Check::Units(undeclared)],
 };
 
-fn undeclared(audit: &Audit) -> Vec<Finding> {
-    let Some(promises) = audit.promises.filter(|promises| promises.unread.is_empty()) else {
+fn undeclared(context: &Context) -> Vec<Finding> {
+    let Some(promises) = context.promises.filter(|promises| promises.unread.is_empty()) else {
         return Vec::new();
     };
-    let index = audit.index;
+    let index = context.index;
     // The definition that a promise just misses is part of that finding.
-    let promised = audit
+    let promised = context
         .resolution
         .unresolved
         .iter()
@@ -36,35 +36,35 @@ fn undeclared(audit: &Audit) -> Vec<Finding> {
         let &entry = index
             .definitions(id)
             .iter()
-            .find(|&&entry| is_export(audit, entry, name))?;
+            .find(|&&entry| is_export(context, entry, name))?;
         if promises.declares(name.link) || near_misses.contains(name.link) {
             return None;
         }
-        let file = audit.inputs.file_of(entry.unit).path.display();
+        let file = context.inputs.file_of(entry.unit).path.display();
         let help = "make it `static` or hidden, or declare it in a public header";
         let finding = Finding::new(format!("{file} exports {name}, which no given header declares"), help);
         Some(
             finding
                 .about(name)
-                .at([audit.definition(entry)])
+                .at([context.definition(entry)])
                 .folded(format!("{file} exports "), " that no given header declares"),
         )
     };
     index.ids().filter_map(finding).collect()
 }
 
-fn is_export(audit: &Audit, entry: Entry, name: Name) -> bool {
-    let symbol = audit.index.symbol(entry);
+fn is_export(context: &Context, entry: Entry, name: Name) -> bool {
+    let symbol = context.index.symbol(entry);
     // A linked library keeps no record of which names were inline, beyond their being weak.
     let is_inline = symbol.merged || symbol.binding == Binding::Weak && name.is_mangled();
     // Vtables, type information and thunks come with their class.
     let is_of_class = name.bare.starts_with(b"_ZT") || name.bare.starts_with(b"??_");
     // An import library has a pointer beside each function, and a name for its DLL's own.
-    let is_pointer = name.imported && !audit.index.definitions_of(name.direct()).is_empty()
-        || name.bare.ends_with(b"_iname") && audit.inputs[entry.unit].form == Form::Import;
+    let is_pointer = name.imported && !context.index.definitions_of(name.direct()).is_empty()
+        || name.bare.ends_with(b"_iname") && context.inputs[entry.unit].form == Form::Import;
     let is_made = || {
-        name.is_compiler_made() || name.is_main() || name.bare.starts_with(b"_") && audit.runtime.supplies(name.link)
+        name.is_compiler_made() || name.is_main() || name.bare.starts_with(b"_") && context.runtime.supplies(name.link)
     };
-    audit.inputs.file_of(entry.unit).is_subject()
+    context.inputs.file_of(entry.unit).is_subject()
         && !(symbol.hidden || is_inline || is_of_class || is_pointer || is_made())
 }

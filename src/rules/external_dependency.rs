@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::link::Unresolved;
 use crate::model::{Finding, Severity};
 
@@ -14,18 +14,18 @@ With `--no-system-libs`, such a name is an `undefined-reference` unless `-l` nam
     checks: &[Check::Unresolved(supplied)],
 };
 
-fn supplied(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
+fn supplied(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let (flag, name) = (
-        audit
+        context
             .runtime
-            .flag_for(&missing.supplier.as_ref().filter(|_| audit.link.is_none())?.library),
-        audit.name(missing.name),
+            .flag_for(&missing.supplier.as_ref().filter(|_| context.link.is_none())?.library),
+        context.name(missing.name),
     );
     let finding = Finding::new(format!("{name} comes from {flag}"), format!("link with {flag}"));
     Some(
         finding
             .about(name)
-            .at(audit.wanted_at(missing))
+            .at(context.wanted_at(missing))
             .folded(format!("{flag} supplies "), ""),
     )
 }

@@ -1,6 +1,6 @@
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::{Entry, NameId};
 use crate::link::dependencies::{Dependencies, Grain, Need};
 use crate::model::words::list;
@@ -19,32 +19,32 @@ no entry may use any other.",
     checks: &[Check::Units(forbidden)],
 };
 
-fn forbidden(audit: &Audit) -> Vec<Finding> {
-    if audit.contract.layers.is_empty() {
+fn forbidden(context: &Context) -> Vec<Finding> {
+    if context.contract.layers.is_empty() {
         return Vec::new();
     }
-    let needs = Dependencies::between(audit.index, audit.resolution, Grain::Files)
+    let needs = Dependencies::between(context.index, context.resolution, Grain::Files)
         .edges
         .into_values()
         .flatten();
     let breaches = needs
-        .filter(|need| is_breach(audit, need))
+        .filter(|need| is_breach(context, need))
         .into_group_map_by(|need| need.name);
     breaches
         .into_iter()
-        .map(|(id, needs)| finding(audit, id, &needs))
+        .map(|(id, needs)| finding(context, id, &needs))
         .collect()
 }
 
 /// Only where no definition of the name is within bounds.
-fn is_breach(audit: &Audit, need: &Need) -> bool {
-    let layers = audit.contract.layers_of(audit.inputs.file_of(need.reference.unit));
-    let is_library = |unit: UnitId| audit.inputs[unit].member.is_some() || !audit.inputs[unit].form.is_compiled();
+fn is_breach(context: &Context, need: &Need) -> bool {
+    let layers = context.contract.layers_of(context.inputs.file_of(need.reference.unit));
+    let is_library = |unit: UnitId| context.inputs[unit].member.is_some() || !context.inputs[unit].form.is_compiled();
     let is_in_bounds = |entry: &Entry| {
-        let file = audit.inputs.file_of(entry.unit);
-        !file.is_subject() || audit.runtime.owns(file) || layers.iter().any(|layer| layer.permits(file))
+        let file = context.inputs.file_of(entry.unit);
+        !file.is_subject() || context.runtime.owns(file) || layers.iter().any(|layer| layer.permits(file))
     };
-    let mut suppliers = audit
+    let mut suppliers = context
         .index
         .definitions(need.name)
         .iter()
@@ -53,21 +53,21 @@ fn is_breach(audit: &Audit, need: &Need) -> bool {
     !layers.is_empty()
         && suppliers.peek().is_some()
         && !suppliers.any(is_in_bounds)
-        && !audit.runtime.supplies(audit.index.link_name(need.name))
-        && !audit.index.name(need.name).is_main()
+        && !context.runtime.supplies(context.index.link_name(need.name))
+        && !context.index.name(need.name).is_main()
 }
 
-fn finding(audit: &Audit, id: NameId, needs: &[Need]) -> Finding {
-    let (name, definition) = (audit.index.name(id), needs[0].definition);
-    let file_of = |entry: Entry| audit.inputs[entry.unit].file;
+fn finding(context: &Context, id: NameId, needs: &[Need]) -> Finding {
+    let (name, definition) = (context.index.name(id), needs[0].definition);
+    let file_of = |entry: Entry| context.inputs[entry.unit].file;
     let users = list(
         needs
             .iter()
-            .map(|need| audit.inputs[file_of(need.reference)].name())
+            .map(|need| context.inputs[file_of(need.reference)].name())
             .unique(),
     );
-    let supplier = audit.inputs[file_of(definition)].name();
-    let references = audit
+    let supplier = context.inputs[file_of(definition)].name();
+    let references = context
         .index
         .references(id)
         .iter()
@@ -78,7 +78,7 @@ fn finding(audit: &Audit, id: NameId, needs: &[Need]) -> Finding {
         "move the definition down, pass it in as a callback, or extend `may-depend-on`",
     )
     .about(name)
-    .at(references.map(|&entry| audit.reference(entry)))
-    .at([audit.definition(definition)])
+    .at(references.map(|&entry| context.reference(entry)))
+    .at([context.definition(definition)])
     .folded(before, "")
 }

@@ -1,8 +1,8 @@
 use foldhash::HashSet;
 
-use super::{Audit, Check, Rule};
-use crate::model::{Finding, Severity, UnitId};
-use crate::release::{Global, Spellings};
+use super::{Check, Context, Rule};
+use crate::contract::Global;
+use crate::model::{Finding, Severity, Spellings, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "forbidden-import",
@@ -18,12 +18,12 @@ not hold the inputs' own names, nor the compiler's helpers, such as `__stack_chk
     checks: &[Check::Units(forbidden)],
 };
 
-fn forbidden(audit: &Audit) -> Vec<Finding> {
-    let (banned, allowed) = (&audit.contract.forbidden_imports, &audit.contract.allowed_imports);
+fn forbidden(context: &Context) -> Vec<Finding> {
+    let (banned, allowed) = (&context.contract.forbidden_imports, &context.contract.allowed_imports);
     if banned.is_none() && allowed.is_none() {
         return Vec::new();
     }
-    let surface = audit.surface();
+    let surface = context.surface();
     let definitions = surface.definitions();
     let finding = |users: Vec<Global>| {
         let name = users[0].name;
@@ -34,7 +34,7 @@ fn forbidden(audit: &Audit) -> Vec<Finding> {
         let is_banned = banned.as_ref().is_some_and(|banned| banned.contains(&spellings));
         let is_unlisted = || allowed.as_ref().is_some_and(|allowed| !allowed.contains(&spellings));
         let (users, verdict) = if is_banned {
-            (outsiders(audit, users, definers), "forbids")
+            (outsiders(context, users, definers), "forbids")
         } else if definers.is_empty() && !name.is_compiler_helper() && is_unlisted() {
             (users, "does not allow")
         } else {
@@ -46,7 +46,7 @@ fn forbidden(audit: &Audit) -> Vec<Finding> {
             "do without it, or add an exception for the member that needs it",
         );
         let finding = finding
-            .about(audit.name(users.first()?.symbol.name))
+            .about(context.name(users.first()?.symbol.name))
             .at(users.iter().map(Global::location));
         Some(
             Finding {
@@ -60,9 +60,9 @@ fn forbidden(audit: &Audit) -> Vec<Finding> {
 }
 
 /// The users that lack the name in their own library. Loose objects count as one library.
-fn outsiders<'a>(audit: &Audit, users: Vec<Global<'a>>, definers: &[Global]) -> Vec<Global<'a>> {
+fn outsiders<'a>(context: &Context, users: Vec<Global<'a>>, definers: &[Global]) -> Vec<Global<'a>> {
     let library = |unit: UnitId| {
-        let unit = &audit.inputs[unit];
+        let unit = &context.inputs[unit];
         (unit.member.is_some() || !unit.form.is_compiled()).then_some(unit.file)
     };
     let owners: HashSet<_> = definers.iter().map(|definer| library(definer.unit)).collect();

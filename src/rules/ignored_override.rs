@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::{Entry, NameId};
 use crate::link::Link;
 use crate::model::words::{quoted, text};
@@ -19,11 +19,11 @@ Link that object directly, or the whole archive.
     checks: &[Check::Units(ignored)],
 };
 
-fn ignored(audit: &Audit) -> Vec<Finding> {
-    let index = audit.index;
-    let weak = audit
+fn ignored(context: &Context) -> Vec<Finding> {
+    let index = context.index;
+    let weak = context
         .weak_entries()
-        .filter(|(entry, _)| !audit.resolution.programs[entry.unit.at()].is_empty());
+        .filter(|(entry, _)| !context.resolution.programs[entry.unit.at()].is_empty());
     let overlooked = |(weak, name): (Entry, NameId)| {
         let strong: Vec<Entry> = index
             .definitions(name)
@@ -31,32 +31,32 @@ fn ignored(audit: &Audit) -> Vec<Finding> {
             .copied()
             .filter(|&entry| index.symbol(entry).is_strong())
             .collect();
-        let real = match audit.link {
-            Some(link) => left_by_link(audit, link, name, &strong),
-            None => surely_left(audit, weak, name, &strong),
+        let real = match context.link {
+            Some(link) => left_by_link(context, link, name, &strong),
+            None => surely_left(context, weak, name, &strong),
         };
         Some(report(
-            audit,
-            audit.link.and_then(|link| link.winner(name)).unwrap_or(weak),
+            context,
+            context.link.and_then(|link| link.winner(name)).unwrap_or(weak),
             real?,
         ))
     };
     weak.filter_map(overlooked).collect()
 }
 
-fn left_by_link(audit: &Audit, link: &Link, name: NameId, strong: &[Entry]) -> Option<Entry> {
+fn left_by_link(context: &Context, link: &Link, name: NameId, strong: &[Entry]) -> Option<Entry> {
     let stays_weak = link
         .winner(name)
-        .is_none_or(|winner| audit.index.symbol(winner).binding == Binding::Weak)
-        && !link.fails_on(audit.index.link_name(name));
+        .is_none_or(|winner| context.index.symbol(winner).binding == Binding::Weak)
+        && !link.fails_on(context.index.link_name(name));
     let is_left = |entry: &Entry| {
-        link.archives.contains(&audit.inputs[entry.unit].file) && !audit.resolution.is_audited(entry.unit)
+        link.archives.contains(&context.inputs[entry.unit].file) && !context.resolution.is_audited(entry.unit)
     };
     strong.iter().copied().find(is_left).filter(|_| stays_weak)
 }
 
-fn surely_left(audit: &Audit, weak: Entry, name: NameId, strong: &[Entry]) -> Option<Entry> {
-    let (index, inputs) = (audit.index, audit.inputs);
+fn surely_left(context: &Context, weak: Entry, name: NameId, strong: &[Entry]) -> Option<Entry> {
+    let (index, inputs) = (context.index, context.inputs);
     let may_be_loaded = |member: UnitId| {
         let is_needed = |name: NameId| {
             index
@@ -83,14 +83,14 @@ fn surely_left(audit: &Audit, weak: Entry, name: NameId, strong: &[Entry]) -> Op
     (!programs.any(|symbol| symbol.is_strong() && symbol.name == index.link_name(name))).then_some(real)
 }
 
-fn report(audit: &Audit, weak: Entry, real: Entry) -> Finding {
+fn report(context: &Context, weak: Entry, real: Entry) -> Finding {
     let (name, member) = (
-        audit.name(audit.index.symbol(real).name),
-        audit.inputs.describe(real.unit),
+        context.name(context.index.symbol(real).name),
+        context.inputs.describe(real.unit),
     );
-    let holder = audit.inputs.short_name(weak.unit);
-    let whole = audit.whole_archive_flags(audit.inputs[real.unit].file);
-    let finding = if audit.index.symbol(weak).defined {
+    let holder = context.inputs.short_name(weak.unit);
+    let whole = context.whole_archive_flags(context.inputs[real.unit].file);
+    let finding = if context.index.symbol(weak).defined {
         let (before, after) = (
             format!("the weak default in {holder} wins for "),
             format!(", so {member} is never loaded"),
@@ -100,12 +100,12 @@ fn report(audit: &Audit, weak: Entry, real: Entry) -> Finding {
             format!("link that object directly, or use `{whole}`"),
         )
         .folded(before, after)
-        .at([audit.definition(weak).labelled("weak in")])
+        .at([context.definition(weak).labelled("weak in")])
     } else {
         let option = format!("-u {}", quoted(&text(name.link)));
-        let force = audit.spell_option(&option);
+        let force = context.spell_option(&option);
         let message = format!("{name} stays null, because the weak reference in {holder} does not load {member}");
-        Finding::new(message, format!("add `{force}`, or use `{whole}`")).at([audit.reference(weak)])
+        Finding::new(message, format!("add `{force}`, or use `{whole}`")).at([context.reference(weak)])
     };
-    finding.about(name).at([audit.definition(real).labelled("left in")])
+    finding.about(name).at([context.definition(real).labelled("left in")])
 }

@@ -2,7 +2,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::format;
 use crate::index::{Difference, Entry, NameId};
 use crate::link::Unresolved;
@@ -30,8 +30,8 @@ const SAME_STORAGE: &str =
     "declare it once, in a header that both sides include, with `_Thread_local` or `thread_local` on both or neither";
 
 /// MinGW and Apple's C++ give a thread-local variable a link name of its own.
-fn other_spelling(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let miss = audit.near_miss(missing, &[Difference::ThreadLocal])?;
+fn other_spelling(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let miss = context.near_miss(missing, &[Difference::ThreadLocal])?;
     let plain = if miss.wanted.bare.len() < miss.offered.bare.len() {
         miss.wanted
     } else {
@@ -44,26 +44,26 @@ fn other_spelling(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     Some(miss.finding("defined in", message, SAME_STORAGE))
 }
 
-fn variable_main(audit: &Audit) -> Vec<Finding> {
-    let mains = audit.audited(audit.index.definitions_of(&audit.index.target.spell("main")));
-    let variables: Vec<Entry> = mains.into_iter().filter(|&entry| is_data(audit, entry)).collect();
+fn variable_main(context: &Context) -> Vec<Finding> {
+    let mains = context.audited(context.index.definitions_of(&context.index.target.spell("main")));
+    let variables: Vec<Entry> = mains.into_iter().filter(|&entry| is_data(context, entry)).collect();
     let Some(&first) = variables.first() else {
         return Vec::new();
     };
     let message = format!(
         "`main` is a variable in {}, so the program starts by jumping into data",
-        audit.inputs.short_name(first.unit)
+        context.inputs.short_name(first.unit)
     );
     let finding = Finding::new(message, "define `int main(void)` as a function")
-        .about(audit.name(audit.index.symbol(first).name));
-    vec![finding.at(variables.iter().map(|&entry| audit.definition(entry)))]
+        .about(context.name(context.index.symbol(first).name));
+    vec![finding.at(variables.iter().map(|&entry| context.definition(entry)))]
 }
 
 /// Assembly often marks code as an object, so the section has the last word.
-fn is_data(audit: &Audit, entry: Entry) -> bool {
-    let symbol = audit.index.symbol(entry);
+fn is_data(context: &Context, entry: Entry) -> bool {
+    let symbol = context.index.symbol(entry);
     let is_code = || {
-        let layout = format::layout(&audit.inputs[entry.unit])?;
+        let layout = format::layout(&context.inputs[entry.unit])?;
         let section = layout.section_of(
             layout
                 .places
@@ -83,58 +83,59 @@ struct Access {
     definition: Entry,
 }
 
-fn misuses(audit: &Audit) -> Vec<Finding> {
+fn misuses(context: &Context) -> Vec<Finding> {
     // A mangled name says that it is a variable, and ELF marks each use of a thread-local one.
-    let is_elf = audit.index.target.format == Format::Elf;
-    let by_unit = audit
+    let is_elf = context.index.target.format == Format::Elf;
+    let by_unit = context
         .index
         .ids_where(|traits| traits.variable && (traits.c_variable || traits.thread_local || !is_elf))
-        .flat_map(|id| suspects(audit, id))
+        .flat_map(|id| suspects(context, id))
         .into_group_map_by(|access| access.reference.unit);
     let faults = by_unit
         .into_par_iter()
-        .flat_map_iter(|(unit, accesses)| faults_in(audit, unit, accesses));
+        .flat_map_iter(|(unit, accesses)| faults_in(context, unit, accesses));
     let mut faults: Vec<(Access, Usage)> = faults.collect();
     faults.sort_by_key(|(access, _)| (access.name, access.reference));
     faults
         .chunk_by(|a, b| a.0.name == b.0.name)
-        .filter_map(|faults| report(audit, faults))
+        .filter_map(|faults| report(context, faults))
         .collect()
 }
 
-fn suspects(audit: &Audit, name: NameId) -> Vec<Access> {
-    let index = audit.index;
+fn suspects(context: &Context, name: NameId) -> Vec<Access> {
+    let index = context.index;
     let is_variable = |entry: &Entry| index.symbol(*entry).is_variable();
     let reach = |&reference: &Entry| {
         Some(Access {
             name,
             reference,
-            definition: reached(audit, name, reference.unit).filter(is_variable)?,
+            definition: reached(context, name, reference.unit).filter(is_variable)?,
         })
     };
     index
         .references(name)
         .iter()
-        .filter(|entry| audit.resolution.is_audited(entry.unit))
+        .filter(|entry| context.resolution.is_audited(entry.unit))
         .filter_map(reach)
         .collect()
 }
 
 /// The definition that a unit's reference reaches, where all that it may reach are of one kind.
-fn reached(audit: &Audit, name: NameId, user: UnitId) -> Option<Entry> {
-    let index = audit.index;
-    if let Some(link) = audit.link {
+fn reached(context: &Context, name: NameId, user: UnitId) -> Option<Entry> {
+    let index = context.index;
+    if let Some(link) = context.link {
         return link.winner(name);
     }
     let mut candidates: Vec<Entry> = index
         .definitions(name)
         .iter()
         .copied()
-        .filter(|entry| audit.resolution.share_a_program(user, entry.unit))
+        .filter(|entry| context.resolution.share_a_program(user, entry.unit))
         .collect();
     if candidates.is_empty() {
         // No linker would fetch a member for a name that the runtime has, unless it comes first.
-        let is_sure = |entry: &Entry| !audit.runtime.supplies(index.link_name(name)) || audit.meet(user, entry.unit);
+        let is_sure =
+            |entry: &Entry| !context.runtime.supplies(index.link_name(name)) || context.meet(user, entry.unit);
         candidates = index.definitions(name).iter().copied().filter(is_sure).collect();
     }
     candidates
@@ -143,8 +144,8 @@ fn reached(audit: &Audit, name: NameId, user: UnitId) -> Option<Entry> {
         .filter(|_| candidates.iter().map(|&entry| index.symbol(entry).kind).all_equal())
 }
 
-fn faults_in(audit: &Audit, unit: UnitId, accesses: Vec<Access>) -> Vec<(Access, Usage)> {
-    let Some(layout) = format::layout(&audit.inputs[unit]) else {
+fn faults_in(context: &Context, unit: UnitId, accesses: Vec<Access>) -> Vec<(Access, Usage)> {
+    let Some(layout) = format::layout(&context.inputs[unit]) else {
         return Vec::new();
     };
     let mut usages: HashMap<&[u8], Usage> = HashMap::default();
@@ -160,8 +161,8 @@ fn faults_in(audit: &Audit, unit: UnitId, accesses: Vec<Access>) -> Vec<(Access,
     }
     let fault = |access: Access| {
         let (reference, definition) = (
-            audit.index.symbol(access.reference),
-            audit.index.symbol(access.definition),
+            context.index.symbol(access.reference),
+            context.index.symbol(access.definition),
         );
         let usage = if reference.kind == Kind::ThreadLocal {
             Usage::ThreadLocal
@@ -174,15 +175,15 @@ fn faults_in(audit: &Audit, unit: UnitId, accesses: Vec<Access>) -> Vec<(Access,
     accesses.into_iter().filter_map(fault).collect()
 }
 
-fn report(audit: &Audit, faults: &[(Access, Usage)]) -> Option<Finding> {
+fn report(context: &Context, faults: &[(Access, Usage)]) -> Option<Finding> {
     let (access, usage) = faults[0];
-    let name = audit.index.name(access.name);
-    if name.is_main() || usage == Usage::Call && !is_data(audit, access.definition) {
+    let name = context.index.name(access.name);
+    if name.is_main() || usage == Usage::Call && !is_data(context, access.definition) {
         return None;
     }
     let (user, definer) = (
-        audit.inputs.short_name(access.reference.unit),
-        audit.inputs.short_name(access.definition.unit),
+        context.inputs.short_name(access.reference.unit),
+        context.inputs.short_name(access.definition.unit),
     );
     let finding = match usage {
         Usage::Call => Finding::new(
@@ -198,11 +199,11 @@ fn report(audit: &Audit, faults: &[(Access, Usage)]) -> Option<Finding> {
             SAME_STORAGE,
         ),
     };
-    let references = audit.audited(&faults.iter().map(|(access, _)| access.reference).collect_vec());
+    let references = context.audited(&faults.iter().map(|(access, _)| access.reference).collect_vec());
     Some(
         finding
             .about(name)
-            .at(references.into_iter().map(|entry| audit.reference(entry)))
-            .at([audit.definition(access.definition)]),
+            .at(references.into_iter().map(|entry| context.reference(entry)))
+            .at([context.definition(access.definition)]),
     )
 }

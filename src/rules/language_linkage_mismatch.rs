@@ -1,6 +1,6 @@
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::{Difference, Entry, differ_in_linkage};
 use crate::link::Unresolved;
 use crate::model::words::text;
@@ -24,11 +24,11 @@ function is never called. That is a warning.",
 
 const DEFINE_AS_C: &str = "declare it `extern \"C\"` in a header that the C++ definition includes";
 
-fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let miss = audit.near_miss(missing, &[Difference::Linkage])?;
+fn mismatch(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let miss = context.near_miss(missing, &[Difference::Linkage])?;
     // Headers that declare both have two functions, and the library lacks one.
     if missing.promise.is_some()
-        && audit
+        && context
             .promises
             .is_some_and(|promises| promises.declares(miss.offered.link))
     {
@@ -53,9 +53,9 @@ fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     Some(miss.finding("defined in", message, help).folded(before, after))
 }
 
-fn hidden_by_weak_defaults(audit: &Audit) -> Vec<Finding> {
-    let index = audit.index;
-    let defaults = audit.weak_entries().filter(|&(_, id)| {
+fn hidden_by_weak_defaults(context: &Context) -> Vec<Finding> {
+    let index = context.index;
+    let defaults = context.weak_entries().filter(|&(_, id)| {
         index
             .definitions(id)
             .iter()
@@ -81,13 +81,13 @@ fn hidden_by_weak_defaults(audit: &Audit) -> Vec<Finding> {
             .map(move |&weak| (weak, real))
     });
     pairs
-        .filter_map(|(weak, real)| hidden(audit, weak, real))
+        .filter_map(|(weak, real)| hidden(context, weak, real))
         .unique_by(|finding| finding.symbol.clone())
         .collect()
 }
 
-fn hidden(audit: &Audit, weak: Entry, real: Entry) -> Option<Finding> {
-    let [wanted, offered] = [weak, real].map(|entry| audit.name(audit.index.symbol(entry).name));
+fn hidden(context: &Context, weak: Entry, real: Entry) -> Option<Finding> {
+    let [wanted, offered] = [weak, real].map(|entry| context.name(context.index.symbol(entry).name));
     let (cpp, c) = if wanted.is_mangled() {
         (wanted, offered)
     } else {
@@ -105,22 +105,22 @@ fn hidden(audit: &Audit, weak: Entry, real: Entry) -> Option<Finding> {
     }
     let message = format!(
         "{offered} in {} has another linkage than the weak {wanted}, so it is never called",
-        audit.inputs.short_name(real.unit)
+        context.inputs.short_name(real.unit)
     );
     let help = if wanted.is_mangled() {
         format!("declare the weak {} `extern \"C\"`", text(c.bare))
     } else {
         DEFINE_AS_C.to_owned()
     };
-    let weak = if audit.index.symbol(weak).defined {
-        audit.definition(weak)
+    let weak = if context.index.symbol(weak).defined {
+        context.definition(weak)
     } else {
-        audit.reference(weak)
+        context.reference(weak)
     };
     Some(
         Finding::new(message, help)
             .about(wanted)
-            .at([weak.labelled("weak in"), audit.definition(real)])
+            .at([weak.labelled("weak in"), context.definition(real)])
             .at_most(Severity::Warning),
     )
 }

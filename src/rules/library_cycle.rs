@@ -1,6 +1,6 @@
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::NameId;
 use crate::link::dependencies::{Dependencies, Grain, Need, order};
 use crate::model::words::list;
@@ -21,22 +21,22 @@ Move the few names that point the wrong way, or merge the libraries. Until then,
 
 const MOST_DETAILS: usize = 8;
 
-fn cycles(audit: &Audit) -> Vec<Finding> {
-    if audit.link.is_some() || !may_have_cycle(audit) {
+fn cycles(context: &Context) -> Vec<Finding> {
+    if context.link.is_some() || !may_have_cycle(context) {
         return Vec::new();
     }
-    let Dependencies { nodes, mut edges } = Dependencies::between(audit.index, audit.resolution, Grain::Files);
+    let Dependencies { nodes, mut edges } = Dependencies::between(context.index, context.resolution, Grain::Files);
     edges.retain(|_, needs| {
-        needs.retain(|need| is_certain(audit, need));
+        needs.retain(|need| is_certain(context, need));
         !needs.is_empty()
     });
     let finding = |cycle: Vec<usize>| {
-        let name = |at: usize| audit.inputs.file_of(nodes[at]).name();
+        let name = |at: usize| context.inputs.file_of(nodes[at]).name();
         let message = format!("{} need each other", list(cycle.iter().map(|&at| name(at))));
         let help = "move the names of the thinnest need, or link with -Wl,--start-group and -Wl,--end-group";
         let libraries = cycle.iter().map(|&at| Location {
             member: None,
-            ..Location::of_unit(audit.inputs, nodes[at])
+            ..Location::of_unit(context.inputs, nodes[at])
         });
         let inner = edges
             .iter()
@@ -45,7 +45,7 @@ fn cycles(audit: &Audit) -> Vec<Finding> {
             .sorted_by_key(|(_, needs)| needs.len())
             .take(MOST_DETAILS)
             .map(|(&(from, to), needs)| {
-                let names = list(needs.iter().map(|need| audit.index.name(need.name).to_string()));
+                let names = list(needs.iter().map(|need| context.index.name(need.name).to_string()));
                 format!("{} needs {} for {names}", name(from), name(to))
             });
         details.fold(Finding::new(message, help).at(libraries), Finding::detail)
@@ -57,34 +57,34 @@ fn cycles(audit: &Audit) -> Vec<Finding> {
         .collect()
 }
 
-fn is_archived(audit: &Audit, unit: UnitId) -> bool {
-    audit.inputs[unit].member.is_some() && audit.resolution.is_audited(unit)
+fn is_archived(context: &Context, unit: UnitId) -> bool {
+    context.inputs[unit].member.is_some() && context.resolution.is_audited(unit)
 }
 
 /// Nothing but one archive can supply the name, and an archive needs it.
-fn is_certain(audit: &Audit, need: &Need) -> bool {
-    let (inputs, supplier) = (audit.inputs, need.definition.unit);
+fn is_certain(context: &Context, need: &Need) -> bool {
+    let (inputs, supplier) = (context.inputs, need.definition.unit);
     let is_loose_copy = |unit: UnitId| {
-        inputs[unit].member.is_none() && audit.resolution.original(unit) == audit.resolution.original(supplier)
+        inputs[unit].member.is_none() && context.resolution.original(unit) == context.resolution.original(supplier)
     };
     let is_same = |unit: UnitId| inputs[unit].file == inputs[supplier].file || is_loose_copy(unit);
-    is_archived(audit, need.reference.unit)
-        && is_archived(audit, supplier)
-        && audit
+    is_archived(context, need.reference.unit)
+        && is_archived(context, supplier)
+        && context
             .index
             .definitions(need.name)
             .iter()
             .all(|entry| is_same(entry.unit))
-        && !audit.index.name(need.name).is_main()
-        && !audit.runtime.supplies(audit.index.link_name(need.name))
+        && !context.index.name(need.name).is_main()
+        && !context.runtime.supplies(context.index.link_name(need.name))
 }
 
 /// A quick test that reads no symbol, since most builds have no cycle.
-fn may_have_cycle(audit: &Audit) -> bool {
-    let (inputs, index) = (audit.inputs, audit.index);
+fn may_have_cycle(context: &Context) -> bool {
+    let (inputs, index) = (context.inputs, context.index);
     let archives: Vec<Option<usize>> = inputs
         .unit_ids()
-        .map(|unit| is_archived(audit, unit).then_some(inputs[unit].file.0 as usize))
+        .map(|unit| is_archived(context, unit).then_some(inputs[unit].file.0 as usize))
         .collect();
     let edges = |id: NameId| {
         let supplier = index

@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::NameId;
 use crate::link::{Link, Unresolved};
 use crate::model::{Finding, Form, Location, Severity};
@@ -19,22 +19,25 @@ lld and mold forgive any order, so there it is a note: the same line would fail 
     checks: &[Check::Unresolved(too_early), Check::Link(forgiven)],
 };
 
-fn too_early(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    describe(audit, audit.link?, audit.index.find(missing.name)?, "")
+fn too_early(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    describe(context, context.link?, context.index.find(missing.name)?, "")
 }
 
-fn forgiven(audit: &Audit, link: &Link) -> Vec<Finding> {
+fn forgiven(context: &Context, link: &Link) -> Vec<Finding> {
     let names = link.misordered.keys().filter(|&&name| link.winner(name).is_some());
     names
         .filter_map(|&name| {
-            Some(describe(audit, link, name, "; this linker forgives it, and GNU ld does not")?.at_most(Severity::Note))
+            Some(
+                describe(context, link, name, "; this linker forgives it, and GNU ld does not")?
+                    .at_most(Severity::Note),
+            )
         })
         .collect()
 }
 
-fn describe(audit: &Audit, link: &Link, id: NameId, remark: &str) -> Option<Finding> {
+fn describe(context: &Context, link: &Link, id: NameId, remark: &str) -> Option<Finding> {
     let &(user, supplier) = link.misordered.get(&id)?;
-    let (name, inputs) = (audit.index.name(id), audit.inputs);
+    let (name, inputs) = (context.index.name(id), context.inputs);
     let before = format!(
         "{} comes before {}, which needs ",
         inputs.file_of(supplier.unit).name(),
@@ -52,7 +55,10 @@ fn describe(audit: &Audit, link: &Link, id: NameId, remark: &str) -> Option<Find
     Some(
         finding
             .about(name)
-            .at([Location::reference(inputs, user, name.link), audit.definition(supplier)])
+            .at([
+                Location::reference(inputs, user, name.link),
+                context.definition(supplier),
+            ])
             .folded("the order of the libraries loses ", remark),
     )
 }

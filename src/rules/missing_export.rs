@@ -1,9 +1,8 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
-use crate::model::{Finding, Location, Severity};
-use crate::release::Spellings;
+use super::{Check, Context, Rule};
+use crate::model::{Finding, Location, Severity, Spellings};
 
 pub(super) static RULE: Rule = Rule {
     name: "missing-export",
@@ -17,15 +16,15 @@ Define it as a global, or take it off the list. A glob that matches nothing is n
     checks: &[Check::Units(missing)],
 };
 
-fn missing(audit: &Audit) -> Vec<Finding> {
-    let Some(list) = audit.contract.exports.as_ref().filter(|_| audit.link.is_none()) else {
+fn missing(context: &Context) -> Vec<Finding> {
+    let Some(list) = context.contract.exports.as_ref().filter(|_| context.link.is_none()) else {
         return Vec::new();
     };
     // An unreadable member may have any name.
-    if !audit.inputs.problems.is_empty() {
+    if !context.inputs.unreadable.is_empty() {
         return Vec::new();
     }
-    let surface = audit.surface().libraries();
+    let surface = context.surface().libraries();
     let defined = surface
         .definitions()
         .into_values()
@@ -35,20 +34,20 @@ fn missing(audit: &Audit) -> Vec<Finding> {
     let locals = surface
         .units
         .iter()
-        .flat_map(|&unit| audit.inputs[unit].locals.iter().map(move |local| (unit, local)));
+        .flat_map(|&unit| context.inputs[unit].locals.iter().map(move |local| (unit, local)));
     let statics: HashMap<&[u8], _> = locals
-        .map(|(unit, local)| (audit.name(local.name).bare, (unit, local)))
+        .map(|(unit, local)| (context.name(local.name).bare, (unit, local)))
         .collect();
     let finding = |(listed, place): (&str, Location)| {
-        let link_name = link_name(audit, listed);
-        let name = audit.name(&link_name);
+        let link_name = link_name(context, listed);
+        let name = context.name(&link_name);
         let finding = match statics.get(name.bare) {
             Some(&(unit, local)) => {
                 let message = format!(
                     "{name} is in the export list, but is static in {}",
-                    audit.inputs.short_name(unit)
+                    context.inputs.short_name(unit)
                 );
-                let definition = Location::definition(audit.inputs, unit, local.name).labelled("static in");
+                let definition = Location::definition(context.inputs, unit, local.name).labelled("static in");
                 Finding::new(message, "remove `static`, or take it off the list").at([place, definition])
             }
             None => {
@@ -69,10 +68,10 @@ fn missing(audit: &Audit) -> Vec<Finding> {
 }
 
 /// A C name as the target spells it. Any other entry stays as it is listed.
-fn link_name(audit: &Audit, listed: &str) -> Vec<u8> {
+fn link_name(context: &Context, listed: &str) -> Vec<u8> {
     let is_c_name = listed.starts_with(char::is_alphabetic) && !listed.contains([':', '(', ' ']);
     if is_c_name {
-        audit.index.target.spell(listed)
+        context.index.target.spell(listed)
     } else {
         listed.into()
     }

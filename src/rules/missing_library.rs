@@ -1,9 +1,10 @@
 use std::path::Path;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::input::search;
 use crate::link::Link;
 use crate::link::command::{Input, Source};
+use crate::model::spelling::nearest_within;
 use crate::model::{Finding, Location, Severity};
 
 pub(super) static RULE: Rule = Rule {
@@ -19,10 +20,10 @@ The names that the library would have supplied are not reported.",
     checks: &[Check::Link(missing)],
 };
 
-fn missing(audit: &Audit, link: &Link) -> Vec<Finding> {
+fn missing(context: &Context, link: &Link) -> Vec<Finding> {
     let finding = |input: &Input| {
         let (what, help) = match &input.source {
-            Source::Library(name) => (input.spelling.clone(), library_help(audit, link, name, input)),
+            Source::Library(name) => (input.spelling.clone(), library_help(context, link, name, input)),
             Source::Framework(_) => (
                 input.spelling.clone(),
                 "add its folder with -F, or the SDK with -syslibroot".to_owned(),
@@ -41,17 +42,17 @@ fn missing(audit: &Audit, link: &Link) -> Vec<Finding> {
     link.faults.missing.iter().map(finding).collect()
 }
 
-fn library_help(audit: &Audit, link: &Link, name: &str, input: &Input) -> String {
-    let (format, command) = (audit.index.target.format, &link.command);
+fn library_help(context: &Context, link: &Link, name: &str, input: &Input) -> String {
+    let (format, command) = (context.index.target.format, &link.command);
     let folders = [
         &command.search.libraries,
-        &audit.runtime.library_dirs,
+        &context.runtime.library_dirs,
         &vec![command.folder.join(".")],
     ]
     .map(Vec::as_slice)
     .concat();
     let names = search::file_names(name, format, true);
-    if let Some(file) = audit
+    if let Some(file) = context
         .inputs
         .files
         .iter()
@@ -60,12 +61,12 @@ fn library_help(audit: &Audit, link: &Link, name: &str, input: &Input) -> String
         let target = file
             .unit_ids()
             .next()
-            .map(|unit| audit.inputs[unit].target.to_string())
+            .map(|unit| context.inputs[unit].target.to_string())
             .unwrap_or_default();
         return format!(
             "{} is passed over, because it is built for {target}: build it for {}",
             file.path.display(),
-            audit.index.target
+            context.index.target
         );
     }
     if let Some(path) = search::matches(&folders, &names).next() {
@@ -99,10 +100,7 @@ fn library_help(audit: &Audit, link: &Link, name: &str, input: &Input) -> String
         .trim_start_matches("lib")
         .trim_end_matches(".a")
         .trim_end_matches(".so");
-    match libraries
-        .min_by_key(|known| strsim::osa_distance(stripped, known))
-        .filter(|known| strsim::osa_distance(stripped, known) <= stripped.len() / 4)
-    {
+    match nearest_within(stripped.len() / 4, stripped, libraries) {
         Some(known) => format!("did you mean -l{known}?"),
         None => "check the name, build or install the library, or add its folder with -L".to_owned(),
     }

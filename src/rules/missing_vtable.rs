@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::link::Unresolved;
 use crate::model::{Finding, Severity};
 
@@ -16,17 +16,17 @@ has them. For a Qt class, run `moc` on its header.",
     checks: &[Check::Unresolved(missing)],
 };
 
-fn missing(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let name = audit.name(missing.name);
+fn missing(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let name = context.name(missing.name);
     let class = [b"_ZTV", b"_ZTI", b"_ZTT"]
         .iter()
         .find_map(|prefix| name.bare.strip_prefix(*prefix))?;
-    let vtable = audit
+    let vtable = context
         .index
         .target
         .spell(&format!("_ZTV{}", String::from_utf8_lossy(class)));
     // With a vtable and no type information, or a library beside the inputs, the cause is another.
-    if !audit.index.definitions_of(&vtable).is_empty()
+    if !context.index.definitions_of(&vtable).is_empty()
         || missing.neighbour.is_some()
         || missing.supplier.is_some()
         || missing.users.is_empty()
@@ -40,7 +40,7 @@ fn missing(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let mut definitions = missing
         .users
         .iter()
-        .flat_map(|&user| &audit.inputs[user].symbols)
+        .flat_map(|&user| &context.inputs[user].symbols)
         .filter(|symbol| symbol.defined);
     let is_ours = definitions.any(|symbol| memchr::memmem::find(symbol.name, scope).is_some());
     let source = name.source();
@@ -48,7 +48,7 @@ fn missing(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     let message = format!("{name} is missing, because the first virtual function of `{class}` has no body");
     let help =
         format!("define every virtual function of `{class}` that is not `= 0`, the destructor too, and link that file");
-    let finding = Finding::new(message, help).about(name).at(audit.wanted_at(missing));
+    let finding = Finding::new(message, help).about(name).at(context.wanted_at(missing));
     Some(match missing.doubt.filter(|_| !is_ours) {
         Some(doubt) => finding.detail(doubt).at_most(Severity::Warning),
         None => finding,

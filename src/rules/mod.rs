@@ -1,6 +1,6 @@
 //! The rules: one file each, with its check, its message and its explanation.
 
-mod audit;
+mod context;
 mod rule;
 
 mod abi_mismatch;
@@ -48,7 +48,7 @@ mod unreadable_input;
 mod unused_export;
 mod writable_global;
 
-pub(crate) use audit::Audit;
+pub(crate) use context::Context;
 pub(crate) use rule::{Check, Rule, Selection};
 
 /// An unresolved name goes to the first rule here that can explain it.

@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::link::command::Product;
 use crate::link::{Link, NonPic};
 use crate::model::{Finding, Location, Severity, Usage};
@@ -17,7 +17,7 @@ with `-no-pie` instead.",
     checks: &[Check::Link(non_pic)],
 };
 
-fn non_pic(audit: &Audit, link: &Link) -> Vec<Finding> {
+fn non_pic(context: &Context, link: &Link) -> Vec<Finding> {
     let (product, help) = match link.command.product {
         Product::Shared => ("a shared library", "compile it with -fPIC"),
         _ => (
@@ -26,9 +26,10 @@ fn non_pic(audit: &Audit, link: &Link) -> Vec<Finding> {
         ),
     };
     let finding = |fault: &NonPic| {
-        let what = fault
-            .name
-            .map_or_else(|| "its own data".to_owned(), |name| audit.index.name(name).to_string());
+        let what = fault.name.map_or_else(
+            || "its own data".to_owned(),
+            |name| context.index.name(name).to_string(),
+        );
         let how = match fault.usage {
             Usage::Relative => "at a fixed distance",
             Usage::FixedThreadLocal => "as a program's thread-local variable",
@@ -36,15 +37,15 @@ fn non_pic(audit: &Audit, link: &Link) -> Vec<Finding> {
         };
         let message = format!(
             "{} cannot go into {product}, because it reaches {what} {how}",
-            audit.inputs.describe(fault.unit)
+            context.inputs.describe(fault.unit)
         );
-        let place = Location::of_unit(audit.inputs, fault.unit);
+        let place = Location::of_unit(context.inputs, fault.unit);
         let finding = Finding::new(message, help).folded(
-            format!("{} has ", audit.inputs.file_of(fault.unit).name()),
+            format!("{} has ", context.inputs.file_of(fault.unit).name()),
             format!(" that cannot go into {product}"),
         );
         finding.at([fault.name.map_or(place, |name| {
-            Location::reference(audit.inputs, fault.unit, audit.index.link_name(name))
+            Location::reference(context.inputs, fault.unit, context.index.link_name(name))
         })])
     };
     link.faults.non_pic.iter().map(finding).collect()

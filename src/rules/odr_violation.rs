@@ -2,8 +2,8 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::{Audit, Check, Rule};
-use crate::debug::{Comparison, Contrast, Fault, Id, Record, Side, Types};
+use super::{Check, Context, Rule};
+use crate::debug::{Comparison, Contrast, Discrepancy, Id, Record, Side, Types};
 use crate::format;
 use crate::model::{Finding, Format, Location, Name, Severity, Symbol, UnitId};
 
@@ -39,9 +39,9 @@ struct Violation<'a> {
     contrast: Contrast<'a>,
 }
 
-fn violations(audit: &Audit) -> Vec<Finding> {
-    let Some(types) = audit.types else { return Vec::new() };
-    let classes = disputed(audit, types, |side| {
+fn violations(context: &Context) -> Vec<Finding> {
+    let Some(types) = context.types else { return Vec::new() };
+    let classes = disputed(context, types, |side| {
         side.unit
             .classes
             .iter()
@@ -50,7 +50,7 @@ fn violations(audit: &Audit) -> Vec<Finding> {
     });
     let classes: Vec<Violation> = classes
         .par_iter()
-        .filter_map(|(tag, versions)| class_violation(audit, types, *tag, versions))
+        .filter_map(|(tag, versions)| class_violation(context, types, *tag, versions))
         .collect();
     let tags: HashSet<Id> = classes.iter().map(|class| class.tag).collect();
     // A class that holds a faulty one only shows the same fault again.
@@ -62,17 +62,17 @@ fn violations(audit: &Audit) -> Vec<Finding> {
             .any(|member| tags.contains(&types.pool.element(member.ty)))
     };
     let causes = classes.iter().filter(|class| !holds_faulty(class));
-    let mut findings: Vec<Finding> = causes.filter_map(|class| report_class(audit, types, class)).collect();
+    let mut findings: Vec<Finding> = causes.filter_map(|class| report_class(context, types, class)).collect();
 
     let names: HashSet<&str> = classes.iter().map(|class| class.records[0].name.as_str()).collect();
     let is_member = |finding: &Finding| {
         let name = finding.name.as_deref().unwrap_or_default();
         name.match_indices("::").any(|(end, _)| names.contains(&name[..end]))
     };
-    let functions = disputed(audit, types, |side| side.unit.functions.clone());
+    let functions = disputed(context, types, |side| side.unit.functions.clone());
     let functions: Vec<Finding> = functions
         .par_iter()
-        .filter_map(|(_, versions)| report_function(audit, types, versions))
+        .filter_map(|(_, versions)| report_function(context, types, versions))
         .collect();
     // A constructor has several link names.
     findings.extend(
@@ -85,9 +85,9 @@ fn violations(audit: &Audit) -> Vec<Finding> {
 }
 
 /// The names that have more than one version, each with the version of every unit that has one.
-fn disputed(audit: &Audit, types: &Types, versions_in: impl Fn(Side) -> Vec<(Id, Id)>) -> Vec<(Id, Vec<Version>)> {
+fn disputed(context: &Context, types: &Types, versions_in: impl Fn(Side) -> Vec<(Id, Id)>) -> Vec<(Id, Vec<Version>)> {
     let mut all: HashMap<Id, Vec<Version>> = HashMap::default();
-    for &unit in &audit.resolution.units {
+    for &unit in &context.resolution.units {
         for (name, version) in types.side(unit).map(&versions_in).unwrap_or_default() {
             all.entry(name).or_default().push((unit, version));
         }
@@ -99,11 +99,11 @@ fn disputed(audit: &Audit, types: &Types, versions_in: impl Fn(Side) -> Vec<(Id,
 }
 
 /// The first difference between two units of one program. A unit that was built twice needs only one build that agrees.
-fn first_conflict<T>(audit: &Audit, versions: &[Version], differ: impl Fn([Version; 2]) -> Option<T>) -> Option<T> {
+fn first_conflict<T>(context: &Context, versions: &[Version], differ: impl Fn([Version; 2]) -> Option<T>) -> Option<T> {
     let builds = versions
         .iter()
         .copied()
-        .into_group_map_by(|&(unit, _)| audit.resolution.original(unit));
+        .into_group_map_by(|&(unit, _)| context.resolution.original(unit));
     let alike = builds
         .into_values()
         .sorted()
@@ -120,7 +120,7 @@ fn first_conflict<T>(audit: &Audit, versions: &[Version], differ: impl Fn([Versi
                 .cartesian_product(theirs)
                 .take(budget)
                 .inspect(|_| budget -= 1);
-            let (ours, theirs) = pairs.find(|(ours, theirs)| audit.are_linked(ours[0].0, theirs[0].0))?;
+            let (ours, theirs) = pairs.find(|(ours, theirs)| context.are_linked(ours[0].0, theirs[0].0))?;
             let builds = ours.iter().cartesian_product(theirs).unique_by(|(a, b)| (a.1, b.1));
             builds
                 .map(|(&a, &b)| (a.1 != b.1).then(|| differ([a, b]))?)
@@ -130,10 +130,10 @@ fn first_conflict<T>(audit: &Audit, versions: &[Version], differ: impl Fn([Versi
         })
 }
 
-fn class_violation<'a>(audit: &Audit, types: &'a Types, tag: Id, versions: &[Version]) -> Option<Violation<'a>> {
-    first_conflict(audit, versions, |[(a, ours), (b, theirs)]| {
+fn class_violation<'a>(context: &Context, types: &'a Types, tag: Id, versions: &[Version]) -> Option<Violation<'a>> {
+    first_conflict(context, versions, |[(a, ours), (b, theirs)]| {
         let mismatch = Comparison::of_classes([types.side(a)?, types.side(b)?]).mismatch([ours, theirs])?;
-        let Fault::Layout(contrast) = mismatch.fault else {
+        let Discrepancy::Layout(contrast) = mismatch.fault else {
             return None;
         };
         let records = [types.pool.record(ours)?, types.pool.record(theirs)?];
@@ -146,9 +146,9 @@ fn class_violation<'a>(audit: &Audit, types: &'a Types, tag: Id, versions: &[Ver
     })
 }
 
-fn report_class(audit: &Audit, types: &Types, class: &Violation) -> Option<Finding> {
+fn report_class(context: &Context, types: &Types, class: &Violation) -> Option<Finding> {
     let [a, b] = class.units;
-    let (sides, units) = ([types.side(a)?, types.side(b)?], audit.both_names(a, b));
+    let (sides, units) = ([types.side(a)?, types.side(b)?], context.both_names(a, b));
     let records = class.records;
     let name = Name::unlinked(&records[0].name);
     let before = format!("{} and {} have two different definitions of ", units[0], units[1]);
@@ -159,7 +159,7 @@ fn report_class(audit: &Audit, types: &Types, class: &Violation) -> Option<Findi
     };
     let finding = Finding::new(format!("{before}`{}`", records[0].title()), help).about(name);
     let location = |side: usize| {
-        Location::definition(audit.inputs, class.units[side], name.link).written_at(records[side].source.as_ref())
+        Location::definition(context.inputs, class.units[side], name.link).written_at(records[side].source.as_ref())
     };
     let details = class.contrast.lines(sides, &units);
     // The instances of one template share a line, and a cause.
@@ -175,34 +175,34 @@ fn report_class(audit: &Audit, types: &Types, class: &Violation) -> Option<Findi
     )
 }
 
-fn report_function(audit: &Audit, types: &Types, versions: &[Version]) -> Option<Finding> {
-    let target = audit.index.target;
+fn report_function(context: &Context, types: &Types, versions: &[Version]) -> Option<Finding> {
+    let target = context.index.target;
     let link_name = target.spell(str::from_utf8(&types.bodies[versions[0].1].link_name).ok()?);
     let symbol = |unit: UnitId| {
-        let entry = audit
+        let entry = context
             .index
             .definitions_of(&link_name)
             .iter()
             .find(|entry| entry.unit == unit)?;
-        Some(audit.index.symbol(*entry))
+        Some(context.index.symbol(*entry))
     };
     // Two strong definitions are another rule's, and a weak one is meant to be replaced. Mach-O marks it as inline.
     let is_inline = |symbol: &Option<&Symbol>| symbol.is_none_or(|symbol| symbol.merged);
-    let pair = first_conflict(audit, versions, |pair| {
+    let pair = first_conflict(context, versions, |pair| {
         let symbols = pair.map(|(unit, _)| symbol(unit));
         let must_agree = if target.format == Format::MachO {
             symbols.iter().all(is_inline)
         } else {
             symbols.iter().any(is_inline)
         };
-        (must_agree && differ(audit, types, pair, &link_name)).then_some(pair)
+        (must_agree && differ(context, types, pair, &link_name)).then_some(pair)
     })?;
-    let (name, [ours, theirs]) = (audit.name(&link_name), audit.both_names(pair[0].0, pair[1].0));
+    let (name, [ours, theirs]) = (context.name(&link_name), context.both_names(pair[0].0, pair[1].0));
     let before = format!("{ours} and {theirs} have two different inline definitions of ");
     let [a, b] = pair.map(|(_, body)| types.bodies[body].source.file.name());
     let help = if a == b { SAME_FLAGS } else { KEEP_APART };
     let location = |(unit, body): Version| {
-        Location::definition(audit.inputs, unit, name.link).written_at(Some(&types.bodies[body].source))
+        Location::definition(context.inputs, unit, name.link).written_at(Some(&types.bodies[body].source))
     };
     Some(
         Finding::new(format!("{before}{name}"), help)
@@ -213,17 +213,17 @@ fn report_function(audit: &Audit, types: &Types, versions: &[Version]) -> Option
 }
 
 /// A definition may be repeated word for word. The sources tell, and where they are gone, the place and the code.
-fn differ(audit: &Audit, types: &Types, pair: [Version; 2], link_name: &[u8]) -> bool {
+fn differ(context: &Context, types: &Types, pair: [Version; 2], link_name: &[u8]) -> bool {
     let [ours, theirs] = pair.map(|(_, body)| &types.bodies[body].source);
     if (&ours.file.path, ours.line) == (&theirs.file.path, theirs.line) {
         return false;
     }
-    let stem = audit.name(link_name).stem();
+    let stem = context.name(link_name).stem();
     if let Some((ours, theirs)) = ours.function_text(stem).zip(theirs.function_text(stem)) {
         return ours != theirs;
     }
     let [our_code, their_code] = pair.map(|(unit, _)| {
-        let layout = format::layout(&audit.inputs[unit])?;
+        let layout = format::layout(&context.inputs[unit])?;
         Some(
             layout
                 .section_of(layout.places.iter().find(|place| place.name == link_name)?)?

@@ -1,9 +1,10 @@
 use foldhash::{HashMap, HashSet};
 
 use super::{Check, Rule};
+use crate::contract::Global;
+use crate::diff::Comparison;
 use crate::model::words::text;
 use crate::model::{Finding, Location, Severity};
-use crate::release::{Comparison, Global};
 
 pub(super) static RULE: Rule = Rule {
     name: "removed-symbol",

@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::{ALL, Audit};
+use super::{ALL, Context};
 use crate::build::records::Compilation;
+use crate::diff::Comparison;
 use crate::link::{Link, Unresolved};
 use crate::model::{Finding, Inputs, Severity};
-use crate::release::Comparison;
 
 pub(crate) struct Rule {
     pub name: &'static str,
@@ -22,11 +22,11 @@ pub(crate) struct Rule {
 /// One way in which a rule looks at a build.
 pub(crate) enum Check {
     /// Claims an unresolved name, if this rule knows its cause.
-    Unresolved(fn(&Audit, &Unresolved) -> Option<Finding>),
+    Unresolved(fn(&Context, &Unresolved) -> Option<Finding>),
     /// Runs once for each target, or each link.
-    Units(fn(&Audit) -> Vec<Finding>),
+    Units(fn(&Context) -> Vec<Finding>),
     /// Runs once for each link.
-    Link(fn(&Audit, &Link) -> Vec<Finding>),
+    Link(fn(&Context, &Link) -> Vec<Finding>),
     /// Runs once over everything that was read.
     Inputs(fn(&Inputs) -> Vec<Finding>),
     /// Runs once where folders are audited, with what their builds recorded.
@@ -51,24 +51,24 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
-    pub fn audit(&self, audit: &Audit) -> Vec<Finding> {
+    pub fn audit(&self, context: &Context) -> Vec<Finding> {
         let checks = self.checks();
         let explain = |missing: &Unresolved| {
             checks.iter().find_map(|(rule, check)| match check {
-                Check::Unresolved(claim) => claim(audit, missing).map(|finding| rule.sign(finding)),
+                Check::Unresolved(claim) => claim(context, missing).map(|finding| rule.sign(finding)),
                 _ => None,
             })
         };
         let mut findings = self.run(|check| match check {
-            Check::Units(check) => check(audit),
-            Check::Link(check) => audit.link.map(|link| check(audit, link)).unwrap_or_default(),
+            Check::Units(check) => check(context),
+            Check::Link(check) => context.link.map(|link| check(context, link)).unwrap_or_default(),
             _ => Vec::new(),
         });
-        findings.par_extend(audit.resolution.unresolved.par_iter().filter_map(explain));
-        findings.retain(|finding| finding.severity == Severity::Error || !audit.concerns_toolchain(finding));
+        findings.par_extend(context.resolution.unresolved.par_iter().filter_map(explain));
+        findings.retain(|finding| finding.severity == Severity::Error || !context.concerns_toolchain(finding));
         findings
             .iter_mut()
-            .for_each(|finding| finding.target = Some(audit.index.target.to_string()));
+            .for_each(|finding| finding.target = Some(context.index.target.to_string()));
         findings
     }
 

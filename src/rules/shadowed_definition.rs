@@ -1,6 +1,6 @@
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::link::{Clash, Conflict};
 use crate::model::words::list;
 use crate::model::{Finding, Severity};
@@ -20,23 +20,23 @@ It is a note where the members are identical, or are not known to meet.",
     checks: &[Check::Units(shadowed)],
 };
 
-fn shadowed(audit: &Audit) -> Vec<Finding> {
-    let clashes = audit
+fn shadowed(context: &Context) -> Vec<Finding> {
+    let clashes = context
         .resolution
         .clashes
         .iter()
         .filter(|clash| matches!(clash.conflict, Conflict::Shadowed | Conflict::Harmless));
-    clashes.map(|clash| shadow(audit, clash)).collect()
+    clashes.map(|clash| shadow(context, clash)).collect()
 }
 
-fn shadow(audit: &Audit, clash: &Clash) -> Finding {
-    let name = audit.index.name(clash.name);
+fn shadow(context: &Context, clash: &Clash) -> Finding {
+    let name = context.index.name(clash.name);
     let files = clash
         .definitions
         .iter()
-        .map(|entry| audit.inputs[entry.unit].file)
+        .map(|entry| context.inputs[entry.unit].file)
         .unique()
-        .map(|file| &audit.inputs[file])
+        .map(|file| &context.inputs[file])
         .collect_vec();
     let distinct = files.iter().map(|file| file.name()).all_unique();
     let names = list(files.iter().map(|file| {
@@ -53,7 +53,7 @@ fn shadow(audit: &Audit, clash: &Clash) -> Finding {
             "nothing to do while they are the same code, or are never linked together",
             Severity::Note,
         ),
-        _ if audit.link.is_some() => (
+        _ if context.link.is_some() => (
             "; the link takes the first",
             "rename one side or make it `static`, or link only one of them",
             Severity::Warning,
@@ -68,5 +68,5 @@ fn shadow(audit: &Audit, clash: &Clash) -> Finding {
         .about(name)
         .at_most(severity)
         .folded(before, after);
-    finding.at(clash.definitions.iter().map(|&entry| audit.definition(entry)))
+    finding.at(clash.definitions.iter().map(|&entry| context.definition(entry)))
 }

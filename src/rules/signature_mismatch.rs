@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::Difference;
 use crate::link::Unresolved;
 use crate::model::{CppName, Finding, Severity, UnitId};
@@ -17,11 +17,11 @@ Make the definition match the declaration, and rebuild both sides.",
     checks: &[Check::Unresolved(mismatch)],
 };
 
-fn mismatch(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let miss = audit.near_miss(missing, &[Difference::Signature, Difference::Scope])?;
+fn mismatch(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let miss = context.near_miss(missing, &[Difference::Signature, Difference::Scope])?;
     // A unit that uses both, or a header that declares both, has two overloads and lacks one.
     let uses_both = |&user: &UnitId| {
-        audit.inputs[user]
+        context.inputs[user]
             .symbols
             .iter()
             .any(|symbol| symbol.name == miss.symbol.name)

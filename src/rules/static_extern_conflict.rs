@@ -1,6 +1,6 @@
 use rayon::prelude::*;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::index::Difference;
 use crate::link::Unresolved;
 use crate::model::{Finding, Location, Severity, Symbol, UnitId};
@@ -21,8 +21,8 @@ objects, which is easy to forget.",
     checks: &[Check::Unresolved(out_of_reach), Check::Units(namesakes)],
 };
 
-fn out_of_reach(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let miss = audit.near_miss(missing, &[Difference::Static])?;
+fn out_of_reach(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let miss = context.near_miss(missing, &[Difference::Static])?;
     let message = if missing.users.is_empty() {
         format!(
             "{} declares {}, but it is static in {}",
@@ -45,39 +45,40 @@ fn out_of_reach(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     Some(miss.finding("static in", message, help).folded(before, after))
 }
 
-fn namesakes(audit: &Audit) -> Vec<Finding> {
-    let units: Vec<UnitId> = audit.originals().collect();
+fn namesakes(context: &Context) -> Vec<Finding> {
+    let units: Vec<UnitId> = context.originals().collect();
     let statics = units
         .par_iter()
-        .flat_map_iter(|&unit| audit.inputs[unit].locals.iter().map(move |symbol| (unit, symbol)));
+        .flat_map_iter(|&unit| context.inputs[unit].locals.iter().map(move |symbol| (unit, symbol)));
     // C++ mangles its statics, so they never share a global's name.
-    let is_shared = |symbol: &Symbol| !symbol.sketch.is_mangled && !audit.index.definitions_of(symbol.name).is_empty();
+    let is_shared =
+        |symbol: &Symbol| !symbol.sketch.is_mangled && !context.index.definitions_of(symbol.name).is_empty();
     let mut shared: Vec<(UnitId, &Symbol)> = statics.filter(|(_, symbol)| is_shared(symbol)).collect();
     shared.sort_by_key(|&(unit, symbol)| (symbol.name, unit));
     shared
         .chunk_by(|a, b| a.1.name == b.1.name)
-        .filter_map(|statics| namesake(audit, statics))
+        .filter_map(|statics| namesake(context, statics))
         .collect()
 }
 
-fn namesake(audit: &Audit, statics: &[(UnitId, &Symbol)]) -> Option<Finding> {
-    let (unit, name) = (statics[0].0, audit.name(statics[0].1.name));
-    let globals = audit.audited(audit.index.definitions_of(name.link));
+fn namesake(context: &Context, statics: &[(UnitId, &Symbol)]) -> Option<Finding> {
+    let (unit, name) = (statics[0].0, context.name(statics[0].1.name));
+    let globals = context.audited(context.index.definitions_of(name.link));
     let global = *globals
         .iter()
-        .find(|entry| audit.resolution.original(entry.unit) != unit && !name.is_compiler_made())?;
-    let (private, public) = (audit.inputs.short_name(unit), audit.inputs.short_name(global.unit));
+        .find(|entry| context.resolution.original(entry.unit) != unit && !name.is_compiler_made())?;
+    let (private, public) = (context.inputs.short_name(unit), context.inputs.short_name(global.unit));
     let finding = Finding::new(
         format!("{name} is static in {private} and global in {public}; they are not the same thing"),
         "rename one, if they are meant to differ",
     );
     let statics = statics
         .iter()
-        .map(|&(unit, _)| Location::definition(audit.inputs, unit, name.link).labelled("static in"));
+        .map(|&(unit, _)| Location::definition(context.inputs, unit, name.link).labelled("static in"));
     let finding = finding
         .about(name)
         .at(statics)
-        .at([audit.definition(global).labelled("global in")]);
+        .at([context.definition(global).labelled("global in")]);
     Some(
         finding
             .at_most(Severity::Note)

@@ -1,6 +1,6 @@
 use rayon::prelude::*;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::format;
 use crate::model::words::{count, list};
 use crate::model::{Content, Finding, Form, Layout, Location, Relocation, Section, UnitId};
@@ -24,34 +24,34 @@ const INSTRUMENTATION: [&str; 5] = [".module_ctor", "_sub_I_00099_", "_sub_I_001
 /// Bounds the search for names in a unit with thousands of initializers.
 const MOST_NAMED: usize = 64;
 
-fn initializers(audit: &Audit) -> Vec<Finding> {
-    audit
+fn initializers(context: &Context) -> Vec<Finding> {
+    context
         .surface()
         .units
         .par_iter()
-        .filter_map(|&unit| finding(audit, unit))
+        .filter_map(|&unit| finding(context, unit))
         .collect()
 }
 
-fn finding(audit: &Audit, unit: UnitId) -> Option<Finding> {
-    let functions = match audit.inputs[unit].form {
+fn finding(context: &Context, unit: UnitId) -> Option<Finding> {
+    let functions = match context.inputs[unit].form {
         Form::Shared => count(
-            format::linked::initializers(&audit.inputs[unit]).filter(|&total| total > 0)? as usize,
+            format::linked::initializers(&context.inputs[unit]).filter(|&total| total > 0)? as usize,
             "function",
         ),
-        _ => functions(audit, &format::layout(&audit.inputs[unit])?)?,
+        _ => functions(context, &format::layout(&context.inputs[unit])?)?,
     };
-    let message = format!("{} runs code before `main`", audit.inputs.short_name(unit));
+    let message = format!("{} runs code before `main`", context.inputs.short_name(unit));
     let finding = Finding::new(message, "make its globals `constexpr`, or build them on first use");
     Some(
         finding
-            .at([Location::of_unit(audit.inputs, unit)])
+            .at([Location::of_unit(context.inputs, unit)])
             .detail(format!("it runs {functions}")),
     )
 }
 
 /// The initializers of an object, in words. None where it has none of its own.
-fn functions(audit: &Audit, layout: &Layout) -> Option<String> {
+fn functions(context: &Context, layout: &Layout) -> Option<String> {
     let tables = layout
         .sections
         .iter()
@@ -59,7 +59,7 @@ fn functions(audit: &Audit, layout: &Layout) -> Option<String> {
     let names = tables.flat_map(|table| table.relocations.iter().map(|pointer| function(layout, table, pointer)));
     let names = names
         .take(MOST_NAMED)
-        .map(|name| name.map_or_else(|| "a function".to_owned(), |name| audit.name(name).to_string()));
+        .map(|name| name.map_or_else(|| "a function".to_owned(), |name| context.name(name).to_string()));
     Some(list(
         names.filter(|name| !INSTRUMENTATION.iter().any(|mark| name.contains(mark))),
     ))

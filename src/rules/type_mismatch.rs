@@ -3,8 +3,8 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::odr_violation::SAME_FLAGS;
-use super::{Audit, Check, Rule};
-use crate::debug::{Comparison, Fault, Mismatch, Side, Type, Types};
+use super::{Check, Context, Rule};
+use crate::debug::{Comparison, Discrepancy, Mismatch, Side, Type, Types};
 use crate::index::{Entry, NameId};
 use crate::model::words::count;
 use crate::model::{Binding, Finding, Name, Severity, UnitId};
@@ -37,25 +37,25 @@ struct Disagreement<'a> {
     mismatch: Mismatch<'a>,
 }
 
-fn mismatches(audit: &Audit) -> Vec<Finding> {
-    let Some(types) = audit.types else { return Vec::new() };
-    let mut found: Vec<Disagreement> = audit
+fn mismatches(context: &Context) -> Vec<Finding> {
+    let Some(types) = context.types else { return Vec::new() };
+    let mut found: Vec<Disagreement> = context
         .resolution
         .units
         .par_iter()
-        .flat_map_iter(|&unit| disagreements(audit, types, unit))
+        .flat_map_iter(|&unit| disagreements(context, types, unit))
         .collect();
     found.sort_by_key(|found| (found.name, found.user));
     found
         .chunk_by(|a, b| a.name == b.name)
-        .filter_map(|found| report(audit, types, found))
+        .filter_map(|found| report(context, types, found))
         .collect()
 }
 
-fn disagreements<'a>(audit: &Audit, types: &'a Types, unit: UnitId) -> Vec<Disagreement<'a>> {
+fn disagreements<'a>(context: &Context, types: &'a Types, unit: UnitId) -> Vec<Disagreement<'a>> {
     let mut comparisons: HashMap<UnitId, Comparison> = HashMap::default();
     let disagreement = |(user, name): (Entry, NameId)| {
-        let declared = types.declaration(user).filter(|_| defers(audit, user))?.ty;
+        let declared = types.declaration(user).filter(|_| defers(context, user))?.ty;
         let compare = |definition: Entry| {
             let (sides, defined) = (
                 [types.side(unit)?, types.side(definition.unit)?],
@@ -68,7 +68,7 @@ fn disagreements<'a>(audit: &Audit, types: &'a Types, unit: UnitId) -> Vec<Disag
             let is_function = |ty| matches!(types.pool[types.pool.plain(ty)], Type::Function(_));
             // A call that lands on a variable is a `kind-mismatch`.
             let is_call_to_data = is_function(declared) && !is_function(defined);
-            let is_ours = !is_call_to_data && !is_merged_common(audit, user, definition);
+            let is_ours = !is_call_to_data && !is_merged_common(context, user, definition);
             is_ours.then_some(Disagreement {
                 name,
                 user,
@@ -77,37 +77,37 @@ fn disagreements<'a>(audit: &Audit, types: &'a Types, unit: UnitId) -> Vec<Disag
             })
         };
         // Where it may reach any of several definitions, one that agrees is taken to be the one.
-        reachable(audit, name, unit)
+        reachable(context, name, unit)
             .into_iter()
             .map(compare)
             .collect::<Option<Vec<_>>>()?
             .into_iter()
             .next()
     };
-    audit.index.entries(unit).filter_map(disagreement).collect()
+    context.index.entries(unit).filter_map(disagreement).collect()
 }
 
 /// Whether another unit's definition may be the one that counts.
-fn defers(audit: &Audit, entry: Entry) -> bool {
-    let symbol = audit.index.symbol(entry);
+fn defers(context: &Context, entry: Entry) -> bool {
+    let symbol = context.index.symbol(entry);
     !symbol.defined || !symbol.is_strong() && !symbol.merged
 }
 
 /// What `common-symbol` reports already.
-fn is_merged_common(audit: &Audit, user: Entry, definition: Entry) -> bool {
-    let (ours, theirs) = (audit.index.symbol(user), audit.index.symbol(definition));
+fn is_merged_common(context: &Context, user: Entry, definition: Entry) -> bool {
+    let (ours, theirs) = (context.index.symbol(user), context.index.symbol(definition));
     ours.binding == Binding::Common && theirs.size != 0 && theirs.size != ours.size
 }
 
 /// The definitions that a unit's reference may resolve to.
-fn reachable(audit: &Audit, name: NameId, user: UnitId) -> Vec<Entry> {
-    let (index, resolution) = (audit.index, audit.resolution);
+fn reachable(context: &Context, name: NameId, user: UnitId) -> Vec<Entry> {
+    let (index, resolution) = (context.index, context.resolution);
     let all = index.definitions(name);
     let among = |is_near: &dyn Fn(UnitId) -> bool| {
         let near = all.iter().copied().filter(|entry| is_near(entry.unit));
         Some(near.min_set_by_key(|&entry| !index.symbol(entry).is_strong())).filter(|best| !best.is_empty())
     };
-    let mut found = if audit.link.is_some() {
+    let mut found = if context.link.is_some() {
         let loaded = among(&|unit| resolution.is_audited(unit)).unwrap_or_default();
         let load_order = |entry: &Entry| resolution.units.iter().position(|&unit| unit == entry.unit);
         if loaded.len() > 1 {
@@ -119,8 +119,9 @@ fn reachable(audit: &Audit, name: NameId, user: UnitId) -> Vec<Entry> {
         // A program's own objects serve no other program, and no library is searched for what the runtime has.
         let mains = index.definitions_of(&index.target.spell("main"));
         let is_main = |unit: UnitId| mains.binary_search_by_key(&unit, |entry| entry.unit).is_ok();
-        let is_open =
-            |unit: UnitId| audit.meet(user, unit) || !audit.runtime.supplies(index.link_name(name)) && !is_main(unit);
+        let is_open = |unit: UnitId| {
+            context.meet(user, unit) || !context.runtime.supplies(index.link_name(name)) && !is_main(unit)
+        };
         among(&|unit| resolution.share_a_program(user, unit))
             .or_else(|| among(&is_open))
             .unwrap_or_default()
@@ -131,7 +132,7 @@ fn reachable(audit: &Audit, name: NameId, user: UnitId) -> Vec<Entry> {
     found
 }
 
-fn report(audit: &Audit, types: &Types, found: &[Disagreement]) -> Option<Finding> {
+fn report(context: &Context, types: &Types, found: &[Disagreement]) -> Option<Finding> {
     let Disagreement {
         name,
         user,
@@ -139,11 +140,11 @@ fn report(audit: &Audit, types: &Types, found: &[Disagreement]) -> Option<Findin
         mismatch,
     } = found[0];
     let (name, sides) = (
-        audit.index.name(name),
+        context.index.name(name),
         [types.side(user.unit)?, types.side(definition.unit)?],
     );
     let whole = [types.declaration(user)?.ty, types.declaration(definition)?.ty];
-    let mut finding = describe(name, mismatch, sides, &audit.both_names(user.unit, definition.unit)).about(name);
+    let mut finding = describe(name, mismatch, sides, &context.both_names(user.unit, definition.unit)).about(name);
     // That is how a call without a declaration is recorded.
     if !sides[0].unit.is_cpp && sides[0].declare(whole[0], "") == "int ()" {
         finding.help = "include the header that declares it: without one, C assumes that it returns `int`".to_owned();
@@ -157,10 +158,15 @@ fn report(audit: &Audit, types: &Types, found: &[Disagreement]) -> Option<Findin
     }
     let source = |entry: Entry| types.declaration(entry).map(|declaration| &declaration.source);
     let (users, definitions): (Vec<Entry>, Vec<Entry>) = found.iter().map(|it| (it.user, it.definition)).unzip();
-    let declared_in = |entry: Entry| audit.reference(entry).labelled("declared in").written_at(source(entry));
-    let defined_in = |entry: Entry| audit.definition(entry).written_at(source(entry));
-    let finding = finding.at(audit.audited(&users).into_iter().map(declared_in));
-    Some(finding.at(audit.audited(&definitions).into_iter().map(defined_in)))
+    let declared_in = |entry: Entry| {
+        context
+            .reference(entry)
+            .labelled("declared in")
+            .written_at(source(entry))
+    };
+    let defined_in = |entry: Entry| context.definition(entry).written_at(source(entry));
+    let finding = finding.at(context.audited(&users).into_iter().map(declared_in));
+    Some(finding.at(context.audited(&definitions).into_iter().map(defined_in)))
 }
 
 fn describe(name: Name, mismatch: Mismatch, sides: [Side; 2], units @ [ours, theirs]: &[String; 2]) -> Finding {
@@ -168,14 +174,16 @@ fn describe(name: Name, mismatch: Mismatch, sides: [Side; 2], units @ [ours, the
     let disagree =
         |part: &str| format!("{ours} and {theirs} disagree on {part} of {name}: {declared} against {defined}");
     let message = match mismatch.fault {
-        Fault::Whole => disagree("the type"),
-        Fault::Parameter(number) => disagree(&format!("parameter {number}")),
-        Fault::Return => format!("{ours} expects {name} to return {declared}, but in {theirs} it returns {defined}"),
-        Fault::ParameterCount => {
+        Discrepancy::Whole => disagree("the type"),
+        Discrepancy::Parameter(number) => disagree(&format!("parameter {number}")),
+        Discrepancy::Return => {
+            format!("{ours} expects {name} to return {declared}, but in {theirs} it returns {defined}")
+        }
+        Discrepancy::ParameterCount => {
             let [passed, taken] = mismatch.types.map(|ty| parameter_count(&sides[0].pool[ty]));
             format!("{ours} declares {name} with {passed}, but {theirs} defines it with {taken}")
         }
-        Fault::Layout(contrast) => {
+        Discrepancy::Layout(contrast) => {
             let [a, b] = contrast.records;
             let before = format!(
                 "{ours} and {theirs} lay out `{}` differently, and share it through ",

@@ -1,4 +1,4 @@
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::link::{Link, Unresolved};
 use crate::model::words::text;
 use crate::model::{Binding, Finding, Form, Location, Name, Origin, Severity};
@@ -23,25 +23,25 @@ are not installed.",
 
 const DEFINE_IT: &str = "define it, or add the object or library that does";
 
-fn undefined(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
-    let name = audit.name(missing.name);
-    let (help, evidence) = advice(audit, missing, name);
+fn undefined(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let name = context.name(missing.name);
+    let (help, evidence) = advice(context, missing, name);
     let message = match missing.users.as_slice() {
         [] => format!("the link asks for {name}, which nothing defines"),
-        _ if name.is_main() && audit.link.is_some() => "the program has no `main`".to_owned(),
+        _ if name.is_main() && context.link.is_some() => "the program has no `main`".to_owned(),
         _ => format!(
             "{} uses {name}, which nothing {}defines",
-            audit.wanted_by(missing),
-            if audit.link.is_some() { "in the link " } else { "" }
+            context.wanted_by(missing),
+            if context.link.is_some() { "in the link " } else { "" }
         ),
     };
     let mut finding = Finding::new(message, help)
         .about(name)
-        .at(audit.wanted_at(missing))
+        .at(context.wanted_at(missing))
         .at(evidence);
     if let Some(&user) = missing.users.first() {
         finding = finding.folded(
-            format!("{} uses ", audit.inputs.file_of(user).path.display()),
+            format!("{} uses ", context.inputs.file_of(user).path.display()),
             " that nothing defines",
         );
     }
@@ -51,29 +51,29 @@ fn undefined(audit: &Audit, missing: &Unresolved) -> Option<Finding> {
     })
 }
 
-fn advice(audit: &Audit, missing: &Unresolved, name: Name) -> (String, Option<Location>) {
-    if let Some(advice) = audit.link.and_then(|link| link_advice(audit, link, missing, name)) {
+fn advice(context: &Context, missing: &Unresolved, name: Name) -> (String, Option<Location>) {
+    if let Some(advice) = context.link.and_then(|link| link_advice(context, link, missing, name)) {
         return advice;
     }
     if let Some(path) = &missing.neighbour {
         return (format!("{} has it: name that too", path.display()), None);
     }
-    if let Some(&elsewhere) = audit
+    if let Some(&elsewhere) = context
         .index
         .definitions_of(missing.name)
         .first()
-        .filter(|_| audit.link.is_none())
+        .filter(|_| context.link.is_none())
     {
         let help = format!(
             "only {} has it, beside another `main`: move it to a file that both programs link",
-            audit.inputs.short_name(elsewhere.unit)
+            context.inputs.short_name(elsewhere.unit)
         );
-        return (help, Some(audit.definition(elsewhere)));
+        return (help, Some(context.definition(elsewhere)));
     }
     if let Some((unit, symbol)) = missing.close_spelling {
-        let similar = Location::definition(audit.inputs, unit, symbol.name).labelled("similar in");
+        let similar = Location::definition(context.inputs, unit, symbol.name).labelled("similar in");
         return (
-            format!("did you mean {}? If not, {DEFINE_IT}", audit.name(symbol.name)),
+            format!("did you mean {}? If not, {DEFINE_IT}", context.name(symbol.name)),
             Some(similar),
         );
     }
@@ -89,7 +89,7 @@ fn advice(audit: &Audit, missing: &Unresolved, name: Name) -> (String, Option<Lo
         }
         Some(_) => DEFINE_IT,
         None if name.imported => "link the import library of the DLL that exports it",
-        None if missing.users.iter().all(|&user| audit.inputs[user].member.is_some()) => DEFINE_IT,
+        None if missing.users.iter().all(|&user| context.inputs[user].member.is_some()) => DEFINE_IT,
         None => {
             "define it, or add the object or library that does; if it is a plain `inline` function of C, make it `static inline`"
         }
@@ -97,8 +97,8 @@ fn advice(audit: &Audit, missing: &Unresolved, name: Name) -> (String, Option<Lo
     (help.to_owned(), None)
 }
 
-fn link_advice(audit: &Audit, link: &Link, missing: &Unresolved, name: Name) -> Option<(String, Option<Location>)> {
-    let (inputs, command) = (audit.inputs, &link.command);
+fn link_advice(context: &Context, link: &Link, missing: &Unresolved, name: Name) -> Option<(String, Option<Location>)> {
+    let (inputs, command) = (context.inputs, &link.command);
     if name.is_main() {
         return Some((
             "define `int main(void)`, add the object that has it, or build a library or an object instead".to_owned(),
@@ -106,8 +106,8 @@ fn link_advice(audit: &Audit, link: &Link, missing: &Unresolved, name: Name) -> 
         ));
     }
     if let Some(&entry) =
-        audit.index.definitions_of(missing.name).iter().find(|entry| {
-            audit.index.symbol(**entry).binding != Binding::Weak || inputs[entry.unit].form == Form::Shared
+        context.index.definitions_of(missing.name).iter().find(|entry| {
+            context.index.symbol(**entry).binding != Binding::Weak || inputs[entry.unit].form == Form::Shared
         })
     {
         let file = inputs.file_of(entry.unit);
@@ -128,12 +128,12 @@ fn link_advice(audit: &Audit, link: &Link, missing: &Unresolved, name: Name) -> 
             Form::Shared => {
                 "it is declared hidden, so a shared library cannot supply it: remove that attribute".to_owned()
             }
-            _ if audit.index.symbol(entry).hidden => {
+            _ if context.index.symbol(entry).hidden => {
                 "its definition is hidden, so a shared library cannot use it: give it default visibility".to_owned()
             }
             _ => return None,
         };
-        return Some((help, Some(audit.definition(entry))));
+        return Some((help, Some(context.definition(entry))));
     }
     let needed = missing
         .users
@@ -144,8 +144,8 @@ fn link_advice(audit: &Audit, link: &Link, missing: &Unresolved, name: Name) -> 
         return Some((
             format!(
                 "{} needs {library}, which is not found: add its folder with `{}`",
-                audit.wanted_by(missing),
-                audit.spell_option("-rpath-link DIR")
+                context.wanted_by(missing),
+                context.spell_option("-rpath-link DIR")
             ),
             None,
         ));
@@ -158,7 +158,7 @@ fn link_advice(audit: &Audit, link: &Link, missing: &Unresolved, name: Name) -> 
         ("nosys" | "rdimon", Some(_)) => {
             "newlib leaves system calls to the program: define it, or add --specs=nosys.specs".to_owned()
         }
-        _ => format!("add {} after the objects", audit.runtime.flag_for(library)),
+        _ => format!("add {} after the objects", context.runtime.flag_for(library)),
     };
     Some((help, None))
 }

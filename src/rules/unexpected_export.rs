@@ -1,6 +1,6 @@
-use super::{Audit, Check, Rule};
-use crate::model::{Finding, Severity};
-use crate::release::{Global, Spellings};
+use super::{Check, Context, Rule};
+use crate::contract::Global;
+use crate::model::{Finding, Severity, Spellings};
 
 pub(super) static RULE: Rule = Rule {
     name: "unexpected-export",
@@ -15,8 +15,8 @@ compilers and linkers make are exempt.",
     checks: &[Check::Units(unexpected)],
 };
 
-fn unexpected(audit: &Audit) -> Vec<Finding> {
-    let Some(list) = audit.contract.exports.as_ref().filter(|_| audit.link.is_none()) else {
+fn unexpected(context: &Context) -> Vec<Finding> {
+    let Some(list) = context.contract.exports.as_ref().filter(|_| context.link.is_none()) else {
         return Vec::new();
     };
     let finding = |same: Vec<Global>| {
@@ -31,7 +31,7 @@ fn unexpected(audit: &Audit) -> Vec<Finding> {
             .folded("", " are global but not in the export list")
         })
     };
-    audit
+    context
         .surface()
         .libraries()
         .definitions()

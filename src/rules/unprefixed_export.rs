@@ -1,8 +1,8 @@
 use itertools::Itertools;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
+use crate::contract::Global;
 use crate::model::{Finding, Severity};
-use crate::release::Global;
 
 pub(super) static RULE: Rule = Rule {
     name: "unprefixed-export",
@@ -19,11 +19,11 @@ namespace's own types.",
     checks: &[Check::Units(unprefixed)],
 };
 
-fn unprefixed(audit: &Audit) -> Vec<Finding> {
-    if audit.contract.prefixes.is_empty() || audit.link.is_some() {
+fn unprefixed(context: &Context) -> Vec<Finding> {
+    if context.contract.prefixes.is_empty() || context.link.is_some() {
         return Vec::new();
     }
-    let prefixes = audit
+    let prefixes = context
         .contract
         .prefixes
         .iter()
@@ -31,7 +31,7 @@ fn unprefixed(audit: &Audit) -> Vec<Finding> {
         .join(" or ");
     let finding = |same: Vec<Global>| {
         let name = same.iter().find(|global| global.is_chosen())?.name;
-        (!audit.contract.has_prefix(name)).then(|| {
+        (!context.contract.has_prefix(name)).then(|| {
             Finding::new(
                 format!("{name} is global and does not start with {prefixes}"),
                 "rename it, or make it `static`",
@@ -41,7 +41,7 @@ fn unprefixed(audit: &Audit) -> Vec<Finding> {
             .folded("", format!(" are global and do not start with {prefixes}"))
         })
     };
-    audit
+    context
         .surface()
         .libraries()
         .definitions()

@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
-use super::{Audit, Check, Rule};
-use crate::header::Failure;
-use crate::model::{Finding, Inputs, Location, Problem, Severity};
+use super::{Check, Context, Rule};
+use crate::header::HeaderError;
+use crate::model::{Finding, Inputs, Location, Severity, Unreadable};
 
 pub(super) static RULE: Rule = Rule {
     name: "unreadable-input",
@@ -15,18 +15,18 @@ inputs are still audited, but the result is incomplete, so the exit status is 2.
 };
 
 fn unreadable(inputs: &Inputs) -> Vec<Finding> {
-    let finding = |problem: &Problem| {
+    let finding = |problem: &Unreadable| {
         let location = Location {
             member: problem.member.clone(),
             ..Location::of_path(&problem.path)
         };
         Finding::new(problem.to_string(), problem.help).at([location])
     };
-    inputs.problems.iter().map(finding).collect()
+    inputs.unreadable.iter().map(finding).collect()
 }
 
-fn headers(audit: &Audit) -> Vec<Finding> {
-    let finding = |(path, failure): &(PathBuf, Failure)| {
+fn headers(context: &Context) -> Vec<Finding> {
+    let finding = |(path, failure): &(PathBuf, HeaderError)| {
         let finding = Finding::new(
             format!("cannot read {}: {}", path.display(), failure.cause),
             failure.help,
@@ -37,7 +37,7 @@ fn headers(audit: &Audit) -> Vec<Finding> {
             .fold(finding, Finding::detail)
             .at([Location::of_path(path)])
     };
-    audit
+    context
         .promises
         .iter()
         .flat_map(|promises| &promises.unread)

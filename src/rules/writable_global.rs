@@ -2,7 +2,7 @@ use foldhash::HashSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::{Audit, Check, Rule};
+use super::{Check, Context, Rule};
 use crate::format;
 use crate::model::{Binding, Content, Finding, Form, Kind, Location, Name, Place, Symbol, Unit, UnitId};
 
@@ -35,17 +35,17 @@ const BOOKKEEPING: [&str; 9] = [
     "_MergedGlobals",
 ];
 
-fn writable(audit: &Audit) -> Vec<Finding> {
-    let units = audit.surface().units;
+fn writable(context: &Context) -> Vec<Finding> {
+    let units = context.surface().units;
     let variables: Vec<(UnitId, &Symbol)> = units
         .par_iter()
-        .flat_map_iter(|&unit| variables(audit, unit).into_iter().map(move |symbol| (unit, symbol)))
+        .flat_map_iter(|&unit| variables(context, unit).into_iter().map(move |symbol| (unit, symbol)))
         .collect();
     let finding = |(link_name, same): (&[u8], Vec<(UnitId, &Symbol)>)| {
-        let name = audit.name(link_name);
+        let name = context.name(link_name);
         let locations = same
             .iter()
-            .map(|&(unit, symbol)| Location::definition(audit.inputs, unit, symbol.name));
+            .map(|&(unit, symbol)| Location::definition(context.inputs, unit, symbol.name));
         let help = "make it `const`, or move it into a context that the caller owns";
         let source = source_name(name);
         let finding = Finding::new(format!("`{source}` is a writable variable"), help)
@@ -75,11 +75,11 @@ fn source_name(name: Name) -> String {
         .to_owned()
 }
 
-fn variables<'a>(audit: &Audit<'a>, unit: UnitId) -> Vec<&'a Symbol<'a>> {
-    let unit = &audit.inputs[unit];
+fn variables<'a>(context: &Context<'a>, unit: UnitId) -> Vec<&'a Symbol<'a>> {
+    let unit = &context.inputs[unit];
     let writable = writable_names(unit);
     let is_variable = |symbol: &&Symbol| {
-        let name = audit.name(symbol.name);
+        let name = context.name(symbol.name);
         let is_linked = !unit.form.is_compiled();
         // A DLL's export table drops the `_` of x86 names.
         let is_writable = symbol.binding == Binding::Common

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::builder::NonEmptyStringValueParser;
 
 use super::replace_if_given;
-use crate::model::Result;
-use crate::release::{Contract, ExportList, NameSet};
+use crate::contract::Contract;
+use crate::input::export_list::ExportList;
+use crate::model::{NameSet, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Policy")]

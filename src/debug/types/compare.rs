@@ -24,13 +24,13 @@ impl<'a> Side<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Mismatch<'a> {
-    pub fault: Fault<'a>,
+    pub fault: Discrepancy<'a>,
     /// The types of the part that is at fault.
     pub types: [Id; 2],
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Fault<'a> {
+pub(crate) enum Discrepancy<'a> {
     Whole,
     Return,
     ParameterCount,
@@ -58,7 +58,7 @@ struct Pair<'a> {
 }
 
 impl<'a> Pair<'a> {
-    fn new(types: [Id; 2], fault: Fault<'a>) -> Self {
+    fn new(types: [Id; 2], fault: Discrepancy<'a>) -> Self {
         Self {
             types,
             blame: Mismatch { fault, types },
@@ -106,7 +106,7 @@ impl<'a> Comparison<'a> {
 
     /// The first difference in the order of the source.
     pub fn mismatch(&mut self, types: [Id; 2]) -> Option<Mismatch<'a>> {
-        let (mut stack, mut pointed_to) = (vec![Pair::new(types, Fault::Whole)], VecDeque::new());
+        let (mut stack, mut pointed_to) = (vec![Pair::new(types, Discrepancy::Whole)], VecDeque::new());
         self.pending.clear();
         while let Some(pair) = stack.pop().or_else(|| pointed_to.pop_front()) {
             let plain = Pair {
@@ -179,34 +179,34 @@ impl<'a> Comparison<'a> {
         let record = self.sides[side].record(pair.types[side]);
         let pool = self.sides[side].pool;
         let is_pointer = |member: &Member| matches!(pool[pool.plain(member.ty)], Type::Pointer { .. });
-        matches!(pair.blame.fault, Fault::Parameter(_))
+        matches!(pair.blame.fault, Discrepancy::Parameter(_))
             && record.is_some_and(|record| record.keyword == "union" && record.members.iter().flatten().all(is_pointer))
     }
 
     fn compare_functions(&mut self, pair: Pair<'a>, [a, b]: [&'a Function; 2]) -> bool {
-        let is_outermost = matches!(pair.blame.fault, Fault::Whole) && !pair.is_behind_pointer;
-        let part = |types: [Id; 2], fault: Fault<'a>| {
+        let is_outermost = matches!(pair.blame.fault, Discrepancy::Whole) && !pair.is_behind_pointer;
+        let part = |types: [Id; 2], fault: Discrepancy<'a>| {
             if is_outermost {
                 Pair::new(types, fault)
             } else {
                 pair.part(types)
             }
         };
-        self.pending.push(part([a.returns, b.returns], Fault::Return));
+        self.pending.push(part([a.returns, b.returns], Discrepancy::Return));
         // An old-style definition shows its parameters. Of the rest without a prototype, nothing is known.
         let is_open = |function: &Function| !function.is_prototyped && (function.is_variadic || !is_outermost);
         if is_open(a) || is_open(b) {
             return true;
         }
         if (a.parameters.len(), a.is_variadic) != (b.parameters.len(), b.is_variadic) {
-            self.fail(part(pair.types, Fault::ParameterCount));
+            self.fail(part(pair.types, Discrepancy::ParameterCount));
             return true;
         }
         for (number, (&ours, &theirs)) in (1..).zip(a.parameters.iter().zip(&b.parameters)) {
             let is_promoted =
                 !a.is_prototyped && self.promotes(ours, theirs) || !b.is_prototyped && self.promotes(theirs, ours);
             if !is_promoted {
-                self.pending.push(part([ours, theirs], Fault::Parameter(number)));
+                self.pending.push(part([ours, theirs], Discrepancy::Parameter(number)));
             }
         }
         true
@@ -281,7 +281,7 @@ impl<'a> Comparison<'a> {
     }
 
     fn compare_members(&mut self, pair: Pair<'a>, records @ [a, b]: [&'a Record; 2]) {
-        let part = |types: [Id; 2], members| Pair::new(types, Fault::Layout(Contrast { records, members }));
+        let part = |types: [Id; 2], members| Pair::new(types, Discrepancy::Layout(Contrast { records, members }));
         let (ours, theirs) = a.members.as_deref().zip(b.members.as_deref()).unwrap_or_default();
         let by_name: HashMap<&str, &Member> = theirs.iter().map(|member| (member.name.as_str(), member)).collect();
         let is_c_union = a.keyword == "union" && b.keyword == "union" && !self.by_name;
@@ -320,7 +320,7 @@ fn is_comparable(name: &str) -> bool {
 
 /// Whether a shared struct points to one that each side completes for itself, in a file of its own.
 fn is_private(pair: Pair, records: [&Record; 2]) -> bool {
-    let Fault::Layout(Contrast { records: holders, .. }) = pair.blame.fault else {
+    let Discrepancy::Layout(Contrast { records: holders, .. }) = pair.blame.fault else {
         return false;
     };
     pair.is_behind_pointer && holders[0].shares_file_with(holders[1]) && !records[0].shares_file_with(records[1])

@@ -9,7 +9,7 @@ use std::ops::Index;
 
 use foldhash::HashMap;
 
-pub(crate) use compare::{Comparison, Contrast, Fault, Mismatch, Side};
+pub(crate) use compare::{Comparison, Contrast, Discrepancy, Mismatch, Side};
 pub(super) use convert::Converter;
 
 use super::source::Source;

@@ -5,7 +5,7 @@ use object::{LittleEndian, pe};
 
 use super::Coff;
 use crate::format::{Result, is_x86_branch};
-use crate::input::Fault;
+use crate::input::ReadError;
 use crate::model::{Content, Group, Layout, Place, Relocation, Section, Usage};
 
 impl<'a, H: CoffHeader> Coff<'a, H> {
@@ -20,7 +20,7 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
             let section = self.section(header)?;
             budget = budget
                 .checked_sub(section.relocations.len())
-                .ok_or_else(|| Fault::damaged("its relocations overlap"))?;
+                .ok_or_else(|| ReadError::damaged("its relocations overlap"))?;
             layout.sections.push(section);
         }
         layout.places = vec![Place::default(); self.symbols.len()];

@@ -5,7 +5,7 @@ use object::read::elf::{Crel, SectionHeader, Sym};
 
 use super::{Elf, Header, usage};
 use crate::format::Result;
-use crate::input::Fault;
+use crate::input::ReadError;
 use crate::model::{Content, Group, Layout, Place, Relocation, Section};
 
 impl<'a, H: Header> Elf<'a, H> {
@@ -39,7 +39,7 @@ impl<'a, H: Header> Elf<'a, H> {
             {
                 budget = budget
                     .checked_sub(header.sh_size(self.endian).into())
-                    .ok_or_else(|| Fault::damaged("its sections overlap"))?;
+                    .ok_or_else(|| ReadError::damaged("its sections overlap"))?;
                 if is_group {
                     self.add_group(header, &mut layout)?
                 } else {

@@ -14,7 +14,7 @@ use object::read::elf::{FileHeader, SectionHeader, SectionTable};
 
 use super::collector::Collector;
 use super::{Probed, Query, Result};
-use crate::input::Fault;
+use crate::input::ReadError;
 use crate::model::{Environment, Form, Layout, Unit};
 
 trait Header: FileHeader<Endian = Endianness> {}
@@ -44,7 +44,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
     with_elf!(bytes, file => match file.header.e_type(file.endian) {
         elf::ET_REL => file.object(),
         elf::ET_DYN | elf::ET_EXEC => file.image(),
-        _ => Err(Fault::new("it is an ELF file, but no object, library or program", "name the build's own outputs")),
+        _ => Err(ReadError::new("it is an ELF file, but no object, library or program", "name the build's own outputs")),
     })
 }
 

@@ -5,11 +5,11 @@ use goblin::elf::{Elf, sym};
 
 use crate::format::Result;
 use crate::format::collector::Collector;
-use crate::input::Fault;
+use crate::input::ReadError;
 use crate::model::{Binding, Form, Kind, Symbol};
 
 pub(super) fn read(collector: &mut Collector) -> Result<()> {
-    let image = Elf::parse(collector.unit.bytes).map_err(Fault::damaged)?;
+    let image = Elf::parse(collector.unit.bytes).map_err(ReadError::damaged)?;
     if image
         .dynamic
         .is_some_and(|dynamic| dynamic.info.flags_1 & DF_1_PIE != 0)

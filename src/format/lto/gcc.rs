@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::format::Result;
 use crate::format::collector::Collector;
-use crate::input::Fault;
+use crate::input::ReadError;
 use crate::model::words::text;
 use crate::model::{Binding, Form, Format, Kind, Name, Symbol, Target};
 
@@ -51,7 +51,9 @@ pub(in crate::format) fn read<'a>(
                 _ => Kind::Unknown,
             };
             let before = table.len();
-            symbols.push(next_symbol(&mut table, kind).ok_or_else(|| Fault::damaged("GCC's symbol table is garbled"))?);
+            symbols.push(
+                next_symbol(&mut table, kind).ok_or_else(|| ReadError::damaged("GCC's symbol table is garbled"))?,
+            );
             collector.budget.spend(before - table.len())?;
         }
     }

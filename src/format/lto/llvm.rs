@@ -6,7 +6,7 @@ use object::{LittleEndian, U32, pod};
 use super::bitstream;
 use crate::format::collector::Collector;
 use crate::format::{Result, coff, macho};
-use crate::input::Fault;
+use crate::input::ReadError;
 use crate::model::words::text;
 use crate::model::{Binding, Environment, Form, Format, Kind, Name, Symbol, Target, Unit};
 
@@ -43,7 +43,7 @@ pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
     let table = Table::find(bytes)?;
     let triple = table.triple()?;
     if triple.starts_with("wasm") || triple.contains("-aix") {
-        return Err(Fault::unsupported(&format!("LLVM bitcode for {triple}")));
+        return Err(ReadError::unsupported(&format!("LLVM bitcode for {triple}")));
     }
     let mut collector = Collector::new(bytes, Target::from_triple(&triple), Form::Lto);
     // Before version 3, a COMDAT has a name and no rule of selection.
@@ -126,12 +126,12 @@ struct Table<'a> {
 impl<'a> Table<'a> {
     fn find(bytes: &'a [u8]) -> Result<Self> {
         const RECOMPILE: &str = "compile it with Clang, or without `-flto`";
-        let blocks = bitstream::blocks(bytes).ok_or_else(|| Fault::damaged("the bitcode ends inside a block"))?;
+        let blocks = bitstream::blocks(bytes).ok_or_else(|| ReadError::damaged("the bitcode ends inside a block"))?;
         let block = |id: u64| blocks.iter().rfind(|block| block.id == id);
         let (symbols, strings) = match (block(SYMBOLS_BLOCK), block(STRINGS_BLOCK)) {
             (Some(symbols), Some(strings)) => symbols.blob().zip(strings.blob()).ok_or_else(garbled)?,
-            (Some(_), None) => return Err(Fault::damaged("the bitcode ends before its names")),
-            (None, _) => return Err(Fault::new("it is LLVM bitcode with no symbol table", RECOMPILE)),
+            (Some(_), None) => return Err(ReadError::damaged("the bitcode ends before its names")),
+            (None, _) => return Err(ReadError::new("it is LLVM bitcode with no symbol table", RECOMPILE)),
         };
         let (header, _) = pod::slice_from_bytes(symbols, DIRECTIVES + 2).map_err(|()| garbled())?;
         match word(header, 0) {
@@ -141,7 +141,9 @@ impl<'a> Table<'a> {
                 bytes: symbols,
                 strings,
             }),
-            version => Err(Fault::unsupported(&format!("version {version} of LLVM's symbol table"))),
+            version => Err(ReadError::unsupported(&format!(
+                "version {version} of LLVM's symbol table"
+            ))),
         }
     }
 
@@ -170,6 +172,6 @@ fn word(record: &Words, at: usize) -> u32 {
     record.get(at).map_or(0, |word| word.get(LittleEndian))
 }
 
-fn garbled() -> Fault {
-    Fault::damaged("the bitcode's symbol table is garbled")
+fn garbled() -> ReadError {
+    ReadError::damaged("the bitcode's symbol table is garbled")
 }

@@ -3,13 +3,13 @@
 use object::{LittleEndian, ReadRef, pe};
 
 use crate::format::{Result, coff};
-use crate::input::Fault;
+use crate::input::ReadError;
 use crate::model::{Form, Unit};
 
 pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
     let header: &pe::AnonObjectHeader = bytes
         .read_at(0)
-        .map_err(|()| Fault::damaged("it ends inside its first header"))?;
+        .map_err(|()| ReadError::damaged("it ends inside its first header"))?;
     Ok(Unit::new(
         bytes,
         coff::target(header.machine.get(LittleEndian)),

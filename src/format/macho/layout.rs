@@ -5,7 +5,7 @@ use object::read::macho::{Nlist, Section as _};
 
 use super::{Header, MachO};
 use crate::format::{Result, is_x86_branch};
-use crate::input::Fault;
+use crate::input::ReadError;
 use crate::model::{Content, Layout, Place, Relocation, Section, Usage};
 
 impl<'a, H: Header> MachO<'a, H> {
@@ -39,7 +39,7 @@ impl<'a, H: Header> MachO<'a, H> {
             let section = self.section(header)?;
             budget = budget
                 .checked_sub(section.relocations.len())
-                .ok_or_else(|| Fault::damaged("its relocations overlap"))?;
+                .ok_or_else(|| ReadError::damaged("its relocations overlap"))?;
             layout.sections.push(section);
         }
         Ok(layout)

@@ -10,7 +10,7 @@ use serde_json::Value;
 use self::library::Library;
 use super::collector::Collector;
 use super::{Result, macho};
-use crate::input::{Fault, Store, text};
+use crate::input::{ReadError, Store, text};
 use crate::model::{Arch, Form, Format, Symbol, Target, Unit};
 
 const NEWEST_VERSION: u64 = 5;
@@ -30,7 +30,7 @@ pub(super) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>
         .filter_map(|library| Some((library.install_name()?, library)))
         .collect();
     let main = libraries.clone().next().filter(|main| main.install_name().is_some());
-    let main = main.ok_or_else(|| Fault::damaged("the stub has no install name"))?;
+    let main = main.ok_or_else(|| ReadError::damaged("the stub has no install name"))?;
     let arches: Vec<Arch> = main.arches().unique().collect();
     let mut stub = Stub {
         store,
@@ -40,7 +40,7 @@ pub(super) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>
         symbols: 0,
     };
     match arches.len() {
-        0 => Err(Fault::damaged("the stub has no target")),
+        0 => Err(ReadError::damaged("the stub has no target")),
         1..=MOST_PROCESSORS => arches.into_iter().map(|arch| stub.unit(arch)).collect(),
         _ => Err(too_large()),
     }
@@ -49,15 +49,15 @@ pub(super) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>
 /// The stub's own library, and then those that are inlined in it.
 fn documents(text: &str) -> Result<Vec<Value>> {
     if !text.trim_start().starts_with('{') {
-        return yaml::documents(text).map_err(Fault::damaged);
+        return yaml::documents(text).map_err(ReadError::damaged);
     }
-    let mut stub: serde_json::Map<String, Value> = serde_json::from_str(text).map_err(Fault::damaged)?;
+    let mut stub: serde_json::Map<String, Value> = serde_json::from_str(text).map_err(ReadError::damaged)?;
     if let Some(version) = stub
         .get("tapi_tbd_version")
         .and_then(Value::as_u64)
         .filter(|&found| found > NEWEST_VERSION)
     {
-        return Err(Fault::unsupported(&format!("version {version} of Apple's stubs")));
+        return Err(ReadError::unsupported(&format!("version {version} of Apple's stubs")));
     }
     let mut documents = vec![stub.remove("main_library").unwrap_or_default()];
     if let Some(Value::Array(inlined)) = stub.remove("libraries") {
@@ -136,8 +136,8 @@ impl<'a> Stub<'a, '_> {
     }
 }
 
-fn too_large() -> Fault {
-    Fault::new(
+fn too_large() -> ReadError {
+    ReadError::new(
         format!("the stub is beyond the limit of {MOST_ITEMS} items or {MOST_PROCESSORS} processors"),
         "name the library that it stands for",
     )

@@ -14,7 +14,7 @@ use itertools::Itertools;
 use super::mirror::scratch_folder;
 use super::reading::{self, Need, Promise, Reading};
 use super::sources::Sources;
-use super::{Failure, undecorated};
+use super::{HeaderError, undecorated};
 use crate::index::Index;
 use crate::model::Target;
 use crate::model::words::text;
@@ -34,8 +34,8 @@ pub(crate) fn count_declarations(preprocessed: &[u8]) -> usize {
 }
 
 impl Frontend<'_> {
-    pub fn read(&self, headers: &[PathBuf], search: &[OsString]) -> Result<Reading, Failure> {
-        let scratch = scratch_folder().map_err(Failure::scratch)?;
+    pub fn read(&self, headers: &[PathBuf], search: &[OsString]) -> Result<Reading, HeaderError> {
+        let scratch = scratch_folder().map_err(HeaderError::scratch)?;
         let flags = [search, &["-E".into(), "-dI".into(), "-xc".into()]].concat();
         let output = run(
             &self.compiler,
@@ -84,8 +84,8 @@ impl Frontend<'_> {
         Ok(reading)
     }
 
-    fn failure(&self, output: &Output) -> Failure {
-        Failure::of_compiler(&self.compiler.name(), &text(&output.stderr), self.sources)
+    fn failure(&self, output: &Output) -> HeaderError {
+        HeaderError::of_compiler(&self.compiler.name(), &text(&output.stderr), self.sources)
     }
 
     /// Another target's compiler cannot tell the decoration, so whichever the library has is taken.
@@ -112,15 +112,15 @@ impl Frontend<'_> {
 }
 
 /// Writes `source` to `path` and gives that to the compiler.
-pub(super) fn run(compiler: &Compiler, flags: &[OsString], path: &Path, source: &[u8]) -> Result<Output, Failure> {
-    std::fs::write(path, source).map_err(Failure::scratch)?;
+pub(super) fn run(compiler: &Compiler, flags: &[OsString], path: &Path, source: &[u8]) -> Result<Output, HeaderError> {
+    std::fs::write(path, source).map_err(HeaderError::scratch)?;
     let words = flags
         .iter()
         .cloned()
         .chain(["-w".into(), "-fdiagnostics-color=never".into(), path.into()]);
     compiler
         .run(words)
-        .map_err(|error| Failure::new(error, "name a working compiler with --cc"))
+        .map_err(|error| HeaderError::new(error, "name a working compiler with --cc"))
 }
 
 /// Each name with external linkage that the library's own files declare, with all that is said of it.

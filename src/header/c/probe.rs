@@ -10,7 +10,7 @@ use super::tokens::spelled_out;
 use super::{Frontend, run};
 use crate::format;
 use crate::header::reading::thread_local_spellings;
-use crate::header::{Failure, undecorated};
+use crate::header::{HeaderError, undecorated};
 use crate::input::Store;
 use crate::model::words::{list, text};
 use crate::model::{Symbol, Target, Unit};
@@ -39,7 +39,7 @@ pub(super) fn link_names(
     scratch: &Path,
     source: &[u8],
     declarations: &[Declaration],
-) -> Result<Probed, Failure> {
+) -> Result<Probed, HeaderError> {
     let object = scratch.join("probe.o");
     let flags = ["-c", "-O0", "-g0", "-fno-lto", "-xcpp-output", "-o"].map(OsString::from);
     let flags = [flags.as_slice(), &[object.clone().into()]].concat();
@@ -60,12 +60,12 @@ pub(super) fn link_names(
             return Err(frontend.failure(if alone.status.success() { &output } else { &alone }));
         }
     }
-    let (store, bytes) = (Store::default(), std::fs::read(&object).map_err(Failure::scratch)?);
+    let (store, bytes) = (Store::default(), std::fs::read(&object).map_err(HeaderError::scratch)?);
     let unit = format::read(&store, &bytes)
         .ok()
         .and_then(|units| units.into_iter().next())
         .ok_or_else(|| {
-            Failure::new(
+            HeaderError::new(
                 format!("{} makes no object that can be read", frontend.compiler.name()),
                 "name a GCC or Clang with --cc",
             )

@@ -12,7 +12,7 @@ pub(super) use libclang::is_installed;
 use super::mirror::scratch_folder;
 use super::reading::{self, Reading};
 use super::sources::Sources;
-use super::{Failure, c};
+use super::{HeaderError, c};
 use crate::index::Index;
 use crate::model::{Environment, Target};
 use crate::toolchain::Compiler;
@@ -45,16 +45,16 @@ impl<'r> Frontend<'r> {
         }
     }
 
-    pub fn read(&self, headers: &[PathBuf], search: &[OsString]) -> Result<Reading, Failure> {
+    pub fn read(&self, headers: &[PathBuf], search: &[OsString]) -> Result<Reading, HeaderError> {
         if !is_installed() {
-            return Err(Failure::new(
+            return Err(HeaderError::new(
                 "it is C++, which is read through libclang, and that is not installed",
                 INSTALL,
             ));
         }
         let flags = [search, self.flags.get_or_init(|| self.find_flags())].concat();
         let unit = Unit::parse(&reading::including(headers), &flags).ok_or_else(|| {
-            Failure::new(
+            HeaderError::new(
                 "libclang cannot start on it",
                 "check the flags given with --cflag and --target",
             )
@@ -67,7 +67,7 @@ impl<'r> Frontend<'r> {
         match is_sound.then(|| declarations::read(&unit, self.sources, self.library)) {
             Some(reading) if errors.is_empty() => Ok(reading),
             reading => Err(
-                Failure::of_compiler("libclang, as C++", &errors.join("\n"), self.sources)
+                HeaderError::of_compiler("libclang, as C++", &errors.join("\n"), self.sources)
                     .with_content(reading.is_none_or(|reading| !reading.promises.is_empty())),
             ),
         }

@@ -3,6 +3,7 @@
 mod compiler_made;
 mod cpp;
 mod demangle;
+mod set;
 mod sketch;
 mod stem;
 
@@ -11,6 +12,7 @@ use std::fmt;
 use serde::Serialize;
 
 pub(crate) use cpp::CppName;
+pub(crate) use set::{NameSet, Spellings, name_pattern};
 pub(crate) use sketch::Sketch;
 
 use super::words::text;

@@ -1,0 +1,135 @@
+//! `diff`: what a release took from its users.
+
+use std::path::Path;
+
+use itertools::Itertools;
+
+use super::Options;
+use crate::debug;
+use crate::diff::{Comparison, Release};
+use crate::header::Promises;
+use crate::index::Index;
+use crate::input::Store;
+use crate::link::Diagnosis;
+use crate::load::Loader;
+use crate::model::words::{count, list};
+use crate::model::{Error, Finding, Form, Inputs, Location, Report, Result, Target};
+use crate::toolchain::Runtime;
+
+pub(crate) fn diff(old_path: &Path, new_path: &Path, options: &Options) -> Result<Report> {
+    let store = Store::default();
+    let (old, new) = (load(&store, old_path, options)?, load(&store, new_path, options)?);
+    let findings = [&old, &new]
+        .into_iter()
+        .flat_map(|inputs| options.selection().inputs(inputs))
+        .collect();
+    let mut report = Report {
+        findings,
+        ..Report::default()
+    };
+    // Every name of an unreadable member would seem to be removed, or added.
+    report.summary.complete = old.unreadable.is_empty() && new.unreadable.is_empty();
+    if !report.summary.complete {
+        report.summary.remarks.push("the releases were not compared".to_owned());
+        return options.conclude_diff(report);
+    }
+    let (before, after) = (old.targets(), new.targets());
+    if !before.iter().any(|target| after.contains(target)) {
+        let describe = |path: &Path, targets: &[Target]| match targets {
+            [] => format!("{} is empty", path.display()),
+            _ => format!(
+                "{} is built for {}",
+                path.display(),
+                list(targets.iter().map(Target::to_string))
+            ),
+        };
+        let (old, new) = (describe(old_path, &before), describe(new_path, &after));
+        return Err(Error::Usage(format!("nothing to compare: {old}, and {new}")));
+    }
+    for target in before.into_iter().chain(after).unique() {
+        compare(
+            &Index::build(&old, target),
+            &Index::build(&new, target),
+            options,
+            &mut report,
+        )?;
+    }
+    options.conclude_diff(report)
+}
+
+fn load<'a>(store: &'a Store, path: &Path, options: &Options) -> Result<Inputs<'a>> {
+    let mut loader = Loader::new(store, &options.arches, &options.library_dirs);
+    loader.add_subjects(&[path.to_owned()])?;
+    let inputs = loader.inputs;
+    if let Some(unit) = inputs.unit_ids().find(|&unit| inputs[unit].form == Form::Opaque) {
+        return Err(Error::Usage(format!(
+            "cannot compare {}: its symbols cannot be read",
+            inputs.describe(unit)
+        )));
+    }
+    if !inputs.units.is_empty() && inputs.units.iter().all(|unit| unit.form == Form::Program) {
+        return Err(Error::file(path, "`diff` compares libraries and objects, not programs"));
+    }
+    Ok(inputs)
+}
+
+fn compare<'a>(old: &'a Index<'a>, new: &'a Index<'a>, options: &Options, report: &mut Report) -> Result<()> {
+    let (before, after) = (Release::of(old), Release::of(new));
+    let summary = &mut report.summary;
+    summary.targets.push(new.target.to_string());
+    for release in [&before, &after] {
+        summary.units += release.units.len();
+        summary.symbols += release
+            .units
+            .iter()
+            .map(|&unit| release.inputs[unit].symbols.len())
+            .sum::<usize>();
+    }
+    let mut comparison = Comparison::between(&before, &after);
+    if let Some(promises) = Promises::read(&options.headers, &options.compiler, old)? {
+        let private = comparison.keep_public(&promises);
+        // The new release's headers no longer declare what it has dropped.
+        summary.remarks.extend((private > 0).then(|| {
+            format!(
+                "left out {} removed or changed outside the headers, which must be OLD's",
+                count(private, "name")
+            )
+        }));
+    }
+    if !comparison.needs.is_empty() {
+        let runtime = Runtime::detect(new.inputs, new.target, &options.compiler)?;
+        let library_dirs = (!options.no_system_libs).then_some(options.library_dirs.as_slice());
+        let (supplied, mut open): (Vec<_>, Vec<_>) =
+            comparison.needs.drain(..).partition(|need| runtime.supplies(need.name));
+        Diagnosis {
+            index: new,
+            runtime: &runtime,
+            library_dirs,
+        }
+        .explain(&mut open);
+        summary.needs.extend(
+            open.iter()
+                .filter_map(|need| Some(runtime.flag_for(&need.supplier.as_ref()?.library))),
+        );
+        comparison.needs = supplied.into_iter().chain(open).collect();
+    }
+    let mut findings = options.selection().releases(&comparison);
+    findings
+        .iter_mut()
+        .for_each(|finding| finding.target = Some(new.target.to_string()));
+    for release in [&before, &after] {
+        locate(release, &mut findings);
+    }
+    report.findings.extend(findings);
+    Ok(())
+}
+
+/// Unit numbers mean something within one release only, so each is shown its own locations alone.
+fn locate(release: &Release, findings: &mut [Finding]) {
+    let is_own = |location: &Location| {
+        let unit = location.unit.filter(|unit| unit.at() < release.inputs.units.len());
+        unit.is_some_and(|unit| release.inputs.describe(unit) == location.unit_name())
+    };
+    let locations = findings.iter_mut().flat_map(|finding| &mut finding.locations);
+    debug::locate(release.inputs, locations.filter(|location| is_own(location)));
+}

@@ -1,0 +1,106 @@
+//! `why` and `graph`: resolves the inputs as an audit would, and answers a question about them.
+
+use std::path::PathBuf;
+
+use itertools::Itertools;
+
+use super::Options;
+use super::check::load;
+use super::link::with_link;
+use crate::build::log::Command;
+use crate::explore::graph::Graph;
+use crate::explore::why::{Answer, Inquiry};
+use crate::index::Index;
+use crate::input::Store;
+use crate::link::Resolution;
+use crate::link::dependencies::Grain;
+use crate::link::infer::{self, Supply};
+use crate::model::words::list;
+use crate::model::{Error, Result, Unreadable};
+use crate::toolchain::Runtime;
+
+/// What was found out, and the inputs that could not be read for it.
+pub(crate) type Explored<T> = (Vec<T>, Vec<Unreadable>);
+
+fn each_target<T>(paths: &[PathBuf], options: &Options, ask: impl Fn(&Index, &Resolution) -> T) -> Result<Explored<T>> {
+    let store = Store::default();
+    let (inputs, script) = load(&store, paths, options)?;
+    let answer = |target| {
+        let (index, runtime) = (
+            Index::build(&inputs, target),
+            Runtime::detect(&inputs, target, &options.compiler)?,
+        );
+        Ok(ask(
+            &index,
+            &infer::resolve(&index, &Supply::new(&index, &runtime, &script)),
+        ))
+    };
+    Ok((
+        inputs.targets().into_iter().map(answer).collect::<Result<_>>()?,
+        inputs.unreadable.clone(),
+    ))
+}
+
+pub(crate) fn graph(paths: &[PathBuf], options: &Options, grain: Grain, with_names: bool) -> Result<Explored<Graph>> {
+    each_target(paths, options, |index, resolution| {
+        Graph::new(index, resolution, grain, with_names)
+    })
+}
+
+pub(crate) fn why_among(query: &str, paths: &[PathBuf], options: &Options) -> Result<Explored<Answer>> {
+    let (replies, problems) = each_target(paths, options, |index, resolution| {
+        reply(&Inquiry::new(index, resolution, None), query)
+    })?;
+    answers(query, replies, problems)
+}
+
+pub(crate) fn why_in_link(query: &str, command: &Command) -> Result<Explored<Answer>> {
+    with_link(command, |index, resolution, link| {
+        let missing = link
+            .faults
+            .missing
+            .iter()
+            .map(|input| format!("{} is not found", input.spelling));
+        if let Some(reason) = missing.chain(link.unknowns.iter().cloned()).next() {
+            return Err(Error::Usage(format!("what this link loads cannot be known: {reason}")));
+        }
+        answers(
+            query,
+            vec![reply(&Inquiry::new(index, &resolution, Some(&link)), query)],
+            Vec::new(),
+        )
+    })
+}
+
+/// The answers, or else suggestions.
+type Reply = (Vec<Answer>, Vec<String>);
+
+fn reply(inquiry: &Inquiry, query: &str) -> Reply {
+    let answers = inquiry.answer(query);
+    let suggestions = if answers.is_empty() {
+        inquiry.suggestions(query)
+    } else {
+        Vec::new()
+    };
+    (answers, suggestions)
+}
+
+fn answers(query: &str, replies: Vec<Reply>, problems: Vec<Unreadable>) -> Result<Explored<Answer>> {
+    let (answers, suggestions): (Vec<Vec<Answer>>, Vec<Vec<String>>) = replies.into_iter().unzip();
+    if answers.iter().all(Vec::is_empty) && problems.is_empty() {
+        let names = list(
+            suggestions
+                .concat()
+                .into_iter()
+                .unique()
+                .map(|name| format!("`{name}`")),
+        );
+        let hint = if names.is_empty() {
+            "a glob such as `*name*` finds parts of names".to_owned()
+        } else {
+            format!("similar: {names}")
+        };
+        return Err(Error::Usage(format!("nothing defines or uses `{query}`; {hint}")));
+    }
+    Ok((answers.into_iter().flatten().collect(), problems))
+}

@@ -1,0 +1,206 @@
+//! The list of names that a library is to export, in any of the forms that builds already keep.
+
+mod definitions;
+mod names;
+mod version_script;
+
+use std::path::{Path, PathBuf};
+
+use crate::input::text;
+use crate::model::{Error, Location, NameSet, Pattern, Result, Role, Spellings};
+
+/// What is wrong, and on which line.
+type Parsed<T> = std::result::Result<T, (usize, String)>;
+
+#[derive(Clone, Debug)]
+struct Entry {
+    pattern: Pattern,
+    line: usize,
+    /// A `.def` file may export a function under another name than the objects have.
+    internal: Option<Pattern>,
+    duty: Duty,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Duty {
+    Export,
+    /// Another DLL defines it.
+    Forward,
+    /// A version script's `local:`.
+    Hide,
+}
+
+impl Entry {
+    fn new(pattern: Pattern, line: usize) -> Self {
+        Self {
+            pattern,
+            line,
+            internal: None,
+            duty: Duty::Export,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ExportList {
+    entries: Vec<(Entry, PathBuf)>,
+    names: NameSet,
+}
+
+impl ExportList {
+    pub fn read(paths: &[PathBuf]) -> Result<Self> {
+        let mut entries = Vec::new();
+        for path in paths {
+            let parsed = parse(&text::read(path)?);
+            let parsed = parsed.map_err(|(line, cause)| Error::file(path, format!("line {line}: {cause}")))?;
+            entries.extend(parsed.into_iter().map(|entry| (entry, path.clone())));
+        }
+        let patterns = entries.iter().enumerate().flat_map(|(at, (entry, _))| {
+            entry
+                .internal
+                .iter()
+                .chain([&entry.pattern])
+                .map(move |pattern| (at, pattern.clone()))
+        });
+        Ok(Self {
+            names: NameSet::new(patterns),
+            entries,
+        })
+    }
+
+    pub fn permits(&self, name: &Spellings) -> bool {
+        self.verdict(name) == Some(true)
+    }
+
+    /// Whether the list exports the name, or None where it does not mention it. As in GNU ld, a plain
+    /// name beats a glob, a glob beats `*`, and else `global` beats `local`.
+    pub fn verdict(&self, name: &Spellings) -> Option<bool> {
+        let entries = self.names.matching(name).map(|at| &self.entries[at].0);
+        let ranks = entries.map(|entry| {
+            (
+                entry.pattern.is_literal(),
+                entry.pattern.text != "*",
+                entry.duty != Duty::Hide,
+            )
+        });
+        ranks.max().map(|(.., exported)| exported)
+    }
+
+    /// The plain names that it exports, as the objects have them.
+    pub fn plain_names(&self) -> impl Iterator<Item = &str> {
+        let exported = self
+            .entries
+            .iter()
+            .map(|(entry, _)| entry)
+            .filter(|entry| entry.duty == Duty::Export && entry.pattern.is_literal());
+        exported.map(|entry| entry.internal.as_ref().unwrap_or(&entry.pattern).text.as_str())
+    }
+
+    /// The plain names that are not among `defined`, each with its place in the list.
+    pub fn missing(&self, defined: &[Spellings]) -> Vec<(&str, Location)> {
+        let mut found = vec![false; self.entries.len()];
+        defined
+            .iter()
+            .flat_map(|name| self.names.matching(name))
+            .for_each(|at| found[at] = true);
+        let missing = self
+            .entries
+            .iter()
+            .zip(found)
+            .filter(|((entry, _), found)| !found && entry.duty == Duty::Export && entry.pattern.is_literal());
+        missing
+            .map(|((entry, path), _)| (entry.pattern.text.as_str(), place(path, entry.line)))
+            .collect()
+    }
+}
+
+#[cfg(feature = "fuzzing")]
+pub(crate) fn count_entries(source: &str) -> usize {
+    parse(source).map_or(0, |entries| entries.len())
+}
+
+fn place(path: &Path, line: usize) -> Location {
+    let location = Location::of_path(path).labelled("listed in");
+    Location {
+        role: Role::Declaration,
+        file: Some(location.path.clone()),
+        line: Some(line as u64),
+        ..location
+    }
+}
+
+fn parse(source: &str) -> Parsed<Vec<Entry>> {
+    if source.contains('\0') {
+        Err((
+            1,
+            "it is not text; an export list is a list of names, a .def file or a version script".to_owned(),
+        ))
+    } else if definitions::is_one(source) {
+        definitions::parse(source)
+    } else if version_script::is_one(source) {
+        version_script::parse(source)
+    } else {
+        names::parse(source)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each entry as `name`, `glob?`, `-hidden`, `>forwarded` or `name=internal`.
+    fn entries(source: &str) -> String {
+        let show = |entry: &Entry| {
+            let duty = ["", ">", "-"][entry.duty as usize];
+            let internal = entry
+                .internal
+                .as_ref()
+                .map(|name| format!("={}", name.text))
+                .unwrap_or_default();
+            format!(
+                "{duty}{}{internal}{}",
+                entry.pattern.text,
+                if entry.pattern.is_literal() { "" } else { "?" }
+            )
+        };
+        match parse(source) {
+            Ok(entries) => entries.iter().map(show).collect::<Vec<_>>().join(" | "),
+            Err((line, cause)) => format!("line {line}: {cause}"),
+        }
+    }
+
+    #[test]
+    fn name_lists_take_comments_ordinals_and_signatures() {
+        let list = "# api {\n a # first\n\nb_*\nc 12\n// old\ngeo::f(char*, int)\n?g@@YAXXZ\nvtable for A\n";
+        assert_eq!(
+            entries(list),
+            "a | b_*? | c | geo::f(char*, int) | ?g@@YAXXZ | vtable for A"
+        );
+        assert!(entries("a\nb c\n").starts_with("line 2: "));
+    }
+
+    #[test]
+    fn def_files_give_their_exports_only() {
+        let def = "; c\nLIBRARY \"x.dll\"\nEXPORTS a @1 NONAME\n b = c ; d\n e=other.f\n \"DATA\" DATA\n g@8 @ 2\n h == i\nHEAPSIZE 1\n";
+        assert_eq!(entries(def), "a | b=c | >e | DATA | g@8 | h");
+    }
+
+    #[test]
+    fn version_scripts_give_both_scopes_of_every_node() {
+        let script =
+            "/* c */ V1 { global: a; b_*; extern \"C++\" { geo::*; \"f(int*)\" }; # d\n local: *; };\nV2 { c; } V1;";
+        assert_eq!(entries(script), "a | b_*? | geo::*? | f(int*) | -*? | c");
+        assert_eq!(entries("{global:a;local:*;};"), "a | -*?");
+        assert!(entries("{\n global: a\n b; };").starts_with("line 3: "));
+        assert!(entries("V1 {\n a;").starts_with("line 2: "));
+    }
+
+    proptest::proptest! {
+        #![proptest_config(proptest::test_runner::Config { rng_seed: proptest::test_runner::RngSeed::Fixed(7), ..Default::default() })]
+        #[test]
+        fn no_text_causes_a_panic(source in r#"(EXPORTS|global|extern|[{};:="*#/@é \n a-c\[(]){0,40}"#) {
+            let last_line = source.matches('\n').count() + 1;
+            proptest::prop_assert!(parse(&source).err().is_none_or(|(line, _)| (1..=last_line).contains(&line)));
+        }
+    }
+}
