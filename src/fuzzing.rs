@@ -108,6 +108,7 @@ fn debug_info(bytes: &[u8]) {
         units: vec![id],
         originals: vec![id],
         audited: vec![true],
+        winners: None,
         unresolved,
         clashes,
         programs,

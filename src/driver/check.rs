@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::judge::{self, Case};
+use super::judge::{self, Evidence};
 use super::{Options, promises};
 use crate::build::records;
 use crate::header::Promises;
@@ -158,14 +158,14 @@ fn check_target(
         .summary
         .needs
         .extend(suppliers.map(|supplier| runtime.flag_for(&supplier.library)));
-    let case = Case {
+    let evidence = Evidence {
         index: &index,
         runtime: &runtime,
         resolution: &resolution,
         promises: promises.as_ref(),
         link: None,
     };
-    report.findings.extend(judge::judge(&case, options));
-    report.graph.extend(judge::graph(&case, options));
+    report.findings.extend(judge::judge(&evidence, options));
+    report.graph.extend(judge::graph(&evidence, options));
     Ok(())
 }

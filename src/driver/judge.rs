@@ -13,7 +13,7 @@ use crate::toolchain::Runtime;
 /// With more loose objects than this, the picture shows only libraries.
 const MOST_OBJECTS_DRAWN: usize = 40;
 
-pub(super) struct Case<'a> {
+pub(super) struct Evidence<'a> {
     pub index: &'a Index<'a>,
     pub runtime: &'a Runtime,
     pub resolution: &'a Resolution<'a>,
@@ -21,14 +21,14 @@ pub(super) struct Case<'a> {
     pub link: Option<&'a Link>,
 }
 
-pub(super) fn judge(case: &Case, options: &Options) -> Vec<Finding> {
-    let &Case {
+pub(super) fn judge(evidence: &Evidence, options: &Options) -> Vec<Finding> {
+    let &Evidence {
         index,
         runtime,
         resolution,
         promises,
         link,
-    } = case;
+    } = evidence;
     let types = options.deep.then(|| Types::read(index, resolution));
     let context = Context {
         inputs: index.inputs,
@@ -63,18 +63,18 @@ pub(super) fn count(inputs: &Inputs, units: &[UnitId], options: &Options, summar
 }
 
 /// Which file needs which, and for how many names, where the report is to draw that.
-pub(super) fn graph(case: &Case, options: &Options) -> Vec<(String, String, usize)> {
+pub(super) fn graph(evidence: &Evidence, options: &Options) -> Vec<(String, String, usize)> {
     let Some(Dependencies { nodes, edges }) = options
         .with_graph
-        .then(|| Dependencies::between(case.index, case.resolution, Grain::Files))
+        .then(|| Dependencies::between(evidence.index, evidence.resolution, Grain::Files))
     else {
         return Vec::new();
     };
-    let file = |at: usize| case.index.inputs.file_of(nodes[at]);
-    let is_object = |at: usize| file(at).archive.is_none() && case.index.inputs[nodes[at]].form.is_compiled();
+    let file = |at: usize| evidence.index.inputs.file_of(nodes[at]);
+    let is_object = |at: usize| file(at).archive.is_none() && evidence.index.inputs[nodes[at]].form.is_compiled();
     let has_few_objects = (0..nodes.len()).filter(|&at| is_object(at)).count() <= MOST_OBJECTS_DRAWN;
     let is_drawn: Vec<bool> = (0..nodes.len())
-        .map(|at| !case.runtime.owns(file(at)) && (has_few_objects || !is_object(at)))
+        .map(|at| !evidence.runtime.owns(file(at)) && (has_few_objects || !is_object(at)))
         .collect();
     let shown = edges.iter().filter(|((from, to), _)| is_drawn[*from] && is_drawn[*to]);
     shown

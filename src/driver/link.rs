@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::Options;
-use super::judge::{self, Case};
+use super::judge::{self, Evidence};
 use crate::build::log::Command;
 use crate::index::Index;
 use crate::input::{Store, folder, search};
@@ -117,7 +117,7 @@ fn audit(command: &Command, unbuilt: &Unbuilt, options: &Options) -> Result<Repo
         }
         .explain(&mut resolution.unresolved);
 
-        let case = Case {
+        let evidence = Evidence {
             index,
             runtime: &runtime,
             resolution: &resolution,
@@ -125,8 +125,8 @@ fn audit(command: &Command, unbuilt: &Unbuilt, options: &Options) -> Result<Repo
             link: Some(&link),
         };
         let mut report = Report {
-            findings: judge::judge(&case, options),
-            graph: judge::graph(&case, options),
+            findings: judge::judge(&evidence, options),
+            graph: judge::graph(&evidence, options),
             ..Report::default()
         };
         if !link.unknowns.is_empty() {

@@ -50,14 +50,16 @@ pub(crate) struct Step {
 
 pub(crate) struct Inquiry<'a> {
     index: &'a Index<'a>,
+    resolution: &'a Resolution<'a>,
     link: Option<&'a Link>,
     causes: HashMap<UnitId, Cause>,
 }
 
 impl<'a> Inquiry<'a> {
-    pub fn new(index: &'a Index<'a>, resolution: &Resolution, link: Option<&'a Link>) -> Self {
+    pub fn new(index: &'a Index<'a>, resolution: &'a Resolution<'a>, link: Option<&'a Link>) -> Self {
         let mut inquiry = Self {
             index,
+            resolution,
             link,
             causes: HashMap::default(),
         };
@@ -104,15 +106,7 @@ impl<'a> Inquiry<'a> {
 
     /// Without a link line: an object before a library, and else the first that was named.
     fn winner(&self, name: NameId) -> Option<Entry> {
-        let index = self.index;
-        let rank = |&entry: &Entry| {
-            let is_object = index.inputs[entry.unit].member.is_none() && index.inputs[entry.unit].form.is_compiled();
-            (!is_object, !index.symbol(entry).is_strong() && is_object)
-        };
-        self.link.map_or_else(
-            || index.definitions(name).iter().copied().min_by_key(rank),
-            |link| link.winner(name),
-        )
+        self.resolution.winner(self.index, name, None)
     }
 
     /// One answer for each name that the query matches, by link name, source name or glob.

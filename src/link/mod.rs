@@ -8,5 +8,5 @@ mod resolution;
 mod simulate;
 
 pub(crate) use diagnosis::Diagnosis;
-pub(crate) use resolution::{Clash, Conflict, Resolution, Unresolved};
+pub(crate) use resolution::{Clash, Conflict, Resolution, Unresolved, is_needed_besides};
 pub(crate) use simulate::{Cause, Exports, Line, Link, Load, NonPic, Stack, resolve};

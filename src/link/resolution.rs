@@ -1,16 +1,15 @@
 //! The outcome of resolving names, in the terms that the rules read.
 
-use std::path::PathBuf;
-
 use std::cell::LazyCell;
+use std::path::PathBuf;
 
 use crate::format;
 use crate::index::{Entry, Index, Lookalikes, NameId};
-use crate::model::{Inputs, Location, Name, Symbol, UnitId};
+use crate::model::{Binding, Inputs, Location, Name, Symbol, UnitId};
 use crate::toolchain::Supplier;
 
 pub(crate) struct Resolution<'a> {
-    /// The compiled units under audit: all that were asked about, or all that a link loads.
+    /// The compiled units that the rules look at: all that were asked about, or all that a link loads.
     pub units: Vec<UnitId>,
     pub unresolved: Vec<Unresolved<'a>>,
     pub clashes: Vec<Clash>,
@@ -18,21 +17,43 @@ pub(crate) struct Resolution<'a> {
     pub originals: Vec<UnitId>,
     /// For each unit, the programs that take it in, in ascending order.
     pub programs: Vec<Vec<u32>>,
+    /// For each unit, whether it is in `units`.
     pub audited: Vec<bool>,
+    /// For each name, the definition that a simulated link chose. None under inference.
+    pub winners: Option<Vec<Option<Entry>>>,
+}
+
+/// How a definition fares against others of its name where no link line is known, best first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    /// An object is always loaded.
+    StrongInObject,
+    /// A strong definition in an archive member that is loaded for another of its names, beside one that is not strong.
+    Override,
+    /// The name is then defined, so the linker searches no library for it.
+    WeakInObject,
+    /// Linkers differ on whether they search a library for a better definition.
+    CommonInObject,
+    /// The first library on the line supplies the name, be its definition strong or weak.
+    InLibrary,
 }
 
 impl<'a> Resolution<'a> {
-    /// For a real link, which has no copies and takes all its units into one image.
+    /// For a simulated link, which has no copies and takes all its units into one image.
     pub(super) fn of_one_program(
         inputs: &Inputs,
         units: Vec<UnitId>,
         unresolved: Vec<Unresolved<'a>>,
         clashes: Vec<Clash>,
+        winners: Vec<Option<Entry>>,
     ) -> Self {
-        let (mut audited, mut programs) = (vec![false; inputs.units.len()], vec![Vec::new(); inputs.units.len()]);
+        let mut audited = vec![false; inputs.units.len()];
+        let mut programs = vec![Vec::new(); inputs.units.len()];
         for unit in &units {
-            (audited[unit.at()], programs[unit.at()]) = (true, vec![0]);
+            audited[unit.at()] = true;
+            programs[unit.at()] = vec![0];
         }
+
         Self {
             units,
             unresolved,
@@ -40,6 +61,7 @@ impl<'a> Resolution<'a> {
             originals: inputs.unit_ids().collect(),
             programs,
             audited,
+            winners: Some(winners),
         }
     }
 
@@ -51,6 +73,10 @@ impl<'a> Resolution<'a> {
         self.originals[unit.at()]
     }
 
+    pub fn is_in_a_program(&self, unit: UnitId) -> bool {
+        !self.programs[unit.at()].is_empty()
+    }
+
     /// Whether one program takes in both.
     pub fn share_a_program(&self, a: UnitId, b: UnitId) -> bool {
         let theirs = &self.programs[b.at()];
@@ -58,6 +84,84 @@ impl<'a> Resolution<'a> {
             .iter()
             .any(|program| theirs.binary_search(program).is_ok())
     }
+
+    /// Whether [`Self::winner`] is a linker's choice, and not just the likeliest one.
+    pub fn knows_winners(&self) -> bool {
+        self.winners.is_some()
+    }
+
+    /// The first of [`Self::candidates`].
+    pub fn winner(&self, index: &Index, name: NameId, user: Option<UnitId>) -> Option<Entry> {
+        match (&self.winners, index.definitions(name)) {
+            (Some(winners), _) => winners[name.at()],
+            (None, &[only]) => Some(only),
+            (None, _) => self.candidates(index, name, user).first().copied(),
+        }
+    }
+
+    /// The definitions that may serve `user`'s reference to a name, the likeliest first.
+    ///
+    /// In a simulated link, that is the one that the linker chose. Under inference, definitions go by
+    /// their [`Rank`], and then by the order of the inputs. If some share a program with the user, only
+    /// the best of those remain. If none does, any may be the one that is linked, and all remain.
+    pub fn candidates(&self, index: &Index, name: NameId, user: Option<UnitId>) -> Vec<Entry> {
+        if let Some(winners) = &self.winners {
+            return Vec::from_iter(winners[name.at()]);
+        }
+
+        let mut definitions = index.definitions(name).to_vec();
+        if definitions.len() < 2 {
+            return definitions;
+        }
+
+        let is_with_user = |entry: &Entry| user.is_some_and(|user| self.share_a_program(user, entry.unit));
+        let is_program_known = definitions.iter().any(is_with_user);
+        if is_program_known {
+            definitions.retain(is_with_user);
+        }
+
+        let has_default = definitions.iter().any(|&entry| !index.symbol(entry).is_strong());
+        let rank = |&entry: &Entry| Rank::of(index, name, entry, has_default);
+        definitions.sort_by_cached_key(rank);
+
+        let best = rank(&definitions[0]);
+        if is_program_known && best != Rank::CommonInObject {
+            definitions.retain(|entry| rank(entry) == best);
+        }
+        definitions
+    }
+}
+
+impl Rank {
+    /// `has_default` says that some definition of the name is not strong.
+    fn of(index: &Index, name: NameId, definition: Entry, has_default: bool) -> Self {
+        let unit = &index.inputs[definition.unit];
+        let symbol = index.symbol(definition);
+
+        if !unit.form.is_compiled() {
+            return Self::InLibrary;
+        }
+        if unit.member.is_some() {
+            let overrides = has_default && symbol.is_strong() && is_needed_besides(index, definition.unit, name);
+            return if overrides { Self::Override } else { Self::InLibrary };
+        }
+
+        if symbol.is_strong() {
+            Self::StrongInObject
+        } else if symbol.binding == Binding::Common {
+            Self::CommonInObject
+        } else {
+            Self::WeakInObject
+        }
+    }
+}
+
+/// Whether some unit needs one of a member's definitions other than `name`, which would load the member.
+pub(crate) fn is_needed_besides(index: &Index, member: UnitId, name: NameId) -> bool {
+    index.symbols(member).any(|(other, symbol)| {
+        let mut references = index.references(other).iter();
+        symbol.defined && other != name && references.any(|&entry| index.symbol(entry).is_needed())
+    })
 }
 
 /// A name that is wanted and that neither the inputs nor the runtime supply.
@@ -101,16 +205,17 @@ pub(crate) enum Conflict {
     Harmless,
 }
 
-/// Why a name that no unit shows may be there all the same.
+/// Why a name that is in no symbol table may be defined all the same: GCC's LTO table omits top-level `asm`.
 pub(super) fn assembly_doubt(index: &Index) -> impl Fn(&[u8]) -> Option<&'static str> {
-    let is_hidden = LazyCell::new(|| {
+    let has_unseen_assembly = LazyCell::new(|| {
         index
             .units
             .iter()
             .any(|&unit| format::hides_assembly(&index.inputs[unit]))
     });
+
     move |name| {
-        (!Name::new(name, index.target).is_mangled() && *is_hidden)
-            .then_some("an object built with GCC's -flto has top-level `asm`, which may define it")
+        let may_be_in_assembly = !Name::new(name, index.target).is_mangled() && *has_unseen_assembly;
+        may_be_in_assembly.then_some("an object built with GCC's -flto has top-level `asm`, which may define it")
     }
 }

@@ -37,7 +37,10 @@ fn ignored(context: &Context) -> Vec<Finding> {
         };
         Some(report(
             context,
-            context.link.and_then(|link| link.winner(name)).unwrap_or(weak),
+            context
+                .link
+                .and_then(|_| context.resolution.winner(context.index, name, None))
+                .unwrap_or(weak),
             real?,
         ))
     };
@@ -45,8 +48,9 @@ fn ignored(context: &Context) -> Vec<Finding> {
 }
 
 fn left_by_link(context: &Context, link: &Link, name: NameId, strong: &[Entry]) -> Option<Entry> {
-    let stays_weak = link
-        .winner(name)
+    let stays_weak = context
+        .resolution
+        .winner(context.index, name, None)
         .is_none_or(|winner| context.index.symbol(winner).binding == Binding::Weak)
         && !link.fails_on(context.index.link_name(name));
     let is_left = |entry: &Entry| {

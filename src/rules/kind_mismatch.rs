@@ -123,8 +123,8 @@ fn suspects(context: &Context, name: NameId) -> Vec<Access> {
 /// The definition that a unit's reference reaches, where all that it may reach are of one kind.
 fn reached(context: &Context, name: NameId, user: UnitId) -> Option<Entry> {
     let index = context.index;
-    if let Some(link) = context.link {
-        return link.winner(name);
+    if context.link.is_some() {
+        return context.resolution.winner(context.index, name, None);
     }
     let mut candidates: Vec<Entry> = index
         .definitions(name)

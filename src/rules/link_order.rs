@@ -24,7 +24,10 @@ fn too_early(context: &Context, missing: &Unresolved) -> Option<Finding> {
 }
 
 fn forgiven(context: &Context, link: &Link) -> Vec<Finding> {
-    let names = link.misordered.keys().filter(|&&name| link.winner(name).is_some());
+    let names = link
+        .misordered
+        .keys()
+        .filter(|&&name| context.resolution.winner(context.index, name, None).is_some());
     names
         .filter_map(|&name| {
             Some(

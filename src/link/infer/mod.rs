@@ -33,5 +33,6 @@ pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> 
         originals: copies.originals,
         programs: programs.of_unit,
         audited,
+        winners: None,
     }
 }

@@ -37,8 +37,6 @@ pub(crate) struct Link {
     pub archives: Vec<FileId>,
     /// The libraries that units name, and that are not found.
     pub unfound: Vec<String>,
-    /// For each name, the definition that references reach.
-    winners: Vec<Option<Entry>>,
     /// The names that make it fail.
     pub undefined: Vec<Vec<u8>>,
     pub duplicates: Vec<NameId>,
@@ -70,10 +68,6 @@ pub(crate) struct Faults {
 }
 
 impl Link {
-    pub fn winner(&self, name: NameId) -> Option<Entry> {
-        self.winners[name.at()]
-    }
-
     pub fn fails_on(&self, name: &[u8]) -> bool {
         self.undefined
             .binary_search_by(|undefined| undefined.as_slice().cmp(name))

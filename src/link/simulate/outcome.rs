@@ -97,7 +97,6 @@ pub(crate) fn resolve<'a>(
             .filter(|(_, file)| file.is_none())
             .map(|(name, _)| name.clone())
             .collect(),
-        winners: index.ids().map(|name| table.winner(name)).collect(),
         undefined: Vec::new(),
         patched: complaints
             .iter()
@@ -123,8 +122,9 @@ pub(crate) fn resolve<'a>(
         .filter(|&unit| index.inputs[unit].form.is_compiled())
         .collect();
     let clashes = clashes(table, &duplicates, &link.archives, command);
+    let winners = index.ids().map(|name| table.winner(name)).collect();
     (
-        Resolution::of_one_program(index.inputs, units, unresolved, clashes),
+        Resolution::of_one_program(index.inputs, units, unresolved, clashes, winners),
         link,
     )
 }
