@@ -13,8 +13,8 @@ use crate::build::compile_commands::CompileCommand;
 use crate::build::depfile;
 use crate::build::records::{Compilation, nearby, tidy};
 use crate::input::text::{self, path_from_bytes};
-use crate::link::command::list_headers;
 use crate::model::{Error, Result};
+use crate::toolchain::list_headers;
 
 /// A compilation, with each header's includer where the compiler was asked.
 pub(super) struct Traced {
@@ -102,13 +102,13 @@ fn included_name(line: &[u8]) -> Option<PathBuf> {
 
 /// Asks the compiler what a command reads. It only preprocesses, and writes no file.
 pub(super) fn trace(command: &CompileCommand) -> Result<Traced> {
-    let output = list_headers(&command.words, &command.directory)?;
-    let (targets, files) = depfile::parse(&text::normalise(&output.stdout))
+    let listing = list_headers(&command.words, &command.directory)?;
+    let (targets, files) = depfile::parse(&text::normalise(&listing.rule))
         .ok_or_else(|| Error::file(&command.file, "its compiler listed no headers"))?;
     let compilation = Compilation::new(&command.directory, &targets[0], &files);
     // `-H` writes each header after one dot for each level of nesting.
     let (mut open, mut includers) = (vec![compilation.files[0].clone()], HashMap::default());
-    for line in output.stderr.split(|&byte| byte == b'\n') {
+    for line in listing.tree.split(|&byte| byte == b'\n') {
         let depth = line.iter().take_while(|&&byte| byte == b'.').count();
         if let Some(name) = line[depth..]
             .strip_prefix(b" ")

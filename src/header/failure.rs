@@ -4,10 +4,9 @@ use std::fmt;
 use std::path::Path;
 
 use super::sources::Sources;
+use crate::toolchain::{Diagnostics, ErrorKind};
 
-const MOST_REASONS: usize = 3;
-const HEED_THE_ERROR: &str = "define the macro that it asks for with -D, or name the header that includes it";
-const FIND_THE_FILE: &str = "add the folder that has it with -I, or take the build's flags with --compile-commands; for another system's headers use --cc or --sysroot";
+const REASONS_SHOWN: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct HeaderError {
@@ -15,9 +14,9 @@ pub(crate) struct HeaderError {
     /// The compiler's first errors.
     pub reasons: Vec<String>,
     pub help: &'static str,
-
-    /// It is no more than an `#error`, as an obsolete header is.
-    pub(super) is_tombstone: bool,
+    kind: ErrorKind,
+    /// False only where the header is known to declare nothing.
+    has_content: bool,
 }
 
 impl HeaderError {
@@ -26,37 +25,19 @@ impl HeaderError {
             cause: cause.to_string(),
             reasons: Vec::new(),
             help,
-            is_tombstone: false,
+            kind: ErrorKind::Other,
+            has_content: true,
         }
     }
 
-    /// From the diagnostics of GCC or Clang.
-    pub(super) fn of_compiler(compiler: &str, diagnostics: &str, sources: &Sources) -> Self {
-        let lines = || diagnostics.lines().filter(|line| !line.trim().is_empty());
-        let errors: Vec<&str> = lines().filter(|line| line.contains("error: ")).collect();
-        let errors = if errors.is_empty() { lines().collect() } else { errors };
-        let reasons: Vec<String> = errors
-            .iter()
-            .take(MOST_REASONS)
-            .map(|line| relocated(line, sources))
-            .collect();
-        let help = help_for(reasons.first().map_or("", String::as_str), diagnostics);
+    pub(super) fn of_compiler(compiler: &str, diagnostics: &Diagnostics, sources: &Sources) -> Self {
+        let kind = diagnostics.kind();
+        let reasons = diagnostics.reasons().into_iter().take(REASONS_SHOWN);
         Self {
-            reasons,
-            ..Self::new(format!("it does not compile with {compiler}"), help)
+            reasons: reasons.map(|line| with_shown_path(line, sources)).collect(),
+            kind,
+            ..Self::new(format!("it does not compile with {compiler}"), help_for(kind))
         }
-    }
-
-    /// Notes whether the header has anything besides its faults. A compiler reads on after an `#error`.
-    pub(super) fn with_content(self, declares_something: bool) -> Self {
-        Self {
-            is_tombstone: !declares_something && self.help == HEED_THE_ERROR,
-            ..self
-        }
-    }
-
-    pub(super) fn lacks_a_file(&self) -> bool {
-        self.help == FIND_THE_FILE
     }
 
     pub(super) fn scratch(error: impl fmt::Display) -> Self {
@@ -65,50 +46,57 @@ impl HeaderError {
             "set TMPDIR to a writable folder with free space",
         )
     }
+
+    /// Notes whether the header declares anything. That can be known because a compiler reads on after an `#error`.
+    pub(super) fn with_content(self, has_content: bool) -> Self {
+        Self { has_content, ..self }
+    }
+
+    pub(super) fn lacks_a_file(&self) -> bool {
+        self.kind == ErrorKind::MissingFile
+    }
+
+    /// Whether the header is no more than an `#error`, such as "this header is obsolete".
+    pub(super) fn is_only_error_directive(&self) -> bool {
+        self.kind == ErrorKind::ErrorDirective && !self.has_content
+    }
 }
 
 impl fmt::Display for HeaderError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.cause)?;
-        self.reasons.iter().try_for_each(|reason| writeln!(f, "{reason}"))?;
+        for reason in &self.reasons {
+            writeln!(f, "{reason}")?;
+        }
         write!(f, "help: {}", self.help)
     }
 }
 
-/// The line with its file as the user knows it.
-fn relocated(line: &str, sources: &Sources) -> String {
-    let end = line
-        .match_indices(':')
-        .map(|(at, _)| at)
-        .find(|&at| Path::new(&line[..at]).is_file());
-    end.map_or_else(
-        || line.to_owned(),
-        |at| {
-            format!(
-                "{}{}",
-                sources.shown(&sources.identity(Path::new(&line[..at]))).display(),
-                &line[at..]
-            )
-        },
-    )
+/// A compiler's message, with the file at its start spelled as the user knows it.
+fn with_shown_path(line: &str, sources: &Sources) -> String {
+    // A path may have colons of its own, as `C:\src` does.
+    for (colon, _) in line.match_indices(':') {
+        let (path, rest) = line.split_at(colon);
+        if Path::new(path).is_file() {
+            let shown = sources.shown(&sources.identity(Path::new(path)));
+            return format!("{}{rest}", shown.display());
+        }
+    }
+    line.to_owned()
 }
 
-fn help_for(reason: &str, diagnostics: &str) -> &'static str {
-    let says = |phrases: &[&str]| phrases.iter().any(|phrase| reason.contains(phrase));
-    if says(&["No such file", "file not found"]) {
-        FIND_THE_FILE
-    } else if says(&[
-        "command-line option",
-        "unknown argument",
-        "invalid value",
-        "unsupported option",
-    ]) {
-        "check the flags given with --cflag, or pick the compiler that takes them with --cc"
-    } else if diagnostics.contains("#error") {
-        HEED_THE_ERROR
-    } else if says(&["unknown type name", "does not name a type"]) {
-        "if it takes another header for granted, add that as in --cflag=--include=stdio.h; define a missing macro with -D, or take the build's flags with --compile-commands"
-    } else {
-        "define a missing macro with -D, pick a standard with --cflag=-std=NAME, or take the build's flags with --compile-commands"
+fn help_for(kind: ErrorKind) -> &'static str {
+    match kind {
+        ErrorKind::MissingFile => {
+            "add the folder that has it with -I, or take the build's flags with --compile-commands; for another system's headers use --cc or --sysroot"
+        }
+        ErrorKind::BadFlag => "check the flags given with --cflag, or pick the compiler that takes them with --cc",
+        ErrorKind::ErrorDirective => "define the macro that it asks for with -D, or name the header that includes it",
+        ErrorKind::UnknownType => {
+            "if it takes another header for granted, add that as in --cflag=--include=stdio.h; define a missing macro with -D, or take the build's flags with --compile-commands"
+        }
+        ErrorKind::Other => {
+            "define a missing macro with -D, pick a standard with --cflag=-std=NAME, or take the build's flags with --compile-commands"
+        }
     }
 }

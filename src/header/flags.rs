@@ -1,6 +1,6 @@
 //! The flags that decide what headers declare, from the user and from the build's compile commands.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
@@ -12,54 +12,15 @@ use crate::index::Index;
 use crate::model::words::{base_name, text};
 use crate::model::{Error, Result};
 use crate::toolchain::Compiler;
-
-/// These take a folder or file, joined to them or as the next word.
-const PATH_FLAGS: [&str; 8] = [
-    "-I",
-    "-isystem",
-    "-iquote",
-    "-idirafter",
-    "-imacros",
-    "-include",
-    "-isysroot",
-    "--sysroot",
-];
-const VALUE_FLAGS: [&str; 3] = ["-D", "-U", "-target"];
-/// Only flags known to shape declarations are taken: others could load plugins or write files.
-const SWITCHES: [&str; 23] = [
-    "-std=",
-    "-ansi",
-    "-pthread",
-    "-nostdinc",
-    "-ffreestanding",
-    "-fgnu89-inline",
-    "-fms-extensions",
-    "-fopenmp",
-    "-fshort-",
-    "-fsigned-char",
-    "-funsigned-char",
-    "-fchar8_t",
-    "-fno-char8_t",
-    "-fno-exceptions",
-    "-fno-rtti",
-    "-m32",
-    "-m64",
-    "-mrtd",
-    "-municode",
-    "-march=",
-    "-mcpu=",
-    "-mfpu=",
-    "-mfloat-abi=",
-];
-
-/// A build made with Clang may have these, and GCC refuses them.
-const CLANG_SWITCHES: [&str; 5] = ["-stdlib=", "--target=", "-fms-compatibility", "-fdeclspec", "-fblocks"];
+use crate::toolchain::flags::{self, Argument, Dialect, Flag, Role};
 
 #[derive(Default)]
 pub(super) struct Flags {
     pub include_dirs: Vec<PathBuf>,
     /// The rest, each joined to its value.
-    pub words: Vec<OsString>,
+    words: Vec<OsString>,
+    /// Those of `words` that GCC refuses. A build made with Clang may have them.
+    clang_only: HashSet<OsString>,
 }
 
 impl Flags {
@@ -75,86 +36,69 @@ impl Flags {
         Ok(flags)
     }
 
+    /// C++ is read by libclang, whatever the compiler is.
     pub fn words_for(&self, compiler: &Compiler, language: Language) -> impl Iterator<Item = &OsString> {
-        let needs_clang = |word: &OsString| {
-            CLANG_SWITCHES
-                .iter()
-                .any(|switch| word.to_string_lossy().starts_with(switch))
-        };
+        let takes_all = self.clang_only.is_empty() || language == Language::Cpp || compiler.is_clang();
         self.words
             .iter()
-            .filter(move |word| !needs_clang(word) || language == Language::Cpp || compiler.is_clang())
+            .filter(move |word| takes_all || !self.clang_only.contains(*word))
     }
 
     /// The flags that most of the library's sources have, with the folders and standards of all.
     fn of_build(path: &Path, index: &Index) -> Result<Self> {
         let commands = compile_commands::read(path)?;
         let each: Vec<Self> = of_library(&commands, index).into_iter().map(Self::of_command).collect();
+
+        // In reverse, so that the first command wins a tie.
         let votes = each.iter().map(|flags| &flags.words).counts();
         let Some(usual) = each.iter().rev().max_by_key(|flags| votes[&flags.words]) else {
             return Err(Error::file(path, "it lists no compile command"));
         };
-        let standards = each
+
+        let all_dirs = each.iter().flat_map(|flags| &flags.include_dirs);
+        let all_standards = each
             .iter()
             .flat_map(|flags| &flags.words)
             .filter(|word| standard(word).is_some());
         Ok(Self {
-            include_dirs: [usual]
-                .into_iter()
-                .chain(&each)
-                .flat_map(|flags| &flags.include_dirs)
-                .unique()
-                .cloned()
-                .collect(),
-            words: standards.unique().chain(&usual.words).cloned().collect(),
+            include_dirs: usual.include_dirs.iter().chain(all_dirs).unique().cloned().collect(),
+            words: all_standards.unique().chain(&usual.words).cloned().collect(),
+            clang_only: usual.clang_only.clone(),
         })
     }
 
+    /// Takes only the flags that are known to shape declarations. Others could load plug-ins or write files.
     fn of_command(command: &CompileCommand) -> Self {
-        let mut flags = Self::default();
-        let mut words = command
-            .words
-            .iter()
-            .skip(1)
-            .map(|word| gnu_spelling(&word.to_string_lossy()));
-        while let Some(word) = words.next() {
-            if word == "-Xclang" || word == "-include-pch" {
-                words.next();
-            } else if let Some(&flag) = PATH_FLAGS
-                .iter()
-                .chain(&VALUE_FLAGS)
-                .find(|flag| word.starts_with(**flag))
-            {
-                let joined = word[flag.len()..].trim_start_matches('=');
-                let value = if joined.is_empty() {
-                    words.next().unwrap_or_default()
-                } else {
-                    joined.to_owned()
-                };
-                flags.add(flag, &value, &command.directory);
-            } else if SWITCHES
-                .iter()
-                .chain(&CLANG_SWITCHES)
-                .any(|switch| word.starts_with(switch))
-            {
-                flags.words.push(word.into());
+        let words = command.words.get(1..).unwrap_or_default();
+        let arguments = flags::parse(words, Dialect::GnuOrMicrosoft);
+
+        let mut taken = Self::default();
+        for flag in arguments.iter().filter_map(Argument::flag) {
+            match flag.role {
+                Role::Preprocessing => taken.words.push(joined(flag.name, &flag.value)),
+                Role::PreprocessingPath => taken.add_path(flag, &command.directory),
+                Role::ClangPreprocessing => {
+                    let word = joined(flag.name, &flag.value);
+                    taken.clang_only.insert(word.clone());
+                    taken.words.push(word);
+                }
+                _ => {}
             }
         }
-        flags
+        taken
     }
 
-    fn add(&mut self, flag: &str, value: &str, directory: &Path) {
-        let path = directory.join(value);
-        let (flag, value) = match flag {
-            "-I" => return self.include_dirs.push(path),
-            "-target" => ("--target=", value.into()),
-            "--sysroot" => ("--sysroot=", path),
-            // A forced include may be one that the search path finds.
-            _ if PATH_FLAGS.contains(&flag) && path.exists() => (flag, path),
-            _ => (flag, value.into()),
-        };
-        self.words
-            .push([flag.as_ref(), value.as_os_str()].into_iter().collect());
+    /// The headers are not read in the build's `directory`, so a path must lead there.
+    fn add_path(&mut self, flag: &Flag, directory: &Path) {
+        let path = directory.join(&flag.value);
+        if flag.name == "-I" {
+            self.include_dirs.push(path);
+        } else if flag.name == "--sysroot" || path.exists() {
+            self.words.push(joined(flag.name, path.as_os_str()));
+        } else {
+            // `-include config.h` may name a file that is found along the search path.
+            self.words.push(joined(flag.name, &flag.value));
+        }
     }
 }
 
@@ -173,37 +117,35 @@ fn standard(word: &OsString) -> Option<Language> {
     })
 }
 
-fn gnu_spelling(word: &str) -> String {
-    let spellings = [
-        ("/D", "-D"),
-        ("/I", "-I"),
-        ("/std:", "-std="),
-        ("-std:", "-std="),
-        ("-external:I", "-isystem"),
-    ];
-    let respelled = spellings
-        .iter()
-        .find_map(|(microsoft, gnu)| Some([gnu, word.strip_prefix(microsoft)?].concat()));
-    respelled
-        .filter(|_| !Path::new(word).exists())
-        .unwrap_or_else(|| word.to_owned())
+/// A flag and its value as one word.
+fn joined(name: &str, value: &OsStr) -> OsString {
+    let mut word = OsString::from(match name {
+        "-target" => "--target=",
+        "--sysroot" => "--sysroot=",
+        name => name,
+    });
+    word.push(value);
+    word
 }
 
 /// The commands that compiled the audited units, or all where the names do not tell.
 fn of_library<'c>(commands: &'c [CompileCommand], index: &Index) -> Vec<&'c CompileCommand> {
-    let stem = |path: &[u8]| text(base_name(path)).split('.').next().unwrap_or_default().to_owned();
     let inputs = index.inputs;
-    let names = index.subjects().flat_map(|unit| {
-        [
-            stem(inputs.short_name(unit).as_bytes()),
-            stem(inputs[unit].source.unwrap_or_default()),
-        ]
-    });
-    let names: HashSet<String> = names.collect();
+    let mut stems = HashSet::default();
+    for unit in index.subjects() {
+        stems.insert(stem(inputs.short_name(unit).as_bytes()));
+        stems.insert(stem(inputs[unit].source.unwrap_or_default()));
+    }
+
     let (own, others): (Vec<_>, Vec<_>) = commands
         .iter()
-        .partition(|command| names.contains(&stem(command.file.as_os_str().as_encoded_bytes())));
+        .partition(|command| stems.contains(&stem(command.file.as_os_str().as_encoded_bytes())));
     if own.is_empty() { others } else { own }
+}
+
+/// `a` for `src/a.c` and for `a.c.o`.
+fn stem(path: &[u8]) -> String {
+    text(base_name(path)).split('.').next().unwrap_or_default().to_owned()
 }
 
 #[cfg(test)]

@@ -116,7 +116,7 @@ impl Reader<'_> {
         let retry = |(header, failure): &(&Header, HeaderError)| {
             let mut umbrellas = umbrellas
                 .iter()
-                .filter(|_| !failure.lacks_a_file() && !failure.is_tombstone);
+                .filter(|_| !failure.lacks_a_file() && !failure.is_only_error_directive());
             umbrellas.find_map(|umbrella| self.read_after(Some(umbrella), header).ok())
         };
         let retried: Vec<Option<Reading>> = failed.par_iter().map(retry).collect();
@@ -128,8 +128,8 @@ impl Reader<'_> {
         let unread = failed
             .into_iter()
             .filter(|(header, _)| !readings.iter().any(|reading| reading.files.contains(&header.identity)));
-        let (tombstones, unread): (Vec<_>, Vec<_>) =
-            unread.partition(|(header, failure)| header.found && failure.is_tombstone && !readings.is_empty());
+        let (tombstones, unread): (Vec<_>, Vec<_>) = unread
+            .partition(|(header, failure)| header.found && failure.is_only_error_directive() && !readings.is_empty());
         let mut remarks: Vec<String> = readings
             .iter()
             .flat_map(|reading| &reading.remarks)

@@ -4,6 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use super::diagnostics::Diagnostics;
 use crate::model::{Error, Result};
 
 /// How the user's compiler is to be called.
@@ -89,10 +90,33 @@ impl Compiler {
         &self.words[launched..]
     }
 
-    pub fn in_folder(self, folder: &Path) -> Self {
-        Self {
-            folder: Some(folder.to_owned()).filter(|folder| !folder.as_os_str().is_empty()),
-            ..self
+    /// The compiler that a build's command names. It runs in `folder`, as it did there.
+    pub fn of_build(program: &OsStr, folder: &Path) -> Result<Self> {
+        let is_path = Path::new(program).components().count() > 1;
+        let found = if is_path {
+            Self::find(folder.join(program))
+        } else {
+            Self::find(program)
+        };
+        let Some(mut compiler) = found else {
+            return Err(Error::Tool {
+                program: program.display().to_string(),
+                cause: "this compiler is not installed, and ldlint has to ask it".into(),
+            });
+        };
+
+        if !folder.as_os_str().is_empty() {
+            compiler.folder = Some(folder.to_owned());
+        }
+        Ok(compiler)
+    }
+
+    /// The error for a run that went wrong: in the compiler's own words, or else in those of `otherwise`.
+    pub fn error(&self, output: &Output, otherwise: &str) -> Error {
+        let diagnostics = Diagnostics::new(&output.stderr);
+        Error::Tool {
+            program: self.name(),
+            cause: diagnostics.driver_error().unwrap_or(otherwise).to_owned(),
         }
     }
 

@@ -1,11 +1,17 @@
 //! The compiler, its runtime and the system's libraries. Only this module starts a program.
 
 mod compiler;
+mod diagnostics;
+pub(crate) mod flags;
 mod installation;
 mod known;
+pub(crate) mod names;
+mod replay;
 mod runtime;
 mod system;
 
 pub(crate) use compiler::{Compiler, CompilerOptions};
+pub(crate) use diagnostics::{Diagnostics, ErrorKind};
+pub(crate) use replay::{compile_sources, list_headers};
 pub(crate) use runtime::Runtime;
 pub(crate) use system::{Supplier, find_suppliers, neighbours};

@@ -18,7 +18,7 @@ use super::{HeaderError, undecorated};
 use crate::index::Index;
 use crate::model::Target;
 use crate::model::words::text;
-use crate::toolchain::Compiler;
+use crate::toolchain::{Compiler, Diagnostics};
 use parser::Declaration;
 use tokens::Preprocessed;
 
@@ -85,7 +85,7 @@ impl Frontend<'_> {
     }
 
     fn failure(&self, output: &Output) -> HeaderError {
-        HeaderError::of_compiler(&self.compiler.name(), &text(&output.stderr), self.sources)
+        HeaderError::of_compiler(&self.compiler.name(), &Diagnostics::new(&output.stderr), self.sources)
     }
 
     /// Another target's compiler cannot tell the decoration, so whichever the library has is taken.

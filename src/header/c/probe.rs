@@ -14,6 +14,7 @@ use crate::header::{HeaderError, undecorated};
 use crate::input::Store;
 use crate::model::words::{list, text};
 use crate::model::{Symbol, Target, Unit};
+use crate::toolchain::Diagnostics;
 
 /// The file name that errors in the probe's own lines carry.
 const PROBE: &str = "ldlint-probe";
@@ -51,9 +52,9 @@ pub(super) fn link_names(
         if output.status.success() {
             break;
         }
-        let (before, diagnostics) = (refused.len(), text(&output.stderr));
-        let errors = diagnostics.lines().filter(|line| line.contains("error: "));
-        refused.extend(errors.map_while(probed_position));
+        let before = refused.len();
+        let diagnostics = Diagnostics::new(&output.stderr);
+        refused.extend(diagnostics.error_lines_in(PROBE).filter_map(|line| line.checked_sub(1)));
         if refused.len() == before {
             // The header's own faults are told best without the probe after them.
             let alone = compile(source)?;
@@ -101,11 +102,6 @@ fn probe(declarations: &[Declaration], refused: &HashSet<usize>) -> Vec<u8> {
     }
     code.extend(b"}\n");
     code
-}
-
-fn probed_position(error: &str) -> Option<usize> {
-    let (line, _) = error.strip_prefix(PROBE)?.strip_prefix(':')?.split_once(':')?;
-    line.parse::<usize>().ok()?.checked_sub(1)
 }
 
 /// A header that marks a name hidden does not offer it to the users of a linked library.

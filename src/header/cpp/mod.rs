@@ -15,7 +15,7 @@ use super::sources::Sources;
 use super::{HeaderError, c};
 use crate::index::Index;
 use crate::model::{Environment, Target};
-use crate::toolchain::Compiler;
+use crate::toolchain::{Compiler, Diagnostics};
 use declarations::Library;
 use libclang::Unit;
 
@@ -59,18 +59,18 @@ impl<'r> Frontend<'r> {
                 "check the flags given with --cflag and --target",
             )
         })?;
-        // The user's flags may be meant for GCC.
-        let mut errors = unit.errors();
-        errors.retain(|error| !error.starts_with("error: unknown argument"));
-        // Declarations with other faults are not safe to mangle.
-        let is_sound = errors.iter().all(|error| error.contains("#error"));
-        match is_sound.then(|| declarations::read(&unit, self.sources, self.library)) {
-            Some(reading) if errors.is_empty() => Ok(reading),
-            reading => Err(
-                HeaderError::of_compiler("libclang, as C++", &errors.join("\n"), self.sources)
-                    .with_content(reading.is_none_or(|reading| !reading.promises.is_empty())),
-            ),
+
+        let diagnostics = Diagnostics::of_libclang(unit.errors());
+        if diagnostics.is_empty() {
+            return Ok(declarations::read(&unit, self.sources, self.library));
         }
+
+        // After any error but an `#error`, it is not safe to ask libclang to mangle the declarations.
+        let is_known_empty = diagnostics.has_only_error_directives()
+            && declarations::read(&unit, self.sources, self.library)
+                .promises
+                .is_empty();
+        Err(HeaderError::of_compiler("libclang, as C++", &diagnostics, self.sources).with_content(!is_known_empty))
     }
 
     /// Tells C++ from a broken header where there is no libclang to ask.

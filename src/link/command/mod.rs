@@ -11,13 +11,13 @@ mod words;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-pub(crate) use driver::list_headers;
 pub(crate) use microsoft::Directives;
 pub(crate) use program::{Linker, is_link_command};
 pub(crate) use words::listed;
 
 use crate::input::response::{self, Quoting};
 use crate::model::{Arch, Error, Format, Result};
+use crate::toolchain::flags;
 use program::Program;
 
 #[derive(Clone, Debug, Default)]
@@ -163,7 +163,7 @@ impl LinkCommand {
         let (program, name, arguments) = Program::split(words).ok_or_else(not_a_link)?;
         let arguments = response::expand_command(arguments, folder, program.quoting(name))?;
         match program {
-            Program::Driver if !driver::links(&arguments) => Err(not_a_link()),
+            Program::Driver if !flags::links(&arguments) => Err(not_a_link()),
             Program::Driver => driver::expand(name, &arguments, folder, scratch),
             Program::Linker(linker) => Self::of_linker(linker, Path::new(name), &arguments, folder),
         }

@@ -4,15 +4,13 @@ use std::ffi::{OsStr, OsString};
 use std::io::Read;
 use std::path::Path;
 
-use super::driver;
 use super::words::{listed, text};
 use crate::input::Signature;
 use crate::input::response::Quoting;
 use crate::model::Format;
-use crate::model::words::base_name;
+use crate::toolchain::flags;
+use crate::toolchain::names::{self, stem};
 
-const LAUNCHERS: &str = "ccache sccache distcc icecc env time nice xcrun";
-const DRIVERS: &str = "cc c++ gcc g++ clang clang++ clang-cl gfortran";
 const APPLE_OPTIONS: &str =
     "-arch -platform_version -syslibroot -dylib -bundle -dead_strip -framework -macos* -force_load -all_load -ObjC";
 
@@ -153,21 +151,14 @@ pub(super) enum Program {
 impl Program {
     /// The program, its name and its arguments, after any launcher and variable settings.
     pub fn split(words: &[OsString]) -> Option<(Self, &OsStr, &[OsString])> {
-        let is_setting = |word: &OsString| {
-            text(word)
-                .split_once('=')
-                .is_some_and(|(name, _)| !name.contains(['/', '-', '.']))
-        };
-        let at = words
-            .iter()
-            .position(|word| !is_setting(word) && !listed(LAUNCHERS, &stem(word)))?;
-        Some((Self::named(&words[at])?, &words[at], &words[at + 1..]))
+        let (program, arguments) = names::without_launchers(words).split_first()?;
+        Some((Self::named(program)?, program, arguments))
     }
 
     pub fn named(program: &OsStr) -> Option<Self> {
         let stem = stem(program);
         let last = stem.rsplit('-').next().unwrap_or_default();
-        if listed(DRIVERS, last) || listed(DRIVERS, &stem) {
+        if names::is_driver(program) {
             Some(Self::Driver)
         } else if last == "ld" || last == "collect2" {
             Some(Self::Linker(None))
@@ -179,25 +170,10 @@ impl Program {
     pub fn quoting(self, name: &OsStr) -> Quoting {
         match self {
             Self::Linker(Some(linker)) if linker.is_microsoft_style() => Quoting::Windows,
-            Self::Driver if stem(name) == "clang-cl" => Quoting::Windows,
+            Self::Driver => names::driver_quoting(name),
             _ => Quoting::Gnu,
         }
     }
-}
-
-/// `x86_64-w64-mingw32-gcc` for `/usr/bin/x86_64-w64-mingw32-gcc-12-win32.exe`.
-fn stem(program: &OsStr) -> String {
-    let name = String::from_utf8_lossy(base_name(program.as_encoded_bytes())).into_owned();
-    // Only Windows ignores case. Elsewhere `CC` and `LD` are what a quiet build prints for its commands.
-    let is_windows = name.to_lowercase().ends_with(".exe") || name == "LINK";
-    let name = if is_windows { name.to_lowercase() } else { name };
-    let mut stem = name.strip_suffix(".exe").unwrap_or(&name);
-    while let Some((rest, last)) = stem.rsplit_once('-')
-        && (last.starts_with(|letter: char| letter.is_ascii_digit()) || last == "win32" || last == "posix")
-    {
-        stem = rest;
-    }
-    stem.to_owned()
 }
 
 pub(super) fn cross_prefix(program: &Path) -> Option<String> {
@@ -221,7 +197,7 @@ pub(crate) fn is_link_command(words: &[OsString]) -> bool {
     match Program::split(words) {
         // `gcc is required` is no command, and names no file.
         Some((Program::Driver, _, arguments)) => {
-            driver::links(arguments)
+            flags::links(arguments)
                 && arguments.iter().any(|word| {
                     text(word).starts_with('@')
                         || Path::new(word)

@@ -1,0 +1,77 @@
+//! Finds the link among the commands, or jobs, that a driver prints for `-###`.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use crate::input::response::{self, Quoting};
+use crate::input::text::word_from_bytes;
+use crate::link::command::LinkCommand;
+use crate::link::command::program::{Program, cross_prefix};
+use crate::model::Result;
+use crate::toolchain::Compiler;
+use crate::toolchain::flags::{self, Argument, Dialect};
+
+pub(super) fn link_command(compiler: &Compiler, words: &[OsString], folder: &Path) -> Result<LinkCommand> {
+    let output = compiler.clone().with(["-###"]).run(words)?;
+    let jobs = parse_jobs(&output.stderr);
+
+    let mut links = jobs
+        .iter()
+        .enumerate()
+        .filter_map(|(position, job)| match Program::named(job.first()?)? {
+            Program::Linker(named) => Some((position, named)),
+            Program::Driver => None,
+        });
+    let Some((position, named)) = links.next().filter(|_| output.status.success()) else {
+        return Err(compiler.error(&output, "it names no linker that ldlint knows"));
+    };
+
+    let job = &jobs[position];
+    let mut linker = PathBuf::from(&job[0]);
+    if linker.file_stem().is_some_and(|stem| stem == "collect2") {
+        linker = linker_behind_collect2(compiler, words, folder);
+    }
+    let mut command = LinkCommand::of_linker(named, &linker, &job[1..], folder)?;
+
+    if links.next().is_some() {
+        command
+            .unknowns
+            .push("it links for several processors at once; give one `-arch`".into());
+    }
+    let compiles_first = jobs[..position].iter().flatten().any(|word| word == "-o");
+    if compiles_first {
+        command
+            .unknowns
+            .push("the compiler takes an input for a source that ldlint does not".into());
+    }
+    Ok(command)
+}
+
+/// A job's line starts with a space. The other lines tell of the driver's version and settings.
+fn parse_jobs(stderr: &[u8]) -> Vec<Vec<OsString>> {
+    let mut jobs = Vec::new();
+    for line in stderr.split(|&byte| byte == b'\n') {
+        if line.starts_with(b" ") {
+            let words = response::split(line, Quoting::Gnu);
+            jobs.push(words.iter().map(|word| word_from_bytes(word)).collect());
+        }
+    }
+    jobs
+}
+
+/// GCC links through `collect2`, which runs the `ld` in a folder that `-B` names, or else the target's own.
+fn linker_behind_collect2(compiler: &Compiler, words: &[OsString], folder: &Path) -> PathBuf {
+    for flag in flags::parse(words, Dialect::Gnu).iter().filter_map(Argument::flag) {
+        if flag.name == "-B" {
+            let linker = folder.join(&flag.value).join("ld");
+            if linker.is_file() {
+                return linker;
+            }
+        }
+    }
+
+    match cross_prefix(compiler.name().as_ref()) {
+        Some(prefix) => format!("{prefix}-ld").into(),
+        None => "ld".into(),
+    }
+}

@@ -1,0 +1,7 @@
+//! The one parser of a compiler's flags. To teach it a flag, add that to `table`.
+
+mod arguments;
+mod table;
+
+pub(crate) use arguments::{Argument, Flag, links, parse};
+pub(crate) use table::{Dialect, Role};
