@@ -45,7 +45,10 @@ pub(crate) fn has_dwarf(unit: &Unit) -> bool {
 
 /// Every MSVC-style object has a few CodeView symbols, but only one with debug information has types.
 pub(crate) fn has_codeview(unit: &Unit) -> bool {
-    unit.target.format == Format::Coff && has(unit, "$T")
+    match unit.target.format {
+        Format::Coff => has(unit, "$T"),
+        Format::Elf | Format::MachO => false,
+    }
 }
 
 fn has(unit: &Unit, wanted: &str) -> bool {

@@ -203,7 +203,7 @@ impl Reader<'_> {
             let lookalikes = find_lookalikes(index, &index.units, &names);
             lookalikes
                 .into_iter()
-                .flatten()
+                .filter_map(|search| search.found)
                 .any(|found| found.difference == Difference::Linkage)
         };
         !names.iter().any(is_c_function)

@@ -3,7 +3,6 @@
 //! Names meet through keys, first a cheap stem and then the demangled name, never pair by pair.
 
 use foldhash::{HashMap, HashSet};
-use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::Index;
@@ -21,6 +20,14 @@ pub(crate) struct Lookalikes<'a> {
     pub definitions: Vec<(UnitId, &'a Symbol<'a>)>,
 }
 
+/// The outcome for one wanted name.
+#[derive(Default)]
+pub(crate) struct Search<'a> {
+    pub found: Option<Lookalikes<'a>>,
+    /// Some candidates were not compared, so a likelier one may exist.
+    pub cut_short: bool,
+}
+
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
     /// Qualified name, with its parameters or with any.
@@ -29,6 +36,7 @@ enum Key {
     Shortened(String, Option<String>),
 }
 
+/// The wanted names' stems. The sketches rule out most symbols without a look at their names.
 struct Stems<'a> {
     sketched: HashSet<u32>,
     spelled: HashSet<&'a [u8]>,
@@ -41,11 +49,7 @@ struct Candidate<'a> {
 }
 
 /// Searches `units` for each of `wanted`.
-pub(crate) fn find_lookalikes<'a>(
-    index: &Index<'a>,
-    units: &[UnitId],
-    wanted: &[&[u8]],
-) -> Vec<Option<Lookalikes<'a>>> {
+pub(crate) fn find_lookalikes<'a>(index: &Index<'a>, units: &[UnitId], wanted: &[&[u8]]) -> Vec<Search<'a>> {
     if wanted.is_empty() {
         return Vec::new();
     }
@@ -54,6 +58,7 @@ pub(crate) fn find_lookalikes<'a>(
         sketched: names().map(|name| Sketch::of(name).stem()).collect(),
         spelled: names().map(|name| name.stem()).collect(),
     };
+
     let candidates: Vec<Candidate> = units
         .par_iter()
         .flat_map_iter(|&unit| candidates_in(index, unit, &stems))
@@ -64,16 +69,22 @@ pub(crate) fn find_lookalikes<'a>(
             filed.entry(key).or_default().push(candidate);
         }
     }
-    let stems: HashSet<&[u8]> = candidates
+
+    let offered_stems: HashSet<&[u8]> = candidates
         .iter()
         .map(|candidate| candidate.parsed.name.stem())
         .collect();
-    let search = |name: &&[u8]| {
-        Some(Name::new(name, index.target))
-            .filter(|name| stems.contains(name.stem()))
-            .and_then(|name| best(&Parsed::new(name), &filed))
-    };
-    wanted.par_iter().map(search).collect()
+    wanted
+        .par_iter()
+        .map(|name| {
+            let name = Name::new(name, index.target);
+            if offered_stems.contains(name.stem()) {
+                search(&Parsed::new(name), &filed)
+            } else {
+                Search::default()
+            }
+        })
+        .collect()
 }
 
 fn candidates_in<'a>(index: &Index<'a>, id: UnitId, stems: &Stems) -> Vec<Candidate<'a>> {
@@ -84,79 +95,118 @@ fn candidates_in<'a>(index: &Index<'a>, id: UnitId, stems: &Stems) -> Vec<Candid
         .iter()
         .filter(|symbol| symbol.defined && !symbol.merged)
         .chain(&unit.locals);
-    let named = definitions
-        .filter(|symbol| stems.sketched.contains(&symbol.sketch.stem()))
-        .map(|symbol| (symbol, Name::new(symbol.key(), index.target)));
-    let likely = named.filter(|(_, name)| stems.spelled.contains(name.stem()));
-    likely
-        .map(|(symbol, name)| Candidate {
-            unit: id,
-            symbol,
-            parsed: Parsed::new(name),
-        })
-        .collect()
+
+    let mut candidates = Vec::new();
+    for symbol in definitions {
+        if !stems.sketched.contains(&symbol.sketch.stem()) {
+            continue;
+        }
+        let name = Name::new(symbol.key(), index.target);
+        if stems.spelled.contains(name.stem()) {
+            candidates.push(Candidate {
+                unit: id,
+                symbol,
+                parsed: Parsed::new(name),
+            });
+        }
+    }
+    candidates
 }
 
+/// The keys under which a definition is filed.
 fn filing_keys(parsed: &Parsed) -> Vec<Key> {
-    let (name, parameters) = (&parsed.neutral, Some(parsed.neutral.parameters().to_owned()));
+    let name = &parsed.neutral;
+    let parameters = Some(name.parameters().to_owned());
     let mut keys = vec![
         Key::Whole(name.qualified(), parameters.clone()),
         Key::Whole(name.qualified(), None),
     ];
-    keys.extend(shortenings(&name.path).map(|path| Key::Shortened(path.join("::"), parameters.clone())));
-    keys.extend(
-        name.path
-            .last()
-            .filter(|_| name.path.len() > 1 && !name.may_be_member())
-            .map(|last| Key::Shortened(last.clone(), None)),
-    );
-    keys
-}
 
-fn search_keys(parsed: &Parsed) -> Vec<Key> {
-    let (name, parameters) = (&parsed.neutral, Some(parsed.neutral.parameters().to_owned()));
-    let mut keys = vec![
-        Key::Whole(name.qualified(), parameters.clone()),
-        Key::Whole(name.qualified(), None),
-    ];
-    keys.extend(shortenings(&name.path).map(|path| Key::Whole(path.join("::"), parameters.clone())));
-    keys.push(Key::Shortened(name.qualified(), parameters));
-    match parsed.cpp {
-        Some(_) => keys.extend(
-            name.path
-                .last()
-                .map(|last| Key::Whole(last.clone(), Some(String::new()))),
-        ),
-        None => keys.push(Key::Shortened(name.qualified(), None)),
+    for path in shortenings(&name.path) {
+        keys.push(Key::Shortened(path.join("::"), parameters.clone()));
+    }
+    // C code that calls `area` may mean `geo::area(int)`, whatever its parameters.
+    if let [_, .., last] = name.path.as_slice()
+        && !name.may_be_member()
+    {
+        keys.push(Key::Shortened(last.clone(), None));
     }
     keys
 }
 
-fn best<'a>(wanted: &Parsed, filed: &HashMap<Key, Vec<&Candidate<'a>>>) -> Option<Lookalikes<'a>> {
-    let keys = search_keys(wanted);
-    let candidates = keys
-        .iter()
-        .filter_map(|key| filed.get(key))
-        .flat_map(|found| found.iter().take(MOST_COMPARED));
-    let compared = candidates
-        .unique_by(|candidate| std::ptr::from_ref(candidate.symbol))
-        .filter_map(|candidate| {
-            let difference = difference::between(wanted, &candidate.parsed, candidate.symbol).filter(|_| {
-                candidate.parsed.name.link != wanted.name.link || candidate.symbol.binding == Binding::Local
-            })?;
-            // An import library has each name twice, with and without `__imp_`.
-            Some((
-                (difference, candidate.parsed.name.imported != wanted.name.imported),
-                candidate,
-            ))
-        });
-    let closest = compared.min_set_by_key(|&(rank, _)| rank);
-    let ((difference, _), _) = *closest.first()?;
-    Some(Lookalikes {
-        difference,
-        definitions: closest
-            .iter()
-            .map(|(_, candidate)| (candidate.unit, candidate.symbol))
-            .collect(),
+/// The keys under which a wanted name's near misses are filed.
+fn search_keys(parsed: &Parsed) -> Vec<Key> {
+    let name = &parsed.neutral;
+    let parameters = Some(name.parameters().to_owned());
+    let mut keys = vec![
+        Key::Whole(name.qualified(), parameters.clone()),
+        Key::Whole(name.qualified(), None),
+    ];
+
+    // The definition has fewer scopes than the reference, or more.
+    for path in shortenings(&name.path) {
+        keys.push(Key::Whole(path.join("::"), parameters.clone()));
+    }
+    keys.push(Key::Shortened(name.qualified(), parameters));
+
+    // The definition is in the other language. A C name has no scopes and no parameters.
+    if parsed.cpp.is_none() {
+        keys.push(Key::Shortened(name.qualified(), None));
+    } else if let Some(last) = name.path.last() {
+        keys.push(Key::Whole(last.clone(), Some(String::new())));
+    }
+    keys
+}
+
+/// How far a candidate is from the wanted name. The least is the likeliest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Distance {
+    difference: Difference,
+    /// An import library has each name twice, with and without `__imp_`. One of them is enough.
+    import_differs: bool,
+}
+
+fn distance(wanted: &Parsed, candidate: &Candidate) -> Option<Distance> {
+    let offered = &candidate.parsed;
+    let is_the_name_itself = offered.name.link == wanted.name.link && candidate.symbol.binding != Binding::Local;
+    if is_the_name_itself {
+        return None;
+    }
+    Some(Distance {
+        difference: difference::between(wanted, offered, candidate.symbol)?,
+        import_differs: offered.name.imported != wanted.name.imported,
     })
+}
+
+fn search<'a>(wanted: &Parsed, filed: &HashMap<Key, Vec<&Candidate<'a>>>) -> Search<'a> {
+    let mut cut_short = false;
+    let mut compared = HashSet::default();
+    let mut least: Option<Distance> = None;
+    let mut definitions = Vec::new();
+
+    for candidates in search_keys(wanted).iter().filter_map(|key| filed.get(key)) {
+        cut_short |= candidates.len() > MOST_COMPARED;
+        for candidate in candidates.iter().take(MOST_COMPARED) {
+            if !compared.insert(std::ptr::from_ref(candidate.symbol)) {
+                continue;
+            }
+            let Some(distance) = distance(wanted, candidate) else {
+                continue;
+            };
+
+            if least.is_none_or(|least| distance < least) {
+                least = Some(distance);
+                definitions.clear();
+            }
+            if least == Some(distance) {
+                definitions.push((candidate.unit, candidate.symbol));
+            }
+        }
+    }
+
+    let found = least.map(|least| Lookalikes {
+        difference: least.difference,
+        definitions,
+    });
+    Search { found, cut_short }
 }

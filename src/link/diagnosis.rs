@@ -6,7 +6,8 @@ use foldhash::{HashMap, HashSet};
 
 use super::Unresolved;
 use crate::index::{Index, close_spellings, find_lookalikes};
-use crate::model::{File, Name, Origin, Symbol, UnitId};
+use crate::model::words::list;
+use crate::model::{Name, Origin, Symbol, UnitId};
 use crate::toolchain::{Runtime, find_suppliers, neighbours};
 
 pub(crate) struct Diagnosis<'a, 'r> {
@@ -25,51 +26,77 @@ impl<'a> Diagnosis<'a, '_> {
             .copied()
             .filter(|&unit| index.inputs.file_of(unit).origin != Origin::Toolchain)
             .collect();
+
+        let partly_searched = self.find_near_misses_and_libraries(&own, unresolved);
+        remark_on_partial_searches(index, unresolved, &partly_searched);
+        prefer_trusted_libraries(unresolved);
+        // A name that a linked program shows was supplied is of interest only for the library that it needs.
+        unresolved.retain(|missing| !missing.vouched || missing.supplier.is_some());
+
+        find_in_other_targets(index, unresolved);
+        find_hints(index, &own, unresolved);
+    }
+
+    /// Returns the names that had too many candidates for all to be compared.
+    fn find_near_misses_and_libraries(&self, own: &[UnitId], unresolved: &mut [Unresolved<'a>]) -> HashSet<&'a [u8]> {
         let names: Vec<&[u8]> = unresolved.iter().map(|missing| missing.name).collect();
-        let (lookalikes, suppliers) = rayon::join(
-            || find_lookalikes(index, &own, &names),
-            || {
-                self.library_dirs
-                    .map(|folders| find_suppliers(index, self.runtime, folders, &names))
-                    .unwrap_or_default()
+        let (searches, suppliers) = rayon::join(
+            || find_lookalikes(self.index, own, &names),
+            || match self.library_dirs {
+                Some(folders) => find_suppliers(self.index, self.runtime, folders, &names),
+                None => Vec::new(),
             },
         );
-        for (missing, lookalikes) in unresolved.iter_mut().zip(lookalikes) {
-            missing.lookalikes = lookalikes.filter(|_| !missing.vouched);
+
+        let mut partly_searched = HashSet::default();
+        for (missing, search) in unresolved.iter_mut().zip(searches) {
+            if missing.vouched {
+                continue;
+            }
+            missing.lookalikes = search.found;
+            if search.cut_short {
+                partly_searched.insert(missing.name);
+            }
         }
-        // A library keeps no promise of the audited one's headers.
+
+        // A name with no users is one that a header declares. That some unrelated library
+        // happens to define it does not excuse the audited library.
         for (missing, supplier) in unresolved.iter_mut().zip(suppliers) {
             missing.supplier = supplier.filter(|supplier| !missing.users.is_empty() || supplier.well_known);
         }
-        prefer_trusted_libraries(unresolved);
-        unresolved.retain(|missing| !missing.vouched || missing.supplier.is_some());
-
-        find_foreign(index, unresolved);
-        let mut open: Vec<&mut Unresolved> = unresolved
-            .iter_mut()
-            .filter(|missing| missing.lookalikes.is_none() && missing.supplier.is_none())
-            .collect();
-        let names: Vec<&[u8]> = open.iter().map(|missing| missing.name).collect();
-        let (spellings, neighbours) =
-            rayon::join(|| close_spellings(index, &own, &names), || neighbours(index, &names));
-        for ((missing, spelling), neighbour) in open.iter_mut().zip(spellings).zip(neighbours) {
-            (missing.close_spelling, missing.neighbour) = (spelling, neighbour);
-        }
+        partly_searched
     }
 }
 
-/// A near miss gives way to a library only if that is well known, or is needed anyway.
-fn prefer_trusted_libraries(unresolved: &mut [Unresolved]) {
-    let plain = unresolved.iter().filter(|missing| missing.lookalikes.is_none());
-    let needed: HashSet<String> = plain
-        .filter_map(|missing| Some(missing.supplier.as_ref()?.library.clone()))
+/// Says nothing of a name that a trusted library supplies, since no near miss would be reported for it.
+fn remark_on_partial_searches(index: &Index, unresolved: &[Unresolved], partly_searched: &HashSet<&[u8]>) {
+    if partly_searched.is_empty() {
+        return;
+    }
+    let (partial, complete): (Vec<&Unresolved>, Vec<&Unresolved>) = unresolved
+        .iter()
+        .partition(|missing| partly_searched.contains(missing.name));
+    let needed = libraries_needed_anyway(complete);
+
+    let names: Vec<String> = partial
+        .iter()
+        .filter(|missing| !has_trusted_supplier(missing, &needed))
+        .map(|missing| Name::new(missing.name, index.target).to_string())
         .collect();
+    if !names.is_empty() {
+        index.inputs.gaps.add(format!(
+            "too many definitions resemble {} to compare them all, so the one that was meant may have been missed",
+            list(names)
+        ));
+    }
+}
+
+/// Chooses one cause for a name that has both a near miss and a library. Among all of a system's
+/// libraries some may define `init` by chance, so the library wins only if it is trusted.
+fn prefer_trusted_libraries(unresolved: &mut [Unresolved]) {
+    let needed = libraries_needed_anyway(unresolved.iter());
     for missing in unresolved.iter_mut().filter(|missing| missing.lookalikes.is_some()) {
-        if missing
-            .supplier
-            .as_ref()
-            .is_some_and(|supplier| supplier.well_known || needed.contains(&supplier.library))
-        {
+        if has_trusted_supplier(missing, &needed) {
             missing.lookalikes = None;
         } else {
             missing.supplier = None;
@@ -77,30 +104,73 @@ fn prefer_trusted_libraries(unresolved: &mut [Unresolved]) {
     }
 }
 
-/// One universal file, or one folder, may well hold builds for several targets, so only other files count.
-fn find_foreign<'a>(index: &Index<'a>, unresolved: &mut [Unresolved<'a>]) {
+/// The libraries that supply a name which has no near miss.
+fn libraries_needed_anyway<'a: 'u, 'u>(unresolved: impl IntoIterator<Item = &'u Unresolved<'a>>) -> HashSet<String> {
+    let mut libraries = HashSet::default();
+    for missing in unresolved {
+        if missing.lookalikes.is_none()
+            && let Some(supplier) = &missing.supplier
+        {
+            libraries.insert(supplier.library.clone());
+        }
+    }
+    libraries
+}
+
+fn has_trusted_supplier(missing: &Unresolved, needed_anyway: &HashSet<String>) -> bool {
+    missing
+        .supplier
+        .as_ref()
+        .is_some_and(|supplier| supplier.well_known || needed_anyway.contains(&supplier.library))
+}
+
+/// Finds the definitions that are built for the wrong target, as when an x86-64 program is given
+/// an ARM library. A folder or a universal file holds several targets on purpose, so those do not count.
+fn find_in_other_targets<'a>(index: &Index<'a>, unresolved: &mut [Unresolved<'a>]) {
+    if unresolved.is_empty() {
+        return;
+    }
     let inputs = index.inputs;
-    let is_ours = |file: &&File| file.unit_ids().all(|unit| index.target.accepts(inputs[unit].target));
-    let ours: HashSet<&PathBuf> = inputs.files.iter().filter(is_ours).map(|file| &file.path).collect();
-    let files = inputs
+    let paths_for_our_target: HashSet<&PathBuf> = inputs
         .files
         .iter()
-        .filter(|file| !unresolved.is_empty() && file.origin != Origin::Found && !ours.contains(&file.path));
-    let units = files
-        .flat_map(File::unit_ids)
-        .filter(|&unit| !index.target.accepts(inputs[unit].target))
-        .rev();
-    let definitions = units.flat_map(|unit| {
-        inputs[unit]
-            .symbols
-            .iter()
-            .filter(|symbol| symbol.defined)
-            .map(move |symbol| (unit, symbol))
-    });
-    let by_name: HashMap<&[u8], (UnitId, &Symbol)> = definitions
-        .map(|(unit, symbol)| (Name::new(symbol.key(), inputs[unit].target).bare, (unit, symbol)))
+        .filter(|file| file.unit_ids().all(|unit| index.target.accepts(inputs[unit].target)))
+        .map(|file| &file.path)
         .collect();
+
+    let mut first_definitions: HashMap<&[u8], (UnitId, &Symbol)> = HashMap::default();
+    for file in &inputs.files {
+        if file.origin == Origin::Found || paths_for_our_target.contains(&file.path) {
+            continue;
+        }
+        for unit in file
+            .unit_ids()
+            .filter(|&unit| !index.target.accepts(inputs[unit].target))
+        {
+            for symbol in inputs[unit].symbols.iter().rev().filter(|symbol| symbol.defined) {
+                let bare = Name::new(symbol.key(), inputs[unit].target).bare;
+                first_definitions.entry(bare).or_insert((unit, symbol));
+            }
+        }
+    }
+
     for missing in unresolved.iter_mut().filter(|missing| missing.supplier.is_none()) {
-        missing.foreign = by_name.get(Name::new(missing.name, index.target).bare).copied();
+        let bare = Name::new(missing.name, index.target).bare;
+        missing.foreign = first_definitions.get(bare).copied();
+    }
+}
+
+/// For the names that still have no cause: a close spelling, or an archive nearby that was not named.
+fn find_hints<'a>(index: &Index<'a>, own: &[UnitId], unresolved: &mut [Unresolved<'a>]) {
+    let unexplained: Vec<&mut Unresolved> = unresolved
+        .iter_mut()
+        .filter(|missing| missing.lookalikes.is_none() && missing.supplier.is_none())
+        .collect();
+    let names: Vec<&[u8]> = unexplained.iter().map(|missing| missing.name).collect();
+    let (spellings, neighbours) = rayon::join(|| close_spellings(index, own, &names), || neighbours(index, &names));
+
+    for (missing, spelling, neighbour) in itertools::izip!(unexplained, spellings, neighbours) {
+        missing.close_spelling = spelling;
+        missing.neighbour = neighbour;
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod dependencies;
 mod diagnosis;
 pub(crate) mod infer;
 mod resolution;
+mod sameness;
 mod simulate;
 
 pub(crate) use diagnosis::Diagnosis;

@@ -9,6 +9,32 @@ pub(crate) enum Format {
     MachO,
 }
 
+impl Format {
+    /// Whether a name can carry a version, as in `memcpy@GLIBC_2.2.5`.
+    pub fn has_symbol_versions(self) -> bool {
+        match self {
+            Self::Elf => true,
+            Self::Coff | Self::MachO => false,
+        }
+    }
+
+    /// Whether code reaches a shared library's `f` through a pointer that is named `__imp_f`.
+    pub fn has_dll_imports(self) -> bool {
+        match self {
+            Self::Coff => true,
+            Self::Elf | Self::MachO => false,
+        }
+    }
+
+    /// Whether a C name can state its calling convention and argument bytes, as in `_add@8`.
+    pub fn has_decorated_names(self) -> bool {
+        match self {
+            Self::Coff => true,
+            Self::Elf | Self::MachO => false,
+        }
+    }
+}
+
 /// A processor with its width and byte order, under the name that target triples use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Arch([u8; 16]);
@@ -90,17 +116,24 @@ impl Target {
 
     /// Whether the compiler puts `_` before every C name.
     pub fn has_underscore(self) -> bool {
-        self.format == Format::MachO || self.has_conventions()
+        match self.format {
+            Format::Elf => false,
+            Format::Coff => self.arch == Arch::X86,
+            Format::MachO => true,
+        }
     }
 
     /// Whether functions have a choice of calling conventions that shows in their names.
     pub fn has_conventions(self) -> bool {
-        (self.format, self.arch) == (Format::Coff, Arch::X86)
+        self.format.has_decorated_names() && self.arch == Arch::X86
     }
 
     /// Whether units may differ in how they pass floating-point arguments.
     pub fn has_float_abis(self) -> bool {
-        self.format == Format::Elf && (self.arch == Arch::ARM || self.arch.name().starts_with("riscv"))
+        match self.format {
+            Format::Elf => self.arch == Arch::ARM || self.arch.name().starts_with("riscv"),
+            Format::Coff | Format::MachO => false,
+        }
     }
 
     /// The link name of a plain C name.

@@ -46,8 +46,11 @@ pub(in crate::format) fn read<'a>(
         while !table.is_empty() {
             let kind = match types.next() {
                 Some([FUNCTION, _]) => Kind::Function,
-                // The table does not tell ELF's thread-local variables from the others.
-                Some([VARIABLE, _]) if collector.unit.target.format != Format::Elf => Kind::Data,
+                Some([VARIABLE, _]) => match collector.unit.target.format {
+                    // It may be thread-local, which the table does not tell.
+                    Format::Elf => Kind::Unknown,
+                    Format::Coff | Format::MachO => Kind::Data,
+                },
                 _ => Kind::Unknown,
             };
             let before = table.len();
@@ -76,7 +79,7 @@ pub(in crate::format) fn read<'a>(
 fn emulated_thread_locals(symbols: &[Symbol], target: Target) -> HashSet<Vec<u8>> {
     let names = symbols
         .iter()
-        .filter_map(|symbol| Name::new(symbol.name, target).bare.strip_prefix(b"__emutls_v."));
+        .filter_map(|symbol| Name::new(symbol.name, target).emulated_thread_local());
     names.map(|name| target.spell(&text(name))).collect()
 }
 

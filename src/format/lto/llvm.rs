@@ -40,7 +40,7 @@ const SELECT_NO_DUPLICATES: u32 = 3;
 type Words = [U32<LittleEndian>];
 
 pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
-    let table = Table::find(bytes)?;
+    let table = SymbolTable::find(bytes)?;
     let triple = table.triple()?;
     if triple.starts_with("wasm") || triple.contains("-aix") {
         return Err(ReadError::unsupported(&format!("LLVM bitcode for {triple}")));
@@ -52,7 +52,11 @@ pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
     let mut rare_fields = table.records(RARE_FIELDS, RECORD)?;
     for record in table.records(SYMBOLS, RECORD)? {
         let (comdat, flags) = (word(record, 4), word(record, 5));
-        let rare = (flags & HAS_RARE_FIELDS != 0).then(|| rare_fields.next()).flatten();
+        let rare = if flags & HAS_RARE_FIELDS == 0 {
+            None
+        } else {
+            rare_fields.next()
+        };
         if flags & INTERNAL_TO_LLVM == 0 {
             let mut symbol = symbol(collector.budget.admit(table.string(record, 0)?)?, flags);
             symbol.merged = symbol.defined && merges.get(comdat as usize) == Some(&true);
@@ -60,32 +64,42 @@ pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
             collector.add(as_compiled(symbol, collector.unit.target));
         }
     }
-    if collector.unit.target.format == Format::MachO {
-        drop_wrapped_thread_locals(&mut collector.unit);
+
+    match collector.unit.target.format {
+        Format::MachO => drop_wrapped_thread_locals(&mut collector.unit),
+        Format::Elf | Format::Coff => {}
     }
+
     collector.unit.source = Some(table.string(table.header, SOURCE)?).filter(|source| !source.is_empty());
     collector.unit.directives = coff::directive_words(table.string(table.header, DIRECTIVES)?);
     Ok(collector.unit)
 }
 
 pub(in crate::format) fn environment(bytes: &[u8]) -> Option<Environment> {
-    Some(Environment::from_triple(&Table::find(bytes).ok()?.triple().ok()?))
+    Some(Environment::from_triple(&SymbolTable::find(bytes).ok()?.triple().ok()?))
 }
 
 fn symbol(name: &[u8], flags: u32) -> Symbol<'_> {
     let has = |flag: u32| flags & flag != 0;
-    let binding = match () {
-        () if !has(GLOBAL) => Binding::Local,
-        () if has(COMMON) => Binding::Common,
-        () if has(WEAK) => Binding::Weak,
-        () => Binding::Global,
+    let binding = if !has(GLOBAL) {
+        Binding::Local
+    } else if has(COMMON) {
+        Binding::Common
+    } else if has(WEAK) {
+        Binding::Weak
+    } else {
+        Binding::Global
     };
-    let kind = match () {
-        () if has(THREAD_LOCAL) => Kind::ThreadLocal,
-        () if has(UNDEFINED) => Kind::Unknown,
-        () if has(EXECUTABLE) => Kind::Function,
-        () => Kind::Data,
+    let kind = if has(THREAD_LOCAL) {
+        Kind::ThreadLocal
+    } else if has(UNDEFINED) {
+        Kind::Unknown
+    } else if has(EXECUTABLE) {
+        Kind::Function
+    } else {
+        Kind::Data
     };
+
     let mut symbol = Symbol::definition(name, binding, kind);
     symbol.defined = !has(UNDEFINED);
     symbol.hidden = flags & VISIBILITY == HIDDEN;
@@ -98,7 +112,7 @@ fn as_compiled(mut symbol: Symbol, target: Target) -> Symbol {
         Format::Elf if symbol.defined => return symbol.versioned(),
         Format::Coff if symbol.merged && symbol.binding == Binding::Weak => symbol.binding = Binding::Global,
         Format::MachO => symbol.merged = macho::is_merged(&symbol, target),
-        _ => {}
+        Format::Elf | Format::Coff => {}
     }
     symbol
 }
@@ -109,21 +123,22 @@ fn drop_wrapped_thread_locals(unit: &mut Unit) {
     let wrapped: HashSet<Vec<u8>> = unit
         .symbols
         .iter()
-        .filter(|symbol| symbol.name.starts_with(b"__ZTW"))
+        .filter(|symbol| Name::new(symbol.name, unit.target).wrapped_thread_local().is_some())
         .map(stem)
         .collect();
     unit.symbols
         .retain(|symbol| symbol.defined || symbol.kind != Kind::ThreadLocal || !wrapped.contains(&stem(symbol)));
 }
 
-struct Table<'a> {
+/// LLVM's `irsymtab`: a header that points to arrays of records, whose names lie in `strings`.
+struct SymbolTable<'a> {
     version: u32,
     header: &'a Words,
     bytes: &'a [u8],
     strings: &'a [u8],
 }
 
-impl<'a> Table<'a> {
+impl<'a> SymbolTable<'a> {
     fn find(bytes: &'a [u8]) -> Result<Self> {
         const RECOMPILE: &str = "compile it with Clang, or without `-flto`";
         let blocks = bitstream::blocks(bytes).ok_or_else(|| ReadError::damaged("the bitcode ends inside a block"))?;

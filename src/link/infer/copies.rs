@@ -3,8 +3,9 @@
 use foldhash::{HashMap, HashSet};
 
 use crate::index::{Index, NameId};
+use crate::link::sameness::{are_identical, unpadded_bytes};
 use crate::model::words::base_name;
-use crate::model::{Inputs, Origin, UnitId};
+use crate::model::{Fingerprint, Inputs, Origin, UnitId};
 
 /// Bounds the work in a folder with thousands of unrelated sources of one name.
 const MOST_COMPARED: usize = 64;
@@ -23,28 +24,81 @@ impl Copies {
             originals: inputs.unit_ids().collect(),
             counts: vec![1; inputs.units.len()],
         };
-        let mut by_source: HashMap<String, Vec<UnitId>> = HashMap::default();
+
+        let mut by_source: HashMap<String, Namesakes> = HashMap::default();
         for &unit in units {
             let namesakes = by_source.entry(source_stem(inputs, unit)).or_default();
-            // Every program has its own main.c, so only identical ones are the same.
-            let is_twin =
-                |other: UnitId| !mains.contains(&unit) && !mains.contains(&other) && are_twins(index, unit, other);
-            let is_copy = |&&other: &&UnitId| {
-                may_be_copies(inputs, unit, other) && (are_identical(inputs, unit, other) || is_twin(other))
-            };
-            match namesakes.iter().rev().take(MOST_COMPARED).find(is_copy) {
-                Some(&original) => {
-                    copies.originals[unit.at()] = original;
-                    copies.counts[original.at()] += 1;
-                }
-                None => namesakes.push(unit),
+            let mut recent = namesakes.originals.iter().rev().take(MOST_COMPARED);
+            if let Some(&original) = recent.find(|&&other| is_copy(index, mains, unit, other)) {
+                copies.originals[unit.at()] = original;
+                copies.counts[original.at()] += 1;
+                continue;
             }
+
+            if namesakes.may_have_missed_a_copy(index, mains, unit) {
+                inputs.gaps.add(format!(
+                    "more than {MOST_COMPARED} different objects come from sources named `{}`, so not all were compared, \
+                     and two builds of one source may be reported as duplicates",
+                    source_stem(inputs, unit)
+                ));
+            }
+            namesakes.add(index, mains, unit);
         }
         copies
     }
 
     pub fn original(&self, unit: UnitId) -> UnitId {
         self.originals[unit.at()]
+    }
+}
+
+/// The originals whose sources have one name. Of those too old to be compared, only a summary is read.
+#[derive(Default)]
+struct Namesakes {
+    originals: Vec<UnitId>,
+    old_contents: HashSet<Fingerprint>,
+    old_definitions: HashSet<NameId>,
+    /// Of any one old unit that has some.
+    fewest_old_definitions: Option<usize>,
+}
+
+impl Namesakes {
+    fn add(&mut self, index: &Index, mains: &HashSet<UnitId>, unit: UnitId) {
+        self.originals.push(unit);
+        let Some(&old) = self.originals.iter().nth_back(MOST_COMPARED) else {
+            return;
+        };
+
+        self.old_contents
+            .insert(Fingerprint::of(unpadded_bytes(index.inputs, old)));
+        let definitions = own_definitions(index, old);
+        if !mains.contains(&old) && !definitions.is_empty() {
+            let fewest = self.fewest_old_definitions.get_or_insert(usize::MAX);
+            *fewest = definitions.len().min(*fewest);
+            self.old_definitions.extend(definitions);
+        }
+    }
+
+    /// Whether [`is_copy`] might hold for `unit` and one of the units that it was not compared with.
+    fn may_have_missed_a_copy(&self, index: &Index, mains: &HashSet<UnitId>, unit: UnitId) -> bool {
+        let inputs = index.inputs;
+        let old = &self.originals[..self.originals.len().saturating_sub(MOST_COMPARED)];
+        if !old.iter().any(|&other| may_be_copies(inputs, unit, other)) {
+            return false;
+        }
+        if self
+            .old_contents
+            .contains(&Fingerprint::of(unpadded_bytes(inputs, unit)))
+        {
+            return true;
+        }
+        let Some(fewest) = self.fewest_old_definitions else {
+            return false;
+        };
+
+        let definitions = own_definitions(index, unit);
+        let shared = definitions.intersection(&self.old_definitions).count();
+        !mains.contains(&unit) && shared * 2 > definitions.len().min(fewest)
     }
 }
 
@@ -62,32 +116,49 @@ fn source_stem(inputs: &Inputs, unit: UnitId) -> String {
     name.split('.').next().unwrap_or_default().to_owned()
 }
 
-/// A linker takes both members of one archive, and both of two objects that are named to it.
-fn may_be_copies(inputs: &Inputs, a: UnitId, b: UnitId) -> bool {
-    let is_named_object = |unit: UnitId| inputs[unit].member.is_none() && inputs.file_of(unit).origin == Origin::Named;
-    inputs[a].file != inputs[b].file && !(is_named_object(a) && is_named_object(b))
-}
-
-pub(crate) fn are_identical(inputs: &Inputs, a: UnitId, b: UnitId) -> bool {
-    // Darwin's archives pad their members.
-    inputs[a].bytes.trim_ascii_end() == inputs[b].bytes.trim_ascii_end()
-}
-
-/// Flags may add or remove some of a source's definitions, but hardly most of them.
-fn are_twins(index: &Index, a: UnitId, b: UnitId) -> bool {
-    if [a, b]
-        .iter()
-        .all(|&unit| index.inputs.file_of(unit).origin == Origin::Named)
-    {
+/// For two units whose sources have one name.
+fn is_copy(index: &Index, mains: &HashSet<UnitId>, a: UnitId, b: UnitId) -> bool {
+    if !may_be_copies(index.inputs, a, b) {
         return false;
     }
-    let strong = |unit: UnitId| {
-        index
-            .symbols(unit)
-            .filter(|(_, symbol)| symbol.defined && !symbol.merged)
-            .map(|(id, _)| id)
-    };
-    let (ours, theirs): (HashSet<NameId>, HashSet<NameId>) = (strong(a).collect(), strong(b).collect());
+    if are_identical(index.inputs, a, b) {
+        return true;
+    }
+
+    // Each program has a main.c of its own, and they all define `main`.
+    let has_main = mains.contains(&a) || mains.contains(&b);
+    !has_main && are_builds_of_one_source(index, a, b)
+}
+
+/// Two members of one archive can both end up in a link, and so can two objects that the user
+/// named. Those count twice, however alike they are.
+fn may_be_copies(inputs: &Inputs, a: UnitId, b: UnitId) -> bool {
+    let both_objects = inputs[a].member.is_none() && inputs[b].member.is_none();
+    inputs[a].file != inputs[b].file && !(both_objects && are_both_named(inputs, a, b))
+}
+
+fn are_both_named(inputs: &Inputs, a: UnitId, b: UnitId) -> bool {
+    inputs.file_of(a).origin == Origin::Named && inputs.file_of(b).origin == Origin::Named
+}
+
+/// A build folder often has one source compiled twice, say with and without `-fPIC` or `-DDEBUG`.
+/// Flags may add or remove some of its definitions, but hardly most of them.
+fn are_builds_of_one_source(index: &Index, a: UnitId, b: UnitId) -> bool {
+    if are_both_named(index.inputs, a, b) {
+        return false;
+    }
+
+    let ours = own_definitions(index, a);
+    let theirs = own_definitions(index, b);
     let shared = ours.intersection(&theirs).count();
     shared * 2 > ours.len().min(theirs.len())
+}
+
+/// Without inline functions and templates, which come from headers and so tell nothing of the source.
+fn own_definitions(index: &Index, unit: UnitId) -> HashSet<NameId> {
+    index
+        .symbols(unit)
+        .filter(|(_, symbol)| symbol.defined && !symbol.merged)
+        .map(|(id, _)| id)
+        .collect()
 }

@@ -6,8 +6,7 @@ mod programs;
 mod references;
 mod unused;
 
-pub(crate) use clashes::are_equal_constants;
-pub(crate) use copies::are_identical;
+pub(crate) use super::sameness::{are_equal_constants, are_identical};
 pub(crate) use references::Supply;
 pub(crate) use unused::drop_unused;
 

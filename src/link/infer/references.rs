@@ -10,7 +10,7 @@ use crate::input::script::Statement;
 use crate::link::Unresolved;
 use crate::link::resolution::assembly_doubt;
 use crate::model::words::text;
-use crate::model::{Environment, Form, Format, Name, UnitId};
+use crate::model::{Environment, Form, Format, Name, Symbol, Unit, UnitId};
 use crate::toolchain::Runtime;
 
 /// The ways in which a name can be supplied without a unit that defines it as spelled.
@@ -22,142 +22,182 @@ pub(crate) struct Supply<'r> {
 
 impl<'r> Supply<'r> {
     pub fn new(index: &Index, runtime: &'r Runtime, script: &[Statement]) -> Self {
-        let scripted = script.iter().filter_map(|statement| match statement {
-            Statement::Assign { name, .. } => Some(name.as_str()),
-            _ => None,
-        });
-        let alternates = index
-            .units
-            .iter()
-            .flat_map(|&unit| index.inputs[unit].directive_values("alternatename"));
-        let assigned = scripted
-            .chain(alternates.filter_map(|pair| Some(pair.split_once('=')?.0)))
-            .map(str::as_bytes);
-        let damaged = index
-            .inputs
-            .files
-            .iter()
-            .filter(|file| index.inputs.unreadable.iter().any(|problem| problem.path == file.path));
-        let lost = damaged
-            .filter_map(|file| file.archive.as_ref()?.index.as_ref())
-            .flatten()
-            .filter(|entry| entry.member.is_none());
-        let assigned = assigned
-            .chain(lost.map(|entry| entry.name))
-            .map(<[u8]>::to_vec)
-            .collect();
+        let inputs = index.inputs;
+        let mut assigned = HashSet::default();
+
+        for statement in script {
+            if let Statement::Assign { name, .. } = statement {
+                assigned.insert(name.as_bytes().to_vec());
+            }
+        }
+
+        // `/alternatename:a=b` makes `a` mean `b`, if nothing defines `a`.
+        for &unit in &index.units {
+            for pair in inputs[unit].directive_values("alternatename") {
+                if let Some((name, _)) = pair.split_once('=') {
+                    assigned.insert(name.as_bytes().to_vec());
+                }
+            }
+        }
+
+        // A member that cannot be read is reported once, and not again for each name that it defines.
+        for file in &inputs.files {
+            if inputs.unreadable.iter().any(|unreadable| unreadable.path == file.path)
+                && let Some(archive) = &file.archive
+                && let Some(entries) = &archive.index
+            {
+                let lost = entries.iter().filter(|entry| entry.member.is_none());
+                assigned.extend(lost.map(|entry| entry.name.to_vec()));
+            }
+        }
+
         Self { runtime, assigned }
     }
 
     pub fn has(&self, index: &Index, link_name: &[u8]) -> bool {
         let name = Name::new(link_name, index.target);
-        let is_defined = |name: &[u8]| !index.definitions_of(name).is_empty();
-        let is_in_dll = || {
-            let spellings = [name.direct().to_vec(), index.target.spell(&text(name.bare))];
-            spellings
-                .iter()
-                .flat_map(|name| index.definitions_of(name))
-                .any(|entry| index.inputs[entry.unit].form == Form::Shared)
-        };
-        let is_auto_imported =
-            || self.runtime.environment == Some(Environment::Mingw) && is_defined(&name.import_pointer());
-        let is_wrapped = |real: Vec<u8>| is_defined(&real) || self.runtime.supplies(&real);
+        let format = index.target.format;
         self.runtime.supplies(link_name)
             || self.assigned.contains(link_name)
-            || index.target.format == Format::Coff && (is_in_dll() || is_auto_imported())
-            || index.target.format == Format::Elf && has_version(index, link_name)
-            || wrapped(name, index).is_some_and(is_wrapped)
+            || (format.has_dll_imports() && self.can_import(index, name))
+            || (format.has_symbol_versions() && has_version(index, link_name))
+            || self.has_wrapped_function(index, name)
+    }
+
+    /// Whether a DLL supplies the name, which it spells without `__imp_` and often without `@8`.
+    fn can_import(&self, index: &Index, name: Name) -> bool {
+        let undecorated = index.target.spell(&text(name.bare));
+        for spelling in [name.direct(), &undecorated] {
+            let definitions = index.definitions_of(spelling);
+            if definitions
+                .iter()
+                .any(|entry| index.inputs[entry.unit].form == Form::Shared)
+            {
+                return true;
+            }
+        }
+
+        // MinGW's linkers resolve a plain `count` through `__imp_count`, which they call auto-import.
+        self.runtime.environment == Some(Environment::Mingw) && !index.definitions_of(&name.import_pointer()).is_empty()
+    }
+
+    /// Nothing ever defines `__real_malloc`: with `--wrap=malloc`, the linker resolves it to `malloc`.
+    fn has_wrapped_function(&self, index: &Index, name: Name) -> bool {
+        let Some(function) = name.bare.strip_prefix(b"__real_") else {
+            return false;
+        };
+        let function = index.target.spell(&text(function));
+        !index.definitions_of(&function).is_empty() || self.runtime.supplies(&function)
     }
 
     pub(super) fn unresolved<'a>(&self, index: &Index<'a>, mains: &HashSet<UnitId>) -> Vec<Unresolved<'a>> {
-        let missing = |id: NameId| {
-            let definitions = index.definitions(id);
-            // One program cannot use what only another program's own object defines.
-            let only_in_mains = !definitions.is_empty()
-                && !mains.is_empty()
-                && definitions.iter().all(|entry| mains.contains(&entry.unit));
-            let lacks_it = |unit: UnitId| definitions.is_empty() || mains.contains(&unit);
-            // A library may call `main`, which its user's program will have.
-            if !definitions.is_empty() && !only_in_mains
-                || index.name(id).is_main()
-                || self.has(index, index.link_name(id))
-            {
-                return None;
+        let mut unresolved = Vec::new();
+        for id in index.ids() {
+            let users = self.users_that_lack(index, mains, id);
+            if !users.is_empty() {
+                unresolved.push(Unresolved {
+                    name: index.link_name(id),
+                    users,
+                    ..Unresolved::default()
+                });
             }
-            let users = index
-                .references(id)
-                .iter()
-                .filter(|&&entry| index.symbol(entry).is_needed())
-                .map(|entry| entry.unit);
-            let users: Vec<UnitId> = users
-                .filter(|&unit| index.inputs.is_subject(unit) && lacks_it(unit))
-                .dedup()
-                .collect();
-            (!users.is_empty()).then(|| Unresolved {
-                name: index.link_name(id),
-                users,
-                ..Unresolved::default()
-            })
-        };
-        let mut unresolved: Vec<Unresolved> = index.ids().filter_map(missing).collect();
+        }
+
         drop_section_bounds(index, &mut unresolved);
-        self.weigh_evidence(index, &mut unresolved);
+        self.add_doubts(index, &mut unresolved);
+        consult_linked_images(index, &mut unresolved);
         unresolved
     }
 
-    fn weigh_evidence(&self, index: &Index, unresolved: &mut [Unresolved]) {
+    /// The audited units that need the name and have nowhere to get it.
+    fn users_that_lack(&self, index: &Index, mains: &HashSet<UnitId>, id: NameId) -> Vec<UnitId> {
+        let definitions = index.definitions(id);
+        // An object that has a `main` cannot be linked into another program, so it supplies nothing to one.
+        let has_usable_definition = definitions.iter().any(|entry| !mains.contains(&entry.unit));
+        // A library may call `main`, which its user's program will have.
+        if has_usable_definition || index.name(id).is_main() || self.has(index, index.link_name(id)) {
+            return Vec::new();
+        }
+
+        index
+            .references(id)
+            .iter()
+            .filter(|&&entry| index.symbol(entry).is_needed())
+            .map(|entry| entry.unit)
+            .filter(|&unit| index.inputs.is_subject(unit) && (definitions.is_empty() || mains.contains(&unit)))
+            .dedup()
+            .collect()
+    }
+
+    /// Notes on each name why something that we cannot read may define it.
+    fn add_doubts(&self, index: &Index, unresolved: &mut [Unresolved]) {
         let inputs = index.inputs;
+        let has_unknown_symbols = index
+            .subjects()
+            .any(|unit| inputs[unit].form == Form::Opaque && inputs[unit].symbols.is_empty());
         let general_doubt = if !self.runtime.is_installed() {
             Some("this target's libraries are not installed here, so one of them may supply it")
-        } else if index
-            .subjects()
-            .any(|unit| inputs[unit].form == Form::Opaque && inputs[unit].symbols.is_empty())
-        {
+        } else if has_unknown_symbols {
             Some("an object whose symbols cannot be read may define it")
         } else {
             None
         };
-        // Import tables keep neither prefix nor decoration.
-        let bare = |name| Name::new(name, index.target).bare;
-        let positions: HashMap<&[u8], Vec<usize>> = unresolved
-            .iter()
-            .enumerate()
-            .map(|(at, missing)| (bare(missing.name), at))
-            .into_group_map()
-            .into_iter()
-            .collect();
+
         let in_assembly = assembly_doubt(index);
-        unresolved
-            .iter_mut()
-            .for_each(|missing| missing.doubt = general_doubt.or_else(|| in_assembly(missing.name)));
-        let images = inputs
-            .units
-            .iter()
-            .filter(|unit| unit.target == index.target && inputs[unit.file].is_subject() && !positions.is_empty());
-        for image in images.filter(|unit| matches!(unit.form, Form::Program | Form::Shared)) {
-            for symbol in image.symbols.iter().chain(&image.locals) {
-                for &at in positions.get(bare(symbol.name)).into_iter().flatten() {
-                    let missing = &mut unresolved[at];
-                    // A DLL is not linked until all its imports are found.
-                    if image.form == Form::Program || index.target.format == Format::Coff && !symbol.defined {
-                        missing.vouched |= index.definitions_of(missing.name).is_empty()
-                            && (!symbol.defined || symbol.name == missing.name);
-                    } else if !symbol.defined {
-                        missing.doubt = Some(
-                            "a shared library here was linked without it, so the program that loads that may supply it",
-                        );
-                    }
-                }
+        for missing in unresolved {
+            missing.doubt = general_doubt.or_else(|| in_assembly(missing.name));
+        }
+    }
+}
+
+/// The programs and shared libraries among the inputs show what their links made of each name.
+fn consult_linked_images(index: &Index, unresolved: &mut [Unresolved]) {
+    if unresolved.is_empty() {
+        return;
+    }
+
+    // By bare name, because a DLL's import table has `Sleep` where an object has `__imp__Sleep@4`.
+    let mut positions: HashMap<&[u8], Vec<usize>> = HashMap::default();
+    for (at, missing) in unresolved.iter().enumerate() {
+        positions
+            .entry(Name::new(missing.name, index.target).bare)
+            .or_default()
+            .push(at);
+    }
+
+    for image in &index.inputs.units {
+        let is_linked = matches!(image.form, Form::Program | Form::Shared);
+        if !is_linked || image.target != index.target || !index.inputs[image.file].is_subject() {
+            continue;
+        }
+        for symbol in image.symbols.iter().chain(&image.locals) {
+            let bare = Name::new(symbol.name, index.target).bare;
+            for &at in positions.get(bare).into_iter().flatten() {
+                learn_from_image(index, image, symbol, &mut unresolved[at]);
             }
         }
     }
 }
 
-/// `--wrap=f` turns `__real_f` into `f`.
-fn wrapped(name: Name, index: &Index) -> Option<Vec<u8>> {
-    name.bare
-        .strip_prefix(b"__real_")
-        .map(|real| index.target.spell(&text(real)))
+/// If a linked program contains a name, its link found that name somewhere, so it is not missing.
+/// A shared library that imports the name proves less, since it may be linked with names left open.
+fn learn_from_image(index: &Index, image: &Unit, symbol: &Symbol, missing: &mut Unresolved) {
+    let is_import = !symbol.defined;
+    let libraries_resolve_all_imports = match index.target.format {
+        Format::Coff => true,
+        Format::Elf | Format::MachO => false,
+    };
+
+    if image.form == Form::Program || (is_import && libraries_resolve_all_imports) {
+        // If another program's object defines the name, that is where this image got it.
+        let came_from_elsewhere = index.definitions_of(missing.name).is_empty();
+        if came_from_elsewhere && (is_import || symbol.name == missing.name) {
+            missing.vouched = true;
+        }
+    } else if is_import {
+        missing.doubt =
+            Some("a shared library here was linked without it, so the program that loads that may supply it");
+    }
 }
 
 /// Whether `name@VERSION` is among the versions of a definition.
@@ -165,39 +205,43 @@ fn has_version(index: &Index, link_name: &[u8]) -> bool {
     let Some((name, version)) = link_name.split(|&byte| byte == b'@').collect_tuple() else {
         return false;
     };
+
     let default = [name, b"@@", version].concat();
-    index
+    let is_default_version = index
         .definitions_of(name)
         .iter()
-        .any(|&entry| index.symbol(entry).name == default)
+        .any(|&entry| index.symbol(entry).name == default);
+    is_default_version
         || index
             .units
             .iter()
             .any(|&unit| index.inputs[unit].image.versions.contains(&(name, version)))
 }
 
-/// The linker defines `__start_S` and `__stop_S` for each section `S`. A library may leave
-/// the section to its users, so only a program is held to having one.
+/// The linker defines `__start_hooks` and `__stop_hooks` if any object has a section `hooks`.
+/// A library may leave that section to its users, so only a program must have one.
 fn drop_section_bounds(index: &Index, unresolved: &mut Vec<Unresolved>) {
-    let section = |missing: &Unresolved<'_>| {
-        let bare = Name::new(missing.name, index.target).bare;
-        bare.strip_prefix(b"__start_")
-            .or_else(|| bare.strip_prefix(b"__stop_"))
-            .map(<[u8]>::to_vec)
-    };
-    if !unresolved.iter().any(|missing| section(missing).is_some()) {
+    if !unresolved
+        .iter()
+        .any(|missing| Name::new(missing.name, index.target).bounded_section().is_some())
+    {
         return;
     }
-    let layouts = index
+
+    let sections: HashSet<&[u8]> = index
         .units
         .par_iter()
-        .filter_map(|&unit| format::layout(&index.inputs[unit]));
-    let sections: HashSet<&[u8]> = layouts
+        .filter_map(|&unit| format::layout(&index.inputs[unit]))
         .flat_map_iter(|layout| layout.sections.into_iter().map(|section| section.name))
         .collect();
-    let has_ir = index.subjects().any(|unit| index.inputs[unit].form != Form::Object);
-    let in_libraries = |missing: &Unresolved| missing.users.iter().all(|&unit| index.inputs[unit].member.is_some());
+    // An LTO object has no sections until the link compiles it.
+    let has_unknown_sections = index.subjects().any(|unit| index.inputs[unit].form != Form::Object);
+
     unresolved.retain(|missing| {
-        section(missing).is_none_or(|name| !(has_ir || sections.contains(name.as_slice()) || in_libraries(missing)))
+        let Some(section) = Name::new(missing.name, index.target).bounded_section() else {
+            return true;
+        };
+        let only_libraries_use_it = missing.users.iter().all(|&unit| index.inputs[unit].member.is_some());
+        !(has_unknown_sections || sections.contains(section) || only_libraries_use_it)
     });
 }

@@ -1,4 +1,4 @@
-//! References that no link will mind: those that no code uses, and those in code that was collected.
+//! Undefined names that fail no link: no code uses them, or only code that `--gc-sections` removed.
 
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
@@ -6,29 +6,30 @@ use rayon::prelude::*;
 
 use crate::build::records;
 use crate::format;
-use crate::index::{Index, NameId};
+use crate::index::Index;
 use crate::link::Unresolved;
-use crate::model::{Form, Format, Symbol, UnitId};
+use crate::model::{Form, Format, Layout, UnitId};
 
 /// Reads relocations, so it runs last, on the names that would otherwise be errors.
 pub(crate) fn drop_unused(index: &Index, unresolved: &mut Vec<Unresolved>) {
-    let is_suspect = |missing: &Unresolved| missing.supplier.is_none() && !missing.users.is_empty();
     let users: Vec<UnitId> = unresolved
         .iter()
-        .filter(|missing| is_suspect(missing))
+        .filter(|missing| would_be_an_error(missing))
         .flat_map(|missing| missing.users.iter().copied())
         .unique()
         .collect();
     if users.is_empty() {
         return;
     }
+
     let programs = linked_programs(index);
     let used: HashMap<UnitId, HashSet<&[u8]>> = users
         .par_iter()
         .filter_map(|&unit| Some((unit, names_used(index, unit, &programs)?)))
         .collect();
+
     unresolved.retain_mut(|missing| {
-        if !is_suspect(missing) {
+        if !would_be_an_error(missing) {
             return true;
         }
         missing
@@ -38,61 +39,81 @@ pub(crate) fn drop_unused(index: &Index, unresolved: &mut Vec<Unresolved>) {
     });
 }
 
-struct Program<'a> {
+fn would_be_an_error(missing: &Unresolved) -> bool {
+    missing.supplier.is_none() && !missing.users.is_empty()
+}
+
+/// An executable among the inputs.
+struct LinkedProgram<'a> {
     unit: UnitId,
-    names: HashSet<&'a [u8]>,
+    defined: HashSet<&'a [u8]>,
 }
 
-fn linked_programs<'a>(index: &Index<'a>) -> Vec<Program<'a>> {
+fn linked_programs<'a>(index: &Index<'a>) -> Vec<LinkedProgram<'a>> {
     let inputs = index.inputs;
-    let programs = inputs
-        .unit_ids()
-        .filter(|&unit| inputs[unit].form == Form::Program && inputs[unit].target == index.target);
-    programs
-        .map(|unit| Program {
-            unit,
-            names: inputs[unit]
-                .symbols
-                .iter()
-                .filter(|symbol| symbol.defined)
-                .map(|symbol| symbol.name)
-                .collect(),
-        })
-        .collect()
-}
-
-/// None where every reference counts.
-fn names_used<'a>(index: &Index<'a>, unit: UnitId, programs: &[Program]) -> Option<HashSet<&'a [u8]>> {
-    let layout = format::layout(&index.inputs[unit])?;
-    if let Some(program) = programs.iter().find(|program| was_linked_into(index, unit, program)) {
-        // The link succeeded, so only what the program still has of this unit can have mattered.
-        let kept = layout
-            .places
-            .iter()
-            .filter(|place| place.global && program.names.contains(place.name));
-        let relocations = kept
-            .filter_map(|place| place.section)
-            .unique()
-            .filter_map(|at| layout.sections.get(at as usize))
-            .flat_map(|section| &section.relocations);
-        return Some(
-            relocations
-                .filter_map(|relocation| Some(layout.places.get(relocation.place as usize)?.name))
-                .collect(),
-        );
+    let mut programs = Vec::new();
+    for unit in inputs.unit_ids() {
+        if inputs[unit].form == Form::Program && inputs[unit].target == index.target {
+            let definitions = inputs[unit].symbols.iter().filter(|symbol| symbol.defined);
+            let defined = definitions.map(|symbol| symbol.name).collect();
+            programs.push(LinkedProgram { unit, defined });
+        }
     }
-    // Only ELF linkers all wait for a relocation before they complain.
-    (index.target.format == Format::Elf).then(|| layout.uses().map(|(_, _, place)| place.name).collect())
+    programs
 }
 
-/// Whether the program has part of the unit and lacks the rest, and is no older than it.
-fn was_linked_into(index: &Index, unit: UnitId, program: &Program) -> bool {
+/// The names that a link of this unit must find. None if that is all its undefined names.
+fn names_used<'a>(index: &Index<'a>, unit: UnitId, programs: &[LinkedProgram]) -> Option<HashSet<&'a [u8]>> {
+    let layout = format::layout(&index.inputs[unit])?;
+    if let Some(program) = programs
+        .iter()
+        .find(|program| was_partly_linked_into(index, unit, program))
+    {
+        return Some(names_used_by_kept_sections(&layout, program));
+    }
+
+    match index.target.format {
+        // Every ELF linker accepts an undefined name that no relocation uses, such as a stray
+        // `.globl helper` in assembly. In the other formats, some linkers do not.
+        Format::Elf => Some(layout.uses().map(|(_, _, place)| place.name).collect()),
+        Format::Coff | Format::MachO => None,
+    }
+}
+
+/// The program's link succeeded, so what the discarded sections refer to did not matter to it.
+fn names_used_by_kept_sections<'a>(layout: &Layout<'a>, program: &LinkedProgram) -> HashSet<&'a [u8]> {
+    let kept_sections = layout
+        .places
+        .iter()
+        .filter(|place| place.global && program.defined.contains(place.name))
+        .filter_map(|place| place.section)
+        .unique()
+        .filter_map(|at| layout.sections.get(at as usize));
+
+    let mut names = HashSet::default();
+    for section in kept_sections {
+        for relocation in &section.relocations {
+            if let Some(place) = layout.places.get(relocation.place as usize) {
+                names.insert(place.name);
+            }
+        }
+    }
+    names
+}
+
+/// Whether the program has some of the unit's definitions and lacks others, and is no older than it.
+fn was_partly_linked_into(index: &Index, unit: UnitId, program: &LinkedProgram) -> bool {
+    let mut has_some = false;
+    let mut lacks_some = false;
+    for (name, symbol) in index.symbols(unit).filter(|(_, symbol)| symbol.is_strong()) {
+        if !program.defined.contains(symbol.name) {
+            lacks_some = true;
+        } else if !index.name(name).is_main() || index.definitions(name).len() == 1 {
+            // Every program has a `main`, so it points to this unit only if no other defines one.
+            has_some = true;
+        }
+    }
+
     let modified = |unit: UnitId| records::modified(&index.inputs.file_of(unit).path);
-    let mut definitions = index.symbols(unit).filter(|(_, symbol)| symbol.is_strong());
-    // Every program has a `main`, so a name shows whose it is only if no other unit defines it.
-    let shows = |(name, symbol): (NameId, &Symbol)| {
-        program.names.contains(symbol.name) && (!index.name(name).is_main() || index.definitions(name).len() == 1)
-    };
-    let partly = definitions.clone().any(shows) && definitions.any(|(_, symbol)| !program.names.contains(symbol.name));
-    partly && modified(program.unit) >= modified(unit)
+    has_some && lacks_some && modified(program.unit) >= modified(unit)
 }

@@ -1,188 +1,24 @@
 //! Link names, and the source names behind them.
 
 mod compiler_made;
+mod convention;
 mod cpp;
 mod demangle;
+mod link_name;
 mod set;
 mod sketch;
+mod special;
 mod stem;
 
-use std::fmt;
-
-use serde::Serialize;
-
+pub(crate) use convention::Convention;
 pub(crate) use cpp::CppName;
+pub(crate) use link_name::Name;
 pub(crate) use set::{NameSet, Spellings, name_pattern};
 pub(crate) use sketch::Sketch;
 
-use super::words::text;
-use super::{Arch, Format, Target};
-
-const IMPORT_PREFIX: &[u8] = b"__imp_";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Convention {
-    Cdecl,
-    Stdcall,
-    Fastcall,
-    Vectorcall,
-    Thiscall,
-}
-
-impl fmt::Display for Convention {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
-    }
-}
-
-/// A link name, taken apart into what the source said and what the target added.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Name<'a> {
-    /// As the linker sees it: `__imp__add@8`.
-    pub link: &'a [u8],
-    /// Without prefixes and decoration, but still mangled: `add`.
-    pub bare: &'a [u8],
-    /// It names a DLL import's pointer.
-    pub imported: bool,
-    /// The convention and argument bytes that a Windows name carries.
-    pub decoration: Option<(Convention, u32)>,
-}
-
-impl<'a> Name<'a> {
-    pub fn new(link: &'a [u8], target: Target) -> Self {
-        let coff = target.format == Format::Coff;
-        let direct = link.strip_prefix(IMPORT_PREFIX).filter(|_| coff);
-        let spelled = direct.unwrap_or(link);
-        let (bare, decoration) = match coff.then(|| undecorate(spelled, target.arch)).flatten() {
-            Some((bare, convention, bytes)) => (bare, Some((convention, bytes))),
-            None if target.has_underscore() => (spelled.strip_prefix(b"_").unwrap_or(spelled), None),
-            None => (spelled, None),
-        };
-        Self {
-            link,
-            bare,
-            imported: direct.is_some(),
-            decoration,
-        }
-    }
-
-    /// The name of something that no linker joins: a type, or a static variable.
-    pub fn unlinked(name: &'a str) -> Self {
-        Self {
-            link: name.as_bytes(),
-            bare: name.as_bytes(),
-            imported: false,
-            decoration: None,
-        }
-    }
-
-    /// The name without `__imp_`.
-    pub fn direct(&self) -> &'a [u8] {
-        if self.imported {
-            &self.link[IMPORT_PREFIX.len()..]
-        } else {
-            self.link
-        }
-    }
-
-    /// The name of the pointer through which a DLL's export is reached.
-    pub fn import_pointer(&self) -> Vec<u8> {
-        [IMPORT_PREFIX, self.direct()].concat()
-    }
-
-    /// Whether it is a C++ name, in either scheme.
-    pub fn is_mangled(&self) -> bool {
-        self.bare.starts_with(b"_Z") || self.bare.starts_with(b"?")
-    }
-
-    /// As source code has it, or as it is spelled where it cannot be demangled.
-    pub fn source(&self) -> String {
-        demangle::source(self.bare).unwrap_or_else(|| text(self.bare))
-    }
-
-    pub fn cpp(&self) -> Option<CppName> {
-        CppName::parse(self.bare)
-    }
-
-    /// An identifier that all spellings of this name share, found without demangling.
-    pub fn stem(&self) -> &'a [u8] {
-        stem::of(self.bare)
-    }
-
+impl Name<'_> {
     /// Whether the compiler invented it, so that no source file has it.
     pub fn is_compiler_made(&self) -> bool {
         compiler_made::matches(self.direct()) || compiler_made::matches(self.bare)
-    }
-
-    /// Whether a program starts here.
-    pub fn is_main(&self) -> bool {
-        matches!(self.bare, b"main" | b"wmain" | b"WinMain" | b"wWinMain")
-    }
-
-    /// The convention that the name states, where it states one.
-    pub fn convention(&self) -> Option<Convention> {
-        self.decoration
-            .map(|(convention, _)| convention)
-            .or_else(|| self.bare.starts_with(b"?").then(|| self.cpp()?.convention())?)
-    }
-}
-
-impl fmt::Display for Name<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "`{}`", self.source())
-    }
-}
-
-/// `_f@8` is stdcall, `@f@8` fastcall and `f@@8` vectorcall. Only the last exists beyond x86.
-fn undecorate(name: &[u8], arch: Arch) -> Option<(&[u8], Convention, u32)> {
-    let at = memchr::memrchr(b'@', name).filter(|_| !name.starts_with(b"?"))?;
-    let bytes: u32 = str::from_utf8(&name[at + 1..]).ok()?.parse().ok()?;
-    let (bare, convention) = match &name[..at] {
-        [bare @ .., b'@'] => (bare, Convention::Vectorcall),
-        b"__real" | b"__xmm" | b"__ymm" | b"__zmm" | b"__mask" => return None,
-        [b'@', bare @ ..] if arch == Arch::X86 => (bare, Convention::Fastcall),
-        [b'_', bare @ ..] if arch == Arch::X86 => (bare, Convention::Stdcall),
-        _ => return None,
-    };
-    Some((bare, convention, bytes))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn name<'a>(link: &'a str, triple: &str) -> Name<'a> {
-        Name::new(link.as_bytes(), Target::from_triple(triple))
-    }
-
-    #[test]
-    fn windows_decoration_is_decoded() {
-        for (link, decoration) in [
-            ("_add", None),
-            ("__imp__add@8", Some((Convention::Stdcall, 8))),
-            ("@add@12", Some((Convention::Fastcall, 12))),
-            ("add@@16", Some((Convention::Vectorcall, 16))),
-        ] {
-            let name = name(link, "i686-pc-windows-msvc");
-            assert_eq!((name.source().as_str(), name.decoration), ("add", decoration));
-        }
-        assert_eq!(name("__real@40000000", "i686-pc-windows-msvc").decoration, None);
-        assert_eq!(name("_add@8", "x86_64-linux-gnu").source(), "_add@8");
-    }
-
-    #[test]
-    fn both_schemes_give_one_source_form() {
-        for (link, triple) in [
-            ("_ZNK3geo5Shape5scaleEid", "x86_64-linux-gnu"),
-            ("__ZNK3geo5Shape5scaleEid", "arm64-apple-macos"),
-            ("?scale@Shape@geo@@QEBAXHN@Z", "x86_64-pc-windows-msvc"),
-        ] {
-            assert_eq!(name(link, triple).source(), "geo::Shape::scale(int, double) const");
-            assert_eq!(name(link, triple).stem(), b"scale");
-        }
-        assert_eq!(name("?count@geo@@3HA", "x86_64-pc-windows-msvc").source(), "geo::count");
-        assert_eq!(name("?run@@YAXXZ", "x86_64-pc-windows-msvc").source(), "run()");
-        assert_eq!(name("_ZTV6Sprite", "x86_64-linux-gnu").source(), "vtable for Sprite");
     }
 }

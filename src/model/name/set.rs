@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 
+use super::special::EMULATED_THREAD_LOCAL;
 use crate::model::words::text;
 use crate::model::{Name, Pattern};
 
@@ -34,7 +35,7 @@ const LARGE_FILE_CALLS: [&str; 22] = [
 
 /// What compilers and C libraries put before a name that the source has.
 const ADDED_PREFIXES: [&str; 8] = [
-    "__emutls_v.",
+    EMULATED_THREAD_LOCAL,
     "OBJC_CLASS_$_",
     "OBJC_METACLASS_$_",
     "OBJC_IVAR_$_",

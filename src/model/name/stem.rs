@@ -2,6 +2,8 @@
 //!
 //! It only has to agree between the spellings of one name. Candidates are demangled afterwards.
 
+use super::special::EMULATED_THREAD_LOCAL;
+
 pub(super) fn of(bare: &[u8]) -> &[u8] {
     match bare {
         [b'_', b'Z', rest @ ..] => itanium(rest).unwrap_or(bare),
@@ -12,7 +14,7 @@ pub(super) fn of(bare: &[u8]) -> &[u8] {
 
 /// Compilers add `.isra.0` to the clones of a function, and `__emutls_v.` to a thread-local.
 fn c(name: &[u8]) -> &[u8] {
-    match name.strip_prefix(b"__emutls_v.") {
+    match name.strip_prefix(EMULATED_THREAD_LOCAL.as_bytes()) {
         Some(variable) => of(variable),
         None => &name[..memchr::memchr(b'.', name).unwrap_or(name.len())],
     }
