@@ -7,8 +7,8 @@ mod exports;
 mod judge;
 pub(crate) mod link;
 pub(crate) mod log;
-mod options;
+
 mod promises;
 
+pub use crate::policy::Options;
 pub use check::check;
-pub use options::Options;

@@ -34,49 +34,41 @@ struct Stored {
 impl Baseline {
     /// Takes the accepted findings out of the report, and counts them.
     pub fn apply(&self, report: &mut Report, was_run: &dyn Fn(&str) -> bool) -> Result<()> {
-        let found: Vec<Option<Identity>> = report
-            .findings
-            .iter()
-            .map(|finding| is_acceptable(finding).then(|| Identity::of(finding)))
-            .collect();
+        let acceptable = report.findings.iter().filter(|finding| is_acceptable(finding));
+        let found: Vec<Identity> = acceptable.map(Identity::of).collect();
+
+        let summary = &mut report.summary;
         let entries = match self {
             Self::Read(path) => read(path)?,
-            Self::Write(path) if !report.summary.complete => {
-                report
-                    .summary
+            Self::Write(path) if !summary.complete => {
+                summary
                     .remarks
                     .push(format!("{} was not written: the audit is incomplete", path.display()));
                 return Ok(());
             }
             Self::Write(path) => {
-                let entries = found.iter().flatten().cloned().sorted().dedup().collect_vec();
+                let entries = found.iter().cloned().sorted().dedup().collect_vec();
                 write(path, &entries)
                     .map_err(|error| Error::file(path, format!("cannot write the baseline: {error}")))?;
-                report
-                    .summary
-                    .remarks
-                    .push(format!("wrote the baseline {}", path.display()));
+                summary.remarks.push(format!("wrote the baseline {}", path.display()));
                 entries
             }
         };
-        let accepted: HashSet<_> = entries.iter().flat_map(Identity::keys).collect();
-        let present: HashSet<_> = found.iter().flatten().flat_map(Identity::keys).collect();
-        let stale = entries
-            .iter()
-            .filter(|entry| was_run(&entry.rule) && !entry.keys().iter().any(|key| present.contains(key)));
-        report
-            .summary
-            .unmatched
-            .extend(stale.map(|entry| format!("the baseline's entry {entry}")));
 
-        let mut is_new = found.iter().map(|identity| {
-            !identity
-                .iter()
-                .flat_map(Identity::keys)
-                .any(|key| accepted.contains(&key))
+        let present: HashSet<_> = found.iter().flat_map(Identity::keys).collect();
+        for entry in &entries {
+            let is_present = entry.keys().iter().any(|key| present.contains(key));
+            if was_run(&entry.rule) && !is_present {
+                summary.unmatched.push(format!("the baseline's entry {entry}"));
+            }
+        }
+
+        let accepted: HashSet<_> = entries.iter().flat_map(Identity::keys).collect();
+        let total = report.findings.len();
+        report.findings.retain(|finding| {
+            !is_acceptable(finding) || !Identity::of(finding).keys().iter().any(|key| accepted.contains(key))
         });
-        report.findings.retain(|_| is_new.next().unwrap_or(true));
-        report.summary.accepted = found.len() - report.findings.len();
+        summary.accepted = total - report.findings.len();
         Ok(())
     }
 }
@@ -125,16 +117,18 @@ fn replace(path: &Path, contents: &str) -> io::Result<()> {
     if let Some(old) = &old {
         refuse_to_lose(&path, old)?;
     }
-    let draft = tempfile::Builder::new().make_in(path.with_file_name("."), |draft| File::create_new(draft));
-    let mut draft = draft?;
+
+    let mut draft = tempfile::Builder::new().make_in(path.with_file_name("."), |draft| File::create_new(draft))?;
     draft.write_all(contents.as_bytes())?;
-    old.map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions()))?;
+    if let Some(old) = old {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
     draft.as_file().sync_all()?;
     draft.persist(path)?;
     Ok(())
 }
 
-/// `ldlint --write-baseline *.a` must not cost its user a library.
+/// In `ldlint --write-baseline *.a` the shell makes the first library the baseline's path. It must not be overwritten.
 fn refuse_to_lose(path: &Path, old: &fs::Metadata) -> io::Result<()> {
     if !old.is_file() {
         return Err(io::Error::other("it is not a plain file"));

@@ -64,25 +64,26 @@ impl<'a> Setting<'a> {
 
     /// Stores each entry of a table by its key.
     pub fn fill<T>(&self, keys: &[Key<T>], into: &mut T) -> Result<()> {
-        let unknown = |entry: &Setting| {
-            let closest = nearest(entry.key, keys.iter().map(|&(name, _)| name)).unwrap_or_default();
-            let place = if self.key == FILE_NAME {
-                String::new()
-            } else {
-                format!(" under `[[{}]]`", self.key)
-            };
-            entry.error(format!(
-                "there is no key `{}`{place}; did you mean `{closest}`?",
-                entry.key
-            ))
+        for entry in self.entries()? {
+            match keys.iter().find(|&&(name, _)| name == entry.key) {
+                Some((_, store)) => store(into, &entry)?,
+                None => return Err(self.unknown_key(&entry, keys)),
+            }
+        }
+        Ok(())
+    }
+
+    fn unknown_key<T>(&self, entry: &Setting, keys: &[Key<T>]) -> Error {
+        let closest = nearest(entry.key, keys.iter().map(|&(name, _)| name)).unwrap_or_default();
+        let place = if self.key == FILE_NAME {
+            String::new()
+        } else {
+            format!(" under `[[{}]]`", self.key)
         };
-        self.entries()?.iter().try_for_each(|entry| {
-            let (_, store) = keys
-                .iter()
-                .find(|&&(name, _)| name == entry.key)
-                .ok_or_else(|| unknown(entry))?;
-            store(into, entry)
-        })
+        entry.error(format!(
+            "there is no key `{}`{place}; did you mean `{closest}`?",
+            entry.key
+        ))
     }
 
     /// A table's entries, in the order of the file. `schema` comes first, as it decides how to read the rest.
@@ -100,11 +101,11 @@ impl<'a> Setting<'a> {
 
     /// A list's items. Any other value is a list of one.
     pub fn items(&self) -> impl Iterator<Item = Self> {
-        let items = self
-            .value
-            .as_array()
-            .map(|items| items.iter().map(|item| self.child(item)).collect());
-        items.unwrap_or_else(|| vec![*self]).into_iter()
+        let items = match self.value.as_array() {
+            Some(items) => items.iter().map(|item| self.child(item)).collect(),
+            None => vec![*self],
+        };
+        items.into_iter()
     }
 
     fn child(&self, value: &'a Spanned<DeValue<'a>>) -> Self {

@@ -25,34 +25,36 @@ pub(crate) struct Identity {
 
 impl Identity {
     pub fn of(finding: &Finding) -> Self {
-        let files = finding
-            .locations
-            .iter()
-            .filter(|_| finding.name.is_none() && finding.symbol.is_none());
+        let mut files = Vec::new();
+        if finding.name.is_none() && finding.symbol.is_none() {
+            let fullest_names = finding
+                .locations
+                .iter()
+                .filter_map(|location| short_names(location).pop());
+            files = fullest_names.sorted().dedup().collect();
+        }
+
         Self {
             rule: finding.rule.to_owned(),
             name: finding.name.clone(),
-            symbol: finding
-                .symbol
-                .clone()
-                .filter(|symbol| finding.name.as_ref() != Some(symbol)),
-            files: files
-                .filter_map(|location| short_names(location).pop())
-                .sorted()
-                .dedup()
-                .collect(),
+            symbol: if finding.symbol == finding.name {
+                None
+            } else {
+                finding.symbol.clone()
+            },
+            files,
         }
     }
 
     /// Two identities are one if they share any key. The source name serves on another platform,
     /// and the link name where a later release of ldlint words the source name differently.
     pub(super) fn keys(&self) -> Vec<(&str, &[String])> {
-        let names = [&self.name, &self.symbol]
-            .into_iter()
-            .flatten()
-            .map(std::slice::from_ref);
-        let files = (self.name.is_none() && self.symbol.is_none()).then_some(self.files.as_slice());
-        names.chain(files).map(|key| (self.rule.as_str(), key)).collect()
+        let rule = self.rule.as_str();
+        if self.name.is_none() && self.symbol.is_none() {
+            return vec![(rule, &self.files)];
+        }
+        let names = self.name.iter().chain(&self.symbol);
+        names.map(|name| (rule, std::slice::from_ref(name))).collect()
     }
 }
 

@@ -1,18 +1,11 @@
 //! `--allow`, `--warn` and `--deny`.
 
-use super::overrides::{Override, excuse_members};
+use super::overrides::{Level, Override, excuse_members};
 use crate::model::spelling::nearest;
 use crate::model::{Finding, Pattern, Severity};
 use crate::rules::{self, Rule, Selection};
 
 const ALL_WARNINGS: &str = "warnings";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Level {
-    Allow,
-    Warn,
-    Deny,
-}
 
 #[derive(Clone, Default)]
 pub(crate) struct Levels {
@@ -30,18 +23,23 @@ impl Levels {
             self.warnings = Some(level);
             return Ok(());
         }
-        let (name, glob) = selector
-            .split_once(':')
-            .map_or((selector, None), |(name, glob)| (name, Some(glob)));
+
+        let (name, glob) = match selector.split_once(':') {
+            Some((name, glob)) => (name, Some(glob)),
+            None => (selector, None),
+        };
         self.add(Override::new(level, rule_named(name)?).limited_to(glob.map(Pattern::new), None));
         Ok(())
     }
 
     pub fn add(&mut self, new: Override) {
         // A flag for a whole rule replaces the configuration's levels for it, but not its exceptions.
-        let is_exception = |old: &Override| old.is_limited() && old.level == Level::Allow;
-        self.configured
-            .retain(|old| new.is_limited() || old.rule.name != new.rule.name || is_exception(old));
+        if !new.is_limited() {
+            self.configured.retain(|old| {
+                let is_exception = old.is_limited() && old.level == Level::Allow;
+                old.rule.name != new.rule.name || is_exception
+            });
+        }
         self.overrides.push(new);
     }
 
@@ -66,26 +64,29 @@ impl Levels {
 
     /// The exceptions that excuse none of the findings.
     pub fn unmatched(&self, findings: &[Finding], was_run: &dyn Fn(&str) -> bool) -> Vec<String> {
-        let exceptions = self
-            .all()
-            .filter(|entry| entry.is_limited() && entry.level != Level::Deny);
-        let is_unused =
-            |entry: &&Override| was_run(entry.rule.name) && !findings.iter().any(|found| entry.matches(found));
-        exceptions.filter(is_unused).map(Override::to_string).collect()
+        let mut unmatched = Vec::new();
+        for entry in self.all() {
+            let is_exception = entry.is_limited() && entry.level != Level::Deny;
+            if is_exception && was_run(entry.rule.name) && !findings.iter().any(|finding| entry.matches(finding)) {
+                unmatched.push(entry.to_string());
+            }
+        }
+        unmatched
     }
 
+    /// Gives each finding its final severity, and drops those that are allowed.
     pub fn apply(&self, findings: &mut Vec<Finding>) {
         findings.retain_mut(|finding| {
-            let (by_member, by_name): (Vec<&Override>, Vec<&Override>) = self
-                .all()
-                .filter(|entry| entry.matches(finding))
-                .partition(|entry| entry.member.is_some());
-            let chosen = by_name
-                .iter()
-                .max_by_key(|entry| entry.is_limited())
-                .map(|entry| entry.level);
-            let severity = self.severity(finding, chosen);
-            severity.map(|severity| finding.severity = severity).is_some() && excuse_members(finding, &by_member)
+            let matching = self.all().filter(|entry| entry.matches(finding));
+            let (by_member, by_name): (Vec<&Override>, Vec<&Override>) =
+                matching.partition(|entry| entry.member.is_some());
+            let chosen = by_name.iter().max_by_key(|entry| entry.is_limited());
+
+            let Some(severity) = self.severity(finding, chosen.map(|entry| entry.level)) else {
+                return false;
+            };
+            finding.severity = severity;
+            excuse_members(finding, &by_member)
         });
     }
 

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::Level;
 use super::identity::short_names;
 use crate::model::{Finding, Location, Pattern, Role};
 use crate::rules::Rule;
@@ -16,6 +15,13 @@ const CLASHES: [&str; 6] = [
     "odr-violation",
     "duplicated-state",
 ];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    Allow,
+    Warn,
+    Deny,
+}
 
 #[derive(Clone)]
 pub(crate) struct Override {
@@ -44,54 +50,53 @@ impl Override {
     }
 
     pub(super) fn matches(&self, finding: &Finding) -> bool {
-        let names = || [&finding.symbol, &finding.name].into_iter().flatten();
-        self.rule.name == finding.rule
-            && self
-                .symbol
-                .as_ref()
-                .is_none_or(|glob| names().any(|name| glob.matches_source(name)))
-            && (self.member.is_none() || finding.locations.iter().any(|location| self.covers(location)))
+        if self.rule.name != finding.rule {
+            return false;
+        }
+        if let Some(glob) = &self.symbol {
+            let mut names = finding.symbol.iter().chain(&finding.name);
+            if !names.any(|name| glob.matches_source(name)) {
+                return false;
+            }
+        }
+        self.member.is_none() || finding.locations.iter().any(|location| self.covers(location))
     }
 
     /// By the member's name, the file's name or path, or both as `libfoo.a(bar.o)`.
     fn covers(&self, location: &Location) -> bool {
-        let names = short_names(location)
-            .into_iter()
-            .chain([location.path.clone(), location.unit_name()]);
-        self.member
-            .as_ref()
-            .is_some_and(|glob| names.into_iter().any(|name| glob.matches(&name)))
+        let Some(glob) = &self.member else { return false };
+        let mut names = short_names(location);
+        names.extend([location.path.clone(), location.unit_name()]);
+        names.iter().any(|name| glob.matches(name))
     }
 }
 
 impl fmt::Display for Override {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "the exception to {}", self.rule.name)?;
-        self.symbol
-            .iter()
-            .try_for_each(|glob| write!(f, " for `{}`", glob.text))?;
-        self.member.iter().try_for_each(|glob| write!(f, " in {}", glob.text))
+        if let Some(glob) = &self.symbol {
+            write!(f, " for `{}`", glob.text)?;
+        }
+        if let Some(glob) = &self.member {
+            write!(f, " in {}", glob.text)?;
+        }
+        Ok(())
     }
 }
 
 /// Takes the members that `exceptions` excuse out of a finding. False if no fault is left.
 pub(super) fn excuse_members(finding: &mut Finding, exceptions: &[&Override]) -> bool {
-    let is_excused = |location: &Location| exceptions.iter().any(|exception| exception.covers(location));
-    let left = |role: Role| {
-        finding
-            .locations
-            .iter()
-            .filter(move |other| other.role == role && !is_excused(other))
-    };
-    let is_settled = |excused: &Location| match excused.role {
-        Role::Definition if CLASHES.contains(&finding.rule) => left(Role::Definition).count() < 2,
-        role => left(role).count() == 0,
-    };
-    let stands = !finding
+    let excused: Vec<Location> = finding
         .locations
-        .iter()
-        .filter(|location| is_excused(location))
-        .any(is_settled);
-    finding.locations.retain(|location| !is_excused(location));
-    stands
+        .extract_if(.., |location| {
+            exceptions.iter().any(|exception| exception.covers(location))
+        })
+        .collect();
+
+    excused.iter().all(|location| {
+        let is_side_of_clash = location.role == Role::Definition && CLASHES.contains(&finding.rule);
+        let needed = if is_side_of_clash { 2 } else { 1 };
+        let left = finding.locations.iter().filter(|other| other.role == location.role);
+        left.count() >= needed
+    })
 }

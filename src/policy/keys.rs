@@ -4,25 +4,22 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
-use super::Options;
+use super::baseline::Baseline;
+use super::config::{self, Key, Setting};
+use super::levels::rule_named;
+use super::options::Options;
+use super::overrides::{Level, Override};
 use crate::contract::Layer;
 use crate::header::Language;
 use crate::input::export_list::ExportList;
 use crate::model::{NameSet, Pattern, Result};
-use crate::policy::config::{self, Key, Setting};
-use crate::policy::{Baseline, Level, Override, rule_named};
 
 /// Rises only if a key changes its meaning. New keys leave it alone.
 const SCHEMA: &str = "1";
 
 /// Each is named after its flag, where that has a long name.
 const KEYS: &[Key<Options>] = &[
-    ("schema", |_, value| {
-        value
-            .is_number(SCHEMA)
-            .then_some(())
-            .ok_or_else(|| value.error(UNKNOWN_SCHEMA))
-    }),
+    ("schema", |_, value| check_schema(value)),
     ("inputs", |options, value| {
         value.expanded_paths().map(|paths| options.inputs = paths)
     }),
@@ -95,8 +92,6 @@ const KEYS: &[Key<Options>] = &[
     }),
 ];
 
-const UNKNOWN_SCHEMA: &str = "this ldlint reads `schema = 1` only; a higher number needs a newer ldlint";
-
 #[derive(Default)]
 struct Exception {
     rule: Option<Override>,
@@ -145,21 +140,32 @@ fn layers(value: &Setting) -> Result<Vec<Layer>> {
         .collect()
 }
 
+fn check_schema(value: &Setting) -> Result<()> {
+    if !value.is_number(SCHEMA) {
+        return Err(value.error("this ldlint reads `schema = 1` only; a higher number needs a newer ldlint"));
+    }
+    Ok(())
+}
+
 fn set_level(options: &mut Options, level: Level, value: &Setting) -> Result<()> {
-    value.items().try_for_each(|item| {
+    for item in value.items() {
+        let selector = item.text()?;
         options
             .levels
-            .set(level, &item.text()?)
-            .map_err(|cause| item.error(cause))
-    })
+            .set(level, &selector)
+            .map_err(|cause| item.error(cause))?;
+    }
+    Ok(())
 }
 
 fn add_exception(options: &mut Options, table: &Setting) -> Result<()> {
     let mut exception = Exception::default();
     table.fill(EXCEPTION_KEYS, &mut exception)?;
-    let Exception { rule, symbol, member } = exception;
-    let rule = rule.filter(|_| symbol.is_some() || member.is_some());
-    let rule = rule.ok_or_else(|| table.error("an exception needs a `rule`, and a `symbol` or a `member`"))?;
-    options.levels.add(rule.limited_to(symbol, member));
+
+    let is_limited = exception.symbol.is_some() || exception.member.is_some();
+    match exception.rule {
+        Some(rule) if is_limited => options.levels.add(rule.limited_to(exception.symbol, exception.member)),
+        _ => return Err(table.error("an exception needs a `rule`, and a `symbol` or a `member`")),
+    }
     Ok(())
 }

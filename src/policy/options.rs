@@ -1,31 +1,48 @@
 //! The settings of an audit.
 
-mod configured;
-
 use std::path::PathBuf;
 
 use itertools::Itertools;
 
+use super::baseline::Baseline;
+use super::levels::Levels;
+use super::overrides::Level;
 use crate::contract::Contract;
 use crate::header::HeaderOptions;
 use crate::model::words::list;
 use crate::model::{Error, Form, Format, Inputs, Report, Result, Unit, UnitId};
-use crate::policy::{Baseline, Level, Levels};
+
 use crate::rules::{self, Check, Selection};
 use crate::toolchain::CompilerOptions;
 
 /// A rule, and the units that it has no means to check.
-type BlindSpot = (&'static str, fn(&Unit) -> bool);
+struct BlindSpot {
+    rule: &'static str,
+    hides: fn(&Unit) -> bool,
+}
 
 const BLIND_SPOTS: [BlindSpot; 2] = [
-    ("writable-global", |unit| matches!(unit.form, Form::Lto | Form::Opaque)),
-    ("static-initializer", |unit| {
-        matches!(
-            (unit.form, unit.target.format),
-            (Form::Lto | Form::Opaque, _) | (Form::Shared, Format::Coff)
-        )
-    }),
+    BlindSpot {
+        rule: "writable-global",
+        hides: lacks_machine_code,
+    },
+    BlindSpot {
+        rule: "static-initializer",
+        hides: hides_initializers,
+    },
 ];
+
+fn lacks_machine_code(unit: &Unit) -> bool {
+    matches!(unit.form, Form::Lto | Form::Opaque)
+}
+
+fn hides_initializers(unit: &Unit) -> bool {
+    match unit.target.format {
+        Format::Elf | Format::MachO => lacks_machine_code(unit),
+        // A DLL's start-up code walks a table that none of its headers points to.
+        Format::Coff => lacks_machine_code(unit) || unit.form == Form::Shared,
+    }
+}
 
 /// How to audit. The default is what `ldlint` does with no flags and no configuration.
 #[derive(Clone, Default)]
@@ -67,39 +84,46 @@ impl Options {
         self.with_level(Level::Deny, selector)
     }
 
-    pub(super) fn selection(&self) -> Selection {
+    pub(crate) fn selection(&self) -> Selection {
         self.levels.selection()
     }
 
     /// What the policy asks for and cannot check in these units, as remarks for the summary.
-    pub(super) fn gaps(&self, inputs: &Inputs, units: &[UnitId]) -> Vec<String> {
+    pub(crate) fn gaps(&self, inputs: &Inputs, units: &[UnitId]) -> Vec<String> {
+        let mut remarks = Vec::new();
+
         let absent = self.contract.absent_layers(inputs);
-        let absent = (!absent.is_empty())
-            .then(|| format!("`may-depend-on` has an entry for {}, but no such input", list(absent)));
+        if !absent.is_empty() {
+            remarks.push(format!(
+                "`may-depend-on` has an entry for {}, but no such input",
+                list(absent)
+            ));
+        }
+
         let opted_in = self.selection().opted_in;
-        let blind_spot = |&(rule, is_unseen): &BlindSpot| {
-            let unseen = units
-                .iter()
-                .filter(|&&unit| opted_in.contains(&rule) && is_unseen(&inputs[unit]));
+        for BlindSpot { rule, hides } in BLIND_SPOTS {
+            if !opted_in.contains(&rule) {
+                continue;
+            }
+            let unseen = units.iter().filter(|&&unit| hides(&inputs[unit]));
             let files = list(unseen.map(|&unit| inputs.file_of(unit).name()).unique());
-            (!files.is_empty()).then(|| format!("{rule} cannot see into {files}"))
-        };
-        absent
-            .into_iter()
-            .chain(BLIND_SPOTS.iter().filter_map(blind_spot))
-            .collect()
+            if !files.is_empty() {
+                remarks.push(format!("{rule} cannot see into {files}"));
+            }
+        }
+        remarks
     }
 
     /// The last stage of every audit: applies the policy to the findings, and counts what is left.
-    pub(super) fn conclude(&self, report: Report) -> Result<Report> {
+    pub(crate) fn conclude(&self, report: Report) -> Result<Report> {
         self.apply_policy(report, &|rule| !compares_releases(rule))
     }
 
-    pub(super) fn conclude_diff(&self, report: Report) -> Result<Report> {
+    pub(crate) fn conclude_diff(&self, report: Report) -> Result<Report> {
         self.apply_policy(report, &compares_releases)
     }
 
-    /// Only an exception to a rule that `was_run` is missed when it matches nothing.
+    /// An exception that matches nothing is reported only if its rule `was_run`.
     fn apply_policy(&self, mut report: Report, was_run: &dyn Fn(&str) -> bool) -> Result<Report> {
         report.summary.unmatched = self.levels.unmatched(&report.findings, was_run);
         self.levels.apply(&mut report.findings);
