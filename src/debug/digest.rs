@@ -3,6 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use foldhash::HashMap;
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::coverage::with_types;
@@ -13,6 +14,7 @@ use super::types::{Converter, Id, Pool, Side, Type};
 use crate::format::debug_sections::DebugSections;
 use crate::index::{Entry, Index};
 use crate::link::Resolution;
+use crate::model::words::list;
 use crate::model::{Name, Symbol, Unit, UnitId};
 
 /// What `--deep` compares.
@@ -35,6 +37,7 @@ pub(crate) struct Digest {
     /// The C++ functions that it defines, each as a hash of its link name and its [`Body`].
     pub functions: Vec<(Id, Id)>,
     pub statics: Vec<Static>,
+    was_cut_short: bool,
 }
 
 /// What a unit takes a symbol to be.
@@ -63,14 +66,36 @@ impl Types {
                 all.digests.extend(part.digests);
             }
         });
-        all.into_inner().unwrap_or_else(PoisonError::into_inner)
+        let all = all.into_inner().unwrap_or_else(PoisonError::into_inner);
+
+        let cut_short = all.digests.iter().filter(|(_, digest)| digest.was_cut_short);
+        let units = list(
+            cut_short
+                .map(|(&unit, _)| index.inputs.short_name(unit))
+                .sorted()
+                .dedup(),
+        );
+        if !units.is_empty() {
+            index
+                .inputs
+                .gaps
+                .add(format!("--deep left out the most deeply nested types of {units}"));
+        }
+        all
+    }
+
+    /// None for a unit that has no types.
+    pub fn digest(&self, unit: UnitId) -> Option<&Digest> {
+        self.digests.get(&unit)
     }
 
     /// None for a unit that has no types.
     pub fn side(&self, unit: UnitId) -> Option<Side<'_>> {
+        let digest = self.digest(unit)?;
         Some(Side {
             pool: &self.pool,
-            unit: self.digests.get(&unit)?,
+            is_cpp: digest.is_cpp,
+            records: &digest.records,
         })
     }
 
@@ -79,25 +104,30 @@ impl Types {
     }
 
     fn of_unit(id: UnitId, unit: &Unit, sections: &DebugSections, tree: &Tree) -> Self {
-        let (mut converter, symbols) = (Converter::new(tree), tree.symbols());
-        let described = (0..).zip(&unit.symbols).filter_map(|(at, symbol)| {
-            Some((
-                at,
-                declaration(&mut converter, &symbols, symbol, Name::new(symbol.key(), unit.target))?,
-            ))
-        });
+        let mut converter = Converter::new(tree);
+        let symbols = tree.symbols();
         let mut digest = Digest {
-            declarations: described.collect(),
+            is_cpp: tree.nodes().next().is_some_and(|node| node.compilation().is_cpp()),
             ..Digest::default()
         };
-        digest.is_cpp = tree.nodes().next().is_some_and(|node| node.compilation().is_cpp());
+
+        for (at, symbol) in (0..).zip(&unit.symbols) {
+            let name = Name::new(symbol.key(), unit.target);
+            if let Some(declaration) = declaration(&mut converter, &symbols, symbol, name) {
+                digest.declarations.insert(at, declaration);
+            }
+        }
         digest.add_records(&mut converter, tree);
         digest.statics = statics::in_headers(unit, sections, tree, &mut converter);
+
         let mut bodies = Pool::default();
-        let functions = symbols
-            .iter()
-            .filter_map(|(name, node)| Some((Id::of(&name), bodies.add(body(name, node)?))));
-        digest.functions = functions.collect();
+        for (name, node) in symbols.iter() {
+            if let Some(body) = body(name, node) {
+                digest.functions.push((Id::of(&name), bodies.add(body)));
+            }
+        }
+        digest.was_cut_short = tree.was_cut_short.get();
+
         Self {
             pool: converter.pool,
             bodies,
@@ -143,7 +173,7 @@ fn declaration<'t>(
     }
     let states_parameters = name.is_mangled() && node.is(gimli::DW_TAG_subprogram);
     let ty = if states_parameters {
-        converter.return_type_of(node)
+        converter.return_type_of(node, true)
     } else {
         converter.type_of(node)
     };
@@ -153,11 +183,19 @@ fn declaration<'t>(
     })
 }
 
+/// None unless the user wrote it, and other units may define it too.
 fn body(name: &[u8], node: Node) -> Option<Body> {
-    let is_written = node.has_body && node.origins().all(|origin| !origin.is_artificial);
-    let is_shared = || name.starts_with(b"_Z") && node.has_linkage() && !node.is_local();
-    let source = (node.is(gimli::DW_TAG_subprogram) && is_written && is_shared()).then(|| node.source())??;
-    (!source.file.is_system).then(|| Body {
+    let is_defined_function = node.is(gimli::DW_TAG_subprogram) && node.has_body;
+    if !is_defined_function || node.origins().any(|origin| origin.is_artificial) {
+        return None;
+    }
+    let is_shared = name.starts_with(b"_Z") && node.has_linkage() && !node.is_local();
+    if !is_shared {
+        return None;
+    }
+
+    let source = node.source().filter(|source| !source.file.is_system)?;
+    Some(Body {
         link_name: name.to_vec(),
         source,
     })
@@ -168,7 +206,10 @@ fn is_one_class(pool: &Pool<Type>, record: Id, node: Node) -> bool {
     let Some(record) = pool.record(record) else {
         return false;
     };
-    // The system's templates only echo their arguments, and its reserved names are its own affair.
-    let is_internal = record.members.is_none() && (record.name.contains(['<', ':']) || record.name.starts_with('_'));
+
+    // If `std::vector<T>` differs, the cause is `T`. And a user cannot mend the system's nested or reserved types.
+    let is_systems = record.members.is_none();
+    let is_nested = node.scopes().next().is_some();
+    let is_internal = is_systems && (node.is_template_instance() || is_nested || record.name.starts_with('_'));
     !is_internal && node.scopes().all(|scope| scope.name().is_some()) && !node.has_private_argument()
 }

@@ -12,9 +12,9 @@ mod text;
 mod types;
 
 pub(crate) use coverage::remark;
-pub(crate) use digest::Types;
+pub(crate) use digest::{Digest, Types};
 pub(crate) use locate::locate;
 pub(crate) use statics::Static;
 #[cfg(feature = "fuzzing")]
 pub(crate) use text::function_in;
-pub(crate) use types::{Comparison, Contrast, Discrepancy, Id, Mismatch, Record, Side, Type};
+pub(crate) use types::{Contrast, Discrepancy, Id, Mismatch, Record, Side, Type, TypeComparer};

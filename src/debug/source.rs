@@ -6,7 +6,6 @@ use std::sync::Arc;
 use crate::model::Location;
 use crate::model::words::{is_system_path, text};
 
-/// Parts of the paths under which compilers, C libraries and SDKs keep their headers.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SourceFile {
     /// As the compiler was given it.

@@ -1,7 +1,10 @@
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 
 use super::{Check, Context, Rule};
 use crate::debug::{Static, Types};
+use crate::model::words::number;
 use crate::model::{Finding, Location, Name, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
@@ -22,40 +25,65 @@ not reported.",
 /// Bounds the work for a header that thousands of separate programs include.
 const MOST_COMPARED: usize = 256;
 
+/// One unit's copy of a header's variable.
+#[derive(Clone, Copy)]
+struct Instance<'a> {
+    unit: UnitId,
+    variable: &'a Static,
+}
+
 fn copies(context: &Context) -> Vec<Finding> {
     let Some(types) = context.types else { return Vec::new() };
-    let statics = context.originals().flat_map(|unit| {
-        types
-            .side(unit)
-            .into_iter()
-            .flat_map(|side| &side.unit.statics)
-            .map(move |variable| (unit, variable))
-    });
-    let groups = statics.into_group_map_by(|(_, variable)| {
-        (
-            &variable.name,
-            &variable.source.file.path,
-            variable.source.line,
-            &variable.function,
-        )
-    });
-    let groups = groups.into_iter().sorted_by_key(|&(key, _)| key);
-    groups
-        .filter_map(|(_, copies)| report(context, types, &copies))
+
+    let mut by_declaration: BTreeMap<_, Vec<Instance>> = BTreeMap::new();
+    for unit in context.originals() {
+        let Some(digest) = types.digest(unit) else { continue };
+        for variable in &digest.statics {
+            let declaration = (
+                &variable.name,
+                &variable.source.file.path,
+                variable.source.line,
+                &variable.function,
+            );
+            by_declaration
+                .entry(declaration)
+                .or_default()
+                .push(Instance { unit, variable });
+        }
+    }
+    by_declaration
+        .values()
+        .filter_map(|copies| report(context, types, copies))
         .collect()
 }
 
-fn report(context: &Context, types: &Types, copies: &[(UnitId, &Static)]) -> Option<Finding> {
-    let (unit, variable, together) = copies.iter().take(MOST_COMPARED).find_map(|&(unit, variable)| {
-        let together = copies
+/// The first copy that shares a program with others, and all the copies of that program.
+fn linked_together<'a>(context: &Context, copies: &[Instance<'a>]) -> Option<(Instance<'a>, Vec<Instance<'a>>)> {
+    for &copy in copies.iter().take(MOST_COMPARED) {
+        let linked = copies
             .iter()
-            .filter(|(other, _)| context.are_linked(unit, *other))
-            .unique_by(|(unit, _)| *unit)
-            .collect_vec();
-        (together.len() > 1).then_some((unit, variable, together))
-    })?;
+            .copied()
+            .filter(|other| context.are_linked(copy.unit, other.unit));
+        let together = linked.unique_by(|other| other.unit).collect_vec();
+        if together.len() > 1 {
+            return Some((copy, together));
+        }
+    }
+
+    if copies.len() > MOST_COMPARED {
+        context.inputs.gaps.add(format!(
+            "duplicated-state checked only the first {} objects that use a static variable of {}",
+            number(MOST_COMPARED),
+            copies[0].variable.source.file.name()
+        ));
+    }
+    None
+}
+
+fn report(context: &Context, types: &Types, copies: &[Instance]) -> Option<Finding> {
+    let (Instance { unit, variable }, together) = linked_together(context, copies)?;
     let (side, name) = (types.side(unit)?, Name::unlinked(&variable.name));
-    let units = context.unit_names(together.iter().map(|(unit, _)| *unit));
+    let units = context.unit_names(together.iter().map(|copy| copy.unit));
     let within = variable
         .function
         .as_ref()
@@ -63,7 +91,7 @@ fn report(context: &Context, types: &Types, copies: &[(UnitId, &Static)]) -> Opt
         .unwrap_or_default();
     let header = variable.source.file.name();
     let message = format!("{name}{within} is static in {header}, so {units} each have their own");
-    let help = match (&variable.function, side.unit.is_cpp) {
+    let help = match (&variable.function, side.is_cpp) {
         (Some(_), true) => {
             "make the function `inline` and not `static`, so that all share it; if the variable is never written, make it `const`"
         }
@@ -75,10 +103,11 @@ fn report(context: &Context, types: &Types, copies: &[(UnitId, &Static)]) -> Opt
             "declare it `extern` in the header and define it in one source file; if it is never written, make it `const`"
         }
     };
-    let locations = together.iter().map(|(unit, copy)| {
-        Location::definition(context.inputs, *unit, name.link)
+
+    let locations = together.iter().map(|copy| {
+        Location::definition(context.inputs, copy.unit, name.link)
             .labelled("a copy in")
-            .written_at(Some(&copy.source))
+            .written_at(Some(&copy.variable.source))
     });
     let finding = Finding::new(message, help).about(name).at(locations);
     Some(finding.folded(

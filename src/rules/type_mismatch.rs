@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::odr_violation::SAME_FLAGS;
 use super::{Check, Context, Rule};
-use crate::debug::{Comparison, Discrepancy, Mismatch, Side, Type, Types};
+use crate::debug::{Discrepancy, Mismatch, Side, Type, TypeComparer, Types};
 use crate::index::{Entry, NameId};
 use crate::model::words::count;
 use crate::model::{Binding, Finding, Name, Severity, UnitId};
@@ -53,7 +53,7 @@ fn mismatches(context: &Context) -> Vec<Finding> {
 }
 
 fn disagreements<'a>(context: &Context, types: &'a Types, unit: UnitId) -> Vec<Disagreement<'a>> {
-    let mut comparisons: HashMap<UnitId, Comparison> = HashMap::default();
+    let mut comparisons: HashMap<UnitId, TypeComparer> = HashMap::default();
     let disagreement = |(user, name): (Entry, NameId)| {
         let declared = types.declaration(user).filter(|_| defers(context, user))?.ty;
         let compare = |definition: Entry| {
@@ -63,7 +63,7 @@ fn disagreements<'a>(context: &Context, types: &'a Types, unit: UnitId) -> Vec<D
             );
             let mismatch = comparisons
                 .entry(definition.unit)
-                .or_insert_with(|| Comparison::of_declarations(sides))
+                .or_insert_with(|| TypeComparer::of_declarations(sides))
                 .mismatch([declared, defined])?;
             let is_function = |ty| matches!(types.pool[types.pool.plain(ty)], Type::Function(_));
             // A call that lands on a variable is a `kind-mismatch`.
@@ -145,8 +145,8 @@ fn report(context: &Context, types: &Types, found: &[Disagreement]) -> Option<Fi
     );
     let whole = [types.declaration(user)?.ty, types.declaration(definition)?.ty];
     let mut finding = describe(name, mismatch, sides, &context.both_names(user.unit, definition.unit)).about(name);
-    // That is how a call without a declaration is recorded.
-    if !sides[0].unit.is_cpp && sides[0].declare(whole[0], "") == "int ()" {
+
+    if sides[0].is_implicit_declaration(whole[0]) {
         finding.help = "include the header that declares it: without one, C assumes that it returns `int`".to_owned();
     }
     let [declared, defined] = [0, 1].map(|side| sides[side].declare(whole[side], &name.source()));
@@ -173,7 +173,7 @@ fn describe(name: Name, mismatch: Mismatch, sides: [Side; 2], units @ [ours, the
     let [declared, defined] = [0, 1].map(|side| sides[side].explain(mismatch.types[side]));
     let disagree =
         |part: &str| format!("{ours} and {theirs} disagree on {part} of {name}: {declared} against {defined}");
-    let message = match mismatch.fault {
+    let message = match mismatch.discrepancy {
         Discrepancy::Whole => disagree("the type"),
         Discrepancy::Parameter(number) => disagree(&format!("parameter {number}")),
         Discrepancy::Return => {

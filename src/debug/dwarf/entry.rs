@@ -5,7 +5,7 @@ use gimli::{
     SectionId, UnitOffset,
 };
 
-use super::{Bytes, Dwarf, Unit};
+use super::reader::{Bytes, Dwarf, Unit};
 
 /// How one entry names another.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,12 +5,28 @@ use std::iter::successors;
 use gimli::DwTag;
 
 use super::compilation::Compilation;
-use super::entry::Entry;
+use super::entry::{Entry, Link};
 use super::tree::{Slot, Tree};
 use crate::debug::source::Source;
 
 /// Bounds the chains of origins and of scopes, which damage could turn into loops.
 const LONGEST_CHAIN: usize = 16;
+/// Bounds the walk through a template's arguments, and theirs.
+const MOST_ARGUMENT_STEPS: usize = 256;
+/// How compilers write a template argument that no other unit can name: a type in an unnamed namespace,
+/// a lambda, a function's local type, or an address.
+const PRIVATE_ARGUMENT_MARKS: [&str; 10] = [
+    "(anonymous",
+    "{anonymous}",
+    "<lambda",
+    "(lambda",
+    "<unnamed",
+    "(unnamed",
+    ")::",
+    "(&",
+    "<&",
+    ", &",
+];
 
 #[derive(Clone, Copy)]
 pub(in crate::debug) struct Node<'t> {
@@ -55,15 +71,34 @@ impl<'t> Node<'t> {
 
     /// The namespaces, classes, functions and blocks that it was declared in, innermost first.
     pub fn scopes(self) -> impl Iterator<Item = Self> {
-        let scope = |node: &Self| {
-            Some(Self {
-                at: node.origins().last()?.slot().parent?,
-                ..*node
-            })
-        };
-        successors(scope(&self), scope)
-            .take(LONGEST_CHAIN)
-            .filter(|node| node.slot().parent.is_some())
+        let scopes = successors(self.scope(), |node| node.scope()).filter(|node| node.slot().parent.is_some());
+        scopes.enumerate().map_while(|(depth, scope)| {
+            if depth == LONGEST_CHAIN {
+                scope.note_cut_short();
+                return None;
+            }
+            Some(scope)
+        })
+    }
+
+    fn scope(self) -> Option<Self> {
+        let at = self.origins().last()?.slot().parent?;
+        Some(Self { at, ..self })
+    }
+
+    /// Records that a bound on work kept a part of the tree from being looked at.
+    pub fn note_cut_short(self) {
+        self.tree.was_cut_short.set(true);
+    }
+
+    /// Whether its own name has template arguments, as `vector<int>` does.
+    pub fn is_template_instance(self) -> bool {
+        self.name().is_some_and(|name| name.contains(&b'<'))
+    }
+
+    /// Whether it has a name that every compiler spells alike.
+    pub fn has_portable_name(self) -> bool {
+        !self.is_template_instance() && self.name().is_some_and(|name| !name.contains(&b'('))
     }
 
     pub fn name(self) -> Option<&'t [u8]> {
@@ -92,53 +127,49 @@ impl<'t> Node<'t> {
     /// Whether it is in an instance of a template for a type that is the unit's own, so that its name
     /// means something else in each unit. GCC shows that in the name, and Clang in the arguments.
     pub fn has_private_argument(self) -> bool {
-        const MOST_STEPS: usize = 256;
-        let is_argument = |node: &Self| {
-            node.is(gimli::DW_TAG_template_type_parameter) || node.is(gimli::DW_TAG_GNU_template_parameter_pack)
-        };
-        let arguments = |node: Self| {
-            let templates = node
-                .scopes()
-                .chain([node])
-                .filter(|scope| !scope.is(gimli::DW_TAG_namespace));
-            templates
-                .flat_map(Self::origins)
-                .flat_map(Self::children)
-                .filter(is_argument)
-        };
-        let shows_it = |node: Self| {
-            let marks = [
-                "(anonymous",
-                "{anonymous}",
-                "<lambda",
-                "(lambda",
-                "<unnamed",
-                "(unnamed",
-                ")::",
-                "(&",
-                "<&",
-                ", &",
-            ];
-            node.name().is_some_and(|name| {
-                marks
-                    .iter()
-                    .any(|mark| memchr::memmem::find(name, mark.as_bytes()).is_some())
-            })
-        };
-        let mut pending: Vec<Self> = arguments(self).collect();
-        for _ in 0..MOST_STEPS {
+        let mut pending: Vec<Self> = self.template_arguments().collect();
+        for _ in 0..MOST_ARGUMENT_STEPS {
             let Some(node) = pending.pop() else {
-                return self.scopes().chain([self]).any(shows_it);
+                return self.scopes().chain([self]).any(Self::name_shows_private_argument);
             };
-            if is_argument(&node) {
+            if node.is_template_argument() {
                 pending.extend(node.children().chain(node.ty()));
-            } else if node.is_local() || node.scopes().any(|scope| scope.name().is_none()) {
+                continue;
+            }
+            if node.is_local() || node.scopes().any(|scope| scope.name().is_none()) {
                 return true;
-            } else {
-                pending.extend(arguments(node).chain(node.ty().filter(|_| !node.is(gimli::DW_TAG_enumeration_type))));
+            }
+
+            pending.extend(node.template_arguments());
+            if !node.is(gimli::DW_TAG_enumeration_type) {
+                pending.extend(node.ty());
             }
         }
+
+        // Taking it for private leaves it out of the comparison, which raises no false alarm.
+        self.note_cut_short();
         true
+    }
+
+    fn is_template_argument(self) -> bool {
+        self.is(gimli::DW_TAG_template_type_parameter) || self.is(gimli::DW_TAG_GNU_template_parameter_pack)
+    }
+
+    /// Its own, and those of the classes and functions around it.
+    fn template_arguments(self) -> impl Iterator<Item = Self> {
+        self.scopes()
+            .chain([self])
+            .filter(|scope| !scope.is(gimli::DW_TAG_namespace))
+            .flat_map(Self::origins)
+            .flat_map(Self::children)
+            .filter(|child| child.is_template_argument())
+    }
+
+    fn name_shows_private_argument(self) -> bool {
+        let name = self.name().unwrap_or_default();
+        PRIVATE_ARGUMENT_MARKS
+            .iter()
+            .any(|mark| memchr::memmem::find(name, mark.as_bytes()).is_some())
     }
 
     pub fn source(self) -> Option<Source> {
@@ -160,5 +191,16 @@ impl<'t> Node<'t> {
     /// Whether a variable lives as long as the program or a thread does.
     pub fn is_stored(self) -> bool {
         self.number.is_some() || self.is_thread_local
+    }
+}
+
+impl Tree<'_> {
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+        (0..self.slots.len() as u32).map(|at| Node { tree: self, at })
+    }
+
+    fn follow(&self, link: Link) -> Option<Node<'_>> {
+        let at = self.position_of(link)?;
+        Some(Node { tree: self, at })
     }
 }

@@ -1,5 +1,6 @@
 //! All the entries of an object, with the ways from one to another.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -7,9 +8,8 @@ use gimli::{DebuggingInformationEntry, DwLang, Result, UnitType};
 
 use super::compilation::Compilation;
 use super::entry::{Entry, Link};
-use super::{Dwarf, Node, Unit};
+use super::reader::{Dwarf, Unit};
 use crate::debug::source::SourceFile;
-use crate::model::Name;
 
 pub(in crate::debug) struct Tree<'a> {
     pub(super) files: Vec<Arc<SourceFile>>,
@@ -17,6 +17,8 @@ pub(in crate::debug) struct Tree<'a> {
     pub(super) slots: Vec<Slot<'a>>,
     signatures: HashMap<u64, Link>,
     pub(super) compilations: Vec<Compilation<'a>>,
+    /// Whether a walk through it has reached a bound on work.
+    pub was_cut_short: Cell<bool>,
 }
 
 pub(super) struct Slot<'a> {
@@ -35,12 +37,11 @@ impl<'a> Tree<'a> {
             slots: Vec::new(),
             signatures: HashMap::default(),
             compilations: Vec::new(),
+            was_cut_short: Cell::new(false),
         };
-        dwarf
-            .units
-            .iter()
-            .enumerate()
-            .try_for_each(|(at, unit)| tree.add(dwarf, at, unit))?;
+        for (at, unit) in dwarf.units.iter().enumerate() {
+            tree.add(dwarf, at, unit)?;
+        }
         Ok(tree)
     }
 
@@ -77,7 +78,9 @@ impl<'a> Tree<'a> {
                     parent: open.last().copied(),
                     end: next + 1,
                 });
-                open.extend(raw.has_children.then_some(next));
+                if raw.has_children {
+                    open.push(next);
+                }
             } else if let Some(closed) = open.pop() {
                 self.slots[closed as usize].end = next;
             }
@@ -85,51 +88,13 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
-        (0..self.slots.len() as u32).map(|at| Node { tree: self, at })
-    }
-
-    /// The functions and variables that have symbols.
-    pub fn symbols(&self) -> Symbols<'_> {
-        let mut by_name: HashMap<&[u8], Node> = HashMap::default();
-        let rank = |node: Node| (!node.is_declaration, node.has_linkage(), node.has_body);
-        for node in self.nodes().filter(|node| node.may_have_symbol()) {
-            let Some(name) = node.inherited(|entry| entry.link_name).or_else(|| node.name()) else {
-                continue;
-            };
-            let best = by_name.entry(name).or_insert(node);
-            if rank(node) > rank(*best) {
-                *best = node;
-            }
-        }
-        Symbols(by_name)
-    }
-
-    pub(super) fn follow(&self, link: Link) -> Option<Node<'_>> {
-        let position = if let Link::Signature(signature) = link {
-            *self.signatures.get(&signature)?
-        } else {
-            link
+    /// Where in `slots` the entry is.
+    pub(super) fn position_of(&self, link: Link) -> Option<u32> {
+        let position = match link {
+            Link::Signature(signature) => *self.signatures.get(&signature)?,
+            Link::Info(_) | Link::Types(_) => link,
         };
         let at = self.slots.binary_search_by_key(&position, |slot| slot.position).ok()?;
-        Some(Node {
-            tree: self,
-            at: at as u32,
-        })
-    }
-}
-
-pub(in crate::debug) struct Symbols<'t>(HashMap<&'t [u8], Node<'t>>);
-
-impl<'t> Symbols<'t> {
-    /// The name's definition, or failing that its declaration.
-    pub fn get(&self, name: Name) -> Option<Node<'t>> {
-        [name.bare, name.direct()]
-            .iter()
-            .find_map(|spelling| self.0.get(spelling).copied())
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&'t [u8], Node<'t>)> {
-        self.0.iter().map(|(&name, &node)| (name, node))
+        Some(at as u32)
     }
 }

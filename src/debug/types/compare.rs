@@ -5,26 +5,12 @@ use std::collections::VecDeque;
 use foldhash::{HashMap, HashSet};
 use itertools::{EitherOrBoth, Itertools};
 
-use super::{Function, Id, Kind, Member, Part, Pool, Record, Scalar, Type};
-use crate::debug::digest::Digest;
-
-/// Types as one unit sees them.
-#[derive(Clone, Copy)]
-pub(crate) struct Side<'a> {
-    pub pool: &'a Pool<Type>,
-    pub unit: &'a Digest,
-}
-
-impl<'a> Side<'a> {
-    /// None where the type is no record, or an opaque one.
-    pub fn record(self, ty: Id) -> Option<&'a Record> {
-        self.pool.record(self.unit.records.get(&ty).copied().unwrap_or(ty))
-    }
-}
+use super::pool::Id;
+use super::shape::{Function, Keyword, Kind, Member, Part, Record, Scalar, Side, Type};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Mismatch<'a> {
-    pub fault: Discrepancy<'a>,
+    pub discrepancy: Discrepancy<'a>,
     /// The types of the part that is at fault.
     pub types: [Id; 2],
 }
@@ -58,16 +44,16 @@ struct Pair<'a> {
 }
 
 impl<'a> Pair<'a> {
-    fn new(types: [Id; 2], fault: Discrepancy<'a>) -> Self {
+    fn new(types: [Id; 2], discrepancy: Discrepancy<'a>) -> Self {
         Self {
             types,
-            blame: Mismatch { fault, types },
+            blame: Mismatch { discrepancy, types },
             is_behind_pointer: false,
             differs: false,
         }
     }
 
-    /// A part of these types, which has no name of its own to be blamed by.
+    /// A part such as an array's element. A difference in it is reported as one of the whole.
     fn part(self, types: [Id; 2]) -> Self {
         Self {
             types,
@@ -77,21 +63,21 @@ impl<'a> Pair<'a> {
     }
 }
 
-pub(crate) struct Comparison<'a> {
+pub(crate) struct TypeComparer<'a> {
     sides: [Side<'a>; 2],
-    /// Holds C++ classes to the one definition rule: names count, and other classes are judged apart.
-    by_name: bool,
-    /// Pairs that agree or are being compared. It outlives a comparison that finds nothing.
+    /// Applies C++'s one definition rule, under which even the members' names and signs must be the same.
+    is_odr: bool,
+    /// Pairs that agree or are being compared. They are kept for the next call, unless a mismatch is found.
     seen: HashSet<([Id; 2], bool)>,
     /// What lies directly below the pair in hand.
     pending: Vec<Pair<'a>>,
 }
 
-impl<'a> Comparison<'a> {
+impl<'a> TypeComparer<'a> {
     pub fn of_declarations(sides: [Side<'a>; 2]) -> Self {
         Self {
             sides,
-            by_name: false,
+            is_odr: false,
             seen: HashSet::default(),
             pending: Vec::new(),
         }
@@ -99,7 +85,7 @@ impl<'a> Comparison<'a> {
 
     pub fn of_classes(sides: [Side<'a>; 2]) -> Self {
         Self {
-            by_name: true,
+            is_odr: true,
             ..Self::of_declarations(sides)
         }
     }
@@ -113,7 +99,8 @@ impl<'a> Comparison<'a> {
                 types: pair.types.map(|ty| self.sides[0].pool.plain(ty)),
                 ..pair
             };
-            if pair.differs || self.seen.insert((plain.types, pair.is_behind_pointer)) && !self.surfaces_agree(plain) {
+            let is_new = self.seen.insert((plain.types, pair.is_behind_pointer));
+            if pair.differs || (is_new && !self.surfaces_agree(plain)) {
                 self.seen.clear();
                 return Some(pair.blame);
             }
@@ -133,7 +120,7 @@ impl<'a> Comparison<'a> {
         let pool = self.sides[0].pool;
         match pair.types.map(|ty| &pool[ty]) {
             [Type::Unknown, _] | [_, Type::Unknown] | [Type::Void, Type::Void] => true,
-            [Type::Void, _] | [_, Type::Void] => pair.is_behind_pointer && !self.by_name,
+            [Type::Void, _] | [_, Type::Void] => pair.is_behind_pointer && !self.is_odr,
             [Type::Scalar(a), Type::Scalar(b)] => self.scalars_agree([a, b], pair.is_behind_pointer),
             [&Type::Pointer { to: a, .. }, &Type::Pointer { to: b, .. }] => {
                 self.pending.push(Pair {
@@ -154,24 +141,32 @@ impl<'a> Comparison<'a> {
                 length.zip(other_length).is_none_or(|(a, b)| a == b)
             }
             [Type::Function(a), Type::Function(b)] => self.compare_functions(pair, [a, b]),
-            [Type::Tag { .. } | Type::Record(_), Type::Tag { .. } | Type::Record(_)] => self.compare_records(pair),
+            [Type::Tag(_) | Type::Record(_), Type::Tag(_) | Type::Record(_)] => self.compare_records(pair),
             [Type::Pointer { .. }, _] => self.may_be_transparent(pair, 1),
             [_, Type::Pointer { .. }] => self.may_be_transparent(pair, 0),
             _ => false,
         }
     }
 
+    fn are_both_cpp(&self) -> bool {
+        self.sides.iter().all(|side| side.is_cpp)
+    }
+
     fn scalars_agree(&self, [a, b]: [&Scalar; 2], is_behind_pointer: bool) -> bool {
         if a.size != b.size {
             return false;
         }
-        if a.kind == Kind::Enum && b.kind == Kind::Enum && self.sides.iter().all(|side| side.unit.is_cpp) {
-            return a.name == b.name || !is_comparable(&a.name) || !is_comparable(&b.name);
+        if a.kind == Kind::Enum && b.kind == Kind::Enum && self.are_both_cpp() {
+            let names_tell = a.has_portable_name && b.has_portable_name;
+            return !names_tell || a.name == b.name;
         }
-        let is_integer = |kind: Kind| matches!(kind, Kind::Signed | Kind::Unsigned | Kind::Character | Kind::Enum);
-        let has_no_sign = |kind: Kind| matches!(kind, Kind::Character | Kind::Enum);
-        let sign_is_open = has_no_sign(a.kind) || has_no_sign(b.kind) || a.size == 1 && is_behind_pointer;
-        a.kind == b.kind || !self.by_name && sign_is_open && is_integer(a.kind) && is_integer(b.kind)
+        if a.kind == b.kind {
+            return true;
+        }
+
+        let points_to_bytes = a.size == 1 && is_behind_pointer;
+        let sign_is_open = a.kind.has_open_sign() || b.kind.has_open_sign() || points_to_bytes;
+        !self.is_odr && sign_is_open && a.kind.is_integer() && b.kind.is_integer()
     }
 
     /// A transparent union is passed as the pointer in it, and DWARF does not mark one.
@@ -179,15 +174,17 @@ impl<'a> Comparison<'a> {
         let record = self.sides[side].record(pair.types[side]);
         let pool = self.sides[side].pool;
         let is_pointer = |member: &Member| matches!(pool[pool.plain(member.ty)], Type::Pointer { .. });
-        matches!(pair.blame.fault, Discrepancy::Parameter(_))
-            && record.is_some_and(|record| record.keyword == "union" && record.members.iter().flatten().all(is_pointer))
+        matches!(pair.blame.discrepancy, Discrepancy::Parameter(_))
+            && record.is_some_and(|record| {
+                record.keyword == Keyword::Union && record.members.iter().flatten().all(is_pointer)
+            })
     }
 
     fn compare_functions(&mut self, pair: Pair<'a>, [a, b]: [&'a Function; 2]) -> bool {
-        let is_outermost = matches!(pair.blame.fault, Discrepancy::Whole) && !pair.is_behind_pointer;
-        let part = |types: [Id; 2], fault: Discrepancy<'a>| {
+        let is_outermost = matches!(pair.blame.discrepancy, Discrepancy::Whole) && !pair.is_behind_pointer;
+        let part = |types: [Id; 2], discrepancy: Discrepancy<'a>| {
             if is_outermost {
-                Pair::new(types, fault)
+                Pair::new(types, discrepancy)
             } else {
                 pair.part(types)
             }
@@ -215,65 +212,41 @@ impl<'a> Comparison<'a> {
     /// Whether an old-style definition receives its `narrow` parameter as `wide`.
     fn promotes(&self, narrow: Id, wide: Id) -> bool {
         let pool = self.sides[0].pool;
-        match [narrow, wide].map(|ty| &pool[pool.plain(ty)]) {
-            [
-                Type::Scalar(Scalar {
-                    kind: Kind::Float,
-                    size: 4,
-                    ..
-                }),
-                wide,
-            ] => {
-                matches!(
-                    wide,
-                    Type::Scalar(Scalar {
-                        kind: Kind::Float,
-                        size: 8,
-                        ..
-                    })
-                )
-            }
-            [Type::Scalar(Scalar { size: ..4, .. }), wide] => {
-                matches!(
-                    wide,
-                    Type::Scalar(Scalar {
-                        kind: Kind::Signed,
-                        size: 4,
-                        ..
-                    })
-                )
-            }
-            _ => false,
-        }
+        let [Type::Scalar(narrow), Type::Scalar(wide)] = [narrow, wide].map(|ty| &pool[pool.plain(ty)]) else {
+            return false;
+        };
+
+        let is_float_to_double =
+            narrow.kind == Kind::Float && narrow.size == 4 && wide.kind == Kind::Float && wide.size == 8;
+        let is_small_to_int = narrow.size < 4 && wide.kind == Kind::Signed && wide.size == 4;
+        is_float_to_double || is_small_to_int
     }
 
     fn compare_records(&mut self, pair: Pair<'a>) -> bool {
         let pool = self.sides[0].pool;
-        if let [
-            Type::Tag {
-                name: a,
-                is_typedef: false,
-            },
-            Type::Tag {
-                name: b,
-                is_typedef: false,
-            },
-        ] = pair.types.map(|ty| &pool[ty])
-            && self.sides.iter().all(|side| side.unit.is_cpp)
+        // In C++ the name is the type. Two layouts under one name are for `odr-violation` to report.
+        if let [Type::Tag(a), Type::Tag(b)] = pair.types.map(|ty| &pool[ty])
+            && !a.is_typedef
+            && !b.is_typedef
+            && self.are_both_cpp()
         {
-            // A class of one name is the one definition rule's matter.
-
-            if a == b || is_comparable(a) && is_comparable(b) {
-                return a == b;
+            if a.name == b.name {
+                return true;
+            }
+            if a.has_portable_name && b.has_portable_name {
+                return false;
             }
         }
+
         let [Some(a), Some(b)] = [0, 1].map(|side| self.sides[side].record(pair.types[side])) else {
             return true;
         };
         if is_private(pair, [a, b]) {
             return true;
         }
-        if a.name != b.name && (a.size, a.keyword == "union") != (b.size, b.keyword == "union") {
+
+        let look_alike = a.size == b.size && (a.keyword == Keyword::Union) == (b.keyword == Keyword::Union);
+        if a.name != b.name && !look_alike {
             return false;
         }
         self.compare_members(pair, [a, b]);
@@ -284,43 +257,41 @@ impl<'a> Comparison<'a> {
         let part = |types: [Id; 2], members| Pair::new(types, Discrepancy::Layout(Contrast { records, members }));
         let (ours, theirs) = a.members.as_deref().zip(b.members.as_deref()).unwrap_or_default();
         let by_name: HashMap<&str, &Member> = theirs.iter().map(|member| (member.name.as_str(), member)).collect();
-        let is_c_union = a.keyword == "union" && b.keyword == "union" && !self.by_name;
-        for members in ours.iter().zip_longest(theirs) {
-            let members = match members {
-                // The order of a union's members means nothing, and only its size binds the ones that a side lacks.
-                _ if is_c_union => match members.left().and_then(|ours| Some((ours, *by_name.get(&*ours.name)?))) {
-                    Some((ours, theirs)) if !ours.name.is_empty() => EitherOrBoth::Both(ours, theirs),
-                    _ => continue,
-                },
-                members => members,
-            };
-            // In C a member may go by another name, as long as that name is not another member's.
-            let is_renamed =
-                |ours: &Member| !self.by_name && ours.part == Part::Field && !by_name.contains_key(&*ours.name);
-            match members.left_and_right() {
-                (Some(x), Some(y))
-                    if (x.part, x.position, x.bits) == (y.part, y.position, y.bits)
-                        && (x.name == y.name || is_renamed(x)) =>
-                {
-                    self.pending.push(part([x.ty, y.ty], [Some(x), Some(y)]));
+
+        let mut counterparts = Vec::new();
+        if a.keyword == Keyword::Union && b.keyword == Keyword::Union && !self.is_odr {
+            // A C union's members may come in any order, and a side may lack some if the size is the same.
+            for member in ours.iter().filter(|member| !member.name.is_empty()) {
+                if let Some(&namesake) = by_name.get(member.name.as_str()) {
+                    counterparts.push((Some(member), Some(namesake)));
                 }
-                (x, y) => return self.fail(part(pair.types, [x, y])),
             }
+        } else {
+            counterparts.extend(ours.iter().zip_longest(theirs).map(EitherOrBoth::left_and_right));
         }
+
+        for (ours, theirs) in counterparts {
+            let (Some(x), Some(y)) = (ours, theirs) else {
+                return self.fail(part(pair.types, [ours, theirs]));
+            };
+            let is_in_place = x.part == y.part && x.position == y.position && x.bits == y.bits;
+            // In C a member may go by another name, as long as that name is not another member's.
+            let is_renamed = !self.is_odr && x.part == Part::Field && !by_name.contains_key(x.name.as_str());
+            if !is_in_place || (x.name != y.name && !is_renamed) {
+                return self.fail(part(pair.types, [ours, theirs]));
+            }
+            self.pending.push(part([x.ty, y.ty], [ours, theirs]));
+        }
+
         if a.size != b.size {
             self.fail(part(pair.types, [None, None]));
         }
     }
 }
 
-/// Compilers spell template arguments and unnamed scopes each in their own way.
-fn is_comparable(name: &str) -> bool {
-    !name.contains(['<', '('])
-}
-
 /// Whether a shared struct points to one that each side completes for itself, in a file of its own.
 fn is_private(pair: Pair, records: [&Record; 2]) -> bool {
-    let Discrepancy::Layout(Contrast { records: holders, .. }) = pair.blame.fault else {
+    let Discrepancy::Layout(Contrast { records: holders, .. }) = pair.blame.discrepancy else {
         return false;
     };
     pair.is_behind_pointer && holders[0].shares_file_with(holders[1]) && !records[0].shares_file_with(records[1])

@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::{Function, Id, Kind, Member, Part, Pool, Record, Scalar, Type};
+use super::pool::{Id, Pool};
+use super::shape::{Function, Keyword, Kind, Member, Part, PointerKind, Qualifier, Record, Scalar, Tag, Type};
 use crate::debug::dwarf::{Node, Tree};
 use crate::model::words::text;
 
@@ -50,41 +51,58 @@ impl<'t> Converter<'t> {
         }
     }
 
-    /// The function as one that does not state its parameters, for where its link name does.
-    pub fn return_type_of(&mut self, node: Node<'t>) -> Id {
+    /// The type of a function of which only the return type is compared.
+    pub fn return_type_of(&mut self, node: Node<'t>, has_parameters_in_name: bool) -> Id {
         let returns = self.inner(node);
         self.pool.add(Type::Function(Function {
             returns,
             parameters: Vec::new(),
             is_variadic: true,
             is_prototyped: false,
+            has_parameters_in_name,
         }))
     }
 
     /// A tag and the record that it stands for, if the entry defines one outside any function.
     pub fn definition(&mut self, node: Node<'t>) -> Option<(Id, Id)> {
-        let is_c_enum = node.is(gimli::DW_TAG_enumeration_type) && !node.compilation().is_cpp();
-        let keyword = keyword(node).filter(|_| !node.is_declaration && node.size.is_some() && !is_c_enum)?;
-        let (name, is_typedef) = self.tag(node).filter(|_| !node.is_local())?;
-        let record = self.record(node, keyword, name.clone());
-        Some((self.pool.add(Type::Tag { name, is_typedef }), self.pool.add(record)))
+        let keyword = keyword(node)?;
+        let is_c_enum = keyword == Keyword::Enum && !node.compilation().is_cpp();
+        if node.is_declaration || node.size.is_none() || is_c_enum || node.is_local() {
+            return None;
+        }
+
+        let tag = self.tag(node)?;
+        let record = self.record(node, keyword, tag.name.clone());
+        Some((self.pool.add(Type::Tag(tag)), self.pool.add(record)))
     }
 
-    fn tag(&self, node: Node<'t>) -> Option<(String, bool)> {
-        let named = if node.name().is_some() {
-            node
-        } else {
+    fn tag(&self, node: Node<'t>) -> Option<Tag> {
+        let is_typedef = node.name().is_none();
+        let named = if is_typedef {
             *self.typedefs.get(&node.at)?
+        } else {
+            node
         };
-        let mut name = name_of(named);
-        for scope in named.scopes().filter(|_| node.compilation().is_cpp()) {
-            let scope = self.typedefs.get(&scope.at).copied().unwrap_or(scope);
-            name = format!(
-                "{}::{name}",
-                scope.name().map_or("(unnamed)".to_owned(), |_| name_of(scope))
-            );
+        let mut tag = Tag {
+            name: name_of(named),
+            is_typedef,
+            has_portable_name: named.has_portable_name(),
+        };
+        if !node.compilation().is_cpp() {
+            return Some(tag);
         }
-        Some((name, named.at != node.at))
+
+        for scope in named.scopes() {
+            let scope = self.typedefs.get(&scope.at).copied().unwrap_or(scope);
+            let scope_name = if scope.name().is_some() {
+                name_of(scope)
+            } else {
+                "(unnamed)".to_owned()
+            };
+            tag.name = format!("{scope_name}::{}", tag.name);
+            tag.has_portable_name &= scope.has_portable_name();
+        }
+        Some(tag)
     }
 
     fn inner(&mut self, node: Node<'t>) -> Id {
@@ -107,14 +125,23 @@ impl<'t> Converter<'t> {
     fn convert_anew(&mut self, node: Node<'t>) -> Id {
         let unknown = self.pool.add(Type::Unknown);
         self.done.insert(node.at, unknown);
+        if self.depth + 1 >= DEEPEST {
+            node.note_cut_short();
+            return unknown;
+        }
+
         let outer_height = std::mem::take(&mut self.height);
         self.depth += 1;
-        let ty = (self.depth < DEEPEST).then(|| self.build(node)).flatten();
+        let ty = self.build(node);
         self.depth -= 1;
         let height = std::mem::replace(&mut self.height, outer_height) + 1;
-        let Some(ty) = ty.filter(|_| height < DEEPEST) else {
+
+        let Some(ty) = ty else { return unknown };
+        if height >= DEEPEST {
+            node.note_cut_short();
             return unknown;
-        };
+        }
+
         let id = self.pool.add(ty);
         self.heights.insert(id, height);
         self.done.insert(node.at, id);
@@ -122,69 +149,66 @@ impl<'t> Converter<'t> {
     }
 
     fn build(&mut self, node: Node<'t>) -> Option<Type> {
-        Some(match node.tag? {
-            gimli::DW_TAG_base_type => Type::Scalar(Scalar {
+        match node.tag? {
+            gimli::DW_TAG_base_type => Some(Type::Scalar(Scalar {
                 name: name_of(node),
                 kind: kind(node)?,
                 size: node.size?,
-            }),
-            gimli::DW_TAG_enumeration_type => {
-                let name = format!("enum {}", self.tag(node).map_or("{...}".to_owned(), |(name, _)| name));
-                Type::Scalar(Scalar {
-                    name,
-                    kind: Kind::Enum,
-                    size: node.inherited(|entry| entry.size)?,
-                })
-            }
-            gimli::DW_TAG_typedef => Type::Typedef {
+                has_portable_name: true,
+            })),
+            gimli::DW_TAG_enumeration_type => self.enumeration(node),
+            gimli::DW_TAG_typedef => Some(Type::Typedef {
                 name: name_of(node),
                 of: self.inner(node),
-            },
-            gimli::DW_TAG_const_type => Type::Qualified {
-                word: "const",
-                of: self.inner(node),
-            },
-            gimli::DW_TAG_volatile_type => Type::Qualified {
-                word: "volatile",
-                of: self.inner(node),
-            },
-            gimli::DW_TAG_restrict_type => Type::Qualified {
-                word: "restrict",
-                of: self.inner(node),
-            },
-            gimli::DW_TAG_atomic_type => Type::Qualified {
-                word: "_Atomic",
-                of: self.inner(node),
-            },
-            gimli::DW_TAG_pointer_type => Type::Pointer {
-                sigil: "*",
-                to: self.inner(node),
-            },
-            gimli::DW_TAG_reference_type => Type::Pointer {
-                sigil: "&",
-                to: self.inner(node),
-            },
-            // Older DWARF cannot tell the two references apart, so they compare as one.
-            gimli::DW_TAG_rvalue_reference_type => Type::Pointer {
-                sigil: "&&",
-                to: self.inner(node),
-            },
-            gimli::DW_TAG_array_type => self.array(node)?,
-            gimli::DW_TAG_subroutine_type | gimli::DW_TAG_subprogram => self.function(node)?,
-            _ => {
-                let keyword = keyword(node)?;
-                // A stub stands for a type that has a unit of its own.
-                let node = node.origins().find(|origin| origin.size.is_some()).unwrap_or(node);
-                match self.tag(node) {
-                    Some((name, _)) if node.is_local() => Type::Typedef {
-                        name,
-                        of: self.pool.add(Type::Unknown),
-                    },
-                    Some((name, is_typedef)) => Type::Tag { name, is_typedef },
-                    None => node.size.map(|_| self.record(node, keyword, String::new()))?,
-                }
-            }
-        })
+            }),
+            gimli::DW_TAG_const_type => Some(self.qualified(node, Qualifier::Const)),
+            gimli::DW_TAG_volatile_type => Some(self.qualified(node, Qualifier::Volatile)),
+            gimli::DW_TAG_restrict_type => Some(self.qualified(node, Qualifier::Restrict)),
+            gimli::DW_TAG_atomic_type => Some(self.qualified(node, Qualifier::Atomic)),
+            gimli::DW_TAG_pointer_type => Some(self.pointer(node, PointerKind::Plain)),
+            gimli::DW_TAG_reference_type => Some(self.pointer(node, PointerKind::Reference)),
+            gimli::DW_TAG_rvalue_reference_type => Some(self.pointer(node, PointerKind::RvalueReference)),
+            gimli::DW_TAG_array_type => self.array(node),
+            gimli::DW_TAG_subroutine_type | gimli::DW_TAG_subprogram => self.function(node),
+            _ => self.tag_or_record(node),
+        }
+    }
+
+    fn qualified(&mut self, node: Node<'t>, qualifier: Qualifier) -> Type {
+        let of = self.inner(node);
+        Type::Qualified { qualifier, of }
+    }
+
+    fn pointer(&mut self, node: Node<'t>, kind: PointerKind) -> Type {
+        let to = self.inner(node);
+        Type::Pointer { kind, to }
+    }
+
+    fn enumeration(&self, node: Node<'t>) -> Option<Type> {
+        let tag = self.tag(node);
+        Some(Type::Scalar(Scalar {
+            name: format!("enum {}", tag.as_ref().map_or("{...}", |tag| &tag.name)),
+            kind: Kind::Enum,
+            size: node.inherited(|entry| entry.size)?,
+            has_portable_name: tag.is_none_or(|tag| tag.has_portable_name),
+        }))
+    }
+
+    fn tag_or_record(&mut self, node: Node<'t>) -> Option<Type> {
+        let keyword = keyword(node)?;
+        // With `-fdebug-types-section` the entry is a stub, and the definition is in a type unit.
+        let node = node.origins().find(|origin| origin.size.is_some()).unwrap_or(node);
+
+        match self.tag(node) {
+            // No other unit can name a function's own type, so only its name is kept.
+            Some(tag) if node.is_local() => Some(Type::Typedef {
+                name: tag.name,
+                of: self.pool.add(Type::Unknown),
+            }),
+            Some(tag) => Some(Type::Tag(tag)),
+            None if node.size.is_some() => Some(self.record(node, keyword, String::new())),
+            None => None,
+        }
     }
 
     fn array(&mut self, node: Node<'t>) -> Option<Type> {
@@ -192,7 +216,12 @@ impl<'t> Converter<'t> {
         let lengths = ranges
             .map(|range| range.number.filter(|&length| length > 0))
             .collect_vec();
-        let (&length, rest) = lengths.split_first().filter(|_| lengths.len() < DEEPEST as usize)?;
+        if lengths.len() >= DEEPEST as usize {
+            node.note_cut_short();
+            return None;
+        }
+
+        let (&length, rest) = lengths.split_first()?;
         let element = self.inner(node);
         self.height += rest.len() as u32;
         let of = rest
@@ -218,10 +247,11 @@ impl<'t> Converter<'t> {
                 .children()
                 .any(|child| child.is(gimli::DW_TAG_unspecified_parameters)),
             is_prototyped: node.origins().any(|origin| origin.is_prototyped) || node.compilation().is_cpp(),
+            has_parameters_in_name: false,
         }))
     }
 
-    fn record(&mut self, node: Node<'t>, keyword: &'static str, name: String) -> Type {
+    fn record(&mut self, node: Node<'t>, keyword: Keyword, name: String) -> Type {
         let source = node.source();
         let members = source.as_ref().is_some_and(|source| !source.file.is_system).then(|| {
             let members = node.children().filter_map(|child| self.member(child));
@@ -246,7 +276,7 @@ impl<'t> Converter<'t> {
             gimli::DW_TAG_inheritance => (Part::Base, self.inner(node)),
             gimli::DW_TAG_member if !node.is_declaration && !node.is_external => (Part::Field, self.inner(node)),
             gimli::DW_TAG_subprogram if node.is_virtual && !is_special() => {
-                (Part::VirtualFunction, self.return_type_of(node))
+                (Part::VirtualFunction, self.return_type_of(node, false))
             }
             gimli::DW_TAG_enumerator => (Part::Enumerator, self.pool.add(Type::Unknown)),
             _ => return None,
@@ -276,12 +306,12 @@ fn name_of(node: Node) -> String {
     }
 }
 
-fn keyword(node: Node) -> Option<&'static str> {
+fn keyword(node: Node) -> Option<Keyword> {
     match node.tag? {
-        gimli::DW_TAG_structure_type => Some("struct"),
-        gimli::DW_TAG_class_type => Some("class"),
-        gimli::DW_TAG_union_type => Some("union"),
-        gimli::DW_TAG_enumeration_type => Some("enum"),
+        gimli::DW_TAG_structure_type => Some(Keyword::Struct),
+        gimli::DW_TAG_class_type => Some(Keyword::Class),
+        gimli::DW_TAG_union_type => Some(Keyword::Union),
+        gimli::DW_TAG_enumeration_type => Some(Keyword::Enum),
         _ => None,
     }
 }

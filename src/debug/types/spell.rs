@@ -2,26 +2,129 @@
 
 use itertools::Itertools;
 
-use super::{Contrast, Function, Id, Member, Part, Record, Scalar, Side, Type};
+use super::compare::Contrast;
+use super::pool::Id;
+use super::shape::{Function, Keyword, Member, Part, PointerKind, Qualifier, Record, Scalar, Side, Type};
 use crate::model::words::count;
 
 /// How many levels of function pointers show their parameters.
 const DEEPEST: u32 = 3;
 const MOST_PARAMETERS: usize = 24;
 
+/// The part of a declaration that follows the base type: `(*name)[3]` in `int (*name)[3]`.
+struct Declarator {
+    text: String,
+    start: Start,
+}
+
+/// What a declarator starts with, which decides the blanks and parentheses around it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Start {
+    Nothing,
+    Word,
+    Pointer,
+    Bracket,
+    Parenthesis,
+}
+
+impl Declarator {
+    fn of_name(name: &str) -> Self {
+        let start = if name.is_empty() { Start::Nothing } else { Start::Word };
+        Self {
+            text: name.to_owned(),
+            start,
+        }
+    }
+
+    fn after_word(self, word: &str) -> Self {
+        let text = match self.start {
+            Start::Nothing | Start::Bracket => format!("{word}{}", self.text),
+            Start::Word | Start::Pointer | Start::Parenthesis => format!("{word} {}", self.text),
+        };
+        Self {
+            text,
+            start: Start::Word,
+        }
+    }
+
+    fn after_pointer(self, kind: PointerKind) -> Self {
+        let sigil = match kind {
+            PointerKind::Plain => "*",
+            PointerKind::Reference => "&",
+            PointerKind::RvalueReference => "&&",
+        };
+        Self {
+            text: format!("{sigil}{}", self.text),
+            start: Start::Pointer,
+        }
+    }
+
+    /// Appends `[3]` or `(int)`. These bind more tightly than `*`, so a pointer needs parentheses.
+    fn before_suffix(self, suffix: &str, suffix_start: Start) -> Self {
+        match self.start {
+            Start::Nothing => Self {
+                text: suffix.to_owned(),
+                start: suffix_start,
+            },
+            Start::Pointer => Self {
+                text: format!("({}){suffix}", self.text),
+                start: Start::Parenthesis,
+            },
+            start => Self {
+                text: self.text + suffix,
+                start,
+            },
+        }
+    }
+}
+
+impl Qualifier {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Const => "const",
+            Self::Volatile => "volatile",
+            Self::Restrict => "restrict",
+            Self::Atomic => "_Atomic",
+        }
+    }
+}
+
+impl Keyword {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Struct => "struct",
+            Self::Class => "class",
+            Self::Union => "union",
+            Self::Enum => "enum",
+        }
+    }
+}
+
 impl Side<'_> {
     /// `int (*name)[3]`.
     pub fn declare(self, ty: Id, name: &str) -> String {
-        self.wrap(ty, name.to_owned(), 0)
+        self.wrap(ty, Declarator::of_name(name), 0)
     }
 
     /// The type, with what a typedef stands for: `` `count` (`long`) ``.
     pub fn explain(self, ty: Id) -> String {
-        let (written, plain) = (self.declare(ty, ""), self.declare(self.pool.plain(ty), ""));
-        if written.contains(&plain) {
-            format!("`{written}`")
+        let written = self.declare(ty, "");
+        if self.is_alias(ty) {
+            format!("`{written}` (`{}`)", self.declare(self.pool.plain(ty), ""))
         } else {
-            format!("`{written}` (`{plain}`)")
+            format!("`{written}`")
+        }
+    }
+
+    /// Whether it is a typedef for a type of another name. That of `typedef struct {...} point` has no other.
+    fn is_alias(self, ty: Id) -> bool {
+        match &self.pool[ty] {
+            Type::Qualified { of, .. } => self.is_alias(*of),
+            Type::Typedef { name, of } => match &self.pool[self.pool.plain(*of)] {
+                Type::Tag(tag) if tag.is_typedef || self.is_cpp => tag.name != *name,
+                _ => true,
+            },
+            _ => false,
         }
     }
 
@@ -43,65 +146,56 @@ impl Side<'_> {
     }
 
     /// C declarators grow from the name outwards.
-    fn wrap(self, ty: Id, inner: String, depth: u32) -> String {
-        let named = |name: &str| {
-            format!(
-                "{name}{}{inner}",
-                if inner.is_empty() || inner.starts_with('[') {
-                    ""
-                } else {
-                    " "
-                }
-            )
-        };
-        let bound = || {
-            if inner.starts_with(['*', '&']) {
-                format!("({inner})")
-            } else {
-                inner.clone()
-            }
-        };
+    fn wrap(self, ty: Id, inner: Declarator, depth: u32) -> String {
         match &self.pool[ty] {
-            Type::Void => named("void"),
-            Type::Unknown => named("?"),
-            Type::Scalar(Scalar { name, .. }) | Type::Typedef { name, .. } => named(name),
-            Type::Tag { name, is_typedef } if *is_typedef || self.unit.is_cpp => named(name),
-            Type::Tag { name, .. } => named(&format!(
-                "{} {name}",
-                self.record(ty).map_or("struct", |record| record.keyword)
-            )),
-            Type::Record(record) => named(&record.title()),
-            Type::Qualified { word, of } => match self.pool[*of] {
-                Type::Pointer { .. } => self.wrap(*of, named(word), depth),
-                Type::Array { of: element, .. } if self.pool.is_const(element) => self.wrap(*of, inner, depth),
-                _ => format!("{word} {}", self.wrap(*of, inner, depth)),
-            },
-            Type::Pointer { sigil, to } => self.wrap(*to, format!("{sigil}{inner}"), depth),
-            Type::Array { of, length } => self.wrap(*of, format!("{}[{}]", bound(), length.iter().join("")), depth),
-            // A C++ function's name comes with its parameters.
-            Type::Function(function) if depth == 0 && !inner.starts_with(['*', '&']) && inner.contains('(') => {
-                self.wrap(function.returns, inner, 1)
+            Type::Void => inner.after_word("void").text,
+            Type::Unknown => inner.after_word("?").text,
+            Type::Scalar(Scalar { name, .. }) | Type::Typedef { name, .. } => inner.after_word(name).text,
+            Type::Tag(tag) if tag.is_typedef || self.is_cpp => inner.after_word(&tag.name).text,
+            Type::Tag(tag) => {
+                let keyword = self.record(ty).map_or(Keyword::Struct, |record| record.keyword);
+                inner.after_word(&format!("{} {}", keyword.word(), tag.name)).text
             }
-            Type::Function(function) => self.wrap(
-                function.returns,
-                format!("{}({})", bound(), self.parameters(function, depth)),
-                depth,
-            ),
+            Type::Record(record) => inner.after_word(&record.title()).text,
+            Type::Qualified { qualifier, of } => match self.pool[*of] {
+                Type::Pointer { .. } => self.wrap(*of, inner.after_word(qualifier.word()), depth),
+                Type::Array { of: element, .. } if self.pool.is_const(element) => self.wrap(*of, inner, depth),
+                _ => format!("{} {}", qualifier.word(), self.wrap(*of, inner, depth)),
+            },
+            Type::Pointer { kind, to } => self.wrap(*to, inner.after_pointer(*kind), depth),
+            Type::Array { of, length } => {
+                let suffix = format!("[{}]", length.iter().join(""));
+                self.wrap(*of, inner.before_suffix(&suffix, Start::Bracket), depth)
+            }
+            Type::Function(function) if function.has_parameters_in_name && inner.start == Start::Word => {
+                self.wrap(function.returns, inner, depth + 1)
+            }
+            Type::Function(function) => {
+                let suffix = format!("({})", self.parameters(function, depth));
+                self.wrap(
+                    function.returns,
+                    inner.before_suffix(&suffix, Start::Parenthesis),
+                    depth,
+                )
+            }
         }
     }
 
     fn parameters(self, function: &Function, depth: u32) -> String {
-        let shown = if depth < DEEPEST { MOST_PARAMETERS >> depth } else { 0 };
-        let types = function
-            .parameters
-            .iter()
-            .take(shown)
-            .map(|&ty| self.wrap(ty, String::new(), depth + 1));
-        let has_more = function.is_variadic && function.is_prototyped || function.parameters.len() > shown;
-        match types.chain(has_more.then(|| "...".to_owned())).join(", ") {
-            none if none.is_empty() && function.is_prototyped && !self.unit.is_cpp => "void".to_owned(),
-            list => list,
+        let most = if depth < DEEPEST { MOST_PARAMETERS >> depth } else { 0 };
+        let mut words = Vec::new();
+        for &ty in function.parameters.iter().take(most) {
+            words.push(self.wrap(ty, Declarator::of_name(""), depth + 1));
         }
+
+        let has_ellipsis = function.is_variadic && function.is_prototyped;
+        if has_ellipsis || function.parameters.len() > most {
+            words.push("...".to_owned());
+        }
+        if words.is_empty() && function.is_prototyped && !self.is_cpp {
+            return "void".to_owned();
+        }
+        words.join(", ")
     }
 }
 
@@ -110,7 +204,7 @@ impl Record {
     pub fn title(&self) -> String {
         format!(
             "{} {}",
-            self.keyword,
+            self.keyword.word(),
             if self.name.is_empty() { "{...}" } else { &self.name }
         )
     }
