@@ -1,7 +1,6 @@
 //! Gathers a unit's symbols, within the limits on names.
 
 use super::Result;
-use super::lto::gcc;
 use crate::input::Budget;
 use crate::model::{Binding, Form, Name, Sketch, Symbol, Target, Unit};
 
@@ -21,7 +20,8 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Vouches for the section names, which later stages read freely. Only a huge file needs the look.
+    /// Checks the section names against the budget, so that later stages can read them without one.
+    /// That is skipped where even names as long as the whole file would be harmless.
     pub fn admit_sections(&mut self, mut names: impl ExactSizeIterator<Item = &'a [u8]>) -> Result<()> {
         if (names.len() as u64).saturating_mul(self.unit.bytes.len() as u64) <= HARMLESS_SCAN {
             return Ok(());
@@ -36,9 +36,14 @@ impl<'a> Collector<'a> {
         match symbol.binding {
             _ if symbol.name.is_empty() => {}
             // The unit stays opaque unless its reader finds GCC's own table.
-            _ if gcc::marks_slim_object(&symbol) => self.unit.form = Form::Opaque,
+            _ if marks_slim_object(&symbol) => self.unit.form = Form::Opaque,
             Binding::Local => self.unit.locals.push(symbol),
             _ => self.unit.symbols.push(symbol),
         }
     }
+}
+
+/// With `-flto`, GCC writes a slim object, whose ordinary symbol table has only this marker.
+fn marks_slim_object(symbol: &Symbol) -> bool {
+    symbol.binding == Binding::Common && matches!(symbol.name, b"__gnu_lto_slim" | b"___gnu_lto_slim")
 }

@@ -8,12 +8,19 @@ pub(crate) mod linked;
 mod lto;
 mod macho;
 mod pe;
+mod query;
+mod result;
 mod tbd;
+mod x86;
 
-use crate::input::{ReadError, Signature, Store};
-use crate::model::{Environment, Form, Format, Layout, Target, Unit};
+pub(crate) use query::Query;
 
-type Result<T> = std::result::Result<T, ReadError>;
+use query::Probed;
+use result::Result;
+use x86::is_x86_branch;
+
+use crate::input::{Signature, Store};
+use crate::model::{Environment, Form, Format, Layout, Unit};
 
 /// The units in a file or member: one, or one for each processor of a stub, or none in no known format.
 pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>> {
@@ -29,22 +36,6 @@ pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>
         Signature::Archive | Signature::Universal | Signature::Text | Signature::Unknown => return Ok(Vec::new()),
     };
     Ok(vec![unit])
-}
-
-/// A library's target, and the exports that were asked for.
-type Probed<'a> = (Target, Vec<&'a [u8]>);
-
-/// Which of a library's exports are wanted.
-#[derive(Clone, Copy)]
-pub(crate) enum Query<'q> {
-    All,
-    /// Enough of them to tell what the library is.
-    Sample,
-    Among(&'q foldhash::HashSet<&'q [u8]>),
-}
-
-impl Query<'_> {
-    pub const SAMPLE: usize = 128;
 }
 
 /// A shared library's target and exports, where they can be had without reading all its symbols.
@@ -84,10 +75,4 @@ pub(crate) fn hides_assembly(unit: &Unit) -> bool {
 /// How the unit passes floating-point arguments, on processors that have more than one way.
 pub(crate) fn float_abi(unit: &Unit) -> Option<&'static str> {
     elf::float_abi(unit.bytes)
-}
-
-/// Whether the x86 instruction whose 32-bit operand starts at `offset` is a call or a jump.
-fn is_x86_branch(code: &[u8], offset: u64) -> bool {
-    let before = usize::try_from(offset).ok().and_then(|offset| code.get(..offset));
-    matches!(before, Some([.., 0xe8 | 0xe9]))
 }

@@ -6,13 +6,20 @@
 use super::NameId;
 use crate::model::Fingerprint;
 
-/// Open addressing. A place holds an id plus one, so that zero means empty.
-pub(super) struct FingerprintMap(Vec<(Fingerprint, u32)>);
+/// Open addressing: a name lies at the place that its hash gives, or at the next free one.
+pub(super) struct FingerprintMap(Vec<Place>);
+
+#[derive(Clone, Copy, Default)]
+struct Place {
+    name: Fingerprint,
+    /// Zero in an empty place.
+    id_plus_one: u32,
+}
 
 impl FingerprintMap {
     /// It never grows, so it always keeps some room beyond `most` names.
     pub fn new(most: usize) -> Self {
-        Self(vec![Default::default(); most + most / 4 + 1])
+        Self(vec![Place::default(); most + most / 4 + 1])
     }
 
     fn home(&self, name: Fingerprint) -> usize {
@@ -21,29 +28,32 @@ impl FingerprintMap {
 
     /// Nothing here waits on what it reads, so the processor fetches many places at once.
     pub fn prefetch(&self, names: impl Iterator<Item = Fingerprint>) {
-        std::hint::black_box(names.fold(0, |all, name| all ^ self.0[self.home(name)].1));
+        std::hint::black_box(names.fold(0, |all, name| all ^ self.0[self.home(name)].id_plus_one));
     }
 
     /// The name's place, or the empty one that it would take.
     fn place(&self, name: Fingerprint) -> usize {
         let mut at = self.home(name);
-        while self.0[at].1 != 0 && self.0[at].0 != name {
+        while self.0[at].id_plus_one != 0 && self.0[at].name != name {
             at = if at + 1 == self.0.len() { 0 } else { at + 1 };
         }
         at
     }
 
     pub fn get(&self, name: Fingerprint) -> Option<NameId> {
-        self.0[self.place(name)].1.checked_sub(1).map(NameId)
+        self.0[self.place(name)].id_plus_one.checked_sub(1).map(NameId)
     }
 
     /// The name's id, which is `next` if it had none.
     pub fn get_or_insert(&mut self, name: Fingerprint, next: NameId) -> NameId {
         let at = self.place(name);
-        if self.0[at].1 == 0 {
-            self.0[at] = (name, next.0 + 1);
+        if self.0[at].id_plus_one == 0 {
+            self.0[at] = Place {
+                name,
+                id_plus_one: next.0 + 1,
+            };
         }
-        NameId(self.0[at].1 - 1)
+        NameId(self.0[at].id_plus_one - 1)
     }
 }
 

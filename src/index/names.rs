@@ -94,7 +94,10 @@ impl<'a> Index<'a> {
             self.names.push(symbol.key());
             self.traits.push(Traits::default());
         }
-        if !symbol.merged && !symbol.is_needed() || symbol.kind == Kind::ThreadLocal {
+
+        // Most symbols are inline functions or plain references, which change no trait.
+        let is_ordinary = symbol.merged || symbol.is_needed();
+        if !is_ordinary || symbol.kind == Kind::ThreadLocal {
             self.traits[id.at()].note(symbol);
         }
         2 * id.0 + u32::from(!symbol.defined)
@@ -103,13 +106,14 @@ impl<'a> Index<'a> {
     /// A counting sort, which keeps each name's entries in input order.
     fn sort_entries(&mut self, total: usize) {
         let mut starts = vec![0_u32; 2 * self.names.len() + 2];
-        self.slots
-            .iter()
-            .flatten()
-            .for_each(|&slot| starts[slot as usize + 2] += 1);
+        for &slot in self.slots.iter().flatten() {
+            starts[slot as usize + 2] += 1;
+        }
         for at in 1..starts.len() {
             starts[at] += starts[at - 1];
         }
+
+        // Each slot starts one place late in `starts`. Filling it moves that to its end, the next one's start.
         let mut entries = vec![
             Entry {
                 unit: UnitId(0),
@@ -124,7 +128,8 @@ impl<'a> Index<'a> {
                 *next += 1;
             }
         }
-        (self.starts, self.entries) = (starts, entries);
+        self.starts = starts;
+        self.entries = entries;
     }
 
     /// The names whose traits pass a test. This is far quicker than a look at every symbol.
@@ -191,16 +196,24 @@ impl<'a> Index<'a> {
 
     /// Whether the audited units define most of a library's names, which makes it a copy of them.
     pub fn defines_most_of(&self, names: impl IntoIterator<Item = Fingerprint>) -> bool {
-        let is_audited =
-            |unit: UnitId| self.inputs.is_subject(unit) || self.inputs.file_of(unit).origin == Origin::Named;
-        let is_defined = |id: NameId| self.definitions(id).iter().any(|entry| is_audited(entry.unit));
-        let votes = names.into_iter().map(|name| {
-            if self.find_fingerprint(name).is_some_and(is_defined) {
-                1
-            } else {
-                -1
+        let mut total = 0_usize;
+        let mut defined = 0;
+        for name in names {
+            total += 1;
+            if let Some(id) = self.find_fingerprint(name)
+                && self
+                    .definitions(id)
+                    .iter()
+                    .any(|entry| self.was_asked_about(entry.unit))
+            {
+                defined += 1;
             }
-        });
-        votes.sum::<i64>() > 0
+        }
+        defined * 2 > total
+    }
+
+    /// Compiled code under audit, or a shared library that the user named.
+    fn was_asked_about(&self, unit: UnitId) -> bool {
+        self.inputs.is_subject(unit) || self.inputs.file_of(unit).origin == Origin::Named
     }
 }

@@ -22,37 +22,67 @@ pub(crate) fn close_spellings<'a>(index: &Index<'a>, units: &[UnitId], wanted: &
         return Vec::new();
     }
     let wanted: Vec<Name> = wanted.iter().map(|name| Name::new(name, index.target)).collect();
-    let slips = -(MOST_EDITS as isize)..=MOST_EDITS as isize;
-    let ends: HashSet<u32> = wanted
-        .iter()
-        .flat_map(|&name| {
-            slips
-                .clone()
-                .flat_map(move |letters| Sketch::of_slip(name, letters).ends())
-        })
-        .collect();
-    let is_near = |symbol: &&Symbol| {
-        symbol.defined && !symbol.merged && symbol.sketch.ends().iter().any(|end| ends.contains(end))
-    };
-    let candidates_in = |&unit: &UnitId| {
-        index.inputs[unit]
-            .symbols
-            .iter()
-            .filter(is_near)
-            .map(move |symbol| (Name::new(symbol.key(), index.target).stem(), (unit, symbol)))
-    };
-    let candidates: Vec<(&[u8], Found)> = units.par_iter().flat_map_iter(candidates_in).collect();
+    let candidates = candidates(index, units, &wanted);
     let (forwards, backwards) = rayon::join(|| Sorted::new(&candidates, false), || Sorted::new(&candidates, true));
-    let closest = |name: &Name| {
-        let near = forwards
-            .around(name.stem())
-            .chain(backwards.around(name.stem()))
-            .map(|at| candidates[at]);
-        let scored = near.filter_map(|(stem, found)| Some((distance(name.stem(), stem)?, found)));
-        let plausible = scored.filter(|(_, (_, symbol))| shares_scope(*name, Name::new(symbol.key(), index.target)));
-        plausible.min_by_key(|&(distance, _)| distance).map(|(_, found)| found)
-    };
-    wanted.par_iter().map(closest).collect()
+
+    wanted
+        .par_iter()
+        .map(|&name| {
+            let near = forwards.around(name.stem()).chain(backwards.around(name.stem()));
+            closest(index, name, near.map(|at| &candidates[at]))
+        })
+        .collect()
+}
+
+struct Candidate<'a> {
+    stem: &'a [u8],
+    unit: UnitId,
+    symbol: &'a Symbol<'a>,
+}
+
+/// The definitions that start or end like one of `wanted`, and have about its length.
+fn candidates<'a>(index: &Index<'a>, units: &[UnitId], wanted: &[Name]) -> Vec<Candidate<'a>> {
+    let mut ends: HashSet<u32> = HashSet::default();
+    for &name in wanted {
+        for extra_letters in -(MOST_EDITS as isize)..=MOST_EDITS as isize {
+            ends.extend(Sketch::of_slip(name, extra_letters).ends());
+        }
+    }
+
+    units
+        .par_iter()
+        .flat_map_iter(|&unit| {
+            index.inputs[unit]
+                .symbols
+                .iter()
+                .filter(|symbol| symbol.defined && !symbol.merged)
+                .filter(|symbol| symbol.sketch.ends().iter().any(|end| ends.contains(end)))
+                .map(move |symbol| Candidate {
+                    stem: Name::new(symbol.key(), index.target).stem(),
+                    unit,
+                    symbol,
+                })
+        })
+        .collect()
+}
+
+fn closest<'a: 'c, 'c>(
+    index: &Index,
+    wanted: Name,
+    near: impl Iterator<Item = &'c Candidate<'a>>,
+) -> Option<Found<'a>> {
+    let mut closest = None;
+    let mut fewest_edits = usize::MAX;
+    for candidate in near {
+        if let Some(edits) = distance(wanted.stem(), candidate.stem)
+            && edits < fewest_edits
+            && shares_scope(wanted, Name::new(candidate.symbol.key(), index.target))
+        {
+            fewest_edits = edits;
+            closest = Some((candidate.unit, candidate.symbol));
+        }
+    }
+    closest
 }
 
 /// Candidates by their lower-case spelling, with each one's position.
@@ -62,11 +92,11 @@ struct Sorted {
 }
 
 impl Sorted {
-    fn new(candidates: &[(&[u8], Found)], reversed: bool) -> Self {
+    fn new(candidates: &[Candidate], reversed: bool) -> Self {
         let mut words: Vec<(Vec<u8>, usize)> = candidates
             .iter()
             .enumerate()
-            .map(|(at, (stem, _))| (sort_key(stem, reversed), at))
+            .map(|(at, candidate)| (sort_key(candidate.stem, reversed), at))
             .collect();
         words.sort_unstable();
         Self { words, reversed }

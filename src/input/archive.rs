@@ -4,8 +4,10 @@ use std::path::Path;
 
 use object::read::archive::{ArchiveFile, ArchiveKind, ArchiveMember};
 
+use super::error::{REBUILD, ReadError};
+use super::member::{Member, contents};
 use super::thin::Thin;
-use super::{Budget, REBUILD, ReadError, Store};
+use super::{Budget, Store};
 use crate::model::IndexEntry;
 
 const MAGIC_SIZE: usize = 8;
@@ -19,15 +21,11 @@ pub(crate) struct Listing<'a> {
     pub cut_short: Option<ReadError>,
 }
 
-pub(crate) struct Member<'a> {
-    pub name: &'a [u8],
-    pub bytes: Result<&'a [u8], ReadError>,
-}
-
 pub(super) fn list<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result<Listing<'a>, ReadError> {
-    let mut thin = bytes
-        .starts_with(&object::archive::THIN_MAGIC)
-        .then(|| Thin::new(store, path, bytes));
+    let mut thin = None;
+    if bytes.starts_with(&object::archive::THIN_MAGIC) {
+        thin = Some(Thin::new(store, path, bytes));
+    }
     let bytes = thin.as_ref().map_or(bytes, |thin| thin.headers);
     let archive = ArchiveFile::parse(bytes)?;
     let mut reader = Reader {
@@ -36,16 +34,24 @@ pub(super) fn list<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result
         budget: Budget::of(bytes),
         offsets: Vec::new(),
     };
-    let (mut members, mut index) = (Vec::new(), None);
+
+    let mut members = Vec::new();
+    let mut index = None;
     let listed = reader.add_members(thin.as_mut(), &mut members);
     let indexed = reader.add_index(&mut index);
-    // A member that the end of the file cuts through has said so already.
-    let is_told = thin.is_none() && members.last().is_some_and(|member| member.bytes.is_err());
+
+    // If the file ends inside a member, that member's own error already says that it is truncated.
+    let ends_inside_a_member = thin.is_none() && members.last().is_some_and(|member| member.bytes.is_err());
+    let cut_short = if ends_inside_a_member {
+        None
+    } else {
+        listed.and(indexed).err()
+    };
     Ok(Listing {
         members,
         index,
         thin: thin.is_some(),
-        cut_short: listed.and(indexed).err().filter(|_| !is_told),
+        cut_short,
     })
 }
 
@@ -103,14 +109,13 @@ impl<'a> Reader<'a> {
             furthest = furthest.max(symbol.offset().0);
             entries.push(entry(self.budget.admit(symbol.name())?, symbol.offset().0));
         }
-        if self.archive.kind() == ArchiveKind::Coff {
-            entries.extend(
-                arm64ec_index(self.bytes)
-                    .into_iter()
-                    .flatten()
-                    .map(|(name, offset)| entry(name, offset)),
-            );
+
+        if self.archive.kind() == ArchiveKind::Coff
+            && let Some(arm64ec) = arm64ec_index(self.bytes)
+        {
+            entries.extend(arm64ec.map(|(name, offset)| entry(name, offset)));
         }
+
         if furthest >= self.bytes.len() as u64 {
             return Err(ReadError::new(
                 "it is truncated: its index lists members beyond its end",
@@ -146,28 +151,17 @@ fn counted<const SIZE: usize>(table: &[u8]) -> Option<(&[[u8; SIZE]], &[u8])> {
     Some((items.as_chunks().0, rest))
 }
 
-pub(super) fn contents<'a>(archive: &'a [u8], member: &ArchiveMember<'a>) -> Result<&'a [u8], ReadError> {
-    member.data(archive).map_err(|_| {
-        let (start, size) = member.file_range();
-        let left = (archive.len() as u64).saturating_sub(start);
-        ReadError::new(
-            format!("it is truncated: the archive ends after {left} of its {size} bytes"),
-            REBUILD,
-        )
-    })
-}
-
 /// The names in an archive's index, and the bytes of one member that it points to.
 /// No other member is touched, which makes this quick enough for every library of a system.
 pub(crate) fn index_names(bytes: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
     let archive = ArchiveFile::parse(bytes).ok().filter(|archive| !archive.is_thin())?;
     let mut symbols = archive.symbols().ok()??.map_while(Result::ok).peekable();
     let sample = archive.member(symbols.peek()?.offset()).ok()?.data(bytes).ok()?;
+
     let mut budget = Budget::of(bytes);
-    Some((
-        symbols
-            .map(|symbol| budget.admit(symbol.name()).ok())
-            .collect::<Option<_>>()?,
-        sample,
-    ))
+    let mut names = Vec::new();
+    for symbol in symbols {
+        names.push(budget.admit(symbol.name()).ok()?);
+    }
+    Some((names, sample))
 }

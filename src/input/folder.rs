@@ -32,13 +32,10 @@ pub(crate) fn files(root: &Path, wanted: impl Fn(&Path) -> bool) -> (Vec<PathBuf
             Ok(_) => {}
             Err(error) => {
                 let path = error.path().unwrap_or(root).to_owned();
-                unlisted.push((
-                    path,
-                    error
-                        .into_io_error()
-                        .unwrap_or_else(|| std::io::Error::other("it cannot be listed"))
-                        .into(),
-                ));
+                let cause = error
+                    .into_io_error()
+                    .unwrap_or_else(|| std::io::Error::other("it cannot be listed"));
+                unlisted.push((path, cause.into()));
             }
         }
     }
@@ -48,16 +45,14 @@ pub(crate) fn files(root: &Path, wanted: impl Fn(&Path) -> bool) -> (Vec<PathBuf
 
 /// Whether a file is worth opening in search of objects, archives and linked images.
 pub(crate) fn may_hold_symbols(path: &Path) -> bool {
-    has_extension(path, &OBJECT_EXTENSIONS)
-        || has_extension(path, &IMAGE_EXTENSIONS)
-        || path
-            .file_name()
-            .is_some_and(|name| name.to_string_lossy().contains(".so."))
-        || path
-            .parent()
-            .and_then(framework_name)
-            .is_some_and(|name| path.file_name() == Some(name))
-        || path.metadata().is_ok_and(|metadata| is_executable(&metadata))
+    if has_extension(path, &OBJECT_EXTENSIONS) || has_extension(path, &IMAGE_EXTENSIONS) {
+        return true;
+    }
+
+    let name = path.file_name();
+    let is_versioned_library = name.is_some_and(|name| name.to_string_lossy().contains(".so."));
+    let is_framework = name.is_some() && name == path.parent().and_then(framework_name);
+    is_versioned_library || is_framework || path.metadata().is_ok_and(|metadata| is_executable(&metadata))
 }
 
 /// The library that a `.framework` folder holds, or its stub.
@@ -87,11 +82,10 @@ pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 
 /// `./a.o` reads better as `a.o`.
 pub(crate) fn without_dot(path: &Path) -> PathBuf {
-    path.strip_prefix(".")
-        .ok()
-        .filter(|rest| !rest.as_os_str().is_empty())
-        .unwrap_or(path)
-        .to_owned()
+    match path.strip_prefix(".") {
+        Ok(rest) if !rest.as_os_str().is_empty() => rest.to_owned(),
+        _ => path.to_owned(),
+    }
 }
 
 /// One spelling for all the paths that lead to a file.

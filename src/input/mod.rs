@@ -2,8 +2,10 @@
 
 mod archive;
 mod budget;
+mod error;
 pub(crate) mod export_list;
 pub(crate) mod folder;
+mod member;
 pub(crate) mod response;
 pub(crate) mod script;
 pub(crate) mod search;
@@ -17,40 +19,14 @@ mod universal;
 
 use std::path::Path;
 
-pub(crate) use archive::{Listing, Member, index_names};
+pub(crate) use archive::{Listing, index_names};
 pub(crate) use budget::Budget;
+pub(crate) use error::ReadError;
+pub(crate) use member::Member;
 #[cfg(unix)]
 pub(crate) use shrinking::report_shrinking_files;
 pub(crate) use signature::Signature;
 pub(crate) use store::{Store, affordable_threads};
-
-/// Why a file or member cannot be read, and what to do about it.
-#[derive(Clone, Debug)]
-pub(crate) struct ReadError {
-    pub cause: String,
-    pub help: &'static str,
-}
-
-impl ReadError {
-    pub fn new(cause: impl Into<String>, help: &'static str) -> Self {
-        Self {
-            cause: cause.into(),
-            help,
-        }
-    }
-
-    pub fn damaged(detail: impl std::fmt::Display) -> Self {
-        Self::new(format!("it is truncated or damaged ({detail})"), REBUILD)
-    }
-}
-
-impl From<object::Error> for ReadError {
-    fn from(error: object::Error) -> Self {
-        Self::damaged(error)
-    }
-}
-
-const REBUILD: &str = "build or copy it again, and let that finish before the audit";
 
 /// A whole file, or one slice of a universal file.
 pub(crate) enum Part<'a> {
@@ -64,11 +40,15 @@ pub(crate) fn unpack<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Resu
         Signature::Universal => universal::slices(bytes)?,
         _ => vec![bytes],
     };
-    let part = |slice: &'a [u8]| match Signature::of(slice) {
-        Signature::Archive => archive::list(store, path, slice).map(Part::Archive),
-        _ => Ok(Part::Single(slice)),
-    };
-    slices.into_iter().map(part).collect()
+
+    let mut parts = Vec::with_capacity(slices.len());
+    for slice in slices {
+        parts.push(match Signature::of(slice) {
+            Signature::Archive => Part::Archive(archive::list(store, path, slice)?),
+            _ => Part::Single(slice),
+        });
+    }
+    Ok(parts)
 }
 
 /// Other systems let no one shorten a mapped file.

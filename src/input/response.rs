@@ -124,31 +124,42 @@ impl Expansion<'_> {
     }
 
     fn named_file(&self, word: &OsStr) -> Option<PathBuf> {
-        let file = self
-            .folder
-            .join(path_from_bytes(word.as_encoded_bytes().strip_prefix(b"@")?));
-        (file.is_file() || !self.missing_is_a_word && !Path::new(word).exists()).then_some(file)
+        let name = word.as_encoded_bytes().strip_prefix(b"@")?;
+        let file = self.folder.join(path_from_bytes(name));
+        if file.is_file() {
+            return Some(file);
+        }
+
+        // The word may be a path that starts with `@`. If not, reading will report the file as missing.
+        let stays_a_word = self.missing_is_a_word || Path::new(word).exists();
+        if stays_a_word { None } else { Some(file) }
     }
 }
 
-/// A line is one path if it names a file as it stands, spaces and all. Otherwise it holds words.
 fn listed_paths(text: &[u8]) -> Vec<OsString> {
-    let lines = text.split(|&byte| byte == b'\n' || byte == 0).map(<[u8]>::trim_ascii);
-    let paths_of = |line: &[u8]| -> Vec<PathBuf> {
-        let readings = [
-            vec![line.to_vec()],
-            split(line, Quoting::Gnu),
-            split(line, Quoting::Windows),
-        ];
-        let mut readings = readings.map(|words| words.iter().map(|word| local_spelling(word)).collect::<Vec<_>>());
-        let sound = readings.iter().position(|paths| paths.iter().all(|path| path.exists()));
-        std::mem::take(&mut readings[sound.unwrap_or(2)])
-    };
-    lines
+    text.split(|&byte| byte == b'\n' || byte == 0)
+        .map(<[u8]>::trim_ascii)
         .filter(|line| !line.is_empty() && !line.starts_with(b"#"))
-        .flat_map(paths_of)
+        .flat_map(paths_in_line)
         .map(OsString::from)
         .collect()
+}
+
+/// A line is one path if it names a file as it stands, spaces and all. Otherwise it holds words,
+/// quoted in whichever way makes them all exist, or else as on Windows.
+fn paths_in_line(line: &[u8]) -> Vec<PathBuf> {
+    let mut paths = Vec::new();
+    for words in [
+        vec![line.to_vec()],
+        split(line, Quoting::Gnu),
+        split(line, Quoting::Windows),
+    ] {
+        paths = words.iter().map(|word| local_spelling(word)).collect();
+        if paths.iter().all(|path| path.exists()) {
+            break;
+        }
+    }
+    paths
 }
 
 /// A path written on Windows may have backslashes, and letters of its code page.

@@ -65,19 +65,19 @@ pub(crate) fn microsoft_dirs() -> Vec<PathBuf> {
 
 /// The files that match a path with `*` in its last part, in order.
 pub(crate) fn glob(path: &Path) -> Vec<PathBuf> {
-    let (folder, pattern) = (
-        path.with_file_name(""),
-        Pattern::new(&path.file_name().unwrap_or_default().to_string_lossy()),
-    );
-    let names = std::fs::read_dir(Path::new(".").join(&folder))
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.file_name());
-    let mut paths: Vec<PathBuf> = names
-        .filter(|name| pattern.matches(&name.to_string_lossy()))
-        .map(|name| folder.join(name))
-        .collect();
+    let folder = path.with_file_name("");
+    let pattern = Pattern::new(&path.file_name().unwrap_or_default().to_string_lossy());
+    let Ok(entries) = std::fs::read_dir(Path::new(".").join(&folder)) else {
+        return Vec::new();
+    };
+
+    let mut paths = Vec::new();
+    for entry in entries.flatten() {
+        let name = entry.file_name();
+        if pattern.matches(&name.to_string_lossy()) {
+            paths.push(folder.join(name));
+        }
+    }
     paths.sort();
     paths
 }

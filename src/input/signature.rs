@@ -4,7 +4,8 @@ use std::path::Path;
 
 use object::FileKind;
 
-use super::{REBUILD, ReadError, text};
+use super::error::{REBUILD, ReadError};
+use super::text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Signature {
@@ -35,31 +36,7 @@ impl Signature {
             [0, 0, 0xff, 0xff, 0, 0, ..] => Self::CoffImport,
             [0, 0, 0xff, 0xff, 1, 0, ..] => Self::MsvcIr,
             [b'B', b'C', 0xc0, 0xde, ..] | [0xde, 0xc0, 0x17, 0x0b, ..] => Self::Bitcode,
-            // A COFF object has no magic: it starts with its machine, and has no optional header.
-            [
-                0,
-                0,
-                1..=255,
-                0,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                _,
-                0,
-                0,
-                _,
-                _,
-                b'.',
-                ..,
-            ] => Self::Coff,
+            _ if is_coff_for_any_machine(bytes) => Self::Coff,
             _ => match FileKind::parse(bytes) {
                 Ok(FileKind::Coff | FileKind::CoffBig) => Self::Coff,
                 Ok(FileKind::Pe32 | FileKind::Pe64) => Self::Pe,
@@ -80,6 +57,12 @@ impl Signature {
 /// How much of a file is looked at to tell what kind of text it is.
 const HEAD: usize = 1024;
 const MSVC_IR_CLASS: &[u8] = b"\x38\xfe\xb3\x0c\xa5\xd9\xab\x4d\xac\x9b\xd6\xb6\x22\x26\x53\xc2";
+
+/// A COFF object has no magic number but its machine, and one without code may leave that zero.
+/// It still shows by its few sections, its lack of an optional header, and its first section's `.`.
+fn is_coff_for_any_machine(bytes: &[u8]) -> bool {
+    matches!(bytes.get(..21), Some([0, 0, 1..=255, 0, .., 0, 0, _, _, b'.']))
+}
 
 fn is_tbd(bytes: &[u8]) -> bool {
     let head = text::normalise(&bytes[..bytes.len().min(HEAD)]);
@@ -148,15 +131,20 @@ impl ReadError {
         if let Some((_, kind)) = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
             return Some(Self::unsupported(kind));
         }
-        let pointer = bytes.starts_with(b"version https://git-lfs");
-        pointer.then(|| Self::new("it is a Git LFS pointer, not the file itself", "run `git lfs pull`"))
+        if bytes.starts_with(b"version https://git-lfs") {
+            return Some(Self::new(
+                "it is a Git LFS pointer, not the file itself",
+                "run `git lfs pull`",
+            ));
+        }
+        None
     }
 
     /// Says what a file is, given that it holds no symbols.
     pub fn of_foreign(name: &Path, bytes: &[u8]) -> Self {
         const UNPACK: &str = "unpack it, and audit the libraries inside";
-        if let Some(fault) = Self::of_failed_object(bytes) {
-            return fault;
+        if let Some(error) = Self::of_failed_object(bytes) {
+            return error;
         }
         if let Some((_, kind)) = PACKAGES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
             return Self::new(format!("it is a compressed package ({kind})"), UNPACK);

@@ -55,7 +55,9 @@ impl Store {
         let file = File::open(path)?;
         // SAFETY: the mapping is read-only and lives as long as the store. Another process may
         // still rewrite the file, which can garble what is read, but every read is bounds-checked.
-        if let Some(Ok(map)) = (metadata.len() >= SMALLEST_MAPPED).then(|| unsafe { Mmap::map(&file) }) {
+        if metadata.len() >= SMALLEST_MAPPED
+            && let Ok(map) = unsafe { Mmap::map(&file) }
+        {
             #[cfg(unix)]
             super::shrinking::watch(path, &map);
             return Ok(self.mapped.push_get(Box::new(map)));

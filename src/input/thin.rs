@@ -6,12 +6,13 @@ use foldhash::HashMap;
 use object::archive::{Header, TERMINATOR};
 use object::read::archive::{ArchiveFile, ArchiveOffset};
 
-use super::archive::{Member, contents};
+use super::Store;
+use super::error::{REBUILD, ReadError};
+use super::member::{Member, contents};
 use super::text::path_from_bytes;
-use super::{ReadError, Store};
 
 const NAME_SIZE: usize = 16;
-/// Each mention costs the archive one header, and the audit a whole object.
+/// A tiny archive could list one large object a million times, and each would be read.
 const MOST_MENTIONS: usize = 16;
 
 pub(super) struct Thin<'a, 'p> {
@@ -57,17 +58,18 @@ impl<'a, 'p> Thin<'a, 'p> {
                 "it lists one file more than {MOST_MENTIONS} times"
             )));
         }
+
         let path: PathBuf = self.path.with_file_name("").join(path_from_bytes(name));
         let file = self.files.entry(name).or_insert_with(|| self.store.open(&path)).clone();
         let member = file.and_then(|bytes| match place {
             Some(place) => member_at(bytes, place),
             None => Ok(Member { name, bytes: Ok(bytes) }),
         });
-        Ok(member.unwrap_or_else(|fault| {
+        Ok(member.unwrap_or_else(|error| {
             let cause = format!(
                 "the thin archive only points to {}, and {}",
                 path.display(),
-                fault.cause
+                error.cause
             );
             Member {
                 name,
@@ -90,7 +92,7 @@ fn inner_place(name: &[u8]) -> Option<(usize, u64)> {
 
 fn member_at(archive: &[u8], place: u64) -> Result<Member<'_>, ReadError> {
     let member = ArchiveFile::parse(archive)?.member(ArchiveOffset(place));
-    let member = member.map_err(|_| ReadError::new("that has changed since", super::REBUILD))?;
+    let member = member.map_err(|_| ReadError::new("that has changed since", REBUILD))?;
     Ok(Member {
         name: member.name(),
         bytes: contents(archive, &member),

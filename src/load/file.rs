@@ -23,8 +23,13 @@ pub(crate) struct Contents<'a> {
     pub slices: Vec<Slice<'a>>,
     /// Its statements, where it is a linker script.
     pub script: Option<Vec<Statement>>,
-    /// Each with the member that it is about.
-    faults: Vec<(Option<String>, ReadError)>,
+    errors: Vec<MemberError>,
+}
+
+struct MemberError {
+    /// None for an error in the file as a whole.
+    member: Option<String>,
+    error: ReadError,
 }
 
 pub(crate) struct Slice<'a> {
@@ -34,18 +39,19 @@ pub(crate) struct Slice<'a> {
 
 pub(crate) fn read<'a>(store: &'a Store, path: &Path, origin: Origin) -> Contents<'a> {
     let mut contents = Contents::default();
-    if let Err(fault) = contents.fill(store, path, origin) {
-        contents.faults.push((None, fault));
+    if let Err(error) = contents.fill(store, path, origin) {
+        contents.errors.push(MemberError { member: None, error });
     }
     contents
 }
 
 impl<'a> Contents<'a> {
-    /// Adds the slices and faults to `inputs`, under the path that the report is to show.
+    /// Adds the slices and errors to `inputs`, under the path that the report is to show.
     pub fn add_to(self, inputs: &mut Inputs<'a>, path: &Path, origin: Origin) -> Range<u32> {
         let first = inputs.files.len() as u32;
         for Slice { units, archive } in self.slices {
-            let (file, start) = (FileId(inputs.files.len() as u32), inputs.units.len() as u32);
+            let file = FileId(inputs.files.len() as u32);
+            let start = inputs.units.len() as u32;
             inputs.units.extend(units.into_iter().map(|unit| Unit { file, ..unit }));
             inputs.files.push(File {
                 path: path.to_owned(),
@@ -54,11 +60,9 @@ impl<'a> Contents<'a> {
                 units: start..inputs.units.len() as u32,
             });
         }
-        inputs.unreadable.extend(
-            self.faults
-                .into_iter()
-                .map(|(member, fault)| problem(path.to_owned(), member, fault)),
-        );
+        for MemberError { member, error } in self.errors {
+            inputs.unreadable.push(unreadable(path.to_owned(), member, error));
+        }
         first..inputs.files.len() as u32
     }
 
@@ -82,73 +86,91 @@ impl<'a> Contents<'a> {
         Ok(())
     }
 
+    /// For a file in no object format: a linker script, or else an error.
     fn fill_foreign(&mut self, path: &Path, bytes: &[u8], origin: Origin) -> Result<(), ReadError> {
-        // A folder may hold a mesh called `.obj`, or a shell script. Neither is a fault.
+        // A folder may hold a 3D model called `.obj`, or a shell script. Neither is an error.
         if origin == Origin::Found {
-            return ReadError::of_failed_object(bytes)
-                .filter(|_| has_extension(path, &["o", "a", "lib"]))
-                .map_or(Ok(()), Err);
-        }
-        let script =
-            (Signature::of(bytes) == Signature::Text && bytes.len() <= LARGEST_SCRIPT).then(|| script::parse(bytes));
-        match script {
-            Some(Ok(statements)) if !has_extension(path, &["c", "h"]) => self.script = Some(statements),
-            Some(Err(cause)) if has_extension(path, &["ld", "lds", "x"]) => {
-                return Err(ReadError::new(cause, "mend the linker script"));
+            if has_extension(path, &["o", "a", "lib"])
+                && let Some(error) = ReadError::of_failed_object(bytes)
+            {
+                return Err(error);
             }
-            _ => return Err(ReadError::of_foreign(path, bytes)),
+            return Ok(());
         }
-        Ok(())
+
+        if Signature::of(bytes) != Signature::Text || bytes.len() > LARGEST_SCRIPT {
+            return Err(ReadError::of_foreign(path, bytes));
+        }
+        match script::parse(bytes) {
+            Ok(statements) if !has_extension(path, &["c", "h"]) => {
+                self.script = Some(statements);
+                Ok(())
+            }
+            Err(cause) if has_extension(path, &["ld", "lds", "x"]) => {
+                Err(ReadError::new(cause, "mend the linker script"))
+            }
+            _ => Err(ReadError::of_foreign(path, bytes)),
+        }
     }
 
     fn add_archive(&mut self, store: &'a Store, listing: Listing<'a>) {
+        let mut index = listing.index;
         let mut indexed = vec![false; listing.members.len()];
-        listing
-            .index
-            .iter()
-            .flatten()
-            .filter_map(|entry| entry.member)
-            .for_each(|at| indexed[at as usize] = true);
-        let members = listing.members.par_iter().zip(indexed);
-        let members: Vec<_> = members
+        for at in index.iter().flatten().filter_map(|entry| entry.member) {
+            indexed[at as usize] = true;
+        }
+
+        let results: Vec<_> = listing
+            .members
+            .par_iter()
+            .zip(indexed)
             .map(|(member, is_indexed)| read_member(store, member, is_indexed))
             .collect();
-        let mut units = Vec::with_capacity(members.len());
-        let mut positions: Vec<Option<u32>> = Vec::with_capacity(members.len());
-        for (member, read) in listing.members.iter().zip(members) {
-            positions.push(matches!(read, Ok(Some(_))).then_some(units.len() as u32));
-            match read {
-                Ok(unit) => units.extend(unit),
-                Err(fault) => self.faults.push((Some(text(member.name)), fault)),
+
+        let mut units = Vec::with_capacity(results.len());
+        let mut unit_of_member: Vec<Option<u32>> = vec![None; results.len()];
+        for (at, result) in results.into_iter().enumerate() {
+            match result {
+                Ok(Some(unit)) => {
+                    unit_of_member[at] = Some(units.len() as u32);
+                    units.push(unit);
+                }
+                Ok(None) => {}
+                Err(error) => {
+                    let member = Some(text(listing.members[at].name));
+                    self.errors.push(MemberError { member, error });
+                }
             }
         }
-        self.faults.extend(listing.cut_short.map(|fault| (None, fault)));
-        let mut index = listing.index;
-        index
-            .iter_mut()
-            .flatten()
-            .for_each(|entry| entry.member = entry.member.and_then(|at| positions[at as usize]));
+        if let Some(error) = listing.cut_short {
+            self.errors.push(MemberError { member: None, error });
+        }
+
+        // The index has counted members so far. Not every member became a unit.
+        for entry in index.iter_mut().flatten() {
+            entry.member = entry.member.and_then(|at| unit_of_member[at as usize]);
+        }
         if units.iter().any(|unit| unit.form == Form::Opaque) {
             define_from_index(&mut units, index.as_deref().unwrap_or_default());
         }
-        self.slices.push(Slice {
-            units,
-            archive: Some(Archive {
-                index,
-                thin: listing.thin,
-            }),
+
+        let archive = Some(Archive {
+            index,
+            thin: listing.thin,
         });
+        self.slices.push(Slice { units, archive });
     }
 }
 
-/// An index does not tell an inline function from another, so none of these counts as a duplicate.
+/// A member whose symbols cannot be read, as one built with MSVC's `/GL`, still has its definitions
+/// in the archive's index. That does not tell which are inline functions, so none counts as a duplicate.
 fn define_from_index<'a>(units: &mut [Unit<'a>], index: &[IndexEntry<'a>]) {
     for entry in index {
-        if let Some(unit) = entry
-            .member
-            .map(|at| &mut units[at as usize])
-            .filter(|unit| unit.form == Form::Opaque)
-        {
+        let Some(at) = entry.member else {
+            continue;
+        };
+        let unit = &mut units[at as usize];
+        if unit.form == Form::Opaque {
             let mut symbol = Symbol::definition(entry.name, Binding::Global, Kind::Unknown);
             symbol.merged = true;
             unit.symbols.push(symbol);
@@ -156,12 +178,12 @@ fn define_from_index<'a>(units: &mut [Unit<'a>], index: &[IndexEntry<'a>]) {
     }
 }
 
-pub(super) fn problem(path: PathBuf, member: Option<String>, fault: ReadError) -> Unreadable {
+pub(super) fn unreadable(path: PathBuf, member: Option<String>, error: ReadError) -> Unreadable {
     Unreadable {
         path,
         member,
-        cause: fault.cause,
-        help: fault.help,
+        cause: error.cause,
+        help: error.help,
     }
 }
 

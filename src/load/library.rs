@@ -6,12 +6,8 @@ use foldhash::HashSet;
 
 use crate::format::{self, Query};
 use crate::input::script::{self, Statement};
-use crate::input::{self, Signature, Store, search};
+use crate::input::{self, Signature, Store, folder, search};
 use crate::model::{Form, Format, Origin, Target, Unit};
-
-/// Stubs such as `libc.so` name real files, or at most another stub.
-const DEEPEST_STUB: usize = 3;
-const MOST_STUB_FILES: usize = 16;
 
 /// Libraries of one target, and the folders in which their stubs' files are sought.
 #[derive(Clone, Copy)]
@@ -24,23 +20,43 @@ pub(crate) struct Shelf<'a> {
 impl<'a> Shelf<'a> {
     /// None where the file is not there, cannot be read, or is built for another target.
     pub fn names(self, path: &Path, query: Query) -> Option<Vec<&'a [u8]>> {
-        self.names_within(path, query, DEEPEST_STUB)
+        let bytes = self.store.open(path).ok()?;
+        if Signature::of(bytes) == Signature::Text {
+            self.names_behind_script(path, query)
+        } else {
+            self.names_in_library(path, bytes, query)
+        }
     }
 
     pub fn suits(self, path: &Path) -> bool {
         self.names(path, Query::Among(&HashSet::default())).is_some()
     }
 
-    fn names_within(self, path: &Path, query: Query, depth: usize) -> Option<Vec<&'a [u8]>> {
-        let bytes = self.store.open(path).ok()?;
-        if Signature::of(bytes) == Signature::Text {
-            let files = script_files(path, &script::parse(bytes).ok()?, self.folders);
-            let lists = files
-                .iter()
-                .take(MOST_STUB_FILES)
-                .filter_map(|file| self.names_within(file, query, depth.checked_sub(1)?));
-            return lists.reduce(|all, more| [all, more].concat());
+    /// A library may be a linker script that names others, as glibc's `libc.so` is:
+    /// `GROUP(libc.so.6 libc_nonshared.a)`. Each file is read once, so scripts may name each other.
+    fn names_behind_script(self, script: &Path, query: Query) -> Option<Vec<&'a [u8]>> {
+        let mut names: Option<Vec<&[u8]>> = None;
+        let mut seen = HashSet::default();
+        let mut pending = vec![script.to_owned()];
+        while let Some(path) = pending.pop() {
+            if !seen.insert(folder::identity(&path)) {
+                continue;
+            }
+            let Ok(bytes) = self.store.open(&path) else {
+                continue;
+            };
+
+            if Signature::of(bytes) == Signature::Text {
+                let statements = script::parse(bytes).unwrap_or_default();
+                pending.extend(script_files(&path, &statements, self.folders).into_iter().rev());
+            } else if let Some(more) = self.names_in_library(&path, bytes, query) {
+                names.get_or_insert_default().extend(more);
+            }
         }
+        names
+    }
+
+    fn names_in_library(self, path: &Path, bytes: &'a [u8], query: Query) -> Option<Vec<&'a [u8]>> {
         if let Some((target, names)) = format::probe(bytes, query) {
             return self.target.accepts(target).then_some(names);
         }
@@ -53,12 +69,11 @@ impl<'a> Shelf<'a> {
 
     fn all_names(self, path: &Path, bytes: &'a [u8]) -> Option<Vec<&'a [u8]>> {
         if let Some((names, sample)) = input::index_names(bytes) {
-            return format::read(self.store, sample)
-                .ok()?
-                .iter()
-                .any(|unit| self.target.accepts(unit.target))
-                .then_some(names);
+            let units = format::read(self.store, sample).ok()?;
+            let suits = units.iter().any(|unit| self.target.accepts(unit.target));
+            return suits.then_some(names);
         }
+
         let slices = super::read(self.store, path, Origin::Supplier).slices;
         let is_empty_archive = slices.iter().any(|slice| slice.units.is_empty());
         let units: Vec<Unit> = slices
@@ -66,11 +81,17 @@ impl<'a> Shelf<'a> {
             .flat_map(|slice| slice.units)
             .filter(|unit| self.target.accepts(unit.target) && unit.form != Form::Program)
             .collect();
-        let definitions = units
-            .iter()
-            .flat_map(|unit| &unit.symbols)
-            .filter(|symbol| symbol.defined);
-        (is_empty_archive || !units.is_empty()).then(|| definitions.map(|symbol| symbol.key()).collect())
+        if units.is_empty() && !is_empty_archive {
+            return None;
+        }
+
+        let symbols = units.iter().flat_map(|unit| &unit.symbols);
+        Some(
+            symbols
+                .filter(|symbol| symbol.defined)
+                .map(|symbol| symbol.key())
+                .collect(),
+        )
     }
 }
 
@@ -80,30 +101,40 @@ pub(crate) fn script_files(script_path: &Path, script: &[Statement], folders: &[
         .into_iter()
         .chain(folders.iter().cloned())
         .collect();
-    let inputs = script.iter().flat_map(|statement| match statement {
-        Statement::Inputs { files, .. } => files.as_slice(),
-        _ => &[],
-    });
-    let locate = |name: &str| {
-        let mut names = name.strip_prefix("-l").map_or_else(
-            || vec![name.to_owned()],
-            |library| search::file_names(library, Format::Elf, true),
-        );
-        // In a sysroot, an absolute path starts at one of the folders above the script.
-        if let Some(rooted) = name.strip_prefix('/') {
-            let roots = script_path
-                .ancestors()
-                .skip(1)
-                .map(|root| root.join(rooted).to_string_lossy().into_owned());
-            names.splice(
-                ..0,
-                roots
-                    .filter(|path| Path::new(path).is_file())
-                    .take(1)
-                    .filter(|_| !Path::new(name).starts_with(script_path.with_file_name(""))),
-            );
+
+    let mut paths = Vec::new();
+    for statement in script {
+        if let Statement::Inputs { files, .. } = statement {
+            paths.extend(files.iter().map(|file| locate(&file.name, script_path, &folders)));
         }
-        search::matches(&folders, &names).next().unwrap_or_else(|| name.into())
+    }
+    paths
+}
+
+fn locate(name: &str, script_path: &Path, folders: &[PathBuf]) -> PathBuf {
+    let mut candidates = match name.strip_prefix("-l") {
+        Some(library) => search::file_names(library, Format::Elf, true),
+        None => vec![name.to_owned()],
     };
-    inputs.map(|input| locate(&input.name)).collect()
+    if let Some(path) = in_sysroot(name, script_path) {
+        candidates.insert(0, path.to_string_lossy().into_owned());
+    }
+    search::matches(folders, &candidates)
+        .next()
+        .unwrap_or_else(|| name.into())
+}
+
+/// A cross toolchain's `/opt/arm/usr/lib/libc.so` says `/lib/libc.so.6` and means `/opt/arm/lib/libc.so.6`.
+/// We are not told the sysroot, so each folder above the script is tried as one.
+fn in_sysroot(name: &str, script_path: &Path) -> Option<PathBuf> {
+    let below_root = name.strip_prefix('/')?;
+    let is_beside_script = Path::new(name).starts_with(script_path.with_file_name(""));
+    if is_beside_script {
+        return None;
+    }
+    script_path
+        .ancestors()
+        .skip(1)
+        .map(|root| root.join(below_root))
+        .find(|path| path.is_file())
 }

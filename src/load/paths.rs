@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::file::{self, problem};
+use super::file::{self, Slice, unreadable};
 use super::library;
 use crate::input::script::{self, Statement};
 use crate::input::{ReadError, Store, folder, response};
+use crate::model::words::list;
 use crate::model::{Arch, Error, Inputs, Origin, Result};
 use crate::progress::Progress;
 
@@ -48,24 +49,21 @@ impl<'a> Loader<'a> {
             }
             let (files, unlisted) = folder::files(&path, folder::may_hold_symbols);
             requests.extend(files.into_iter().map(|file| (file, Origin::Found)));
-            self.inputs
-                .unreadable
-                .extend(unlisted.into_iter().map(|(path, fault)| problem(path, None, fault)));
+            for (path, error) in unlisted {
+                self.inputs.unreadable.push(unreadable(path, None, error));
+            }
         }
         self.add(requests, 0);
-        let places = || crate::model::words::list(paths.iter().map(|path| path.display().to_string()));
-        match self.inputs.unreadable.as_slice() {
-            _ if !self.inputs.files.is_empty() => Ok(()),
-            [] if self.arches.is_empty() => Err(Error::Usage(format!(
-                "nothing to audit: no object or library in {}",
-                places()
-            ))),
-            [] => Err(Error::Usage(format!(
-                "nothing to audit: nothing in {} is built for the processor that --arch names",
-                places()
-            ))),
-            _ => Ok(()),
+
+        if !self.inputs.files.is_empty() || !self.inputs.unreadable.is_empty() {
+            return Ok(());
         }
+        let places = list(paths.iter().map(|path| path.display().to_string()));
+        Err(Error::Usage(if self.arches.is_empty() {
+            format!("nothing to audit: no object or library in {places}")
+        } else {
+            format!("nothing to audit: nothing in {places} is built for the processor that --arch names")
+        }))
     }
 
     pub fn add_suppliers(&mut self, paths: Vec<PathBuf>) {
@@ -73,27 +71,22 @@ impl<'a> Loader<'a> {
     }
 
     fn add(&mut self, mut requests: Vec<(PathBuf, Origin)>, depth: usize) {
-        let mut identities = requests
-            .par_iter()
-            .map(|(path, _)| folder::identity(path))
-            .collect::<Vec<_>>()
-            .into_iter();
+        // A file is read once, however many paths lead to it.
+        let identities: Vec<PathBuf> = requests.par_iter().map(|(path, _)| folder::identity(path)).collect();
+        let mut identities = identities.into_iter();
         requests.retain(|_| identities.next().is_some_and(|identity| self.seen.insert(identity)));
+
         let progress = Progress::start("reading", requests.len());
-        let read = |(path, origin): &(PathBuf, Origin)| file::read(self.store, path, *origin);
         let contents: Vec<_> = requests
             .par_iter()
             .with_max_len(1)
-            .map(read)
+            .map(|(path, origin)| file::read(self.store, path, *origin))
             .inspect(|_| progress.step())
             .collect();
         drop(progress);
+
         for ((path, origin), mut contents) in requests.into_iter().zip(contents) {
-            contents.slices.retain(|slice| {
-                self.arches.is_empty()
-                    || slice.units.is_empty()
-                    || slice.units.iter().any(|unit| self.arches.contains(&unit.target.arch))
-            });
+            contents.slices.retain(|slice| self.is_wanted(slice));
             let script = contents.script.take();
             contents.add_to(&mut self.inputs, &path, origin);
             if let Some(script) = script {
@@ -102,15 +95,22 @@ impl<'a> Loader<'a> {
         }
     }
 
+    /// Whether `--arch` lets it through. An empty archive suits every processor.
+    fn is_wanted(&self, slice: &Slice) -> bool {
+        self.arches.is_empty()
+            || slice.units.is_empty()
+            || slice.units.iter().any(|unit| self.arches.contains(&unit.target.arch))
+    }
+
+    /// Loads the files that a linker script names.
     fn follow(&mut self, path: &Path, origin: Origin, script: Vec<Statement>, depth: usize) {
         if depth == script::DEEPEST_NESTING {
             let cause = format!("linker scripts nest more than {} deep", script::DEEPEST_NESTING);
-            return self.inputs.unreadable.push(problem(
-                path.to_owned(),
-                None,
-                ReadError::new(cause, "name the libraries directly"),
-            ));
+            let error = ReadError::new(cause, "name the libraries directly");
+            self.inputs.unreadable.push(unreadable(path.to_owned(), None, error));
+            return;
         }
+
         let files = library::script_files(path, &script, &self.library_dirs);
         self.script.extend(script);
         self.add(files.into_iter().map(|file| (file, origin)).collect(), depth + 1);

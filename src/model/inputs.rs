@@ -3,10 +3,7 @@
 use std::ops::{Index, Range};
 use std::path::PathBuf;
 
-use super::{Fingerprint, Gaps, Target, Unit, UnitId};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct FileId(pub u32);
+use super::{FileId, Fingerprint, Gaps, Target, Unit, UnitId};
 
 /// How a file came to be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,6 +3,7 @@
 mod error;
 mod finding;
 mod gaps;
+mod ids;
 mod inputs;
 mod layout;
 mod name;
@@ -20,11 +21,12 @@ pub use report::{Report, Summary};
 
 pub(crate) use error::Result;
 pub(crate) use gaps::Gaps;
-pub(crate) use inputs::{Archive, File, FileId, IndexEntry, Inputs, Origin, Unreadable};
+pub(crate) use ids::{FileId, UnitId};
+pub(crate) use inputs::{Archive, File, IndexEntry, Inputs, Origin, Unreadable};
 pub(crate) use layout::{Content, Group, Layout, Place, Relocation, Section, Usage};
 pub(crate) use name::{Convention, CppName, Name, NameSet, Sketch, Spellings, name_pattern};
 pub(crate) use pattern::Pattern;
 pub(crate) use report::{Loaded, Verdict};
 pub(crate) use symbol::{Binding, Fingerprint, Kind, Symbol};
 pub(crate) use target::{Arch, Environment, Format, Target};
-pub(crate) use unit::{Form, Unit, UnitId};
+pub(crate) use unit::{Form, Unit};

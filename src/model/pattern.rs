@@ -18,13 +18,14 @@ pub(crate) struct Pattern {
 impl Pattern {
     /// Text that is no valid glob, such as `operator[]`, matches only itself.
     pub fn new(text: &str) -> Self {
-        let glob = (text.contains(['*', '?', '[']) && text.len() <= LONGEST_GLOB)
-            .then(|| GlobBuilder::new(text).backslash_escape(true).build().ok())
-            .flatten();
-        Self {
-            text: text.to_owned(),
-            glob: glob.map(|glob| glob.compile_matcher()),
+        let mut pattern = Self::literal(text);
+        if text.contains(['*', '?', '['])
+            && text.len() <= LONGEST_GLOB
+            && let Ok(glob) = GlobBuilder::new(text).backslash_escape(true).build()
+        {
+            pattern.glob = Some(glob.compile_matcher());
         }
+        pattern
     }
 
     pub fn literal(text: &str) -> Self {

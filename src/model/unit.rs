@@ -2,15 +2,6 @@
 
 use super::{FileId, Symbol, Target};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct UnitId(pub u32);
-
-impl UnitId {
-    pub fn at(self) -> usize {
-        self.0 as usize
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     /// Relocatable machine code.

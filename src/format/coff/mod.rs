@@ -1,24 +1,22 @@
 //! COFF objects, ordinary and bigobj, and the members of import libraries.
 
+mod file;
 mod layout;
 mod symbols;
 
-use object::pe::{self, AnonObjectHeaderBigobj, ImageFileHeader, ImageSectionHeader};
-use object::read::coff::{CoffHeader, ImportFile, ImportType, SectionTable, SymbolTable};
+use object::pe::{AnonObjectHeaderBigobj, ImageFileHeader};
+use object::read::coff::{ImportFile, ImportType};
 use object::{FileKind, LittleEndian};
+
+pub(super) use file::target;
+pub(super) use symbols::directive_words;
+
+use file::Coff;
 
 use super::Result;
 use super::collector::Collector;
-use crate::input::response::{Quoting, split};
-use crate::input::{Store, text};
-use crate::model::{Arch, Binding, Environment, Form, Format, Kind, Layout, Name, Symbol, Target, Unit};
-
-struct Coff<'a, H: CoffHeader> {
-    bytes: &'a [u8],
-    machine: pe::Machine,
-    sections: SectionTable<'a>,
-    symbols: SymbolTable<'a, &'a [u8], H>,
-}
+use crate::input::Store;
+use crate::model::{Binding, Environment, Form, Kind, Layout, Name, Symbol, Unit};
 
 /// Evaluates `$body` with `$coff` bound to the file, whichever its header.
 macro_rules! with_coff {
@@ -76,45 +74,4 @@ pub(super) fn environment(unit: &Unit) -> Option<Environment> {
     by_name
         .or_else(|| has_section(b".rdata$zzz").then_some(Environment::Mingw))
         .or_else(|| has_section(b".debug$S").then_some(Environment::Msvc))
-}
-
-pub(super) fn directive_words(line: &[u8]) -> Vec<String> {
-    split(&text::normalise(line), Quoting::Windows)
-        .into_iter()
-        .map(text::to_string)
-        .collect()
-}
-
-pub(super) fn target(machine: pe::Machine) -> Target {
-    let arch = match machine {
-        pe::IMAGE_FILE_MACHINE_UNKNOWN => Arch::ANY,
-        pe::IMAGE_FILE_MACHINE_I386 => Arch::X86,
-        pe::IMAGE_FILE_MACHINE_ARMNT | pe::IMAGE_FILE_MACHINE_THUMB => Arch::ARM,
-        _ => Arch::named(
-            machine
-                .name()
-                .map_or("unknown", |name| name.trim_start_matches("IMAGE_FILE_MACHINE_")),
-        ),
-    };
-    Target {
-        format: Format::Coff,
-        arch,
-    }
-}
-
-impl<'a, H: CoffHeader> Coff<'a, H> {
-    fn parse(bytes: &'a [u8]) -> Result<Self> {
-        let mut offset = 0;
-        let header = H::parse(bytes, &mut offset)?;
-        Ok(Self {
-            bytes,
-            machine: header.machine(),
-            sections: header.sections(bytes, offset)?,
-            symbols: header.symbols(bytes)?,
-        })
-    }
-
-    fn name_of(&self, section: &'a ImageSectionHeader) -> &'a [u8] {
-        section.name(self.symbols.strings()).unwrap_or_default()
-    }
 }

@@ -3,10 +3,12 @@
 use object::read::coff::{CoffHeader, Symbol as _};
 use object::{LittleEndian, SectionIndex, SymbolIndex, pe};
 
-use super::{Coff, directive_words, target};
+use super::{Coff, target};
 use crate::format::Result;
 use crate::format::collector::Collector;
 use crate::format::lto::gcc;
+use crate::input::response::{Quoting, split};
+use crate::input::text;
 use crate::model::{Binding, Form, Kind, Symbol, Unit};
 
 /// How the linker treats a section's copies, from the record after the section's own symbol.
@@ -156,4 +158,11 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
             .unwrap_or_default();
         directive_words(line)
     }
+}
+
+pub(in crate::format) fn directive_words(line: &[u8]) -> Vec<String> {
+    split(&text::normalise(line), Quoting::Windows)
+        .into_iter()
+        .map(text::to_string)
+        .collect()
 }

@@ -76,13 +76,11 @@ impl<'a, H: Header> Elf<'a, H> {
         let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_SYMTAB)?;
         let exported: foldhash::HashSet<&[u8]> = collector.unit.symbols.iter().map(|symbol| symbol.name).collect();
         for (index, entry) in table.enumerate() {
-            let symbol = self.symbol(collector, &table, index, entry)?;
-            let is_new = |name: &[u8]| !exported.contains(name) && !name.contains(&b'@');
-            if let Some(symbol) = symbol.filter(|symbol| {
-                symbol.defined
-                    && is_new(symbol.name)
-                    && (symbol.binding != Binding::Local || symbol.kind == Kind::Unknown)
-            }) {
+            let Some(symbol) = self.symbol(collector, &table, index, entry)? else {
+                continue;
+            };
+            let is_static = symbol.binding == Binding::Local && symbol.kind != Kind::Unknown;
+            if symbol.defined && !is_static && !exported.contains(symbol.name) && !symbol.name.contains(&b'@') {
                 collector.add(symbol);
             }
         }

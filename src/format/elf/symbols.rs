@@ -91,10 +91,10 @@ impl<'a, H: Header> Elf<'a, H> {
             && let Some(section) = table.symbol_section(self.endian, entry, index)?
         {
             let section = self.sections.section(section)?;
+            // Only the oldest 32-bit code has `.gnu.linkonce.` sections in place of COMDAT groups.
             symbol.merged = entry.st_bind() == elf::STB_GNU_UNIQUE
                 || section.sh_flags(self.endian).contains(elf::SHF_GROUP)
-                // Only the oldest 32-bit code has these in place of groups.
-|| !self.header.is_type_64() && self.name_starts_with(section, b".gnu.linkonce.");
+                || (!self.header.is_type_64() && self.name_starts_with(section, b".gnu.linkonce."));
         }
         Ok(Some(symbol))
     }

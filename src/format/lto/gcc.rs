@@ -13,11 +13,6 @@ const TYPES_PREFIX: &[u8] = b".gnu.lto_.ext_symtab";
 const FUNCTION: u8 = 1;
 const VARIABLE: u8 = 2;
 
-/// GCC leaves this one symbol where the others would be.
-pub(in crate::format) fn marks_slim_object(symbol: &Symbol) -> bool {
-    symbol.binding == Binding::Common && matches!(symbol.name, b"__gnu_lto_slim" | b"___gnu_lto_slim")
-}
-
 /// Assembly outside any function is kept as compressed text, in a section of this name.
 pub(in crate::format) fn has_assembly(object: &[u8]) -> bool {
     memchr::memmem::rfind(object, b".gnu.lto_.asm.").is_some()

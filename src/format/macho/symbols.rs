@@ -3,12 +3,12 @@
 use object::macho;
 use object::read::macho::{ExportsTrieIterator, LoadCommandVariant, Nlist, Section as _};
 
-use super::{Header, MachO, is_merged};
+use super::{Header, MachO};
 use crate::format::Result;
 use crate::format::collector::Collector;
 use crate::input::Store;
 use crate::model::words::text;
-use crate::model::{Binding, Content, Form, Kind, Symbol, Target, Unit};
+use crate::model::{Binding, Content, Form, Kind, Name, Symbol, Target, Unit};
 
 impl<'a, H: Header> MachO<'a, H> {
     pub(super) fn unit(&self, store: &'a Store) -> Result<Unit<'a>> {
@@ -28,6 +28,16 @@ impl<'a, H: Header> MachO<'a, H> {
                 collector.add(symbol);
             }
         }
+
+        if let Some(trie) = self.read_commands(&mut collector)? {
+            add_exports(trie, store, &mut collector)?;
+        }
+        Ok(collector.unit)
+    }
+
+    /// Returns a shared library's export trie.
+    fn read_commands(&self, collector: &mut Collector<'a>) -> Result<Option<ExportsTrieIterator<'a>>> {
+        let form = collector.unit.form;
         let mut trie = None;
         for command in &self.commands {
             let image = &mut collector.unit.image;
@@ -65,32 +75,30 @@ impl<'a, H: Header> MachO<'a, H> {
                 _ => {}
             }
         }
-        if let Some(trie) = trie {
-            add_exports(trie, store, &mut collector)?;
-        }
-        Ok(collector.unit)
+        Ok(trie)
     }
 
     fn symbol(&self, name: &'a [u8], entry: &H::Nlist, target: Target) -> Symbol<'a> {
-        let (flags, description, value) = (
-            entry.n_type(),
-            entry.n_desc(self.endian),
-            entry.n_value(self.endian).into(),
-        );
+        let flags = entry.n_type();
+        let value: u64 = entry.n_value(self.endian).into();
         let undefined = flags.typ() == macho::N_UNDF;
-        let binding = match flags.contains(macho::N_EXT) {
-            false => Binding::Local,
-            true if undefined && value != 0 => Binding::Common,
-            true if description.contains(if undefined {
-                macho::N_WEAK_REF
-            } else {
-                macho::N_WEAK_DEF
-            }) =>
-            {
-                Binding::Weak
-            }
-            true => Binding::Global,
+        let weak_flag = if undefined {
+            macho::N_WEAK_REF
+        } else {
+            macho::N_WEAK_DEF
         };
+
+        let binding = if !flags.contains(macho::N_EXT) {
+            Binding::Local
+        } else if undefined && value != 0 {
+            // A common symbol is written as an undefined one with its size for a value.
+            Binding::Common
+        } else if entry.n_desc(self.endian).contains(weak_flag) {
+            Binding::Weak
+        } else {
+            Binding::Global
+        };
+
         let mut symbol = Symbol::definition(name, binding, self.kind(entry));
         symbol.defined = !undefined || binding == Binding::Common;
         symbol.hidden = flags.contains(macho::N_PEXT);
@@ -136,4 +144,10 @@ fn add_exports<'a>(trie: ExportsTrieIterator, store: &'a Store, collector: &mut 
         }
     }
     Ok(())
+}
+
+/// Mach-O has one mark for inline functions and for weak defaults, so the name has to tell them apart.
+pub(in crate::format) fn is_merged(symbol: &Symbol, target: Target) -> bool {
+    let name = Name::new(symbol.name, target);
+    symbol.defined && symbol.binding == Binding::Weak && (name.is_mangled() || name.is_compiler_made())
 }

@@ -1,6 +1,6 @@
 //! A Windows module-definition (`.def`) file.
 
-use super::{Duty, Entry, Parsed};
+use super::entry::{Duty, Entry, Parsed};
 use crate::model::Pattern;
 
 const STATEMENTS: [&str; 11] = [
@@ -45,20 +45,20 @@ pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
 /// `name[=internal] [@ordinal] [NONAME] [PRIVATE] [DATA]`, or GNU's `name == imported`.
 fn export(line: &str, number: usize) -> Option<Entry> {
     let (name, rest) = word(line)?;
-    let entry = Entry::new(Pattern::literal(name), number);
-    Some(match rest.strip_prefix('=').filter(|target| !target.starts_with('=')) {
-        None => entry,
-        Some(target) => match word(target.trim_start())?.0 {
-            forwarded if forwarded.contains('.') => Entry {
-                duty: Duty::Forward,
-                ..entry
-            },
-            internal => Entry {
-                internal: Some(Pattern::literal(internal)),
-                ..entry
-            },
-        },
-    })
+    let mut entry = Entry::new(Pattern::literal(name), number);
+
+    if let Some(target) = rest.strip_prefix('=')
+        && !target.starts_with('=')
+    {
+        let (target, _) = word(target.trim_start())?;
+        // `f=other.g` passes on `g` from other.dll.
+        if target.contains('.') {
+            entry.duty = Duty::Forward;
+        } else {
+            entry.internal = Some(Pattern::literal(target));
+        }
+    }
+    Some(entry)
 }
 
 /// The first word, and what follows it.

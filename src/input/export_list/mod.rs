@@ -1,45 +1,16 @@
 //! The list of names that a library is to export, in any of the forms that builds already keep.
 
 mod definitions;
+mod entry;
 mod names;
 mod version_script;
 
 use std::path::{Path, PathBuf};
 
+use entry::{Duty, Entry, Parsed};
+
 use crate::input::text;
-use crate::model::{Error, Location, NameSet, Pattern, Result, Role, Spellings};
-
-/// What is wrong, and on which line.
-type Parsed<T> = std::result::Result<T, (usize, String)>;
-
-#[derive(Clone, Debug)]
-struct Entry {
-    pattern: Pattern,
-    line: usize,
-    /// A `.def` file may export a function under another name than the objects have.
-    internal: Option<Pattern>,
-    duty: Duty,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Duty {
-    Export,
-    /// Another DLL defines it.
-    Forward,
-    /// A version script's `local:`.
-    Hide,
-}
-
-impl Entry {
-    fn new(pattern: Pattern, line: usize) -> Self {
-        Self {
-            pattern,
-            line,
-            internal: None,
-            duty: Duty::Export,
-        }
-    }
-}
+use crate::model::{Error, Location, NameSet, Result, Role, Spellings};
 
 #[derive(Clone, Debug)]
 pub(crate) struct ExportList {
@@ -55,13 +26,14 @@ impl ExportList {
             let parsed = parsed.map_err(|(line, cause)| Error::file(path, format!("line {line}: {cause}")))?;
             entries.extend(parsed.into_iter().map(|entry| (entry, path.clone())));
         }
-        let patterns = entries.iter().enumerate().flat_map(|(at, (entry, _))| {
-            entry
-                .internal
-                .iter()
-                .chain([&entry.pattern])
-                .map(move |pattern| (at, pattern.clone()))
-        });
+
+        let mut patterns = Vec::new();
+        for (at, (entry, _)) in entries.iter().enumerate() {
+            if let Some(internal) = &entry.internal {
+                patterns.push((at, internal.clone()));
+            }
+            patterns.push((at, entry.pattern.clone()));
+        }
         Ok(Self {
             names: NameSet::new(patterns),
             entries,
@@ -76,14 +48,11 @@ impl ExportList {
     /// name beats a glob, a glob beats `*`, and else `global` beats `local`.
     pub fn verdict(&self, name: &Spellings) -> Option<bool> {
         let entries = self.names.matching(name).map(|at| &self.entries[at].0);
-        let ranks = entries.map(|entry| {
-            (
-                entry.pattern.is_literal(),
-                entry.pattern.text != "*",
-                entry.duty != Duty::Hide,
-            )
-        });
-        ranks.max().map(|(.., exported)| exported)
+        let strongest = entries.max_by_key(|entry| {
+            let pattern = &entry.pattern;
+            (pattern.is_literal(), pattern.text != "*", entry.duty != Duty::Hide)
+        })?;
+        Some(strongest.duty != Duty::Hide)
     }
 
     /// The plain names that it exports, as the objects have them.
@@ -92,25 +61,24 @@ impl ExportList {
             .entries
             .iter()
             .map(|(entry, _)| entry)
-            .filter(|entry| entry.duty == Duty::Export && entry.pattern.is_literal());
+            .filter(|entry| entry.demands_a_name());
         exported.map(|entry| entry.internal.as_ref().unwrap_or(&entry.pattern).text.as_str())
     }
 
     /// The plain names that are not among `defined`, each with its place in the list.
     pub fn missing(&self, defined: &[Spellings]) -> Vec<(&str, Location)> {
         let mut found = vec![false; self.entries.len()];
-        defined
-            .iter()
-            .flat_map(|name| self.names.matching(name))
-            .for_each(|at| found[at] = true);
-        let missing = self
-            .entries
-            .iter()
-            .zip(found)
-            .filter(|((entry, _), found)| !found && entry.duty == Duty::Export && entry.pattern.is_literal());
+        for at in defined.iter().flat_map(|name| self.names.matching(name)) {
+            found[at] = true;
+        }
+
+        let mut missing = Vec::new();
+        for ((entry, path), is_found) in self.entries.iter().zip(found) {
+            if entry.demands_a_name() && !is_found {
+                missing.push((entry.pattern.text.as_str(), place(path, entry.line)));
+            }
+        }
         missing
-            .map(|((entry, path), _)| (entry.pattern.text.as_str(), place(path, entry.line)))
-            .collect()
     }
 }
 

@@ -1,18 +1,20 @@
 //! A plain list: one name or glob a line.
 
-use super::{Entry, Parsed};
+use super::entry::{Entry, Parsed};
 use crate::model::name_pattern;
 
 pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
-    let lines = (1..)
-        .zip(source.lines().map(without_comment))
-        .filter(|(_, line)| !line.is_empty());
-    let entry = |(number, line): (usize, &str)| {
-        let name =
-            name_in(line).ok_or_else(|| (number, format!("`{line}` is not a name or a glob; give one a line")))?;
-        Ok(Entry::new(name_pattern(name), number))
-    };
-    lines.map(entry).collect()
+    let mut entries = Vec::new();
+    for (number, line) in (1..).zip(source.lines().map(without_comment)) {
+        if line.is_empty() {
+            continue;
+        }
+        let Some(name) = name_in(line) else {
+            return Err((number, format!("`{line}` is not a name or a glob; give one a line")));
+        };
+        entries.push(Entry::new(name_pattern(name), number));
+    }
+    Ok(entries)
 }
 
 fn without_comment(line: &str) -> &str {
@@ -25,21 +27,21 @@ fn name_in(line: &str) -> Option<&str> {
         .strip_prefix('"')
         .and_then(|rest| rest.strip_suffix('"'))
         .unwrap_or(line);
-    if ["::", "(", "<", " for ", "operator"]
+    let is_cpp = ["::", "(", "<", " for ", "operator"]
         .iter()
-        .any(|mark| line.contains(mark))
-    {
+        .any(|mark| line.contains(mark));
+    if is_cpp {
         return Some(line);
     }
+
     let mut words = line.split_whitespace();
-    let is_name = |word: &&str| {
-        word.chars()
-            .all(|letter| letter.is_alphanumeric() || "_$.@?*[]!^-".contains(letter))
-    };
+    let name = words.next()?;
+    let is_name = name
+        .chars()
+        .all(|letter| letter.is_alphanumeric() || "_$.@?*[]!^-".contains(letter));
     // Lists that also feed a Windows build follow each name with its ordinal.
-    let is_ordinal = |word: &str| word.trim_start_matches('@').parse::<u32>().is_ok();
-    words
+    let ends_well = words
         .next()
-        .filter(is_name)
-        .filter(|_| words.next().is_none_or(is_ordinal))
+        .is_none_or(|word| word.trim_start_matches('@').parse::<u32>().is_ok());
+    (is_name && ends_well).then_some(name)
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Duty, Entry, Parsed};
+use super::entry::{Duty, Entry, Parsed};
 use crate::model::Pattern;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

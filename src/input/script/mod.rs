@@ -3,58 +3,17 @@
 mod cursor;
 mod expression;
 mod parser;
+mod statement;
 
 use std::path::{Path, PathBuf};
+
+pub(crate) use statement::{SectionRule, Statement};
 
 use crate::model::{Error, Result};
 
 /// For `INCLUDE`, and for scripts that name scripts as their inputs.
 pub(crate) const DEEPEST_NESTING: usize = 16;
 const MOST_INCLUDES: usize = 1024;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Statement {
-    /// `INPUT`, or `GROUP` where `grouped`.
-    Inputs {
-        files: Vec<ScriptInput>,
-        grouped: bool,
-    },
-    Startup(String),
-    SearchDir(String),
-    Include(String),
-    Entry(String),
-    Extern(String),
-    /// `name = ...`, or `PROVIDE(name = ...)`, which acts only where the name is wanted.
-    Assign {
-        name: String,
-        provide: bool,
-        uses: Vec<String>,
-    },
-    /// The names in an expression that assigns none.
-    Uses(Vec<String>),
-    Sections(SectionRule),
-    /// The script adds to the linker's own, and does not replace it.
-    Insert,
-    /// A command that can fail a link by something other than names.
-    Unsupported(String),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ScriptInput {
-    /// A path, or `-lNAME`.
-    pub name: String,
-    pub as_needed: bool,
-}
-
-/// `KEEP(*crt0.o(.init .init.*))`. The first rule that matches a section decides its fate.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct SectionRule {
-    pub file: String,
-    pub excluded_files: Vec<String>,
-    pub sections: Vec<String>,
-    pub keep: bool,
-    pub discard: bool,
-}
 
 pub(crate) fn parse(bytes: &[u8]) -> std::result::Result<Vec<Statement>, String> {
     parser::parse(
@@ -113,6 +72,7 @@ impl Reader {
 
 #[cfg(test)]
 mod tests {
+    use super::statement::ScriptInput;
     use super::*;
 
     fn assign(name: &str, provide: bool, uses: &[&str]) -> Statement {

@@ -1,7 +1,8 @@
 //! The grammar of linker scripts.
 
 use super::cursor::{Cursor, Parsed};
-use super::{ScriptInput, SectionRule, Statement, expression};
+use super::expression;
+use super::statement::{ScriptInput, SectionRule, Statement};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Level {

@@ -8,10 +8,11 @@ use std::fmt::{self, Write};
 use cpp_demangle::{DemangleOptions, ParseOptions};
 use msvc_demangler::DemangleFlags;
 
+use msvc_survey::DEEPEST_NESTING;
+
 const LONGEST_SOURCE_NAME: usize = 64 * 1024;
 /// Back-references let a short name expand without end.
 const MOST_EXPANSION: usize = 128;
-const DEEPEST_NESTING: u32 = 256;
 /// MSVC replaces a longer name by its hash.
 const LONGEST_MSVC_NAME: usize = 4096;
 
@@ -55,8 +56,13 @@ fn msvc_source(bare: &[u8]) -> Option<String> {
 }
 
 fn msvc(bare: &[u8], flags: DemangleFlags) -> Option<String> {
-    let mut name = (bare.starts_with(b"?") && bare.len() <= LONGEST_MSVC_NAME).then(|| bare.to_vec())?;
-    // The crate lacks vectorcall, and has Pascal's convention, which no compiler writes any more.
+    if !bare.starts_with(b"?") || bare.len() > LONGEST_MSVC_NAME {
+        return None;
+    }
+
+    let mut name = bare.to_vec();
+    // The crate cannot read vectorcall (`Q`). So we pass it off as Pascal's convention (`C`), which
+    // no compiler writes any more, and put the right word back afterwards.
     for at in msvc_survey::conventions(bare, most_output(bare))? {
         if name[at] == b'Q' {
             name[at] = b'C';
@@ -97,9 +103,11 @@ fn rust(bare: &[u8]) -> Option<String> {
         && name
             .rfind("17h")
             .is_some_and(|at| name.as_bytes().get(at + 19) == Some(&b'E'));
-    let demangled = (hashed || name.starts_with("_R"))
-        .then(|| rustc_demangle::try_demangle(name))?
-        .ok()?;
+    if !hashed && !name.starts_with("_R") {
+        return None;
+    }
+
+    let demangled = rustc_demangle::try_demangle(name).ok()?;
     let mut out = Bounded::of(bare);
     write!(out, "{demangled:#}").ok().map(|()| out.text)
 }

@@ -76,15 +76,24 @@ impl Spellings {
             ..name
         }
         .source();
+
+        let mut all = vec![bare.clone()];
         // A `.def` file has the argument bytes of a stdcall name, but not its `_`.
-        let decorated = name.decoration.map(|(_, bytes)| format!("{bare}@{bytes}"));
+        if let Some((_, bytes)) = name.decoration {
+            all.push(format!("{bare}@{bytes}"));
+        }
+
         let sources = [source.clone(), source.replace("[abi:cxx11]", "")];
-        let unqualified = sources
-            .iter()
-            .flat_map(|source| source.match_indices('(').map(|(at, _)| source[..at].to_owned()));
-        let all = [bare].into_iter().chain(decorated).chain(unqualified);
+        for source in &sources {
+            // `geo::area` stands for `geo::area(int)`. Any `(` may be the one that starts the parameters.
+            for (at, _) in source.match_indices('(') {
+                all.push(source[..at].to_owned());
+            }
+        }
+        all.extend(sources);
+
         Self {
-            all: all.chain(sources.clone()).unique().collect(),
+            all: all.into_iter().unique().collect(),
             source,
         }
     }

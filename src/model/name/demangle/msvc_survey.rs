@@ -3,8 +3,10 @@
 //! The demangling crate recurses without a limit and copies all that a back-reference names, so a name
 //! of 200 bytes could fill any memory. This walks the same grammar, and only counts.
 
-use super::DEEPEST_NESTING;
 use super::msvc_memory::Memory;
+
+/// The demanglers recurse, so a name that nests deeper could overflow the stack.
+pub(super) const DEEPEST_NESTING: u32 = 256;
 
 /// Where the name's calling conventions are. None if it nests too deep, expands to more than
 /// `most` bytes with its back-references spelled out, or is not one that the crate reads.
