@@ -3,6 +3,8 @@
 use std::ops::{Index, Range};
 use std::path::PathBuf;
 
+use itertools::Itertools;
+
 use super::{FileId, Fingerprint, Gaps, Target, Unit, UnitId};
 
 /// How a file came to be read.
@@ -117,8 +119,10 @@ impl<'a> Inputs<'a> {
     /// The targets of the files that the user asked about, in order of appearance.
     pub fn targets(&self) -> Vec<Target> {
         let subjects = self.units.iter().filter(|unit| self[unit.file].is_subject());
-        let mut targets: Vec<Target> = itertools::Itertools::unique(subjects.map(|unit| unit.target)).collect();
-        let all = targets.clone();
+        let all: Vec<Target> = subjects.map(|unit| unit.target).unique().collect();
+
+        // A COFF unit for any processor joins another target, if there is one.
+        let mut targets = all.clone();
         targets.retain(|&target| !all.iter().any(|&other| other != target && other.accepts(target)));
         targets
     }

@@ -23,14 +23,16 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
                 .ok_or_else(|| ReadError::damaged("its relocations overlap"))?;
             layout.sections.push(section);
         }
+
         layout.places = vec![Place::default(); self.symbols.len()];
         for (index, entry) in self.symbols.iter().filter(|(_, entry)| !entry.has_aux_file_name()) {
             // A weak external lies where its fallback does.
-            let weak = entry
-                .has_aux_weak_external()
-                .then(|| self.symbols.aux_weak_external(index))
-                .transpose()?;
-            let body = weak.map_or(Ok(entry), |weak| self.symbols.symbol(weak.default_symbol()))?;
+            let body = if entry.has_aux_weak_external() {
+                let fallback = self.symbols.aux_weak_external(index)?.default_symbol();
+                self.symbols.symbol(fallback)?
+            } else {
+                entry
+            };
             layout.places[index.0] = Place {
                 name: if entry.has_aux_section() {
                     b""
@@ -59,14 +61,14 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
                 .map(|comdat| comdat.parent);
         }
         for place in layout.places.iter().filter(|place| place.global) {
-            let Some(at) = place
-                .section
-                .map(|section| section as usize)
-                .filter(|&at| comdats.get(at).is_some_and(Option::is_some))
-            else {
+            let Some(at) = place.section else {
                 continue;
             };
-            let section = &mut layout.sections[at];
+            let Some(Some(_)) = comdats.get(at as usize) else {
+                continue;
+            };
+
+            let section = &mut layout.sections[at as usize];
             if section.group.is_none() && section.follows.is_none() {
                 section.group = Some(layout.groups.len() as u32);
                 layout.groups.push(Group { signature: place.name });

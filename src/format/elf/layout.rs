@@ -27,24 +27,22 @@ impl<'a, H: Header> Elf<'a, H> {
                 retained: false,
             });
         }
+
         // Sections may overlap, so their sizes are no bound on what reading them all would take.
         let mut budget = self.bytes.len() as u64;
         for header in self.sections.iter() {
-            let is_group = header.sh_type(self.endian) == elf::SHT_GROUP;
-            if is_group
-                || matches!(
-                    header.sh_type(self.endian),
-                    elf::SHT_REL | elf::SHT_RELA | elf::SHT_CREL
-                )
-            {
-                budget = budget
-                    .checked_sub(header.sh_size(self.endian).into())
-                    .ok_or_else(|| ReadError::damaged("its sections overlap"))?;
-                if is_group {
-                    self.add_group(header, &mut layout)?
-                } else {
-                    self.add_relocations(header, &mut layout)?
-                }
+            let kind = header.sh_type(self.endian);
+            if !matches!(kind, elf::SHT_GROUP | elf::SHT_REL | elf::SHT_RELA | elf::SHT_CREL) {
+                continue;
+            }
+
+            budget = budget
+                .checked_sub(header.sh_size(self.endian).into())
+                .ok_or_else(|| ReadError::damaged("its sections overlap"))?;
+            if kind == elf::SHT_GROUP {
+                self.add_group(header, &mut layout)?;
+            } else {
+                self.add_relocations(header, &mut layout)?;
             }
         }
         Ok(layout)
@@ -83,13 +81,14 @@ impl<'a, H: Header> Elf<'a, H> {
         let Some((flags, members)) = header.group(self.endian, self.bytes)? else {
             return Ok(());
         };
-        let Some(place) = layout
-            .places
-            .get(header.sh_info(self.endian) as usize)
-            .filter(|_| flags.contains(elf::GRP_COMDAT))
-        else {
+        if !flags.contains(elf::GRP_COMDAT) {
+            return Ok(());
+        }
+        let Some(place) = layout.places.get(header.sh_info(self.endian) as usize) else {
             return Ok(());
         };
+
+        // The signature's symbol may stand for a section, and then has that section's name.
         let signature = if place.name.is_empty() {
             layout.section_of(place).map_or(place.name, |section| section.name)
         } else {
@@ -109,14 +108,13 @@ impl<'a, H: Header> Elf<'a, H> {
         let Some(section) = section.filter(|section| section.content != Content::Metadata) else {
             return Ok(());
         };
-        let (machine, code) = (
-            self.header.e_machine(self.endian),
-            if section.content == Content::Code {
-                section.bytes
-            } else {
-                &[]
-            },
-        );
+
+        let machine = self.header.e_machine(self.endian);
+        let code = if section.content == Content::Code {
+            section.bytes
+        } else {
+            &[]
+        };
         let mut add = |entry: Crel| {
             let usage = usage::of(machine, entry.r_type, code, entry.r_offset);
             section.relocations.push(Relocation {
@@ -128,13 +126,17 @@ impl<'a, H: Header> Elf<'a, H> {
         };
         if let Some((entries, _)) = header.rela(self.endian, self.bytes)? {
             let mips64el = self.header.is_mips64el(self.endian);
-            entries
-                .iter()
-                .for_each(|entry| add(Crel::from_rela(entry, self.endian, mips64el)));
+            for entry in entries {
+                add(Crel::from_rela(entry, self.endian, mips64el));
+            }
         } else if let Some((entries, _)) = header.rel(self.endian, self.bytes)? {
-            entries.iter().for_each(|entry| add(Crel::from_rel(entry, self.endian)));
+            for entry in entries {
+                add(Crel::from_rel(entry, self.endian));
+            }
         } else if let Some((entries, _)) = header.crel(self.endian, self.bytes)? {
-            entries.map_while(std::result::Result::ok).for_each(add);
+            for entry in entries.map_while(std::result::Result::ok) {
+                add(entry);
+            }
         }
         Ok(())
     }

@@ -25,6 +25,7 @@ impl<'a, H: Header> Elf<'a, H> {
                 .get(at)
                 .is_none_or(|version| !version.0.get(self.endian).is_hidden())
         };
+
         let from = |start: usize| (start..table.len()).map(SymbolIndex);
         let exports = from(hashes.symbol_base() as usize);
         let found: Vec<_> = match query {
@@ -45,6 +46,7 @@ impl<'a, H: Header> Elf<'a, H> {
                 namesakes.collect()
             }
         };
+
         let usable = found
             .into_iter()
             .map(|at| (at, &table.symbols()[at.0]))

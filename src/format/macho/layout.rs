@@ -28,12 +28,13 @@ impl<'a, H: Header> MachO<'a, H> {
             });
         }
         // A relocation may name a section, so each gets a symbol after the real ones.
-        layout
-            .places
-            .extend((1..=self.sections.len() as u32).map(|number| Place {
+        for number in 1..=self.sections.len() as u32 {
+            layout.places.push(Place {
                 section: Some(number),
                 ..Place::default()
-            }));
+            });
+        }
+
         let mut budget = self.bytes.len() / size_of::<macho::Relocation<H::Endian>>();
         for header in &self.sections {
             let section = self.section(header)?;
@@ -106,15 +107,14 @@ impl<'a, H: Header> MachO<'a, H> {
             };
         }
         // The bytes hold the address that is meant, or its distance from the end of the operand.
-        let stored = match section
+        let operand = section
             .bytes
             .get(info.r_address as usize..)
-            .and_then(|rest| rest.get(..1 << info.r_length))
-        {
+            .and_then(|rest| rest.get(..1 << info.r_length));
+        let stored = match operand {
             Some(&[a, b, c, d]) => i64::from(i32::from_le_bytes([a, b, c, d])),
-            other => other
-                .and_then(|bytes| bytes.try_into().ok())
-                .map_or(0, i64::from_le_bytes),
+            Some(bytes) => bytes.try_into().map_or(0, i64::from_le_bytes),
+            None => 0,
         };
         let from = if info.r_pcrel {
             header.addr(self.endian).into().wrapping_add(offset + 4)
