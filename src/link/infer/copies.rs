@@ -28,8 +28,7 @@ impl Copies {
         let mut by_source: HashMap<String, Namesakes> = HashMap::default();
         for &unit in units {
             let namesakes = by_source.entry(source_stem(inputs, unit)).or_default();
-            let mut recent = namesakes.originals.iter().rev().take(MOST_COMPARED);
-            if let Some(&original) = recent.find(|&&other| is_copy(index, mains, unit, other)) {
+            if let Some(original) = namesakes.original_of(index, mains, unit) {
                 copies.originals[unit.at()] = original;
                 copies.counts[original.at()] += 1;
                 continue;
@@ -56,21 +55,35 @@ impl Copies {
 #[derive(Default)]
 struct Namesakes {
     originals: Vec<UnitId>,
-    old_contents: HashSet<Fingerprint>,
+    old_by_contents: HashMap<Fingerprint, UnitId>,
     old_definitions: HashSet<NameId>,
     /// Of any one old unit that has some.
     fewest_old_definitions: Option<usize>,
 }
 
 impl Namesakes {
+    fn original_of(&self, index: &Index, mains: &HashSet<UnitId>, unit: UnitId) -> Option<UnitId> {
+        for &other in self.originals.iter().rev().take(MOST_COMPARED) {
+            if is_copy(index, mains, unit, other) {
+                return Some(other);
+            }
+        }
+
+        // Reading the whole unit for its hash is worth it only if there are old ones.
+        if self.old_by_contents.is_empty() {
+            return None;
+        }
+        let identical = *self.old_by_contents.get(&contents(index.inputs, unit))?;
+        may_be_copies(index.inputs, unit, identical).then_some(identical)
+    }
+
     fn add(&mut self, index: &Index, mains: &HashSet<UnitId>, unit: UnitId) {
         self.originals.push(unit);
         let Some(&old) = self.originals.iter().nth_back(MOST_COMPARED) else {
             return;
         };
 
-        self.old_contents
-            .insert(Fingerprint::of(unpadded_bytes(index.inputs, old)));
+        self.old_by_contents.entry(contents(index.inputs, old)).or_insert(old);
         let definitions = own_definitions(index, old);
         if !mains.contains(&old) && !definitions.is_empty() {
             let fewest = self.fewest_old_definitions.get_or_insert(usize::MAX);
@@ -79,27 +92,25 @@ impl Namesakes {
         }
     }
 
-    /// Whether [`is_copy`] might hold for `unit` and one of the units that it was not compared with.
+    /// Whether `unit` may be another build of one of the old units, which it was not compared with.
     fn may_have_missed_a_copy(&self, index: &Index, mains: &HashSet<UnitId>, unit: UnitId) -> bool {
         let inputs = index.inputs;
-        let old = &self.originals[..self.originals.len().saturating_sub(MOST_COMPARED)];
-        if !old.iter().any(|&other| may_be_copies(inputs, unit, other)) {
-            return false;
-        }
-        if self
-            .old_contents
-            .contains(&Fingerprint::of(unpadded_bytes(inputs, unit)))
-        {
-            return true;
-        }
         let Some(fewest) = self.fewest_old_definitions else {
             return false;
         };
-
         let definitions = own_definitions(index, unit);
         let shared = definitions.intersection(&self.old_definitions).count();
-        !mains.contains(&unit) && shared * 2 > definitions.len().min(fewest)
+        if mains.contains(&unit) || shared * 2 <= definitions.len().min(fewest) {
+            return false;
+        }
+
+        let mut old = self.originals.iter().rev().skip(MOST_COMPARED);
+        old.any(|&other| may_be_copies(inputs, unit, other) && !are_both_named(inputs, unit, other))
     }
+}
+
+fn contents(inputs: &Inputs, unit: UnitId) -> Fingerprint {
+    Fingerprint::of(unpadded_bytes(inputs, unit))
 }
 
 /// `ring` for `src/ring.c`. Without a recorded source, also for `ring.c.o` and `libring_la-ring.o`.
