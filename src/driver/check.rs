@@ -15,7 +15,6 @@ use crate::link::Diagnosis;
 use crate::link::infer::{self, Supply};
 use crate::load::{Loader, library};
 use crate::model::{Error, Form, Inputs, Origin, Report, Result, Target, UnitId};
-
 use crate::toolchain::Runtime;
 
 /// Audits objects, archives, shared libraries and folders, as `ldlint check` does.
@@ -27,15 +26,18 @@ pub fn check(paths: &[impl AsRef<Path>], options: &Options) -> Result<Report> {
     let store = Store::default();
     let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
     let (inputs, script) = load(&store, &paths, options)?;
+
     let mut report = Report {
         findings: options.selection().inputs(&inputs),
         ..Report::default()
     };
     report.summary.complete = inputs.unreadable.is_empty();
+
     for target in inputs.targets() {
         check_target(&inputs, target, &script, options, &mut report)?;
     }
     check_freshness(&inputs, &paths, options, &mut report);
+
     let units: Vec<UnitId> = inputs
         .unit_ids()
         .filter(|&unit| inputs.file_of(unit).is_subject() && inputs[unit].form != Form::Program)
@@ -50,19 +52,14 @@ pub(crate) fn load<'a>(store: &'a Store, paths: &[PathBuf], options: &Options) -
     loader.add_subjects(paths)?;
     let libraries = find_libraries(&loader.inputs, options)?;
     loader.add_suppliers(libraries);
+
     for path in &options.scripts {
-        let folders = [
-            &[PathBuf::new(), path.with_file_name("")],
-            options.library_dirs.as_slice(),
-        ]
-        .concat();
+        let mut folders = vec![PathBuf::new(), path.with_file_name("")];
+        folders.extend_from_slice(&options.library_dirs);
+
         let statements = script::read(path, &folders)?;
-        loader.add_suppliers(
-            library::script_files(path, &statements, &folders)
-                .into_iter()
-                .filter(|file| file.exists())
-                .collect(),
-        );
+        let files = library::script_files(path, &statements, &folders);
+        loader.add_suppliers(files.into_iter().filter(|file| file.exists()).collect());
         loader.script.extend(statements);
     }
     Ok((loader.inputs, loader.script))
@@ -70,41 +67,44 @@ pub(crate) fn load<'a>(store: &'a Store, paths: &[PathBuf], options: &Options) -
 
 /// What each `-l` finds for each target.
 fn find_libraries(inputs: &Inputs, options: &Options) -> Result<Vec<PathBuf>> {
-    let targets = if options.libraries.is_empty() {
-        Vec::new()
-    } else {
-        inputs.targets()
-    };
+    if options.libraries.is_empty() {
+        return Ok(Vec::new());
+    }
+
+    let targets = inputs.targets();
     let runtimes: Vec<Runtime> = targets
         .iter()
         .map(|&target| Runtime::detect(inputs, target, &options.compiler))
         .try_collect()?;
+
     let mut found = Vec::new();
     for name in &options.libraries {
-        let before = found.len();
-        found.extend(
-            runtimes
-                .iter()
-                .filter_map(|runtime| runtime.find_library(name, &options.library_dirs)),
-        );
-        if found.len() == before && !runtimes.iter().all(|runtime| runtime.knows_library(name)) {
+        let files = runtimes
+            .iter()
+            .filter_map(|runtime| runtime.find_library(name, &options.library_dirs))
+            .collect_vec();
+        if files.is_empty() && !runtimes.iter().all(|runtime| runtime.knows_library(name)) {
             return Err(Error::Usage(format!(
                 "-l{name} is not found for the inputs' target; add its folder with -L"
             )));
         }
+        found.extend(files);
     }
     Ok(found)
 }
 
+/// Compares the objects in folders with the sources and headers that their builds recorded.
 fn check_freshness(inputs: &Inputs, paths: &[PathBuf], options: &Options, report: &mut Report) {
     if inputs.files.iter().all(|file| file.origin != Origin::Found) {
         return;
     }
+
     let files: Vec<PathBuf> = paths
         .iter()
         .filter(|path| path.is_dir())
         .flat_map(|path| folder::files(path, records::is_record).0)
         .collect();
+
     let compilations = records::read(&files).unwrap_or_else(|error| {
         report
             .summary
@@ -129,6 +129,7 @@ fn check_target(
     );
     let runtime = runtime?.without_copies_in(&index).with_libraries(&options.libraries);
     let promises = Promises::read_what_compiles(&options.headers, &options.compiler, &index)?;
+
     let supply = Supply::new(&index, &runtime, script);
     let mut resolution = infer::resolve(&index, &supply);
     if let Some(promises) = &promises {
@@ -141,6 +142,7 @@ fn check_target(
         );
         report.summary.complete &= promises.unread.is_empty();
     }
+
     let library_dirs = (!options.no_system_libs).then_some(options.library_dirs.as_slice());
     Diagnosis {
         index: &index,
@@ -150,14 +152,12 @@ fn check_target(
     .explain(&mut resolution.unresolved);
     infer::drop_unused(&index, &mut resolution.unresolved);
 
-    let suppliers = resolution
-        .unresolved
-        .iter()
-        .filter_map(|missing| missing.supplier.as_ref());
-    report
-        .summary
-        .needs
-        .extend(suppliers.map(|supplier| runtime.flag_for(&supplier.library)));
+    for missing in &resolution.unresolved {
+        if let Some(supplier) = &missing.supplier {
+            report.summary.needs.push(runtime.flag_for(&supplier.library));
+        }
+    }
+
     let evidence = Evidence {
         index: &index,
         runtime: &runtime,

@@ -1,4 +1,4 @@
-//! `why` and `graph`: resolves the inputs as an audit would, and answers a question about them.
+//! `why` and `graph`: resolves the inputs as `check` or `link` would, and answers a question about them.
 
 use std::path::PathBuf;
 
@@ -25,20 +25,15 @@ pub(crate) type Explored<T> = (Vec<T>, Vec<Unreadable>);
 fn each_target<T>(paths: &[PathBuf], options: &Options, ask: impl Fn(&Index, &Resolution) -> T) -> Result<Explored<T>> {
     let store = Store::default();
     let (inputs, script) = load(&store, paths, options)?;
-    let answer = |target| {
-        let (index, runtime) = (
-            Index::build(&inputs, target),
-            Runtime::detect(&inputs, target, &options.compiler)?,
-        );
-        Ok(ask(
-            &index,
-            &infer::resolve(&index, &Supply::new(&index, &runtime, &script)),
-        ))
-    };
-    Ok((
-        inputs.targets().into_iter().map(answer).collect::<Result<_>>()?,
-        inputs.unreadable.clone(),
-    ))
+
+    let mut results = Vec::new();
+    for target in inputs.targets() {
+        let index = Index::build(&inputs, target);
+        let runtime = Runtime::detect(&inputs, target, &options.compiler)?;
+        let resolution = infer::resolve(&index, &Supply::new(&index, &runtime, &script));
+        results.push(ask(&index, &resolution));
+    }
+    Ok((results, inputs.unreadable.clone()))
 }
 
 pub(crate) fn graph(paths: &[PathBuf], options: &Options, grain: Grain, with_names: bool) -> Result<Explored<Graph>> {
@@ -49,7 +44,7 @@ pub(crate) fn graph(paths: &[PathBuf], options: &Options, grain: Grain, with_nam
 
 pub(crate) fn why_among(query: &str, paths: &[PathBuf], options: &Options) -> Result<Explored<Answer>> {
     let (replies, problems) = each_target(paths, options, |index, resolution| {
-        reply(&Inquiry::new(index, resolution, None), query)
+        reply(&Inquiry::inferred(index, resolution), query)
     })?;
     answers(query, replies, problems)
 }
@@ -64,16 +59,18 @@ pub(crate) fn why_in_link(query: &str, command: &Command) -> Result<Explored<Ans
         if let Some(reason) = missing.chain(link.unknowns.iter().cloned()).next() {
             return Err(Error::Usage(format!("what this link loads cannot be known: {reason}")));
         }
-        answers(
-            query,
-            vec![reply(&Inquiry::new(index, &resolution, Some(&link)), query)],
-            Vec::new(),
-        )
+
+        let inquiry = Inquiry::in_link(index, &resolution, &link);
+        answers(query, vec![reply(&inquiry, query)], Vec::new())
     })
 }
 
-/// The answers, or else suggestions.
-type Reply = (Vec<Answer>, Vec<String>);
+/// What one target has to say to a query.
+struct Reply {
+    answers: Vec<Answer>,
+    /// Similar names, where there is no answer.
+    suggestions: Vec<String>,
+}
 
 fn reply(inquiry: &Inquiry, query: &str) -> Reply {
     let answers = inquiry.answer(query);
@@ -82,25 +79,25 @@ fn reply(inquiry: &Inquiry, query: &str) -> Reply {
     } else {
         Vec::new()
     };
-    (answers, suggestions)
+    Reply { answers, suggestions }
 }
 
 fn answers(query: &str, replies: Vec<Reply>, problems: Vec<Unreadable>) -> Result<Explored<Answer>> {
-    let (answers, suggestions): (Vec<Vec<Answer>>, Vec<Vec<String>>) = replies.into_iter().unzip();
-    if answers.iter().all(Vec::is_empty) && problems.is_empty() {
-        let names = list(
-            suggestions
-                .concat()
-                .into_iter()
-                .unique()
-                .map(|name| format!("`{name}`")),
-        );
-        let hint = if names.is_empty() {
-            "a glob such as `*name*` finds parts of names".to_owned()
-        } else {
-            format!("similar: {names}")
-        };
-        return Err(Error::Usage(format!("nothing defines or uses `{query}`; {hint}")));
+    let mut answers = Vec::new();
+    let mut suggestions = Vec::new();
+    for reply in replies {
+        answers.extend(reply.answers);
+        suggestions.extend(reply.suggestions);
     }
-    Ok((answers.into_iter().flatten().collect(), problems))
+    if !answers.is_empty() || !problems.is_empty() {
+        return Ok((answers, problems));
+    }
+
+    let hint = if suggestions.is_empty() {
+        "a glob such as `*name*` finds parts of names".to_owned()
+    } else {
+        let names = suggestions.iter().unique().map(|name| format!("`{name}`"));
+        format!("similar: {}", list(names))
+    };
+    Err(Error::Usage(format!("nothing defines or uses `{query}`; {hint}")))
 }

@@ -4,15 +4,17 @@ use super::Options;
 use crate::debug::{self, Types};
 use crate::header::Promises;
 use crate::index::Index;
+use crate::link::command::through_driver;
 use crate::link::dependencies::{Dependencies, Grain};
 use crate::link::{Link, Resolution};
 use crate::model::{Finding, Inputs, Summary, UnitId};
 use crate::rules::Context;
 use crate::toolchain::Runtime;
 
-/// With more loose objects than this, the picture shows only libraries.
+/// With more objects outside archives than this, the picture shows only libraries.
 const MOST_OBJECTS_DRAWN: usize = 40;
 
+/// All that is known of one link, or of one target of a `check`.
 pub(super) struct Evidence<'a> {
     pub index: &'a Index<'a>,
     pub runtime: &'a Runtime,
@@ -30,28 +32,33 @@ pub(super) fn judge(evidence: &Evidence, options: &Options) -> Vec<Finding> {
         link,
     } = evidence;
     let types = options.deep.then(|| Types::read(index, resolution));
+    let option_speller = |option: &str| match link {
+        Some(link) => link.command.spell_option(option),
+        None => through_driver(option),
+    };
     let context = Context {
         inputs: index.inputs,
         index,
         runtime,
         resolution,
         promises,
-        link,
         types: types.as_ref(),
         contract: &options.contract,
+        contract_binds_images: link.is_none(),
+        option_speller: &option_speller,
     };
-    let mut findings = options.selection().audit(&context);
-    debug::locate(
-        index.inputs,
-        findings.iter_mut().flat_map(|finding| &mut finding.locations),
-    );
+
+    let mut findings = options.selection().resolution(&context, link);
+    let locations = findings.iter_mut().flat_map(|finding| &mut finding.locations);
+    debug::locate(index.inputs, locations);
     findings
 }
 
-/// Adds the audited units to the totals.
+/// Adds the units to the totals, with the remarks on what could not be checked.
 pub(super) fn count(inputs: &Inputs, units: &[UnitId], options: &Options, summary: &mut Summary) {
     summary.units += units.len();
     summary.symbols += units.iter().map(|&unit| inputs[unit].symbols.len()).sum::<usize>();
+
     let compiled: Vec<UnitId> = units
         .iter()
         .copied()
@@ -64,26 +71,25 @@ pub(super) fn count(inputs: &Inputs, units: &[UnitId], options: &Options, summar
 
 /// Which file needs which, and for how many names, where the report is to draw that.
 pub(super) fn graph(evidence: &Evidence, options: &Options) -> Vec<(String, String, usize)> {
-    let Some(Dependencies { nodes, edges }) = options
-        .with_graph
-        .then(|| Dependencies::between(evidence.index, evidence.resolution, Grain::Files))
-    else {
+    if !options.with_graph {
         return Vec::new();
-    };
-    let file = |at: usize| evidence.index.inputs.file_of(nodes[at]);
-    let is_object = |at: usize| file(at).archive.is_none() && evidence.index.inputs[nodes[at]].form.is_compiled();
-    let has_few_objects = (0..nodes.len()).filter(|&at| is_object(at)).count() <= MOST_OBJECTS_DRAWN;
-    let is_drawn: Vec<bool> = (0..nodes.len())
-        .map(|at| !evidence.runtime.owns(file(at)) && (has_few_objects || !is_object(at)))
+    }
+
+    let inputs = evidence.index.inputs;
+    let Dependencies { nodes, edges } = Dependencies::between(evidence.index, evidence.resolution, Grain::Files);
+    let is_object = |unit: UnitId| inputs.file_of(unit).archive.is_none() && inputs[unit].form.is_compiled();
+    let has_few_objects = nodes.iter().filter(|&&unit| is_object(unit)).count() <= MOST_OBJECTS_DRAWN;
+    let is_drawn: Vec<bool> = nodes
+        .iter()
+        .map(|&unit| !evidence.runtime.owns(inputs.file_of(unit)) && (has_few_objects || !is_object(unit)))
         .collect();
-    let shown = edges.iter().filter(|((from, to), _)| is_drawn[*from] && is_drawn[*to]);
-    shown
-        .map(|(&(from, to), needs)| {
-            (
-                file(from).path.display().to_string(),
-                file(to).path.display().to_string(),
-                needs.len(),
-            )
-        })
-        .collect()
+
+    let mut drawn = Vec::new();
+    for ((from, to), needs) in edges {
+        if is_drawn[from] && is_drawn[to] {
+            let [user, supplier] = [from, to].map(|at| inputs.file_of(nodes[at]).path.display().to_string());
+            drawn.push((user, supplier, needs.len()));
+        }
+    }
+    drawn
 }

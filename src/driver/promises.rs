@@ -1,4 +1,4 @@
-//! Holds a library to its headers.
+//! Finds the names that a library's headers declare and that nothing defines.
 
 use foldhash::{HashMap, HashSet};
 
@@ -17,54 +17,62 @@ pub(super) fn add_broken<'a>(
     unresolved: &mut Vec<Unresolved<'a>>,
     summary: &mut Summary,
 ) {
-    // The index leaves programs out, but one that is audited alone is what keeps the promises.
-    let programs = index
-        .inputs
-        .units
-        .iter()
-        .filter(|unit| unit.form == Form::Program && index.subjects().next().is_none());
-    let linked: HashSet<&[u8]> = programs
-        .flat_map(|unit| &unit.symbols)
-        .filter(|symbol| symbol.defined)
-        .map(|symbol| symbol.name)
-        .collect();
-    let is_kept = |name: &[u8]| {
+    let in_programs = names_in_lone_programs(index);
+    let is_defined = |name: &[u8]| {
         !index.definitions_of(name).is_empty()
-            || linked.contains(name)
+            || in_programs.contains(name)
             || supply.has(index, name)
             || Name::new(name, index.target).is_main()
     };
+
+    let has_opaque_unit = index.subjects().any(|unit| index.inputs[unit].form == Form::Opaque);
+    let has_unread_input = has_opaque_unit || !index.inputs.unreadable.is_empty();
+    let doubt = has_unread_input.then_some("an input that cannot be read may define it");
+
     let positions: HashMap<&[u8], usize> = unresolved.iter().map(|missing| missing.name).zip(0..).collect();
-    let is_opaque = index.subjects().any(|unit| index.inputs[unit].form == Form::Opaque);
-    let doubt =
-        (is_opaque || !index.inputs.unreadable.is_empty()).then_some("an input that cannot be read may define it");
-    for promise in promises.all.iter().filter(|promise| promise.need != Need::Nothing) {
-        if promise.spellings().any(is_kept) {
+    for promise in &promises.all {
+        if promise.need == Need::Nothing || promise.spellings().any(is_defined) {
             continue;
         }
-        let at = promise
-            .spellings()
-            .find_map(|name| positions.get(name).copied())
-            .unwrap_or_else(|| {
-                unresolved.push(Unresolved {
-                    name: &promise.link_name,
-                    ..Unresolved::default()
-                });
-                unresolved.len() - 1
+
+        let known_at = promise.spellings().find_map(|name| positions.get(name).copied());
+        let at = known_at.unwrap_or(unresolved.len());
+        if known_at.is_none() {
+            unresolved.push(Unresolved {
+                name: &promise.link_name,
+                ..Unresolved::default()
             });
-        // The header says that the name is the library's own, so a runtime that is not installed is no excuse.
-        (unresolved[at].promise, unresolved[at].doubt) = (Some(location(promise)), doubt);
+        }
+
+        // This replaces any earlier doubt. The header says that the name is the library's own,
+        // so a runtime that is not installed would not have it either.
+        unresolved[at].doubt = doubt;
+        unresolved[at].promise = Some(location(promise));
     }
+
     summary.remarks.extend(promises.remarks.iter().cloned());
+}
+
+/// The index leaves linked programs out, but where nothing else is checked, they must define what the headers declare.
+fn names_in_lone_programs<'a>(index: &Index<'a>) -> HashSet<&'a [u8]> {
+    if index.subjects().next().is_some() {
+        return HashSet::default();
+    }
+
+    let programs = index.inputs.units.iter().filter(|unit| unit.form == Form::Program);
+    programs
+        .flat_map(|unit| &unit.symbols)
+        .filter(|symbol| symbol.defined)
+        .map(|symbol| symbol.name)
+        .collect()
 }
 
 fn location(promise: &Promise) -> Location {
     let header = Location::of_path(&promise.path).labelled("declared in");
-    let (symbol, file) = (Some(text(&promise.link_name)), Some(header.path.clone()));
     Location {
         role: Role::Declaration,
-        symbol,
-        file,
+        symbol: Some(text(&promise.link_name)),
+        file: Some(header.path.clone()),
         line: Some(promise.line),
         ..header
     }

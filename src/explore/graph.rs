@@ -5,9 +5,9 @@ use serde::Serialize;
 
 use crate::index::Index;
 use crate::link::Resolution;
-use crate::link::dependencies::{Dependencies, Grain};
+use crate::link::dependencies::{self, Dependencies, Grain};
 use crate::model::words::text;
-use crate::model::{Form, Format};
+use crate::model::{Form, Format, Inputs, UnitId};
 
 #[derive(Serialize)]
 pub(crate) struct Graph {
@@ -42,57 +42,89 @@ pub(crate) struct Edge {
 impl Graph {
     /// Demangling is most of the work, so `with_names` is false where no name is shown.
     pub fn new(index: &Index, resolution: &Resolution, grain: Grain, with_names: bool) -> Self {
-        let inputs = index.inputs;
         let dependencies = Dependencies::between(index, resolution, grain);
-        let groups = dependencies.ordered_groups();
-        let mut cycles: Vec<Option<usize>> = vec![None; dependencies.nodes.len()];
-        for (number, group) in groups.iter().enumerate().filter(|(_, group)| group.len() > 1) {
-            group.iter().for_each(|&at| cycles[at] = Some(number));
+        let cycle_of = cycle_numbers(&dependencies);
+
+        let mut nodes = Vec::new();
+        for (&unit, cycle) in dependencies.nodes.iter().zip(&cycle_of) {
+            nodes.push(Node::new(index.inputs, unit, grain, cycle.is_some()));
         }
-        let node = |(&unit, cycle): (_, &Option<usize>)| Node {
-            name: if grain == Grain::Units {
-                inputs.describe(unit)
-            } else {
-                inputs.file_of(unit).path.display().to_string()
-            },
-            library: inputs[unit].form == Form::Shared || grain == Grain::Files && inputs[unit].member.is_some(),
-            in_cycle: cycle.is_some(),
-        };
-        let edges = dependencies.edges.iter().map(|(&(from, to), needs)| {
-            let names = needs.iter().filter(|_| with_names).map(|need| index.name(need.name));
-            let (names, symbols) = names.map(|name| (name.source(), text(name.link))).sorted().unzip();
-            Edge {
+
+        let mut edges = Vec::new();
+        for (&(from, to), needs) in &dependencies.edges {
+            let shown = if with_names { needs.as_slice() } else { &[] };
+            let (names, symbols) = shown
+                .iter()
+                .map(|need| index.name(need.name))
+                .map(|name| (name.source(), text(name.link)))
+                .sorted()
+                .unzip();
+            let in_cycle = cycle_of[from].is_some() && cycle_of[from] == cycle_of[to];
+            edges.push(Edge {
                 from,
                 to,
-                in_cycle: cycles[from].is_some() && cycles[from] == cycles[to],
+                in_cycle,
                 names,
                 symbols,
-            }
-        });
-        let nodes: Vec<Node> = dependencies.nodes.iter().zip(&cycles).map(node).collect();
-        // An object is loaded wherever it stands, so objects go first and take no part in the order.
-        let objects = (0..nodes.len())
-            .filter(|&at| grain == Grain::Files && !nodes[at].library)
-            .map(|at| vec![at]);
-        let is_ordered = |at: usize| grain == Grain::Units || nodes[at].library;
-        let ordered = crate::link::dependencies::order(
-            nodes.len(),
-            dependencies
-                .edges
-                .keys()
-                .copied()
-                .filter(|&(from, to)| is_ordered(from) && is_ordered(to)),
-        );
-        let order = objects
-            .chain(ordered.into_iter().filter(|group| is_ordered(group[0])))
-            .collect();
-        let is_msvc = index.target.format == Format::Coff && nodes.iter().any(|node| node.name.ends_with(".lib"));
+            });
+        }
+
         Self {
             target: index.target.to_string(),
-            edges: edges.collect(),
+            order: link_order(&nodes, &edges, grain),
+            needs_groups: reads_line_once(index.target.format, &nodes),
             nodes,
-            order,
-            needs_groups: index.target.format != Format::MachO && !is_msvc,
+            edges,
         }
+    }
+}
+
+impl Node {
+    fn new(inputs: &Inputs, unit: UnitId, grain: Grain, in_cycle: bool) -> Self {
+        let name = match grain {
+            Grain::Units => inputs.describe(unit),
+            Grain::Files => inputs.file_of(unit).path.display().to_string(),
+        };
+        let is_archive = grain == Grain::Files && inputs[unit].member.is_some();
+        let library = is_archive || inputs[unit].form == Form::Shared;
+        Self {
+            name,
+            library,
+            in_cycle,
+        }
+    }
+}
+
+/// For each node, a number for the cycle that it is in.
+fn cycle_numbers(dependencies: &Dependencies) -> Vec<Option<usize>> {
+    let mut cycle_of = vec![None; dependencies.nodes.len()];
+    for (number, group) in dependencies.ordered_groups().into_iter().enumerate() {
+        if group.len() > 1 {
+            for at in group {
+                cycle_of[at] = Some(number);
+            }
+        }
+    }
+    cycle_of
+}
+
+fn link_order(nodes: &[Node], edges: &[Edge], grain: Grain) -> Vec<Vec<usize>> {
+    // An object is loaded wherever it stands, so objects go first and take no part in the order.
+    let is_ordered = |at: usize| grain == Grain::Units || nodes[at].library;
+    let objects = (0..nodes.len()).filter(|&at| !is_ordered(at)).map(|at| vec![at]);
+
+    let constraints = edges.iter().filter(|edge| is_ordered(edge.from) && is_ordered(edge.to));
+    let groups = dependencies::order(nodes.len(), constraints.map(|edge| (edge.from, edge.to)));
+    objects
+        .chain(groups.into_iter().filter(|group| is_ordered(group[0])))
+        .collect()
+}
+
+/// GNU ld does, for MinGW too. Apple's and Microsoft's linkers go back to earlier libraries.
+fn reads_line_once(format: Format, nodes: &[Node]) -> bool {
+    match format {
+        Format::Elf => true,
+        Format::Coff => !nodes.iter().any(|node| node.name.ends_with(".lib")),
+        Format::MachO => false,
     }
 }

@@ -51,182 +51,181 @@ pub(crate) struct Step {
 pub(crate) struct Inquiry<'a> {
     index: &'a Index<'a>,
     resolution: &'a Resolution<'a>,
-    link: Option<&'a Link>,
+    /// Whether `causes` has just the units that a link loads.
+    knows_loads: bool,
+    /// Why each unit is loaded.
     causes: HashMap<UnitId, Cause>,
 }
 
 impl<'a> Inquiry<'a> {
-    pub fn new(index: &'a Index<'a>, resolution: &'a Resolution<'a>, link: Option<&'a Link>) -> Self {
-        let mut inquiry = Self {
+    pub fn in_link(index: &'a Index<'a>, resolution: &'a Resolution<'a>, link: &Link) -> Self {
+        // Backwards, so that a unit which is loaded twice keeps its first cause.
+        let causes = link.loads.iter().rev().map(|load| (load.unit, load.cause)).collect();
+        Self {
             index,
             resolution,
-            link,
-            causes: HashMap::default(),
-        };
-        inquiry.causes = match link {
-            Some(link) => link.loads.iter().rev().map(|load| (load.unit, load.cause)).collect(),
-            None => inquiry.shortest_chains(resolution),
-        };
-        inquiry
-    }
-
-    /// Without a link line, chains start at the loose objects that no other unit needs, `main` first.
-    fn shortest_chains(&self, resolution: &Resolution) -> HashMap<UnitId, Cause> {
-        let index = self.index;
-        let loose = resolution
-            .units
-            .iter()
-            .copied()
-            .filter(|&unit| index.inputs[unit].member.is_none());
-        let has_main = |&unit: &UnitId| {
-            index
-                .symbols(unit)
-                .any(|(name, symbol)| symbol.is_strong() && index.name(name).is_main())
-        };
-        let (mains, others): (Vec<UnitId>, Vec<UnitId>) = loose.partition(has_main);
-        let mut causes: HashMap<UnitId, Cause> = HashMap::default();
-        for roots in [mains, others] {
-            let mut pending: VecDeque<UnitId> = roots.into_iter().filter(|unit| !causes.contains_key(unit)).collect();
-            causes.extend(pending.iter().map(|&unit| (unit, Cause::Named)));
-            while let Some(user) = pending.pop_front() {
-                for (name, _) in index.symbols(user).filter(|(_, symbol)| symbol.is_needed()) {
-                    if let Some(supplier) = self
-                        .winner(name)
-                        .map(|entry| entry.unit)
-                        .filter(|unit| !causes.contains_key(unit))
-                    {
-                        causes.insert(supplier, Cause::Name(name, Some(user)));
-                        pending.push_back(supplier);
-                    }
-                }
-            }
+            knows_loads: true,
+            causes,
         }
-        causes
     }
 
-    /// Without a link line: an object before a library, and else the first that was named.
-    fn winner(&self, name: NameId) -> Option<Entry> {
-        self.resolution.winner(self.index, name, None)
+    pub fn inferred(index: &'a Index<'a>, resolution: &'a Resolution<'a>) -> Self {
+        let causes = shortest_chains(index, resolution);
+        Self {
+            index,
+            resolution,
+            knows_loads: false,
+            causes,
+        }
     }
 
     /// One answer for each name that the query matches, by link name, source name or glob.
     pub fn answer(&self, query: &str) -> Vec<Answer> {
-        let (index, pattern) = (self.index, Pattern::new(query));
-        let statics = index
-            .units
-            .iter()
-            .flat_map(|&unit| &index.inputs[unit].locals)
-            .map(|symbol| symbol.name);
-        let known = index
-            .ids()
-            .filter(|&name| !index.definitions(name).is_empty() || !index.references(name).is_empty());
-        let names: Vec<&[u8]> = known.map(|name| index.link_name(name)).chain(statics).collect();
-        let matching = |fragment: &[u8]| -> Vec<&[u8]> {
-            let likely = names
-                .par_iter()
-                .filter(|name| memchr::memmem::find(name, fragment).is_some());
-            likely
-                .filter(|name| pattern.matches_name(Name::new(name, index.target)))
-                .copied()
-                .collect()
-        };
-        // Demangling every name is slow, and most source names show their last word in the link name.
-        let last_word = query.split('(').next().and_then(|name| {
-            name.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
-                .rfind(|word| !word.is_empty())
-        });
-        let found = Some(matching(last_word.unwrap_or_default().as_bytes()))
-            .filter(|found| !found.is_empty())
-            .unwrap_or_else(|| matching(b""));
-        let found: Vec<&[u8]> = found.into_iter().sorted().dedup().collect();
-        let statics = index
-            .units
-            .iter()
-            .flat_map(|&unit| index.inputs[unit].locals.iter().map(move |symbol| (symbol.name, unit)));
-        let statics = statics
-            .filter(|(name, _)| found.binary_search(name).is_ok())
+        let link_names = self.matching_names(query);
+        let static_definers = self
+            .statics()
+            .filter(|(name, _)| link_names.binary_search(name).is_ok())
             .into_group_map();
-        let mut answers: Vec<Answer> = found
-            .iter()
-            .map(|name| self.about(name, statics.get(name).map_or(&[], Vec::as_slice)))
-            .collect();
+
+        let mut answers = Vec::new();
+        for link_name in link_names {
+            let statics = static_definers.get(link_name).map_or(&[][..], Vec::as_slice);
+            answers.push(self.about(link_name, statics));
+        }
+
         self.add_lines(&mut answers);
         answers
     }
 
-    fn about(&self, link_name: &[u8], statics: &[UnitId]) -> Answer {
-        let (index, inputs) = (self.index, self.index.inputs);
-        let id = index.find(link_name);
-        let winner = id.and_then(|name| self.winner(name));
-        let loaded = |unit: UnitId| self.link.map(|_| self.causes.contains_key(&unit));
-        let site = |&entry: &Entry| {
-            let symbol = index.symbol(entry);
-            let location = if symbol.defined {
-                Location::definition(inputs, entry.unit, symbol.name)
-            } else {
-                Location::reference(inputs, entry.unit, symbol.name)
-            };
-            Site {
-                location,
-                binding: symbol.binding,
-                wins: Some(entry) == winner,
-                loaded: loaded(entry.unit),
-            }
+    /// The name of each static function and variable, with its unit.
+    fn statics(&self) -> impl Iterator<Item = (&'a [u8], UnitId)> {
+        let index = self.index;
+        index
+            .units
+            .iter()
+            .flat_map(move |&unit| index.inputs[unit].locals.iter().map(move |symbol| (symbol.name, unit)))
+    }
+
+    /// Sorted, each once.
+    fn matching_names(&self, query: &str) -> Vec<&'a [u8]> {
+        let index = self.index;
+        let pattern = Pattern::new(query);
+        let names: Vec<&[u8]> = index
+            .ids()
+            .filter(|&name| !index.definitions(name).is_empty() || !index.references(name).is_empty())
+            .map(|name| index.link_name(name))
+            .chain(self.statics().map(|(name, _)| name))
+            .collect();
+
+        let matches_containing = |fragment: &str| -> Vec<&'a [u8]> {
+            names
+                .par_iter()
+                .copied()
+                .filter(|name| memchr::memmem::find(name, fragment.as_bytes()).is_some())
+                .filter(|name| pattern.matches_name(Name::new(name, index.target)))
+                .collect()
         };
-        let statics = statics.iter().map(|&unit| Site {
-            location: Location::definition(inputs, unit, link_name),
-            binding: Binding::Local,
-            wins: false,
-            loaded: loaded(unit),
-        });
-        let in_order = |site: &Site| (!site.wins, site.loaded == Some(false));
+
+        // Demangling every name is slow, and most source names show their last word in the link name.
+        let mut found = matches_containing(last_word(query));
+        if found.is_empty() {
+            found = matches_containing("");
+        }
+
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    fn about(&self, link_name: &[u8], statics: &[UnitId]) -> Answer {
+        let index = self.index;
+        let mut definitions = Vec::new();
+        let mut references = Vec::new();
+        let mut chain = Vec::new();
+
+        if let Some(name) = index.find(link_name) {
+            let winner = self.winner(name);
+            definitions.extend(index.definitions(name).iter().map(|&entry| self.site(entry, winner)));
+            references.extend(index.references(name).iter().map(|&entry| self.site(entry, winner)));
+            if let Some(winner) = winner {
+                chain = self.chain(winner.unit);
+            }
+        }
+        for &unit in statics {
+            definitions.push(Site {
+                location: Location::definition(index.inputs, unit, link_name),
+                binding: Binding::Local,
+                wins: false,
+                loaded: self.is_loaded(unit),
+            });
+        }
+
+        // The winner first, and what the link leaves out last.
+        for sites in [&mut definitions, &mut references] {
+            sites.sort_by_key(|site| (!site.wins, site.loaded == Some(false)));
+        }
+
         Answer {
             symbol: text(link_name),
             name: Name::new(link_name, index.target).source(),
             target: index.target.to_string(),
-            definitions: id
-                .iter()
-                .flat_map(|&name| index.definitions(name))
-                .map(site)
-                .chain(statics)
-                .sorted_by_key(in_order)
-                .collect(),
-            references: id
-                .iter()
-                .flat_map(|&name| index.references(name))
-                .map(site)
-                .sorted_by_key(in_order)
-                .collect(),
-            chain: winner.map(|entry| self.chain(entry.unit)).unwrap_or_default(),
+            definitions,
+            references,
+            chain,
         }
     }
 
-    fn chain(&self, unit: UnitId) -> Vec<Step> {
-        let (index, inputs) = (self.index, self.index.inputs);
-        let asker = |unit: &UnitId| match self.causes.get(unit)? {
-            Cause::Name(_, user) => *user,
-            Cause::Named | Cause::Whole => None,
+    /// Separate programs may each have their own. An answer shows that of the first user.
+    fn winner(&self, name: NameId) -> Option<Entry> {
+        let first_user = self.index.references(name).first().map(|entry| entry.unit);
+        self.resolution.winner(self.index, name, first_user)
+    }
+
+    fn site(&self, entry: Entry, winner: Option<Entry>) -> Site {
+        let symbol = self.index.symbol(entry);
+        let location = if symbol.defined {
+            Location::definition(self.index.inputs, entry.unit, symbol.name)
+        } else {
+            Location::reference(self.index.inputs, entry.unit, symbol.name)
         };
-        let step = |unit: UnitId| {
-            let cause = *self.causes.get(&unit)?;
-            let name = if let Cause::Name(name, _) = cause {
-                Some(index.name(name))
-            } else {
-                None
+
+        Site {
+            location,
+            binding: symbol.binding,
+            wins: Some(entry) == winner,
+            loaded: self.is_loaded(entry.unit),
+        }
+    }
+
+    fn is_loaded(&self, unit: UnitId) -> Option<bool> {
+        self.knows_loads.then(|| self.causes.contains_key(&unit))
+    }
+
+    fn chain(&self, last: UnitId) -> Vec<Step> {
+        let mut steps = Vec::new();
+        let mut next = Some(last);
+
+        // No chain is longer than the list of causes, unless it runs in a circle.
+        while let Some(unit) = next
+            && let Some(&cause) = self.causes.get(&unit)
+            && steps.len() < self.causes.len()
+        {
+            let (name, user) = match cause {
+                Cause::Name(name, user) => (Some(self.index.name(name)), user),
+                Cause::Named | Cause::Whole => (None, None),
             };
-            Some(Step {
-                unit: inputs.describe(unit),
-                by: asker(&unit).map(|user| inputs.describe(user)),
+            steps.push(Step {
+                unit: self.index.inputs.describe(unit),
+                by: user.map(|user| self.index.inputs.describe(user)),
                 symbol: name.map(|name| text(name.link)),
                 name: name.map(|name| name.source()),
                 whole_archive: matches!(cause, Cause::Whole),
-            })
-        };
-        let upwards: Vec<Step> = std::iter::successors(Some(unit), asker)
-            .take(self.causes.len())
-            .filter_map(step)
-            .collect();
-        upwards.into_iter().rev().collect()
+            });
+            next = user;
+        }
+
+        steps.reverse();
+        steps
     }
 
     fn add_lines(&self, answers: &mut [Answer]) {
@@ -240,19 +239,15 @@ impl<'a> Inquiry<'a> {
     pub fn suggestions(&self, query: &str) -> Vec<String> {
         const MOST: usize = 3;
         let index = self.index;
-        let word = query
-            .split('(')
-            .next()
-            .unwrap_or(query)
-            .rsplit("::")
-            .next()
-            .unwrap_or(query)
-            .trim_matches('*');
+        let unqualified = without_parameters(query).rsplit("::").next().unwrap_or(query);
+        let word = unqualified.trim_matches('*');
+
         let spelled = index.target.spell(word);
         let close = close_spellings(index, &index.units, &[&spelled])
             .into_iter()
             .flatten()
             .map(|(_, symbol)| Name::new(symbol.name, index.target));
+
         let lower = word.to_lowercase();
         let is_near = |name: &Name| {
             let stem = text(name.stem()).to_lowercase();
@@ -264,6 +259,7 @@ impl<'a> Inquiry<'a> {
             .map(|name| index.name(name))
             .filter(is_near)
             .k_smallest_by_key(MOST, |name| (name.stem().len().abs_diff(word.len()), name.link.len()));
+
         close
             .chain(near)
             .map(|name| name.source())
@@ -271,4 +267,49 @@ impl<'a> Inquiry<'a> {
             .take(MOST)
             .collect()
     }
+}
+
+/// Without a link line, chains start at the objects with `main`, and then at the objects that those do not reach.
+fn shortest_chains(index: &Index, resolution: &Resolution) -> HashMap<UnitId, Cause> {
+    let objects = resolution
+        .units
+        .iter()
+        .copied()
+        .filter(|&unit| index.inputs[unit].member.is_none());
+    let (mains, others): (Vec<UnitId>, Vec<UnitId>) = objects.partition(|&unit| defines_main(index, unit));
+
+    let mut causes: HashMap<UnitId, Cause> = HashMap::default();
+    for roots in [mains, others] {
+        let mut pending: VecDeque<UnitId> = roots.into_iter().filter(|unit| !causes.contains_key(unit)).collect();
+        causes.extend(pending.iter().map(|&unit| (unit, Cause::Named)));
+
+        while let Some(user) = pending.pop_front() {
+            for (name, symbol) in index.symbols(user) {
+                if symbol.is_needed()
+                    && let Some(supplier) = resolution.winner(index, name, Some(user))
+                    && !causes.contains_key(&supplier.unit)
+                {
+                    causes.insert(supplier.unit, Cause::Name(name, Some(user)));
+                    pending.push_back(supplier.unit);
+                }
+            }
+        }
+    }
+    causes
+}
+
+fn defines_main(index: &Index, unit: UnitId) -> bool {
+    index
+        .symbols(unit)
+        .any(|(name, symbol)| symbol.is_strong() && index.name(name).is_main())
+}
+
+/// `draw` of `ns::Shape::draw(int)`.
+fn last_word(query: &str) -> &str {
+    let mut words = without_parameters(query).split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    words.rfind(|word| !word.is_empty()).unwrap_or_default()
+}
+
+fn without_parameters(query: &str) -> &str {
+    query.split_once('(').map_or(query, |(name, _)| name)
 }

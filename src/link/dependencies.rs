@@ -9,7 +9,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::Resolution;
 use crate::index::{Entry, Index, NameId};
-use crate::model::UnitId;
+use crate::model::{Inputs, UnitId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Grain {
@@ -31,63 +31,48 @@ pub(crate) struct Need {
     pub definition: Entry,
 }
 
+impl Grain {
+    fn node_of(self, inputs: &Inputs, unit: UnitId) -> UnitId {
+        match self {
+            Self::Files => UnitId(inputs.file_of(unit).units.start),
+            Self::Units => unit,
+        }
+    }
+}
+
 impl Dependencies {
-    /// A name that several nodes define is taken from the first with a strong definition.
+    /// Each edge leads to the definition that the resolution gives that user.
     pub fn between(index: &Index, resolution: &Resolution, grain: Grain) -> Self {
-        let inputs = index.inputs;
-        let node_of = |unit: UnitId| {
-            if grain == Grain::Files {
-                UnitId(inputs.file_of(unit).units.start)
-            } else {
-                unit
-            }
-        };
-        // Of a unit's copies, the one in a library is the one that gets linked.
-        let archived: HashSet<UnitId> = index
-            .subjects()
-            .filter(|&unit| inputs[unit].member.is_some())
-            .map(|unit| resolution.original(unit))
-            .collect();
-        let counts = |unit: UnitId| match grain {
-            Grain::Files if inputs[unit].member.is_some() => true,
-            Grain::Files if archived.contains(&resolution.original(unit)) => false,
-            _ => resolution.original(unit) == unit,
-        };
-        let units: Vec<UnitId> = index.units.iter().copied().filter(|&unit| counts(unit)).collect();
-        let nodes: Vec<UnitId> = units.iter().map(|&unit| node_of(unit)).dedup().collect();
+        let node_of = |unit: UnitId| grain.node_of(index.inputs, unit);
+        let is_shown = shown_units(index, resolution, grain);
+        let shown = index.units.iter().filter(|unit| is_shown[unit.at()]);
+        let nodes: Vec<UnitId> = shown.map(|&unit| node_of(unit)).dedup().collect();
         let position = |unit: UnitId| nodes.binary_search(&node_of(unit)).unwrap_or_default();
 
         let mut edges: BTreeMap<(usize, usize), Vec<Need>> = BTreeMap::new();
         for name in index.ids().filter(|&name| !index.references(name).is_empty()) {
-            let definitions: Vec<Entry> = index
-                .definitions(name)
-                .iter()
-                .copied()
-                .filter(|entry| counts(entry.unit))
-                .collect();
-            let Some(&definition) = definitions
-                .iter()
-                .min_by_key(|&&entry| !index.symbol(entry).is_strong())
-            else {
-                continue;
-            };
-            let definers: HashSet<UnitId> = definitions.iter().map(|entry| node_of(entry.unit)).collect();
+            let definitions = index.definitions(name).iter().filter(|entry| is_shown[entry.unit.at()]);
+            let definers: HashSet<UnitId> = definitions.map(|entry| node_of(entry.unit)).collect();
+
+            // A node needs a name once, and not at all if it has a definition of its own.
             let references = index
                 .references(name)
                 .iter()
-                .filter(|&&entry| counts(entry.unit) && index.symbol(entry).is_needed());
-            for &reference in references
+                .filter(|&&entry| is_shown[entry.unit.at()] && index.symbol(entry).is_needed())
                 .dedup_by(|a, b| node_of(a.unit) == node_of(b.unit))
-                .filter(|entry| !definers.contains(&node_of(entry.unit)))
-            {
-                edges
-                    .entry((position(reference.unit), position(definition.unit)))
-                    .or_default()
-                    .push(Need {
+                .filter(|entry| !definers.contains(&node_of(entry.unit)));
+
+            for &reference in references {
+                if let Some(winner) = resolution.winner(index, name, Some(reference.unit))
+                    && let Some(definition) = shown_copy(index, resolution, &is_shown, name, winner)
+                {
+                    let edge = (position(reference.unit), position(definition.unit));
+                    edges.entry(edge).or_default().push(Need {
                         name,
                         reference,
                         definition,
                     });
+                }
             }
         }
         Self { nodes, edges }
@@ -99,17 +84,48 @@ impl Dependencies {
     }
 }
 
+/// For each unit, whether it is part of a node. The others are copies of one that is.
+fn shown_units(index: &Index, resolution: &Resolution, grain: Grain) -> Vec<bool> {
+    let inputs = index.inputs;
+    let archived: HashSet<UnitId> = index
+        .subjects()
+        .filter(|&unit| inputs[unit].member.is_some())
+        .map(|unit| resolution.original(unit))
+        .collect();
+
+    // Among files, an object that was also put in a library is shown there, since that is what gets linked.
+    let is_shown = |unit: UnitId| match grain {
+        Grain::Files if inputs[unit].member.is_some() => true,
+        Grain::Files if archived.contains(&resolution.original(unit)) => false,
+        Grain::Files | Grain::Units => resolution.original(unit) == unit,
+    };
+    inputs.unit_ids().map(is_shown).collect()
+}
+
+/// The winning definition, or the same definition in the copy of its unit that is shown.
+fn shown_copy(index: &Index, resolution: &Resolution, is_shown: &[bool], name: NameId, winner: Entry) -> Option<Entry> {
+    if is_shown[winner.unit.at()] {
+        return Some(winner);
+    }
+
+    let original = resolution.original(winner.unit);
+    let mut definitions = index.definitions(name).iter().copied();
+    definitions.find(|entry| is_shown[entry.unit.at()] && resolution.original(entry.unit) == original)
+}
+
 /// Groups `0..count` by the cycles of `edges`, each group before all that it points to.
 pub(crate) fn order(count: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
-    // The search gives suppliers first, so numbering backwards keeps unrelated nodes in their order.
+    // Tarjan's algorithm gives suppliers first, so its result is reversed. Numbering the nodes
+    // backwards as well keeps unrelated ones in their order.
     let flip = |at: usize| count - 1 - at;
     let mut graph: DiGraph<(), ()> = DiGraph::default();
-    (0..count).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(
-        edges
-            .into_iter()
-            .map(|(from, to)| (NodeIndex::new(flip(from)), NodeIndex::new(flip(to)))),
-    );
+    for _ in 0..count {
+        graph.add_node(());
+    }
+    for (from, to) in edges {
+        graph.add_edge(NodeIndex::new(flip(from)), NodeIndex::new(flip(to)), ());
+    }
+
     let groups = tarjan_scc(&graph).into_iter().rev();
     groups
         .map(|group| group.iter().map(|node| flip(node.index())).sorted().collect())

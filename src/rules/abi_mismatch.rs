@@ -1,4 +1,4 @@
-use itertools::Itertools;
+use foldhash::HashMap;
 
 use super::{Check, Context, Rule};
 use crate::index::Difference;
@@ -20,95 +20,153 @@ and `/MD`. The linker refuses two values of one setting, so build everything wit
     checks: &[Check::Unresolved(other_library), Check::Units(recorded_settings)],
 };
 
+/// The C++ library and ABI that a mangled name was compiled for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Abi {
+    Msvc,
+    Itanium,
+    AndroidLibcxx,
+    Libcxx,
+    LibstdcxxDebug,
+    LibstdcxxCxx11,
+    LibstdcxxOld,
+    Libstdcxx,
+}
+
+impl Abi {
+    /// Some leave no mark on a name, and show only in contrast to `other`.
+    fn of(name: Name, other: Name) -> Self {
+        const CXX11: &[&str] = &["7__cxx11", "B5cxx11"];
+
+        if name.bare.starts_with(b"?") {
+            Self::Msvc
+        } else if other.bare.starts_with(b"?") {
+            Self::Itanium
+        } else if has_mark(name, &["St6__ndk1"]) {
+            Self::AndroidLibcxx
+        } else if has_mark(name, &["St3__1", "St3__2"]) {
+            Self::Libcxx
+        } else if has_mark(name, &["St7__debug"]) {
+            Self::LibstdcxxDebug
+        } else if has_mark(name, CXX11) {
+            Self::LibstdcxxCxx11
+        } else if has_mark(other, CXX11) {
+            Self::LibstdcxxOld
+        } else {
+            Self::Libstdcxx
+        }
+    }
+
+    fn title(self) -> &'static str {
+        match self {
+            Self::Msvc => "MSVC's C++ ABI",
+            Self::Itanium => "the Itanium C++ ABI",
+            Self::AndroidLibcxx => "Android's libc++",
+            Self::Libcxx => "libc++",
+            Self::LibstdcxxDebug => "libstdc++'s debug mode",
+            Self::LibstdcxxCxx11 => "libstdc++'s C++11 ABI",
+            Self::LibstdcxxOld => "libstdc++'s old ABI",
+            Self::Libstdcxx => "libstdc++",
+        }
+    }
+}
+
+fn has_mark(name: Name, marks: &[&str]) -> bool {
+    marks
+        .iter()
+        .any(|mark| memchr::memmem::find(name.bare, mark.as_bytes()).is_some())
+}
+
 fn other_library(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let miss = context.near_miss(missing, &[Difference::Abi])?;
-    let (wants, has) = (abi(miss.wanted, miss.offered), abi(miss.offered, miss.wanted));
-    let message = format!(
-        "{} wants {} for {wants}, but {} was built for {has}",
-        miss.user, miss.wanted, miss.definer
-    );
-    let either = |mark: &str| wants.contains(mark) || has.contains(mark);
-    let help = if either("MSVC") {
+    let wanted = Abi::of(miss.wanted, miss.offered);
+    let offered = Abi::of(miss.offered, miss.wanted);
+
+    let sides = [wanted, offered];
+    let help = if sides.contains(&Abi::Msvc) {
         "build both sides with one compiler family, or connect them through `extern \"C\"` functions"
-    } else if either("libc++") {
+    } else if sides.contains(&Abi::Libcxx) || sides.contains(&Abi::AndroidLibcxx) {
         "build both sides with the same `-stdlib=`"
-    } else if either("debug") {
+    } else if sides.contains(&Abi::LibstdcxxDebug) {
         "build both sides with `-D_GLIBCXX_DEBUG`, or neither"
     } else {
         "build both sides with the same `-D_GLIBCXX_USE_CXX11_ABI=0` or `=1`"
     };
-    let (before, after) = (
-        format!("{} wants ", miss.user),
-        format!(" for {wants}, but {} was built for {has}", miss.definer),
+
+    let before = format!("{} wants ", miss.user);
+    let after = format!(
+        " for {}, but {} was built for {}",
+        wanted.title(),
+        miss.definer,
+        offered.title()
     );
+    let message = format!("{before}{}{after}", miss.wanted);
     Some(miss.finding("defined in", message, help).folded(before, after))
 }
 
-fn abi(name: Name, other: Name) -> &'static str {
-    let has = |name: Name, marks: &[&str]| {
-        marks
-            .iter()
-            .any(|mark| memchr::memmem::find(name.bare, mark.as_bytes()).is_some())
-    };
-    match name.bare {
-        [b'?', ..] => "MSVC's C++ ABI",
-        _ if other.bare.starts_with(b"?") => "the Itanium C++ ABI",
-        _ if has(name, &["St6__ndk1"]) => "Android's libc++",
-        _ if has(name, &["St3__1", "St3__2"]) => "libc++",
-        _ if has(name, &["St7__debug"]) => "libstdc++'s debug mode",
-        _ if has(name, &["7__cxx11", "B5cxx11"]) => "libstdc++'s C++11 ABI",
-        _ if has(other, &["7__cxx11", "B5cxx11"]) => "libstdc++'s old ABI",
-        _ => "libstdc++",
-    }
+/// The value that a unit records for one key of `/FAILIFMISMATCH:key=value`.
+#[derive(Clone, Copy)]
+struct Setting<'a> {
+    unit: UnitId,
+    value: &'a str,
 }
-
-/// A unit, and the value that it records for a setting.
-type Record<'a> = (UnitId, &'a str);
 
 fn recorded_settings(context: &Context) -> Vec<Finding> {
-    let records = context.resolution.units.iter().flat_map(|&unit| {
-        let settings = context.inputs[unit]
-            .directive_values("failifmismatch")
-            .filter_map(|setting| setting.split_once('='));
-        settings.map(move |(key, value)| (key, (unit, value)))
-    });
-    let conflict =
-        |(key, records): (&str, Vec<Record>)| Some(disagreement(context, key, conflicting_pair(context, &records)?));
-    records.into_group_map().into_iter().filter_map(conflict).collect()
+    let mut by_key: HashMap<&str, Vec<Setting>> = HashMap::default();
+    for &unit in &context.resolution.units {
+        for directive in context.inputs[unit].directive_values("failifmismatch") {
+            if let Some((key, value)) = directive.split_once('=') {
+                by_key.entry(key).or_default().push(Setting { unit, value });
+            }
+        }
+    }
+
+    let mut findings = Vec::new();
+    for (key, settings) in by_key {
+        if let Some(pair) = conflicting_pair(context, &settings) {
+            findings.push(disagreement(context, key, pair));
+        }
+    }
+    findings
 }
 
-/// Debug and release libraries may lie side by side, so only one archive or one program counts.
-fn conflicting_pair<'a>(context: &Context, records: &[Record<'a>]) -> Option<[Record<'a>; 2]> {
-    let by_file = records
-        .iter()
-        .map(|&record| ((true, context.inputs[record.0].file.0), record));
-    let originals = records
-        .iter()
-        .filter(|record| context.resolution.original(record.0) == record.0);
-    let by_program = originals.flat_map(|&record| {
-        context.resolution.programs[record.0.at()]
-            .iter()
-            .map(move |&program| ((false, program), record))
-    });
-    let mut first = foldhash::HashMap::default();
-    by_file
-        .chain(by_program)
-        .map(|(group, record)| [*first.entry(group).or_insert(record), record])
-        .find(|[a, b]| a.1 != b.1)
+/// Debug and release libraries may lie side by side, so only units of one archive or one program conflict.
+fn conflicting_pair<'a>(context: &Context, settings: &[Setting<'a>]) -> Option<[Setting<'a>; 2]> {
+    let mut first_in_file = HashMap::default();
+    for &setting in settings {
+        let first = *first_in_file
+            .entry(context.inputs[setting.unit].file)
+            .or_insert(setting);
+        if first.value != setting.value {
+            return Some([first, setting]);
+        }
+    }
+
+    let mut first_in_program = HashMap::default();
+    for &setting in settings {
+        if context.resolution.original(setting.unit) != setting.unit {
+            continue;
+        }
+        for program in &context.resolution.programs[setting.unit.at()] {
+            let first = *first_in_program.entry(program).or_insert(setting);
+            if first.value != setting.value {
+                return Some([first, setting]);
+            }
+        }
+    }
+    None
 }
 
-fn disagreement(context: &Context, key: &str, records: [Record; 2]) -> Finding {
-    let [a, b] = records.map(|(unit, value)| format!("{} with {key}={value}", context.inputs.short_name(unit)));
+fn disagreement(context: &Context, key: &str, pair: [Setting; 2]) -> Finding {
+    let [a, b] = pair.map(|Setting { unit, value }| format!("{} with {key}={value}", context.inputs.short_name(unit)));
     let help = match key {
         "RuntimeLibrary" => "build every unit with the same one of /MT, /MTd, /MD and /MDd".to_owned(),
         "_ITERATOR_DEBUG_LEVEL" => "do not mix debug and release builds".to_owned(),
         _ => format!("build every unit with the same {key}"),
     };
-    let finding = Finding::new(format!("the linker refuses to mix {a} and {b}"), help);
-    Finding {
-        symbol: Some(key.to_owned()),
-        name: Some(key.to_owned()),
-        ..finding
-    }
-    .at(records.map(|(unit, _)| Location::of_unit(context.inputs, unit)))
+
+    let mut finding = Finding::new(format!("the linker refuses to mix {a} and {b}"), help);
+    finding.symbol = Some(key.to_owned());
+    finding.name = Some(key.to_owned());
+    finding.at(pair.map(|setting| Location::of_unit(context.inputs, setting.unit)))
 }

@@ -1,3 +1,4 @@
+use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::{Check, Context, Rule};
@@ -20,91 +21,106 @@ Rebuild the odd one with the same compiler and the same `-m` flags as the rest.
     checks: &[
         Check::Unresolved(only_for_another_target),
         Check::Link(foreign_units),
-        Check::Units(float_abis),
+        Check::Link(float_abis_in_link),
+        Check::Inferred(float_abis_in_programs),
     ],
 };
 
 fn only_for_another_target(context: &Context, missing: &Unresolved) -> Option<Finding> {
-    let (inputs, target, name) = (context.inputs, context.index.target, context.name(missing.name));
     let (unit, symbol) = missing.foreign?;
+    let inputs = context.inputs;
+    let target = context.index.target;
+    let name = context.name(missing.name);
     let file = inputs.file_of(unit).name();
-    let (before, after) = (
-        format!("{file} has "),
-        format!(
-            ", but it is built for {} and {} for {target}",
-            inputs[unit].target,
-            context.wanted_by(missing)
-        ),
+
+    let before = format!("{file} has ");
+    let after = format!(
+        ", but it is built for {} and {} for {target}",
+        inputs[unit].target,
+        context.wanted_by(missing)
     );
     let finding = Finding::new(format!("{before}{name}{after}"), format!("build {file} for {target}"))
         .about(name)
-        .folded(before, after);
-    Some(
-        finding
-            .at(context.wanted_at(missing))
-            .at([Location::definition(inputs, unit, symbol.name)]),
-    )
+        .folded(before, after)
+        .at(context.wanted_at(missing))
+        .at([Location::definition(inputs, unit, symbol.name)]);
+    Some(finding)
 }
 
 fn foreign_units(context: &Context, link: &Link) -> Vec<Finding> {
-    let (inputs, target) = (context.inputs, context.index.target);
-    let finding = |load: &Load| {
-        let (unit, file) = (&inputs[load.unit], inputs.file_of(load.unit).name());
-        let finding = match unit.form {
-            Form::Program => Finding::new(
-                format!("{file} is a linked program, which no link can take in"),
-                "name its objects instead",
-            ),
-            _ => Finding::new(
-                format!(
-                    "{} is built for {}, but this link is for {target}",
-                    inputs.describe(load.unit),
-                    unit.target
-                ),
-                format!("build {file} for {target}"),
-            ),
-        };
-        let finding = finding.at([Location::of_unit(inputs, load.unit)]);
-        if let Cause::Name(name, _) = load.cause {
-            finding.about(context.index.name(name))
-        } else {
-            finding
-        }
-    };
-    link.faults.foreign.iter().map(finding).collect()
+    link.faults
+        .foreign
+        .iter()
+        .map(|load| foreign_unit(context, load))
+        .collect()
 }
 
-fn float_abis(context: &Context) -> Vec<Finding> {
-    let (inputs, resolution) = (context.inputs, context.resolution);
-    let abi = |unit: UnitId| format::float_abi(&inputs[unit]);
-    let pairs: Vec<[UnitId; 2]> = match context.link {
-        Some(link) => link.faults.float_abi.into_iter().collect(),
-        None if !context.index.target.has_float_abis() => Vec::new(),
-        None => {
-            let linked = context
-                .originals()
-                .filter(|unit| !resolution.programs[unit.at()].is_empty())
-                .filter_map(|unit| Some((unit, abi(unit)?)));
-            let by_program = linked
-                .flat_map(|unit| {
-                    resolution.programs[unit.0.at()]
-                        .iter()
-                        .map(move |&program| (program, unit))
-                })
-                .into_group_map();
-            let pair =
-                |units: Vec<(UnitId, &str)>| Some([units[0].0, units.iter().find(|other| other.1 != units[0].1)?.0]);
-            by_program.into_values().filter_map(pair).sorted().dedup().collect()
-        }
-    };
-    let finding = |pair: [UnitId; 2]| {
-        let [a, b] = pair.map(|unit| format!("{} is {}", inputs.short_name(unit), abi(unit).unwrap_or_default()));
-        let help = "compile and link everything with the same -mfloat-abi, or -mabi on RISC-V";
+fn foreign_unit(context: &Context, load: &Load) -> Finding {
+    let inputs = context.inputs;
+    let target = context.index.target;
+    let unit = &inputs[load.unit];
+    let file = inputs.file_of(load.unit).name();
+
+    let mut finding = if unit.form == Form::Program {
         Finding::new(
-            format!("{a} and {b}, so they pass arguments in different registers"),
-            help,
+            format!("{file} is a linked program, which no link can take in"),
+            "name its objects instead",
         )
-        .at(pair.map(|unit| Location::of_unit(inputs, unit)))
+    } else {
+        let place = inputs.describe(load.unit);
+        let message = format!("{place} is built for {}, but this link is for {target}", unit.target);
+        Finding::new(message, format!("build {file} for {target}"))
     };
-    pairs.into_iter().map(finding).collect()
+
+    if let Cause::Name(name, _) = load.cause {
+        finding = finding.about(context.index.name(name));
+    }
+    finding.at([Location::of_unit(inputs, load.unit)])
+}
+
+fn float_abis_in_link(context: &Context, link: &Link) -> Vec<Finding> {
+    link.faults
+        .float_abi
+        .iter()
+        .map(|&pair| mixed_float_abis(context, pair))
+        .collect()
+}
+
+/// For each program, its first unit and the first that differs from that.
+fn float_abis_in_programs(context: &Context) -> Vec<Finding> {
+    if !context.index.target.has_float_abis() {
+        return Vec::new();
+    }
+
+    let mut first_in_program = HashMap::default();
+    let mut pair_in_program = HashMap::default();
+    for unit in context
+        .originals()
+        .filter(|&unit| context.resolution.is_in_a_program(unit))
+    {
+        let Some(abi) = format::float_abi(&context.inputs[unit]) else {
+            continue;
+        };
+        for program in &context.resolution.programs[unit.at()] {
+            let (first, first_abi) = *first_in_program.entry(program).or_insert((unit, abi));
+            if abi != first_abi {
+                pair_in_program.entry(program).or_insert([first, unit]);
+            }
+        }
+    }
+
+    let pairs = pair_in_program.into_values().sorted().dedup();
+    pairs.map(|pair| mixed_float_abis(context, pair)).collect()
+}
+
+fn mixed_float_abis(context: &Context, pair: [UnitId; 2]) -> Finding {
+    let inputs = context.inputs;
+    let [a, b] = pair.map(|unit| {
+        let abi = format::float_abi(&inputs[unit]).unwrap_or_default();
+        format!("{} is {abi}", inputs.short_name(unit))
+    });
+
+    let message = format!("{a} and {b}, so they pass arguments in different registers");
+    let help = "compile and link everything with the same -mfloat-abi, or -mabi on RISC-V";
+    Finding::new(message, help).at(pair.map(|unit| Location::of_unit(inputs, unit)))
 }

@@ -2,7 +2,7 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::{Check, Context, Rule};
-use crate::link::Unresolved;
+use crate::link::{Link, Unresolved};
 use crate::model::words::{list, text};
 use crate::model::{Binding, File, Finding, Form, IndexEntry, Inputs, Location, Severity, Symbol};
 
@@ -18,81 +18,79 @@ an empty one. The index of a thin archive goes stale when a member is rebuilt.
 Run `ranlib` on the archive: the target's own, and `gcc-ranlib` or `llvm-ranlib` for LTO objects.
 
 lld and mold read the members and need no index, so `link` does not report it for them.",
-    checks: &[Check::Unresolved(unlisted), Check::Units(indexes)],
+    checks: &[
+        Check::UnresolvedInLink(unlisted),
+        Check::Link(refused_archives),
+        Check::Inferred(faulty_indexes),
+    ],
 };
 
+const NO_INDEX: &str = "has no index, so the linker cannot search it";
+
+/// A member has the name, and the linker could not know.
+fn unlisted(context: &Context, link: &Link, missing: &Unresolved) -> Option<Finding> {
+    let inputs = context.inputs;
+    let &definition = context.index.definitions_of(missing.name).iter().find(|&&entry| {
+        context.index.symbol(entry).binding == Binding::Global
+            && link.archives.contains(&inputs[entry.unit].file)
+            && index_lacks(inputs.file_of(entry.unit), missing.name)
+    })?;
+
+    let file = inputs.file_of(definition.unit);
+    let name = context.name(missing.name);
+    let before = format!("the index of {} lacks ", file.name());
+    let after = ", so the linker does not find the member";
+    let finding = Finding::new(format!("{before}{name}{after}"), help(inputs, file))
+        .about(name)
+        .folded(before, after)
+        .at(context.wanted_at(missing))
+        .at([context.definition(definition)]);
+    Some(finding)
+}
+
+fn index_lacks(file: &File, name: &[u8]) -> bool {
+    let index = file.archive.as_ref().and_then(|archive| archive.index.as_ref());
+    index.is_some_and(|index| index.iter().all(|entry| entry.name != name))
+}
+
+fn refused_archives(context: &Context, link: &Link) -> Vec<Finding> {
+    let files = link.faults.unindexed.iter().map(|&file| &context.inputs[file]);
+    files.map(|file| report(context.inputs, file, NO_INDEX)).collect()
+}
+
+fn faulty_indexes(context: &Context) -> Vec<Finding> {
+    let files = context.inputs.files.par_iter();
+    files.filter_map(|file| faulty_index(context, file)).collect()
+}
+
+fn faulty_index(context: &Context, file: &File) -> Option<Finding> {
+    let inputs = context.inputs;
+    let archive = file.archive.as_ref()?;
+    let is_for_target = inputs[file.unit_ids().next()?].target == context.index.target;
+    let has_unreadable_member = inputs.unreadable.iter().any(|problem| problem.path == file.path);
+    if !file.is_subject() || !is_for_target || has_unreadable_member {
+        return None;
+    }
+
+    match &archive.index {
+        Some(index) => Some(report(inputs, file, &staleness(inputs, file, index)?)),
+        None if definitions(inputs, file).any(is_always_listed) => Some(report(inputs, file, NO_INDEX)),
+        None => None,
+    }
+}
+
+fn report(inputs: &Inputs, file: &File, fault: &str) -> Finding {
+    Finding::new(format!("{} {fault}", file.path.display()), help(inputs, file)).at([Location::of_path(&file.path)])
+}
+
 fn help(inputs: &Inputs, file: &File) -> String {
-    let tool = if file.unit_ids().any(|unit| inputs[unit].form == Form::Lto) {
+    let has_lto = file.unit_ids().any(|unit| inputs[unit].form == Form::Lto);
+    let tool = if has_lto {
         "`gcc-ranlib` or `llvm-ranlib`"
     } else {
         "`ranlib`"
     };
     format!("run {tool} on {}", file.name())
-}
-
-/// In a link: a member has the name, and the linker could not know.
-fn unlisted(context: &Context, missing: &Unresolved) -> Option<Finding> {
-    let link = context.link?;
-    let is_unlisted = |file: &File| {
-        file.archive
-            .as_ref()
-            .and_then(|archive| archive.index.as_ref())
-            .is_some_and(|index| index.iter().all(|entry| entry.name != missing.name))
-    };
-    let mut definitions = context
-        .index
-        .definitions_of(missing.name)
-        .iter()
-        .filter(|&&entry| context.index.symbol(entry).binding == Binding::Global);
-    let &entry = definitions.find(|entry| {
-        link.archives.contains(&context.inputs[entry.unit].file) && is_unlisted(context.inputs.file_of(entry.unit))
-    })?;
-    let (file, name) = (context.inputs.file_of(entry.unit), context.name(missing.name));
-    let (before, after) = (
-        format!("the index of {} lacks ", file.name()),
-        ", so the linker does not find the member",
-    );
-    let finding = Finding::new(format!("{before}{name}{after}"), help(context.inputs, file))
-        .about(name)
-        .folded(before, after);
-    Some(finding.at(context.wanted_at(missing)).at([context.definition(entry)]))
-}
-
-fn indexes(context: &Context) -> Vec<Finding> {
-    let inputs = context.inputs;
-    let report = |file: &File, fault: String| {
-        Finding::new(format!("{} {fault}", file.path.display()), help(inputs, file)).at([Location::of_path(&file.path)])
-    };
-    const MISSING: &str = "has no index, so the linker cannot search it";
-    if let Some(link) = context.link {
-        return link
-            .faults
-            .unindexed
-            .iter()
-            .map(|&file| report(&inputs[file], MISSING.to_owned()))
-            .collect();
-    }
-    let is_ours = |file: &&File| {
-        file.is_subject()
-            && file
-                .unit_ids()
-                .next()
-                .is_some_and(|unit| inputs[unit].target == context.index.target)
-    };
-    let is_whole = |file: &&File| inputs.unreadable.iter().all(|problem| problem.path != file.path);
-    let fault = |file: &File| match &file.archive.as_ref()?.index {
-        None => definitions(inputs, file)
-            .any(is_always_listed)
-            .then(|| MISSING.to_owned()),
-        Some(index) => staleness(inputs, file, index),
-    };
-    inputs
-        .files
-        .par_iter()
-        .filter(is_ours)
-        .filter(is_whole)
-        .filter_map(|file| Some(report(file, fault(file)?)))
-        .collect()
 }
 
 fn definitions<'a>(inputs: &'a Inputs, file: &File) -> impl Iterator<Item = &'a Symbol<'a>> + Clone + use<'a> {
@@ -101,45 +99,55 @@ fn definitions<'a>(inputs: &'a Inputs, file: &File) -> impl Iterator<Item = &'a 
         .filter(|symbol| symbol.defined)
 }
 
-/// Archivers differ on weak, common and absolute names.
+/// Archivers differ on whether they list weak, common and absolute names.
 fn is_always_listed(symbol: &Symbol) -> bool {
     symbol.binding == Binding::Global && !symbol.absolute
 }
 
+/// How the index differs from the members, as the end of a sentence.
 fn staleness(inputs: &Inputs, file: &File, index: &[IndexEntry]) -> Option<String> {
-    // An index usually lists the definitions in their own order.
-    let in_order = definitions(inputs, file)
-        .map(|symbol| symbol.fingerprint)
-        .eq(index.iter().map(|entry| entry.fingerprint));
-    if in_order {
+    // An index usually lists the definitions in their own order, which is quick to see.
+    let defined = definitions(inputs, file).map(|symbol| symbol.fingerprint);
+    if defined.eq(index.iter().map(|entry| entry.fingerprint)) {
         return None;
     }
+
+    let lacking = lacking_names(inputs, file, index);
+    if !lacking.is_empty() {
+        return Some(format!("has an index that lacks {}", list(lacking)));
+    }
+
+    let surplus = surplus_names(inputs, file, index);
+    if !surplus.is_empty() {
+        return Some(format!("has an index with {}, which no member defines", list(surplus)));
+    }
+    None
+}
+
+fn lacking_names(inputs: &Inputs, file: &File, index: &[IndexEntry]) -> Vec<String> {
     let listed: HashSet<&[u8]> = index.iter().map(|entry| entry.name).collect();
-    let is_listed = |symbol: &&Symbol| listed.contains(symbol.name) || listed.contains(symbol.key());
-    let lacking: Vec<String> = definitions(inputs, file)
-        .filter(|symbol| is_always_listed(symbol) && !is_listed(symbol))
+    definitions(inputs, file)
+        .filter(|symbol| is_always_listed(symbol) && !listed.contains(symbol.name) && !listed.contains(symbol.key()))
         .map(|symbol| text(symbol.name))
-        .collect();
-    let symbols = file
+        .collect()
+}
+
+fn surplus_names(inputs: &Inputs, file: &File, index: &[IndexEntry]) -> Vec<String> {
+    let known: HashSet<&[u8]> = file
         .unit_ids()
         .flat_map(|unit| &inputs[unit].symbols)
-        .filter(|symbol| symbol.defined || symbol.binding == Binding::Weak);
-    let known: HashSet<&[u8]> = symbols.flat_map(|symbol| [symbol.name, symbol.key()]).collect();
-    // The object around LTO code has a few names of its own.
-    let is_plain = |entry: &&IndexEntry| {
-        entry
-            .member
-            .is_some_and(|at| inputs.units[(file.units.start + at) as usize].form == Form::Object)
-    };
-    let surplus: Vec<String> = index
-        .iter()
-        .filter(is_plain)
-        .filter(|entry| !known.contains(entry.name))
-        .map(|entry| text(entry.name))
+        .filter(|symbol| symbol.defined || symbol.binding == Binding::Weak)
+        .flat_map(|symbol| [symbol.name, symbol.key()])
         .collect();
-    match (lacking.is_empty(), surplus.is_empty()) {
-        (false, _) => Some(format!("has an index that lacks {}", list(lacking))),
-        (true, false) => Some(format!("has an index with {}, which no member defines", list(surplus))),
-        (true, true) => None,
+
+    let mut surplus = Vec::new();
+    for entry in index {
+        // The object that wraps LTO code has a few names of its own, which are not among the unit's symbols.
+        let member = entry.member.map(|at| &inputs.units[(file.units.start + at) as usize]);
+        let is_machine_code = member.is_some_and(|member| member.form == Form::Object);
+        if is_machine_code && !known.contains(entry.name) {
+            surplus.push(text(entry.name));
+        }
     }
+    surplus
 }

@@ -31,10 +31,16 @@ fn mismatch(context: &Context, missing: &Unresolved) -> Option<Finding> {
         miss.definer,
         describe(offered)
     );
-    let help = match convention(offered) {
-        same if same == convention(wanted) => "make the declaration's parameters match the definition's".to_owned(),
-        other => format!("declare it `__{other}`, in a header that both sides include"),
+
+    let help = if convention(offered) == convention(wanted) {
+        "make the declaration's parameters match the definition's".to_owned()
+    } else {
+        format!(
+            "declare it `__{}`, in a header that both sides include",
+            convention(offered)
+        )
     };
+
     let before = format!(
         "{} and {} disagree on the calling convention of ",
         miss.user, miss.definer

@@ -3,7 +3,7 @@ use itertools::Itertools;
 use super::{Check, Context, Rule};
 use crate::index::{Entry, NameId};
 use crate::model::words::{count, list};
-use crate::model::{Binding, Finding, Kind, Severity, UnitId};
+use crate::model::{Binding, Finding, Kind, Name, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "common-symbol",
@@ -19,59 +19,68 @@ Fortran's common blocks are meant to merge, and are reported only if their sizes
     checks: &[Check::Units(merges)],
 };
 
-/// Bounds the work for a variable that a header defines in thousands of units.
+/// How many tentative definitions of a name are compared with all its others. A header may put one in thousands of units.
 const MOST_COMPARED: usize = 64;
 
 fn merges(context: &Context) -> Vec<Finding> {
-    context
-        .index
-        .ids_where(|traits| traits.common)
-        .filter_map(|id| merge(context, id))
-        .collect()
+    let names = context.index.ids_where(|traits| traits.common);
+    names.filter_map(|id| merge(context, id)).collect()
 }
 
 fn merge(context: &Context, id: NameId) -> Option<Finding> {
-    let (index, name) = (context.index, context.index.name(id));
-    let definitions = context.audited(index.definitions(id));
-    let conflicts = |&common: &Entry, other: &Entry| {
-        let (ours, theirs) = (index.symbol(common), index.symbol(*other));
-        let sizes_differ = theirs.size != 0 && theirs.size != ours.size;
-        let merges = theirs.binding == Binding::Common && !is_fortran(context, common.unit);
-        common != *other
-            && (sizes_differ || merges || theirs.kind == Kind::Function)
-            && context.meet(common.unit, other.unit)
-    };
-    let mut commons = definitions
-        .iter()
-        .filter(|&&entry| index.symbol(entry).binding == Binding::Common)
-        .take(MOST_COMPARED);
-    let first = commons
-        .find(|common| definitions.iter().any(|other| conflicts(common, other)))
-        .filter(|_| !name.is_compiler_made())?;
-    let involved = definitions
-        .iter()
-        .filter(|other| *other == first || conflicts(first, other))
-        .copied()
-        .collect_vec();
-    let units = context.unit_names(involved.iter().map(|entry| entry.unit));
+    let name = context.index.name(id);
+    if name.is_compiler_made() {
+        return None;
+    }
+
+    let mut involved = context.audited(context.index.definitions(id));
+    let first = first_in_conflict(context, name, &involved)?;
+    involved.retain(|&other| other == first || conflicts(context, first, other));
+
+    let size = |entry: &Entry| context.index.symbol(*entry).size;
     let help = "define it in one file and declare it `extern` in the others, or make each `static`";
-    let finding = if involved.iter().map(|&entry| index.symbol(entry).size).all_equal() {
+    let finding = if involved.iter().map(size).all_equal() {
+        let units = context.unit_names(involved.iter().map(|entry| entry.unit));
         let before = format!("the linker merges the tentative definitions in {units} of ");
         Finding::new(format!("{before}{name}"), help).folded(before, "")
     } else {
-        let sizes = list(
-            involved
-                .iter()
-                .unique_by(|&&entry| index.symbol(entry).size)
-                .map(|&entry| size_in(context, entry)),
-        );
+        let one_of_each_size = involved.iter().copied().unique_by(size);
+        let sizes = list(one_of_each_size.map(|entry| size_in(context, entry)));
         Finding::new(format!("{name} is {sizes}, and the linker makes them one"), help)
     };
-    Some(
-        finding
-            .about(name)
-            .at(involved.iter().map(|&entry| context.definition(entry))),
-    )
+
+    let locations = involved.iter().map(|&entry| context.definition(entry));
+    Some(finding.about(name).at(locations))
+}
+
+/// The first tentative definition that conflicts with another of `definitions`.
+fn first_in_conflict(context: &Context, name: Name, definitions: &[Entry]) -> Option<Entry> {
+    let commons = definitions
+        .iter()
+        .filter(|&&entry| context.index.symbol(entry).binding == Binding::Common);
+
+    for (compared, &common) in commons.enumerate() {
+        if compared == MOST_COMPARED {
+            context.inputs.gaps.add(format!(
+                "common-symbol compared only the first {MOST_COMPARED} tentative definitions of {name} with the others"
+            ));
+            break;
+        }
+        if definitions.iter().any(|&other| conflicts(context, common, other)) {
+            return Some(common);
+        }
+    }
+    None
+}
+
+fn conflicts(context: &Context, common: Entry, other: Entry) -> bool {
+    let ours = context.index.symbol(common);
+    let theirs = context.index.symbol(other);
+
+    let sizes_differ = theirs.size != 0 && theirs.size != ours.size;
+    let merge_by_accident = theirs.binding == Binding::Common && !is_fortran(context, common.unit);
+    let is_harmful = sizes_differ || merge_by_accident || theirs.kind == Kind::Function;
+    common != other && is_harmful && context.meet(common.unit, other.unit)
 }
 
 fn size_in(context: &Context, entry: Entry) -> String {
@@ -84,9 +93,9 @@ fn size_in(context: &Context, entry: Entry) -> String {
     format!("{what} in {}", context.inputs.short_name(entry.unit))
 }
 
+/// Goes by the source file's extension: `.f`, `.f90`, `.F` and their like.
 fn is_fortran(context: &Context, unit: UnitId) -> bool {
-    let extension = context.inputs[unit]
-        .source
-        .and_then(|source| source.rsplit(|&byte| byte == b'.').next());
+    let source = context.inputs[unit].source;
+    let extension = source.and_then(|source| source.rsplit(|&byte| byte == b'.').next());
     matches!(extension, Some([b'f' | b'F', ..]))
 }

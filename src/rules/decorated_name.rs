@@ -16,34 +16,43 @@ the convention, and `.def` files and `GetProcAddress` must use the decorated spe
 };
 
 fn decorated(context: &Context) -> Vec<Finding> {
-    let units = context
-        .originals()
-        .filter(|_| context.index.target.format == Format::Coff);
-    let definitions = units.flat_map(|unit| {
-        context.inputs[unit]
-            .symbols
-            .iter()
-            .filter(|symbol| symbol.defined)
-            .map(move |symbol| (unit, symbol))
-    });
-    definitions
-        .filter_map(|(unit, symbol)| decode(context, unit, symbol))
+    if !decorates_names(context.index.target.format) {
+        return Vec::new();
+    }
+
+    let mut findings = Vec::new();
+    for unit in context.originals() {
+        let definitions = context.inputs[unit].symbols.iter().filter(|symbol| symbol.defined);
+        findings.extend(definitions.filter_map(|symbol| decode(context, unit, symbol)));
+    }
+    findings
+        .into_iter()
         .unique_by(|finding| finding.symbol.clone())
         .collect()
 }
 
+fn decorates_names(format: Format) -> bool {
+    match format {
+        Format::Coff => true,
+        Format::Elf | Format::MachO => false,
+    }
+}
+
 fn decode(context: &Context, unit: UnitId, symbol: &Symbol) -> Option<Finding> {
     let name = context.name(symbol.name);
-    let (convention, bytes) = name.decoration.filter(|_| !name.is_compiler_made())?;
+    let (convention, bytes) = name.decoration?;
+    if name.is_compiler_made() {
+        return None;
+    }
+
     let message = format!(
         "{name} is {convention} with {bytes} argument bytes, so its link name is {}",
         text(name.link)
     );
-    let finding = Finding::new(message, format!("declare it `__{convention}` wherever it is called")).about(name);
     let before = format!("{} defines ", context.inputs.file_of(unit).path.display());
-    Some(
-        finding
-            .at([Location::definition(context.inputs, unit, symbol.name)])
-            .folded(before, format!(" as {convention}")),
-    )
+    let finding = Finding::new(message, format!("declare it `__{convention}` wherever it is called"))
+        .about(name)
+        .at([Location::definition(context.inputs, unit, symbol.name)])
+        .folded(before, format!(" as {convention}"));
+    Some(finding)
 }

@@ -1,6 +1,7 @@
+use super::near_miss::NearMiss;
 use super::{Check, Context, Rule};
 use crate::index::Difference;
-use crate::link::Unresolved;
+use crate::link::{Link, Unresolved};
 use crate::model::{Environment, Finding, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
@@ -16,48 +17,64 @@ Define it when you compile the caller, or link the import library instead.
 
 Microsoft-style linkers make the pointer themselves if `f` is loaded anyway. That links, with a \
 slower call, and is a warning. The opposite fault is a DLL's variable declared without `dllimport`.",
-    checks: &[Check::Unresolved(mismatch)],
+    checks: &[Check::UnresolvedInLink(in_link), Check::UnresolvedInferred(inferred)],
 };
 
-fn mismatch(context: &Context, missing: &Unresolved) -> Option<Finding> {
+fn in_link(context: &Context, link: &Link, missing: &Unresolved) -> Option<Finding> {
     let miss = context.near_miss(missing, &[Difference::Import])?;
-    let (name, user, definer) = (miss.wanted, miss.user.clone(), miss.definer.clone());
+    let is_patched = link
+        .patched
+        .iter()
+        .any(|&name| context.index.link_name(name) == missing.name);
+    Some(report(miss, is_patched))
+}
+
+/// Microsoft's linkers take the static definition with a warning (LNK4217), but fetch no member for it.
+fn inferred(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let miss = context.near_miss(missing, &[Difference::Import])?;
+    let mut definitions = missing.lookalikes.iter().flat_map(|found| &found.definitions);
+    let is_patched = context.runtime.environment == Some(Environment::Msvc)
+        && definitions.any(|&(unit, _)| is_loaded_anyway(context, unit, missing));
+    Some(report(miss, is_patched))
+}
+
+/// `is_patched` says that the linker takes the static definition in place of the import.
+fn report(miss: NearMiss, is_patched: bool) -> Finding {
+    let name = miss.wanted;
     if !name.imported {
-        let message = format!("{name} is a variable of a DLL, but {user} declares it without dllimport");
-        return Some(miss.finding("imported by", message, "declare it `__declspec(dllimport)`"));
+        let message = format!(
+            "{name} is a variable of a DLL, but {} declares it without dllimport",
+            miss.user
+        );
+        return miss.finding("imported by", message, "declare it `__declspec(dllimport)`");
     }
-    let message = format!("{user} declares {name} dllimport, but {definer} defines it statically");
-    let help = "compile the caller without `__declspec(dllimport)`, often by defining the library's `_STATIC` macro, or link its import library";
-    let finding = miss
-        .finding("defined in", message, help)
-        .folded(format!("{user} declares "), " dllimport that are defined statically");
-    let definers = missing.lookalikes.iter().flat_map(|found| &found.definitions);
-    let would_patch = || {
-        context.runtime.environment == Some(Environment::Msvc)
-            && definers
-                .into_iter()
-                .any(|&(unit, _)| is_loaded_anyway(context, unit, missing))
-    };
-    let patched = context.link.map_or_else(would_patch, |link| {
-        link.patched
-            .iter()
-            .any(|&name| context.index.link_name(name) == missing.name)
-    });
-    Some(if patched {
-        finding.at_most(Severity::Warning)
-    } else {
-        finding
-    })
+
+    let before = format!("{} declares ", miss.user);
+    let message = format!("{before}{name} dllimport, but {} defines it statically", miss.definer);
+    let help = "compile the caller without `__declspec(dllimport)`, often by defining the library's `_STATIC` macro, \
+                or link its import library";
+    let severity = if is_patched { Severity::Warning } else { Severity::Error };
+    miss.finding("defined in", message, help)
+        .folded(before, " dllimport that are defined statically")
+        .at_most(severity)
 }
 
 fn is_loaded_anyway(context: &Context, definer: UnitId, missing: &Unresolved) -> bool {
-    let is_needed_by = |user: UnitId| {
-        let mut needs = context.index.symbols(user).filter(|(_, symbol)| symbol.is_needed());
-        user == definer || needs.any(|(id, _)| context.index.definitions(id).iter().any(|entry| entry.unit == definer))
-    };
-    context.inputs[definer].member.is_none()
-        || missing
-            .users
+    if context.inputs[definer].member.is_none() {
+        return true;
+    }
+    missing.users.iter().all(|&user| {
+        user == definer || context.resolution.share_a_program(user, definer) || needs_a_name_of(context, user, definer)
+    })
+}
+
+fn needs_a_name_of(context: &Context, user: UnitId, definer: UnitId) -> bool {
+    let mut needs = context.index.symbols(user).filter(|(_, symbol)| symbol.is_needed());
+    needs.any(|(name, _)| {
+        context
+            .index
+            .definitions(name)
             .iter()
-            .all(|&user| context.resolution.share_a_program(user, definer) || is_needed_by(user))
+            .any(|entry| entry.unit == definer)
+    })
 }

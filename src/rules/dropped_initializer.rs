@@ -20,9 +20,12 @@ A member that also exports a strong name gets a note, since it may simply be unu
     checks: &[Check::Link(dropped)],
 };
 
+/// The constructor and destructor of the static object that `<iostream>` puts in each unit.
+const IOSTREAM_INIT: &str = "_ZNSt8ios_base4Init";
+
 /// All that `<iostream>` and the destructor of a static object need.
 const HOUSEKEEPING: [&str; 8] = [
-    "_ZNSt8ios_base4Init",
+    IOSTREAM_INIT,
     "_ZSt21ios_base_library_init",
     "__cxa_atexit",
     "atexit",
@@ -32,17 +35,22 @@ const HOUSEKEEPING: [&str; 8] = [
     "__stack_chk_",
 ];
 
+/// What is lost when a member is not loaded.
+enum Loss {
+    Initializer,
+    Category,
+}
+
 fn dropped(context: &Context, link: &Link) -> Vec<Finding> {
-    let archives = link
+    let left_behind: Vec<UnitId> = link
         .archives
         .iter()
         .map(|&file| &context.inputs[file])
-        .filter(|file| !context.runtime.owns(file));
-    let members: Vec<UnitId> = archives
+        .filter(|file| !context.runtime.owns(file))
         .flat_map(|file| file.unit_ids())
         .filter(|&unit| context.inputs[unit].form.is_compiled() && !context.resolution.is_audited(unit))
         .collect();
-    members
+    left_behind
         .par_iter()
         .filter_map(|&member| review(context, member))
         .collect()
@@ -50,70 +58,75 @@ fn dropped(context: &Context, link: &Link) -> Vec<Finding> {
 
 fn review(context: &Context, member: UnitId) -> Option<Finding> {
     let unit = &context.inputs[member];
-    let exports = unit.symbols.iter().any(Symbol::is_strong);
+    let has_exports = unit.symbols.iter().any(Symbol::is_strong);
+
+    // Most members of a C++ library export something. They get only a note, for which their names say enough.
+    let loss = if has_exports && unit.symbols.iter().any(|symbol| symbol.sketch.is_mangled) {
+        loss_by_names(context, unit)?
+    } else {
+        loss_by_sections(context, unit)?
+    };
+
     let place = context.inputs.describe(member);
-    let finding = match role(context, unit, exports)? {
-        Dropped::Category => Finding::new(
+    let finding = match loss {
+        Loss::Category => Finding::new(
             format!("the Objective-C category in {place} is never loaded, so its methods are missing at run time"),
             "add `-ObjC`",
         ),
-        Dropped::Initializer => {
-            let help = format!(
-                "if it registers something, link the object itself, or use `{}`",
-                context.whole_archive_flags(unit.file)
-            );
+        Loss::Initializer => {
+            let flags = context.whole_archive_flags(unit.file);
+            let help = format!("if it registers something, link the object itself, or use `{flags}`");
             Finding::new(
                 format!("{place} has code that runs at start-up, but nothing loads it"),
                 help,
             )
         }
     };
-    let finding = finding.at([Location::of_unit(context.inputs, member)]).folded(
-        format!("{} has ", context.inputs.file_of(member).name()),
-        " with start-up code that nothing loads",
-    );
-    Some(if exports {
-        finding.at_most(Severity::Note)
-    } else {
-        finding
-    })
+
+    let severity = if has_exports { Severity::Note } else { Severity::Warning };
+    let before = format!("{} has ", context.inputs.file_of(member).name());
+    let finding = finding
+        .at([Location::of_unit(context.inputs, member)])
+        .folded(before, " with start-up code that nothing loads")
+        .at_most(severity);
+    Some(finding)
 }
 
-enum Dropped {
-    Initializer,
-    Category,
-}
-
-fn role(context: &Context, unit: &Unit, exports: bool) -> Option<Dropped> {
-    let starts = |symbol: &Symbol, prefixes: &[&str]| {
-        prefixes
-            .iter()
-            .any(|prefix| context.name(symbol.name).bare.starts_with(prefix.as_bytes()))
-    };
-    // Most members of a C++ library are like this, and their names say enough for a note.
-    if exports && unit.symbols.iter().any(|symbol| symbol.sketch.is_mangled) {
-        let initializes = unit
-            .locals
-            .iter()
-            .any(|symbol| symbol.kind == Kind::Function && starts(symbol, &["_GLOBAL__sub_I", "??__E"]));
-        return (initializes
-            && !unit
-                .symbols
-                .iter()
-                .any(|symbol| !symbol.defined && starts(symbol, &HOUSEKEEPING[..1])))
-        .then_some(Dropped::Initializer);
+fn loss_by_names(context: &Context, unit: &Unit) -> Option<Loss> {
+    let is_initializer =
+        |symbol: &Symbol| symbol.kind == Kind::Function && has_prefix(context, symbol, &["_GLOBAL__sub_I", "??__E"]);
+    if !unit.locals.iter().any(is_initializer) {
+        return None;
     }
+
+    let includes_iostream = unit
+        .symbols
+        .iter()
+        .any(|symbol| !symbol.defined && has_prefix(context, symbol, &[IOSTREAM_INIT]));
+    (!includes_iostream).then_some(Loss::Initializer)
+}
+
+fn loss_by_sections(context: &Context, unit: &Unit) -> Option<Loss> {
     let sections = format::layout(unit)?.sections;
     if sections.iter().any(|section| section.name == b"__objc_catlist") {
-        return Some(Dropped::Category);
+        return Some(Loss::Category);
     }
-    let has_effect = unit.symbols.iter().any(|symbol| {
-        if symbol.defined {
-            symbol.kind == Kind::Data && !context.name(symbol.name).is_compiler_made()
-        } else {
-            !starts(symbol, &HOUSEKEEPING)
-        }
-    });
-    (has_effect && sections.iter().any(|section| section.content == Content::Initializers))
-        .then_some(Dropped::Initializer)
+
+    let has_initializers = sections.iter().any(|section| section.content == Content::Initializers);
+    let has_effect = unit.symbols.iter().any(|symbol| reaches_outside(context, symbol));
+    (has_initializers && has_effect).then_some(Loss::Initializer)
+}
+
+/// Whether start-up code could affect other units through this symbol.
+fn reaches_outside(context: &Context, symbol: &Symbol) -> bool {
+    if symbol.defined {
+        symbol.kind == Kind::Data && !context.name(symbol.name).is_compiler_made()
+    } else {
+        !has_prefix(context, symbol, &HOUSEKEEPING)
+    }
+}
+
+fn has_prefix(context: &Context, symbol: &Symbol, prefixes: &[&str]) -> bool {
+    let name = context.name(symbol.name);
+    prefixes.iter().any(|prefix| name.bare.starts_with(prefix.as_bytes()))
 }

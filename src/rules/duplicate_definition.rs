@@ -38,28 +38,29 @@ fn duplicate(context: &Context, clash: &Clash) -> Finding {
             .folded(before, "")
             .at([context.definition(first)]);
     }
-    let units = context.unit_names(clash.definitions.iter().map(|entry| entry.unit));
-    let before = format!(
-        "{units} {} define ",
-        if clash.definitions.len() == 2 { "both" } else { "each" }
-    );
-    let help = match context.index.symbol(clash.definitions[0]).kind {
-        _ if name.is_main() => "link only one of them into each program",
-        Kind::Function => {
-            "keep one definition; if they are different functions make them `static`, and if it is in a header make it `static inline`"
-        }
-        _ => {
-            "keep one definition and declare it `extern` elsewhere, above all in headers; if they are different variables, make them `static`"
-        }
+
+    let help = if name.is_main() {
+        "link only one of them into each program"
+    } else if context.index.symbol(clash.definitions[0]).kind == Kind::Function {
+        "keep one definition; if they are different functions make them `static`, \
+         and if it is in a header make it `static inline`"
+    } else {
+        "keep one definition and declare it `extern` elsewhere, above all in headers; \
+         if they are different variables, make them `static`"
     };
+
+    let units = context.unit_names(clash.definitions.iter().map(|entry| entry.unit));
+    let quantifier = if clash.definitions.len() == 2 { "both" } else { "each" };
+    let before = format!("{units} {quantifier} define ");
     let finding = Finding::new(format!("{before}{name}"), help)
         .about(name)
-        .folded(before, "");
-    let finding = finding.at(clash.definitions.iter().map(|&entry| context.definition(entry)));
-    match clash.conflict {
-        Conflict::Likely => finding
+        .folded(before, "")
+        .at(clash.definitions.iter().map(|&entry| context.definition(entry)));
+
+    if clash.conflict == Conflict::Likely {
+        return finding
             .detail("the link fails if the program here takes both; if one is left over, delete it")
-            .at_most(Severity::Warning),
-        _ => finding,
+            .at_most(Severity::Warning);
     }
+    finding
 }

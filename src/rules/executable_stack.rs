@@ -17,23 +17,29 @@ the command decides, and nothing is reported.",
 };
 
 fn executable(context: &Context, link: &Link) -> Vec<Finding> {
-    let finding = |&(unit, stack): &(UnitId, Stack)| {
-        let (cause, help) = match stack {
-            Stack::Requested => (
-                "asks for an executable stack",
-                "do not take the address of a nested function that uses its parent's variables".to_owned(),
-            ),
-            Stack::Unmarked => (
-                "has no .note.GNU-stack section, which makes the stack executable",
-                format!(
-                    "assemble it with -Wa,--noexecstack, or link with {}",
-                    link.command.spell_option("-z noexecstack")
-                ),
-            ),
-        };
-        let finding = Finding::new(format!("{} {cause}", context.inputs.describe(unit)), help)
-            .at([Location::of_unit(context.inputs, unit)]);
-        finding.folded("the stack is executable because of ", "")
+    link.stacks
+        .iter()
+        .map(|&(unit, stack)| report(context, unit, stack))
+        .collect()
+}
+
+fn report(context: &Context, unit: UnitId, stack: Stack) -> Finding {
+    let place = context.inputs.describe(unit);
+    let finding = match stack {
+        Stack::Requested => Finding::new(
+            format!("{place} asks for an executable stack"),
+            "do not take the address of a nested function that uses its parent's variables",
+        ),
+        Stack::Unmarked => {
+            let option = context.spell_option("-z noexecstack");
+            Finding::new(
+                format!("{place} has no .note.GNU-stack section, which makes the stack executable"),
+                format!("assemble it with -Wa,--noexecstack, or link with {option}"),
+            )
+        }
     };
-    link.stacks.iter().map(finding).collect()
+
+    finding
+        .at([Location::of_unit(context.inputs, unit)])
+        .folded("the stack is executable because of ", "")
 }

@@ -11,21 +11,17 @@ The inputs use a name that an installed or well-known library defines. That is n
 every link with these inputs must name the library. The summary lists them, as `needs -lm -lz`.
 
 With `--no-system-libs`, such a name is an `undefined-reference` unless `-l` names its library.",
-    checks: &[Check::Unresolved(supplied)],
+    checks: &[Check::UnresolvedInferred(supplied)],
 };
 
 fn supplied(context: &Context, missing: &Unresolved) -> Option<Finding> {
-    let (flag, name) = (
-        context
-            .runtime
-            .flag_for(&missing.supplier.as_ref().filter(|_| context.link.is_none())?.library),
-        context.name(missing.name),
-    );
-    let finding = Finding::new(format!("{name} comes from {flag}"), format!("link with {flag}"));
-    Some(
-        finding
-            .about(name)
-            .at(context.wanted_at(missing))
-            .folded(format!("{flag} supplies "), ""),
-    )
+    let supplier = missing.supplier.as_ref()?;
+    let flag = context.runtime.flag_for(&supplier.library);
+    let name = context.name(missing.name);
+
+    let finding = Finding::new(format!("{name} comes from {flag}"), format!("link with {flag}"))
+        .about(name)
+        .at(context.wanted_at(missing))
+        .folded(format!("{flag} supplies "), "");
+    Some(finding)
 }

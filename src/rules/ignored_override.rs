@@ -1,6 +1,6 @@
 use super::{Check, Context, Rule};
 use crate::index::{Entry, NameId};
-use crate::link::Link;
+use crate::link::{Link, is_needed_besides};
 use crate::model::words::{quoted, text};
 use crate::model::{Binding, Finding, Form, Severity, UnitId};
 
@@ -16,100 +16,92 @@ without a word, as often happens to interrupt handlers.
 Link that object directly, or the whole archive.
 
 `check` reports it where a program has the weak side and nothing else would load the member.",
-    checks: &[Check::Units(ignored)],
+    checks: &[Check::Link(left_by_link), Check::Inferred(left_by_any_link)],
 };
 
-fn ignored(context: &Context) -> Vec<Finding> {
+fn left_by_link(context: &Context, link: &Link) -> Vec<Finding> {
     let index = context.index;
-    let weak = context
-        .weak_entries()
-        .filter(|(entry, _)| !context.resolution.programs[entry.unit.at()].is_empty());
-    let overlooked = |(weak, name): (Entry, NameId)| {
-        let strong: Vec<Entry> = index
-            .definitions(name)
-            .iter()
-            .copied()
-            .filter(|&entry| index.symbol(entry).is_strong())
-            .collect();
-        let real = match context.link {
-            Some(link) => left_by_link(context, link, name, &strong),
-            None => surely_left(context, weak, name, &strong),
-        };
-        Some(report(
-            context,
-            context
-                .link
-                .and_then(|_| context.resolution.winner(context.index, name, None))
-                .unwrap_or(weak),
-            real?,
-        ))
-    };
-    weak.filter_map(overlooked).collect()
+    let mut findings = Vec::new();
+
+    for (weak, name) in context.weak_entries() {
+        let winner = context.resolution.winner(index, name, Some(weak.unit));
+        let stays_weak = winner.is_none_or(|winner| index.symbol(winner).binding == Binding::Weak);
+        if !stays_weak || link.fails_on(index.link_name(name)) {
+            continue;
+        }
+
+        let left = strong_definitions(context, name).find(|entry| {
+            link.archives.contains(&context.inputs[entry.unit].file) && !context.resolution.is_audited(entry.unit)
+        });
+        if let Some(real) = left {
+            findings.push(report(context, winner.unwrap_or(weak), real));
+        }
+    }
+    findings
 }
 
-fn left_by_link(context: &Context, link: &Link, name: NameId, strong: &[Entry]) -> Option<Entry> {
-    let stays_weak = context
-        .resolution
-        .winner(context.index, name, None)
-        .is_none_or(|winner| context.index.symbol(winner).binding == Binding::Weak)
-        && !link.fails_on(context.index.link_name(name));
-    let is_left = |entry: &Entry| {
-        link.archives.contains(&context.inputs[entry.unit].file) && !context.resolution.is_audited(entry.unit)
-    };
-    strong.iter().copied().find(is_left).filter(|_| stays_weak)
+/// The overrides that no order of the libraries would load.
+fn left_by_any_link(context: &Context) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for (weak, name) in context.weak_entries() {
+        if context.resolution.is_in_a_program(weak.unit)
+            && let Some(real) = strong_definitions(context, name).next()
+            && strong_definitions(context, name).all(|entry| is_never_loaded(context, entry.unit, weak, name))
+            && !is_strong_in_a_linked_program(context, name)
+        {
+            findings.push(report(context, weak, real));
+        }
+    }
+    findings
 }
 
-fn surely_left(context: &Context, weak: Entry, name: NameId, strong: &[Entry]) -> Option<Entry> {
+fn strong_definitions(context: &Context, name: NameId) -> impl Iterator<Item = Entry> {
+    let definitions = context.index.definitions(name).iter().copied();
+    definitions.filter(|&entry| context.index.symbol(entry).is_strong())
+}
+
+/// Whether `definer` is an archive member that neither `name` nor any other name would load.
+fn is_never_loaded(context: &Context, definer: UnitId, weak: Entry, name: NameId) -> bool {
     let (index, inputs) = (context.index, context.inputs);
-    let may_be_loaded = |member: UnitId| {
-        let is_needed = |name: NameId| {
-            index
-                .references(name)
-                .iter()
-                .any(|&entry| index.symbol(entry).is_needed())
-        };
-        // A loose weak default answers its own name before any archive is searched.
-        let is_answered =
-            |other: NameId| other == name && index.symbol(weak).defined && inputs[weak.unit].member.is_none();
-        index
-            .symbols(member)
-            .any(|(other, symbol)| symbol.defined && !is_answered(other) && is_needed(other))
-    };
-    let mut programs = inputs
-        .units
+    if inputs[definer].member.is_none() || !inputs.is_subject(definer) {
+        return false;
+    }
+
+    // A weak default in an object defines the name before any archive is searched.
+    let has_default_in_object = index.symbol(weak).defined && inputs[weak.unit].member.is_none();
+    let is_needed = index
+        .references(name)
         .iter()
-        .filter(|unit| unit.form == Form::Program)
-        .flat_map(|unit| &unit.symbols);
-    let is_stranded = |entry: &Entry| {
-        inputs[entry.unit].member.is_some() && inputs.is_subject(entry.unit) && !may_be_loaded(entry.unit)
-    };
-    let real = strong.first().copied().filter(|_| strong.iter().all(is_stranded))?;
-    (!programs.any(|symbol| symbol.is_strong() && symbol.name == index.link_name(name))).then_some(real)
+        .any(|&entry| index.symbol(entry).is_needed());
+    let is_searched_for = is_needed && !has_default_in_object;
+    !is_searched_for && !is_needed_besides(index, definer, name)
+}
+
+/// If so, the real link did load the override.
+fn is_strong_in_a_linked_program(context: &Context, name: NameId) -> bool {
+    let programs = context.inputs.units.iter().filter(|unit| unit.form == Form::Program);
+    let mut symbols = programs.flat_map(|unit| &unit.symbols);
+    symbols.any(|symbol| symbol.is_strong() && symbol.name == context.index.link_name(name))
 }
 
 fn report(context: &Context, weak: Entry, real: Entry) -> Finding {
-    let (name, member) = (
-        context.name(context.index.symbol(real).name),
-        context.inputs.describe(real.unit),
-    );
+    let name = context.name(context.index.symbol(real).name);
+    let member = context.inputs.describe(real.unit);
     let holder = context.inputs.short_name(weak.unit);
     let whole = context.whole_archive_flags(context.inputs[real.unit].file);
+
     let finding = if context.index.symbol(weak).defined {
-        let (before, after) = (
-            format!("the weak default in {holder} wins for "),
-            format!(", so {member} is never loaded"),
-        );
-        Finding::new(
-            format!("{before}{name}{after}"),
-            format!("link that object directly, or use `{whole}`"),
-        )
-        .folded(before, after)
-        .at([context.definition(weak).labelled("weak in")])
+        let before = format!("the weak default in {holder} wins for ");
+        let after = format!(", so {member} is never loaded");
+        let help = format!("link that object directly, or use `{whole}`");
+        Finding::new(format!("{before}{name}{after}"), help)
+            .folded(before, after)
+            .at([context.definition(weak).labelled("weak in")])
     } else {
-        let option = format!("-u {}", quoted(&text(name.link)));
-        let force = context.spell_option(&option);
+        let force = context.spell_option(&format!("-u {}", quoted(&text(name.link))));
         let message = format!("{name} stays null, because the weak reference in {holder} does not load {member}");
         Finding::new(message, format!("add `{force}`, or use `{whole}`")).at([context.reference(weak)])
     };
+
     finding.about(name).at([context.definition(real).labelled("left in")])
 }

@@ -45,34 +45,31 @@ fn other_spelling(context: &Context, missing: &Unresolved) -> Option<Finding> {
 }
 
 fn variable_main(context: &Context) -> Vec<Finding> {
-    let mains = context.audited(context.index.definitions_of(&context.index.target.spell("main")));
-    let variables: Vec<Entry> = mains.into_iter().filter(|&entry| is_data(context, entry)).collect();
-    let Some(&first) = variables.first() else {
+    let mut mains = context.audited(context.index.definitions_of(&context.index.target.spell("main")));
+    mains.retain(|&entry| is_data(context, entry));
+    let Some(&first) = mains.first() else {
         return Vec::new();
     };
-    let message = format!(
-        "`main` is a variable in {}, so the program starts by jumping into data",
-        context.inputs.short_name(first.unit)
-    );
+
+    let definer = context.inputs.short_name(first.unit);
+    let message = format!("`main` is a variable in {definer}, so the program starts by jumping into data");
     let finding = Finding::new(message, "define `int main(void)` as a function")
-        .about(context.name(context.index.symbol(first).name));
-    vec![finding.at(variables.iter().map(|&entry| context.definition(entry)))]
+        .about(context.name(context.index.symbol(first).name))
+        .at(mains.iter().map(|&entry| context.definition(entry)));
+    vec![finding]
 }
 
-/// Assembly often marks code as an object, so the section has the last word.
+/// Assembly often gives code the symbol type of a variable, so the section has the last word.
 fn is_data(context: &Context, entry: Entry) -> bool {
     let symbol = context.index.symbol(entry);
-    let is_code = || {
-        let layout = format::layout(&context.inputs[entry.unit])?;
-        let section = layout.section_of(
-            layout
-                .places
-                .iter()
-                .find(|place| place.global && place.name == symbol.name)?,
-        )?;
-        Some(section.content == Content::Code)
-    };
-    symbol.is_variable() && !symbol.absolute && is_code() != Some(true)
+    symbol.is_variable() && !symbol.absolute && section_content(context, entry) != Some(Content::Code)
+}
+
+fn section_content(context: &Context, definition: Entry) -> Option<Content> {
+    let name = context.index.symbol(definition).name;
+    let layout = format::layout(&context.inputs[definition.unit])?;
+    let place = layout.places.iter().find(|place| place.global && place.name == name)?;
+    Some(layout.section_of(place)?.content)
 }
 
 /// A reference to a variable, with the definition that it reaches.
@@ -83,108 +80,111 @@ struct Access {
     definition: Entry,
 }
 
+/// An access that does not fit its variable.
+#[derive(Clone, Copy)]
+struct Misuse {
+    access: Access,
+    usage: Usage,
+}
+
 fn misuses(context: &Context) -> Vec<Finding> {
-    // A mangled name says that it is a variable, and ELF marks each use of a thread-local one.
-    let is_elf = context.index.target.format == Format::Elf;
+    // A mangled name says that it is a variable, so it can be misused only as to thread-locality.
+    let may_hide_thread_local = !marks_thread_local_references(context.index.target.format);
     let by_unit = context
         .index
-        .ids_where(|traits| traits.variable && (traits.c_variable || traits.thread_local || !is_elf))
-        .flat_map(|id| suspects(context, id))
+        .ids_where(|traits| traits.variable && (traits.c_variable || traits.thread_local || may_hide_thread_local))
+        .flat_map(|name| accesses(context, name))
         .into_group_map_by(|access| access.reference.unit);
-    let faults = by_unit
+
+    let mut misuses: Vec<Misuse> = by_unit
         .into_par_iter()
-        .flat_map_iter(|(unit, accesses)| faults_in(context, unit, accesses));
-    let mut faults: Vec<(Access, Usage)> = faults.collect();
-    faults.sort_by_key(|(access, _)| (access.name, access.reference));
-    faults
-        .chunk_by(|a, b| a.0.name == b.0.name)
-        .filter_map(|faults| report(context, faults))
-        .collect()
-}
-
-fn suspects(context: &Context, name: NameId) -> Vec<Access> {
-    let index = context.index;
-    let is_variable = |entry: &Entry| index.symbol(*entry).is_variable();
-    let reach = |&reference: &Entry| {
-        Some(Access {
-            name,
-            reference,
-            definition: reached(context, name, reference.unit).filter(is_variable)?,
-        })
-    };
-    index
-        .references(name)
-        .iter()
-        .filter(|entry| context.resolution.is_audited(entry.unit))
-        .filter_map(reach)
-        .collect()
-}
-
-/// The definition that a unit's reference reaches, where all that it may reach are of one kind.
-fn reached(context: &Context, name: NameId, user: UnitId) -> Option<Entry> {
-    let index = context.index;
-    if context.link.is_some() {
-        return context.resolution.winner(context.index, name, None);
-    }
-    let mut candidates: Vec<Entry> = index
-        .definitions(name)
-        .iter()
-        .copied()
-        .filter(|entry| context.resolution.share_a_program(user, entry.unit))
+        .flat_map_iter(|(unit, accesses)| misuses_in(context, unit, accesses))
         .collect();
-    if candidates.is_empty() {
-        // No linker would fetch a member for a name that the runtime has, unless it comes first.
-        let is_sure =
-            |entry: &Entry| !context.runtime.supplies(index.link_name(name)) || context.meet(user, entry.unit);
-        candidates = index.definitions(name).iter().copied().filter(is_sure).collect();
-    }
-    candidates
-        .first()
-        .copied()
-        .filter(|_| candidates.iter().map(|&entry| index.symbol(entry).kind).all_equal())
+    misuses.sort_by_key(|misuse| (misuse.access.name, misuse.access.reference));
+
+    let by_name = misuses.chunk_by(|a, b| a.access.name == b.access.name);
+    by_name.filter_map(|misuses| report(context, misuses)).collect()
 }
 
-fn faults_in(context: &Context, unit: UnitId, accesses: Vec<Access>) -> Vec<(Access, Usage)> {
+/// Whether the symbol table says that a reference is thread-local. Elsewhere only relocations do.
+fn marks_thread_local_references(format: Format) -> bool {
+    match format {
+        Format::Elf => true,
+        Format::Coff | Format::MachO => false,
+    }
+}
+
+/// The references to a name that reach a variable, whichever of their likely definitions serves them.
+fn accesses(context: &Context, name: NameId) -> Vec<Access> {
+    let index = context.index;
+    let mut accesses = Vec::new();
+
+    for &reference in index.references(name) {
+        if !context.resolution.is_audited(reference.unit) {
+            continue;
+        }
+        let definitions = context.likely_definitions(name, reference.unit);
+        if let Some(&definition) = definitions.first()
+            && index.symbol(definition).is_variable()
+            && definitions.iter().map(|&entry| index.symbol(entry).kind).all_equal()
+        {
+            accesses.push(Access {
+                name,
+                reference,
+                definition,
+            });
+        }
+    }
+    accesses
+}
+
+fn misuses_in(context: &Context, unit: UnitId, accesses: Vec<Access>) -> Vec<Misuse> {
     let Some(layout) = format::layout(&context.inputs[unit]) else {
         return Vec::new();
     };
+
+    // A call or a thread-local access says more about a name than any other use does.
     let mut usages: HashMap<&[u8], Usage> = HashMap::default();
-    for (section, relocation, place) in layout
-        .uses()
-        .filter(|(_, _, place)| place.global && place.section.is_none())
-    {
-        match relocation.usage {
-            Usage::Call | Usage::ThreadLocal => drop(usages.insert(place.name, relocation.usage)),
-            _ if section.content != Content::Unwind => drop(usages.entry(place.name).or_insert(Usage::Other)),
-            _ => {}
+    for (section, relocation, place) in layout.uses() {
+        let is_external = place.global && place.section.is_none();
+        if !is_external {
+            continue;
+        }
+        if matches!(relocation.usage, Usage::Call | Usage::ThreadLocal) {
+            usages.insert(place.name, relocation.usage);
+        } else if section.content != Content::Unwind {
+            usages.entry(place.name).or_insert(Usage::Other);
         }
     }
-    let fault = |access: Access| {
-        let (reference, definition) = (
-            context.index.symbol(access.reference),
-            context.index.symbol(access.definition),
-        );
-        let usage = if reference.kind == Kind::ThreadLocal {
-            Usage::ThreadLocal
-        } else {
-            *usages.get(reference.name)?
+
+    let mut misuses = Vec::new();
+    for access in accesses {
+        let reference = context.index.symbol(access.reference);
+        let usage = match usages.get(reference.name) {
+            _ if reference.kind == Kind::ThreadLocal => Usage::ThreadLocal,
+            Some(&usage) => usage,
+            None => continue,
         };
-        (usage == Usage::Call || (usage == Usage::ThreadLocal) != (definition.kind == Kind::ThreadLocal))
-            .then_some((access, usage))
-    };
-    accesses.into_iter().filter_map(fault).collect()
+
+        let is_thread_local = context.index.symbol(access.definition).kind == Kind::ThreadLocal;
+        let is_used_as_thread_local = usage == Usage::ThreadLocal;
+        if usage == Usage::Call || is_used_as_thread_local != is_thread_local {
+            misuses.push(Misuse { access, usage });
+        }
+    }
+    misuses
 }
 
-fn report(context: &Context, faults: &[(Access, Usage)]) -> Option<Finding> {
-    let (access, usage) = faults[0];
+fn report(context: &Context, misuses: &[Misuse]) -> Option<Finding> {
+    let Misuse { access, usage } = misuses[0];
     let name = context.index.name(access.name);
-    if name.is_main() || usage == Usage::Call && !is_data(context, access.definition) {
+    let calls_code = usage == Usage::Call && !is_data(context, access.definition);
+    if name.is_main() || calls_code {
         return None;
     }
-    let (user, definer) = (
-        context.inputs.short_name(access.reference.unit),
-        context.inputs.short_name(access.definition.unit),
-    );
+
+    let user = context.inputs.short_name(access.reference.unit);
+    let definer = context.inputs.short_name(access.definition.unit);
     let finding = match usage {
         Usage::Call => Finding::new(
             format!("{user} calls {name}, but it is a variable in {definer}"),
@@ -199,11 +199,16 @@ fn report(context: &Context, faults: &[(Access, Usage)]) -> Option<Finding> {
             SAME_STORAGE,
         ),
     };
-    let references = context.audited(&faults.iter().map(|(access, _)| access.reference).collect_vec());
+
+    let references = misuses.iter().map(|misuse| misuse.access.reference).collect_vec();
+    let references = context
+        .audited(&references)
+        .into_iter()
+        .map(|entry| context.reference(entry));
     Some(
         finding
             .about(name)
-            .at(references.into_iter().map(|entry| context.reference(entry)))
+            .at(references)
             .at([context.definition(access.definition)]),
     )
 }

@@ -4,7 +4,7 @@ use super::{Check, Context, Rule};
 use crate::index::{Difference, Entry, differ_in_linkage};
 use crate::link::Unresolved;
 use crate::model::words::text;
-use crate::model::{Finding, Severity, Sketch};
+use crate::model::{Finding, Name, Severity, Sketch};
 
 pub(super) static RULE: Rule = Rule {
     name: "language-linkage-mismatch",
@@ -22,66 +22,67 @@ function is never called. That is a warning.",
     checks: &[Check::Unresolved(mismatch), Check::Units(hidden_by_weak_defaults)],
 };
 
+const DECLARE_AS_C: &str =
+    "declare it `extern \"C\"` where C++ sees it, as by wrapping its header in `extern \"C\" { ... }`";
 const DEFINE_AS_C: &str = "declare it `extern \"C\"` in a header that the C++ definition includes";
 
 fn mismatch(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let miss = context.near_miss(missing, &[Difference::Linkage])?;
-    // Headers that declare both have two functions, and the library lacks one.
-    if missing.promise.is_some()
+
+    // Headers that declare both names have two functions, and the library lacks one.
+    let headers_declare_both = missing.promise.is_some()
         && context
             .promises
-            .is_some_and(|promises| promises.declares(miss.offered.link))
-    {
+            .is_some_and(|promises| promises.declares(miss.offered.link));
+    if headers_declare_both {
         return None;
     }
-    let (wants, has, help) = match miss.wanted.is_mangled() {
-        true => (
-            "C++",
-            "C",
-            "declare it `extern \"C\"` where C++ sees it, as by wrapping its header in `extern \"C\" { ... }`",
-        ),
-        false => ("C", "C++", DEFINE_AS_C),
+
+    let (wants, has, help) = if miss.wanted.is_mangled() {
+        ("C++", "C", DECLARE_AS_C)
+    } else {
+        ("C", "C++", DEFINE_AS_C)
     };
     let message = format!(
         "{} wants the {wants} name {}, but {} defines the {has} name {}",
         miss.user, miss.wanted, miss.definer, miss.offered
     );
-    let (before, after) = (
-        format!("{} wants ", miss.user),
-        format!(" as {wants}, which {} defines as {has}", miss.definer),
-    );
+    let before = format!("{} wants ", miss.user);
+    let after = format!(" as {wants}, which {} defines as {has}", miss.definer);
     Some(miss.finding("defined in", message, help).folded(before, after))
 }
 
+/// An override with the wrong linkage overrides nothing, and the link succeeds with the weak default.
 fn hidden_by_weak_defaults(context: &Context) -> Vec<Finding> {
     let index = context.index;
-    let defaults = context.weak_entries().filter(|&(_, id)| {
-        index
-            .definitions(id)
-            .iter()
-            .all(|&other| !index.symbol(other).is_strong())
-    });
-    let defaults = defaults
-        .map(|(entry, id)| (Sketch::of(index.name(id)).stem(), entry))
+    let defaults_by_stem = context
+        .weak_entries()
+        .filter(|&(_, name)| {
+            !index
+                .definitions(name)
+                .iter()
+                .any(|&entry| index.symbol(entry).is_strong())
+        })
+        .map(|(entry, name)| (Sketch::of(index.name(name)).stem(), entry))
         .into_group_map();
-    if defaults.is_empty() {
+    if defaults_by_stem.is_empty() {
         return Vec::new();
     }
-    let unused = index
+
+    let unused_definitions = index
         .ids_where(|traits| traits.strong_definitions > 0)
-        .filter(|&id| index.references(id).is_empty());
-    let real = unused
-        .flat_map(|id| index.definitions(id))
+        .filter(|&name| index.references(name).is_empty())
+        .flat_map(|name| index.definitions(name))
         .filter(|&&entry| index.inputs.is_subject(entry.unit) && index.symbol(entry).is_strong());
-    let pairs = real.flat_map(|&real| {
-        defaults
-            .get(&index.symbol(real).sketch.stem())
-            .into_iter()
-            .flatten()
-            .map(move |&weak| (weak, real))
-    });
-    pairs
-        .filter_map(|(weak, real)| hidden(context, weak, real))
+
+    let mut findings = Vec::new();
+    for &real in unused_definitions {
+        if let Some(defaults) = defaults_by_stem.get(&index.symbol(real).sketch.stem()) {
+            findings.extend(defaults.iter().filter_map(|&weak| hidden(context, weak, real)));
+        }
+    }
+    findings
+        .into_iter()
         .unique_by(|finding| finding.symbol.clone())
         .collect()
 }
@@ -93,34 +94,37 @@ fn hidden(context: &Context, weak: Entry, real: Entry) -> Option<Finding> {
     } else {
         (offered, wanted)
     };
-    // A weak C wrapper may well sit beside the C++ function that it calls.
-    if c.is_mangled()
-        || c.stem() != cpp.stem()
-        || weak.unit == real.unit
-        || !cpp
-            .cpp()
-            .is_some_and(|cpp| cpp.path.len() == 1 && differ_in_linkage(&cpp, c.bare))
-    {
+
+    // A weak C wrapper may well sit in one unit with the C++ function that it calls.
+    if weak.unit == real.unit || !are_one_function(cpp, c) {
         return None;
     }
-    let message = format!(
-        "{offered} in {} has another linkage than the weak {wanted}, so it is never called",
-        context.inputs.short_name(real.unit)
-    );
+
+    let definer = context.inputs.short_name(real.unit);
+    let message = format!("{offered} in {definer} has another linkage than the weak {wanted}, so it is never called");
     let help = if wanted.is_mangled() {
         format!("declare the weak {} `extern \"C\"`", text(c.bare))
     } else {
         DEFINE_AS_C.to_owned()
     };
+
     let weak = if context.index.symbol(weak).defined {
         context.definition(weak)
     } else {
         context.reference(weak)
     };
-    Some(
-        Finding::new(message, help)
-            .about(wanted)
-            .at([weak.labelled("weak in"), context.definition(real)])
-            .at_most(Severity::Warning),
-    )
+    let finding = Finding::new(message, help)
+        .about(wanted)
+        .at([weak.labelled("weak in"), context.definition(real)])
+        .at_most(Severity::Warning);
+    Some(finding)
+}
+
+/// Whether `cpp` is in the global namespace, and would be `c` if it were `extern "C"`.
+fn are_one_function(cpp: Name, c: Name) -> bool {
+    !c.is_mangled()
+        && c.stem() == cpp.stem()
+        && cpp
+            .cpp()
+            .is_some_and(|cpp| cpp.path.len() == 1 && differ_in_linkage(&cpp, c.bare))
 }

@@ -1,7 +1,8 @@
+use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::{Check, Context, Rule};
-use crate::index::NameId;
+use crate::index::Entry;
 use crate::link::dependencies::{Dependencies, Grain, Need, order};
 use crate::model::words::list;
 use crate::model::{Finding, Location, Severity, UnitId};
@@ -16,45 +17,52 @@ program. A link that works today may fail when a program uses one more function.
 
 Move the few names that point the wrong way, or merge the libraries. Until then, link them inside \
 `-Wl,--start-group` and `-Wl,--end-group`. A name that several libraries define makes no cycle.",
-    checks: &[Check::Units(cycles)],
+    checks: &[Check::Inferred(cycles)],
 };
 
+/// How many of a cycle's edges a finding lists.
 const MOST_DETAILS: usize = 8;
 
 fn cycles(context: &Context) -> Vec<Finding> {
-    if context.link.is_some() || !may_have_cycle(context) {
+    if !may_have_cycle(context) {
         return Vec::new();
     }
-    let Dependencies { nodes, mut edges } = Dependencies::between(context.index, context.resolution, Grain::Files);
-    edges.retain(|_, needs| {
+
+    let mut dependencies = Dependencies::between(context.index, context.resolution, Grain::Files);
+    dependencies.edges.retain(|_, needs| {
         needs.retain(|need| is_certain(context, need));
         !needs.is_empty()
     });
-    let finding = |cycle: Vec<usize>| {
-        let name = |at: usize| context.inputs.file_of(nodes[at]).name();
-        let message = format!("{} need each other", list(cycle.iter().map(|&at| name(at))));
-        let help = "move the names of the thinnest need, or link with -Wl,--start-group and -Wl,--end-group";
-        let libraries = cycle.iter().map(|&at| Location {
-            member: None,
-            ..Location::of_unit(context.inputs, nodes[at])
-        });
-        let inner = edges
-            .iter()
-            .filter(|((from, to), _)| cycle.contains(from) && cycle.contains(to));
-        let details = inner
-            .sorted_by_key(|(_, needs)| needs.len())
-            .take(MOST_DETAILS)
-            .map(|(&(from, to), needs)| {
-                let names = list(needs.iter().map(|need| context.index.name(need.name).to_string()));
-                format!("{} needs {} for {names}", name(from), name(to))
-            });
-        details.fold(Finding::new(message, help).at(libraries), Finding::detail)
-    };
-    order(nodes.len(), edges.keys().copied())
+
+    let cycles = dependencies
+        .ordered_groups()
         .into_iter()
-        .filter(|group| group.len() > 1)
-        .map(finding)
-        .collect()
+        .filter(|group| group.len() > 1);
+    cycles.map(|cycle| report(context, &dependencies, &cycle)).collect()
+}
+
+fn report(context: &Context, dependencies: &Dependencies, cycle: &[usize]) -> Finding {
+    let Dependencies { nodes, edges } = dependencies;
+    let library = |at: usize| context.inputs.file_of(nodes[at]).name();
+
+    let message = format!("{} need each other", list(cycle.iter().map(|&at| library(at))));
+    let help = "move the names of the thinnest need, or link with -Wl,--start-group and -Wl,--end-group";
+    let locations = cycle.iter().map(|&at| Location {
+        member: None,
+        ..Location::of_unit(context.inputs, nodes[at])
+    });
+    let mut finding = Finding::new(message, help).at(locations);
+
+    // The edge with the fewest names is the easiest to remove, so it comes first.
+    let inner_edges = edges
+        .iter()
+        .filter(|((from, to), _)| cycle.contains(from) && cycle.contains(to))
+        .sorted_by_key(|(_, needs)| needs.len());
+    for (&(from, to), needs) in inner_edges.take(MOST_DETAILS) {
+        let names = list(needs.iter().map(|need| context.index.name(need.name).to_string()));
+        finding = finding.detail(format!("{} needs {} for {names}", library(from), library(to)));
+    }
+    finding
 }
 
 fn is_archived(context: &Context, unit: UnitId) -> bool {
@@ -63,47 +71,40 @@ fn is_archived(context: &Context, unit: UnitId) -> bool {
 
 /// Nothing but one archive can supply the name, and an archive needs it.
 fn is_certain(context: &Context, need: &Need) -> bool {
-    let (inputs, supplier) = (context.inputs, need.definition.unit);
-    let is_loose_copy = |unit: UnitId| {
-        inputs[unit].member.is_none() && context.resolution.original(unit) == context.resolution.original(supplier)
-    };
-    let is_same = |unit: UnitId| inputs[unit].file == inputs[supplier].file || is_loose_copy(unit);
-    is_archived(context, need.reference.unit)
-        && is_archived(context, supplier)
-        && context
-            .index
-            .definitions(need.name)
-            .iter()
-            .all(|entry| is_same(entry.unit))
-        && !context.index.name(need.name).is_main()
-        && !context.runtime.supplies(context.index.link_name(need.name))
+    let (inputs, index, resolution) = (context.inputs, context.index, context.resolution);
+    let supplier = need.definition.unit;
+    if !is_archived(context, need.reference.unit) || !is_archived(context, supplier) {
+        return false;
+    }
+
+    let has_one_supplier = index.definitions(need.name).iter().all(|entry| {
+        let is_copy_outside_archive =
+            inputs[entry.unit].member.is_none() && resolution.original(entry.unit) == resolution.original(supplier);
+        inputs[entry.unit].file == inputs[supplier].file || is_copy_outside_archive
+    });
+    has_one_supplier && !index.name(need.name).is_main() && !context.runtime.supplies(index.link_name(need.name))
 }
 
 /// A quick test that reads no symbol, since most builds have no cycle.
 fn may_have_cycle(context: &Context) -> bool {
     let (inputs, index) = (context.inputs, context.index);
-    let archives: Vec<Option<usize>> = inputs
+    let archive_of_unit: Vec<Option<usize>> = inputs
         .unit_ids()
         .map(|unit| is_archived(context, unit).then_some(inputs[unit].file.0 as usize))
         .collect();
-    let edges = |id: NameId| {
-        let supplier = index
-            .definitions(id)
-            .iter()
-            .filter_map(|entry| archives[entry.unit.at()])
-            .all_equal_value()
-            .ok();
-        let users = supplier.map_or(&[][..], |_| index.references(id));
-        users
-            .iter()
-            .filter_map(|entry| archives[entry.unit.at()])
-            .dedup()
-            .filter_map(move |user| Some((user, supplier?)))
-    };
-    let edges: foldhash::HashSet<(usize, usize)> = index
-        .ids()
-        .flat_map(edges)
-        .filter(|(user, supplier)| user != supplier)
-        .collect();
+    let archive_of = |entry: &Entry| archive_of_unit[entry.unit.at()];
+
+    let mut edges: HashSet<(usize, usize)> = HashSet::default();
+    for name in index.ids() {
+        let Ok(supplier) = index.definitions(name).iter().filter_map(archive_of).all_equal_value() else {
+            continue;
+        };
+        for user in index.references(name).iter().filter_map(archive_of).dedup() {
+            if user != supplier {
+                edges.insert((user, supplier));
+            }
+        }
+    }
+
     order(inputs.files.len(), edges).iter().any(|group| group.len() > 1)
 }

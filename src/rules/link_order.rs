@@ -16,52 +16,43 @@ Put objects first, and each library before the libraries that it uses. Put libra
 each other between `--start-group` and `--end-group`. The help gives an order that works.
 
 lld and mold forgive any order, so there it is a note: the same line would fail with GNU ld.",
-    checks: &[Check::Unresolved(too_early), Check::Link(forgiven)],
+    checks: &[Check::UnresolvedInLink(too_early), Check::Link(forgiven)],
 };
 
-fn too_early(context: &Context, missing: &Unresolved) -> Option<Finding> {
-    describe(context, context.link?, context.index.find(missing.name)?, "")
+fn too_early(context: &Context, link: &Link, missing: &Unresolved) -> Option<Finding> {
+    describe(context, link, context.index.find(missing.name)?, "")
 }
 
 fn forgiven(context: &Context, link: &Link) -> Vec<Finding> {
-    let names = link
-        .misordered
+    link.misordered
         .keys()
-        .filter(|&&name| context.resolution.winner(context.index, name, None).is_some());
-    names
-        .filter_map(|&name| {
-            Some(
-                describe(context, link, name, "; this linker forgives it, and GNU ld does not")?
-                    .at_most(Severity::Note),
-            )
-        })
+        .filter(|&&name| context.resolution.winner(context.index, name, None).is_some())
+        .filter_map(|&name| describe(context, link, name, "; this linker forgives it, and GNU ld does not"))
+        .map(|finding| finding.at_most(Severity::Note))
         .collect()
 }
 
 fn describe(context: &Context, link: &Link, id: NameId, remark: &str) -> Option<Finding> {
     let &(user, supplier) = link.misordered.get(&id)?;
-    let (name, inputs) = (context.index.name(id), context.inputs);
-    let before = format!(
-        "{} comes before {}, which needs ",
-        inputs.file_of(supplier.unit).name(),
-        inputs.file_of(user).name()
-    );
-    let after = if inputs[supplier.unit].form == Form::Shared {
-        format!(" from it, so --as-needed drops it{remark}")
+    let inputs = context.inputs;
+    let name = context.index.name(id);
+
+    let library = inputs.file_of(supplier.unit).name();
+    let user_file = inputs.file_of(user).name();
+    let consequence = if inputs[supplier.unit].form == Form::Shared {
+        ", so --as-needed drops it"
     } else {
-        format!(" from it{remark}")
+        ""
     };
-    let finding = Finding::new(
-        format!("{before}{name}{after}"),
-        format!("put the libraries after the objects, as `{}`", link.mended_order),
-    );
-    Some(
-        finding
-            .about(name)
-            .at([
-                Location::reference(inputs, user, name.link),
-                context.definition(supplier),
-            ])
-            .folded("the order of the libraries loses ", remark),
-    )
+    let message = format!("{library} comes before {user_file}, which needs {name} from it{consequence}{remark}");
+    let help = format!("put the libraries after the objects, as `{}`", link.mended_order);
+
+    let finding = Finding::new(message, help)
+        .about(name)
+        .at([
+            Location::reference(inputs, user, name.link),
+            context.definition(supplier),
+        ])
+        .folded("the order of the libraries loses ", remark);
+    Some(finding)
 }

@@ -2,7 +2,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::{Check, Context, Rule};
-use crate::model::{Finding, Location, Severity, Spellings};
+use crate::model::{Finding, Location, Severity, Spellings, Symbol, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "missing-export",
@@ -13,58 +13,61 @@ The export list promises a name that no input offers. Its source may have left t
 `static`, or was compiled as C++ without `extern \"C\"`. In a shared library it may be hidden.
 
 Define it as a global, or take it off the list. A glob that matches nothing is no fault.",
-    checks: &[Check::Units(missing)],
+    checks: &[Check::Inferred(missing)],
 };
 
+/// The static functions and variables, by their names without the target's underscore.
+type Statics<'a> = HashMap<&'a [u8], (UnitId, &'a Symbol<'a>)>;
+
 fn missing(context: &Context) -> Vec<Finding> {
-    let Some(list) = context.contract.exports.as_ref().filter(|_| context.link.is_none()) else {
+    let Some(list) = &context.contract.exports else {
         return Vec::new();
     };
     // An unreadable member may have any name.
     if !context.inputs.unreadable.is_empty() {
         return Vec::new();
     }
+
     let surface = context.surface().libraries();
     let defined = surface
         .definitions()
         .into_values()
         .map(|same| Spellings::with_link_name(same[0].name))
         .collect_vec();
-    let missing = list.missing(&defined);
-    let locals = surface
-        .units
-        .iter()
-        .flat_map(|&unit| context.inputs[unit].locals.iter().map(move |local| (unit, local)));
-    let statics: HashMap<&[u8], _> = locals
-        .map(|(unit, local)| (context.name(local.name).bare, (unit, local)))
-        .collect();
-    let finding = |(listed, place): (&str, Location)| {
-        let link_name = link_name(context, listed);
-        let name = context.name(&link_name);
-        let finding = match statics.get(name.bare) {
-            Some(&(unit, local)) => {
-                let message = format!(
-                    "{name} is in the export list, but is static in {}",
-                    context.inputs.short_name(unit)
-                );
-                let definition = Location::definition(context.inputs, unit, local.name).labelled("static in");
-                Finding::new(message, "remove `static`, or take it off the list").at([place, definition])
-            }
-            None => {
-                let help = "define it as a visible global, with `extern \"C\"` in C++, or take it off the list";
-                let finding = Finding::new(format!("{name} is in the export list, but is not exported"), help);
-                finding
-                    .at([place])
-                    .folded("", " are in the export list, but are not exported")
-            }
-        };
-        finding.about(name)
-    };
+
+    let mut statics = Statics::default();
+    for &unit in &surface.units {
+        for local in &context.inputs[unit].locals {
+            statics.insert(context.name(local.name).bare, (unit, local));
+        }
+    }
+
+    let missing = list.missing(&defined).into_iter().unique_by(|&(listed, _)| listed);
     missing
-        .into_iter()
-        .unique_by(|&(listed, _)| listed)
-        .map(finding)
+        .map(|(listed, place)| report(context, &statics, listed, place))
         .collect()
+}
+
+fn report(context: &Context, statics: &Statics, listed: &str, place: Location) -> Finding {
+    let link_name = link_name(context, listed);
+    let name = context.name(&link_name);
+
+    if let Some(&(unit, local)) = statics.get(name.bare) {
+        let message = format!(
+            "{name} is in the export list, but is static in {}",
+            context.inputs.short_name(unit)
+        );
+        let definition = Location::definition(context.inputs, unit, local.name).labelled("static in");
+        return Finding::new(message, "remove `static`, or take it off the list")
+            .about(name)
+            .at([place, definition]);
+    }
+
+    let help = "define it as a visible global, with `extern \"C\"` in C++, or take it off the list";
+    Finding::new(format!("{name} is in the export list, but is not exported"), help)
+        .about(name)
+        .at([place])
+        .folded("", " are in the export list, but are not exported")
 }
 
 /// A C name as the target spells it. Any other entry stays as it is listed.

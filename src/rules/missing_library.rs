@@ -1,4 +1,4 @@
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Check, Context, Rule};
 use crate::input::search;
@@ -21,81 +21,89 @@ The names that the library would have supplied are not reported.",
 };
 
 fn missing(context: &Context, link: &Link) -> Vec<Finding> {
-    let finding = |input: &Input| {
-        let (what, help) = match &input.source {
-            Source::Library(name) => (input.spelling.clone(), library_help(context, link, name, input)),
-            Source::Framework(_) => (
-                input.spelling.clone(),
-                "add its folder with -F, or the SDK with -syslibroot".to_owned(),
-            ),
-            Source::Sought(path) if input.implied => (
-                format!("the default library {}", path.display()),
-                "add its folder to LIB or with /LIBPATH, or refuse it with /NODEFAULTLIB".to_owned(),
-            ),
-            Source::Path(path) | Source::Sought(path) => (
-                path.display().to_string(),
-                "check the path, or build the file first".to_owned(),
-            ),
-        };
-        Finding::new(format!("the linker cannot find {what}"), help).at([Location::of_path(Path::new(&input.spelling))])
+    link.faults
+        .missing
+        .iter()
+        .map(|input| report(context, link, input))
+        .collect()
+}
+
+fn report(context: &Context, link: &Link, input: &Input) -> Finding {
+    let (what, help) = match &input.source {
+        Source::Library(name) => (input.spelling.clone(), library_help(context, link, name, input)),
+        Source::Framework(_) => (
+            input.spelling.clone(),
+            "add its folder with -F, or the SDK with -syslibroot".to_owned(),
+        ),
+        Source::Sought(path) if input.implied => (
+            format!("the default library {}", path.display()),
+            "add its folder to LIB or with /LIBPATH, or refuse it with /NODEFAULTLIB".to_owned(),
+        ),
+        Source::Path(path) | Source::Sought(path) => (
+            path.display().to_string(),
+            "check the path, or build the file first".to_owned(),
+        ),
     };
-    link.faults.missing.iter().map(finding).collect()
+
+    Finding::new(format!("the linker cannot find {what}"), help).at([Location::of_path(Path::new(&input.spelling))])
 }
 
 fn library_help(context: &Context, link: &Link, name: &str, input: &Input) -> String {
-    let (format, command) = (context.index.target.format, &link.command);
-    let folders = [
-        &command.search.libraries,
-        &context.runtime.library_dirs,
-        &vec![command.folder.join(".")],
-    ]
-    .map(Vec::as_slice)
-    .concat();
-    let names = search::file_names(name, format, true);
-    if let Some(file) = context
-        .inputs
-        .files
-        .iter()
-        .find(|file| names.contains(&file.name()) && !file.units.is_empty())
-    {
-        let target = file
-            .unit_ids()
-            .next()
-            .map(|unit| context.inputs[unit].target.to_string())
-            .unwrap_or_default();
-        return format!(
-            "{} is passed over, because it is built for {target}: build it for {}",
-            file.path.display(),
-            context.index.target
-        );
-    }
-    if let Some(path) = search::matches(&folders, &names).next() {
-        return match path
-            .parent()
-            .filter(|folder| !command.search.libraries.iter().any(|known| known == folder) && !input.mode.static_only)
+    let target = context.index.target;
+    let file_names = search::file_names(name, target.format, true);
+
+    for file in &context.inputs.files {
+        if file_names.contains(&file.name())
+            && let Some(unit) = file.unit_ids().next()
         {
-            Some(folder) => format!(
-                "add `-L{}`, where {} is",
-                folder.display(),
-                path.file_name().unwrap_or_default().display()
-            ),
-            None => format!("only {} is there, and a static link needs the archive", path.display()),
-        };
+            let path = file.path.display();
+            let built_for = context.inputs[unit].target;
+            return format!("{path} is passed over, because it is built for {built_for}: build it for {target}");
+        }
     }
-    let files: Vec<_> = folders
+
+    let searched = &link.command.search.libraries;
+    let mut folders = searched.clone();
+    folders.extend_from_slice(&context.runtime.library_dirs);
+    folders.push(link.command.folder.join("."));
+
+    let Some(path) = search::matches(&folders, &file_names).next() else {
+        return help_from_similar_files(context, name, &folders);
+    };
+    if let Some(folder) = path.parent()
+        && !searched.iter().any(|known| known == folder)
+        && !input.mode.static_only
+    {
+        let file = path.file_name().unwrap_or_default();
+        return format!("add `-L{}`, where {} is", folder.display(), file.display());
+    }
+    format!("only {} is there, and a static link needs the archive", path.display())
+}
+
+fn help_from_similar_files(context: &Context, name: &str, folders: &[PathBuf]) -> String {
+    let files: Vec<PathBuf> = folders
         .iter()
         .flat_map(|folder| search::glob(&folder.join("lib*")))
         .collect();
-    if let Some(path) = files.iter().find(|path| {
-        path.file_name()
-            .is_some_and(|file| file.to_string_lossy().starts_with(&format!("lib{name}.so.")))
-    }) {
-        return format!(
-            "only {} is there: install the library's development package",
-            path.display()
-        );
+
+    let versioned = format!("lib{name}.so.");
+    for path in &files {
+        if path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .starts_with(&versioned)
+        {
+            return format!(
+                "only {} is there: install the library's development package",
+                path.display()
+            );
+        }
     }
-    let libraries = files.iter().filter_map(|path| search::library_name(path, format));
+
+    let libraries = files
+        .iter()
+        .filter_map(|path| search::library_name(path, context.index.target.format));
     let stripped = name
         .trim_start_matches("lib")
         .trim_end_matches(".a")

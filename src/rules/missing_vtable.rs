@@ -16,41 +16,47 @@ has them. For a Qt class, run `moc` on its header.",
     checks: &[Check::Unresolved(missing)],
 };
 
+/// How the Itanium ABI starts the names of a class's vtable, type information and table of vtables.
+const CLASS_TABLES: [&[u8]; 3] = [b"_ZTV", b"_ZTI", b"_ZTT"];
+
 fn missing(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let name = context.name(missing.name);
-    let class = [b"_ZTV", b"_ZTI", b"_ZTT"]
-        .iter()
-        .find_map(|prefix| name.bare.strip_prefix(*prefix))?;
+    let mangled_class = CLASS_TABLES.iter().find_map(|prefix| name.bare.strip_prefix(*prefix))?;
+
+    // With a vtable and no type information, or a library that has the name, the cause is another.
     let vtable = context
         .index
         .target
-        .spell(&format!("_ZTV{}", String::from_utf8_lossy(class)));
-    // With a vtable and no type information, or a library beside the inputs, the cause is another.
-    if !context.index.definitions_of(&vtable).is_empty()
-        || missing.neighbour.is_some()
-        || missing.supplier.is_some()
-        || missing.users.is_empty()
-    {
+        .spell(&format!("_ZTV{}", String::from_utf8_lossy(mangled_class)));
+    let has_vtable = !context.index.definitions_of(&vtable).is_empty();
+    let is_in_a_library = missing.neighbour.is_some() || missing.supplier.is_some();
+    if has_vtable || is_in_a_library || missing.users.is_empty() {
         return None;
     }
-    let scope = class
-        .strip_prefix(b"N")
-        .and_then(|nested| nested.strip_suffix(b"E"))
-        .unwrap_or(class);
-    let mut definitions = missing
-        .users
-        .iter()
-        .flat_map(|&user| &context.inputs[user].symbols)
-        .filter(|symbol| symbol.defined);
-    let is_ours = definitions.any(|symbol| memchr::memmem::find(symbol.name, scope).is_some());
+
     let source = name.source();
     let class = source.split_once(" for ").map_or(source.as_str(), |(_, class)| class);
     let message = format!("{name} is missing, because the first virtual function of `{class}` has no body");
     let help =
         format!("define every virtual function of `{class}` that is not `= 0`, the destructor too, and link that file");
     let finding = Finding::new(message, help).about(name).at(context.wanted_at(missing));
-    Some(match missing.doubt.filter(|_| !is_ours) {
-        Some(doubt) => finding.detail(doubt).at_most(Severity::Warning),
-        None => finding,
-    })
+
+    if let Some(doubt) = missing.doubt
+        && !users_define_part_of(context, missing, mangled_class)
+    {
+        return Some(finding.detail(doubt).at_most(Severity::Warning));
+    }
+    Some(finding)
+}
+
+/// If they do, the class is the project's own, and nothing outside it will supply the vtable.
+fn users_define_part_of(context: &Context, missing: &Unresolved, mangled_class: &[u8]) -> bool {
+    // `N2ns5ShapeE` is `2ns5Shape` inside the names of its members.
+    let nested = mangled_class
+        .strip_prefix(b"N")
+        .and_then(|rest| rest.strip_suffix(b"E"));
+    let scope = nested.unwrap_or(mangled_class);
+
+    let mut symbols = missing.users.iter().flat_map(|&user| &context.inputs[user].symbols);
+    symbols.any(|symbol| symbol.defined && memchr::memmem::find(symbol.name, scope).is_some())
 }

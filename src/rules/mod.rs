@@ -1,7 +1,10 @@
 //! The rules: one file each, with its check, its message and its explanation.
 
 mod context;
+mod near_miss;
 mod rule;
+mod selection;
+mod wording;
 
 mod abi_mismatch;
 mod added_symbol;
@@ -49,10 +52,60 @@ mod unused_export;
 mod writable_global;
 
 pub(crate) use context::Context;
-pub(crate) use rule::{Check, Rule, Selection};
+pub(crate) use rule::{Check, Rule};
+pub(crate) use selection::Selection;
 
-/// An unresolved name goes to the first rule here that can explain it.
+/// In alphabetical order.
 pub(crate) static ALL: &[&Rule] = &[
+    &abi_mismatch::RULE,
+    &added_symbol::RULE,
+    &architecture_mismatch::RULE,
+    &archive_index::RULE,
+    &calling_convention_mismatch::RULE,
+    &changed_symbol::RULE,
+    &common_symbol::RULE,
+    &declared_not_defined::RULE,
+    &decorated_name::RULE,
+    &dllimport_mismatch::RULE,
+    &dropped_initializer::RULE,
+    &duplicate_definition::RULE,
+    &duplicate_member_name::RULE,
+    &duplicated_state::RULE,
+    &executable_stack::RULE,
+    &exported_not_declared::RULE,
+    &external_dependency::RULE,
+    &forbidden_dependency::RULE,
+    &forbidden_import::RULE,
+    &ignored_override::RULE,
+    &kind_mismatch::RULE,
+    &language_linkage_mismatch::RULE,
+    &library_cycle::RULE,
+    &link_order::RULE,
+    &lto_only::RULE,
+    &missing_export::RULE,
+    &missing_library::RULE,
+    &missing_vtable::RULE,
+    &non_pic_code::RULE,
+    &odr_violation::RULE,
+    &removed_symbol::RULE,
+    &shadowed_definition::RULE,
+    &signature_mismatch::RULE,
+    &stale_member::RULE,
+    &stale_object::RULE,
+    &static_extern_conflict::RULE,
+    &static_initializer::RULE,
+    &type_mismatch::RULE,
+    &undefined_reference::RULE,
+    &unexpected_export::RULE,
+    &unprefixed_export::RULE,
+    &unreadable_input::RULE,
+    &unused_export::RULE,
+    &writable_global::RULE,
+];
+
+/// An unresolved name goes to the first rule here that can explain it, so that one cause gives one finding.
+/// An exact definition that the linker missed comes first, then near misses, and last the rule that takes any name.
+static CLAIM_ORDER: &[&Rule] = &[
     &archive_index::RULE,
     &link_order::RULE,
     &architecture_mismatch::RULE,
@@ -67,38 +120,34 @@ pub(crate) static ALL: &[&Rule] = &[
     &declared_not_defined::RULE,
     &missing_vtable::RULE,
     &undefined_reference::RULE,
-    &duplicate_definition::RULE,
-    &shadowed_definition::RULE,
-    &common_symbol::RULE,
-    &decorated_name::RULE,
-    &unreadable_input::RULE,
-    &missing_library::RULE,
-    &ignored_override::RULE,
-    &dropped_initializer::RULE,
-    &non_pic_code::RULE,
-    &executable_stack::RULE,
-    &exported_not_declared::RULE,
-    &lto_only::RULE,
-    &duplicate_member_name::RULE,
-    &type_mismatch::RULE,
-    &odr_violation::RULE,
-    &duplicated_state::RULE,
-    &unprefixed_export::RULE,
-    &missing_export::RULE,
-    &unexpected_export::RULE,
-    &forbidden_import::RULE,
-    &forbidden_dependency::RULE,
-    &library_cycle::RULE,
-    &unused_export::RULE,
-    &writable_global::RULE,
-    &static_initializer::RULE,
-    &removed_symbol::RULE,
-    &changed_symbol::RULE,
-    &added_symbol::RULE,
-    &stale_object::RULE,
-    &stale_member::RULE,
 ];
 
 pub(crate) fn find(name: &str) -> Option<&'static Rule> {
     ALL.iter().copied().find(|rule| rule.name == name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_claim_order_has_exactly_the_rules_that_claim() {
+        let claims = |check: &Check| {
+            matches!(
+                check,
+                Check::Unresolved(_) | Check::UnresolvedInferred(_) | Check::UnresolvedInLink(_)
+            )
+        };
+        let claiming = ALL.iter().filter(|rule| rule.checks.iter().any(claims));
+        let claiming: Vec<_> = claiming.map(|rule| rule.name).collect();
+
+        let mut ordered: Vec<_> = CLAIM_ORDER.iter().map(|rule| rule.name).collect();
+        ordered.sort_unstable();
+        assert_eq!(ordered, claiming);
+    }
+
+    #[test]
+    fn the_rules_are_in_alphabetical_order() {
+        assert!(ALL.is_sorted_by(|a, b| a.name < b.name));
+    }
 }

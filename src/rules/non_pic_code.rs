@@ -18,6 +18,15 @@ with `-no-pie` instead.",
 };
 
 fn non_pic(context: &Context, link: &Link) -> Vec<Finding> {
+    link.faults
+        .non_pic
+        .iter()
+        .map(|fault| report(context, link, fault))
+        .collect()
+}
+
+fn report(context: &Context, link: &Link, fault: &NonPic) -> Finding {
+    let inputs = context.inputs;
     let (product, help) = match link.command.product {
         Product::Shared => ("a shared library", "compile it with -fPIC"),
         _ => (
@@ -25,28 +34,23 @@ fn non_pic(context: &Context, link: &Link) -> Vec<Finding> {
             "compile it with -fPIE or -fPIC, or link with -no-pie",
         ),
     };
-    let finding = |fault: &NonPic| {
-        let what = fault.name.map_or_else(
-            || "its own data".to_owned(),
-            |name| context.index.name(name).to_string(),
-        );
-        let how = match fault.usage {
-            Usage::Relative => "at a fixed distance",
-            Usage::FixedThreadLocal => "as a program's thread-local variable",
-            _ => "at a fixed address",
-        };
-        let message = format!(
-            "{} cannot go into {product}, because it reaches {what} {how}",
-            context.inputs.describe(fault.unit)
-        );
-        let place = Location::of_unit(context.inputs, fault.unit);
-        let finding = Finding::new(message, help).folded(
-            format!("{} has ", context.inputs.file_of(fault.unit).name()),
-            format!(" that cannot go into {product}"),
-        );
-        finding.at([fault.name.map_or(place, |name| {
-            Location::reference(context.inputs, fault.unit, context.index.link_name(name))
-        })])
+    let (what, location) = match fault.name {
+        Some(name) => (
+            context.index.name(name).to_string(),
+            Location::reference(inputs, fault.unit, context.index.link_name(name)),
+        ),
+        None => ("its own data".to_owned(), Location::of_unit(inputs, fault.unit)),
     };
-    link.faults.non_pic.iter().map(finding).collect()
+    let how = match fault.usage {
+        Usage::Relative => "at a fixed distance",
+        Usage::FixedThreadLocal => "as a program's thread-local variable",
+        _ => "at a fixed address",
+    };
+
+    let place = inputs.describe(fault.unit);
+    let message = format!("{place} cannot go into {product}, because it reaches {what} {how}");
+    let before = format!("{} has ", inputs.file_of(fault.unit).name());
+    Finding::new(message, help)
+        .folded(before, format!(" that cannot go into {product}"))
+        .at([location])
 }

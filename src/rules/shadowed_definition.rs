@@ -31,42 +31,36 @@ fn shadowed(context: &Context) -> Vec<Finding> {
 
 fn shadow(context: &Context, clash: &Clash) -> Finding {
     let name = context.index.name(clash.name);
-    let files = clash
+    let file_ids = clash
         .definitions
         .iter()
         .map(|entry| context.inputs[entry.unit].file)
-        .unique()
-        .map(|file| &context.inputs[file])
-        .collect_vec();
-    let distinct = files.iter().map(|file| file.name()).all_unique();
-    let names = list(files.iter().map(|file| {
-        if distinct {
-            file.name()
+        .unique();
+    let files = file_ids.map(|file| &context.inputs[file]).collect_vec();
+
+    let mut file_names = files.iter().map(|file| file.name()).collect_vec();
+    if !file_names.iter().all_unique() {
+        file_names = files.iter().map(|file| file.path.display().to_string()).collect();
+    }
+    let quantifier = if files.len() == 2 { "both" } else { "each" };
+    let before = format!("{} {quantifier} define ", list(file_names));
+
+    let finding = if clash.conflict == Conflict::Harmless {
+        let help = "nothing to do while they are the same code, or are never linked together";
+        Finding::new(format!("{before}{name}"), help)
+            .folded(before, "")
+            .at_most(Severity::Note)
+    } else {
+        let after = if context.resolution.knows_winners() {
+            "; the link takes the first"
         } else {
-            file.path.display().to_string()
-        }
-    }));
-    let before = format!("{names} {} define ", if files.len() == 2 { "both" } else { "each" });
-    let (after, help, severity) = match clash.conflict {
-        Conflict::Harmless => (
-            "",
-            "nothing to do while they are the same code, or are never linked together",
-            Severity::Note,
-        ),
-        _ if context.link.is_some() => (
-            "; the link takes the first",
-            "rename one side or make it `static`, or link only one of them",
-            Severity::Warning,
-        ),
-        _ => (
-            "; link order picks one",
-            "rename one side or make it `static`, or link only one of them",
-            Severity::Warning,
-        ),
+            "; link order picks one"
+        };
+        let help = "rename one side or make it `static`, or link only one of them";
+        Finding::new(format!("{before}{name}{after}"), help).folded(before, after)
     };
-    let finding = Finding::new(format!("{before}{name}{after}"), help)
+
+    finding
         .about(name)
-        .at_most(severity)
-        .folded(before, after);
-    finding.at(clash.definitions.iter().map(|&entry| context.definition(entry)))
+        .at(clash.definitions.iter().map(|&entry| context.definition(entry)))
 }

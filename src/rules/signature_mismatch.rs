@@ -1,7 +1,7 @@
 use super::{Check, Context, Rule};
 use crate::index::Difference;
 use crate::link::Unresolved;
-use crate::model::{CppName, Finding, Severity, UnitId};
+use crate::model::{CppName, Finding, Severity};
 
 pub(super) static RULE: Rule = Rule {
     name: "signature-mismatch",
@@ -19,17 +19,18 @@ Make the definition match the declaration, and rebuild both sides.",
 
 fn mismatch(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let miss = context.near_miss(missing, &[Difference::Signature, Difference::Scope])?;
+
     // A unit that uses both, or a header that declares both, has two overloads and lacks one.
-    let uses_both = |&user: &UnitId| {
-        context.inputs[user]
-            .symbols
-            .iter()
-            .any(|symbol| symbol.name == miss.symbol.name)
-    };
-    if missing.users.iter().all(uses_both) {
+    let all_use_both = missing.users.iter().all(|&user| {
+        let symbols = &context.inputs[user].symbols;
+        symbols.iter().any(|symbol| symbol.name == miss.symbol.name)
+    });
+    if all_use_both {
         return None;
     }
-    let (wanted, offered) = (miss.wanted.cpp()?, miss.offered.cpp()?);
+
+    let wanted = miss.wanted.cpp()?;
+    let offered = miss.offered.cpp()?;
     let message = match (&wanted.declaration, &offered.declaration) {
         (Some(a), Some(b)) if miss.wanted.source() == miss.offered.source() => {
             format!("{} wants `{a}`, but {} defines `{b}`", miss.user, miss.definer)

@@ -3,7 +3,7 @@ use rayon::prelude::*;
 use super::{Check, Context, Rule};
 use crate::index::Difference;
 use crate::link::Unresolved;
-use crate::model::{Finding, Location, Severity, Symbol, UnitId};
+use crate::model::{Finding, Location, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "static-extern-conflict",
@@ -34,6 +34,7 @@ fn out_of_reach(context: &Context, missing: &Unresolved) -> Option<Finding> {
             miss.wanted, miss.definer, miss.user
         )
     };
+
     let help = if miss.offered.source().contains("anonymous namespace") {
         "move the definition out of its unnamed namespace"
     } else if miss.offered.cpp().is_some_and(|cpp| cpp.signature.is_empty()) {
@@ -41,47 +42,68 @@ fn out_of_reach(context: &Context, missing: &Unresolved) -> Option<Finding> {
     } else {
         "remove `static` from the definition, or reach it through a public function"
     };
-    let (before, after) = (format!("{} keeps ", miss.definer), " static that other units need");
-    Some(miss.finding("static in", message, help).folded(before, after))
+
+    let before = format!("{} keeps ", miss.definer);
+    Some(
+        miss.finding("static in", message, help)
+            .folded(before, " static that other units need"),
+    )
+}
+
+/// A static function or variable, and the unit that has it.
+struct Static<'a> {
+    name: &'a [u8],
+    unit: UnitId,
 }
 
 fn namesakes(context: &Context) -> Vec<Finding> {
     let units: Vec<UnitId> = context.originals().collect();
-    let statics = units
+    let mut statics: Vec<Static> = units
         .par_iter()
-        .flat_map_iter(|&unit| context.inputs[unit].locals.iter().map(move |symbol| (unit, symbol)));
-    // C++ mangles its statics, so they never share a global's name.
-    let is_shared =
-        |symbol: &Symbol| !symbol.sketch.is_mangled && !context.index.definitions_of(symbol.name).is_empty();
-    let mut shared: Vec<(UnitId, &Symbol)> = statics.filter(|(_, symbol)| is_shared(symbol)).collect();
-    shared.sort_by_key(|&(unit, symbol)| (symbol.name, unit));
-    shared
-        .chunk_by(|a, b| a.1.name == b.1.name)
-        .filter_map(|statics| namesake(context, statics))
-        .collect()
+        .flat_map_iter(|&unit| statics_named_like_globals(context, unit))
+        .collect();
+    statics.sort_by_key(|local| (local.name, local.unit));
+
+    let by_name = statics.chunk_by(|a, b| a.name == b.name);
+    by_name.filter_map(|statics| namesake(context, statics)).collect()
 }
 
-fn namesake(context: &Context, statics: &[(UnitId, &Symbol)]) -> Option<Finding> {
-    let (unit, name) = (statics[0].0, context.name(statics[0].1.name));
+fn statics_named_like_globals<'a>(context: &Context<'a>, unit: UnitId) -> impl Iterator<Item = Static<'a>> {
+    // C++ mangles its statics, so they never share a global's name.
+    context.inputs[unit]
+        .locals
+        .iter()
+        .filter(|symbol| !symbol.sketch.is_mangled && !context.index.definitions_of(symbol.name).is_empty())
+        .map(move |symbol| Static {
+            name: symbol.name,
+            unit,
+        })
+}
+
+fn namesake(context: &Context, statics: &[Static]) -> Option<Finding> {
+    let first = &statics[0];
+    let name = context.name(first.name);
+    if name.is_compiler_made() {
+        return None;
+    }
+
     let globals = context.audited(context.index.definitions_of(name.link));
-    let global = *globals
+    let global = globals
+        .into_iter()
+        .find(|entry| context.resolution.original(entry.unit) != first.unit)?;
+
+    let private = context.inputs.short_name(first.unit);
+    let public = context.inputs.short_name(global.unit);
+    let message = format!("{name} is static in {private} and global in {public}; they are not the same thing");
+    let locations = statics
         .iter()
-        .find(|entry| context.resolution.original(entry.unit) != unit && !name.is_compiler_made())?;
-    let (private, public) = (context.inputs.short_name(unit), context.inputs.short_name(global.unit));
-    let finding = Finding::new(
-        format!("{name} is static in {private} and global in {public}; they are not the same thing"),
-        "rename one, if they are meant to differ",
-    );
-    let statics = statics
-        .iter()
-        .map(|&(unit, _)| Location::definition(context.inputs, unit, name.link).labelled("static in"));
-    let finding = finding
+        .map(|local| Location::definition(context.inputs, local.unit, name.link).labelled("static in"));
+
+    let finding = Finding::new(message, "rename one, if they are meant to differ")
         .about(name)
-        .at(statics)
-        .at([context.definition(global).labelled("global in")]);
-    Some(
-        finding
-            .at_most(Severity::Note)
-            .folded("statics share ", " with globals"),
-    )
+        .at(locations)
+        .at([context.definition(global).labelled("global in")])
+        .at_most(Severity::Note)
+        .folded("statics share ", " with globals");
+    Some(finding)
 }

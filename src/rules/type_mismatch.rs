@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::odr_violation::SAME_FLAGS;
 use super::{Check, Context, Rule};
-use crate::debug::{Discrepancy, Mismatch, Side, Type, TypeComparer, Types};
+use crate::debug::{Discrepancy, Id, Mismatch, Side, Type, TypeComparer, Types};
 use crate::index::{Entry, NameId};
 use crate::model::words::count;
 use crate::model::{Binding, Finding, Name, Severity, UnitId};
@@ -27,7 +27,8 @@ and arrays without a length are compatible, and are not reported.",
 
 const ONE_HEADER: &str = "declare it once, as it is defined, in a header that both sides include";
 const ONE_TYPE: &str = "define the type once, in a header that both sides include";
-/// Bounds the work for a name that thousands of separate programs define.
+
+/// How many definitions a declaration is compared with. Thousands of separate programs may each define one name.
 const MOST_CANDIDATES: usize = 64;
 
 struct Disagreement<'a> {
@@ -38,98 +39,101 @@ struct Disagreement<'a> {
 }
 
 fn mismatches(context: &Context) -> Vec<Finding> {
-    let Some(types) = context.types else { return Vec::new() };
-    let mut found: Vec<Disagreement> = context
-        .resolution
-        .units
-        .par_iter()
+    let Some(types) = context.types else {
+        return Vec::new();
+    };
+
+    let units = context.resolution.units.par_iter();
+    let mut found: Vec<Disagreement> = units
         .flat_map_iter(|&unit| disagreements(context, types, unit))
         .collect();
     found.sort_by_key(|found| (found.name, found.user));
-    found
-        .chunk_by(|a, b| a.name == b.name)
-        .filter_map(|found| report(context, types, found))
-        .collect()
+
+    let by_name = found.chunk_by(|a, b| a.name == b.name);
+    by_name.filter_map(|found| report(context, types, found)).collect()
 }
 
 fn disagreements<'a>(context: &Context, types: &'a Types, unit: UnitId) -> Vec<Disagreement<'a>> {
-    let mut comparisons: HashMap<UnitId, TypeComparer> = HashMap::default();
-    let disagreement = |(user, name): (Entry, NameId)| {
-        let declared = types.declaration(user).filter(|_| defers(context, user))?.ty;
-        let compare = |definition: Entry| {
-            let (sides, defined) = (
-                [types.side(unit)?, types.side(definition.unit)?],
-                types.declaration(definition)?.ty,
-            );
-            let mismatch = comparisons
-                .entry(definition.unit)
-                .or_insert_with(|| TypeComparer::of_declarations(sides))
-                .mismatch([declared, defined])?;
-            let is_function = |ty| matches!(types.pool[types.pool.plain(ty)], Type::Function(_));
-            // A call that lands on a variable is a `kind-mismatch`.
-            let is_call_to_data = is_function(declared) && !is_function(defined);
-            let is_ours = !is_call_to_data && !is_merged_common(context, user, definition);
-            is_ours.then_some(Disagreement {
-                name,
-                user,
-                definition,
-                mismatch,
-            })
-        };
+    let mut comparers = HashMap::default();
+    let mut found = Vec::new();
+
+    for (user, name) in context.index.entries(unit) {
+        if !may_be_served_by_another(context, user) || types.declaration(user).is_none() {
+            continue;
+        }
+
         // Where it may reach any of several definitions, one that agrees is taken to be the one.
-        reachable(context, name, unit)
+        let with_all: Option<Vec<Disagreement>> = definitions_to_compare(context, name, unit)
             .into_iter()
-            .map(compare)
-            .collect::<Option<Vec<_>>>()?
-            .into_iter()
-            .next()
-    };
-    context.index.entries(unit).filter_map(disagreement).collect()
+            .map(|definition| {
+                let mismatch = compare(context, types, &mut comparers, user, definition)?;
+                Some(Disagreement {
+                    name,
+                    user,
+                    definition,
+                    mismatch,
+                })
+            })
+            .collect();
+        found.extend(with_all.into_iter().flatten().next());
+    }
+    found
 }
 
-/// Whether another unit's definition may be the one that counts.
-fn defers(context: &Context, entry: Entry) -> bool {
+/// `comparers` keeps what is known of the user's unit against each defining unit.
+fn compare<'a>(
+    context: &Context,
+    types: &'a Types,
+    comparers: &mut HashMap<UnitId, TypeComparer<'a>>,
+    user: Entry,
+    definition: Entry,
+) -> Option<Mismatch<'a>> {
+    let sides = [types.side(user.unit)?, types.side(definition.unit)?];
+    let declared = types.declaration(user)?.ty;
+    let defined = types.declaration(definition)?.ty;
+
+    let comparer = comparers
+        .entry(definition.unit)
+        .or_insert_with(|| TypeComparer::of_declarations(sides));
+    let mismatch = comparer.mismatch([declared, defined])?;
+
+    // `kind-mismatch` reports a call that lands on a variable, and `common-symbol` a variable of two sizes.
+    let is_call_to_data = is_function(types, declared) && !is_function(types, defined);
+    if is_call_to_data || is_common_of_another_size(context, user, definition) {
+        return None;
+    }
+    Some(mismatch)
+}
+
+fn is_function(types: &Types, ty: Id) -> bool {
+    matches!(types.pool[types.pool.plain(ty)], Type::Function(_))
+}
+
+/// True of a reference, a weak default and a tentative definition.
+fn may_be_served_by_another(context: &Context, entry: Entry) -> bool {
     let symbol = context.index.symbol(entry);
-    !symbol.defined || !symbol.is_strong() && !symbol.merged
+    !symbol.defined || (!symbol.is_strong() && !symbol.merged)
 }
 
-/// What `common-symbol` reports already.
-fn is_merged_common(context: &Context, user: Entry, definition: Entry) -> bool {
-    let (ours, theirs) = (context.index.symbol(user), context.index.symbol(definition));
+fn is_common_of_another_size(context: &Context, user: Entry, definition: Entry) -> bool {
+    let ours = context.index.symbol(user);
+    let theirs = context.index.symbol(definition);
     ours.binding == Binding::Common && theirs.size != 0 && theirs.size != ours.size
 }
 
-/// The definitions that a unit's reference may resolve to.
-fn reachable(context: &Context, name: NameId, user: UnitId) -> Vec<Entry> {
-    let (index, resolution) = (context.index, context.resolution);
-    let all = index.definitions(name);
-    let among = |is_near: &dyn Fn(UnitId) -> bool| {
-        let near = all.iter().copied().filter(|entry| is_near(entry.unit));
-        Some(near.min_set_by_key(|&entry| !index.symbol(entry).is_strong())).filter(|best| !best.is_empty())
-    };
-    let mut found = if context.link.is_some() {
-        let loaded = among(&|unit| resolution.is_audited(unit)).unwrap_or_default();
-        let load_order = |entry: &Entry| resolution.units.iter().position(|&unit| unit == entry.unit);
-        if loaded.len() > 1 {
-            loaded.into_iter().min_by_key(load_order).into_iter().collect()
-        } else {
-            loaded
-        }
-    } else {
-        // A program's own objects serve no other program, and no library is searched for what the runtime has.
-        let mains = index.definitions_of(&index.target.spell("main"));
-        let is_main = |unit: UnitId| mains.binary_search_by_key(&unit, |entry| entry.unit).is_ok();
-        let is_open = |unit: UnitId| {
-            context.meet(user, unit) || !context.runtime.supplies(index.link_name(name)) && !is_main(unit)
-        };
-        among(&|unit| resolution.share_a_program(user, unit))
-            .or_else(|| among(&is_open))
-            .unwrap_or_default()
-    };
-    if found.len() > MOST_CANDIDATES {
-        found.clear();
+fn definitions_to_compare(context: &Context, name: NameId, user: UnitId) -> Vec<Entry> {
+    // A weak default that agrees is no excuse for an override that does not.
+    let likely = context.likely_definitions(name, user).into_iter();
+    let definitions = likely.min_set_by_key(|&entry| !context.index.symbol(entry).is_strong());
+
+    if definitions.len() > MOST_CANDIDATES {
+        let name = context.index.name(name);
+        context.inputs.gaps.add(format!(
+            "type-mismatch did not check {name}, because more than {MOST_CANDIDATES} definitions may serve one use of it"
+        ));
+        return Vec::new();
     }
-    found
+    definitions
 }
 
 fn report(context: &Context, types: &Types, found: &[Disagreement]) -> Option<Finding> {
@@ -139,34 +143,36 @@ fn report(context: &Context, types: &Types, found: &[Disagreement]) -> Option<Fi
         definition,
         mismatch,
     } = found[0];
-    let (name, sides) = (
-        context.index.name(name),
-        [types.side(user.unit)?, types.side(definition.unit)?],
-    );
-    let whole = [types.declaration(user)?.ty, types.declaration(definition)?.ty];
-    let mut finding = describe(name, mismatch, sides, &context.both_names(user.unit, definition.unit)).about(name);
+    let name = context.index.name(name);
+    let sides = [types.side(user.unit)?, types.side(definition.unit)?];
+    let declared = types.declaration(user)?.ty;
+    let defined = types.declaration(definition)?.ty;
 
-    if sides[0].is_implicit_declaration(whole[0]) {
+    let unit_names = context.both_names(user.unit, definition.unit);
+    let mut finding = describe(name, mismatch, sides, &unit_names).about(name);
+    if sides[0].is_implicit_declaration(declared) {
         finding.help = "include the header that declares it: without one, C assumes that it returns `int`".to_owned();
     }
-    let [declared, defined] = [0, 1].map(|side| sides[side].declare(whole[side], &name.source()));
-    if declared != defined {
-        finding.details.splice(
-            ..0,
-            [format!("declared as  {declared}"), format!("defined as   {defined}")],
-        );
+
+    let declared_as = sides[0].declare(declared, &name.source());
+    let defined_as = sides[1].declare(defined, &name.source());
+    if declared_as != defined_as {
+        let lines = [
+            format!("declared as  {declared_as}"),
+            format!("defined as   {defined_as}"),
+        ];
+        finding.details.splice(..0, lines);
     }
+
     let source = |entry: Entry| types.declaration(entry).map(|declaration| &declaration.source);
     let (users, definitions): (Vec<Entry>, Vec<Entry>) = found.iter().map(|it| (it.user, it.definition)).unzip();
-    let declared_in = |entry: Entry| {
-        context
-            .reference(entry)
-            .labelled("declared in")
-            .written_at(source(entry))
-    };
-    let defined_in = |entry: Entry| context.definition(entry).written_at(source(entry));
-    let finding = finding.at(context.audited(&users).into_iter().map(declared_in));
-    Some(finding.at(context.audited(&definitions).into_iter().map(defined_in)))
+    for user in context.audited(&users) {
+        finding = finding.at([context.reference(user).labelled("declared in").written_at(source(user))]);
+    }
+    for definition in context.audited(&definitions) {
+        finding = finding.at([context.definition(definition).written_at(source(definition))]);
+    }
+    Some(finding)
 }
 
 fn describe(name: Name, mismatch: Mismatch, sides: [Side; 2], units @ [ours, theirs]: &[String; 2]) -> Finding {
@@ -204,9 +210,6 @@ fn parameter_count(ty: &Type) -> String {
     let Type::Function(function) = ty else {
         return String::new();
     };
-    format!(
-        "{}{}",
-        count(function.parameters.len(), "parameter"),
-        if function.is_variadic { " and `...`" } else { "" }
-    )
+    let ellipsis = if function.is_variadic { " and `...`" } else { "" };
+    format!("{}{ellipsis}", count(function.parameters.len(), "parameter"))
 }

@@ -1,7 +1,8 @@
 use super::{Check, Context, Rule};
+use crate::index::Entry;
 use crate::link::{Link, Unresolved};
 use crate::model::words::text;
-use crate::model::{Binding, Finding, Form, Location, Name, Origin, Severity};
+use crate::model::{Binding, Finding, Form, Location, Origin, Severity};
 
 pub(super) static RULE: Rule = Rule {
     name: "undefined-reference",
@@ -18,66 +19,100 @@ does, pass that with `-T`.
 
 It is a warning where something unseen may supply the name, as when the target's own libraries \
 are not installed.",
-    checks: &[Check::Unresolved(undefined)],
+    checks: &[Check::UnresolvedInLink(in_link), Check::UnresolvedInferred(inferred)],
 };
 
 const DEFINE_IT: &str = "define it, or add the object or library that does";
 
-fn undefined(context: &Context, missing: &Unresolved) -> Option<Finding> {
-    let name = context.name(missing.name);
-    let (help, evidence) = advice(context, missing, name);
-    let message = match missing.users.as_slice() {
-        [] => format!("the link asks for {name}, which nothing defines"),
-        _ if name.is_main() && context.link.is_some() => "the program has no `main`".to_owned(),
-        _ => format!(
-            "{} uses {name}, which nothing {}defines",
-            context.wanted_by(missing),
-            if context.link.is_some() { "in the link " } else { "" }
-        ),
-    };
-    let mut finding = Finding::new(message, help)
-        .about(name)
-        .at(context.wanted_at(missing))
-        .at(evidence);
-    if let Some(&user) = missing.users.first() {
-        finding = finding.folded(
-            format!("{} uses ", context.inputs.file_of(user).path.display()),
-            " that nothing defines",
-        );
-    }
-    Some(match missing.doubt {
-        Some(doubt) => finding.detail(doubt).at_most(Severity::Warning),
-        None => finding,
-    })
+/// How to mend a reference, with the definition that the advice speaks of.
+struct Advice {
+    help: String,
+    evidence: Option<Location>,
 }
 
-fn advice(context: &Context, missing: &Unresolved, name: Name) -> (String, Option<Location>) {
-    if let Some(advice) = context.link.and_then(|link| link_advice(context, link, missing, name)) {
-        return advice;
+impl Advice {
+    fn new(help: impl Into<String>) -> Self {
+        Self {
+            help: help.into(),
+            evidence: None,
+        }
     }
-    if let Some(path) = &missing.neighbour {
-        return (format!("{} has it: name that too", path.display()), None);
+
+    fn at(self, evidence: Location) -> Self {
+        Self {
+            evidence: Some(evidence),
+            ..self
+        }
     }
-    if let Some(&elsewhere) = context
-        .index
-        .definitions_of(missing.name)
-        .first()
-        .filter(|_| context.link.is_none())
-    {
-        let help = format!(
-            "only {} has it, beside another `main`: move it to a file that both programs link",
-            context.inputs.short_name(elsewhere.unit)
-        );
-        return (help, Some(context.definition(elsewhere)));
+}
+
+fn inferred(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let name = context.name(missing.name);
+    let message = format!("{} uses {name}, which nothing defines", context.wanted_by(missing));
+    let advice = neighbour_advice(missing)
+        .or_else(|| other_program_advice(context, missing))
+        .unwrap_or_else(|| name_advice(context, missing));
+    Some(report(context, missing, message, advice))
+}
+
+fn in_link(context: &Context, link: &Link, missing: &Unresolved) -> Option<Finding> {
+    let name = context.name(missing.name);
+    let message = if missing.users.is_empty() {
+        format!("the link asks for {name}, which nothing defines")
+    } else if name.is_main() {
+        "the program has no `main`".to_owned()
+    } else {
+        format!(
+            "{} uses {name}, which nothing in the link defines",
+            context.wanted_by(missing)
+        )
+    };
+
+    let advice = link_advice(context, link, missing)
+        .or_else(|| neighbour_advice(missing))
+        .unwrap_or_else(|| name_advice(context, missing));
+    Some(report(context, missing, message, advice))
+}
+
+fn report(context: &Context, missing: &Unresolved, message: String, advice: Advice) -> Finding {
+    let mut finding = Finding::new(message, advice.help)
+        .about(context.name(missing.name))
+        .at(context.wanted_at(missing))
+        .at(advice.evidence);
+
+    if let Some(&user) = missing.users.first() {
+        let before = format!("{} uses ", context.inputs.file_of(user).path.display());
+        finding = finding.folded(before, " that nothing defines");
     }
+    if let Some(doubt) = missing.doubt {
+        finding = finding.detail(doubt).at_most(Severity::Warning);
+    }
+    finding
+}
+
+fn neighbour_advice(missing: &Unresolved) -> Option<Advice> {
+    let path = missing.neighbour.as_ref()?;
+    Some(Advice::new(format!("{} has it: name that too", path.display())))
+}
+
+/// Inference leaves a defined name unresolved only where its object has another program's `main`.
+fn other_program_advice(context: &Context, missing: &Unresolved) -> Option<Advice> {
+    let &definition = context.index.definitions_of(missing.name).first()?;
+    let definer = context.inputs.short_name(definition.unit);
+    let help = format!("only {definer} has it, beside another `main`: move it to a file that both programs link");
+    Some(Advice::new(help).at(context.definition(definition)))
+}
+
+/// What the name itself suggests.
+fn name_advice(context: &Context, missing: &Unresolved) -> Advice {
     if let Some((unit, symbol)) = missing.close_spelling {
-        let similar = Location::definition(context.inputs, unit, symbol.name).labelled("similar in");
-        return (
-            format!("did you mean {}? If not, {DEFINE_IT}", context.name(symbol.name)),
-            Some(similar),
-        );
+        let help = format!("did you mean {}? If not, {DEFINE_IT}", context.name(symbol.name));
+        return Advice::new(help).at(Location::definition(context.inputs, unit, symbol.name).labelled("similar in"));
     }
-    let help = match name.cpp() {
+
+    let name = context.name(missing.name);
+    let only_libraries_use_it = missing.users.iter().all(|&user| context.inputs[user].member.is_some());
+    Advice::new(match name.cpp() {
         Some(_) if name.bare.starts_with(b"_ZTI") => {
             "the class may have been compiled with -fno-rtti: use the same setting on both sides"
         }
@@ -89,69 +124,43 @@ fn advice(context: &Context, missing: &Unresolved, name: Name) -> (String, Optio
         }
         Some(_) => DEFINE_IT,
         None if name.imported => "link the import library of the DLL that exports it",
-        None if missing.users.iter().all(|&user| context.inputs[user].member.is_some()) => DEFINE_IT,
+        None if only_libraries_use_it => DEFINE_IT,
         None => {
-            "define it, or add the object or library that does; if it is a plain `inline` function of C, make it `static inline`"
+            "define it, or add the object or library that does; \
+             if it is a plain `inline` function of C, make it `static inline`"
         }
-    };
-    (help.to_owned(), None)
+    })
 }
 
-fn link_advice(context: &Context, link: &Link, missing: &Unresolved, name: Name) -> Option<(String, Option<Location>)> {
-    let (inputs, command) = (context.inputs, &link.command);
-    if name.is_main() {
-        return Some((
-            "define `int main(void)`, add the object that has it, or build a library or an object instead".to_owned(),
-            None,
+fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<Advice> {
+    let (inputs, index) = (context.inputs, context.index);
+    if context.name(missing.name).is_main() {
+        return Some(Advice::new(
+            "define `int main(void)`, add the object that has it, or build a library or an object instead",
         ));
     }
-    if let Some(&entry) =
-        context.index.definitions_of(missing.name).iter().find(|entry| {
-            context.index.symbol(**entry).binding != Binding::Weak || inputs[entry.unit].form == Form::Shared
-        })
+
+    let mut definitions = index.definitions_of(missing.name).iter().copied();
+    let refused = definitions
+        .find(|&entry| index.symbol(entry).binding != Binding::Weak || inputs[entry.unit].form == Form::Shared);
+    if let Some(definition) = refused {
+        return refused_definition_advice(context, definition);
+    }
+
+    let needed = missing.users.iter().flat_map(|&user| &inputs[user].image.needed);
+    if let Some(library) = needed
+        .map(|name| text(name))
+        .find(|library| link.unfound.contains(library))
     {
-        let file = inputs.file_of(entry.unit);
-        let help = match inputs[entry.unit].form {
-            Form::Shared if file.origin == Origin::Supplier => {
-                let library = file
-                    .name()
-                    .trim_start_matches("lib")
-                    .split(".so")
-                    .next()
-                    .unwrap_or_default()
-                    .to_owned();
-                format!(
-                    "add -l{library}: {} has it, but is only needed by another library (\"DSO missing from command line\")",
-                    file.name()
-                )
-            }
-            Form::Shared => {
-                "it is declared hidden, so a shared library cannot supply it: remove that attribute".to_owned()
-            }
-            _ if context.index.symbol(entry).hidden => {
-                "its definition is hidden, so a shared library cannot use it: give it default visibility".to_owned()
-            }
-            _ => return None,
-        };
-        return Some((help, Some(context.definition(entry))));
+        let user = context.wanted_by(missing);
+        let option = context.spell_option("-rpath-link DIR");
+        return Some(Advice::new(format!(
+            "{user} needs {library}, which is not found: add its folder with `{option}`"
+        )));
     }
-    let needed = missing
-        .users
-        .iter()
-        .flat_map(|&user| &inputs[user].image.needed)
-        .map(|name| text(name));
-    if let Some(library) = needed.into_iter().find(|library| link.unfound.contains(library)) {
-        return Some((
-            format!(
-                "{} needs {library}, which is not found: add its folder with `{}`",
-                context.wanted_by(missing),
-                context.spell_option("-rpath-link DIR")
-            ),
-            None,
-        ));
-    }
+
     let library = &missing.supplier.as_ref()?.library;
-    let help = match (library.as_str(), &command.driver) {
+    Some(Advice::new(match (library.as_str(), &link.command.driver) {
         ("stdc++" | "c++" | "c++abi" | "supc++", Some(driver)) if !driver.contains("++") => {
             format!("it is part of the C++ library: link with `{}`", cpp_driver(driver))
         }
@@ -159,17 +168,41 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved, name: Name)
             "newlib leaves system calls to the program: define it, or add --specs=nosys.specs".to_owned()
         }
         _ => format!("add {} after the objects", context.runtime.flag_for(library)),
+    }))
+}
+
+/// Why the linker may not use a definition that it has read.
+fn refused_definition_advice(context: &Context, definition: Entry) -> Option<Advice> {
+    let file = context.inputs.file_of(definition.unit);
+    let is_shared = context.inputs[definition.unit].form == Form::Shared;
+
+    let advice = if is_shared && file.origin == Origin::Supplier {
+        let file_name = file.name();
+        let library = file_name
+            .trim_start_matches("lib")
+            .split(".so")
+            .next()
+            .unwrap_or_default();
+        Advice::new(format!(
+            "add -l{library}: {file_name} has it, but is only needed by another library \
+             (\"DSO missing from command line\")"
+        ))
+    } else if is_shared {
+        Advice::new("it is declared hidden, so a shared library cannot supply it: remove that attribute")
+    } else if context.index.symbol(definition).hidden {
+        Advice::new("its definition is hidden, so a shared library cannot use it: give it default visibility")
+    } else {
+        return None;
     };
-    Some((help, None))
+    Some(advice.at(context.definition(definition)))
 }
 
 /// `g++` for `gcc`, with any prefix and version.
 fn cpp_driver(driver: &str) -> String {
-    let pair = [("clang", "clang++"), ("gcc", "g++"), ("cc", "c++")]
-        .into_iter()
-        .find_map(|(c, cpp)| Some((driver.rsplit_once(c)?, cpp)));
-    pair.map_or_else(
-        || "g++".to_owned(),
-        |((before, after), cpp)| format!("{before}{cpp}{after}"),
-    )
+    for (c, cpp) in [("clang", "clang++"), ("gcc", "g++"), ("cc", "c++")] {
+        if let Some((prefix, version)) = driver.rsplit_once(c) {
+            return format!("{prefix}{cpp}{version}");
+        }
+    }
+    "g++".to_owned()
 }

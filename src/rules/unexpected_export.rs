@@ -12,30 +12,26 @@ global counts too, and so does one that a version script makes `local`: both sti
 
 Make it `static`, or add it to the list. `main`, inline functions, templates and the names that \
 compilers and linkers make are exempt.",
-    checks: &[Check::Units(unexpected)],
+    checks: &[Check::Inferred(unexpected)],
 };
 
 fn unexpected(context: &Context) -> Vec<Finding> {
-    let Some(list) = context.contract.exports.as_ref().filter(|_| context.link.is_none()) else {
+    let Some(list) = &context.contract.exports else {
         return Vec::new();
     };
-    let finding = |same: Vec<Global>| {
-        let name = same.iter().find(|global| global.is_chosen())?.name;
-        (!list.permits(&Spellings::with_link_name(name))).then(|| {
-            Finding::new(
-                format!("{name} is global but not in the export list"),
-                "make it `static`, or add it to the list",
-            )
-            .about(name)
-            .at(same.iter().map(Global::location))
-            .folded("", " are global but not in the export list")
-        })
-    };
-    context
-        .surface()
-        .libraries()
-        .definitions()
-        .into_values()
-        .filter_map(finding)
-        .collect()
+
+    let mut findings = Vec::new();
+    for definitions in context.surface().libraries().definitions().into_values() {
+        if let Some(&Global { name, .. }) = definitions.iter().find(|global| global.is_chosen())
+            && !list.permits(&Spellings::with_link_name(name))
+        {
+            let message = format!("{name} is global but not in the export list");
+            let finding = Finding::new(message, "make it `static`, or add it to the list")
+                .about(name)
+                .at(definitions.iter().map(Global::location))
+                .folded("", " are global but not in the export list");
+            findings.push(finding);
+        }
+    }
+    findings
 }

@@ -16,36 +16,32 @@ silently takes its place.
 Make it `static` if one file uses it, or else rename it. `main`, inline functions, templates and the \
 names that compilers and linkers make are exempt. So are operators and specialisations for the \
 namespace's own types.",
-    checks: &[Check::Units(unprefixed)],
+    checks: &[Check::Inferred(unprefixed)],
 };
 
 fn unprefixed(context: &Context) -> Vec<Finding> {
-    if context.contract.prefixes.is_empty() || context.link.is_some() {
+    let contract = context.contract;
+    if contract.prefixes.is_empty() {
         return Vec::new();
     }
-    let prefixes = context
-        .contract
+    let prefixes = contract
         .prefixes
         .iter()
         .map(|prefix| format!("`{prefix}`"))
         .join(" or ");
-    let finding = |same: Vec<Global>| {
-        let name = same.iter().find(|global| global.is_chosen())?.name;
-        (!context.contract.has_prefix(name)).then(|| {
-            Finding::new(
-                format!("{name} is global and does not start with {prefixes}"),
-                "rename it, or make it `static`",
-            )
-            .about(name)
-            .at(same.iter().map(Global::location))
-            .folded("", format!(" are global and do not start with {prefixes}"))
-        })
-    };
-    context
-        .surface()
-        .libraries()
-        .definitions()
-        .into_values()
-        .filter_map(finding)
-        .collect()
+
+    let mut findings = Vec::new();
+    for definitions in context.surface().libraries().definitions().into_values() {
+        if let Some(&Global { name, .. }) = definitions.iter().find(|global| global.is_chosen())
+            && !contract.has_prefix(name)
+        {
+            let message = format!("{name} is global and does not start with {prefixes}");
+            let finding = Finding::new(message, "rename it, or make it `static`")
+                .about(name)
+                .at(definitions.iter().map(Global::location))
+                .folded("", format!(" are global and do not start with {prefixes}"));
+            findings.push(finding);
+        }
+    }
+    findings
 }
