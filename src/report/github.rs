@@ -13,15 +13,17 @@ const MOST_LOCATIONS: usize = 8;
 
 pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
     let checkout = Checkout::find();
-    detail
-        .shown(report)
-        .try_for_each(|finding| writeln!(out, "{}", annotation(finding, &checkout)))?;
+    for finding in detail.shown(report) {
+        writeln!(out, "{}", annotation(finding, &checkout))?;
+    }
+
     let mut totals = Vec::new();
     text::write_totals(&mut totals, report, detail)?;
     // These lines hold paths too, and the runner obeys `::` at a line's start and `##[` anywhere.
-    String::from_utf8_lossy(&totals)
-        .lines()
-        .try_for_each(|line| writeln!(out, "ldlint: {}", line.replace("##[", "## [")))
+    for line in String::from_utf8_lossy(&totals).lines() {
+        writeln!(out, "ldlint: {}", line.replace("##[", "## ["))?;
+    }
+    Ok(())
 }
 
 fn annotation(finding: &Finding, checkout: &Checkout) -> String {
@@ -30,27 +32,27 @@ fn annotation(finding: &Finding, checkout: &Checkout) -> String {
         Severity::Warning => "warning",
         Severity::Note => "notice",
     };
-    let place = checkout.best_place(finding);
-    let file = place.as_ref().map(|place| ("file", place.path.clone()));
-    let line = place
-        .and_then(|place| place.line)
-        .map(|line| ("line", line.to_string()));
-    let properties = file
-        .into_iter()
-        .chain(line)
-        .chain([("title", format!("ldlint: {}", finding.rule))]);
-    let properties =
-        properties.map(|(key, value)| format!("{key}={}", escape(&value).replace(':', "%3A").replace(',', "%2C")));
-    let lines = [finding.message.clone()]
-        .into_iter()
-        .chain(finding.locations.iter().take(MOST_LOCATIONS).map(Location::in_words))
-        .chain(finding.details.iter().cloned())
-        .chain([format!("help: {}", finding.help)]);
-    format!(
-        "::{level} {}::{}",
-        properties.format(","),
-        lines.map(|line| escape(&line)).join("%0A")
-    )
+
+    let mut properties = Vec::new();
+    if let Some(place) = checkout.best_place(finding) {
+        properties.push(property("file", &place.path));
+        if let Some(line) = place.line {
+            properties.push(property("line", &line.to_string()));
+        }
+    }
+    properties.push(property("title", &format!("ldlint: {}", finding.rule)));
+
+    let mut lines = vec![finding.message.clone()];
+    lines.extend(finding.locations.iter().take(MOST_LOCATIONS).map(Location::in_words));
+    lines.extend_from_slice(&finding.details);
+    lines.push(format!("help: {}", finding.help));
+    let body = lines.iter().map(|line| escape(line)).join("%0A");
+
+    format!("::{level} {}::{body}", properties.join(","))
+}
+
+fn property(key: &str, value: &str) -> String {
+    format!("{key}={}", escape(value).replace(':', "%3A").replace(',', "%2C"))
 }
 
 fn escape(text: &str) -> String {

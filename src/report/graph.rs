@@ -15,124 +15,118 @@ pub(crate) fn write_text(out: &mut dyn Write, graph: &Graph, verbose: bool) -> i
     let edges = graph.edges.iter().into_group_map_by(|edge| edge.from);
     for &at in graph.order.iter().flatten() {
         writeln!(out, "{}", printable(&graph.nodes[at].name))?;
+
         for edge in edges.get(&at).into_iter().flatten() {
+            let supplier = printable(&graph.nodes[edge.to].name);
+            let cycle = if edge.in_cycle { " (cycle)" } else { "" };
             let names = if verbose {
                 edge.names.join(", ")
             } else {
-                list(
-                    edge.names
-                        .iter()
-                        .map(|name| name.split('(').next().unwrap_or(name).to_owned()),
-                )
+                list(edge.names.iter().map(|name| without_parameters(name).to_owned()))
             };
-            writeln!(
-                out,
-                "  {}",
-                printable(&format!(
-                    "needs {}{} for {names}",
-                    graph.nodes[edge.to].name,
-                    if edge.in_cycle { " (cycle)" } else { "" }
-                ))
-            )?;
+            writeln!(out, "  needs {supplier}{cycle} for {}", printable(&names))?;
         }
     }
     Ok(())
 }
 
+fn without_parameters(name: &str) -> &str {
+    name.split('(').next().unwrap_or(name)
+}
+
 pub(crate) fn write_order(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
-    let spell = |group: &Vec<usize>| {
+    let mut words = Vec::new();
+    for group in &graph.order {
         let names = group
             .iter()
             .map(|&at| quoted(&printable(&graph.nodes[at].name)))
             .join(" ");
         if group.len() > 1 && graph.needs_groups {
-            format!("-Wl,--start-group {names} -Wl,--end-group")
+            words.push(format!("-Wl,--start-group {names} -Wl,--end-group"));
         } else {
-            names
+            words.push(names);
         }
-    };
-    writeln!(out, "{}", graph.order.iter().map(spell).join(" "))
+    }
+    writeln!(out, "{}", words.join(" "))
 }
 
 /// The names themselves where they are few and short, and else their number.
 fn label(edge: &Edge) -> String {
-    Some(edge.names.iter().take(WIDEST_LABEL).join(", "))
-        .filter(|names| names.len() <= WIDEST_LABEL)
-        .unwrap_or_else(|| count(edge.names.len(), "name"))
+    let names = edge.names.iter().take(WIDEST_LABEL).join(", ");
+    if names.len() <= WIDEST_LABEL {
+        names
+    } else {
+        count(edge.names.len(), "name")
+    }
 }
 
 pub(crate) fn write_dot(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
-    let quote = |text: &str| {
-        format!(
-            "\"{}\"",
-            printable(text)
-                .replace('\\', "\\\\")
-                .replace('"', "\\\"")
-                .replace('&', "&amp;")
-        )
-    };
-    let colour = |in_cycle: bool| if in_cycle { ", color=red" } else { "" };
-    writeln!(out, "digraph {} {{\n  rankdir=LR;", quote(&graph.target))?;
+    writeln!(out, "digraph {} {{\n  rankdir=LR;", dot_string(&graph.target))?;
+
     for (at, node) in graph.nodes.iter().enumerate() {
-        writeln!(
-            out,
-            "  n{at} [label={}, shape={}{}];",
-            quote(&node.name),
-            if node.library { "box" } else { "ellipse" },
-            colour(node.in_cycle)
-        )?;
+        let label = dot_string(&node.name);
+        let shape = if node.library { "box" } else { "ellipse" };
+        let colour = dot_colour(node.in_cycle);
+        writeln!(out, "  n{at} [label={label}, shape={shape}{colour}];")?;
     }
+
     for edge in &graph.edges {
-        let names = list(
-            edge.names
-                .iter()
-                .map(|name| name.chars().take(4 * WIDEST_LABEL).collect()),
-        );
+        let label = dot_string(&label(edge));
+        let names = edge
+            .names
+            .iter()
+            .map(|name| name.chars().take(4 * WIDEST_LABEL).collect());
+        let tooltip = dot_string(&list(names));
+        let colour = dot_colour(edge.in_cycle);
         writeln!(
             out,
-            "  n{} -> n{} [label={}, tooltip={}{}];",
-            edge.from,
-            edge.to,
-            quote(&label(edge)),
-            quote(&names),
-            colour(edge.in_cycle)
+            "  n{} -> n{} [label={label}, tooltip={tooltip}{colour}];",
+            edge.from, edge.to
         )?;
     }
     writeln!(out, "}}")
 }
 
+fn dot_string(text: &str) -> String {
+    let escaped = printable(text)
+        .replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;");
+    format!("\"{escaped}\"")
+}
+
+fn dot_colour(in_cycle: bool) -> &'static str {
+    if in_cycle { ", color=red" } else { "" }
+}
+
 pub(crate) fn write_mermaid(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
-    // Mermaid reads labels as HTML and Markdown, so all but plain characters become its entities.
-    let escape = |letter: char| {
-        if letter.is_alphanumeric() || " ./_-,".contains(letter) {
-            letter.to_string()
-        } else {
-            format!("#{};", u32::from(letter))
-        }
-    };
-    let quote = |text: &str| format!("\"{}\"", printable(text).chars().map(escape).collect::<String>());
     writeln!(out, "flowchart LR")?;
     for (at, node) in graph.nodes.iter().enumerate() {
-        writeln!(
-            out,
-            "  n{at}[{}]{}",
-            quote(&node.name),
-            if node.in_cycle { ":::cycle" } else { "" }
-        )?;
+        let class = if node.in_cycle { ":::cycle" } else { "" };
+        writeln!(out, "  n{at}[{}]{class}", mermaid_string(&node.name))?;
     }
+
     for edge in &graph.edges {
-        writeln!(
-            out,
-            "  n{} {}|{}| n{}",
-            edge.from,
-            if edge.in_cycle { "==>" } else { "-->" },
-            quote(&label(edge)),
-            edge.to
-        )?;
+        let arrow = if edge.in_cycle { "==>" } else { "-->" };
+        let label = mermaid_string(&label(edge));
+        writeln!(out, "  n{} {arrow}|{label}| n{}", edge.from, edge.to)?;
     }
+
     if graph.nodes.iter().any(|node| node.in_cycle) {
-        writeln!(out, "  classDef cycle stroke:red,stroke-width:2px")
-    } else {
-        Ok(())
+        writeln!(out, "  classDef cycle stroke:red,stroke-width:2px")?;
     }
+    Ok(())
+}
+
+/// Mermaid reads labels as HTML and Markdown, so all but plain characters become its entities.
+fn mermaid_string(text: &str) -> String {
+    let mut escaped = String::new();
+    for letter in printable(text).chars() {
+        if letter.is_alphanumeric() || " ./_-,".contains(letter) {
+            escaped.push(letter);
+        } else {
+            escaped += &format!("#{};", u32::from(letter));
+        }
+    }
+    format!("\"{escaped}\"")
 }

@@ -4,14 +4,14 @@ use std::io::{self, Write};
 
 use super::printable;
 use super::table::columns;
-use crate::explore::includes::{Header, Provenance, Survey};
+use crate::explore::includes::{Ambiguity, Header, Provenance, Survey};
 use crate::model::words::{count, number};
 
 const MOST_ROWS: usize = 20;
+const MOST_SYSTEM_HEADERS: usize = 5;
 const MOST_CHAINS: usize = 5;
 
 pub(crate) fn write_survey(out: &mut dyn Write, survey: &Survey, verbose: bool) -> io::Result<()> {
-    let most = if verbose { usize::MAX } else { MOST_ROWS };
     let (system, own): (Vec<&Header>, Vec<&Header>) = survey.headers.iter().partition(|header| header.system);
     writeln!(
         out,
@@ -21,71 +21,70 @@ pub(crate) fn write_survey(out: &mut dyn Write, survey: &Survey, verbose: bool) 
         number(system.len())
     )?;
 
+    let most = if verbose { usize::MAX } else { MOST_ROWS };
+    let most_system = if verbose { usize::MAX } else { MOST_SYSTEM_HEADERS };
     let sources = survey
         .sources
         .iter()
         .map(|source| [number(source.headers), size(source.bytes), source.path.clone()]);
     section(out, ["headers", "in all", "source"], sources.collect(), most)?;
-    for (title, headers, most) in [
-        ("header", own, most),
-        ("system header", system, if verbose { most } else { MOST_CHAINS }),
-    ] {
-        let rows = headers.iter().map(|header| {
-            [
-                number(header.units),
-                size(header.bytes),
-                size(header.cost),
-                header.path.clone(),
-            ]
-        });
-        section(out, ["units", "size", "cost", title], rows.collect(), most)?;
-    }
+    write_headers(out, "header", &own, most)?;
+    write_headers(out, "system header", &system, most_system)?;
+
     for ambiguity in &survey.ambiguous {
-        writeln!(
-            out,
-            "\n{} means {}",
-            printable(&ambiguity.name),
-            count(ambiguity.files.len(), "file")
-        )?;
-        let sources = |sources: &[String]| {
-            if sources.len() > 2 && !verbose {
-                format!("{} and {} more", sources[0], number(sources.len() - 1))
-            } else {
-                sources.join(", ")
-            }
-        };
-        columns(
-            out,
-            "  ",
-            ambiguity
-                .files
-                .iter()
-                .map(|file| [file.path.clone(), format!("in {}", sources(&file.sources))]),
-            &[],
-        )?;
+        write_ambiguity(out, ambiguity, verbose)?;
     }
     Ok(())
+}
+
+fn write_headers(out: &mut dyn Write, title: &str, headers: &[&Header], most: usize) -> io::Result<()> {
+    let rows = headers.iter().map(|header| {
+        [
+            number(header.units),
+            size(header.bytes),
+            size(header.cost),
+            header.path.clone(),
+        ]
+    });
+    section(out, ["units", "size", "cost", title], rows.collect(), most)
+}
+
+fn write_ambiguity(out: &mut dyn Write, ambiguity: &Ambiguity, verbose: bool) -> io::Result<()> {
+    writeln!(
+        out,
+        "\n{} means {}",
+        printable(&ambiguity.name),
+        count(ambiguity.files.len(), "file")
+    )?;
+
+    let mut rows = Vec::new();
+    for file in &ambiguity.files {
+        let sources = if file.sources.len() > 2 && !verbose {
+            format!("in {} and {} more", file.sources[0], number(file.sources.len() - 1))
+        } else {
+            format!("in {}", file.sources.join(", "))
+        };
+        rows.push([file.path.clone(), sources]);
+    }
+    columns(out, "  ", &rows, &[])
 }
 
 /// The last column is a path, and the others are numbers.
 fn section<const N: usize>(
     out: &mut dyn Write,
     titles: [&str; N],
-    rows: Vec<[String; N]>,
+    mut rows: Vec<[String; N]>,
     most: usize,
 ) -> io::Result<()> {
     let total = rows.len();
-    if total > 0 {
-        writeln!(out)?;
-        columns(
-            out,
-            "",
-            [titles.map(str::to_owned)]
-                .into_iter()
-                .chain(rows.into_iter().take(most)),
-            &Vec::from_iter(0..N - 1),
-        )?;
+    if total == 0 {
+        return Ok(());
     }
+
+    rows.truncate(most);
+    rows.insert(0, titles.map(str::to_owned));
+    writeln!(out)?;
+    columns(out, "", &rows, &Vec::from_iter(0..N - 1))?;
     more(out, total, most)
 }
 
@@ -108,25 +107,15 @@ fn size(bytes: u64) -> String {
 pub(crate) fn write_provenance(out: &mut dyn Write, found: &[Provenance], verbose: bool) -> io::Result<()> {
     let most = if verbose { usize::MAX } else { MOST_CHAINS };
     for header in found {
-        let place = header
-            .found_in
-            .as_ref()
-            .map(|folder| format!(", found in {folder}"))
-            .unwrap_or_default();
-        writeln!(
-            out,
-            "{}",
-            printable(&format!(
-                "{}{place}, for {}",
-                header.path,
-                count(header.chains.len(), "source")
-            ))
-        )?;
-        header
-            .chains
-            .iter()
-            .take(most)
-            .try_for_each(|chain| writeln!(out, "  {}", printable(&chain.join(" -> "))))?;
+        write!(out, "{}", printable(&header.path))?;
+        if let Some(folder) = &header.found_in {
+            write!(out, ", found in {}", printable(folder))?;
+        }
+        writeln!(out, ", for {}", count(header.chains.len(), "source"))?;
+
+        for chain in header.chains.iter().take(most) {
+            writeln!(out, "  {}", printable(&chain.join(" -> ")))?;
+        }
         more(out, header.chains.len(), most)?;
     }
     Ok(())

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
+use super::table::columns;
 use crate::rules::{self, Rule};
 
 const WIDTH: usize = 80;
@@ -17,8 +18,8 @@ fn level(rule: &Rule) -> String {
 }
 
 pub(crate) fn write_list(out: &mut dyn Write) -> io::Result<()> {
-    let width = sorted().map(|rule| rule.name.len()).max().unwrap_or(0);
-    sorted().try_for_each(|rule| writeln!(out, "{:width$}  {:7}  {}", rule.name, level(rule), rule.summary))?;
+    let rows = sorted().map(|rule| [rule.name.to_owned(), level(rule), rule.summary.to_owned()]);
+    columns(out, "", &rows.collect_vec(), &[])?;
     writeln!(out, "\n`ldlint explain RULE` gives the causes and the fix.")
 }
 
@@ -37,15 +38,20 @@ pub(crate) fn write_page(out: &mut dyn Write) -> io::Result<()> {
         out,
         "# Rules\n\n`ldlint explain --markdown` writes this page from the rules themselves.\n"
     )?;
+
     writeln!(out, "| Rule | Default | Finds |\n|---|---|---|")?;
-    sorted().try_for_each(|rule| {
+    for rule in sorted() {
         writeln!(
             out,
             "| [`{0}`](#{0}) | {1} | {2} |",
             rule.name,
             level(rule),
             rule.summary
-        )
-    })?;
-    sorted().try_for_each(|rule| writeln!(out, "\n## {}\n\n{}", rule.name, rule.explanation))
+        )?;
+    }
+
+    for rule in sorted() {
+        writeln!(out, "\n## {}\n\n{}", rule.name, rule.explanation)?;
+    }
+    Ok(())
 }

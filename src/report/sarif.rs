@@ -12,7 +12,7 @@ use checkout::Place;
 
 use super::printable;
 use super::text::Detail;
-use crate::model::{Finding, Location, Report, Severity, Verdict};
+use crate::model::{Finding, Report, Severity, Verdict};
 use crate::policy::Identity;
 use crate::rules::{self, Rule};
 
@@ -22,17 +22,8 @@ const ROOT: &str = "SRCROOT";
 const MOST_RELATED: usize = 100;
 
 pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
-    let (checkout, summary) = (Checkout::find(), &report.summary);
-    let unmatched = summary
-        .unmatched
-        .iter()
-        .map(|entry| format!("{entry} matches no finding"));
-    let remarks = report
-        .links
-        .iter()
-        .map(Verdict::to_string)
-        .chain(summary.remarks.iter().cloned())
-        .chain(unmatched);
+    let checkout = Checkout::find();
+    let summary = &report.summary;
     let root = uri(
         &format!("{}/", checkout.root.to_string_lossy().trim_end_matches('/')),
         false,
@@ -45,7 +36,7 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
         }},
         "invocations": [{
             "executionSuccessful": summary.complete,
-            "toolExecutionNotifications": remarks.map(|remark| json!({"level": "note", "message": message(&remark)})).collect_vec(),
+            "toolExecutionNotifications": notifications(report),
         }],
         "originalUriBaseIds": {ROOT: {"uri": root}},
         "results": detail.shown(report).map(|finding| result(finding, report, &checkout)).collect_vec(),
@@ -56,6 +47,19 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
         &json!({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]}),
     )?;
     writeln!(out)
+}
+
+/// The lines that end a text report.
+fn notifications(report: &Report) -> Vec<Value> {
+    let mut lines: Vec<String> = report.links.iter().map(Verdict::to_string).collect();
+    lines.extend_from_slice(&report.summary.remarks);
+    for entry in &report.summary.unmatched {
+        lines.push(format!("{entry} matches no finding"));
+    }
+    lines
+        .iter()
+        .map(|line| json!({"level": "note", "message": message(line)}))
+        .collect()
 }
 
 fn descriptor(rule: &Rule) -> Value {
@@ -73,15 +77,28 @@ fn result(finding: &Finding, report: &Report, checkout: &Checkout) -> Value {
         .into_iter()
         .chain(&finding.details)
         .map(|line| printable(line));
-    let related = |(id, location): (usize, &Location)| json!({"id": id, "physicalLocation": physical(&checkout.place(location)), "message": message(&printable(&location.in_words()))});
-    let located = |place: Place| json!({"physicalLocation": physical(&place)});
+
+    let mut locations = Vec::new();
+    if let Some(place) = checkout.best_place(finding) {
+        locations.push(json!({"physicalLocation": physical(&place)}));
+    }
+
+    let mut related = Vec::new();
+    for (id, location) in finding.locations.iter().take(MOST_RELATED).enumerate() {
+        related.push(json!({
+            "id": id,
+            "physicalLocation": physical(&checkout.place(location)),
+            "message": message(&printable(&location.in_words())),
+        }));
+    }
+
     json!({
         "ruleId": finding.rule,
         "ruleIndex": rules::ALL.iter().position(|rule| rule.name == finding.rule),
         "level": finding.severity,
         "message": message(&format!("{}\nhelp: {}", lines.format("\n"), printable(&finding.help))),
-        "locations": checkout.best_place(finding).map(located).into_iter().collect_vec(),
-        "relatedLocations": finding.locations.iter().take(MOST_RELATED).enumerate().map(related).collect_vec(),
+        "locations": locations,
+        "relatedLocations": related,
         "partialFingerprints": {"ldlint/v1": fingerprint(finding, report)},
         "properties": {"symbol": finding.symbol, "name": finding.name, "target": finding.target},
     })

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
+use itertools::Itertools;
 use serde::Serialize;
 
-use super::printable;
+use super::{printable, table};
 use crate::model::words::text;
 use crate::model::{Binding, Convention, Inputs, Kind, Location, Name, Symbol, UnitId};
 
@@ -52,42 +52,50 @@ impl Row {
     }
 
     fn cells(&self) -> [String; 7] {
-        let word = |value: &dyn std::fmt::Debug| format!("{value:?}").to_lowercase();
-        let kind = match self.kind {
-            Kind::Unknown => String::new(),
-            Kind::ThreadLocal => "thread-local".to_owned(),
-            kind => self
-                .convention
-                .map_or_else(|| word(&kind), |convention| format!("{convention} function")),
+        let unit = match &self.member {
+            Some(member) => format!("{}({member})", self.path),
+            None => self.path.clone(),
         };
+        let state = if self.defined { "defined" } else { "undefined" };
+        let binding = match self.binding {
+            Binding::Global => "global",
+            Binding::Local => "local",
+            Binding::Weak => "weak",
+            Binding::Common => "common",
+        };
+        let visibility = if self.hidden { ", hidden" } else { "" };
+        let kind = match (self.kind, self.convention) {
+            (Kind::Unknown, _) => String::new(),
+            (Kind::ThreadLocal, _) => "thread-local".to_owned(),
+            (_, Some(convention)) => format!("{convention} function"),
+            (Kind::Function, None) => "function".to_owned(),
+            (Kind::Data, None) => "data".to_owned(),
+        };
+        let size = self.size.map(|size| size.to_string()).unwrap_or_default();
+        let link_name = if self.symbol == self.name { "" } else { &self.symbol };
+
         [
-            self.member
-                .as_ref()
-                .map_or_else(|| self.path.clone(), |member| format!("{}({member})", self.path)),
-            if self.defined { "defined" } else { "undefined" }.to_owned(),
-            format!("{}{}", word(&self.binding), if self.hidden { ", hidden" } else { "" }),
-            kind,
-            self.size.map(|size| size.to_string()).unwrap_or_default(),
-            self.name.clone(),
-            if self.symbol == self.name {
-                String::new()
-            } else {
-                self.symbol.clone()
-            },
+            &unit,
+            state,
+            &format!("{binding}{visibility}"),
+            &kind,
+            &size,
+            &self.name,
+            link_name,
         ]
+        .map(|cell| shortened(&printable(cell)))
     }
 }
 
 /// One table for each target, wrapped to the width of a terminal.
 pub(crate) fn write(out: &mut dyn Write, listing: &Listing) -> io::Result<()> {
     const SIZE_COLUMN: usize = 4;
-    let targets: Vec<&String> = itertools::Itertools::unique(listing.symbols.iter().map(|row| &row.target)).collect();
-    for target in &targets {
-        let mut table = Table::new();
-        table
-            .load_style(presets::NOTHING)
-            .set_content_arrangement(ContentArrangement::Dynamic);
-        table.set_header([
+    if listing.symbols.is_empty() {
+        return writeln!(out, "no symbol matches");
+    }
+
+    for target in listing.symbols.iter().map(|row| &row.target).unique() {
+        let header = [
             &format!("Unit ({target})"),
             "State",
             "Binding",
@@ -95,26 +103,11 @@ pub(crate) fn write(out: &mut dyn Write, listing: &Listing) -> io::Result<()> {
             "Size",
             "Name",
             "Link name",
-        ]);
-        table.add_rows(
-            listing
-                .symbols
-                .iter()
-                .filter(|row| row.target == **target)
-                .map(|row| row.cells().map(|cell| shortened(&printable(&cell)))),
-        );
-        if let Some(column) = table.column_mut(SIZE_COLUMN) {
-            column.set_cell_alignment(CellAlignment::Right);
-        }
-        table
-            .lines()
-            .try_for_each(|line| writeln!(out, "{}", line.trim_end()))?;
+        ];
+        let rows = listing.symbols.iter().filter(|row| row.target == *target);
+        table::wrapped(out, header, &rows.map(Row::cells).collect_vec(), &[SIZE_COLUMN])?;
     }
-    if targets.is_empty() {
-        writeln!(out, "no symbol matches")
-    } else {
-        Ok(())
-    }
+    Ok(())
 }
 
 /// Every row is as wide as the widest, so one enormous template name would swell them all.

@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::printable;
+use super::escape::printable;
 use super::table::columns;
 use crate::model::words::{count, list, number};
 use crate::model::{Finding, Location, Report, Role, Severity, Summary, Verdict};
@@ -38,6 +38,10 @@ struct Writer<'a> {
 }
 
 impl Detail {
+    /// How many items of a list to show: `usual`, or all with `--verbose`.
+    fn limit(self, usual: usize) -> usize {
+        if self.verbose { usize::MAX } else { usual }
+    }
     pub fn shown(self, report: &Report) -> impl Iterator<Item = &Finding> {
         report
             .findings
@@ -57,7 +61,9 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
         if group.len() > MOST_UNFOLDED {
             writer.folded(&group)?;
         } else {
-            group.iter().try_for_each(|finding| writer.single(finding))?;
+            for finding in group {
+                writer.single(finding)?;
+            }
         }
     }
     write_totals(out, report, detail)
@@ -80,6 +86,11 @@ fn fold<'a>(findings: impl Iterator<Item = &'a Finding>) -> Vec<Vec<&'a Finding>
     let mut groups: Vec<Vec<&Finding>> = Vec::new();
     let mut positions = HashMap::default();
     for finding in findings {
+        if finding.cause.is_none() {
+            groups.push(vec![finding]);
+            continue;
+        }
+
         let key = (
             finding.rule,
             finding.severity,
@@ -88,11 +99,7 @@ fn fold<'a>(findings: impl Iterator<Item = &'a Finding>) -> Vec<Vec<&'a Finding>
             &finding.cause,
             &finding.help,
         );
-        let at = if finding.cause.is_some() {
-            *positions.entry(key).or_insert(groups.len())
-        } else {
-            groups.len()
-        };
+        let at = *positions.entry(key).or_insert(groups.len());
         match groups.get_mut(at) {
             Some(group) => group.push(finding),
             None => groups.push(vec![finding]),
@@ -113,11 +120,8 @@ fn colour(severity: Severity) -> Style {
 impl Writer<'_> {
     fn single(&mut self, finding: &Finding) -> io::Result<()> {
         self.headline(finding, &finding.message)?;
-        let says_nothing_new = |location: &Location| {
-            location.file.is_none() && location.symbol.is_none() && finding.message.contains(&location.unit_name())
-        };
-        if !finding.locations.iter().all(says_nothing_new) {
-            self.locations(finding.locations.iter().collect(), "  ")?;
+        if !locations_repeat_headline(finding) {
+            self.locations(&finding.locations, "  ")?;
         }
         self.ending(finding)
     }
@@ -125,31 +129,20 @@ impl Writer<'_> {
     fn folded(&mut self, group: &[&Finding]) -> io::Result<()> {
         let first = group[0];
         let noun = if first.name.is_some() { "name" } else { "object" };
-        let headline = first
-            .cause
-            .as_ref()
-            .map(|cause| format!("{}{}{}", cause.before, count(group.len(), noun), cause.after));
-        self.headline(first, &headline.unwrap_or_default())?;
-        let unit = |finding: &Finding| {
-            finding
-                .locations
-                .first()
-                .map(|location| location.member.as_ref().unwrap_or(&location.path).clone())
+        let headline = match &first.cause {
+            Some(cause) => format!("{}{}{}", cause.before, count(group.len(), noun), cause.after),
+            None => String::new(),
         };
-        let name = |finding: &Finding| {
-            printable(&finding.name.clone().or_else(|| unit(finding)).unwrap_or_default()).into_owned()
-        };
+        self.headline(first, &headline)?;
+
         if self.detail.verbose {
             for finding in group {
-                writeln!(self.out, "  {}", name(finding))?;
-                self.locations(finding.locations.iter().collect(), "    ")?;
+                writeln!(self.out, "  {}", subject(finding))?;
+                self.locations(&finding.locations, "    ")?;
             }
         } else {
-            writeln!(
-                self.out,
-                "  {} {FAINT}(--verbose lists all){FAINT:#}",
-                list(group.iter().map(|finding| name(finding)))
-            )?;
+            let subjects = list(group.iter().map(|finding| subject(finding)));
+            writeln!(self.out, "  {subjects} {FAINT}(--verbose lists all){FAINT:#}")?;
             self.units(group)?;
         }
         self.ending(first)
@@ -157,28 +150,26 @@ impl Writer<'_> {
 
     /// The members behind a folded finding, where they are few enough to tell something.
     fn units(&mut self, group: &[&Finding]) -> io::Result<()> {
-        let whole_unit = |location: &Location| Location {
-            symbol: None,
-            file: None,
-            line: None,
-            ..location.clone()
-        };
-        let units = group
+        let mut units: Vec<Location> = group
             .iter()
             .filter(|finding| finding.name.is_some())
             .flat_map(|finding| &finding.locations)
-            .map(whole_unit);
-        let units: Vec<Location> = units
+            .map(|location| Location {
+                symbol: None,
+                file: None,
+                line: None,
+                ..location.clone()
+            })
             .unique()
             .take(MOST_LOCATIONS + 1)
-            .sorted_by_key(|location| location.role != Role::Reference)
             .collect();
-        let adds_something = units.iter().any(|location| location.member.is_some());
-        if units.len() <= MOST_LOCATIONS && adds_something {
-            self.locations(units.iter().collect(), "  ")
-        } else {
-            Ok(())
+        units.sort_by_key(|location| location.role != Role::Reference);
+
+        let has_members = units.iter().any(|location| location.member.is_some());
+        if has_members && units.len() <= MOST_LOCATIONS {
+            self.locations(&units, "  ")?;
         }
+        Ok(())
     }
 
     fn headline(&mut self, finding: &Finding, message: &str) -> io::Result<()> {
@@ -190,45 +181,38 @@ impl Writer<'_> {
             finding.rule,
             printable(message)
         )?;
-        let link = finding
-            .link
-            .filter(|_| self.links.len() > 1)
-            .and_then(|at| self.links.get(at));
-        match link
-            .map(|link| &link.output)
-            .or(finding.target.as_ref().filter(|_| self.name_targets))
-        {
-            Some(scope) => writeln!(self.out, " {FAINT}({}){FAINT:#}", printable(scope)),
-            None => writeln!(self.out),
+
+        let link = finding.link.and_then(|at| self.links.get(at));
+        let scope = match link {
+            Some(link) if self.links.len() > 1 => Some(&link.output),
+            _ if self.name_targets => finding.target.as_ref(),
+            _ => None,
+        };
+        if let Some(scope) = scope {
+            write!(self.out, " {FAINT}({}){FAINT:#}", printable(scope))?;
         }
+        writeln!(self.out)
     }
 
-    fn locations(&mut self, locations: Vec<&Location>, indent: &str) -> io::Result<()> {
-        let most = if self.detail.verbose {
-            usize::MAX
-        } else {
-            MOST_LOCATIONS
-        };
-        let mut rows: Vec<[String; 3]> = Vec::new();
+    fn locations(&mut self, locations: &[Location], indent: &str) -> io::Result<()> {
+        let most = self.detail.limit(MOST_LOCATIONS);
+        let mut rows = Vec::new();
         for run in locations.chunk_by(|a, b| a.label == b.label) {
-            let shown = if run.len() > most { &run[..most - 1] } else { run };
-            rows.extend(shown.iter().map(|location| row(location)));
-            if shown.len() < run.len() {
-                rows.push([
-                    String::new(),
-                    format!("and {} more", number(run.len() - shown.len())),
-                    String::new(),
-                ]);
+            if run.len() <= most {
+                rows.extend(run.iter().map(row));
+                continue;
             }
+            let (shown, rest) = run.split_at(most - 1);
+            rows.extend(shown.iter().map(row));
+            rows.push([String::new(), format!("and {} more", number(rest.len())), String::new()]);
         }
-        columns(self.out, indent, rows, &[])
+        columns(self.out, indent, &rows, &[])
     }
 
     fn ending(&mut self, finding: &Finding) -> io::Result<()> {
-        finding
-            .details
-            .iter()
-            .try_for_each(|line| writeln!(self.out, "  {}", printable(line)))?;
+        for line in &finding.details {
+            writeln!(self.out, "  {}", printable(line))?;
+        }
         writeln!(self.out, "  {HELP}help:{HELP:#} {}\n", printable(&finding.help))
     }
 
@@ -247,61 +231,74 @@ impl Writer<'_> {
     }
 
     fn summary(&mut self, summary: &Summary) -> io::Result<()> {
-        let counts = [
-            (summary.errors, Severity::Error),
-            (summary.warnings, Severity::Warning),
-            (summary.notes, Severity::Note),
-        ];
-        let counted = |(total, severity): (usize, Severity)| {
-            let style = if total > 0 { colour(severity) } else { Style::new() };
-            format!("{style}{}{style:#}", count(total, &severity.to_string()))
-        };
         write!(
             self.out,
-            "{} in {}",
-            counts.map(counted).join(", "),
+            "{}, {}, {} in {}",
+            total(summary.errors, Severity::Error),
+            total(summary.warnings, Severity::Warning),
+            total(summary.notes, Severity::Note),
             count(summary.units, "object")
         )?;
         if summary.accepted > 0 {
             write!(self.out, "; {} accepted by the baseline", number(summary.accepted))?;
         }
         if !summary.needs.is_empty() {
-            write!(self.out, "; needs {}", printable(&summary.needs.iter().join(" ")))?;
+            write!(self.out, "; needs {}", printable(&summary.needs.join(" ")))?;
         }
         writeln!(self.out)?;
-        summary
-            .remarks
-            .iter()
-            .try_for_each(|remark| writeln!(self.out, "{}", printable(remark)))?;
+
+        for remark in &summary.remarks {
+            writeln!(self.out, "{}", printable(remark))?;
+        }
         self.unmatched(&summary.unmatched)
     }
 
     fn unmatched(&mut self, unmatched: &[String]) -> io::Result<()> {
-        let most = if self.detail.verbose {
-            usize::MAX
-        } else {
-            MOST_UNMATCHED
-        };
+        let most = self.detail.limit(MOST_UNMATCHED);
         for entry in unmatched.iter().take(most) {
             writeln!(self.out, "{} matches no finding", printable(entry))?;
         }
-        match unmatched.len().saturating_sub(most) {
-            0 => Ok(()),
-            more => writeln!(
-                self.out,
-                "and {} more {FAINT}(--verbose lists all){FAINT:#}",
-                number(more)
-            ),
+        if unmatched.len() > most {
+            let more = number(unmatched.len() - most);
+            writeln!(self.out, "and {more} more {FAINT}(--verbose lists all){FAINT:#}")?;
         }
+        Ok(())
     }
 }
 
-fn row(location: &Location) -> [String; 3] {
-    let (unit, line) = (location.unit_name(), location.source_line().unwrap_or_default());
-    let [unit, line] = if location.file.as_ref() == Some(&unit) {
-        [line, String::new()]
-    } else {
-        [unit, line]
+/// `2 errors`, in the severity's colour unless there are none.
+fn total(findings: usize, severity: Severity) -> String {
+    let style = if findings > 0 { colour(severity) } else { Style::new() };
+    format!("{style}{}{style:#}", count(findings, &severity.to_string()))
+}
+
+/// Whether the locations are whole files or members that the reader has just seen. This decides the layout only.
+fn locations_repeat_headline(finding: &Finding) -> bool {
+    finding.locations.iter().all(|location| {
+        let is_whole_unit = location.file.is_none() && location.symbol.is_none();
+        is_whole_unit && finding.message.contains(&location.unit_name())
+    })
+}
+
+/// What stands for a finding in a folded list: its name, or else its member or file.
+fn subject(finding: &Finding) -> String {
+    let text = match (&finding.name, finding.locations.first()) {
+        (Some(name), _) => name,
+        (None, Some(location)) => location.member.as_ref().unwrap_or(&location.path),
+        (None, None) => "",
     };
-    [location.label.to_owned(), unit, line]
+    printable(text).into_owned()
+}
+
+fn row(location: &Location) -> [String; 3] {
+    let label = location.label.to_owned();
+    let unit = location.unit_name();
+    let line = location.source_line().unwrap_or_default();
+
+    // A header is both the input and the source file, and is named once.
+    if location.file.as_ref() == Some(&unit) {
+        [label, line, String::new()]
+    } else {
+        [label, unit, line]
+    }
 }

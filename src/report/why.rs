@@ -12,80 +12,82 @@ const MOST_ANSWERS: usize = 20;
 const MOST_SITES: usize = 8;
 
 pub(crate) fn write(out: &mut dyn Write, answers: &[Answer], verbose: bool) -> io::Result<()> {
-    let (most_answers, most_sites) = if verbose {
-        (usize::MAX, usize::MAX)
-    } else {
-        (MOST_ANSWERS, MOST_SITES)
-    };
-    for (at, answer) in answers.iter().take(most_answers).enumerate() {
-        let link_name = if answer.symbol == answer.name {
-            String::new()
-        } else {
-            format!("  ({})", answer.symbol)
-        };
+    let most = if verbose { usize::MAX } else { MOST_ANSWERS };
+    for (at, answer) in answers.iter().take(most).enumerate() {
+        if at > 0 {
+            writeln!(out)?;
+        }
+        write_answer(out, answer, verbose)?;
+    }
+
+    if answers.len() > most {
         writeln!(
             out,
-            "{}{}",
-            if at > 0 { "\n" } else { "" },
-            printable(&format!("{}{link_name}", answer.name))
+            "\n{} more match (--verbose lists all)",
+            count(answers.len() - most, "name")
         )?;
-        let contested = answer.definitions.len() > 1;
-        let rows = [
-            ("defined in", &answer.definitions, "nothing"),
-            ("used by", &answer.references, "nothing"),
-        ]
-        .into_iter()
-        .flat_map(|(label, sites, none)| {
-            let shown = sites.iter().take(most_sites).map(move |site| {
-                [
-                    label.to_owned(),
-                    site.location.unit_name(),
-                    site.location.source_line().unwrap_or_default(),
-                    remarks(site, contested),
-                ]
-            });
-            let more = sites
-                .len()
-                .checked_sub(most_sites)
-                .filter(|&more| more > 0)
-                .map(|more| format!("and {} more (--verbose lists all)", number(more)));
-            shown.chain(more.or(sites.is_empty().then(|| none.to_owned())).map(move |rest| {
-                [
-                    if sites.is_empty() { label } else { "" }.to_owned(),
-                    rest,
-                    String::new(),
-                    String::new(),
-                ]
-            }))
-        });
-        columns(out, "  ", rows, &[])?;
-        if !answer.chain.is_empty() {
-            writeln!(out, "  linked because")?;
-        }
-        answer
-            .chain
-            .iter()
-            .try_for_each(|step| writeln!(out, "    {}", printable(&reason(step))))?;
     }
-    match answers.len().saturating_sub(most_answers) {
-        0 => Ok(()),
-        more => writeln!(out, "\n{} more match (--verbose lists all)", count(more, "name")),
-    }
+    Ok(())
 }
 
-fn remarks(site: &Site, contested: bool) -> String {
-    let binding = match site.binding {
-        Binding::Global => None,
-        Binding::Local => Some("static"),
-        Binding::Weak => Some("weak"),
-        Binding::Common => Some("common"),
-    };
-    let words = [
-        binding,
-        (site.wins && contested).then_some("wins"),
-        (site.loaded == Some(false)).then_some("not loaded"),
-    ];
-    words.into_iter().flatten().collect::<Vec<_>>().join(", ")
+fn write_answer(out: &mut dyn Write, answer: &Answer, verbose: bool) -> io::Result<()> {
+    write!(out, "{}", printable(&answer.name))?;
+    if answer.symbol != answer.name {
+        write!(out, "  ({})", printable(&answer.symbol))?;
+    }
+    writeln!(out)?;
+
+    let most = if verbose { usize::MAX } else { MOST_SITES };
+    let is_contested = answer.definitions.len() > 1;
+    let mut rows = site_rows("defined in", &answer.definitions, most, is_contested);
+    rows.extend(site_rows("used by", &answer.references, most, is_contested));
+    columns(out, "  ", &rows, &[])?;
+
+    if !answer.chain.is_empty() {
+        writeln!(out, "  linked because")?;
+    }
+    for step in &answer.chain {
+        writeln!(out, "    {}", printable(&reason(step)))?;
+    }
+    Ok(())
+}
+
+fn site_rows(label: &str, sites: &[Site], most: usize, is_contested: bool) -> Vec<[String; 4]> {
+    if sites.is_empty() {
+        return vec![[label, "nothing", "", ""].map(str::to_owned)];
+    }
+
+    let mut rows = Vec::new();
+    for site in sites.iter().take(most) {
+        rows.push([
+            label.to_owned(),
+            site.location.unit_name(),
+            site.location.source_line().unwrap_or_default(),
+            remarks(site, is_contested),
+        ]);
+    }
+    if sites.len() > most {
+        let more = format!("and {} more (--verbose lists all)", number(sites.len() - most));
+        rows.push(["", &more, "", ""].map(str::to_owned));
+    }
+    rows
+}
+
+fn remarks(site: &Site, is_contested: bool) -> String {
+    let mut words = Vec::new();
+    match site.binding {
+        Binding::Global => {}
+        Binding::Local => words.push("static"),
+        Binding::Weak => words.push("weak"),
+        Binding::Common => words.push("common"),
+    }
+    if site.wins && is_contested {
+        words.push("wins");
+    }
+    if site.loaded == Some(false) {
+        words.push("not loaded");
+    }
+    words.join(", ")
 }
 
 fn reason(step: &Step) -> String {

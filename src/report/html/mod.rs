@@ -4,7 +4,6 @@ mod picture;
 
 use std::io::{self, Write};
 
-use super::printable;
 use crate::model::Report;
 
 const PAGE: &str = include_str!("page.html");
@@ -27,12 +26,4 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         rest = after;
     }
     out.write_all(rest.as_bytes())
-}
-
-fn escape(text: &str) -> String {
-    printable(text)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
 }

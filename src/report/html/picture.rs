@@ -1,13 +1,13 @@
 //! The libraries' dependencies as SVG: each library above those that it needs.
 
-use std::fmt::Write;
+use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
-use super::escape;
 use crate::link::dependencies::order;
 use crate::model::words::{base_name, count, text};
+use crate::report::escape::printable;
 
 const MOST_LIBRARIES: usize = 400;
 const WIDTH: usize = 1000;
@@ -24,131 +24,159 @@ struct Frame {
     width: usize,
 }
 
+/// One file's need of another. Files go by their position in the picture.
+struct Edge {
+    from: usize,
+    to: usize,
+    names: usize,
+}
+
 /// Empty where no file needs another.
 pub(super) fn draw(graph: &[(String, String, usize)]) -> String {
     let paths: Vec<&String> = graph.iter().flat_map(|(from, to, _)| [from, to]).unique().collect();
-    if paths.is_empty() || paths.len() > MOST_LIBRARIES {
-        return if paths.is_empty() {
-            String::new()
-        } else {
-            format!(
-                "<p>{} are too many to draw; use <code>ldlint graph</code>.</p>",
-                count(paths.len(), "file")
-            )
-        };
+    if paths.is_empty() {
+        return String::new();
     }
+    if paths.len() > MOST_LIBRARIES {
+        let files = count(paths.len(), "file");
+        return format!("<p>{files} are too many to draw; use <code>ldlint graph</code>.</p>");
+    }
+
     let positions: HashMap<&String, usize> = paths.iter().copied().zip(0..).collect();
-    let edges: Vec<(usize, usize, usize)> = graph
+    let edges: Vec<Edge> = graph
         .iter()
-        .map(|(from, to, names)| (positions[from], positions[to], *names))
-        .unique_by(|&(from, to, _)| (from, to))
+        .map(|(from, to, names)| Edge {
+            from: positions[from],
+            to: positions[to],
+            names: *names,
+        })
+        .unique_by(|edge| (edge.from, edge.to))
         .collect();
-    let groups = order(paths.len(), edges.iter().map(|&(from, to, _)| (from, to)));
-    let group_of: HashMap<usize, usize> = groups
-        .iter()
-        .enumerate()
-        .flat_map(|(number, group)| group.iter().map(move |&at| (at, number)))
-        .collect();
+
+    // A group is one file, or all the files of a cycle.
+    let groups = order(paths.len(), edges.iter().map(|edge| (edge.from, edge.to)));
+    let mut group_of = vec![0; paths.len()];
+    for (number, group) in groups.iter().enumerate() {
+        for &at in group {
+            group_of[at] = number;
+        }
+    }
     let between: Vec<(usize, usize)> = edges
         .iter()
-        .map(|(from, to, _)| (group_of[from], group_of[to]))
+        .map(|edge| (group_of[edge.from], group_of[edge.to]))
         .filter(|(from, to)| from != to)
         .sorted()
         .dedup()
         .collect();
-    let labels: Vec<String> = paths
-        .iter()
-        .map(|path| text(base_name(path.as_bytes())).chars().take(LONGEST_LABEL).collect())
-        .collect();
+
+    let labels: Vec<String> = paths.iter().map(|path| label(path)).collect();
     let frames = arrange(&groups, &between, &labels);
     let implied = implied(groups.len(), &between);
 
+    let mut svg = opening(&frames);
+    for &Edge { from, to, names } in &edges {
+        if !implied.contains(&(group_of[from], group_of[to])) {
+            let title = format!("{} needs {} from {}", paths[from], count(names, "name"), paths[to]);
+            svg += &arrow(frames[from], frames[to], &title, group_of[from] == group_of[to]);
+        }
+    }
+    for (at, &frame) in frames.iter().enumerate() {
+        let in_cycle = groups[group_of[at]].len() > 1;
+        svg += &node(frame, paths[at], &labels[at], in_cycle);
+    }
+    svg + "</svg>"
+}
+
+fn label(path: &str) -> String {
+    text(base_name(path.as_bytes())).chars().take(LONGEST_LABEL).collect()
+}
+
+fn opening(frames: &[Frame]) -> String {
     let height = frames
         .iter()
         .map(|frame| frame.y + BOX_HEIGHT + 2 * GAP)
         .max()
         .unwrap_or(0);
-    let mut svg =
-        format!("<svg viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"Dependencies between libraries\">");
-    svg += "<marker id=\"tip\" viewBox=\"0 0 8 8\" refX=\"7\" refY=\"4\" markerWidth=\"6\" markerHeight=\"6\" orient=\"auto\"><path d=\"M0 0L8 4L0 8z\"/></marker>";
-    for &(from, to, names) in edges
-        .iter()
-        .filter(|(from, to, _)| !implied.contains(&(group_of[from], group_of[to])))
-    {
-        let class = if group_of[&from] == group_of[&to] {
-            "edge cycle"
-        } else {
-            "edge"
-        };
-        let title = escape(&format!(
-            "{} needs {} from {}",
-            paths[from],
-            count(names, "name"),
-            paths[to]
-        ));
-        _ = write!(
-            svg,
-            "<path class=\"{class}\" d=\"{}\" marker-end=\"url(#tip)\"><title>{title}</title></path>",
-            curve(frames[from], frames[to])
-        );
-    }
-    for (at, &Frame { x, y, width }) in frames.iter().enumerate() {
-        let class = if groups[group_of[&at]].len() > 1 {
-            "node cycle"
-        } else {
-            "node"
-        };
-        _ = write!(
-            svg,
-            "<g class=\"{class}\"><title>{}</title><rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{BOX_HEIGHT}\" rx=\"5\"/>",
-            escape(paths[at])
-        );
-        _ = write!(
-            svg,
-            "<text x=\"{}\" y=\"{}\">{}</text></g>",
-            x + width / 2,
-            y + 17,
-            escape(&labels[at])
-        );
-    }
-    svg + "</svg>"
+    format!(
+        "<svg viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"Dependencies between libraries\">\
+         <marker id=\"tip\" viewBox=\"0 0 8 8\" refX=\"7\" refY=\"4\" markerWidth=\"6\" markerHeight=\"6\" \
+         orient=\"auto\"><path d=\"M0 0L8 4L0 8z\"/></marker>"
+    )
+}
+
+fn arrow(from: Frame, to: Frame, title: &str, in_cycle: bool) -> String {
+    let class = if in_cycle { "edge cycle" } else { "edge" };
+    format!(
+        "<path class=\"{class}\" d=\"{}\" marker-end=\"url(#tip)\"><title>{}</title></path>",
+        curve(from, to),
+        escape(title)
+    )
+}
+
+fn node(Frame { x, y, width }: Frame, path: &str, label: &str, in_cycle: bool) -> String {
+    let class = if in_cycle { "node cycle" } else { "node" };
+    format!(
+        "<g class=\"{class}\"><title>{}</title>\
+         <rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{BOX_HEIGHT}\" rx=\"5\"/>\
+         <text x=\"{}\" y=\"{}\">{}</text></g>",
+        escape(path),
+        x + width / 2,
+        y + 17,
+        escape(label)
+    )
+}
+
+fn escape(text: &str) -> String {
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// Puts each group one level below its lowest user, and wraps a level that is too wide.
 fn arrange(groups: &[Vec<usize>], between: &[(usize, usize)], labels: &[String]) -> Vec<Frame> {
     let mut levels = vec![0; groups.len()];
-    between
-        .iter()
-        .for_each(|&(from, to)| levels[to] = levels[to].max(levels[from] + 1));
-    let width = |at: usize| labels[at].chars().count() * LETTER + GAP;
-    let mut rows: Vec<(usize, Vec<usize>)> = Vec::new();
-    for (level, at) in groups
-        .iter()
-        .zip(&levels)
-        .flat_map(|(group, &level)| group.iter().map(move |&at| (level, at)))
-        .sorted_by_key(|&(level, _)| level)
-    {
-        match rows.last_mut() {
-            Some((known, row))
-                if *known == level && row.iter().chain([&at]).map(|&at| width(at) + GAP).sum::<usize>() < WIDTH =>
-            {
-                row.push(at)
-            }
-            _ => rows.push((level, vec![at])),
-        }
+    for &(from, to) in between {
+        levels[to] = levels[to].max(levels[from] + 1);
     }
+    let mut by_level: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for (group, level) in groups.iter().zip(levels) {
+        by_level.entry(level).or_default().extend(group);
+    }
+
+    let widths: Vec<usize> = labels
+        .iter()
+        .map(|label| label.chars().count() * LETTER + GAP)
+        .collect();
+    let mut rows = Vec::new();
+    for files in by_level.into_values() {
+        let mut row = Vec::new();
+        let mut taken = 0;
+        for at in files {
+            if !row.is_empty() && taken + widths[at] + GAP >= WIDTH {
+                rows.push(std::mem::take(&mut row));
+                taken = 0;
+            }
+            row.push(at);
+            taken += widths[at] + GAP;
+        }
+        rows.push(row);
+    }
+
     let mut frames = vec![Frame::default(); labels.len()];
-    for (number, (_, row)) in rows.iter().enumerate() {
-        let room = WIDTH.saturating_sub(row.iter().map(|&at| width(at)).sum());
+    for (number, row) in rows.iter().enumerate() {
+        let room = WIDTH.saturating_sub(row.iter().map(|&at| widths[at]).sum());
         let gap = (room / (row.len() + 1)).min(5 * GAP);
         let mut x = (room - gap * (row.len() - 1)) / 2;
+        let y = 2 * GAP + number * ROW;
         for &at in row {
             frames[at] = Frame {
                 x,
-                y: 2 * GAP + number * ROW,
-                width: width(at),
+                y,
+                width: widths[at],
             };
-            x += width(at) + gap;
+            x += widths[at] + gap;
         }
     }
     frames

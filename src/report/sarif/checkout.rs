@@ -2,8 +2,6 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use itertools::Itertools;
-
 use crate::model::{Finding, Location};
 
 pub(in crate::report) struct Checkout {
@@ -59,7 +57,7 @@ impl Checkout {
             .unwrap_or_else(|| self.working_folder.join(source))
     }
 
-    /// The first of the places that a reviewer can be shown best.
+    /// The finding's first place, preferring one inside the repository, and then one with a line.
     pub fn best_place(&self, finding: &Finding) -> Option<Place> {
         let places = finding.locations.iter().map(|location| self.place(location));
         places.min_by_key(|place| (!place.is_inside, place.line.is_none()))
@@ -67,21 +65,24 @@ impl Checkout {
 }
 
 fn without_dots(path: &Path) -> PathBuf {
-    path.components().fold(PathBuf::new(), |mut plain, part| {
-        if part != Component::ParentDir || !plain.pop() {
+    let mut plain = PathBuf::new();
+    for part in path.components() {
+        let went_up = part == Component::ParentDir && plain.pop();
+        if !went_up {
             plain.push(part);
         }
-        plain
-    })
+    }
+    plain
 }
 
 impl Location {
     /// `used by libfoo.a(bar.o) at bar.c:12`.
     pub(in crate::report) fn in_words(&self) -> String {
-        let line = self.source_line().filter(|_| self.file.as_ref() != Some(&self.path));
-        [format!("{} {}", self.label, self.unit_name())]
-            .into_iter()
-            .chain(line)
-            .join(" at ")
+        let unit = format!("{} {}", self.label, self.unit_name());
+        let is_own_source = self.file.as_ref() == Some(&self.path);
+        match self.source_line() {
+            Some(line) if !is_own_source => format!("{unit} at {line}"),
+            _ => unit,
+        }
     }
 }
