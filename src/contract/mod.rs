@@ -19,18 +19,15 @@ pub(crate) struct Contract {
 impl Contract {
     pub fn has_prefix(&self, name: Name) -> bool {
         let source = Spellings::of(name).source;
-        // An operator or a specialisation cannot move into the namespace, but its types make it ours.
-        let is_operator = source.split('(').next().is_some_and(|name| name.contains("operator"));
-        let mentioning = if is_operator {
-            &source
-        } else {
-            source.split('(').next().unwrap_or_default()
-        };
-        let starts_a_type = |at: usize| mentioning[..at].ends_with(['<', '(', ' ']);
-        let mentions = |prefix: &str| mentioning.match_indices(prefix).any(|(at, _)| starts_a_type(at));
-        self.prefixes
-            .iter()
-            .any(|prefix| source.starts_with(prefix) || name.bare.starts_with(prefix.as_bytes()) || mentions(prefix))
+        // `std::hash<acme::Id>` and `operator<<(std::ostream&, acme::Id)` cannot move into the namespace,
+        // but the type that they mention makes them the project's. Other functions' parameters do not count.
+        let before_parameters = source.split('(').next().unwrap_or_default();
+        let is_operator = before_parameters.contains("operator");
+        let with_types = if is_operator { &source } else { before_parameters };
+
+        self.prefixes.iter().any(|prefix| {
+            source.starts_with(prefix) || name.bare.starts_with(prefix.as_bytes()) || mentions_type(with_types, prefix)
+        })
     }
 
     /// The entries of `may-depend-on` that bind a library. It is free where there are none.
@@ -85,9 +82,11 @@ impl Library {
 
     fn matches(&self, file: &File) -> bool {
         let name = file.name();
-        self.given.matches(&name)
-            || file.path.ends_with(&self.given.text)
-            || stem(&name).is_some_and(|stem| self.stem.matches(stem) || self.stem.matches(&format!("lib{stem}")))
+        if self.given.matches(&name) || file.path.ends_with(&self.given.text) {
+            return true;
+        }
+        let Some(stem) = stem(&name) else { return false };
+        self.stem.matches(stem) || self.stem.matches(&format!("lib{stem}"))
     }
 }
 
@@ -98,4 +97,10 @@ fn stem(file_name: &str) -> Option<&str> {
         .find_map(|end| file_name.strip_suffix(end));
     let name = name.or_else(|| Some(file_name.split_once(".so.")?.0))?;
     Some(name.strip_prefix("lib").unwrap_or(name))
+}
+
+/// Whether a template argument or a parameter in `name` starts with `prefix`.
+fn mentions_type(name: &str, prefix: &str) -> bool {
+    name.match_indices(prefix)
+        .any(|(at, _)| name[..at].ends_with(['<', '(', ' ']))
 }

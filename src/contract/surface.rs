@@ -9,6 +9,9 @@ use crate::index::Index;
 use crate::link::Resolution;
 use crate::model::{Binding, Form, Inputs, Location, Name, Origin, Symbol, UnitId};
 
+/// How the mangled names of `std::` and `__gnu_cxx::` start.
+const STANDARD_LIBRARY: [&[u8]; 4] = [b"_ZNSt", b"_ZNKSt", b"_ZSt", b"_ZN9__gnu_cxx"];
+
 /// One unit's definition of a name, or its reference to one.
 #[derive(Clone, Copy)]
 pub(crate) struct Global<'a> {
@@ -31,19 +34,24 @@ impl Global<'_> {
 
     /// Whether it is an inline function or a template, of which every user has its own copy.
     pub fn is_merged(&self) -> bool {
-        // A linked library keeps no mark of that, but weakness on ELF and the namespace elsewhere.
-        let is_linked = !self.inputs[self.unit].form.is_compiled();
-        let is_standard = || {
-            ["_ZNSt", "_ZNKSt", "_ZSt", "_ZN9__gnu_cxx"]
-                .iter()
-                .any(|scope| self.name.bare.starts_with(scope.as_bytes()))
-        };
-        self.symbol.merged
-            || is_linked && self.name.is_mangled() && (self.symbol.binding == Binding::Weak || is_standard())
+        if self.symbol.merged {
+            return true;
+        }
+        if !self.is_in_image() || !self.name.is_mangled() {
+            return false;
+        }
+
+        // A linked library has no COMDAT groups left. On ELF such a name stays weak; elsewhere only its namespace tells.
+        let is_standard = STANDARD_LIBRARY.iter().any(|scope| self.name.bare.starts_with(scope));
+        self.symbol.binding == Binding::Weak || is_standard
+    }
+
+    fn is_in_image(&self) -> bool {
+        !self.inputs[self.unit].form.is_compiled()
     }
 
     pub fn is_tool_made(&self) -> bool {
-        self.name.is_compiler_made() || !self.inputs[self.unit].form.is_compiled() && self.name.is_linker_made()
+        self.name.is_compiler_made() || (self.is_in_image() && self.name.is_linker_made())
     }
 
     /// Whether the source chose the name. A class's tables and thunks merely follow from the class.
@@ -88,11 +96,11 @@ impl<'a> Surface<'a> {
         let (named, found): (Vec<_>, Vec<_>) = images
             .filter(|&unit| inputs.file_of(unit).is_subject())
             .partition(|&unit| inputs.file_of(unit).origin == Origin::Named);
-        self.units.extend(if self.units.is_empty() && named.is_empty() {
-            found
-        } else {
-            named
-        });
+
+        self.units.extend(named);
+        if self.units.is_empty() {
+            self.units = found;
+        }
         self
     }
 
@@ -112,15 +120,16 @@ impl<'a> Surface<'a> {
     /// Without programs, and without a folder's loose objects where it has archives: those are its tools and tests.
     pub fn libraries(mut self) -> Self {
         let inputs = self.index.inputs;
-        let is_loose = |unit: UnitId| {
-            inputs[unit].member.is_none() && inputs.is_subject(unit) && inputs.file_of(unit).origin == Origin::Found
-        };
         let has_archives = self
             .units
             .iter()
             .any(|&unit| inputs[unit].member.is_some() && inputs.is_subject(unit));
-        self.units
-            .retain(|&unit| inputs[unit].form != Form::Program && !(has_archives && is_loose(unit)));
+
+        self.units.retain(|&unit| {
+            let is_object_file = inputs[unit].member.is_none() && inputs.is_subject(unit);
+            let is_tool_or_test = has_archives && is_object_file && inputs.file_of(unit).origin == Origin::Found;
+            inputs[unit].form != Form::Program && !is_tool_or_test
+        });
         self
     }
 

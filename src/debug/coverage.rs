@@ -13,7 +13,7 @@ const SAMPLE: usize = 3;
 
 /// Why a unit's types cannot be compared.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Gap {
+pub(super) enum Obstacle {
     Absent,
     LinesOnly,
     Split,
@@ -23,7 +23,7 @@ pub(super) enum Gap {
     Damaged,
 }
 
-impl Gap {
+impl Obstacle {
     fn reason(self) -> &'static str {
         match self {
             Self::Absent => "with no debug information (compile with -g)",
@@ -38,25 +38,37 @@ impl Gap {
 }
 
 /// Runs `work` on the unit's entries, if they describe C or C++ types.
-pub(super) fn with_types<T>(unit: &Unit, work: impl FnOnce(&DebugSections, &Tree) -> T) -> Result<T, Gap> {
-    let require = |holds: bool, gap: Gap| holds.then_some(()).ok_or(gap);
-    require(unit.form == Form::Object, Gap::Lto)?;
+pub(super) fn with_types<T>(unit: &Unit, work: impl FnOnce(&DebugSections, &Tree) -> T) -> Result<T, Obstacle> {
+    if unit.form != Form::Object {
+        return Err(Obstacle::Lto);
+    }
     if !debug_sections::has_dwarf(unit) {
         return Err(if debug_sections::has_codeview(unit) {
-            Gap::CodeView
+            Obstacle::CodeView
         } else {
-            Gap::Absent
+            Obstacle::Absent
         });
     }
-    let sections = DebugSections::read(unit).ok_or(Gap::Damaged)?;
-    let dwarf = Dwarf::read(&sections).map_err(|_| Gap::Damaged)?;
-    require(!dwarf.is_split(), Gap::Split)?;
-    let tree = Tree::read(&dwarf).map_err(|_| Gap::Damaged)?;
-    require(tree.nodes().any(|node| node.compilation().is_c_family()), Gap::Language)?;
-    let shows_types =
-        |node: Node| node.has_type() || node.is_prototyped || node.is_external && !node.compilation().may_omit_types();
-    require(unit.symbols.is_empty() || tree.nodes().any(shows_types), Gap::LinesOnly)?;
+
+    let sections = DebugSections::read(unit).ok_or(Obstacle::Damaged)?;
+    let dwarf = Dwarf::read(&sections).map_err(|_| Obstacle::Damaged)?;
+    if dwarf.is_split() {
+        return Err(Obstacle::Split);
+    }
+
+    let tree = Tree::read(&dwarf).map_err(|_| Obstacle::Damaged)?;
+    if !tree.nodes().any(|node| node.compilation().is_c_family()) {
+        return Err(Obstacle::Language);
+    }
+    if !unit.symbols.is_empty() && !tree.nodes().any(shows_types) {
+        return Err(Obstacle::LinesOnly);
+    }
     Ok(work(&sections, &tree))
+}
+
+fn shows_types(node: Node) -> bool {
+    // `void f()` has no type to show, so there the compiler's flags must tell.
+    node.has_type() || node.is_prototyped || (node.is_external && !node.compilation().may_omit_types())
 }
 
 /// The summary's line about `--deep`, given all the units that were audited.
@@ -73,37 +85,42 @@ pub(crate) fn remark(inputs: &Inputs, units: &[UnitId], deep: bool) -> Option<St
 }
 
 fn shortfall(inputs: &Inputs, units: &[UnitId]) -> Option<String> {
-    let examine = |&unit: &UnitId| with_types(&inputs[unit], |_, tree| omits_declarations(&inputs[unit], tree));
-    let outcomes: Vec<Result<bool, Gap>> = units.par_iter().map(examine).collect();
-    let gaps = outcomes
+    let outcomes: Vec<Result<bool, Obstacle>> = units
+        .par_iter()
+        .map(|&unit| with_types(&inputs[unit], |_, tree| omits_declarations(&inputs[unit], tree)))
+        .collect();
+    let mut clauses = Vec::new();
+
+    let obstacles = outcomes
         .iter()
         .filter_map(|outcome| outcome.err())
         .sorted()
         .collect_vec();
-    let reasons = gaps
-        .iter()
-        .dedup_with_count()
-        .map(|(total, gap)| format!("{} {}", number(total), gap.reason()))
-        .join(", ");
-    let missed = (!gaps.is_empty()).then(|| {
-        format!(
+    if !obstacles.is_empty() {
+        let reasons = obstacles
+            .iter()
+            .dedup_with_count()
+            .map(|(total, obstacle)| format!("{} {}", number(total), obstacle.reason()))
+            .join(", ");
+        clauses.push(format!(
             "could not compare {} of {}: {reasons}",
-            number(gaps.len()),
+            number(obstacles.len()),
             count(units.len(), "object")
-        )
-    });
-    let partial = outcomes.iter().filter(|&&outcome| outcome == Ok(true)).count();
-    let partial = (partial > 0).then(|| {
-        format!(
+        ));
+    }
+
+    let without_declarations = outcomes.iter().filter(|&&outcome| outcome == Ok(true)).count();
+    if without_declarations > 0 {
+        clauses.push(format!(
             "found no declarations in {} (Clang records those of functions only when it optimises)",
-            count(partial, "object")
-        )
-    });
-    missed
-        .into_iter()
-        .chain(partial)
-        .reduce(|a, b| format!("{a}; it {b}"))
-        .map(|text| format!("--deep {text}"))
+            count(without_declarations, "object")
+        ));
+    }
+
+    if clauses.is_empty() {
+        return None;
+    }
+    Some(format!("--deep {}", clauses.join("; it ")))
 }
 
 /// Whether the unit uses names, and does not say what it takes any of them to be.

@@ -27,14 +27,20 @@ pub(crate) fn locate<'l>(inputs: &Inputs, locations: impl Iterator<Item = &'l mu
 
 fn locate_in(unit: &Unit, locations: Vec<&mut Location>) -> Option<()> {
     let has_dwarf = debug_sections::has_dwarf(unit);
-    let sections = (has_dwarf || debug_sections::has_codeview(unit)).then(|| DebugSections::read(unit))??;
-    let (layout, dwarf) = (format::layout(unit)?, Dwarf::read(&sections).ok()?);
+    if !has_dwarf && !debug_sections::has_codeview(unit) {
+        return None;
+    }
+
+    let sections = DebugSections::read(unit)?;
+    let layout = format::layout(unit)?;
+    let dwarf = Dwarf::read(&sections).ok()?;
     let lines = if has_dwarf {
         dwarf.lines()
     } else {
         codeview::lines(&sections)
     };
     let code = Code::new(&layout, &sections, lines.unwrap_or_default());
+
     // Most locations are calls, for which the line table is enough.
     let tree = LazyCell::new(|| Tree::read(&dwarf).ok());
     let symbols = LazyCell::new(|| tree.as_ref().map(Tree::symbols));
@@ -45,6 +51,7 @@ fn locate_in(unit: &Unit, locations: Vec<&mut Location>) -> Option<()> {
             .and_then(|node| node.source());
         described.or_else(|| code.start_of(name))
     };
+
     for location in locations {
         let name = location.symbol.as_ref()?.as_bytes();
         let source = match location.role {

@@ -26,35 +26,40 @@ pub(super) fn in_headers<'t>(
     tree: &'t Tree<'t>,
     converter: &mut Converter<'t>,
 ) -> Vec<Static> {
-    let variables = tree
-        .nodes()
-        .filter(|node| node.is(gimli::DW_TAG_variable) && node.is_stored() && !node.has_linkage());
-    let candidates = variables
-        .filter_map(|node| Some((node, describe(node, converter)?)))
-        .collect_vec();
-    let Some(layout) = (!candidates.is_empty()).then(|| format::layout(unit)).flatten() else {
+    let mut candidates = Vec::new();
+    for node in tree.nodes() {
+        let is_static = node.is(gimli::DW_TAG_variable) && node.is_stored() && !node.has_linkage();
+        if is_static && let Some(variable) = describe(node, converter) {
+            candidates.push((node, variable));
+        }
+    }
+    if candidates.is_empty() {
+        return Vec::new();
+    }
+
+    let Some(layout) = format::layout(unit) else {
         return Vec::new();
     };
     let storage = Storage::new(&layout, sections, unit.target);
-    let is_state = |node: Node| {
-        let is_kept_for_use = !node.compilation().may_keep_unused();
-        match node.number {
-            Some(address) => storage
-                .extent(node, address)
-                .is_some_and(|extent| is_kept_for_use || storage.is_used(extent)),
-            None => {
-                is_kept_for_use
-                    || layout
-                        .uses()
-                        .any(|(_, relocation, place)| is_own_thread_local(node, relocation, place))
-            }
-        }
-    };
     candidates
         .into_iter()
-        .filter(|(node, _)| is_state(*node))
+        .filter(|(node, _)| is_writable_and_used(*node, &layout, &storage))
         .map(|(_, variable)| variable)
         .collect()
+}
+
+fn is_writable_and_used(node: Node, layout: &Layout, storage: &Storage) -> bool {
+    // Where the compiler drops unused variables, being there is proof of use.
+    let is_known_used = !node.compilation().may_keep_unused();
+    let Some(address) = node.number else {
+        return is_known_used
+            || layout
+                .uses()
+                .any(|(_, relocation, place)| is_own_thread_local(node, relocation, place));
+    };
+    storage
+        .extent(node, address)
+        .is_some_and(|extent| is_known_used || storage.is_used(extent))
 }
 
 fn describe<'t>(node: Node<'t>, converter: &mut Converter<'t>) -> Option<Static> {
@@ -88,7 +93,7 @@ fn is_own_thread_local(node: Node, relocation: &Relocation, place: &Place) -> bo
         && is_symbol_of(node, place.name)
 }
 
-/// A static variable's symbol is its name, with what makes that unique.
+/// A static variable's symbol contains its name, as `count.0` and `_ZL5count` do.
 fn is_symbol_of(node: Node, symbol: &[u8]) -> bool {
     node.name()
         .is_some_and(|name| memchr::memmem::find(symbol, name).is_some())
@@ -154,20 +159,33 @@ fn offset_meant(target: Target, section: &Section, relocation: &Relocation) -> i
         .bytes
         .split_at_checked(relocation.offset as usize)
         .unwrap_or_default();
-    let keeps_addend_in_place =
-        target.format == Format::Coff || target.format == Format::Elf && [Arch::X86, Arch::ARM].contains(&target.arch);
-    let stored = field
-        .first_chunk()
-        .filter(|_| keeps_addend_in_place)
-        .map_or(0, |&bytes| i32::from_le_bytes(bytes));
-    // A distance counts from the end of the instruction. Only ELF leaves the field itself to the addend.
-    let rest = match target.format {
-        _ if target.arch != Arch::X86_64 || section.content != Content::Code => 0,
-        Format::Elf if relocation.usage == Usage::Relative => 4 + immediate_size(before),
-        Format::Elf => 0,
-        _ => immediate_size(before),
-    };
-    relocation.addend.wrapping_add(i64::from(stored) + rest)
+
+    let mut adjustment = 0;
+    if keeps_addend_in_place(target)
+        && let Some(&bytes) = field.first_chunk()
+    {
+        adjustment += i64::from(i32::from_le_bytes(bytes));
+    }
+    // In `movl $5, ready(%rip)` the distance counts from the end of the instruction, past the 5.
+    // ELF's addend must also make up for the four bytes of the distance itself.
+    if target.arch == Arch::X86_64 && section.content == Content::Code {
+        adjustment += match target.format {
+            Format::Elf if relocation.usage == Usage::Relative => 4 + immediate_size(before),
+            Format::Elf => 0,
+            Format::Coff | Format::MachO => immediate_size(before),
+        };
+    }
+    relocation.addend.wrapping_add(adjustment)
+}
+
+/// Whether the addend must be read from the bytes that the relocation patches.
+fn keeps_addend_in_place(target: Target) -> bool {
+    match target.format {
+        Format::Coff => true,
+        // These use `.rel` sections, whose entries have no field for it.
+        Format::Elf => target.arch == Arch::X86 || target.arch == Arch::ARM,
+        Format::MachO => false,
+    }
 }
 
 /// The bytes that follow an x86-64 instruction's distance, given those that come before it.

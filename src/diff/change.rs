@@ -25,22 +25,27 @@ pub(crate) struct Change<'a> {
 impl<'a> Change<'a> {
     /// None where a user could not tell the two definitions of one link name apart.
     pub(super) fn of_definition(old: Global<'a>, new: Global<'a>) -> Option<Self> {
-        let (a, b) = (old.symbol, new.symbol);
-        let is_known = |symbol: &Symbol| symbol.kind != Kind::Unknown;
-        let is_sized = |symbol: &Symbol| matches!(symbol.kind, Kind::Data | Kind::ThreadLocal) && symbol.size > 0;
-        let gives_way = |global: &Global| global.symbol.binding == Binding::Weak || global.is_merged();
-        let aspects = [
-            (Aspect::Kind, is_known(a) && is_known(b) && a.kind != b.kind),
-            (Aspect::Size, is_sized(a) && is_sized(b) && a.size != b.size),
-            (Aspect::Visibility, !old.is_merged() && a.hidden != b.hidden),
-            (Aspect::Weakness, old.is_chosen() && gives_way(&old) != gives_way(&new)),
-        ];
-        let aspects: Vec<Aspect> = aspects
-            .into_iter()
-            .filter(|&(_, differs)| differs)
-            .map(|(aspect, _)| aspect)
-            .collect();
-        (!aspects.is_empty()).then_some(Self { old, new, aspects })
+        let (before, after) = (old.symbol, new.symbol);
+        let mut aspects = Vec::new();
+
+        let kinds_are_known = before.kind != Kind::Unknown && after.kind != Kind::Unknown;
+        if kinds_are_known && before.kind != after.kind {
+            aspects.push(Aspect::Kind);
+        }
+        if is_sized_variable(before) && is_sized_variable(after) && before.size != after.size {
+            aspects.push(Aspect::Size);
+        }
+        if !old.is_merged() && before.hidden != after.hidden {
+            aspects.push(Aspect::Visibility);
+        }
+        if old.is_chosen() && is_replaceable(&old) != is_replaceable(&new) {
+            aspects.push(Aspect::Weakness);
+        }
+
+        if aspects.is_empty() {
+            return None;
+        }
+        Some(Self { old, new, aspects })
     }
 
     /// For one source name whose link name changed.
@@ -59,4 +64,13 @@ impl<'a> Change<'a> {
             aspects: vec![aspect],
         }
     }
+}
+
+fn is_sized_variable(symbol: &Symbol) -> bool {
+    matches!(symbol.kind, Kind::Data | Kind::ThreadLocal) && symbol.size > 0
+}
+
+/// Whether a user's own definition takes its place, without an error.
+fn is_replaceable(global: &Global) -> bool {
+    global.symbol.binding == Binding::Weak || global.is_merged()
 }

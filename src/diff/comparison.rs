@@ -1,109 +1,20 @@
 //! Two releases of a library, side by side.
 
-use std::collections::BTreeMap;
-
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
-use super::Change;
-use crate::contract::{Global, Surface};
+use super::change::Change;
+use super::release::{Release, Versioned};
+use crate::contract::Global;
 use crate::header::Promises;
-use crate::index::Index;
+
 use crate::link::Unresolved;
 use crate::model::spelling;
 use crate::model::words::text;
-use crate::model::{Binding, Inputs, Name, Target, UnitId};
+use crate::model::{Binding, Name, UnitId};
 
 /// Bounds the work for a function with thousands of overloads.
 const MOST_COMPARED: usize = 64;
-
-/// One target of one release.
-pub(crate) struct Release<'a> {
-    pub inputs: &'a Inputs<'a>,
-    pub units: Vec<UnitId>,
-    target: Target,
-    exports: BTreeMap<&'a [u8], Global<'a>>,
-    needs: BTreeMap<&'a [u8], Vec<Global<'a>>>,
-}
-
-/// An export of a shared library, under one ELF version.
-#[derive(Clone, Copy)]
-pub(crate) struct Versioned<'a> {
-    pub unit: UnitId,
-    pub name: Name<'a>,
-    pub version: &'a [u8],
-}
-
-impl<'a> Release<'a> {
-    pub fn of(index: &'a Index<'a>) -> Self {
-        let surface = Surface::whole(index).libraries();
-        // Of several definitions, the one that a link takes, whatever the members' order.
-        let best = |same: Vec<Global<'a>>| {
-            let rank = |global: &Global| {
-                (
-                    !global.symbol.is_strong(),
-                    global.symbol.hidden,
-                    u32::MAX - global.symbol.size,
-                )
-            };
-            same.into_iter()
-                .min_by_key(rank)
-                .filter(|global| !global.is_tool_made() && !global.name.is_main())
-        };
-        let exports = surface
-            .definitions()
-            .into_iter()
-            .filter_map(|(name, same)| Some((name, best(same)?)))
-            .collect();
-        Self {
-            inputs: index.inputs,
-            target: index.target,
-            exports,
-            needs: surface.needs(),
-            units: surface.units,
-        }
-    }
-
-    pub fn name<'n>(&self, link_name: &'n [u8]) -> Name<'n> {
-        Name::new(link_name, self.target)
-    }
-
-    /// The exports that `other` lacks. Merged ones come and go with the optimiser, so they do not count.
-    fn beyond(&self, other: &Self) -> Vec<Global<'a>> {
-        self.exports
-            .values()
-            .filter(|global| !other.exports.contains_key(global.name.link) && !global.is_merged())
-            .copied()
-            .collect()
-    }
-
-    pub fn versions(&self) -> impl Iterator<Item = Versioned<'a>> {
-        self.units.iter().flat_map(move |&unit| {
-            let versions = self.inputs[unit]
-                .image
-                .versions
-                .iter()
-                .filter(|(name, version)| name != version);
-            versions.map(move |&(name, version)| Versioned {
-                unit,
-                name: self.name(name),
-                version,
-            })
-        })
-    }
-
-    /// The shared libraries that it loads, each with the first unit that does.
-    fn loaded(&self) -> BTreeMap<&'a [u8], UnitId> {
-        let needed = |&unit: &UnitId| {
-            self.inputs[unit]
-                .image
-                .needed
-                .iter()
-                .map(move |&library| (library, unit))
-        };
-        self.units.iter().rev().flat_map(needed).collect()
-    }
-}
 
 pub(crate) struct Comparison<'a> {
     pub old: &'a Release<'a>,
@@ -121,63 +32,75 @@ pub(crate) struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     pub fn between(old: &'a Release<'a>, new: &'a Release<'a>) -> Self {
-        let both = old
-            .exports
-            .iter()
-            .filter_map(|(name, &before)| Some((before, *new.exports.get(name)?)));
+        let mut changed = Vec::new();
+        for (name, &before) in &old.exports {
+            if let Some(&after) = new.exports.get(name) {
+                changed.extend(Change::of_definition(before, after));
+            }
+        }
+
         let loaded_before = old.loaded();
+        let mut loads = Vec::from_iter(new.loaded());
+        loads.retain(|(library, _)| !loaded_before.contains_key(library));
+
         let mut comparison = Self {
             old,
             new,
             removed: old.beyond(new),
-            changed: both
-                .filter_map(|(before, after)| Change::of_definition(before, after))
-                .collect(),
+            changed,
             added: new.beyond(old),
             lost_versions: lost_versions(old, new),
             needs: new_needs(old, new),
-            loads: new
-                .loaded()
-                .into_iter()
-                .filter(|(library, _)| !loaded_before.contains_key(library))
-                .collect(),
+            loads,
         };
         comparison.pair_respellings();
         comparison
     }
 
-    /// A removed name and an added one that the source calls the same are one change.
+    /// Where `f(int)` was removed and `f(long)` added, that is one change.
     fn pair_respellings(&mut self) {
         let mut added: HashMap<String, Vec<Global>> = HashMap::default();
-        self.added
-            .drain(..)
-            .for_each(|global| added.entry(plain_name(global.name)).or_default().push(global));
+        for global in self.added.drain(..) {
+            added.entry(plain_name(global.name)).or_default().push(global);
+        }
+
         for old in std::mem::take(&mut self.removed) {
-            let overloads = added.entry(plain_name(old.name)).or_default();
+            let plain = plain_name(old.name);
+            let Some(overloads) = added.get_mut(&plain) else {
+                self.removed.push(old);
+                continue;
+            };
+            if overloads.len() > MOST_COMPARED {
+                self.new.inputs.gaps.add(format!(
+                "`{plain}` has more than {MOST_COMPARED} new overloads, so an old one may be paired with the wrong one"
+            ));
+            }
+
             let source = old.name.source();
-            let distance = |new: &Global| spelling::edits(&source, &new.name.source());
-            match overloads.iter().take(MOST_COMPARED).position_min_by_key(distance) {
+            let candidates = overloads.iter().take(MOST_COMPARED);
+            match candidates.position_min_by_key(|new| spelling::edits(&source, &new.name.source())) {
                 Some(at) => self.changed.push(Change::of_spelling(old, overloads.remove(at))),
                 None => self.removed.push(old),
             }
         }
-        self.added = added
-            .into_values()
-            .flatten()
-            .sorted_by_key(|global| global.name.link)
-            .collect();
+
+        self.added = added.into_values().flatten().collect();
+        self.added.sort_by_key(|global| global.name.link);
+    }
+
+    fn breaks(&self) -> usize {
+        self.removed.len() + self.changed.len() + self.lost_versions.len()
     }
 
     /// Leaves out what the headers do not declare, and returns how many of the breaks that were.
     pub fn keep_public(&mut self, promises: &Promises) -> usize {
-        let breaks = |this: &Self| this.removed.len() + this.changed.len() + this.lost_versions.len();
-        let before = breaks(self);
+        let before = self.breaks();
         self.removed.retain(|global| promises.declares(global.name.link));
         self.changed
             .retain(|change| promises.declares(change.old.name.link) || promises.declares(change.new.name.link));
         self.added.retain(|global| promises.declares(global.name.link));
         self.lost_versions.retain(|lost| promises.declares(lost.name.link));
-        before - breaks(self)
+        before - self.breaks()
     }
 }
 
@@ -188,38 +111,48 @@ fn plain_name(name: Name) -> String {
 }
 
 fn lost_versions<'a>(old: &Release<'a>, new: &Release<'a>) -> Vec<Versioned<'a>> {
+    // Only a linked library has versions.
     if new.units.iter().all(|&unit| new.inputs[unit].form.is_compiled()) {
         return Vec::new();
     }
-    let kept: HashSet<(&[u8], &[u8])> = new.versions().map(|kept| (kept.name.link, kept.version)).collect();
-    let is_lost = |old_one: &Versioned| {
-        let name = old_one.name.link;
-        let is_told_otherwise = old
-            .exports
-            .get(name)
-            .is_some_and(|global| global.is_merged() || !new.exports.contains_key(name));
-        !kept.contains(&(name, old_one.version))
-            && !is_told_otherwise
-            && !old_one.name.is_compiler_made()
-            && !old_one.name.is_linker_made()
-    };
-    old.versions()
-        .filter(is_lost)
-        .unique_by(|lost| lost.name.link)
-        .collect()
+
+    let kept: HashSet<(&[u8], &[u8])> = new
+        .versions()
+        .iter()
+        .map(|kept| (kept.name.link, kept.version))
+        .collect();
+    let mut lost = Vec::new();
+    for versioned in old.versions() {
+        let name = versioned.name;
+        let export = old.exports.get(name.link);
+        let is_inline = export.is_some_and(Global::is_merged);
+        let is_removed_altogether = export.is_some() && !new.exports.contains_key(name.link);
+        let is_tool_made = name.is_compiler_made() || name.is_linker_made();
+        if !kept.contains(&(name.link, versioned.version)) && !is_inline && !is_removed_altogether && !is_tool_made {
+            lost.push(versioned);
+        }
+    }
+    lost.into_iter().unique_by(|lost| lost.name.link).collect()
 }
 
 fn new_needs<'a>(old: &Release<'a>, new: &Release<'a>) -> Vec<Unresolved<'a>> {
-    let need = |(&name, users): (&&'a [u8], &Vec<Global>)| {
-        let users = users
+    let mut needs = Vec::new();
+    for (&name, references) in &new.needs {
+        if old.needs.contains_key(name) {
+            continue;
+        }
+        let users: Vec<UnitId> = references
             .iter()
-            .filter(|user| user.symbol.binding != Binding::Weak && !user.name.is_compiler_helper());
-        let users = users.map(|user| user.unit).collect_vec();
-        (!users.is_empty() && !old.needs.contains_key(name)).then(|| Unresolved {
-            name,
-            users,
-            ..Unresolved::default()
-        })
-    };
-    new.needs.iter().filter_map(need).collect()
+            .filter(|user| user.symbol.binding != Binding::Weak && !user.name.is_compiler_helper())
+            .map(|user| user.unit)
+            .collect();
+        if !users.is_empty() {
+            needs.push(Unresolved {
+                name,
+                users,
+                ..Unresolved::default()
+            });
+        }
+    }
+    needs
 }

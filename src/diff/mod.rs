@@ -2,6 +2,8 @@
 
 mod change;
 mod comparison;
+mod release;
 
 pub(crate) use change::{Aspect, Change};
-pub(crate) use comparison::{Comparison, Release};
+pub(crate) use comparison::Comparison;
+pub(crate) use release::Release;

@@ -27,25 +27,20 @@ pub(crate) fn diff(old_path: &Path, new_path: &Path, options: &Options) -> Resul
         findings,
         ..Report::default()
     };
+
     // Every name of an unreadable member would seem to be removed, or added.
     report.summary.complete = old.unreadable.is_empty() && new.unreadable.is_empty();
     if !report.summary.complete {
         report.summary.remarks.push("the releases were not compared".to_owned());
         return options.conclude_diff(report);
     }
+
     let (before, after) = (old.targets(), new.targets());
     if !before.iter().any(|target| after.contains(target)) {
-        let describe = |path: &Path, targets: &[Target]| match targets {
-            [] => format!("{} is empty", path.display()),
-            _ => format!(
-                "{} is built for {}",
-                path.display(),
-                list(targets.iter().map(Target::to_string))
-            ),
-        };
         let (old, new) = (describe(old_path, &before), describe(new_path, &after));
         return Err(Error::Usage(format!("nothing to compare: {old}, and {new}")));
     }
+
     for target in before.into_iter().chain(after).unique() {
         compare(
             &Index::build(&old, target),
@@ -54,7 +49,21 @@ pub(crate) fn diff(old_path: &Path, new_path: &Path, options: &Options) -> Resul
             &mut report,
         )?;
     }
+
+    let gaps = old.gaps.remarks().into_iter().merge(new.gaps.remarks());
+    report.summary.remarks.extend(gaps.dedup());
     options.conclude_diff(report)
+}
+
+fn describe(path: &Path, targets: &[Target]) -> String {
+    if targets.is_empty() {
+        return format!("{} is empty", path.display());
+    }
+    format!(
+        "{} is built for {}",
+        path.display(),
+        list(targets.iter().map(Target::to_string))
+    )
 }
 
 fn load<'a>(store: &'a Store, path: &Path, options: &Options) -> Result<Inputs<'a>> {
@@ -79,49 +88,57 @@ fn compare<'a>(old: &'a Index<'a>, new: &'a Index<'a>, options: &Options, report
     summary.targets.push(new.target.to_string());
     for release in [&before, &after] {
         summary.units += release.units.len();
-        summary.symbols += release
-            .units
-            .iter()
-            .map(|&unit| release.inputs[unit].symbols.len())
-            .sum::<usize>();
+        for &unit in &release.units {
+            summary.symbols += release.inputs[unit].symbols.len();
+        }
     }
+
     let mut comparison = Comparison::between(&before, &after);
     if let Some(promises) = Promises::read(&options.headers, &options.compiler, old)? {
+        // The new release's headers would hide every removal, since they no longer declare what was dropped.
         let private = comparison.keep_public(&promises);
-        // The new release's headers no longer declare what it has dropped.
-        summary.remarks.extend((private > 0).then(|| {
-            format!(
-                "left out {} removed or changed outside the headers, which must be OLD's",
-                count(private, "name")
-            )
-        }));
-    }
-    if !comparison.needs.is_empty() {
-        let runtime = Runtime::detect(new.inputs, new.target, &options.compiler)?;
-        let library_dirs = (!options.no_system_libs).then_some(options.library_dirs.as_slice());
-        let (supplied, mut open): (Vec<_>, Vec<_>) =
-            comparison.needs.drain(..).partition(|need| runtime.supplies(need.name));
-        Diagnosis {
-            index: new,
-            runtime: &runtime,
-            library_dirs,
+        if private > 0 {
+            let names = count(private, "name");
+            summary.remarks.push(format!(
+                "left out {names} removed or changed outside the headers, which must be OLD's"
+            ));
         }
-        .explain(&mut open);
-        summary.needs.extend(
-            open.iter()
-                .filter_map(|need| Some(runtime.flag_for(&need.supplier.as_ref()?.library))),
-        );
-        comparison.needs = supplied.into_iter().chain(open).collect();
     }
+    summary.needs.extend(find_suppliers(&mut comparison, new, options)?);
+
     let mut findings = options.selection().releases(&comparison);
-    findings
-        .iter_mut()
-        .for_each(|finding| finding.target = Some(new.target.to_string()));
-    for release in [&before, &after] {
-        locate(release, &mut findings);
+    for finding in &mut findings {
+        finding.target = Some(new.target.to_string());
     }
+    locate(&before, &mut findings);
+    locate(&after, &mut findings);
     report.findings.extend(findings);
     Ok(())
+}
+
+/// Looks for the library behind each new need, and returns the linker flags for those libraries.
+fn find_suppliers<'a>(comparison: &mut Comparison<'a>, new: &'a Index<'a>, options: &Options) -> Result<Vec<String>> {
+    if comparison.needs.is_empty() {
+        return Ok(Vec::new());
+    }
+
+    let runtime = Runtime::detect(new.inputs, new.target, &options.compiler)?;
+    let library_dirs = (!options.no_system_libs).then_some(options.library_dirs.as_slice());
+    let mut open: Vec<_> = comparison
+        .needs
+        .extract_if(.., |need| !runtime.supplies(need.name))
+        .collect();
+    let diagnosis = Diagnosis {
+        index: new,
+        runtime: &runtime,
+        library_dirs,
+    };
+    diagnosis.explain(&mut open);
+
+    let suppliers = open.iter().filter_map(|need| need.supplier.as_ref());
+    let flags = suppliers.map(|supplier| runtime.flag_for(&supplier.library)).collect();
+    comparison.needs.extend(open);
+    Ok(flags)
 }
 
 /// Unit numbers mean something within one release only, so each is shown its own locations alone.

@@ -1,9 +1,9 @@
 use super::{Check, Rule};
-use crate::contract::Global;
+
 use crate::diff::Comparison;
-use crate::link::Unresolved;
+
 use crate::model::words::text;
-use crate::model::{Finding, Location, Severity, UnitId};
+use crate::model::{Finding, Location, Severity};
 
 pub(super) static RULE: Rule = Rule {
     name: "added-symbol",
@@ -23,49 +23,45 @@ libraries that supply the new needs.
 };
 
 fn exports(comparison: &Comparison) -> Vec<Finding> {
-    let finding = |new: &Global| {
-        let finding = Finding::new(
-            format!("{} was added", new.name),
-            "make it `static` unless it is meant to be public",
-        );
-        finding.about(new.name).at([new.location()]).folded("", " were added")
-    };
-    comparison.added.iter().map(finding).collect()
+    let mut findings = Vec::new();
+    for new in &comparison.added {
+        let message = format!("{} was added", new.name);
+        let finding = Finding::new(message, "make it `static` unless it is meant to be public");
+        findings.push(finding.about(new.name).at([new.location()]).folded("", " were added"));
+    }
+    findings
 }
 
 fn needs(comparison: &Comparison) -> Vec<Finding> {
-    let finding = |need: &Unresolved| {
-        let (name, inputs) = (comparison.new.name(need.name), comparison.new.inputs);
-        let source = need.supplier.as_ref().map_or_else(
-            || "outside".to_owned(),
-            |supplier| format!("the library `{}`", supplier.library),
-        );
-        let (before, after) = ("the new release needs ", format!(" from {source}"));
+    let mut findings = Vec::new();
+    for need in &comparison.needs {
+        let name = comparison.new.name(need.name);
+        let before = "the new release needs ";
+        let after = match &need.supplier {
+            Some(supplier) => format!(" from the library `{}`", supplier.library),
+            None => " from outside".to_owned(),
+        };
+        let users = need
+            .users
+            .iter()
+            .map(|&unit| Location::reference(comparison.new.inputs, unit, need.name));
+
         let finding = Finding::new(
             format!("{before}{name}{after}"),
             "make sure that the link of every user supplies it",
         );
-        finding
-            .about(name)
-            .at(need
-                .users
-                .iter()
-                .map(|&unit| Location::reference(inputs, unit, need.name)))
-            .folded(before, after)
-    };
-    comparison.needs.iter().map(finding).collect()
+        findings.push(finding.about(name).at(users).folded(before, after));
+    }
+    findings
 }
 
 fn libraries(comparison: &Comparison) -> Vec<Finding> {
-    let finding = |&(library, unit): &(&[u8], UnitId)| {
-        let finding = Finding::new(
-            format!("the new release loads {}", text(library)),
-            "make sure that every user has it",
-        );
-        Finding {
-            name: Some(text(library)),
-            ..finding.at([Location::of_unit(comparison.new.inputs, unit)])
-        }
-    };
-    comparison.loads.iter().map(finding).collect()
+    let mut findings = Vec::new();
+    for &(library, unit) in &comparison.loads {
+        let message = format!("the new release loads {}", text(library));
+        let mut finding = Finding::new(message, "make sure that every user has it");
+        finding.name = Some(text(library));
+        findings.push(finding.at([Location::of_unit(comparison.new.inputs, unit)]));
+    }
+    findings
 }

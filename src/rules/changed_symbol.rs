@@ -55,19 +55,11 @@ fn describe(&Change { old, new, .. }: &Change, aspect: Aspect) -> String {
             count(old.symbol.size as usize, "byte"),
             count(new.symbol.size as usize, "byte"),
         ),
-        Aspect::Visibility => if new.symbol.hidden {
-            "became hidden"
-        } else {
-            "became visible"
-        }
-        .into(),
+        Aspect::Visibility if new.symbol.hidden => "became hidden".into(),
+        Aspect::Visibility => "became visible".into(),
         Aspect::Weakness if new.is_merged() => "became inline".into(),
-        Aspect::Weakness => if new.symbol.binding == Binding::Weak {
-            "became weak"
-        } else {
-            "became strong"
-        }
-        .into(),
+        Aspect::Weakness if new.symbol.binding == Binding::Weak => "became weak".into(),
+        Aspect::Weakness => "became strong".into(),
         Aspect::Convention => from(convention(old.name), convention(new.name)),
         Aspect::Linkage if new.name.is_mangled() => format!("lost its `extern \"C\"` and became {}", new.name),
         Aspect::Linkage => "became `extern \"C\"`".into(),

@@ -59,8 +59,8 @@ fn advice(context: &Context, promises: &Promises, missing: &Unresolved) -> (Stri
     if let Some(path) = &missing.neighbour {
         return (format!("{} has it: name that too", path.display()), None);
     }
-    // A definition that has a declaration of its own is no slip for this one.
 
+    // A similar name that a header also declares is another function, and not a misspelling of this one.
     if let Some((unit, symbol)) = similar(missing).find(|(_, symbol)| !promises.declares(symbol.name)) {
         let help = format!(
             "the library has {}, which no header declares: if that is meant, make the two agree",
@@ -71,18 +71,19 @@ fn advice(context: &Context, promises: &Promises, missing: &Unresolved) -> (Stri
             Some(Location::definition(context.inputs, unit, symbol.name).labelled("similar in")),
         );
     }
-    let is_variable = context
+
+    let promise = promises.find(missing.name);
+    let is_c_inline = promise.is_some_and(|promise| promise.need == Need::ExternalCopy);
+    let has_only_images = context.index.subjects().next().is_none();
+    let is_data_member = context
         .name(missing.name)
         .cpp()
         .is_some_and(|cpp| cpp.signature.is_empty() && cpp.may_be_member());
-    let help = if promises
-        .find(missing.name)
-        .is_some_and(|promise| promise.need == Need::ExternalCopy)
-    {
+    let help = if is_c_inline {
         "a plain `inline` function of C needs `extern inline` in one source file; or make it `static inline`"
-    } else if is_variable {
+    } else if is_data_member {
         "a static data member needs a definition outside its class, or `inline`"
-    } else if context.index.subjects().next().is_none() {
+    } else if has_only_images {
         "define it and export it, or remove the declaration; one that is hidden, or left out of the export list, does not count"
     } else {
         "define it, or remove the declaration; if this build leaves it out, put it under the same `#if`"

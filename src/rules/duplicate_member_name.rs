@@ -20,35 +20,45 @@ Import libraries name every member after their DLL, and are not reported.",
 };
 
 fn repeated_names(inputs: &Inputs) -> Vec<Finding> {
-    let can_be_unpacked =
-        |file: &&File| file.is_subject() && file.archive.as_ref().is_some_and(|archive| !archive.thin);
-    let findings = inputs
-        .files
-        .iter()
-        .filter(can_be_unpacked)
-        .filter_map(|file| finding(inputs, file));
-    // The slices of a universal archive mostly have the same members.
+    let mut findings = Vec::new();
+    let mut reported = HashSet::default();
+    for file in &inputs.files {
+        let can_be_unpacked = file.archive.as_ref().is_some_and(|archive| !archive.thin);
+        if !file.is_subject() || !can_be_unpacked {
+            continue;
+        }
+
+        let repeats = repeats(inputs, file);
+        let names = repeats.iter().map(|&unit| member_name(inputs, unit)).collect_vec();
+        // The slices of a universal archive share a path, and mostly have the same members.
+        if !repeats.is_empty() && reported.insert((&file.path, names)) {
+            findings.push(finding(inputs, file, &repeats));
+        }
+    }
     findings
-        .dedup_by(|a, b| a.message == b.message && a.locations[0].path == b.locations[0].path)
+}
+
+fn member_name<'a>(inputs: &Inputs<'a>, unit: UnitId) -> &'a [u8] {
+    inputs[unit].member.unwrap_or_default()
+}
+
+/// The second member of each name, except for the names of DLLs.
+fn repeats(inputs: &Inputs, file: &File) -> Vec<UnitId> {
+    let imports = file.unit_ids().filter(|&unit| inputs[unit].form == Form::Import);
+    let dlls: HashSet<&[u8]> = imports.map(|unit| member_name(inputs, unit)).collect();
+
+    file.unit_ids()
+        .duplicates_by(|&unit| member_name(inputs, unit))
+        .filter(|&unit| !dlls.contains(member_name(inputs, unit)))
         .collect()
 }
 
-fn finding(inputs: &Inputs, file: &File) -> Option<Finding> {
-    let name = |&unit: &UnitId| inputs[unit].member.unwrap_or_default();
-    let mut repeats: Vec<UnitId> = file.unit_ids().duplicates_by(name).collect();
-    let imports = file.unit_ids().filter(|&unit| inputs[unit].form == Form::Import);
-    let dlls: HashSet<&[u8]> = imports.map(|unit| name(&unit)).collect();
-    repeats.retain(|unit| !dlls.contains(name(unit)));
-    if repeats.is_empty() {
-        return None;
-    }
-    let names = list(repeats.iter().map(|unit| text(name(unit))));
-    let finding = Finding::new(
-        format!(
-            "{} has more than one member called {names}, so `ar x` would lose code",
-            file.name()
-        ),
-        "give the objects different names, or never unpack or update the archive",
+fn finding(inputs: &Inputs, file: &File, repeats: &[UnitId]) -> Finding {
+    let names = list(repeats.iter().map(|&unit| text(member_name(inputs, unit))));
+    let message = format!(
+        "{} has more than one member called {names}, so `ar x` would lose code",
+        file.name()
     );
-    Some(finding.at(repeats.iter().map(|&unit| Location::of_unit(inputs, unit))))
+    let help = "give the objects different names, or never unpack or update the archive";
+    Finding::new(message, help).at(repeats.iter().map(|&unit| Location::of_unit(inputs, unit)))
 }

@@ -2,7 +2,7 @@ use foldhash::HashSet;
 
 use super::declared_not_defined::similar;
 use super::{Check, Context, Rule};
-use crate::index::{Entry, NameId};
+use crate::index::Entry;
 use crate::model::{Binding, Finding, Form, Name, Severity};
 
 pub(super) static RULE: Rule = Rule {
@@ -24,33 +24,36 @@ fn undeclared(context: &Context) -> Vec<Finding> {
         return Vec::new();
     };
     let index = context.index;
-    // The definition that a promise just misses is part of that finding.
+    // A misspelt definition of a declared name is shown by `declared-not-defined`.
     let promised = context
         .resolution
         .unresolved
         .iter()
         .filter(|missing| missing.promise.is_some());
     let near_misses: HashSet<&[u8]> = promised.flat_map(similar).map(|(_, symbol)| symbol.key()).collect();
-    let finding = |id: NameId| {
+
+    let mut findings = Vec::new();
+    for id in index.ids() {
         let name = index.name(id);
-        let &entry = index
-            .definitions(id)
-            .iter()
-            .find(|&&entry| is_export(context, entry, name))?;
+        let mut definitions = index.definitions(id).iter();
+        let Some(&entry) = definitions.find(|&&entry| is_export(context, entry, name)) else {
+            continue;
+        };
         if promises.declares(name.link) || near_misses.contains(name.link) {
-            return None;
+            continue;
         }
+
         let file = context.inputs.file_of(entry.unit).path.display();
         let help = "make it `static` or hidden, or declare it in a public header";
         let finding = Finding::new(format!("{file} exports {name}, which no given header declares"), help);
-        Some(
+        findings.push(
             finding
                 .about(name)
                 .at([context.definition(entry)])
                 .folded(format!("{file} exports "), " that no given header declares"),
-        )
-    };
-    index.ids().filter_map(finding).collect()
+        );
+    }
+    findings
 }
 
 fn is_export(context: &Context, entry: Entry, name: Name) -> bool {

@@ -4,7 +4,7 @@ use super::{Check, Context, Rule};
 use crate::index::{Entry, NameId};
 use crate::link::dependencies::{Dependencies, Grain, Need};
 use crate::model::words::list;
-use crate::model::{Finding, Severity, UnitId};
+use crate::model::{Finding, Severity};
 
 pub(super) static RULE: Rule = Rule {
     name: "forbidden-dependency",
@@ -36,25 +36,32 @@ fn forbidden(context: &Context) -> Vec<Finding> {
         .collect()
 }
 
-/// Only where no definition of the name is within bounds.
+/// Whether libraries define the name, and the user may depend on none of them.
 fn is_breach(context: &Context, need: &Need) -> bool {
-    let layers = context.contract.layers_of(context.inputs.file_of(need.reference.unit));
-    let is_library = |unit: UnitId| context.inputs[unit].member.is_some() || !context.inputs[unit].form.is_compiled();
-    let is_in_bounds = |entry: &Entry| {
-        let file = context.inputs.file_of(entry.unit);
-        !file.is_subject() || context.runtime.owns(file) || layers.iter().any(|layer| layer.permits(file))
-    };
-    let mut suppliers = context
-        .index
-        .definitions(need.name)
-        .iter()
-        .filter(|entry| is_library(entry.unit))
-        .peekable();
-    !layers.is_empty()
-        && suppliers.peek().is_some()
-        && !suppliers.any(is_in_bounds)
-        && !context.runtime.supplies(context.index.link_name(need.name))
-        && !context.index.name(need.name).is_main()
+    let inputs = context.inputs;
+    let layers = context.contract.layers_of(inputs.file_of(need.reference.unit));
+    if layers.is_empty() {
+        return false;
+    }
+
+    let mut has_forbidden_supplier = false;
+    for definition in context.index.definitions(need.name) {
+        let unit = &inputs[definition.unit];
+        let is_object_file = unit.member.is_none() && unit.form.is_compiled();
+        if is_object_file {
+            continue;
+        }
+
+        let file = inputs.file_of(definition.unit);
+        let is_outside_project = !file.is_subject() || context.runtime.owns(file);
+        if is_outside_project || layers.iter().any(|layer| layer.permits(file)) {
+            return false;
+        }
+        has_forbidden_supplier = true;
+    }
+
+    let name = context.index.name(need.name);
+    has_forbidden_supplier && !context.runtime.supplies(context.index.link_name(need.name)) && !name.is_main()
 }
 
 fn finding(context: &Context, id: NameId, needs: &[Need]) -> Finding {

@@ -19,44 +19,46 @@ not hold the inputs' own names, nor the compiler's helpers, such as `__stack_chk
 };
 
 fn forbidden(context: &Context) -> Vec<Finding> {
-    let (banned, allowed) = (&context.contract.forbidden_imports, &context.contract.allowed_imports);
-    if banned.is_none() && allowed.is_none() {
+    let contract = context.contract;
+    if contract.forbidden_imports.is_none() && contract.allowed_imports.is_none() {
         return Vec::new();
     }
+
     let surface = context.surface();
     let definitions = surface.definitions();
-    let finding = |users: Vec<Global>| {
+    let mut findings = Vec::new();
+    for (link_name, users) in surface.references() {
         let name = users[0].name;
-        let (spellings, definers) = (
-            Spellings::of(name),
-            definitions.get(name.link).map_or(&[][..], Vec::as_slice),
-        );
-        let is_banned = banned.as_ref().is_some_and(|banned| banned.contains(&spellings));
-        let is_unlisted = || allowed.as_ref().is_some_and(|allowed| !allowed.contains(&spellings));
-        let (users, verdict) = if is_banned {
-            (outsiders(context, users, definers), "forbids")
-        } else if definers.is_empty() && !name.is_compiler_helper() && is_unlisted() {
-            (users, "does not allow")
-        } else {
-            return None;
-        };
-        let message = format!("the policy {verdict} the use of `{}`", spellings.source);
-        let finding = Finding::new(
-            message,
-            "do without it, or add an exception for the member that needs it",
-        );
-        let finding = finding
-            .about(context.name(users.first()?.symbol.name))
-            .at(users.iter().map(Global::location));
-        Some(
-            Finding {
-                name: Some(spellings.source),
-                ..finding
-            }
-            .folded(format!("the policy {verdict} the use of "), ""),
-        )
-    };
-    surface.references().into_values().filter_map(finding).collect()
+        let spellings = Spellings::of(name);
+        let definers = definitions.get(link_name).map_or(&[][..], Vec::as_slice);
+
+        let is_banned = contract
+            .forbidden_imports
+            .as_ref()
+            .is_some_and(|banned| banned.contains(&spellings));
+        let is_unlisted = contract
+            .allowed_imports
+            .as_ref()
+            .is_some_and(|allowed| !allowed.contains(&spellings));
+        if is_banned {
+            let outsiders = outsiders(context, users, definers);
+            findings.extend(finding(context, "forbids", spellings.source, &outsiders));
+        } else if is_unlisted && definers.is_empty() && !name.is_compiler_helper() {
+            findings.extend(finding(context, "does not allow", spellings.source, &users));
+        }
+    }
+    findings
+}
+
+/// None where there are no users.
+fn finding(context: &Context, verdict: &str, source_name: String, users: &[Global]) -> Option<Finding> {
+    let name = context.name(users.first()?.symbol.name);
+    let before = format!("the policy {verdict} the use of ");
+    let help = "do without it, or add an exception for the member that needs it";
+
+    let mut finding = Finding::new(format!("{before}`{source_name}`"), help).about(name);
+    finding.name = Some(source_name);
+    Some(finding.at(users.iter().map(Global::location)).folded(before, ""))
 }
 
 /// The users that lack the name in their own library. Loose objects count as one library.

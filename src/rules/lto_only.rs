@@ -18,11 +18,12 @@ opaque: an archive's index tells what it defines, and nothing tells what it need
 };
 
 fn without_code(inputs: &Inputs) -> Vec<Finding> {
-    let subjects = inputs.files.iter().filter(|file| file.is_subject());
-    subjects
-        .flat_map(|file| [Form::Lto, Form::Opaque].map(|form| finding(inputs, file, form)))
-        .flatten()
-        .collect()
+    let mut findings = Vec::new();
+    for file in inputs.files.iter().filter(|file| file.is_subject()) {
+        findings.extend(finding(inputs, file, Form::Lto));
+        findings.extend(finding(inputs, file, Form::Opaque));
+    }
+    findings
 }
 
 fn finding(inputs: &Inputs, file: &File, form: Form) -> Option<Finding> {

@@ -1,7 +1,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::{Check, Rule};
-use crate::contract::Global;
+
 use crate::diff::Comparison;
 use crate::model::words::text;
 use crate::model::{Finding, Location, Severity};
@@ -24,17 +24,21 @@ It is a warning where the name stays under an old ELF version, for programs that
 const HELP: &str = "restore it, or announce the break with a new major version";
 
 fn removed(comparison: &Comparison) -> Vec<Finding> {
-    let (inputs, new) = (comparison.new.inputs, comparison.new);
-    let locals = new
-        .units
-        .iter()
-        .flat_map(|&unit| inputs[unit].locals.iter().map(move |local| (local.name, unit)));
-    let statics: HashMap<&[u8], _> = locals.collect();
-    let versioned: HashSet<&[u8]> = new.versions().map(|kept| kept.name.link).collect();
-    let finding = |old: &Global| {
-        let (name, was) = (old.name, old.location().labelled("was in"));
+    let new = comparison.new;
+    let mut statics = HashMap::default();
+    for &unit in &new.units {
+        for local in &new.inputs[unit].locals {
+            statics.insert(local.name, unit);
+        }
+    }
+    let versioned: HashSet<&[u8]> = new.versions().iter().map(|kept| kept.name.link).collect();
+
+    let mut findings = Vec::new();
+    for old in &comparison.removed {
+        let name = old.name;
+        let was = old.location().labelled("was in");
         let finding = if let Some(&unit) = statics.get(name.link) {
-            let now = Location::definition(inputs, unit, name.link).labelled("static in");
+            let now = Location::definition(new.inputs, unit, name.link).labelled("static in");
             Finding::new(
                 format!("{name} became static"),
                 "remove `static`, or announce the break",
@@ -51,20 +55,20 @@ fn removed(comparison: &Comparison) -> Vec<Finding> {
                 .at([was])
                 .folded("", " were removed")
         };
-        finding.about(name)
-    };
-    comparison.removed.iter().map(finding).collect()
+        findings.push(finding.about(name));
+    }
+    findings
 }
 
 fn lost_versions(comparison: &Comparison) -> Vec<Finding> {
-    let findings = comparison.lost_versions.iter().map(|lost| {
+    let mut findings = Vec::new();
+    for lost in &comparison.lost_versions {
         let before = format!("version {} was removed from ", text(lost.version));
         let was = Location::definition(comparison.old.inputs, lost.unit, lost.name.link).labelled("was in");
         let help = "keep the old version beside the new one, with `.symver`, or change the soname";
-        Finding::new(format!("{before}{}", lost.name), help)
-            .about(lost.name)
-            .at([was])
-            .folded(before, "")
-    });
-    findings.collect()
+
+        let finding = Finding::new(format!("{before}{}", lost.name), help);
+        findings.push(finding.about(lost.name).at([was]).folded(before, ""));
+    }
+    findings
 }

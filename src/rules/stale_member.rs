@@ -1,3 +1,5 @@
+use std::path::Path;
+
 use itertools::Itertools;
 
 use super::{Check, Rule};
@@ -24,42 +26,53 @@ fn stale(inputs: &Inputs, _: &[Compilation]) -> Vec<Finding> {
         .filter(|&unit| inputs.is_subject(unit) && inputs.file_of(unit).origin == Origin::Found);
     let (members, objects): (Vec<UnitId>, Vec<UnitId>) = found.partition(|&unit| inputs[unit].member.is_some());
     let objects = objects.into_iter().into_group_map_by(|&unit| inputs.short_name(unit));
-    let finding = |member: UnitId| {
-        let namesakes = objects
-            .get(&inputs.short_name(member))
-            .filter(|all| !all.iter().any(|&object| are_identical(inputs, member, object)))?;
-        let archive = inputs.file_of(member);
-        let is_rebuilt = |&&object: &&UnitId| {
-            is_same_source(inputs, member, object) && modified(&inputs.file_of(object).path) > modified(&archive.path)
-        };
-        // With several builds of the source, only the one nearest to the archive can be the member's.
-        let nearness = |&&object: &&UnitId| {
-            inputs
-                .file_of(object)
-                .path
-                .components()
-                .zip(archive.path.components())
-                .take_while(|(a, b)| a == b)
-                .count()
-        };
-        let nearest = namesakes
-            .iter()
-            .filter(|&&object| is_same_source(inputs, member, object))
-            .max_set_by_key(nearness);
-        let &&object = nearest.first().filter(|_| nearest.iter().all(is_rebuilt))?;
-        let message = format!(
-            "{} holds an older copy of {}",
-            archive.path.display(),
-            inputs.describe(object)
-        );
-        let finding = Finding::new(message, format!("make {} again", archive.name()))
-            .folded(format!("{} holds older copies of ", archive.path.display()), "");
-        Some(finding.at([
+
+    let mut findings = Vec::new();
+    for member in members {
+        if let Some(namesakes) = objects.get(&inputs.short_name(member))
+            && let Some(object) = rebuilt_object(inputs, member, namesakes)
+        {
+            findings.push(finding(inputs, member, object));
+        }
+    }
+    findings
+}
+
+/// The object that `member` was copied from, if it has been compiled again since the archive was made.
+fn rebuilt_object(inputs: &Inputs, member: UnitId, namesakes: &[UnitId]) -> Option<UnitId> {
+    if namesakes.iter().any(|&object| are_identical(inputs, member, object)) {
+        return None;
+    }
+
+    // With several builds of the source, only the one nearest to the archive can be the member's.
+    let archive = &inputs.file_of(member).path;
+    let nearest = namesakes
+        .iter()
+        .copied()
+        .filter(|&object| is_same_source(inputs, member, object))
+        .max_set_by_key(|&object| common_folders(&inputs.file_of(object).path, archive));
+
+    let are_all_newer = nearest
+        .iter()
+        .all(|&object| modified(&inputs.file_of(object).path) > modified(archive));
+    if are_all_newer { nearest.first().copied() } else { None }
+}
+
+fn common_folders(a: &Path, b: &Path) -> usize {
+    a.components().zip(b.components()).take_while(|(a, b)| a == b).count()
+}
+
+fn finding(inputs: &Inputs, member: UnitId, object: UnitId) -> Finding {
+    let archive = inputs.file_of(member);
+    let path = archive.path.display();
+    let message = format!("{path} holds an older copy of {}", inputs.describe(object));
+
+    Finding::new(message, format!("make {} again", archive.name()))
+        .at([
             Location::of_unit(inputs, member).labelled("old copy"),
             Location::of_unit(inputs, object).labelled("rebuilt"),
-        ]))
-    };
-    members.into_iter().filter_map(finding).collect()
+        ])
+        .folded(format!("{path} holds older copies of "), "")
 }
 
 /// Another project's `util.o` shares the file name, but hardly a definition.

@@ -32,55 +32,68 @@ that lies beside its object is compared.",
 const SLACK_WITHOUT_RECORD: Duration = Duration::from_secs(2);
 
 fn stale(inputs: &Inputs, compilations: &[Compilation]) -> Vec<Finding> {
-    let files: Vec<&PathBuf> = compilations
-        .iter()
-        .flat_map(|compilation| &compilation.files)
-        .unique()
-        .collect();
-    let times: HashMap<&Path, SystemTime> = files
+    let times = modification_times(compilations);
+    let mut recorded: HashMap<PathBuf, &Compilation> = HashMap::default();
+    for compilation in compilations {
+        for object in compilation.objects() {
+            recorded.insert(object, compilation);
+        }
+    }
+
+    let mut findings = Vec::new();
+    for unit in inputs.unit_ids() {
+        let file = inputs.file_of(unit);
+        let is_object_in_folder =
+            inputs.is_subject(unit) && inputs[unit].member.is_none() && file.origin == Origin::Found;
+        if !is_object_in_folder {
+            continue;
+        }
+        let Some(built) = modified(&file.path) else { continue };
+
+        let mut newer = Vec::new();
+        if let Some(compilation) = recorded.get(&nearby(&file.path)) {
+            for source in &compilation.files {
+                if times.get(source.as_path()).is_some_and(|&changed| changed > built) {
+                    newer.push(source.clone());
+                }
+            }
+        } else {
+            newer.extend(newer_source_beside(inputs, unit, built));
+        }
+
+        if !newer.is_empty() {
+            findings.push(finding(inputs, unit, &newer));
+        }
+    }
+    findings
+}
+
+/// Most compilations share their headers, so each file is asked for its time once.
+fn modification_times(compilations: &[Compilation]) -> HashMap<&Path, SystemTime> {
+    let files = compilations.iter().flat_map(|compilation| &compilation.files);
+    let files: Vec<&PathBuf> = files.unique().collect();
+    files
         .into_par_iter()
         .filter_map(|file| Some((file.as_path(), modified(file)?)))
-        .collect();
-    let recorded: HashMap<PathBuf, &Compilation> = compilations
-        .iter()
-        .flat_map(|compilation| {
-            compilation
-                .objects()
-                .into_iter()
-                .map(move |object| (object, compilation))
-        })
-        .collect();
-    let is_object = |&unit: &UnitId| {
-        inputs.is_subject(unit) && inputs[unit].member.is_none() && inputs.file_of(unit).origin == Origin::Found
-    };
-    let finding = |unit: UnitId| {
-        let object = &inputs.file_of(unit).path;
-        let built = modified(object)?;
-        let newer: Vec<PathBuf> = match recorded.get(&nearby(object)) {
-            Some(compilation) => compilation
-                .files
-                .iter()
-                .filter(|file| times.get(file.as_path()).is_some_and(|&changed| changed > built))
-                .cloned()
-                .collect(),
-            None => {
-                let source = object.with_file_name(path_from_bytes(base_name(inputs[unit].source?)));
-                (modified(&source)?.duration_since(built).ok()? > SLACK_WITHOUT_RECORD && source.is_file())
-                    .then_some(source)
-                    .into_iter()
-                    .collect()
-            }
-        };
-        let changed = (!newer.is_empty()).then(|| list(newer.iter().map(|file| file.display().to_string())))?;
-        let finding = Finding::new(
-            format!("{} is older than {changed}, which it was built from", object.display()),
-            "rebuild it; if the build tool sees nothing to do, it lacks that dependency",
-        );
-        Some(
-            finding
-                .at([Location::of_unit(inputs, unit)])
-                .folded(format!("{changed} changed after "), " had been built"),
-        )
-    };
-    inputs.unit_ids().filter(is_object).filter_map(finding).collect()
+        .collect()
+}
+
+fn newer_source_beside(inputs: &Inputs, unit: UnitId, built: SystemTime) -> Option<PathBuf> {
+    let name = path_from_bytes(base_name(inputs[unit].source?));
+    let source = inputs.file_of(unit).path.with_file_name(name);
+    let lead = modified(&source)?.duration_since(built).ok()?;
+    (lead > SLACK_WITHOUT_RECORD && source.is_file()).then_some(source)
+}
+
+fn finding(inputs: &Inputs, unit: UnitId, newer: &[PathBuf]) -> Finding {
+    let object = inputs.file_of(unit).path.display();
+    let changed = list(newer.iter().map(|file| file.display().to_string()));
+    let help = "rebuild it; if the build tool sees nothing to do, it lacks that dependency";
+
+    Finding::new(
+        format!("{object} is older than {changed}, which it was built from"),
+        help,
+    )
+    .at([Location::of_unit(inputs, unit)])
+    .folded(format!("{changed} changed after "), " had been built")
 }

@@ -39,7 +39,7 @@ fn finding(context: &Context, unit: UnitId) -> Option<Finding> {
             format::linked::initializers(&context.inputs[unit]).filter(|&total| total > 0)? as usize,
             "function",
         ),
-        _ => functions(context, &format::layout(&context.inputs[unit])?)?,
+        _ => functions(context, unit, &format::layout(&context.inputs[unit])?)?,
     };
     let message = format!("{} runs code before `main`", context.inputs.short_name(unit));
     let finding = Finding::new(message, "make its globals `constexpr`, or build them on first use");
@@ -51,19 +51,36 @@ fn finding(context: &Context, unit: UnitId) -> Option<Finding> {
 }
 
 /// The initializers of an object, in words. None where it has none of its own.
-fn functions(context: &Context, layout: &Layout) -> Option<String> {
+fn functions(context: &Context, unit: UnitId, layout: &Layout) -> Option<String> {
     let tables = layout
         .sections
         .iter()
         .filter(|section| section.content == Content::Initializers);
-    let names = tables.flat_map(|table| table.relocations.iter().map(|pointer| function(layout, table, pointer)));
-    let names = names
-        .take(MOST_NAMED)
-        .map(|name| name.map_or_else(|| "a function".to_owned(), |name| context.name(name).to_string()));
-    Some(list(
-        names.filter(|name| !INSTRUMENTATION.iter().any(|mark| name.contains(mark))),
-    ))
-    .filter(|names| !names.is_empty())
+    let entries = tables.flat_map(|table| table.relocations.iter().map(move |pointer| (table, pointer)));
+
+    let mut names = Vec::new();
+    for (at, (table, pointer)) in entries.enumerate() {
+        if at == MOST_NAMED {
+            let object = context.inputs.short_name(unit);
+            context.inputs.gaps.add(format!(
+                "static-initializer read only the first {MOST_NAMED} initializers of {object}"
+            ));
+            break;
+        }
+        match function(layout, table, pointer) {
+            Some(name) if is_instrumentation(name) => {}
+            Some(name) => names.push(context.name(name).to_string()),
+            None => names.push("a function".to_owned()),
+        }
+    }
+
+    if names.is_empty() { None } else { Some(list(names)) }
+}
+
+fn is_instrumentation(link_name: &[u8]) -> bool {
+    INSTRUMENTATION
+        .iter()
+        .any(|mark| memchr::memmem::find(link_name, mark.as_bytes()).is_some())
 }
 
 /// The name of the function that a table's entry points to.

@@ -1,8 +1,6 @@
-use std::path::PathBuf;
-
 use super::{Check, Context, Rule};
-use crate::header::HeaderError;
-use crate::model::{Finding, Inputs, Location, Severity, Unreadable};
+
+use crate::model::{Finding, Inputs, Location, Severity};
 
 pub(super) static RULE: Rule = Rule {
     name: "unreadable-input",
@@ -15,32 +13,27 @@ inputs are still audited, but the result is incomplete, so the exit status is 2.
 };
 
 fn unreadable(inputs: &Inputs) -> Vec<Finding> {
-    let finding = |problem: &Unreadable| {
-        let location = Location {
-            member: problem.member.clone(),
-            ..Location::of_path(&problem.path)
-        };
-        Finding::new(problem.to_string(), problem.help).at([location])
-    };
-    inputs.unreadable.iter().map(finding).collect()
+    let mut findings = Vec::new();
+    for input in &inputs.unreadable {
+        let mut location = Location::of_path(&input.path);
+        location.member.clone_from(&input.member);
+        findings.push(Finding::new(input.to_string(), input.help).at([location]));
+    }
+    findings
 }
 
 fn headers(context: &Context) -> Vec<Finding> {
-    let finding = |(path, failure): &(PathBuf, HeaderError)| {
-        let finding = Finding::new(
-            format!("cannot read {}: {}", path.display(), failure.cause),
-            failure.help,
-        );
-        failure
-            .reasons
-            .iter()
-            .fold(finding, Finding::detail)
-            .at([Location::of_path(path)])
+    let Some(promises) = context.promises else {
+        return Vec::new();
     };
-    context
-        .promises
-        .iter()
-        .flat_map(|promises| &promises.unread)
-        .map(finding)
-        .collect()
+
+    let mut findings = Vec::new();
+    for (path, error) in &promises.unread {
+        let mut finding = Finding::new(format!("cannot read {}: {}", path.display(), error.cause), error.help);
+        for reason in &error.reasons {
+            finding = finding.detail(reason);
+        }
+        findings.push(finding.at([Location::of_path(path)]));
+    }
+    findings
 }

@@ -2,14 +2,14 @@ use foldhash::HashSet;
 
 use super::{Check, Context, Rule};
 use crate::contract::Global;
-use crate::model::{Binding, Finding, Form, Name, Spellings};
+use crate::model::{Binding, Finding, Form, Name, Spellings, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "unused-export",
     level: None,
     summary: "No other unit uses a global, so it could be static.",
     explanation: "\
-A `static` name cannot clash, and the compiler can inline it or say that it is unused. Context the \
+A `static` name cannot clash, and the compiler can inline it or say that it is unused. Audit the \
 library with its programs, or give `--header` or `--exports`: a name that they list is public, and \
 is not reported. Nor is a `dllexport`, a class member, a weak name or the replacement for one.
 
@@ -19,37 +19,48 @@ Make it `static`, or remove it. A name that only `dlsym` or a linker script uses
 
 fn unused(context: &Context) -> Vec<Finding> {
     let surface = context.surface();
-    let exported = surface
-        .units
-        .iter()
-        .flat_map(|&unit| context.inputs[unit].directive_values("export"));
-    let exported: HashSet<&str> = exported
-        .filter_map(|value| Some(value.split(',').next()?.trim_matches('"')))
-        .collect();
-    let is_public = |name: Name| {
-        context.promises.is_some_and(|promises| promises.declares(name.link))
-            || context
-                .contract
-                .exports
-                .as_ref()
-                .is_some_and(|list| list.permits(&Spellings::with_link_name(name)))
-            || [name.link, name.link.strip_prefix(b"_").unwrap_or(name.link)]
-                .iter()
-                .any(|spelled| str::from_utf8(spelled).is_ok_and(|spelled| exported.contains(spelled)))
-    };
-    let finding = |same: Vec<Global>| {
+    let dllexports = dllexports(context, &surface.units);
+
+    let mut findings = Vec::new();
+    for same in surface.definitions().into_values() {
         let name = same[0].name;
-        (could_be_static(context, &same) && !is_used(context, name) && !is_public(name)).then(|| {
-            let units = context.unit_names(same.iter().map(|global| global.unit));
-            let before = format!("nothing outside {units} uses ");
-            let finding = Finding::new(format!("{before}{name}"), "make it `static`, or remove it");
+        if !could_be_static(context, &same) || is_used(context, name) || is_public(context, name, &dllexports) {
+            continue;
+        }
+
+        let units = context.unit_names(same.iter().map(|global| global.unit));
+        let before = format!("nothing outside {units} uses ");
+        let finding = Finding::new(format!("{before}{name}"), "make it `static`, or remove it");
+        findings.push(
             finding
                 .about(name)
                 .at(same.iter().map(Global::location))
-                .folded(before, "")
-        })
-    };
-    surface.definitions().into_values().filter_map(finding).collect()
+                .folded(before, ""),
+        );
+    }
+    findings
+}
+
+/// The names in directives such as `/EXPORT:"name",DATA`.
+fn dllexports<'a>(context: &Context<'a>, units: &[UnitId]) -> HashSet<&'a [u8]> {
+    let mut names = HashSet::default();
+    for &unit in units {
+        for value in context.inputs[unit].directive_values("export") {
+            let name = value.split(',').next().unwrap_or_default();
+            names.insert(name.trim_matches('"').as_bytes());
+        }
+    }
+    names
+}
+
+fn is_public(context: &Context, name: Name, dllexports: &HashSet<&[u8]>) -> bool {
+    let is_declared = context.promises.is_some_and(|promises| promises.declares(name.link));
+    let export_list = context.contract.exports.as_ref();
+    let is_listed = export_list.is_some_and(|list| list.permits(&Spellings::with_link_name(name)));
+    // MinGW's directives leave out the `_` of x86 names.
+    let unprefixed = name.link.strip_prefix(b"_").unwrap_or(name.link);
+
+    is_declared || is_listed || dllexports.contains(name.link) || dllexports.contains(unprefixed)
 }
 
 fn could_be_static(context: &Context, same: &[Global]) -> bool {

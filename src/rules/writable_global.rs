@@ -35,65 +35,78 @@ const BOOKKEEPING: [&str; 9] = [
     "_MergedGlobals",
 ];
 
+/// One unit's writable variable.
+struct Variable<'a> {
+    unit: UnitId,
+    symbol: &'a Symbol<'a>,
+}
+
 fn writable(context: &Context) -> Vec<Finding> {
     let units = context.surface().units;
-    let variables: Vec<(UnitId, &Symbol)> = units
+    let variables: Vec<Variable> = units
         .par_iter()
-        .flat_map_iter(|&unit| variables(context, unit).into_iter().map(move |symbol| (unit, symbol)))
+        .flat_map_iter(|&unit| variables(context, unit))
         .collect();
-    let finding = |(link_name, same): (&[u8], Vec<(UnitId, &Symbol)>)| {
-        let name = context.name(link_name);
-        let locations = same
-            .iter()
-            .map(|&(unit, symbol)| Location::definition(context.inputs, unit, symbol.name));
-        let help = "make it `const`, or move it into a context that the caller owns";
-        let source = source_name(name);
-        let finding = Finding::new(format!("`{source}` is a writable variable"), help)
-            .about(name)
-            .at(locations);
-        Finding {
-            name: Some(source),
-            ..finding
-        }
-        .folded("", " are writable variables")
-    };
-    variables
+
+    let by_name = variables
         .into_iter()
-        .into_group_map_by(|(_, symbol)| symbol.key())
+        .into_group_map_by(|variable| variable.symbol.key());
+    by_name
         .into_iter()
-        .map(finding)
+        .map(|(link_name, same)| finding(context, context.name(link_name), &same))
         .collect()
+}
+
+fn finding(context: &Context, name: Name, same: &[Variable]) -> Finding {
+    let source = source_name(name);
+    let help = "make it `const`, or move it into a context that the caller owns";
+    let locations = same
+        .iter()
+        .map(|variable| Location::definition(context.inputs, variable.unit, variable.symbol.name));
+
+    let mut finding = Finding::new(format!("`{source}` is a writable variable"), help).about(name);
+    finding.name = Some(source);
+    finding.at(locations).folded("", " are writable variables")
 }
 
 /// GCC numbers a function's statics, and the numbers shift with every edit.
 fn source_name(name: Name) -> String {
     let source = name.source();
-    source
-        .rsplit_once('.')
-        .filter(|(_, number)| number.parse::<u32>().is_ok())
-        .map_or(&*source, |(plain, _)| plain)
-        .to_owned()
+    match source.rsplit_once('.') {
+        Some((plain, number)) if number.parse::<u32>().is_ok() => plain.to_owned(),
+        _ => source,
+    }
 }
 
-fn variables<'a>(context: &Context<'a>, unit: UnitId) -> Vec<&'a Symbol<'a>> {
-    let unit = &context.inputs[unit];
+fn variables<'a>(context: &Context<'a>, id: UnitId) -> Vec<Variable<'a>> {
+    let unit = &context.inputs[id];
+    let is_linked = !unit.form.is_compiled();
     let writable = writable_names(unit);
-    let is_variable = |symbol: &&Symbol| {
+
+    let mut variables = Vec::new();
+    for symbol in unit.symbols.iter().chain(&unit.locals) {
+        if symbol.kind != Kind::Data || symbol.merged {
+            continue;
+        }
+
         let name = context.name(symbol.name);
-        let is_linked = !unit.form.is_compiled();
         // A DLL's export table drops the `_` of x86 names.
         let is_writable = symbol.binding == Binding::Common
             || writable.contains(symbol.name)
-            || is_linked && writable.contains(name.bare);
-        let is_made = name.is_compiler_made()
-            || is_linked && name.is_linker_made()
-            || BOOKKEEPING
-                .iter()
-                .any(|prefix| name.bare.starts_with(prefix.as_bytes()))
-            || name.bare.ends_with(b"$tlv$init");
-        is_writable && symbol.kind == Kind::Data && !symbol.merged && !is_made
-    };
-    unit.symbols.iter().chain(&unit.locals).filter(is_variable).collect()
+            || (is_linked && writable.contains(name.bare));
+        let is_tool_made = name.is_compiler_made() || is_bookkeeping(name) || (is_linked && name.is_linker_made());
+        if is_writable && !is_tool_made {
+            variables.push(Variable { unit: id, symbol });
+        }
+    }
+    variables
+}
+
+fn is_bookkeeping(name: Name) -> bool {
+    BOOKKEEPING
+        .iter()
+        .any(|prefix| name.bare.starts_with(prefix.as_bytes()))
+        || name.bare.ends_with(b"$tlv$init")
 }
 
 fn writable_names(unit: &Unit) -> HashSet<Vec<u8>> {

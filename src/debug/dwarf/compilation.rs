@@ -10,15 +10,34 @@ pub(in crate::debug) struct Compilation<'a> {
 
 impl Compilation<'_> {
     pub fn is_cpp(&self) -> bool {
-        self.language_name().contains("_plus_plus")
+        matches!(
+            self.language,
+            Some(
+                gimli::DW_LANG_C_plus_plus
+                    | gimli::DW_LANG_C_plus_plus_03
+                    | gimli::DW_LANG_C_plus_plus_11
+                    | gimli::DW_LANG_C_plus_plus_14
+                    | gimli::DW_LANG_C_plus_plus_17
+                    | gimli::DW_LANG_C_plus_plus_20
+                    | gimli::DW_LANG_ObjC_plus_plus
+            )
+        )
     }
 
     /// Whether it is C, C++ or Objective-C, of any year.
     pub fn is_c_family(&self) -> bool {
-        let family = self
-            .language_name()
-            .trim_end_matches(|letter: char| letter.is_ascii_digit());
-        self.is_cpp() || matches!(family, "DW_LANG_C" | "DW_LANG_ObjC")
+        let is_c = matches!(
+            self.language,
+            Some(
+                gimli::DW_LANG_C
+                    | gimli::DW_LANG_C89
+                    | gimli::DW_LANG_C99
+                    | gimli::DW_LANG_C11
+                    | gimli::DW_LANG_C17
+                    | gimli::DW_LANG_ObjC
+            )
+        );
+        is_c || self.is_cpp()
     }
 
     /// GCC's `-g1` describes each function as if it took and returned nothing.
@@ -52,11 +71,5 @@ impl Compilation<'_> {
     /// The last comes first, since it is the one that counts.
     fn flags(&self) -> impl Iterator<Item = &[u8]> {
         self.producer.rsplit(|&byte| byte == b' ')
-    }
-
-    fn language_name(&self) -> &'static str {
-        self.language
-            .and_then(|language| language.static_string())
-            .unwrap_or_default()
     }
 }
