@@ -19,6 +19,7 @@ impl Compilation<'_> {
                     | gimli::DW_LANG_C_plus_plus_14
                     | gimli::DW_LANG_C_plus_plus_17
                     | gimli::DW_LANG_C_plus_plus_20
+                    | gimli::DW_LANG_C_plus_plus_23
                     | gimli::DW_LANG_ObjC_plus_plus
             )
         )
@@ -34,6 +35,7 @@ impl Compilation<'_> {
                     | gimli::DW_LANG_C99
                     | gimli::DW_LANG_C11
                     | gimli::DW_LANG_C17
+                    | gimli::DW_LANG_C23
                     | gimli::DW_LANG_ObjC
             )
         );
