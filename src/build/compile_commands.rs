@@ -43,8 +43,10 @@ pub(crate) fn read(path: &Path) -> Result<Vec<CompileCommand>> {
 
 impl Entry {
     fn resolve(self, database: &Path) -> Result<CompileCommand> {
+        // A folder such as `C:\build` shows that the command was written for Windows.
         let has_drive = self.directory.as_os_str().as_encoded_bytes().get(1) == Some(&b':');
         let quoting = if has_drive { Quoting::Windows } else { Quoting::Gnu };
+
         let words: Vec<OsString> = match (self.arguments, self.command) {
             (Some(arguments), _) => arguments.into_iter().map(OsString::from).collect(),
             (None, Some(line)) => response::split(line.as_bytes(), quoting)
@@ -59,6 +61,7 @@ impl Entry {
                 return Err(Error::file(database, cause));
             }
         };
+
         let directory = database.with_file_name("").join(self.directory);
         let words = response::expand_command(&words, &directory, quoting)?;
         Ok(CompileCommand {

@@ -4,33 +4,70 @@ use std::path::PathBuf;
 
 use crate::input::text::path_from_bytes;
 
-/// The first rule's targets and prerequisites. The rules after it come from `-MP`, and say nothing.
-pub(crate) fn parse(text: &[u8]) -> Option<(Vec<PathBuf>, Vec<PathBuf>)> {
-    let (mut lists, mut side, mut word): ([Vec<PathBuf>; 2], usize, Vec<u8>) = (Default::default(), 0, Vec::new());
-    let mut rest = text;
+/// `TARGETS: PREREQUISITES`. Neither list is empty.
+#[derive(Default)]
+pub(crate) struct Rule {
+    pub targets: Vec<PathBuf>,
+    pub prerequisites: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy)]
+enum Lexeme {
+    /// One byte of a path.
+    Byte(u8),
+    /// White space, a continued line or a comment.
+    Space,
+    /// Ends the targets.
+    Colon,
+    EndOfLine,
+}
+
+/// The first rule. The rules after it come from `-MP`, and say nothing.
+pub(crate) fn parse(mut text: &[u8]) -> Option<Rule> {
+    let mut rule = Rule::default();
+    let mut in_targets = true;
+    let mut word = Vec::new();
+
     loop {
-        let (byte, ends_word, taken) = match rest {
-            [b'\\', b'\n', ..] => (None, true, 2),
-            [b'\\', escaped @ (b' ' | b'#' | b':'), ..] | [b'$', escaped @ b'$', ..] => (Some(*escaped), false, 2),
-            [b'#', ..] => (None, true, memchr::memchr(b'\n', rest).unwrap_or(rest.len())),
-            [] | [b' ' | b'\t' | b'\n', ..] => (None, true, 1),
-            // The colon of `C:\src` is followed by more of its word.
-            [b':'] | [b':', b' ' | b'\t' | b'\n', ..] | [b':', b'\\', b'\n', ..] if side == 0 => (None, true, 1),
-            [byte, ..] => (Some(*byte), false, 1),
-        };
-        word.extend(byte);
-        if ends_word && !word.is_empty() {
-            lists[side].push(path_from_bytes(&std::mem::take(&mut word)));
+        let (lexeme, length) = next_lexeme(text, in_targets);
+        if let Lexeme::Byte(byte) = lexeme {
+            word.push(byte);
+        } else if !word.is_empty() {
+            let list = if in_targets {
+                &mut rule.targets
+            } else {
+                &mut rule.prerequisites
+            };
+            list.push(path_from_bytes(&word));
+            word.clear();
         }
-        match rest {
-            [b':', ..] if ends_word => side = 1,
-            [] | [b'\n', ..] if !lists[0].is_empty() => {
-                return Some(lists.into()).filter(|(_, sources): &(_, Vec<_>)| !sources.is_empty());
-            }
-            [] => return None,
+
+        match lexeme {
+            Lexeme::Colon => in_targets = false,
+            Lexeme::EndOfLine if !rule.targets.is_empty() => break,
             _ => {}
         }
-        rest = &rest[taken..];
+        text = text.get(length..)?;
+    }
+
+    if rule.prerequisites.is_empty() {
+        None
+    } else {
+        Some(rule)
+    }
+}
+
+/// What `text` starts with, and its length. The end of the text counts as one more line end.
+fn next_lexeme(text: &[u8], in_targets: bool) -> (Lexeme, usize) {
+    match text {
+        [] | [b'\n', ..] => (Lexeme::EndOfLine, 1),
+        [b' ' | b'\t', ..] => (Lexeme::Space, 1),
+        [b'\\', b'\n', ..] => (Lexeme::Space, 2),
+        [b'#', ..] => (Lexeme::Space, memchr::memchr(b'\n', text).unwrap_or(text.len())),
+        [b'\\', escaped @ (b' ' | b'#' | b':'), ..] | [b'$', escaped @ b'$', ..] => (Lexeme::Byte(*escaped), 2),
+        // Not the colon of `C:\src`, which more of its word follows.
+        [b':'] | [b':', b' ' | b'\t' | b'\n', ..] | [b':', b'\\', b'\n', ..] if in_targets => (Lexeme::Colon, 1),
+        [byte, ..] => (Lexeme::Byte(*byte), 1),
     }
 }
 
@@ -46,7 +83,7 @@ mod tests {
                 .collect::<Vec<_>>()
                 .join("|")
         };
-        parse(text.as_bytes()).map(|(targets, sources)| format!("{} <- {}", show(targets), show(sources)))
+        parse(text.as_bytes()).map(|rule| format!("{} <- {}", show(rule.targets), show(rule.prerequisites)))
     }
 
     #[test]

@@ -3,9 +3,19 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::shell::{self, Token};
+use super::shell::{self, Token, Word};
 use crate::input::search;
 use crate::input::text::{path_from_bytes, word_from_bytes};
+use crate::toolchain::flags::{self, Argument, Dialect, Role};
+
+/// These can stand before a command, and are no part of it.
+const SHELL_KEYWORDS: [&str; 7] = ["if", "then", "else", "do", "{", "!", "exec"];
+/// How Microsoft's tools are told their output, which is joined to the flag.
+const MICROSOFT_OUTPUT_FLAGS: [&str; 5] = ["/out:", "-out:", "/OUT:", "/Fo", "-Fo"];
+/// What Make puts around a folder's name. It depends on its version and on the locale.
+const MAKE_QUOTES: [&str; 5] = ["'", "`", "\"", "‘", "’"];
+/// The longest text in brackets that is taken for a counter of progress.
+const LONGEST_COUNTER: usize = 15;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Command {
@@ -17,85 +27,83 @@ pub(crate) struct Command {
 
 /// `text` has `\n` for line ends, and `start` is the folder of the build.
 pub(crate) fn commands(text: &[u8], start: &Path) -> Vec<Command> {
-    let (mut folders, mut commands) = (vec![start.to_owned()], Vec::new());
+    let mut commands = Vec::new();
+    // The folders that Make has entered and not yet left.
+    let mut entered: Vec<PathBuf> = Vec::new();
+
     for line in logical_lines(text) {
         let line = without_prefix(line.trim_ascii());
-        let folder = folders.last().cloned().unwrap_or_default();
-        if let Some(entered) = directory_line(line, b": Entering directory ") {
-            folders.push(folder.join(entered));
+        let folder = entered.last().map_or(start, PathBuf::as_path);
+        if let Some(name) = directory_line(line, b": Entering directory ") {
+            entered.push(folder.join(name));
         } else if directory_line(line, b": Leaving directory ").is_some() {
-            folders.truncate((folders.len() - 1).max(1));
+            entered.pop();
         } else {
-            split_line(line, folder, &mut commands);
+            commands.extend(split_line(line, folder.to_owned()));
         }
     }
     commands
 }
 
+/// Joins each line that ends in a backslash to the next.
 fn logical_lines(text: &[u8]) -> Vec<Vec<u8>> {
-    let mut lines: Vec<Vec<u8>> = vec![Vec::new()];
+    let mut lines = Vec::new();
+    let mut current = Vec::new();
     for line in text.split(|&byte| byte == b'\n') {
-        let continued = line.strip_suffix(b"\\");
-        lines
-            .last_mut()
-            .into_iter()
-            .for_each(|last| last.extend(continued.unwrap_or(line)));
-        lines.extend(continued.is_none().then(Vec::new));
+        if let Some(start) = line.strip_suffix(b"\\") {
+            current.extend(start);
+        } else {
+            current.extend(line);
+            lines.push(std::mem::take(&mut current));
+        }
     }
+    lines.push(current);
     lines
 }
 
 /// Drops Ninja's `[3/9]` and libtool's `libtool: link:`.
 fn without_prefix(line: &[u8]) -> &[u8] {
-    let counted = line.strip_prefix(b"[").and_then(|rest| {
-        Some(
-            &rest[memchr::memchr(b']', rest).filter(|&at| at < 16 && rest[..at].iter().any(u8::is_ascii_digit))? + 1..],
-        )
-    });
-    counted
-        .or(line.strip_prefix(b"libtool: link:"))
+    if let Some(rest) = line.strip_prefix(b"[")
+        && let Some(end) = memchr::memchr(b']', rest)
+        && end <= LONGEST_COUNTER
+        && rest[..end].iter().any(u8::is_ascii_digit)
+    {
+        return &rest[end + 1..];
+    }
+    line.strip_prefix(b"libtool: link:")
         .or(line.strip_prefix(b"libtool: relink:"))
         .unwrap_or(line)
 }
 
+/// The folder in a line such as `make[1]: Entering directory '/src'`.
 fn directory_line(line: &[u8], phrase: &[u8]) -> Option<PathBuf> {
-    let at = memchr::memmem::find(line, phrase).filter(|&at| !line[..at].contains(&b' '))?;
-    let quoted = String::from_utf8_lossy(&line[at + phrase.len()..]);
-    let name = quoted.trim_matches(['\'', '`', '"', '‘', '’']);
-    let start = at + phrase.len() + quoted.find(name).unwrap_or(0);
-    let end = line.len() - (quoted.len() - quoted.find(name).unwrap_or(0) - name.len());
-    Some(path_from_bytes(line.get(start..end)?))
+    let (program, rest) = line.split_at(memchr::memmem::find(line, phrase)?);
+    if program.contains(&b' ') {
+        return None;
+    }
+
+    let mut name = &rest[phrase.len()..];
+    while let Some(rest) = MAKE_QUOTES.iter().find_map(|quote| name.strip_prefix(quote.as_bytes())) {
+        name = rest;
+    }
+    while let Some(rest) = MAKE_QUOTES.iter().find_map(|quote| name.strip_suffix(quote.as_bytes())) {
+        name = rest;
+    }
+    Some(path_from_bytes(name))
 }
 
 /// Each line has a shell of its own, so a `cd` lasts to its end, or to the end of its parentheses.
-fn split_line(line: &[u8], mut folder: PathBuf, commands: &mut Vec<Command>) {
-    let mut outer: Vec<PathBuf> = Vec::new();
+fn split_line(line: &[u8], mut folder: PathBuf) -> Vec<Command> {
+    let mut commands = Vec::new();
+    let mut outer_folders: Vec<PathBuf> = Vec::new();
     let mut current = Command::default();
+
     for token in shell::tokens(line).into_iter().chain([Token::End]) {
         if let Token::Word(word) = token {
-            let text = word_from_bytes(&word.text);
-            let is_keyword = current.words.is_empty()
-                && ["if", "then", "else", "do", "{", "!", "exec"]
-                    .iter()
-                    .any(|keyword| text == *keyword);
-            current.unexpanded = current
-                .unexpanded
-                .or(word.needs_shell.then(|| text.to_string_lossy().into_owned()));
-            let matches = if word.has_wildcard {
-                search::glob(&folder.join(&text))
-            } else {
-                Vec::new()
-            };
-            current
-                .words
-                .extend((matches.is_empty() && !is_keyword).then_some(text));
-            current.words.extend(
-                matches
-                    .iter()
-                    .map(|path| path.strip_prefix(&folder).unwrap_or(path).into()),
-            );
+            current.add_word(&word, &folder);
             continue;
         }
+
         let command = std::mem::take(&mut current);
         match command.words.as_slice() {
             [cd, .., target] if cd == "cd" => folder.push(target),
@@ -105,12 +113,14 @@ fn split_line(line: &[u8], mut folder: PathBuf, commands: &mut Vec<Command>) {
                 ..command
             }),
         }
+
         match token {
-            Token::Open => outer.push(folder.clone()),
-            Token::Close => folder = outer.pop().unwrap_or(folder),
-            _ => {}
+            Token::Open => outer_folders.push(folder.clone()),
+            Token::Close => folder = outer_folders.pop().unwrap_or(folder),
+            Token::End | Token::Word(_) => {}
         }
     }
+    commands
 }
 
 impl Command {
@@ -122,48 +132,48 @@ impl Command {
         }
     }
 
-    /// The files that it writes, as far as its words show them.
+    /// Expands a wildcard in `folder`. One that matches nothing stays as it is, as in a shell.
+    fn add_word(&mut self, word: &Word, folder: &Path) {
+        let text = word_from_bytes(&word.text);
+        if self.words.is_empty() && SHELL_KEYWORDS.iter().any(|keyword| text == *keyword) {
+            return;
+        }
+        if word.needs_shell && self.unexpanded.is_none() {
+            self.unexpanded = Some(text.to_string_lossy().into_owned());
+        }
+
+        let matches = if word.has_wildcard {
+            search::glob(&folder.join(&text))
+        } else {
+            Vec::new()
+        };
+        if matches.is_empty() {
+            self.words.push(text);
+        }
+        for path in &matches {
+            self.words.push(path.strip_prefix(folder).unwrap_or(path).into());
+        }
+    }
+
+    /// The files that it writes, as far as its words show them. The program may be any tool.
     pub fn products(&self) -> Vec<PathBuf> {
-        let words: Vec<String> = self
-            .words
-            .iter()
-            .map(|word| word.to_string_lossy().into_owned())
-            .collect();
-        let after_flag = words
-            .windows(2)
-            .filter(|pair| pair[0] == "-o")
-            .map(|pair| pair[1].clone());
-        let joined = words
-            .iter()
-            .filter_map(|word| {
-                ["/out:", "-out:", "/OUT:", "/Fo", "-Fo"]
-                    .iter()
-                    .find_map(|flag| word.strip_prefix(flag))
-            })
-            .map(str::to_owned);
-        let archive = words
-            .iter()
-            .filter(|word| words[0].ends_with("ar") && word.ends_with(".a"))
-            .take(1)
-            .cloned();
-        let compiles = words.iter().any(|word| word == "-c") && !words.iter().any(|word| word == "-o");
-        let objects = words
-            .iter()
-            .filter(|word| compiles && !word.starts_with('-'))
-            .filter_map(|word| {
-                Some(
-                    Path::new(Path::new(word).file_name()?)
-                        .with_extension("o")
-                        .to_string_lossy()
-                        .into_owned(),
-                )
-            });
-        after_flag
-            .chain(joined)
-            .chain(archive)
-            .chain(objects)
-            .map(|name| self.folder.join(name))
-            .collect()
+        let Some((program, words)) = self.words.split_first() else {
+            return Vec::new();
+        };
+        let mut products = compiler_products(words);
+
+        for word in words {
+            let word = word.to_string_lossy();
+            if let Some(name) = MICROSOFT_OUTPUT_FLAGS.iter().find_map(|flag| word.strip_prefix(flag)) {
+                products.push(name.into());
+            }
+        }
+
+        let is_archiver = program.as_encoded_bytes().ends_with(b"ar");
+        if is_archiver && let Some(archive) = words.iter().find(|word| word.as_encoded_bytes().ends_with(b".a")) {
+            products.push(archive.into());
+        }
+        products.iter().map(|name| self.folder.join(name)).collect()
     }
 
     /// The file of `cmake -E cmake_link_script FILE`.
@@ -173,6 +183,30 @@ impl Command {
             .find(|pair| pair[0] == "cmake_link_script")
             .map(|pair| self.folder.join(&pair[1]))
     }
+}
+
+/// What `-o` names. Without it, `-c src/a.c` writes `a.o`.
+fn compiler_products(words: &[OsString]) -> Vec<PathBuf> {
+    let arguments = flags::parse(words, Dialect::Gnu);
+    let mut flags = arguments.iter().filter_map(Argument::flag);
+
+    let outputs: Vec<PathBuf> = flags
+        .clone()
+        .filter(|flag| flag.role == Role::Output)
+        .map(|flag| PathBuf::from(&flag.value))
+        .collect();
+    if !outputs.is_empty() || !flags.any(|flag| flag.name == "-c") {
+        return outputs;
+    }
+
+    let files = arguments
+        .iter()
+        .filter(|argument| argument.flag().is_none())
+        .flat_map(Argument::words);
+    files
+        .filter_map(|file| Path::new(file).file_name())
+        .map(|name| Path::new(name).with_extension("o"))
+        .collect()
 }
 
 #[cfg(test)]
@@ -194,6 +228,16 @@ mod tests {
     fn folders_follow_make_and_cd() {
         let log = "make[1]: Entering directory '/src'\n(cd a && cc 1.o); cc \\\n  2.o >log 2>&1\nmake[1]: Leaving directory '/src'\n[2/3] cd b; cc '3 .o'";
         assert_eq!(read(log), ["/src/a: cc 1.o", "/src: cc 2.o", "top/b: cc 3 .o"]);
+    }
+
+    #[test]
+    fn products_are_named_or_follow_from_the_sources() {
+        let found = commands(
+            b"cc -c src/a.c -I inc; cc -c b.c -o x.o; ar rc libz.a x.o",
+            Path::new(""),
+        );
+        let products: Vec<PathBuf> = found.iter().flat_map(Command::products).collect();
+        assert_eq!(products, ["a.o", "x.o", "libz.a"].map(PathBuf::from));
     }
 
     #[test]

@@ -13,8 +13,8 @@ use crate::input::{Store, text};
 use crate::model::{Error, Result};
 
 const NINJA_DEPS: &str = ".ninja_deps";
-/// How far above its dependency file a compiler may have run.
-const MOST_LEVELS: usize = 12;
+/// Enough of a dependency file's paths to recognise the folder that they start from.
+const PATHS_TRIED: usize = 4;
 
 /// One run of a compiler. Paths lead from the working folder.
 #[derive(Clone, Debug)]
@@ -30,21 +30,24 @@ pub(crate) fn is_record(path: &Path) -> bool {
 
 /// Reads the files for which [`is_record`] holds. Those that turn out to be something else are passed over.
 pub(crate) fn read(paths: &[PathBuf]) -> Result<Vec<Compilation>> {
-    let read_one = |path: &PathBuf| {
-        if path.ends_with(NINJA_DEPS) {
-            read_ninja(path)
-        } else {
-            Ok(read_depfile(path).into_iter().collect())
-        }
-    };
-    let lists: Vec<Result<Vec<Compilation>>> = paths.par_iter().map(read_one).collect();
-    Ok(lists
-        .into_iter()
-        .flatten_ok()
-        .collect::<Result<Vec<_>>>()?
+    let lists: Vec<Result<Vec<Compilation>>> = paths.par_iter().map(|path| read_record(path)).collect();
+
+    let mut compilations = Vec::new();
+    for list in lists {
+        compilations.extend(list?);
+    }
+    Ok(compilations
         .into_iter()
         .unique_by(|compilation| compilation.object.clone())
         .collect())
+}
+
+fn read_record(path: &Path) -> Result<Vec<Compilation>> {
+    if path.ends_with(NINJA_DEPS) {
+        read_ninja(path)
+    } else {
+        Ok(read_depfile(path).into_iter().collect())
+    }
 }
 
 fn read_ninja(path: &Path) -> Result<Vec<Compilation>> {
@@ -52,41 +55,60 @@ fn read_ninja(path: &Path) -> Result<Vec<Compilation>> {
     let bytes = store.open(path).map_err(|fault| Error::file(path, fault.cause))?;
     let records = ninja::parse(bytes).map_err(|cause| Error::file(path, cause))?;
     let folder = path.with_file_name("");
-    // Ninja remembers outputs that the build has since dropped.
-    let records = records
-        .iter()
-        .filter(|(object, files)| !files.is_empty() && folder.join(object).exists());
-    Ok(records
-        .map(|(object, files)| Compilation::new(&folder, object, files))
-        .collect())
+
+    let mut compilations = Vec::new();
+    for record in records {
+        // Ninja remembers outputs that the build has since dropped.
+        if !record.inputs.is_empty() && folder.join(&record.output).exists() {
+            compilations.push(Compilation::new(&folder, &record.output, &record.inputs));
+        }
+    }
+    Ok(compilations)
 }
 
-/// The file does not say where the compiler ran. It is the nearest folder from which its paths lead somewhere.
 fn read_depfile(path: &Path) -> Option<Compilation> {
-    let (targets, files) = depfile::parse(&text::read_bytes(path).ok()?)?;
-    let target = targets
+    let rule = depfile::parse(&text::read_bytes(path).ok()?)?;
+    let object = rule
+        .targets
         .iter()
         .find(|target| has_extension(target, &["o", "obj", "lo"]))?;
-    let here = path.with_file_name("");
-    let above = (0..MOST_LEVELS).map(|levels| tidy(&here.join("../".repeat(levels))));
-    let beside = path.with_extension(target.extension()?);
-    let score = |folder: &PathBuf| {
-        (
-            files
-                .iter()
-                .filter(|file| file.is_relative())
-                .take(4)
-                .all(|file| folder.join(file).exists()),
-            folder.join(target).exists(),
-        )
-    };
+    let folder = compiler_folder(path, object, &rule.prerequisites);
+    let mut compilation = Compilation::new(&folder, object, &rule.prerequisites);
+
     // CMake names the object from the top of the build, wherever the compiler runs.
-    let folder = above.min_by_key(|folder| std::cmp::Reverse(score(folder)))?;
-    let mut compilation = Compilation::new(&folder, target, &files);
+    let beside = path.with_extension(object.extension()?);
     if !compilation.object.exists() && beside.exists() {
         compilation.object = beside;
     }
     Some(compilation)
+}
+
+/// A dependency file does not say where the compiler ran. This takes the nearest folder above it from
+/// which its paths lead to files. Finding the sources counts for more than finding the object.
+fn compiler_folder(depfile: &Path, object: &Path, files: &[PathBuf]) -> PathBuf {
+    let here = depfile.with_file_name("");
+    let sample: Vec<&PathBuf> = files
+        .iter()
+        .filter(|file| file.is_relative())
+        .take(PATHS_TRIED)
+        .collect();
+
+    let mut with_sources = None;
+    let mut with_object = None;
+    for levels in 0..folder::identity(depfile).components().count() {
+        let folder = tidy(&here.join("../".repeat(levels)));
+        let has_sources = sample.iter().all(|file| folder.join(file).exists());
+        let has_object = folder.join(object).exists();
+
+        if has_sources && has_object {
+            return folder;
+        } else if has_sources {
+            with_sources.get_or_insert(folder);
+        } else if has_object {
+            with_object.get_or_insert(folder);
+        }
+    }
+    with_sources.or(with_object).unwrap_or_else(|| tidy(&here))
 }
 
 impl Compilation {
@@ -104,12 +126,10 @@ impl Compilation {
             return vec![self.object.clone()];
         }
         let plain = self.object.with_extension("o");
-        vec![
-            plain
-                .with_file_name(".libs")
-                .join(plain.file_name().unwrap_or_default()),
-            plain,
-        ]
+        let position_independent = plain
+            .with_file_name(".libs")
+            .join(plain.file_name().unwrap_or_default());
+        vec![position_independent, plain]
     }
 }
 
@@ -139,4 +159,21 @@ pub(crate) fn tidy(path: &Path) -> PathBuf {
         }
     }
     folder::without_dot(&tidy)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_compiler_may_have_run_any_number_of_folders_above() {
+        let root = tempfile::tempdir().unwrap();
+        let deep = root.path().join("d/".repeat(20));
+        std::fs::create_dir_all(&deep).unwrap();
+        std::fs::write(root.path().join("main.c"), "").unwrap();
+        std::fs::write(deep.join("main.d"), "main.o: main.c\n").unwrap();
+
+        let compilation = read_depfile(&deep.join("main.d")).unwrap();
+        assert!(compilation.files[0].is_file(), "{compilation:?}");
+    }
 }

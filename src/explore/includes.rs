@@ -8,7 +8,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::inclusion::{Directives, Traced, trace};
+use super::inclusion::{Directives, Inclusion, Traced, trace};
 use crate::build::compile_commands::{self, CompileCommand};
 use crate::build::records;
 use crate::input::folder;
@@ -72,18 +72,27 @@ pub(crate) struct Build {
     pub failures: Vec<Error>,
 }
 
+/// An `#include` name, and the file that it led to in the compilation of one source.
+struct Lookup<'b> {
+    name: &'b Path,
+    file: &'b Path,
+    source: &'b Path,
+}
+
 impl Build {
     /// The build's own records come first. The compiler is asked only about sources that have none.
     pub fn read(root: &Path) -> Result<Self> {
         if !root.is_dir() {
             return Err(Error::file(root, "it is no folder; name the folder of a build"));
         }
+
         let (files, _) = folder::files(root, |path| {
             records::is_record(path) || path.ends_with("compile_commands.json")
         });
         let (databases, recorded): (Vec<PathBuf>, Vec<PathBuf>) = files
             .into_iter()
             .partition(|path| folder::has_extension(path, &["json"]));
+
         let mut units: Vec<Traced> = records::read(&recorded)?
             .into_iter()
             .map(|compilation| Traced {
@@ -91,32 +100,18 @@ impl Build {
                 includers: HashMap::default(),
             })
             .collect();
-        let covered: HashSet<PathBuf> = units
-            .iter()
-            .map(|unit| folder::identity(&unit.compilation.files[0]))
-            .collect();
-        let commands: Vec<CompileCommand> = databases
-            .iter()
-            .map(|path| compile_commands::read(path))
-            .flatten_ok()
-            .try_collect()?;
-        let commands: Vec<&CompileCommand> = commands
-            .iter()
-            .filter(|command| !covered.contains(&folder::identity(&command.file)))
-            .unique_by(|command| &command.words)
-            .collect();
+
+        let commands = commands_without_record(&databases, &units)?;
         let progress = Progress::start("preprocessing", commands.len());
-        let traced: Vec<Result<Traced>> = commands
-            .par_iter()
-            .map(|command| trace(command))
-            .inspect(|_| progress.step())
-            .collect();
+        let traced: Vec<Result<Traced>> = commands.par_iter().map(trace).inspect(|_| progress.step()).collect();
         let (traced, mut failures): (Vec<Traced>, Vec<Error>) = traced.into_iter().partition_result();
         units.extend(traced);
+
         if units.is_empty() {
             let advice = "it has no record of headers: compile with -MD, build with Ninja, or give CMake -DCMAKE_EXPORT_COMPILE_COMMANDS=ON";
             return Err(failures.pop().unwrap_or_else(|| Error::file(root, advice)));
         }
+
         let directives = Directives::read(units.iter().flat_map(|unit| &unit.compilation.files));
         Ok(Self {
             units,
@@ -126,103 +121,107 @@ impl Build {
     }
 
     pub fn survey(&self) -> Survey {
-        let files = self.units.iter().map(|unit| &unit.compilation.files);
-        let sizes: HashMap<&PathBuf, u64> = files
-            .clone()
-            .flatten()
-            .unique()
-            .map(|file| (file, file.metadata().map_or(0, |metadata| metadata.len())))
-            .collect();
-        let source = |files: &Vec<PathBuf>| Source {
-            path: shown(&files[0]),
-            headers: files.len() - 1,
-            bytes: files.iter().map(|file| sizes[file]).sum(),
-        };
-        let header = |(file, units): (&PathBuf, usize)| Header {
-            path: shown(file),
-            units,
-            bytes: sizes[file],
-            cost: units as u64 * sizes[file],
-            system: is_system(file),
-        };
-        let headers = files
-            .clone()
-            .flat_map(|files| &files[1..])
-            .counts()
-            .into_iter()
-            .map(header);
+        let mut sizes: HashMap<&Path, u64> = HashMap::default();
+        for file in self.units.iter().flat_map(|unit| &unit.compilation.files) {
+            sizes
+                .entry(file)
+                .or_insert_with(|| file.metadata().map_or(0, |metadata| metadata.len()));
+        }
+
+        let mut sources = Vec::new();
+        for unit in &self.units {
+            let files = &unit.compilation.files;
+            sources.push(Source {
+                path: shown(&files[0]),
+                headers: files.len() - 1,
+                bytes: files.iter().map(|file| sizes[file.as_path()]).sum(),
+            });
+        }
+        sources.sort_by(|a, b| b.bytes.cmp(&a.bytes).then_with(|| a.path.cmp(&b.path)));
+
+        let mut headers = Vec::new();
+        for (file, units) in self.header_uses().counts() {
+            let bytes = sizes[file];
+            headers.push(Header {
+                path: shown(file),
+                units,
+                bytes,
+                cost: units as u64 * bytes,
+                system: is_system(file),
+            });
+        }
+        headers.sort_by(|a, b| b.cost.cmp(&a.cost).then_with(|| a.path.cmp(&b.path)));
+
         Survey {
-            sources: files
-                .map(source)
-                .sorted_by(|a, b| (b.bytes, &a.path).cmp(&(a.bytes, &b.path)))
-                .unique_by(|source| source.path.clone())
-                .collect(),
-            headers: headers
-                .sorted_by(|a, b| (b.cost, &a.path).cmp(&(a.cost, &b.path)))
-                .collect(),
+            sources: sources.into_iter().unique_by(|source| source.path.clone()).collect(),
+            headers,
             ambiguous: self.ambiguities(),
         }
     }
 
-    fn ambiguities(&self) -> Vec<Ambiguity> {
-        let resolved = self.units.par_iter().flat_map_iter(|unit| {
-            let files = &unit.compilation.files;
-            let named = files
-                .iter()
-                .zip(self.directives.inclusions(unit))
-                .filter_map(|(file, inclusion)| Some((inclusion.spelling?, file, &files[0])));
-            // A wrapper and the header that it reaches with `#include_next` are one meaning.
-            named.unique_by(|&(name, ..)| name)
-        });
-        let mut meanings: BTreeMap<&Path, BTreeMap<&PathBuf, Vec<String>>> = BTreeMap::new();
-        for (name, file, source) in resolved.collect::<Vec<_>>() {
-            meanings
-                .entry(name)
-                .or_default()
-                .entry(file)
-                .or_default()
-                .push(shown(source));
-        }
-        let differ = |files: &BTreeMap<&PathBuf, _>| {
-            files.len() > 1
-                && !files.keys().all(|file| is_system(file))
-                && !files.keys().map(|file| folder::identity(file)).all_equal()
-        };
-        let meaning = |(file, sources): (&PathBuf, Vec<String>)| Meaning {
-            path: shown(file),
-            sources: sources.into_iter().unique().collect(),
-        };
-        meanings
-            .into_iter()
-            .filter(|(_, files)| differ(files))
-            .map(|(name, files)| Ambiguity {
-                name: shown(name),
-                files: files.into_iter().map(meaning).collect(),
+    /// Each header, once for each unit that reads it.
+    fn header_uses(&self) -> impl Iterator<Item = &Path> {
+        self.units
+            .iter()
+            .flat_map(|unit| &unit.compilation.files[1..])
+            .map(PathBuf::as_path)
+    }
+
+    /// Only the first file for each name: a wrapper and the header that it reaches with `#include_next` are no rivals.
+    fn lookups<'b>(&'b self, unit: &'b Traced) -> impl Iterator<Item = Lookup<'b>> {
+        let files = &unit.compilation.files;
+        files
+            .iter()
+            .zip(self.directives.inclusions(unit))
+            .filter_map(|(file, inclusion)| {
+                Some(Lookup {
+                    name: inclusion.spelling?,
+                    file,
+                    source: &files[0],
+                })
             })
-            .collect()
+            .unique_by(|lookup| lookup.name)
+    }
+
+    fn ambiguities(&self) -> Vec<Ambiguity> {
+        let lookups: Vec<Lookup> = self.units.par_iter().flat_map_iter(|unit| self.lookups(unit)).collect();
+        let mut by_name: BTreeMap<&Path, BTreeMap<&Path, Vec<&Path>>> = BTreeMap::new();
+        for Lookup { name, file, source } in lookups {
+            by_name.entry(name).or_default().entry(file).or_default().push(source);
+        }
+
+        let mut ambiguities = Vec::new();
+        for (name, sources_by_file) in by_name {
+            if !are_rivals(&sources_by_file.keys().copied().collect_vec()) {
+                continue;
+            }
+
+            let files = sources_by_file.into_iter().map(|(file, sources)| Meaning {
+                path: shown(file),
+                sources: sources.into_iter().map(shown).unique().collect(),
+            });
+            ambiguities.push(Ambiguity {
+                name: shown(name),
+                files: files.collect(),
+            });
+        }
+        ambiguities
     }
 
     /// `header` is the end of a path, or a glob.
     pub fn why(&self, header: &str) -> Result<Vec<Provenance>> {
-        let (pattern, identity) = (Pattern::new(header), folder::identity(Path::new(header)));
-        let all: Vec<&PathBuf> = self
-            .units
-            .iter()
-            .flat_map(|unit| &unit.compilation.files[1..])
-            .unique()
-            .collect();
-        let fits = |file: &&PathBuf| {
-            file.ends_with(header)
-                || pattern.matches(&shown(file))
-                || file.file_name() == identity.file_name() && folder::identity(file) == identity
-        };
-        let found: Vec<Provenance> = all
-            .iter()
-            .copied()
-            .filter(fits)
-            .sorted()
-            .map(|file| self.provenance(file))
-            .collect();
+        let pattern = Pattern::new(header);
+        let identity = folder::identity(Path::new(header));
+        let all: Vec<&Path> = self.header_uses().unique().collect();
+
+        let mut found = Vec::new();
+        for &file in all.iter().sorted() {
+            let is_same_file = file.file_name() == identity.file_name() && folder::identity(file) == identity;
+            if is_same_file || file.ends_with(header) || pattern.matches(&shown(file)) {
+                found.push(self.provenance(file));
+            }
+        }
+
         if found.is_empty() {
             let names: Vec<String> = all
                 .iter()
@@ -238,40 +237,78 @@ impl Build {
         Ok(found)
     }
 
-    fn provenance(&self, file: &PathBuf) -> Provenance {
-        let mut provenance = Provenance {
-            path: shown(file),
-            found_in: None,
-            chains: Vec::new(),
-        };
+    fn provenance(&self, file: &Path) -> Provenance {
+        let mut chains = Vec::new();
+        let mut found_in = None;
         for unit in &self.units {
             let files = &unit.compilation.files;
-            let Some(at) = files.iter().position(|other| other == file) else {
+            let Some(position) = files.iter().position(|other| other == file) else {
                 continue;
             };
+
             let inclusions = self.directives.inclusions(unit);
-            let upwards = std::iter::successors(Some(at), |&at| inclusions[at].by)
-                .chain([0])
-                .dedup();
-            provenance.chains.push(
-                upwards
-                    .map(|at| shown(&files[at]))
-                    .collect_vec()
-                    .into_iter()
-                    .rev()
-                    .collect(),
-            );
-            let folder = inclusions[at]
-                .spelling
-                .filter(|name| file.ends_with(name))
-                .and_then(|name| file.ancestors().nth(name.components().count()));
-            provenance.found_in = provenance.found_in.or(folder
-                .map(|folder| shown(&Path::new(".").join(folder)).trim_start_matches("./").to_owned())
-                .filter(|folder| !folder.is_empty()));
+            chains.push(chain_to(position, files, &inclusions));
+            if found_in.is_none()
+                && let Some(name) = inclusions[position].spelling
+            {
+                found_in = search_folder(file, name);
+            }
         }
-        provenance.chains = provenance.chains.into_iter().unique().collect();
-        provenance
+
+        Provenance {
+            path: shown(file),
+            found_in,
+            chains: chains.into_iter().unique().collect(),
+        }
     }
+}
+
+fn commands_without_record(databases: &[PathBuf], recorded: &[Traced]) -> Result<Vec<CompileCommand>> {
+    let covered: HashSet<PathBuf> = recorded
+        .iter()
+        .map(|unit| folder::identity(&unit.compilation.files[0]))
+        .collect();
+
+    let mut commands = Vec::new();
+    for database in databases {
+        commands.extend(compile_commands::read(database)?);
+    }
+    commands.retain(|command| !covered.contains(&folder::identity(&command.file)));
+    Ok(commands
+        .into_iter()
+        .unique_by(|command| command.words.clone())
+        .collect())
+}
+
+/// Whether the files that one name leads to really differ, and not only among the system's headers.
+fn are_rivals(files: &[&Path]) -> bool {
+    files.len() > 1
+        && !files.iter().all(|file| is_system(file))
+        && !files.iter().map(|file| folder::identity(file)).all_equal()
+}
+
+/// The source, each file that leads on from it, and the file at `position`.
+fn chain_to(position: usize, files: &[PathBuf], inclusions: &[Inclusion]) -> Vec<String> {
+    let mut chain = Vec::new();
+    let mut current = position;
+    while current != 0 {
+        chain.push(shown(&files[current]));
+        current = inclusions[current].by.unwrap_or(0);
+    }
+    chain.push(shown(&files[0]));
+    chain.reverse();
+    chain
+}
+
+/// `include` for `include/kit/a.h` under the name `kit/a.h`.
+fn search_folder(file: &Path, name: &Path) -> Option<String> {
+    if !file.ends_with(name) {
+        return None;
+    }
+
+    let folder = file.ancestors().nth(name.components().count())?;
+    let folder = shown(&Path::new(".").join(folder)).trim_start_matches("./").to_owned();
+    if folder.is_empty() { None } else { Some(folder) }
 }
 
 fn shown(path: &Path) -> String {

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use crate::build::compile_commands::CompileCommand;
 use crate::build::depfile;
 use crate::build::records::{Compilation, nearby, tidy};
+use crate::header::included_names;
 use crate::input::text::{self, path_from_bytes};
 use crate::model::{Error, Result};
 use crate::toolchain::list_headers;
@@ -37,90 +38,87 @@ pub(super) struct Directives(HashMap<PathBuf, Vec<PathBuf>>);
 impl Directives {
     pub fn read<'p>(files: impl Iterator<Item = &'p PathBuf>) -> Self {
         let files: Vec<&PathBuf> = files.unique().collect();
-        let names = |file: &PathBuf| {
-            text::read_bytes(file)
-                .unwrap_or_default()
-                .split(|&byte| byte == b'\n')
-                .filter_map(included_name)
-                .collect()
-        };
-        Self(
-            files
-                .into_par_iter()
-                .filter(|file| file.is_file())
-                .map(|file| (file.clone(), names(file)))
-                .collect(),
-        )
+        let names = files.into_par_iter().filter(|file| file.is_file()).map(|file| {
+            let source = text::read_bytes(file).unwrap_or_default();
+            (file.clone(), included_names(&source).map(|name| tidy(&name)).collect())
+        });
+        Self(names.collect())
     }
 
+    /// The longest name in `includer` that could lead to `header`.
     fn spelling(&self, includer: &Path, header: &Path) -> Option<&Path> {
-        let fits = |name: &&PathBuf| {
-            name.file_name() == header.file_name()
-                && (header.ends_with(name)
-                    || tidy(&includer.with_file_name("").join(name)) == header
-                    || name.starts_with(".."))
-        };
-        self.0
-            .get(includer)?
-            .iter()
-            .filter(fits)
+        let names = self.0.get(includer)?.iter().map(PathBuf::as_path);
+        names
+            .filter(|name| could_lead_to(name, includer, header))
             .max_by_key(|name| name.as_os_str().len())
-            .map(PathBuf::as_path)
     }
 
     /// One for each of the compilation's files.
     pub fn inclusions(&self, traced: &Traced) -> Vec<Inclusion<'_>> {
         let files = &traced.compilation.files;
-        let (mut open, mut inclusions): (Vec<usize>, _) = (vec![0], vec![Inclusion::default()]);
-        for (at, header) in files.iter().enumerate().skip(1) {
-            let is_includer = |&candidate: &usize| match traced.includers.get(header) {
+        let mut inclusions = vec![Inclusion::default()];
+        // The positions of the files that the preprocessor is in, outermost first.
+        let mut stack = vec![0];
+
+        for (position, header) in files.iter().enumerate().skip(1) {
+            let depth = stack.iter().rposition(|&candidate| match traced.includers.get(header) {
                 Some(includer) => *includer == files[candidate],
                 None => self.spelling(&files[candidate], header).is_some(),
-            };
-            let depth = open.iter().rposition(is_includer);
-            let by = depth.map(|depth| open[depth]);
-            inclusions.push(Inclusion {
-                by,
-                spelling: by.and_then(|by| self.spelling(&files[by], header)),
             });
-            open.truncate(depth.map_or(open.len(), |depth| depth + 1));
-            open.push(at);
+
+            let mut inclusion = Inclusion::default();
+            if let Some(depth) = depth {
+                let includer = stack[depth];
+                inclusion = Inclusion {
+                    by: Some(includer),
+                    spelling: self.spelling(&files[includer], header),
+                };
+                stack.truncate(depth + 1);
+            }
+            inclusions.push(inclusion);
+            stack.push(position);
         }
         inclusions
     }
 }
 
-fn included_name(line: &[u8]) -> Option<PathBuf> {
-    let directive = line.trim_ascii_start().strip_prefix(b"#")?.trim_ascii_start();
-    let rest = [&b"include_next"[..], b"include", b"import"]
-        .iter()
-        .find_map(|word| directive.strip_prefix(*word))?
-        .trim_ascii_start();
-    let name = rest.strip_prefix(b"<").or_else(|| rest.strip_prefix(b"\""))?;
-    Some(tidy(&path_from_bytes(&name[..memchr::memchr2(b'>', b'"', name)?])))
+/// The search path is not known, so a name that starts with `..` could lead anywhere.
+fn could_lead_to(name: &Path, includer: &Path, header: &Path) -> bool {
+    if name.file_name() != header.file_name() {
+        return false;
+    }
+    header.ends_with(name) || name.starts_with("..") || tidy(&includer.with_file_name("").join(name)) == header
 }
 
 /// Asks the compiler what a command reads. It only preprocesses, and writes no file.
 pub(super) fn trace(command: &CompileCommand) -> Result<Traced> {
     let listing = list_headers(&command.words, &command.directory)?;
-    let (targets, files) = depfile::parse(&text::normalise(&listing.rule))
-        .ok_or_else(|| Error::file(&command.file, "its compiler listed no headers"))?;
-    let compilation = Compilation::new(&command.directory, &targets[0], &files);
-    // `-H` writes each header after one dot for each level of nesting.
-    let (mut open, mut includers) = (vec![compilation.files[0].clone()], HashMap::default());
-    for line in listing.tree.split(|&byte| byte == b'\n') {
+    let Some(rule) = depfile::parse(&text::normalise(&listing.rule)) else {
+        return Err(Error::file(&command.file, "its compiler listed no headers"));
+    };
+
+    let compilation = Compilation::new(&command.directory, &rule.targets[0], &rule.prerequisites);
+    let includers = includers(&listing.tree, &compilation.files[0], &command.directory);
+    Ok(Traced { compilation, includers })
+}
+
+/// Each header's first includer, from the lines of `-H`, such as `.. include/b.h`.
+fn includers(tree: &[u8], source: &Path, directory: &Path) -> HashMap<PathBuf, PathBuf> {
+    let mut includers = HashMap::default();
+    let mut stack = vec![source.to_owned()];
+
+    for line in tree.split(|&byte| byte == b'\n') {
         let depth = line.iter().take_while(|&&byte| byte == b'.').count();
-        if let Some(name) = line[depth..]
-            .strip_prefix(b" ")
-            .filter(|_| (1..=open.len()).contains(&depth))
+        if (1..=stack.len()).contains(&depth)
+            && let Some(name) = line[depth..].strip_prefix(b" ")
         {
-            let header = nearby(&command.directory.join(path_from_bytes(name.trim_ascii_end())));
-            open.truncate(depth);
+            let header = nearby(&directory.join(path_from_bytes(name.trim_ascii_end())));
+            stack.truncate(depth);
             includers
                 .entry(header.clone())
-                .or_insert_with(|| open[depth - 1].clone());
-            open.push(header);
+                .or_insert_with(|| stack[depth - 1].clone());
+            stack.push(header);
         }
     }
-    Ok(Traced { compilation, includers })
+    includers
 }

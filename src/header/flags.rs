@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 use itertools::Itertools;
 
-use super::{HeaderOptions, Language};
+use super::options::{HeaderOptions, Language};
 use crate::build::compile_commands::{self, CompileCommand};
 use crate::index::Index;
 use crate::model::words::{base_name, text};

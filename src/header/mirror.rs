@@ -9,7 +9,8 @@ use tempfile::TempDir;
 use crate::input::{folder, text};
 use crate::model::{Error, Result};
 
-/// Empty unless some header needs it. Then all are copied, since quotes look beside the includer first.
+/// Empty unless a header is in an encoding that compilers refuse. Then all the headers are copied,
+/// because `#include "x.h"` looks beside the includer first and would find the original.
 #[derive(Default)]
 pub(super) struct Mirror {
     root: Option<TempDir>,
@@ -18,15 +19,15 @@ pub(super) struct Mirror {
 
 impl Mirror {
     pub fn where_needed<'p>(files: impl Iterator<Item = &'p PathBuf> + Clone) -> Result<Self> {
-        // GCC and Clang take neither UTF-16 nor a closing Ctrl-Z.
-        let is_foreign = |bytes: Vec<u8>| bytes.contains(&0) || bytes.ends_with(b"\x1a");
-        if !files.clone().any(|file| fs::read(file).is_ok_and(is_foreign)) {
+        if !files.clone().any(|file| needs_recoding(file)) {
             return Ok(Self::default());
         }
+
         let root = scratch_folder()?;
         let mut originals = HashMap::default();
         for file in files {
-            let (copy, content) = (below(root.path(), file), text::read_bytes(file)?);
+            let copy = below(root.path(), file);
+            let content = text::read_bytes(file)?;
             fs::create_dir_all(copy.with_file_name(""))
                 .and_then(|()| fs::write(&copy, content))
                 .map_err(|error| Error::file(&copy, error))?;
@@ -48,6 +49,11 @@ impl Mirror {
     }
 }
 
+/// GCC and Clang take neither UTF-16, which has zero bytes, nor a closing Ctrl-Z.
+fn needs_recoding(file: &Path) -> bool {
+    fs::read(file).is_ok_and(|bytes| bytes.contains(&0) || bytes.ends_with(b"\x1a"))
+}
+
 pub(super) fn scratch_folder() -> Result<TempDir> {
     TempDir::with_prefix("ldlint-").map_err(|error| {
         Error::file(
@@ -57,10 +63,9 @@ pub(super) fn scratch_folder() -> Result<TempDir> {
     })
 }
 
+/// `ROOT/usr/include` for `/usr/include`.
 fn below(root: &Path, path: &Path) -> PathBuf {
-    root.join(
-        path.components()
-            .filter(|part| matches!(part, Component::Normal(_)))
-            .collect::<PathBuf>(),
-    )
+    let mut joined = root.to_owned();
+    joined.extend(path.components().filter(|part| matches!(part, Component::Normal(_))));
+    joined
 }

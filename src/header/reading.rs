@@ -2,21 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use foldhash::HashSet;
-use itertools::Itertools;
+use foldhash::{HashMap, HashSet};
 
 use super::sources::Sources;
-use crate::model::Target;
 use crate::model::words::text;
+use crate::model::{Name, Target};
 
 /// The prefix of a thread-local variable on targets that emulate them.
-pub(super) const EMULATED_THREAD_LOCAL: &str = "__emutls_v.";
+const EMULATED_THREAD_LOCAL: &str = "__emutls_v.";
 
 /// A declared function or variable with external linkage.
 #[derive(Clone, Debug)]
 pub(crate) struct Promise {
     pub link_name: Vec<u8>,
-    /// Other names that keep it as well, such as a constructor's second entry point.
+    /// Other names that also count as its definition, such as a constructor's second entry point.
     pub variants: Vec<Vec<u8>>,
     pub need: Need,
     pub path: PathBuf,
@@ -41,16 +40,29 @@ impl Promise {
     }
 }
 
-/// The names that a thread-local variable may have: plain, emulated, or behind Apple's C++ wrapper.
-/// Which it is depends on how the library's compiler was set up, and that does not show.
+/// What the spellings of one declaration share in objects, import libraries and export tables:
+/// `f` for `_f@8`, `__imp_f` and `f@VERSION`.
+pub(super) fn undecorated(link_name: &[u8], target: Target) -> &[u8] {
+    let bare = Name::new(link_name, target).bare;
+    let bare = bare.strip_prefix(EMULATED_THREAD_LOCAL.as_bytes()).unwrap_or(bare);
+
+    // In Microsoft's C++ names, `@` is part of the mangling.
+    if bare.starts_with(b"?") {
+        return bare;
+    }
+    &bare[..memchr::memchr(b'@', bare).unwrap_or(bare.len())]
+}
+
+/// The names that a thread-local variable may have: emulated, behind Apple's C++ wrapper, or plain.
+/// Which it has depends on how the library's compiler was configured, and a header does not show that.
 pub(super) fn thread_local_spellings(bare: &[u8], target: Target) -> Vec<Vec<u8>> {
     let bare = text(bare);
-    let wrapped = bare
-        .strip_prefix("_Z")
-        .map_or_else(|| format!("{}{bare}", bare.len()), str::to_owned);
-    [format!("{EMULATED_THREAD_LOCAL}{bare}"), format!("_ZTW{wrapped}"), bare]
-        .map(|name| target.spell(&name))
-        .into()
+    let emulated = format!("{EMULATED_THREAD_LOCAL}{bare}");
+    let wrapper = match bare.strip_prefix("_Z") {
+        Some(mangled) => format!("_ZTW{mangled}"),
+        None => format!("_ZTW{}{bare}", bare.len()),
+    };
+    vec![target.spell(&emulated), target.spell(&wrapper), target.spell(&bare)]
 }
 
 pub(super) struct Reading {
@@ -71,7 +83,8 @@ pub(super) struct Inclusion {
 }
 
 impl Inclusion {
-    /// Quotes lead to the library's own headers, unless they reach from outside into a system folder.
+    /// A quoted `#include` leads to another of the library's own headers. The exception is one like
+    /// `#include "stdio.h"`, found in a system folder that the includer is not itself installed in.
     fn stays_in_library(&self) -> bool {
         let Some(written) = &self.quoted else { return false };
         let searched = self.included.ancestors().nth(written.components().count());
@@ -81,16 +94,24 @@ impl Inclusion {
 
 /// The files whose declarations count: those that the user named, and what they include with quotes.
 pub(super) fn own_files(sources: &Sources, inclusions: &[Inclusion]) -> HashSet<PathBuf> {
-    let included = inclusions.iter().map(|inclusion| inclusion.included.as_path());
-    let mut open: Vec<&Path> = included.filter(|file| sources.is_named(file)).collect();
-    let inner = inclusions.iter().filter(|inclusion| inclusion.stays_in_library());
-    let onward = inner
-        .map(|inclusion| (inclusion.includer.as_path(), inclusion.included.as_path()))
-        .into_group_map();
+    let mut pending: Vec<&Path> = Vec::new();
+    let mut included_by: HashMap<&Path, Vec<&Path>> = HashMap::default();
+    for inclusion in inclusions {
+        if sources.is_named(&inclusion.included) {
+            pending.push(&inclusion.included);
+        }
+        if inclusion.stays_in_library() {
+            included_by
+                .entry(&inclusion.includer)
+                .or_default()
+                .push(&inclusion.included);
+        }
+    }
+
     let mut own = HashSet::default();
-    while let Some(file) = open.pop() {
+    while let Some(file) = pending.pop() {
         if own.insert(file.to_owned()) {
-            open.extend(onward.get(file).into_iter().flatten());
+            pending.extend(included_by.get(file).into_iter().flatten());
         }
     }
     own
@@ -98,14 +119,16 @@ pub(super) fn own_files(sources: &Sources, inclusions: &[Inclusion]) -> HashSet<
 
 /// A source file that includes `headers`, as a user's would.
 pub(super) fn including(headers: &[PathBuf]) -> Vec<u8> {
-    let line = |header: &PathBuf| {
+    let mut source = Vec::new();
+    for header in headers {
+        // An `#include` has no way to escape a quote.
         let path = header.as_os_str().as_encoded_bytes();
         let (open, close) = if path.contains(&b'"') {
             (b"<", b">")
         } else {
             (b"\"", b"\"")
         };
-        [b"#include ".as_slice(), open, path, close, b"\n"].concat()
-    };
-    headers.iter().flat_map(line).collect()
+        source.extend([b"#include ".as_slice(), open, path, close, b"\n"].concat());
+    }
+    source
 }

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
+use super::include_lines::included_names;
 use super::mirror::Mirror;
 use crate::input::{folder, text};
 use crate::model::{Error, Result};
@@ -36,15 +37,31 @@ const SYSTEM_HEADERS: [&str; 14] = [
 pub(super) struct Header {
     /// As the user named it.
     pub path: PathBuf,
+    /// The canonical path.
     pub identity: PathBuf,
-    /// It was found in a named folder.
-    pub found: bool,
+    /// The user named its folder, and not the file itself.
+    pub is_from_folder: bool,
 }
 
 impl Header {
+    fn new(path: PathBuf, is_from_folder: bool) -> Self {
+        Self {
+            identity: folder::identity(&path),
+            path,
+            is_from_folder,
+        }
+    }
+
     pub fn is_named_as_cpp(&self) -> bool {
         !folder::has_extension(&self.path, &["h"]) && folder::has_extension(&self.path, &EXTENSIONS)
     }
+}
+
+/// Headers, split by whether another among them includes them.
+pub(super) struct Layers<'h> {
+    /// No other includes them, unless they include it in turn.
+    pub outer: Vec<&'h Header>,
+    pub inner: Vec<&'h Header>,
 }
 
 pub(super) struct Sources {
@@ -54,7 +71,9 @@ pub(super) struct Sources {
     positions: HashMap<PathBuf, usize>,
     /// What each file seems to include.
     includes: BTreeMap<PathBuf, Vec<PathBuf>>,
+    /// Searched before the system's folders.
     early_dirs: Vec<PathBuf>,
+    /// Searched after them.
     late_dirs: Vec<PathBuf>,
     mirror: Mirror,
 }
@@ -71,18 +90,23 @@ impl Sources {
             .filter(|path| path.is_dir())
             .map(|path| folder::identity(path))
             .collect();
-        let implied: Vec<PathBuf> = headers
-            .iter()
-            .map(|header| implied_dirs(&header.path))
-            .flatten_ok()
-            .try_collect()?;
-        let (late_dirs, implied): (Vec<PathBuf>, Vec<PathBuf>) = (folders.iter().cloned().chain(implied).unique())
-            .partition(|folder| SYSTEM_HEADERS.iter().any(|name| folder.join(name).exists()));
-        let early_dirs: Vec<PathBuf> = include_dirs
-            .iter()
-            .map(|dir| folder::identity(dir))
-            .chain(implied)
-            .collect();
+
+        let mut guessed_dirs = folders.clone();
+        for header in &headers {
+            guessed_dirs.extend(implied_dirs(&header.path)?);
+        }
+
+        let mut early_dirs: Vec<PathBuf> = include_dirs.iter().map(|dir| folder::identity(dir)).collect();
+        let mut late_dirs = Vec::new();
+        for dir in guessed_dirs.into_iter().unique() {
+            let hides_system_header = SYSTEM_HEADERS.iter().any(|name| dir.join(name).exists());
+            if hides_system_header {
+                late_dirs.push(dir);
+            } else {
+                early_dirs.push(dir);
+            }
+        }
+
         let includes = include_graph(&headers, &[early_dirs.as_slice(), &late_dirs].concat());
         let mirror = Mirror::where_needed(includes.keys())?;
         let positions = headers
@@ -103,15 +127,23 @@ impl Sources {
 
     /// The flags with which a compiler finds what `header` includes.
     pub fn search_flags(&self, header: &Header) -> Vec<OsString> {
-        let beside = self.mirror.copy_of(&header.identity).and(header.identity.parent());
-        let lists = [("-I", &self.early_dirs), ("-idirafter", &self.late_dirs)];
-        let searched = lists.into_iter().flat_map(|(flag, dirs)| {
-            dirs.iter()
-                .flat_map(|dir| self.mirror.copy_of(dir).into_iter().chain([dir.clone()]))
-                .map(move |dir| (flag, dir))
-        });
-        let pairs = searched.chain(beside.map(|dir| ("-iquote", dir.to_owned())));
-        pairs.flat_map(|(flag, dir)| [flag.into(), dir.into()]).collect()
+        let mut flags: Vec<OsString> = Vec::new();
+        for (flag, dirs) in [("-I", &self.early_dirs), ("-idirafter", &self.late_dirs)] {
+            for dir in dirs {
+                if let Some(copy) = self.mirror.copy_of(dir) {
+                    flags.extend([flag.into(), copy.into()]);
+                }
+                flags.extend([flag.into(), dir.into()]);
+            }
+        }
+
+        // A copy must still find those of the original's neighbours that were not copied.
+        if self.mirror.copy_of(&header.identity).is_some()
+            && let Some(dir) = header.identity.parent()
+        {
+            flags.extend(["-iquote".into(), dir.into()]);
+        }
+        flags
     }
 
     /// The absolute path to give to a compiler.
@@ -140,22 +172,33 @@ impl Sources {
             .to_owned()
     }
 
-    /// Splits off the headers that no other among them includes, or that are left in a cycle.
-    pub fn outermost<'h>(&self, headers: Vec<&'h Header>) -> (Vec<&'h Header>, Vec<&'h Header>) {
+    /// Each header of an include cycle counts as outer, so that `outer` is never empty.
+    pub fn layers<'h>(&self, headers: &[&'h Header]) -> Layers<'h> {
         let reach: Vec<HashSet<&Path>> = headers.iter().map(|header| self.reach(&header.identity)).collect();
         let includes = |a: usize, b: usize| reach[a].contains(headers[b].identity.as_path());
-        let is_outermost = |at: usize| (0..headers.len()).all(|other| !includes(other, at) || includes(at, other));
-        let (outer, inner): (Vec<usize>, Vec<usize>) = (0..headers.len()).partition(|&at| is_outermost(at));
-        [outer, inner]
-            .map(|positions| positions.into_iter().map(|at| headers[at]).collect())
-            .into()
+
+        let mut layers = Layers {
+            outer: Vec::new(),
+            inner: Vec::new(),
+        };
+        for (this, &header) in headers.iter().enumerate() {
+            let is_inner = (0..headers.len()).any(|other| includes(other, this) && !includes(this, other));
+            if is_inner {
+                layers.inner.push(header);
+            } else {
+                layers.outer.push(header);
+            }
+        }
+        layers
     }
 
+    /// The file and all that it includes, directly or not.
     fn reach<'s>(&'s self, file: &'s Path) -> HashSet<&'s Path> {
-        let (mut reached, mut open) = (HashSet::default(), vec![file]);
-        while let Some(file) = open.pop() {
+        let mut reached = HashSet::default();
+        let mut pending = vec![file];
+        while let Some(file) = pending.pop() {
             if reached.insert(file) {
-                open.extend(self.includes.get(file).into_iter().flatten().map(PathBuf::as_path));
+                pending.extend(self.includes.get(file).into_iter().flatten().map(PathBuf::as_path));
             }
         }
         reached
@@ -163,26 +206,24 @@ impl Sources {
 }
 
 fn headers_at(path: &Path) -> Result<Vec<Header>> {
-    let header = |path: PathBuf, found: bool| Header {
-        identity: folder::identity(&path),
-        path,
-        found,
-    };
     if path.is_file() {
-        return Ok(vec![header(folder::without_dot(path), false)]);
+        return Ok(vec![Header::new(folder::without_dot(path), false)]);
     }
     if !path.is_dir() {
         return Err(Error::file(path, "--header names no such file or folder"));
     }
+
     let (files, unlisted) = folder::files(path, |file| folder::has_extension(file, &EXTENSIONS));
-    match unlisted.first() {
-        Some((path, fault)) => Err(Error::file(path, &fault.cause)),
-        None if files.is_empty() => Err(Error::file(
+    if let Some((path, error)) = unlisted.first() {
+        return Err(Error::file(path, &error.cause));
+    }
+    if files.is_empty() {
+        return Err(Error::file(
             path,
             format!("it has no header (.{})", EXTENSIONS.join(", .")),
-        )),
-        None => Ok(files.into_iter().map(|file| header(file, true)).collect()),
+        ));
     }
+    Ok(files.into_iter().map(|file| Header::new(file, true)).collect())
 }
 
 fn absolute(path: &Path) -> PathBuf {
@@ -192,59 +233,43 @@ fn absolute(path: &Path) -> PathBuf {
 /// The folders from which a header includes its siblings: `include` for `<kit/b.h>` in `include/kit/a.h`.
 fn implied_dirs(header: &Path) -> Result<Vec<PathBuf>> {
     let home = folder::identity(&absolute(header).with_file_name(""));
-    let root_of = |written: &PathBuf| {
-        let top = written.iter().next()?;
-        let above = home
-            .ancestors()
-            .filter(|folder| folder.file_name() == Some(top))
-            .filter_map(Path::parent);
-        above
-            .chain([home.as_path()])
-            .find(|root| root.join(written).is_file())
-            .map(Path::to_owned)
-    };
-    Ok(written_includes(&text::read_bytes(header)?)
-        .iter()
-        .filter_map(root_of)
-        .collect())
+
+    let mut dirs = Vec::new();
+    for name in included_names(&text::read_bytes(header)?) {
+        let Some(first_part) = name.iter().next() else { continue };
+        let namesakes = home.ancestors().filter(|folder| folder.file_name() == Some(first_part));
+        let mut roots = namesakes.filter_map(Path::parent).chain([home.as_path()]);
+        if let Some(root) = roots.find(|root| root.join(&name).is_file()) {
+            dirs.push(root.to_owned());
+        }
+    }
+    Ok(dirs)
 }
 
+/// What each file seems to include, starting from `headers`.
 fn include_graph(headers: &[Header], dirs: &[PathBuf]) -> BTreeMap<PathBuf, Vec<PathBuf>> {
     let mut graph = BTreeMap::new();
-    let mut open: Vec<PathBuf> = headers.iter().map(|header| header.identity.clone()).collect();
-    while let Some(file) = open.pop() {
-        graph.entry(file).or_insert_with_key(|file| {
-            let find = |written: &PathBuf| {
-                let beside = file.with_file_name("").join(written);
-                std::iter::once(beside)
-                    .chain(dirs.iter().map(|dir| dir.join(written)))
-                    .find(|path| path.is_file())
-            };
-            // If it cannot be read and is needed, the compiler will say so.
-            let written = written_includes(&text::read_bytes(file).unwrap_or_default());
-            let included: Vec<PathBuf> = written
-                .iter()
-                .filter_map(find)
-                .map(|path| folder::identity(&path))
-                .collect();
-            open.extend(included.iter().cloned());
-            included
-        });
+    let mut pending: Vec<PathBuf> = headers.iter().map(|header| header.identity.clone()).collect();
+    while let Some(file) = pending.pop() {
+        if graph.contains_key(&file) {
+            continue;
+        }
+
+        // If it cannot be read and is needed, the compiler will say so.
+        let source = text::read_bytes(&file).unwrap_or_default();
+        let included: Vec<PathBuf> = included_names(&source)
+            .filter_map(|name| find_included(&name, &file, dirs))
+            .collect();
+        pending.extend(included.iter().cloned());
+        graph.insert(file, included);
     }
     graph
 }
 
-fn written_includes(source: &[u8]) -> Vec<PathBuf> {
-    let written = |line: &[u8]| {
-        let operand = line
-            .trim_ascii()
-            .strip_prefix(b"#")?
-            .trim_ascii()
-            .strip_prefix(b"include")?;
-        operand
-            .split(|byte| b"\"<>".contains(byte))
-            .nth(1)
-            .map(text::path_from_bytes)
-    };
-    source.split(|&byte| byte == b'\n').filter_map(written).collect()
+fn find_included(name: &Path, includer: &Path, dirs: &[PathBuf]) -> Option<PathBuf> {
+    let beside = includer.with_file_name("").join(name);
+    let mut candidates = std::iter::once(beside).chain(dirs.iter().map(|dir| dir.join(name)));
+    candidates
+        .find(|path| path.is_file())
+        .map(|path| folder::identity(&path))
 }

@@ -1,25 +1,27 @@
 //! C headers: the compiler preprocesses, the parser finds the names, and a probe gives their link names.
 
+pub(super) mod compile;
+mod keywords;
 mod parser;
 mod probe;
 mod tokens;
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
-use std::process::Output;
+use std::path::PathBuf;
 
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
+use super::failure::HeaderError;
 use super::mirror::scratch_folder;
-use super::reading::{self, Need, Promise, Reading};
+use super::reading::{self, Need, Promise, Reading, undecorated};
 use super::sources::Sources;
-use super::{HeaderError, undecorated};
 use crate::index::Index;
 use crate::model::Target;
 use crate::model::words::text;
-use crate::toolchain::{Compiler, Diagnostics};
-use parser::Declaration;
+use crate::toolchain::Compiler;
+use parser::{Declaration, Traits};
+use probe::Probe;
 use tokens::Preprocessed;
 
 pub(super) struct Frontend<'r> {
@@ -30,49 +32,55 @@ pub(super) struct Frontend<'r> {
 
 #[cfg(feature = "fuzzing")]
 pub(crate) fn count_declarations(preprocessed: &[u8]) -> usize {
-    parser::declarations(&Preprocessed::scan(preprocessed, &Path::to_owned).tokens).len()
+    parser::declarations(&Preprocessed::scan(preprocessed, &std::path::Path::to_owned).tokens).len()
 }
 
 impl Frontend<'_> {
     pub fn read(&self, headers: &[PathBuf], search: &[OsString]) -> Result<Reading, HeaderError> {
         let scratch = scratch_folder().map_err(HeaderError::scratch)?;
         let flags = [search, &["-E".into(), "-dI".into(), "-xc".into()]].concat();
-        let output = run(
+        let output = compile::run(
             &self.compiler,
             &flags,
             &scratch.path().join("header.c"),
             &reading::including(headers),
         )?;
+
         let scanned = Preprocessed::scan(&output.stdout, &|path| self.sources.identity(path));
         let files = reading::own_files(self.sources, &scanned.inclusions);
         let is_own: Vec<bool> = scanned.files.iter().map(|file| files.contains(file)).collect();
         if !output.status.success() {
-            return Err(self
-                .failure(&output)
-                .with_content(scanned.tokens.iter().any(|token| is_own[token.file])));
+            let has_content = scanned.tokens.iter().any(|token| is_own[token.file]);
+            return Err(compile::error_of(&self.compiler, &output, self.sources).with_content(has_content));
         }
-        let everywhere = parser::declarations(&scanned.tokens);
-        let declarations = external(&everywhere, &is_own);
-        let probed = probe::link_names(self, scratch.path(), &scanned.source, &declarations)?;
-        let promise = |(declaration, linked): (&Declaration, Option<probe::Linked>)| {
-            let linked = linked?;
-            let traits = declaration.traits;
-            let need = match traits.is_inline && traits.has_body {
-                _ if !linked.is_needed || traits.is_optional => Need::Nothing,
-                true if traits.is_extern => Need::Nothing,
-                true => Need::ExternalCopy,
-                false => Need::Definition,
-            };
-            let (path, line) = (scanned.files[declaration.name.file].clone(), declaration.name.line);
-            Some(Promise {
-                link_name: linked.name,
-                variants: linked.variants,
-                need,
-                path,
-                line,
-            })
+
+        let declarations = external(&parser::declarations(&scanned.tokens), &is_own);
+        let probe = Probe {
+            compiler: &self.compiler,
+            sources: self.sources,
+            scratch: scratch.path(),
+            source: &scanned.source,
+            declarations: &declarations,
+            is_for_linked_library: self.index.subjects().next().is_none(),
         };
-        let promises = declarations.iter().zip(probed.names).filter_map(promise).collect();
+        let probed = probe.run()?;
+
+        let mut promises = Vec::new();
+        for (declaration, link_name) in declarations.iter().zip(probed.names) {
+            let Some(link_name) = link_name else { continue };
+            promises.push(Promise {
+                need: if link_name.is_needed {
+                    need(declaration.traits)
+                } else {
+                    Need::Nothing
+                },
+                link_name: link_name.name,
+                variants: link_name.variants,
+                path: scanned.files[declaration.name.file].clone(),
+                line: declaration.name.line,
+            });
+        }
+
         let mut reading = Reading {
             files,
             promises,
@@ -84,26 +92,30 @@ impl Frontend<'_> {
         Ok(reading)
     }
 
-    fn failure(&self, output: &Output) -> HeaderError {
-        HeaderError::of_compiler(&self.compiler.name(), &Diagnostics::new(&output.stderr), self.sources)
-    }
-
-    /// Another target's compiler cannot tell the decoration, so whichever the library has is taken.
+    /// A compiler for another target cannot tell how a name is decorated, as in `_f@8`.
+    /// So each name takes the decoration that it has in the library.
     fn respell(&self, reading: &mut Reading, compiled_for: Target) {
-        let (index, target) = (self.index, self.index.target);
+        let index = self.index;
+        let target = index.target;
         let defined = index
             .ids()
             .filter(|&id| !index.definitions(id).is_empty())
             .map(|id| index.link_name(id));
         let spellings: HashMap<&[u8], &[u8]> = defined.map(|name| (undecorated(name, target), name)).collect();
+
         for promise in &mut reading.promises {
             let plain = undecorated(&promise.link_name, compiled_for);
+            // The header may give the decorated name itself, with `__asm__("_f")`.
             let known = spellings
                 .get(plain)
                 .or_else(|| spellings.get(undecorated(plain, target)).filter(|name| **name == plain));
+            promise.link_name = match known {
+                Some(name) => name.to_vec(),
+                None => target.spell(&text(plain)),
+            };
             promise.variants.clear();
-            promise.link_name = known.map_or_else(|| target.spell(&text(plain)), |name| name.to_vec());
         }
+
         reading.remarks.push(format!(
             "{} read the headers for {compiled_for}, not {target}: names are matched in the library's spelling, without calling conventions; name that target's compiler with --cc",
             self.compiler.name()
@@ -111,16 +123,16 @@ impl Frontend<'_> {
     }
 }
 
-/// Writes `source` to `path` and gives that to the compiler.
-pub(super) fn run(compiler: &Compiler, flags: &[OsString], path: &Path, source: &[u8]) -> Result<Output, HeaderError> {
-    std::fs::write(path, source).map_err(HeaderError::scratch)?;
-    let words = flags
-        .iter()
-        .cloned()
-        .chain(["-w".into(), "-fdiagnostics-color=never".into(), path.into()]);
-    compiler
-        .run(words)
-        .map_err(|error| HeaderError::new(error, "name a working compiler with --cc"))
+/// What the library must have for a name that a user's object leaves undefined.
+fn need(traits: Traits) -> Need {
+    let is_inline_definition = traits.is_inline && traits.has_body;
+    if traits.is_optional || (is_inline_definition && traits.is_extern) {
+        Need::Nothing
+    } else if is_inline_definition {
+        Need::ExternalCopy
+    } else {
+        Need::Definition
+    }
 }
 
 /// Each name with external linkage that the library's own files declare, with all that is said of it.
@@ -134,18 +146,20 @@ fn external<'t>(declarations: &[Declaration<'t>], is_own: &[bool]) -> Vec<Declar
     let own = declarations
         .iter()
         .filter(|found| is_own[found.name.file] && !internal.contains(found.name.text));
-    let merged = |first: &Declaration<'t>| {
+
+    let mut merged = Vec::new();
+    for first in own.unique_by(|found| found.name.text) {
         let all = &by_name[first.name.text];
-        let mut traits = all
-            .iter()
-            .find(|other| other.traits.has_body)
-            .map_or(first.traits, |body| body.traits);
+        let definition = all.iter().find(|other| other.traits.has_body).unwrap_or(&first);
+
+        let mut traits = definition.traits;
         traits.is_optional = all.iter().any(|other| other.traits.is_optional);
-        Declaration {
+        let label = all.iter().find_map(|other| other.label.clone());
+        merged.push(Declaration {
             name: first.name,
-            label: all.iter().find_map(|other| other.label.clone()),
+            label,
             traits,
-        }
-    };
-    own.unique_by(|found| found.name.text).map(merged).collect()
+        });
+    }
+    merged
 }

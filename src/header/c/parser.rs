@@ -6,6 +6,7 @@
 
 use foldhash::HashSet;
 
+use super::keywords::{Word, classify, without_underscores};
 use super::tokens::{Token, is_word, unquoted};
 
 /// One declarator of a function or variable.
@@ -28,74 +29,6 @@ pub(super) struct Traits {
     /// It is `weak` or `always_inline`, so a call links without a definition.
     pub is_optional: bool,
     pub has_body: bool,
-}
-
-/// The part that a word plays in a declaration.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Word {
-    Typedef,
-    Internal,
-    Extern,
-    Inline,
-    ThreadLocal,
-    Qualifier,
-    /// It may have arguments in parentheses.
-    Attribute,
-    Asm,
-    Type,
-    /// A type that is spelled with an argument.
-    TypeOperator,
-    Tag,
-    Assertion,
-    Identifier,
-}
-
-/// Compilers accept most keywords with two underscores before them, or on both sides.
-fn without_underscores(word: &[u8]) -> &[u8] {
-    word.strip_prefix(b"__")
-        .map_or(word, |rest| rest.strip_suffix(b"__").unwrap_or(rest))
-}
-
-fn classify(token: &[u8]) -> Option<Word> {
-    let is_reserved = token.starts_with(b"__");
-    Some(match without_underscores(token) {
-        _ if !is_word(token) => return None,
-        b"const" | b"volatile" | b"restrict" => Word::Qualifier,
-        b"inline" => Word::Inline,
-        b"asm" => Word::Asm,
-        b"signed" => Word::Type,
-        b"typeof" | b"typeof_unqual" => Word::TypeOperator,
-        b"attribute" | b"declspec" | b"pragma" if is_reserved => Word::Attribute,
-        b"forceinline" if is_reserved => Word::Inline,
-        b"complex" | b"int8" | b"int16" | b"int32" | b"int64" | b"int128" | b"int128_t" | b"uint128_t"
-        | b"float128" | b"builtin_va_list" | b"auto_type"
-            if is_reserved =>
-        {
-            Word::Type
-        }
-        b"thread" if is_reserved => Word::ThreadLocal,
-        b"extension" | b"cdecl" | b"stdcall" | b"fastcall" | b"vectorcall" | b"thiscall" | b"regcall"
-        | b"unaligned" | b"ptr32" | b"ptr64" | b"w64"
-            if is_reserved =>
-        {
-            Word::Qualifier
-        }
-        _ => match token {
-            b"typedef" => Word::Typedef,
-            b"static" | b"register" | b"constexpr" => Word::Internal,
-            b"extern" | b"__private_extern__" => Word::Extern,
-            b"_Thread_local" | b"thread_local" => Word::ThreadLocal,
-            b"_Noreturn" | b"_Nonnull" | b"_Nullable" | b"_Null_unspecified" | b"_cdecl" | b"_stdcall"
-            | b"_fastcall" => Word::Qualifier,
-            b"_Alignas" | b"alignas" => Word::Attribute,
-            b"void" | b"char" | b"short" | b"int" | b"long" | b"float" | b"double" | b"unsigned" | b"_Bool"
-            | b"bool" | b"_Complex" => Word::Type,
-            b"_Atomic" | b"_BitInt" => Word::TypeOperator,
-            b"struct" | b"union" | b"enum" => Word::Tag,
-            b"_Static_assert" | b"static_assert" => Word::Assertion,
-            _ => Word::Identifier,
-        },
-    })
 }
 
 pub(super) fn declarations<'t>(tokens: &[Token<'t>]) -> Vec<Declaration<'t>> {
@@ -124,21 +57,31 @@ impl<'p, 't> Parser<'p, 't> {
     /// Takes one token, or all that an opening bracket encloses.
     fn take(&mut self) -> &'p [Token<'t>] {
         let mut depth = 0_usize;
-        let last = self.rest.iter().position(|token| {
+        let mut length = 0;
+        for token in self.rest {
+            length += 1;
             match token.text {
                 b"(" | b"[" | b"{" => depth += 1,
                 b")" | b"]" | b"}" => depth = depth.saturating_sub(1),
                 _ => {}
             }
-            depth == 0
-        });
-        self.rest
-            .split_off(..last.map_or(self.rest.len(), |last| last + 1))
-            .unwrap_or_default()
+            if depth == 0 {
+                break;
+            }
+        }
+
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        taken
     }
 
-    fn take_if(&mut self, text: &[u8]) -> Option<&'p [Token<'t>]> {
-        (self.peek(0) == text).then(|| self.take())
+    /// As `take`, if the next token is `text`.
+    fn accept(&mut self, text: &[u8]) -> bool {
+        let is_next = self.peek(0) == text;
+        if is_next {
+            self.take();
+        }
+        is_next
     }
 
     fn skip_to(&mut self, ends: &[&[u8]]) {
@@ -148,39 +91,43 @@ impl<'p, 't> Parser<'p, 't> {
     }
 
     fn external_declaration(&mut self) {
-        let before = self.rest.len();
-        let shared = self.specifiers();
+        let tokens_before = self.rest.len();
+        let specifiers = self.specifiers();
         // With no specifier it is an assertion, assembly or a stray macro call.
-        while self.rest.len() < before {
-            let Some(mut declaration) = self.declarator(shared) else {
-                break;
-            };
-            if self.take_if(b"=").is_some() {
+        let has_specifiers = self.rest.len() < tokens_before;
+
+        while has_specifiers && let Some(mut declaration) = self.declarator(specifiers) {
+            if self.accept(b"=") {
                 self.skip_to(&[b",", b";"]);
             }
-            declaration.traits.has_body = self.take_if(b"{").is_some();
-            let ended = declaration.traits.has_body;
-            if shared.is_typedef {
+            let has_body = self.accept(b"{");
+            declaration.traits.has_body = has_body;
+
+            if specifiers.is_typedef {
                 self.types.insert(declaration.name.text);
             } else {
                 self.found.push(declaration);
             }
-            if ended {
+
+            if has_body {
                 return;
             }
-            if self.take_if(b",").is_none() {
+            if !self.accept(b",") {
                 break;
             }
         }
+
         self.skip_to(&[b";", b"{"]);
         self.take();
     }
 
+    /// What the declarators share: `static const int` in `static const int a, *b;`.
     fn specifiers(&mut self) -> Traits {
-        let (mut traits, mut has_type) = (Traits::default(), false);
+        let mut traits = Traits::default();
+        let mut has_type = false;
         loop {
             self.attributes(&mut traits);
-            let (text, next) = (self.peek(0), self.peek(1));
+            let text = self.peek(0);
             let Some(word) = classify(text) else { return traits };
             match word {
                 Word::Typedef => traits.is_typedef = true,
@@ -190,20 +137,23 @@ impl<'p, 't> Parser<'p, 't> {
                 Word::ThreadLocal => traits.is_thread_local = true,
                 Word::Qualifier | Word::Attribute => {}
                 Word::Type | Word::Tag => has_type = true,
-                Word::TypeOperator => has_type |= next == b"(",
+                // Without parentheses, `_Atomic` is a qualifier.
+                Word::TypeOperator => has_type |= self.peek(1) == b"(",
                 Word::Identifier if !has_type && (self.types.contains(text) || self.is_extension()) => has_type = true,
                 Word::Identifier | Word::Asm | Word::Assertion => return traits,
             }
+
             self.take();
             match word {
-                Word::TypeOperator => _ = self.take_if(b"("),
+                Word::TypeOperator => _ = self.accept(b"("),
                 Word::Tag => self.tagged_type(),
                 _ => {}
             }
         }
     }
 
-    /// Whether the next identifier cannot be the declared name, and so is a compiler's own type or qualifier.
+    /// Whether the next identifier is a compiler's own type or qualifier, like `_Float128` in
+    /// `_Float128 f(void)`. It must be if a `*` or another word follows, which no declared name allows.
     fn is_extension(&self) -> bool {
         self.peek(1) == b"*" || classify(self.peek(1)).is_some_and(|next| !matches!(next, Word::Attribute | Word::Asm))
     }
@@ -214,12 +164,14 @@ impl<'p, 't> Parser<'p, 't> {
         if is_word(self.peek(0)) {
             self.take();
         }
+        // C23 has `enum e : int { ... }`.
         if self.peek(0) == b":" {
             self.skip_to(&[b"{", b";"]);
         }
-        self.take_if(b"{");
+        self.accept(b"{");
     }
 
+    /// Takes any `__attribute__((...))`, `__declspec(...)` and `[[...]]`.
     fn attributes(&mut self, traits: &mut Traits) {
         loop {
             if classify(self.peek(0)) == Some(Word::Attribute) {
@@ -233,19 +185,26 @@ impl<'p, 't> Parser<'p, 't> {
     }
 
     /// The name is the first identifier, however many pointers and parentheses wrap it.
-    fn declarator(&mut self, mut traits: Traits) -> Option<Declaration<'t>> {
-        let name = loop {
-            self.attributes(&mut traits);
+    fn declared_name(&mut self, traits: &mut Traits) -> Option<Token<'t>> {
+        loop {
+            self.attributes(traits);
             let is_name = match classify(self.peek(0)) {
                 Some(Word::Identifier) => !self.is_extension(),
                 None if !matches!(self.peek(0), b"*" | b"^" | b"(") => return None,
                 _ => false,
             };
+
             let token = *self.rest.split_off_first()?;
             if is_name {
-                break token;
+                return Some(token);
             }
-        };
+        }
+    }
+
+    /// Reads up to the `,`, `;`, initializer or body that ends a declarator.
+    fn declarator(&mut self, mut traits: Traits) -> Option<Declaration<'t>> {
+        let name = self.declared_name(&mut traits)?;
+
         let mut label = None;
         loop {
             self.attributes(&mut traits);

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 
+use crate::header::include_lines::IncludeLine;
 use crate::header::reading::Inclusion;
 use crate::input::text::path_from_bytes;
 
@@ -27,13 +28,25 @@ pub(super) struct Preprocessed<'t> {
 struct Scanner<'t, 'f> {
     done: Preprocessed<'t>,
     identity: &'f dyn Fn(&Path) -> PathBuf,
-    /// Each file's position, and whether it is a system header, by the name that the compiler gives it.
-    known: HashMap<PathBuf, (usize, bool)>,
+    /// By the name that the compiler gives each.
+    known: HashMap<PathBuf, KnownFile>,
     includers: Vec<usize>,
     file: usize,
     line: u64,
-    /// A quoted `#include` whose file has not been entered yet, with the file that has it.
-    pending: Option<(usize, PathBuf)>,
+    pending: Option<PendingInclude>,
+}
+
+#[derive(Clone, Copy)]
+struct KnownFile {
+    /// In `Preprocessed::files`.
+    position: usize,
+    is_system: bool,
+}
+
+/// A quoted `#include` whose file has not been entered yet.
+struct PendingInclude {
+    includer: usize,
+    name: PathBuf,
 }
 
 impl<'t> Preprocessed<'t> {
@@ -53,8 +66,10 @@ impl<'t> Preprocessed<'t> {
             line: 1,
             pending: None,
         };
-        text.split(|&byte| byte == b'\n')
-            .for_each(|line| scanner.scan_line(line));
+
+        for line in text.split(|&byte| byte == b'\n') {
+            scanner.scan_line(line);
+        }
         scanner.settle_pending();
         scanner.done
     }
@@ -62,16 +77,19 @@ impl<'t> Preprocessed<'t> {
 
 impl<'t> Scanner<'t, '_> {
     fn scan_line(&mut self, line: &'t [u8]) {
-        let (file, number) = (self.file, self.line);
+        let file = self.file;
+        let number = self.line;
         self.line = self.line.saturating_add(1);
+
         let mut kept = line;
         match line.trim_ascii_start().strip_prefix(b"#") {
             Some(directive) if directive.starts_with(b"include") || directive.starts_with(b"import") => {
                 self.settle_pending();
-                let quoted = split(directive)
-                    .nth(1)
-                    .and_then(|operand| operand.strip_prefix(b"\"")?.strip_suffix(b"\""));
-                self.pending = quoted.map(|written| (file, path_from_bytes(written)));
+                let quoted = IncludeLine::parse(line).filter(|include| include.is_quoted);
+                self.pending = quoted.map(|include| PendingInclude {
+                    includer: file,
+                    name: include.name,
+                });
                 kept = b"";
             }
             Some(directive) => self.line_marker(&split(directive).collect::<Vec<_>>()),
@@ -81,6 +99,7 @@ impl<'t> Scanner<'t, '_> {
                 line: number,
             })),
         }
+
         self.done.source.extend_from_slice(kept);
         self.done.source.push(b'\n');
     }
@@ -99,33 +118,44 @@ impl<'t> Scanner<'t, '_> {
         }
     }
 
-    fn enter(&mut self, name: PathBuf, system: bool) {
+    fn enter(&mut self, name: PathBuf, is_system: bool) {
         let files = &mut self.done.files;
-        let (file, _) = *self.known.entry(name).or_insert_with_key(|name| {
+        let known = self.known.entry(name).or_insert_with_key(|name| {
             files.push((self.identity)(name));
-            (files.len() - 1, system)
+            KnownFile {
+                position: files.len() - 1,
+                is_system,
+            }
         });
-        let quoted = self.pending.take().map(|(_, written)| written);
-        self.record(self.file, file, quoted, system);
-        self.includers.push(std::mem::replace(&mut self.file, file));
+        let entered = known.position;
+
+        let quoted = self.pending.take().map(|pending| pending.name);
+        self.record(self.file, entered, quoted, is_system);
+        self.includers.push(self.file);
+        self.file = entered;
     }
 
-    /// An include guard keeps the compiler from entering a file again, so its name must tell which it was.
+    /// Records an `#include` that entered no file, because an include guard kept the compiler from
+    /// reading it twice. It is taken for the known file beside the includer, or else for the shortest
+    /// known path that ends in its name.
     fn settle_pending(&mut self) {
-        let Some((includer, written)) = self.pending.take() else {
+        let Some(PendingInclude { includer, name }) = self.pending.take() else {
             return;
         };
-        let beside = (self.identity)(&self.done.files[includer].with_file_name("").join(&written));
-        let is_beside = |file: usize| self.done.files[file] == beside;
-        let fitting = self
+        let files = &self.done.files;
+        let beside = (self.identity)(&files[includer].with_file_name("").join(&name));
+
+        let best = self
             .known
             .iter()
-            .filter(|(name, (file, _))| is_beside(*file) || name.ends_with(&written));
-        let found = fitting
-            .map(|(_, &found)| found)
-            .min_by_key(|&(file, _)| (!is_beside(file), self.done.files[file].components().count(), file));
-        if let Some((file, system)) = found {
-            self.record(includer, file, Some(written), system);
+            .filter(|(path, file)| files[file.position] == beside || path.ends_with(&name))
+            .map(|(_, &file)| file)
+            .min_by_key(|file| {
+                let path = &files[file.position];
+                (*path != beside, path.components().count(), file.position)
+            });
+        if let Some(file) = best {
+            self.record(includer, file.position, Some(name), file.is_system);
         }
     }
 
@@ -154,59 +184,72 @@ fn is_letter(byte: u8) -> bool {
 fn split(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         rest = rest.trim_ascii_start();
-        let first = *rest.first()?;
-        let mut end = 1;
-        if first == b'"' || first == b'\'' {
-            while rest.get(end).is_some_and(|&byte| byte != first) {
-                end += if rest[end] == b'\\' { 2 } else { 1 };
-            }
-            end += 1;
-        } else if is_letter(first) {
-            // C23 lets a number have `'` between its digits.
-            end = rest
-                .iter()
-                .take_while(|&&byte| is_letter(byte) || byte == b'\'' && first.is_ascii_digit())
-                .count();
-        }
-        let token;
-        (token, rest) = rest.split_at(end.min(rest.len()));
-        Some(token)
+        rest.split_off(..token_length(rest)?)
     })
+}
+
+/// The length of the token that `text` starts with. None where it is empty.
+fn token_length(text: &[u8]) -> Option<usize> {
+    let first = *text.first()?;
+
+    if first == b'"' || first == b'\'' {
+        let mut end = 1;
+        while end < text.len() && text[end] != first {
+            end += if text[end] == b'\\' { 2 } else { 1 };
+        }
+        return Some(text.len().min(end + 1));
+    }
+
+    if is_letter(first) {
+        // C23 lets a number have `'` between its digits.
+        let is_number = first.is_ascii_digit();
+        return Some(
+            text.iter()
+                .take_while(|&&byte| is_letter(byte) || (is_number && byte == b'\''))
+                .count(),
+        );
+    }
+    Some(1)
 }
 
 /// An identifier as a link name has it. GCC writes its letters beyond ASCII as `\U000000f6`.
 pub(super) fn spelled_out(identifier: &[u8]) -> Vec<u8> {
     let mut pieces = identifier.split(|&byte| byte == b'\\');
-    let start = pieces.next().unwrap_or_default().to_vec();
-    let decode = |piece: &[u8]| {
-        let (digits, rest) = piece.get(1..)?.split_at_checked(if piece[0] == b'U' { 8 } else { 4 })?;
-        let letter = char::from_u32(u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?)?;
-        Some([letter.to_string().as_bytes(), rest].concat())
-    };
-    start.into_iter().chain(pieces.filter_map(decode).flatten()).collect()
+    let mut spelled = pieces.next().unwrap_or_default().to_vec();
+    for (letter, rest) in pieces.filter_map(universal_character) {
+        spelled.extend(letter.to_string().bytes());
+        spelled.extend(rest);
+    }
+    spelled
+}
+
+/// Splits `u00f6x` or `U000000f6x` into its letter and the rest.
+fn universal_character(escape: &[u8]) -> Option<(char, &[u8])> {
+    let (&kind, rest) = escape.split_first()?;
+    let (digits, rest) = rest.split_at_checked(if kind == b'U' { 8 } else { 4 })?;
+    let code = u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?;
+    Some((char::from_u32(code)?, rest))
 }
 
 /// The bytes that a string literal stands for, with the escapes that compilers write in paths.
 pub(super) fn unquoted(literal: &[u8]) -> Vec<u8> {
-    let mut bytes = literal
-        .get(1..literal.len().saturating_sub(1))
-        .unwrap_or_default()
-        .iter()
-        .copied()
-        .peekable();
+    let inside = literal.get(1..literal.len().saturating_sub(1)).unwrap_or_default();
+    let mut bytes = inside.iter().copied().peekable();
+
     let mut plain = Vec::new();
     while let Some(byte) = bytes.next() {
         if byte != b'\\' {
             plain.push(byte);
             continue;
         }
+
         let digits = std::iter::from_fn(|| bytes.next_if(|digit| (b'0'..=b'7').contains(digit))).take(3);
         let octal = digits.map(|digit| digit - b'0').reduce(|high, low| high << 3 | low);
-        plain.extend(octal.or_else(|| {
-            bytes
-                .next()
-                .map(|escaped| if escaped == b't' { b'\t' } else { escaped })
-        }));
+        if let Some(byte) = octal {
+            plain.push(byte);
+        } else if let Some(escaped) = bytes.next() {
+            plain.push(if escaped == b't' { b'\t' } else { escaped });
+        }
     }
     plain
 }

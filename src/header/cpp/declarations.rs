@@ -9,7 +9,6 @@ use super::libclang::{Cursor, Unit};
 use crate::header::reading::{self, Inclusion, Need, Promise, Reading};
 use crate::header::sources::Sources;
 use crate::input::text::path_from_bytes;
-
 use crate::model::{Name, Target};
 
 const BLOCKS: [clang::CXCursorKind; 2] = [clang::CXCursor_Namespace, clang::CXCursor_LinkageSpec];
@@ -38,48 +37,50 @@ pub(super) struct Library {
     pub is_linked: bool,
 }
 
-pub(super) fn read(unit: &Unit, sources: &Sources, library: Library) -> Reading {
-    let mut identities: HashMap<PathBuf, PathBuf> = HashMap::default();
-    let mut identity = |path: PathBuf| {
-        identities
+/// Remembers `Sources::identity`, which asks the file system.
+struct Identities<'s> {
+    sources: &'s Sources,
+    known: HashMap<PathBuf, PathBuf>,
+}
+
+impl Identities<'_> {
+    fn of(&mut self, path: PathBuf) -> PathBuf {
+        self.known
             .entry(path)
-            .or_insert_with_key(|path| sources.identity(path))
+            .or_insert_with_key(|path| self.sources.identity(path))
             .clone()
+    }
+}
+
+pub(super) fn read(unit: &Unit, sources: &Sources, library: Library) -> Reading {
+    let mut identities = Identities {
+        sources,
+        known: HashMap::default(),
     };
-    let mut open = unit.root().children();
-    let directives = open
-        .iter()
-        .filter(|cursor| cursor.kind() == clang::CXCursor_InclusionDirective);
-    let inclusion = |&directive: &Cursor| {
-        let (included, system, quoted) = unit.included(directive)?;
-        let quoted = quoted.then(|| path_from_bytes(&directive.name()));
-        Some(Inclusion {
-            includer: identity(directive.place().0),
-            included: identity(included),
-            quoted,
-            system,
-        })
-    };
-    let files = reading::own_files(sources, &directives.filter_map(inclusion).collect::<Vec<_>>());
+    let mut pending = unit.root().children();
+    let files = reading::own_files(sources, &inclusions(unit, &pending, &mut identities));
 
     let mut promises = Vec::new();
-    while let Some(cursor) = open.pop() {
+    while let Some(cursor) = pending.pop() {
         let kind = cursor.kind();
         // Older versions do not expose `extern "C"` blocks, which are the ones without a name.
-        if BLOCKS.contains(&kind) || kind == clang::CXCursor_UnexposedDecl && cursor.name().is_empty() {
-            open.extend(cursor.children());
+        let is_unexposed_block = kind == clang::CXCursor_UnexposedDecl && cursor.name().is_empty();
+
+        if BLOCKS.contains(&kind) || is_unexposed_block {
+            pending.extend(cursor.children());
         } else if kind == clang::CXCursor_FriendDecl {
             // A member or a template that is made a friend has its real declaration elsewhere.
             let is_new = |friend: &Cursor| friend.kind() == clang::CXCursor_FunctionDecl && !friend.is_of_template();
-            open.extend(cursor.children().into_iter().filter(is_new));
+            pending.extend(cursor.children().into_iter().filter(is_new));
         } else if CLASSES.contains(&kind) || STRUCTORS.contains(&kind) || OTHER_ENTITIES.contains(&kind) {
             let (file, line) = cursor.place();
-            let path = identity(file);
+            let path = identities.of(file);
             if !files.contains(&path) || cursor.scopes().any(|scope| TEMPLATES.contains(&scope.kind())) {
                 continue;
             }
+
             if CLASSES.contains(&kind) {
-                open.extend(cursor.children());
+                pending.extend(cursor.children());
             } else if cursor.is_external() {
                 let (link_name, variants) = link_names(cursor, library.target);
                 promises.push(Promise {
@@ -92,6 +93,7 @@ pub(super) fn read(unit: &Unit, sources: &Sources, library: Library) -> Reading 
             }
         }
     }
+
     promises.retain(|promise| !promise.link_name.is_empty());
     Reading {
         files,
@@ -100,24 +102,48 @@ pub(super) fn read(unit: &Unit, sources: &Sources, library: Library) -> Reading 
     }
 }
 
+fn inclusions(unit: &Unit, top_level: &[Cursor], identities: &mut Identities) -> Vec<Inclusion> {
+    let mut inclusions = Vec::new();
+    for &cursor in top_level {
+        if cursor.kind() == clang::CXCursor_InclusionDirective
+            && let Some(included) = unit.included(cursor)
+        {
+            let (includer, _) = cursor.place();
+            inclusions.push(Inclusion {
+                includer: identities.of(includer),
+                included: identities.of(included.path),
+                quoted: included.is_quoted.then(|| path_from_bytes(&cursor.name())),
+                system: included.is_system,
+            });
+        }
+    }
+    inclusions
+}
+
 fn need(cursor: Cursor, library: Library) -> Need {
-    let has_no_body = || cursor.is_pure() || cursor.is_deleted() || cursor.is_defaulted() || cursor.is_inline();
-    // A vtable needs its private functions too.
-    let is_out_of_reach = || {
-        (cursor.is_private() || cursor.scopes().any(Cursor::is_private)) && !cursor.is_virtual()
-            || library.is_linked && cursor.is_hidden()
-    };
-    // libclang has no question for `weak`, or for a constant's value given in its class.
-    let is_optional = || {
-        let printed = cursor.printed();
-        ["((weak", "gnu::weak"].iter().any(|mark| printed.contains(mark))
-            || cursor.kind() == clang::CXCursor_VarDecl && (printed.contains(" = ") || printed.contains('{'))
-    };
-    if cursor.is_defined() || has_no_body() || is_out_of_reach() || is_optional() {
+    let is_settled_in_header =
+        cursor.is_defined() || cursor.is_pure() || cursor.is_deleted() || cursor.is_defaulted() || cursor.is_inline();
+    if is_settled_in_header || is_out_of_reach(cursor, library) || is_optional(cursor) {
         Need::Nothing
     } else {
         Need::Definition
     }
+}
+
+/// Whether no user's code can refer to it. A private virtual function is still named by a derived class's vtable.
+fn is_out_of_reach(cursor: Cursor, library: Library) -> bool {
+    let is_private = cursor.is_private() || cursor.scopes().any(Cursor::is_private);
+    (is_private && !cursor.is_virtual()) || (library.is_linked && cursor.is_hidden())
+}
+
+/// Whether it is weak, or a constant with its value in the class, as in `static const int n = 1;`.
+/// libclang has no function for either, so this looks at how Clang prints the declaration.
+fn is_optional(cursor: Cursor) -> bool {
+    let printed = cursor.printed();
+    let is_weak = printed.contains("((weak") || printed.contains("gnu::weak");
+    let has_initializer =
+        cursor.kind() == clang::CXCursor_VarDecl && (printed.contains(" = ") || printed.contains('{'));
+    is_weak || has_initializer
 }
 
 /// The name that a user's call asks for, and the others that show the definition to be there.
@@ -128,19 +154,27 @@ fn link_names(cursor: Cursor, target: Target) -> (Vec<u8>, Vec<Vec<u8>>) {
     } else {
         Vec::new()
     };
-    // An abstract class needs only the constructor that its heirs call, though GCC makes both.
-    if let Some(base) = variants.first().filter(|_| !variants.contains(&name)) {
+
+    // For an abstract class, Clang lists only the base constructor (`C2`), which derived classes call.
+    // GCC also emits the complete one (`C1`), so that counts too.
+    if let Some(base) = variants.first()
+        && !variants.contains(&name)
+    {
         let complete = std::mem::replace(&mut name, base.clone());
-        variants.extend((cursor.kind() == clang::CXCursor_Constructor).then_some(complete));
+        if cursor.kind() == clang::CXCursor_Constructor {
+            variants.push(complete);
+        }
     }
+
     if cursor.is_thread_local() {
         variants = reading::thread_local_spellings(Name::new(&name, target).bare, target);
     }
-    if cursor
+
+    let is_dllimport = cursor
         .children()
         .iter()
-        .any(|child| child.kind() == clang::CXCursor_DLLImport)
-    {
+        .any(|child| child.kind() == clang::CXCursor_DLLImport);
+    if is_dllimport {
         for name in variants.iter_mut().chain([&mut name]) {
             *name = Name::new(name, target).import_pointer();
         }

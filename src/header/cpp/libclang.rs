@@ -19,7 +19,11 @@ const MAIN_FILE: &CStr = c"ldlint-header.cpp";
 static LIBRARY: LazyLock<Option<Arc<SharedLibrary>>> = LazyLock::new(|| {
     // clang-sys panics on a path that ends in a dot.
     let is_usable = std::env::var_os("LIBCLANG_PATH").is_none_or(|path| Path::new(&path).file_name().is_some());
-    let library = is_usable.then(load_manually)?.ok()?;
+    if !is_usable {
+        return None;
+    }
+
+    let library = load_manually().ok()?;
     (library.version() >= Some(Version::V9_0)).then(|| Arc::new(library))
 });
 
@@ -38,6 +42,14 @@ pub(super) struct Cursor<'u> {
     unit: PhantomData<&'u Unit>,
 }
 
+/// The file that an `#include` found.
+pub(super) struct Included {
+    pub path: PathBuf,
+    pub is_system: bool,
+    /// It was named in quotes, and not in angle brackets.
+    pub is_quoted: bool,
+}
+
 impl Unit {
     /// None where libclang is missing, or refuses the flags.
     pub fn parse(source: &[u8], flags: &[OsString]) -> Option<Self> {
@@ -52,10 +64,9 @@ impl Unit {
             Contents: source.as_ptr().cast(),
             Length: source.len().try_into().ok()?,
         };
-        let (count, options) = (
-            c_int::try_from(pointers.len()).ok()?,
-            CXTranslationUnit_DetailedPreprocessingRecord,
-        );
+        let count = c_int::try_from(pointers.len()).ok()?;
+        let options = CXTranslationUnit_DetailedPreprocessingRecord;
+
         // SAFETY: each pointer is to a live value of the stated length, which libclang copies.
         let unit = unsafe {
             let index = clang_createIndex(0, 0);
@@ -75,29 +86,25 @@ impl Unit {
 
     /// As GCC prints them. One about the command line has no file.
     pub fn errors(&self) -> Vec<String> {
-        // SAFETY: the position is in range, and the diagnostic is disposed of after its last use.
-        let error = |at: u32| unsafe {
-            let diagnostic = clang_getDiagnostic(self.raw, at);
-            let line = (clang_getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Error).then(|| {
-                text(&owned(clang_formatDiagnostic(
-                    diagnostic,
-                    CXDiagnostic_DisplaySourceLocation | CXDiagnostic_DisplayColumn,
-                )))
-            });
-            let is_directive = owned(clang_getDiagnosticCategoryText(diagnostic)).starts_with(b"User-Defined");
-            clang_disposeDiagnostic(diagnostic);
-            line.map(|line| {
-                if is_directive {
-                    line.replacen("error: ", "error: #error ", 1)
-                } else {
-                    line
+        let mut errors = Vec::new();
+        // SAFETY: the position is in range, and each diagnostic is disposed of after its last use.
+        unsafe {
+            for position in 0..clang_getNumDiagnostics(self.raw) {
+                let diagnostic = clang_getDiagnostic(self.raw, position);
+                if clang_getDiagnosticSeverity(diagnostic) >= CXDiagnostic_Error {
+                    let style = CXDiagnostic_DisplaySourceLocation | CXDiagnostic_DisplayColumn;
+                    let mut line = text(&owned(clang_formatDiagnostic(diagnostic, style)));
+
+                    // For an `#error`, libclang gives only the text after it.
+                    if owned(clang_getDiagnosticCategoryText(diagnostic)).starts_with(b"User-Defined") {
+                        line = line.replacen("error: ", "error: #error ", 1);
+                    }
+                    errors.push(line);
                 }
-            })
-        };
-        // SAFETY: see the module's note.
-        (0..unsafe { clang_getNumDiagnostics(self.raw) })
-            .filter_map(error)
-            .collect()
+                clang_disposeDiagnostic(diagnostic);
+            }
+        }
+        errors
     }
 
     pub fn root(&self) -> Cursor<'_> {
@@ -108,25 +115,39 @@ impl Unit {
         }
     }
 
-    /// The file that an `#include` found, whether that is a system header, and whether it was named in quotes.
-    pub fn included(&self, directive: Cursor) -> Option<(PathBuf, bool, bool)> {
-        // SAFETY: the file is checked for null, and the buffer is read within the size that comes with it.
+    /// None where the `#include` found no file.
+    pub fn included(&self, directive: Cursor) -> Option<Included> {
+        // SAFETY: the file is checked for null.
         unsafe {
-            let file = Some(clang_getIncludedFile(directive.raw)).filter(|file| !file.is_null())?;
-            let system = clang_Location_isInSystemHeader(clang_getLocationForOffset(self.raw, file, 0)) != 0;
-            let (mut includer, mut end, mut size) = (null_mut(), 0, 0);
-            let last = clang_getRangeEnd(clang_getCursorExtent(directive.raw));
-            clang_getFileLocation(last, &raw mut includer, null_mut(), null_mut(), &raw mut end);
-            let source = if includer.is_null() {
-                std::ptr::null()
-            } else {
-                clang_getFileContents(self.raw, includer, &raw mut size)
-            };
-            let last = (end as usize)
-                .checked_sub(1)
-                .filter(|&last| !source.is_null() && last < size);
-            let quoted = last.is_some_and(|last| *source.add(last).cast::<u8>() != b'>');
-            Some((path_from_bytes(&owned(clang_getFileName(file))), system, quoted))
+            let file = clang_getIncludedFile(directive.raw);
+            if file.is_null() {
+                return None;
+            }
+            Some(Included {
+                path: path_from_bytes(&owned(clang_getFileName(file))),
+                is_system: clang_Location_isInSystemHeader(clang_getLocationForOffset(self.raw, file, 0)) != 0,
+                is_quoted: self.last_byte(directive).is_some_and(|byte| byte != b'>'),
+            })
+        }
+    }
+
+    /// The last byte of a cursor's source text.
+    fn last_byte(&self, cursor: Cursor) -> Option<u8> {
+        let (mut file, mut end, mut size) = (null_mut(), 0, 0);
+        // SAFETY: both pointers are checked for null, and the buffer is read within the size that comes with it.
+        unsafe {
+            let location = clang_getRangeEnd(clang_getCursorExtent(cursor.raw));
+            clang_getFileLocation(location, &raw mut file, null_mut(), null_mut(), &raw mut end);
+            if file.is_null() {
+                return None;
+            }
+
+            let source = clang_getFileContents(self.raw, file, &raw mut size);
+            let last = (end as usize).checked_sub(1)?;
+            if source.is_null() || last >= size {
+                return None;
+            }
+            Some(*source.add(last).cast::<u8>())
         }
     }
 }
@@ -148,13 +169,13 @@ impl Cursor<'_> {
         unsafe { question(self.raw) }
     }
 
+    /// Whether a function that gives a related cursor, such as the definition, finds one.
     fn leads_somewhere(self, question: unsafe fn(CXCursor) -> CXCursor) -> bool {
-        Self {
+        let answer = Self {
             raw: self.ask(question),
             ..self
-        }
-        .ask(clang_Cursor_isNull)
-            == 0
+        };
+        answer.ask(clang_Cursor_isNull) == 0
     }
 
     pub fn kind(self) -> CXCursorKind {

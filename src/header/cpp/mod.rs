@@ -9,10 +9,11 @@ use std::sync::OnceLock;
 
 pub(super) use libclang::is_installed;
 
+use super::c::compile;
+use super::failure::HeaderError;
 use super::mirror::scratch_folder;
 use super::reading::{self, Reading};
 use super::sources::Sources;
-use super::{HeaderError, c};
 use crate::index::Index;
 use crate::model::{Environment, Target};
 use crate::toolchain::{Compiler, Diagnostics};
@@ -52,6 +53,7 @@ impl<'r> Frontend<'r> {
                 INSTALL,
             ));
         }
+
         let flags = [search, self.flags.get_or_init(|| self.find_flags())].concat();
         let unit = Unit::parse(&reading::including(headers), &flags).ok_or_else(|| {
             HeaderError::new(
@@ -75,33 +77,39 @@ impl<'r> Frontend<'r> {
 
     /// Tells C++ from a broken header where there is no libclang to ask.
     pub fn compiler_accepts(&self, headers: &[PathBuf], search: &[OsString]) -> bool {
+        let Ok(scratch) = scratch_folder() else { return false };
+        let path = scratch.path().join("header.cpp");
         let flags = [search, &["-fsyntax-only".into(), "-xc++".into()]].concat();
-        scratch_folder().is_ok_and(|scratch| {
-            let output = c::run(
-                &self.compiler,
-                &flags,
-                &scratch.path().join("header.cpp"),
-                &reading::including(headers),
-            );
-            output.is_ok_and(|output| output.status.success())
-        })
+        compile::run(&self.compiler, &flags, &path, &reading::including(headers))
+            .is_ok_and(|output| output.status.success())
     }
 
     /// libclang mangles for any target, so it is given the library's, whatever the compiler's is.
     fn find_flags(&self) -> Vec<OsString> {
-        let system = |triple: &str| (Target::from_triple(triple).format, Environment::from_triple(triple));
-        let own = self.compiler.triple().filter(|own| system(own) == system(self.triple));
         let mut flags: Vec<OsString> = ["-xc++", "-std=gnu++17", "-w"].map(OsString::from).into();
         flags.extend(self.compiler.flags().iter().cloned());
-        let exact = own
-            .as_deref()
-            .filter(|own| Target::from_triple(own) == self.library.target);
-        flags.push(format!("--target={}", exact.unwrap_or(self.triple)).into());
-        flags.extend(search_flags(
-            &own.map(|_| self.compiler.cpp_include_dirs()).unwrap_or_default(),
-        ));
+
+        // The compiler's standard library is of use only if it is for the library's system.
+        let compiler_triple = self
+            .compiler
+            .triple()
+            .filter(|triple| is_same_system(triple, self.triple));
+        let triple = match &compiler_triple {
+            Some(triple) if Target::from_triple(triple) == self.library.target => triple,
+            _ => self.triple,
+        };
+        flags.push(format!("--target={triple}").into());
+
+        if compiler_triple.is_some() {
+            flags.extend(search_flags(&self.compiler.cpp_include_dirs()));
+        }
         flags
     }
+}
+
+/// Whether two triples differ in no more than their processor.
+fn is_same_system(a: &str, b: &str) -> bool {
+    Environment::from_triple(a) == Environment::from_triple(b)
 }
 
 /// The compiler's folders, with Clang's built-in headers just before the compiler's own.
@@ -109,16 +117,12 @@ fn search_flags(folders: &[PathBuf]) -> Vec<OsString> {
     let Some(built_in) = folders.iter().position(|folder| folder.join("stdarg.h").exists()) else {
         return Vec::new();
     };
-    let search = |(at, folder): (usize, &PathBuf)| {
-        [
-            if at < built_in { "-isystem" } else { "-idirafter" }.into(),
-            folder.into(),
-        ]
-    };
-    folders
-        .iter()
-        .enumerate()
-        .flat_map(search)
-        .chain(["-nostdlibinc".into()])
-        .collect()
+
+    let mut flags: Vec<OsString> = Vec::new();
+    for (position, folder) in folders.iter().enumerate() {
+        let flag = if position < built_in { "-isystem" } else { "-idirafter" };
+        flags.extend([flag.into(), folder.into()]);
+    }
+    flags.push("-nostdlibinc".into());
+    flags
 }
