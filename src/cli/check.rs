@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use clap::ArgMatches;
 
-use super::Status;
 use super::flags::{ContractFlags, Reporting, Surroundings};
 use super::header_flags::HeaderFlags;
+use super::status::Status;
 use crate::driver;
 use crate::model::Result;
 
@@ -31,15 +31,19 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, matches: &ArgMatches, out: &mut dyn Write) -> Result<Status> {
-        let mut options = self
-            .headers
-            .configure(self.surroundings.configure(self.reporting.options(matches)?));
+        let options = self.reporting.options(matches)?;
+        let options = self.surroundings.configure(options);
+        let mut options = self.headers.configure(options);
         options.deep |= self.deep;
         self.contract.configure(&mut options.contract)?;
-        let paths = [self.paths, options.inputs.clone()]
-            .into_iter()
-            .find(|paths| !paths.is_empty());
-        let paths = paths.unwrap_or_else(|| vec![".".into()]);
+
+        let paths = if !self.paths.is_empty() {
+            self.paths
+        } else if !options.inputs.is_empty() {
+            options.inputs.clone()
+        } else {
+            vec![".".into()]
+        };
         self.reporting.publish(&driver::check(&paths, &options)?, out)
     }
 }

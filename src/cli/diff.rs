@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use clap::ArgMatches;
 
-use super::Status;
 use super::flags::{Reporting, Surroundings};
 use super::header_flags::HeaderFlags;
+use super::status::Status;
 use crate::driver::diff;
 use crate::model::Result;
 
@@ -27,10 +27,11 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, matches: &ArgMatches, out: &mut dyn Write) -> Result<Status> {
-        let options = self
-            .headers
-            .configure(self.surroundings.configure(self.reporting.options(matches)?));
-        self.reporting
-            .publish(&diff::diff(&self.old, &self.new, &options)?, out)
+        let options = self.reporting.options(matches)?;
+        let options = self.surroundings.configure(options);
+        let options = self.headers.configure(options);
+
+        let report = diff::diff(&self.old, &self.new, &options)?;
+        self.reporting.publish(&report, out)
     }
 }

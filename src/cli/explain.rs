@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::Status;
+use super::status::Status;
 use crate::model::{Error, Result};
 use crate::policy::rule_named;
 use crate::report::manual;

@@ -1,16 +1,17 @@
 //! The flags that several commands share.
 
 mod contract;
+mod lists;
 
 use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args, ValueEnum};
-use itertools::Itertools;
 
 pub(super) use contract::ContractFlags;
+pub(super) use lists::replace_if_given;
 
-use super::Status;
+use super::status::Status;
 use crate::driver::Options;
 use crate::model::{Report, Result};
 use crate::policy::{Baseline, Level, config};
@@ -67,42 +68,63 @@ pub(super) struct Reporting {
     verbose: bool,
 }
 
+/// One `--allow`, `--warn` or `--deny`.
+struct LevelFlag<'a> {
+    /// On the command line.
+    position: usize,
+    level: Level,
+    selector: &'a str,
+}
+
 impl Reporting {
     /// The configuration, with these flags over it.
     pub fn options(&self, matches: &ArgMatches) -> Result<Options> {
-        let config = self
-            .config
-            .clone()
-            .or_else(|| if self.no_config { None } else { config::find() });
-        let mut options = config.map_or_else(|| Ok(Options::default()), |path| Options::configured(&path))?;
+        let mut options = match self.config_file() {
+            Some(path) => Options::configured(&path)?,
+            None => Options::default(),
+        };
         options.with_graph = self.format == ReportFormat::Html;
-        let written = self.write_baseline.clone().map(Baseline::Write);
-        options.baseline = written
-            .or(self.baseline.clone().map(Baseline::Read))
-            .or(options.baseline);
-        self.set_levels(options, matches)
+
+        if let Some(path) = &self.write_baseline {
+            options.baseline = Some(Baseline::Write(path.clone()));
+        } else if let Some(path) = &self.baseline {
+            options.baseline = Some(Baseline::Read(path.clone()));
+        }
+
+        for flag in self.level_flags(matches) {
+            options = options.with_level(flag.level, flag.selector)?;
+        }
+        Ok(options)
     }
 
-    /// Levels apply in the order in which they were typed.
-    fn set_levels(&self, options: Options, matches: &ArgMatches) -> Result<Options> {
-        let flags = [
+    fn config_file(&self) -> Option<PathBuf> {
+        if self.no_config {
+            return None;
+        }
+        self.config.clone().or_else(config::find)
+    }
+
+    /// In the order in which they were typed, since a later one overrides an earlier one.
+    fn level_flags(&self, matches: &ArgMatches) -> Vec<LevelFlag<'_>> {
+        let kinds = [
             ("allow", Level::Allow, &self.allow),
             ("warn", Level::Warn, &self.warn),
             ("deny", Level::Deny, &self.deny),
         ];
-        let typed = flags.into_iter().flat_map(|(flag, level, selectors)| {
-            matches
-                .indices_of(flag)
-                .into_iter()
-                .flatten()
-                .zip(selectors)
-                .map(move |(position, selector)| (position, level, selector))
-        });
-        typed
-            .sorted_by_key(|&(position, ..)| position)
-            .try_fold(options, |options, (_, level, selector)| {
-                options.with_level(level, selector)
-            })
+
+        let mut flags = Vec::new();
+        for (name, level, selectors) in kinds {
+            let positions = matches.indices_of(name).into_iter().flatten();
+            for (position, selector) in positions.zip(selectors) {
+                flags.push(LevelFlag {
+                    position,
+                    level,
+                    selector,
+                });
+            }
+        }
+        flags.sort_by_key(|flag| flag.position);
+        flags
     }
 
     pub fn publish(&self, report: &Report, out: &mut dyn Write) -> Result<Status> {
@@ -117,11 +139,14 @@ impl Reporting {
             ReportFormat::Github => github::write(out, report, detail),
             ReportFormat::Html => html::write(out, report),
         }?;
-        Ok(match (report.summary.complete, report.summary.errors) {
-            (false, _) => Status::Incomplete,
-            (true, 0) => Status::Clean,
-            (true, _) => Status::Errors,
-        })
+
+        if !report.summary.complete {
+            Ok(Status::Incomplete)
+        } else if report.summary.errors > 0 {
+            Ok(Status::Errors)
+        } else {
+            Ok(Status::Clean)
+        }
     }
 }
 
@@ -170,11 +195,5 @@ impl Surroundings {
         options.compiler.target = self.target.or(options.compiler.target);
         options.compiler.sysroot = self.sysroot.or(options.compiler.sysroot);
         options
-    }
-}
-
-pub(super) fn replace_if_given<T>(configured: &mut Vec<T>, given: Vec<T>) {
-    if !given.is_empty() {
-        *configured = given;
     }
 }

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::{Cli, Status, check};
+use super::check;
+use super::status::Status;
 use crate::model::Result;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -29,41 +29,45 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn run(self, out: &mut dyn Write) -> Result<Status> {
-        let shell = match self.what {
-            Product::Man => return Ok(write_manual(out).map(|()| Status::Clean)?),
-            Product::Bash => Shell::Bash,
-            Product::Zsh => Shell::Zsh,
-            Product::Fish => Shell::Fish,
-            Product::Powershell => Shell::PowerShell,
-        };
-        // `check` is the default command, so its arguments are offered at the top too.
-        let mut command = <check::Args as clap::Args>::augment_args(Cli::command());
-        // The generator panics where it cannot write, so it gets a buffer.
-        let mut script = Vec::new();
-        clap_complete::generate(shell, &mut command, "ldlint", &mut script);
-        out.write_all(&script)?;
+    pub fn run(self, cli: clap::Command, out: &mut dyn Write) -> Result<Status> {
+        match self.what {
+            Product::Man => write_manual(&cli, out),
+            Product::Bash => write_completions(Shell::Bash, cli, out),
+            Product::Zsh => write_completions(Shell::Zsh, cli, out),
+            Product::Fish => write_completions(Shell::Fish, cli, out),
+            Product::Powershell => write_completions(Shell::PowerShell, cli, out),
+        }?;
         Ok(Status::Clean)
     }
 }
 
+fn write_completions(shell: Shell, cli: clap::Command, out: &mut dyn Write) -> std::io::Result<()> {
+    // `check` is the default command, so its arguments are offered at the top too.
+    let mut cli = <check::Args as clap::Args>::augment_args(cli);
+
+    // The generator panics where it cannot write, so it gets a buffer.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut cli, "ldlint", &mut script);
+    out.write_all(&script)
+}
+
 /// One page, with a section for each command.
-fn write_manual(out: &mut dyn Write) -> std::io::Result<()> {
-    let cli = Cli::command();
+fn write_manual(cli: &clap::Command, out: &mut dyn Write) -> std::io::Result<()> {
     let page = Man::new(cli.clone());
     page.render_title(out)?;
     page.render_name_section(out)?;
     page.render_synopsis_section(out)?;
     page.render_options_section(out)?;
     page.render_extra_section(out)?;
+
     for command in cli.get_subcommands() {
-        let (mut section, page) = (
-            Vec::new(),
-            Man::new(command.clone().bin_name(format!("ldlint {}", command.get_name()))),
-        );
+        let page = Man::new(command.clone().bin_name(format!("ldlint {}", command.get_name())));
+        let mut section = Vec::new();
         page.render_synopsis_section(&mut section)?;
         page.render_description_section(&mut section)?;
         page.render_options_section(&mut section)?;
+
+        // The command's own headings (`.SH`) become subheadings (`.SS`).
         writeln!(out, ".SH \"LDLINT {}\"", command.get_name().to_uppercase())?;
         out.write_all(String::from_utf8_lossy(&section).replace(".SH ", ".SS ").as_bytes())?;
     }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::Status;
 use super::flags::Surroundings;
+use super::status::{Status, tell_unreadable};
 use crate::driver::{Options, explore};
 use crate::link::dependencies::Grain;
 use crate::model::{Error, Result};
@@ -50,18 +50,17 @@ impl Args {
         } else {
             Grain::Files
         };
-        let (graphs, problems) = explore::graph(
-            &self.paths,
-            &self.surroundings.configure(Options::default()),
-            grain,
-            !is_order,
-        )?;
-        if graphs.len() > 1 && matches!(self.format, GraphFormat::Order | GraphFormat::Mermaid) {
+        let options = self.surroundings.configure(Options::default());
+        let (graphs, unreadable) = explore::graph(&self.paths, &options, grain, !is_order)?;
+
+        let holds_one_graph = matches!(self.format, GraphFormat::Order | GraphFormat::Mermaid);
+        if holds_one_graph && graphs.len() > 1 {
             let targets = crate::model::words::list(graphs.iter().map(|graph| graph.target.clone()));
             return Err(Error::Usage(format!(
                 "the inputs are for {targets}; name the files of one, or choose with --arch"
             )));
         }
+
         match self.format {
             GraphFormat::Text => graphs
                 .iter()
@@ -71,6 +70,6 @@ impl Args {
             GraphFormat::Order => graphs.iter().try_for_each(|one| graph::write_order(out, one)),
             GraphFormat::Json => json::write(out, &BTreeMap::from([("graphs", &graphs)])),
         }?;
-        Ok(super::tell_problems(&problems))
+        Ok(tell_unreadable(&unreadable))
     }
 }

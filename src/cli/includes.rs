@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::Status;
 use super::flags::ListFormat;
+use super::status::{Status, fail_if_any};
 use crate::explore::includes::Build;
 use crate::model::Result;
 use crate::report::{includes, json};
@@ -36,9 +36,6 @@ impl Args {
             (None, ListFormat::Text) => includes::write_survey(out, &build.survey(), self.verbose),
             (None, ListFormat::Json) => json::write(out, &build.survey()),
         }?;
-        Ok(build
-            .failures
-            .iter()
-            .fold(Status::Clean, |_, failure| super::fail(failure)))
+        Ok(fail_if_any(&build.failures))
     }
 }

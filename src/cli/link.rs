@@ -6,8 +6,8 @@ use std::path::PathBuf;
 
 use clap::ArgMatches;
 
-use super::Status;
 use super::flags::Reporting;
+use super::status::Status;
 use crate::build::log::Command;
 use crate::driver::link::{self, Unbuilt};
 use crate::driver::log::Log;
@@ -41,6 +41,7 @@ impl Args {
         let mut options = self.reporting.options(matches)?;
         options.deep |= self.deep;
         options.no_system_libs |= self.no_system_libs;
+
         let log = match &self.log {
             Some(path) => Log::read(path, self.directory.as_deref())?,
             None => Log {
@@ -49,6 +50,7 @@ impl Args {
                 hidden_by_libtool: 0,
             },
         };
+
         let mut report = link::link(&log.links, &log.unbuilt, &options)?;
         if log.hidden_by_libtool > 0 {
             report.summary.complete = false;

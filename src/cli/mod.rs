@@ -1,6 +1,7 @@
 //! The command line: one file a command.
 
 mod check;
+mod default_command;
 mod diff;
 mod explain;
 mod flags;
@@ -10,17 +11,20 @@ mod header_flags;
 mod includes;
 mod link;
 mod output;
+mod status;
 mod symbols;
 mod why;
 
 use std::ffi::OsString;
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::model::{Error, Result, Unreadable};
-use crate::report::printable;
+use crate::model::{Error, Result};
+use default_command::put_command_first;
+use output::Output;
+use status::{Status, fail};
 
 /// Demanglers recurse as deep as a name nests.
 const STACK_SIZE: usize = 16 << 20;
@@ -78,61 +82,26 @@ enum Command {
     Generate(generate::Args),
 }
 
-/// How a command ended.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Status {
-    Clean = 0,
-    Errors = 1,
-    Incomplete = 2,
-}
-
 /// Runs the `ldlint` command with the given arguments, the first being the program's name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let arguments = put_command_first(arguments.into_iter().collect(), &Cli::command());
     let parsed = Cli::command()
-        .try_get_matches_from(with_command(arguments.into_iter().collect()))
+        .try_get_matches_from(arguments)
         .and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches)));
+
     let status = match parsed {
         Ok((cli, matches)) => cli.execute(&matches).unwrap_or_else(|error| fail(&error)),
-        Err(usage) if usage.print().is_err() || usage.use_stderr() => Status::Incomplete,
-        Err(_) => Status::Clean,
+        // clap gives the text of `--help` and `--version` as an error too.
+        Err(message) => {
+            let is_printed = message.print().is_ok();
+            if is_printed && !message.use_stderr() {
+                Status::Clean
+            } else {
+                Status::Incomplete
+            }
+        }
     };
     ExitCode::from(status as u8)
-}
-
-/// Moves the command to the front, or puts `check` there if none is named.
-fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
-    let (cli, mut at) = (Cli::command(), 1);
-    let takes_value = |word: &str| {
-        let mut flags = cli
-            .get_arguments()
-            .chain(cli.get_subcommands().flat_map(clap::Command::get_arguments))
-            .filter(|flag| flag.get_action().takes_values());
-        flags.any(|flag| {
-            word.strip_prefix("--")
-                .is_some_and(|long| flag.get_long() == Some(long))
-                || flag.get_short().is_some_and(|short| word == format!("-{short}"))
-        })
-    };
-    while let Some(flag) = arguments
-        .get(at)
-        .and_then(|word| word.to_str())
-        .filter(|word| word.starts_with('-') && *word != "--")
-    {
-        if matches!(flag, "-h" | "--help" | "-V" | "--version") {
-            return arguments;
-        }
-        at += 1 + usize::from(takes_value(flag));
-    }
-    let is_command = arguments
-        .get(at)
-        .is_some_and(|word| cli.find_subcommand(word).is_some());
-    let command = if is_command {
-        arguments.remove(at)
-    } else {
-        "check".into()
-    };
-    arguments.insert(1.min(arguments.len()), command);
-    arguments
 }
 
 impl Cli {
@@ -141,50 +110,36 @@ impl Cli {
             crate::progress::enable();
         }
         crate::input::report_shrinking_files();
+
         let jobs = crate::input::affordable_threads(self.jobs.map(usize::from));
         let threads = rayon::ThreadPoolBuilder::new()
             .num_threads(jobs)
             .stack_size(STACK_SIZE)
-            .build();
-        let threads =
-            threads.map_err(|error| Error::Usage(format!("cannot start threads ({error}); try a lower --jobs")))?;
+            .build()
+            .map_err(|error| Error::Usage(format!("cannot start threads ({error}); try a lower --jobs")))?;
+
         let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
         threads.install(|| {
-            let mut out = output::Output::new(self.color);
-            let status = match self.command {
-                Command::Check(args) => args.run(matches, &mut out),
-                Command::Link(args) => args.run(matches, &mut out),
-                Command::Symbols(args) => args.run(&mut out),
-                Command::Why(args) => args.run(&mut out),
-                Command::Graph(args) => args.run(&mut out),
-                Command::Includes(args) => args.run(&mut out),
-                Command::Diff(args) => args.run(matches, &mut out),
-                Command::Generate(args) => args.run(&mut out),
-                Command::Explain(args) => args.run(&mut out),
-            }?;
-            std::io::Write::flush(&mut out)?;
+            let mut out = Output::new(self.color);
+            let status = self.command.run(matches, &mut out)?;
+            out.flush()?;
             Ok(status)
         })
     }
 }
 
-/// For the commands whose output has no place for findings.
-fn tell_problems(problems: &[Unreadable]) -> Status {
-    problems.iter().fold(Status::Clean, |_, problem| {
-        fail(&format!("{}; {}", printable(&problem.to_string()), problem.help))
-    })
-}
-
-fn fail(error: &dyn std::fmt::Display) -> Status {
-    let lines: Vec<String> = error
-        .to_string()
-        .lines()
-        .map(|line| printable(line).into_owned())
-        .collect();
-    // With standard error closed too, there is no one left to tell.
-    let _ = std::io::Write::write_all(
-        &mut std::io::stderr(),
-        format!("ldlint: {}\n", lines.join("\n  ")).as_bytes(),
-    );
-    Status::Incomplete
+impl Command {
+    fn run(self, matches: &clap::ArgMatches, out: &mut dyn Write) -> Result<Status> {
+        match self {
+            Self::Check(args) => args.run(matches, out),
+            Self::Link(args) => args.run(matches, out),
+            Self::Symbols(args) => args.run(out),
+            Self::Why(args) => args.run(out),
+            Self::Graph(args) => args.run(out),
+            Self::Includes(args) => args.run(out),
+            Self::Diff(args) => args.run(matches, out),
+            Self::Explain(args) => args.run(out),
+            Self::Generate(args) => args.run(Cli::command(), out),
+        }
+    }
 }

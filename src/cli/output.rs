@@ -23,13 +23,10 @@ impl Output {
 
 /// A reader that has seen enough, such as `head`, changes nothing about the audit's result.
 fn unless_closed<T>(result: io::Result<T>, closed: T) -> io::Result<T> {
-    result.or_else(|error| {
-        if error.kind() == ErrorKind::BrokenPipe {
-            Ok(closed)
-        } else {
-            Err(error)
-        }
-    })
+    match result {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(closed),
+        result => result,
+    }
 }
 
 impl Write for Output {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use super::Status;
 use super::flags::ListFormat;
+use super::status::{Status, tell_unreadable};
 use crate::input::Store;
 use crate::load::Loader;
 use crate::model::{Name, Pattern, Result, Symbol, Target, UnitId};
@@ -44,34 +44,35 @@ impl Args {
         let mut loader = Loader::new(&store, &self.arches, &[]);
         loader.add_subjects(&self.paths)?;
         let inputs = &loader.inputs;
+
         let patterns: Vec<Pattern> = self.names.iter().map(|glob| Pattern::new(glob)).collect();
         let rows = |id: UnitId| {
             let unit = &inputs[id];
-            let all = unit.symbols.iter().chain(unit.locals.iter().filter(|_| !self.global));
+            let locals = if self.global { &[] } else { &unit.locals[..] };
+            let all = unit.symbols.iter().chain(locals);
             all.filter(|symbol| self.selects(symbol, unit.target, &patterns))
                 .map(move |symbol| Row::new(inputs, id, symbol))
         };
+        let units: Vec<UnitId> = inputs.unit_ids().collect();
         let listing = Listing {
-            symbols: inputs
-                .unit_ids()
-                .collect::<Vec<_>>()
-                .into_par_iter()
-                .flat_map_iter(rows)
-                .collect(),
+            symbols: units.into_par_iter().flat_map_iter(rows).collect(),
         };
+
         match self.format {
             ListFormat::Text => symbols::write(out, &listing),
             ListFormat::Json => json::write(out, &listing),
         }?;
-        Ok(super::tell_problems(&inputs.unreadable))
+        Ok(tell_unreadable(&inputs.unreadable))
     }
 
     fn selects(&self, symbol: &Symbol, target: Target, patterns: &[Pattern]) -> bool {
-        let excluded = if symbol.defined { self.undefined } else { self.defined };
-        !excluded
-            && (patterns.is_empty()
-                || patterns
-                    .iter()
-                    .any(|pattern| pattern.matches_name(Name::new(symbol.name, target))))
+        let is_excluded = if symbol.defined { self.undefined } else { self.defined };
+        if is_excluded {
+            return false;
+        }
+        patterns.is_empty()
+            || patterns
+                .iter()
+                .any(|pattern| pattern.matches_name(Name::new(symbol.name, target)))
     }
 }

@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::Status;
 use super::flags::{ListFormat, Surroundings};
+use super::status::{Status, tell_unreadable};
 use crate::build::log::Command;
 use crate::driver::{Options, explore};
 use crate::model::Result;
@@ -35,18 +35,17 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result<Status> {
-        let (answers, problems) = match self.command.is_empty() {
-            true => explore::why_among(
-                &self.symbol,
-                &self.paths,
-                &self.surroundings.configure(Options::default()),
-            ),
-            false => explore::why_in_link(&self.symbol, &Command::new(self.command, None)),
-        }?;
+        let (answers, unreadable) = if self.command.is_empty() {
+            let options = self.surroundings.configure(Options::default());
+            explore::why_among(&self.symbol, &self.paths, &options)?
+        } else {
+            explore::why_in_link(&self.symbol, &Command::new(self.command, None))?
+        };
+
         match self.format {
             ListFormat::Text => why::write(out, &answers, self.verbose),
             ListFormat::Json => json::write(out, &BTreeMap::from([("symbols", &answers)])),
         }?;
-        Ok(super::tell_problems(&problems))
+        Ok(tell_unreadable(&unreadable))
     }
 }

@@ -18,7 +18,7 @@ use crate::index::{Difference, Index, find_lookalikes};
 use crate::model::words::list;
 use crate::model::{Error, Kind, Name, Result};
 use crate::progress::Progress;
-use crate::toolchain::{Compiler, CompilerOptions};
+use crate::toolchain::{Compiler, CompilerOptions, HeaderCompilers};
 
 /// An umbrella is a header that includes much of the library. One that fails after the widest few
 /// is reported as unread.
@@ -56,7 +56,7 @@ pub(super) fn read(
     compiler_options: &CompilerOptions,
     index: &Index,
 ) -> Result<Outcome> {
-    let (triple, compilers) = compiler_options.for_headers(index)?;
+    let HeaderCompilers { triple, compilers } = HeaderCompilers::find(compiler_options, index)?;
 
     let mut best: Option<Outcome> = None;
     for compiler in compilers {
@@ -254,7 +254,7 @@ impl Reader<'_> {
         let lookalikes = find_lookalikes(index, &index.units, &names);
         lookalikes
             .into_iter()
-            .flatten()
+            .filter_map(|search| search.found)
             .any(|found| found.difference == Difference::Linkage)
     }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use super::diagnostics::Diagnostics;
-use crate::model::{Error, Result};
+use crate::model::{Error, Result, Target};
 
 /// How the user's compiler is to be called.
 #[derive(Clone, Debug, Default)]
@@ -30,10 +30,19 @@ impl CompilerOptions {
         Compiler::from_line(line).map(Some).ok_or_else(missing)
     }
 
+    /// `--target`, if it is for this target. The inputs may be for several.
+    pub(super) fn triple_for(&self, target: Target) -> Option<&str> {
+        self.target
+            .as_deref()
+            .filter(|triple| Target::from_triple(triple) == target)
+    }
+
     /// Adds the user's flags, target and sysroot.
     pub fn configure(&self, mut compiler: Compiler) -> Compiler {
         // A GCC is built for one target, and refuses the flag.
-        if let Some(target) = self.target.as_ref().filter(|_| compiler.is_clang()) {
+        if let Some(target) = &self.target
+            && compiler.is_clang()
+        {
             compiler.words.push(format!("--target={target}").into());
         }
         if let Some(sysroot) = &self.sysroot {
@@ -62,11 +71,15 @@ impl Compiler {
         })
     }
 
+    /// `line` is a program's path, which may have spaces, or a command such as `ccache gcc -m32`.
     fn from_line(line: &str) -> Option<Self> {
-        Self::find(line).or_else(|| {
-            let words = shlex::split(line)?;
-            Some(Self::find(words.first()?)?.with(&words[1..]))
-        })
+        if let Some(compiler) = Self::find(line) {
+            return Some(compiler);
+        }
+
+        let words = shlex::split(line)?;
+        let (program, rest) = words.split_first()?;
+        Some(Self::find(program)?.with(rest))
     }
 
     pub fn with(mut self, words: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
@@ -81,6 +94,7 @@ impl Compiler {
         self
     }
 
+    /// Its words from the first flag on: `-m32` for `ccache gcc -m32`.
     pub fn flags(&self) -> &[OsString] {
         let launched = self
             .words
@@ -174,6 +188,8 @@ impl Compiler {
             .map(|output| output.stderr)
             .unwrap_or_default();
         let log = String::from_utf8_lossy(&log);
+
+        // The folders follow `#include <...> search starts here:`, each indented by a space.
         let listed = log.lines().skip_while(|line| !line.starts_with("#include <")).skip(1);
         listed
             .map_while(|line| line.strip_prefix(' '))

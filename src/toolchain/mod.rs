@@ -2,6 +2,7 @@
 
 mod compiler;
 mod diagnostics;
+mod environment;
 pub(crate) mod flags;
 mod installation;
 mod known;
@@ -9,9 +10,11 @@ pub(crate) mod names;
 mod replay;
 mod runtime;
 mod system;
+mod usual;
 
 pub(crate) use compiler::{Compiler, CompilerOptions};
 pub(crate) use diagnostics::{Diagnostics, ErrorKind};
 pub(crate) use replay::{compile_sources, list_headers};
 pub(crate) use runtime::Runtime;
 pub(crate) use system::{Supplier, find_suppliers, neighbours};
+pub(crate) use usual::HeaderCompilers;

@@ -1,20 +1,20 @@
 //! What a compiler driver and linker add to a link unasked.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use foldhash::HashSet;
 use itertools::Itertools;
 
+use super::compiler::CompilerOptions;
+use super::environment;
+use super::installation;
 use super::known::{self, KnownNames};
-use super::{CompilerOptions, installation};
-use crate::format::{self, Query};
+use crate::format::Query;
 use crate::index::Index;
 use crate::input::{Store, folder, search};
 use crate::load::library::Shelf;
 use crate::model::{Environment, File, Fingerprint, Format, Inputs, Name, Origin, Result, Target};
 
-/// Enough units to meet one that shows its environment.
-const UNITS_ASKED: usize = 16;
 /// Libraries that belong to the toolchain, though a link must ask for them.
 const COMPANIONS: [&str; 14] = [
     "m",
@@ -45,29 +45,24 @@ pub(crate) struct Runtime {
     known_cpp: KnownNames,
     has_libstdcxx: bool,
     has_libcxx: bool,
-    /// False beside a real link, where a missing default library is as missing as any other.
-    pub(super) is_linked_unasked: bool,
+    /// Whether the default libraries, such as libc, are taken to be linked. A link command lists
+    /// them itself, so with one they count only if it has them.
+    pub(super) assumes_default_libraries: bool,
 }
 
 impl Runtime {
     pub fn detect(inputs: &Inputs, target: Target, options: &CompilerOptions) -> Result<Self> {
-        let stated = options
-            .target
-            .as_deref()
-            .filter(|triple| Target::from_triple(triple) == target)
-            .map(Environment::from_triple);
-        let environment = stated.or_else(|| shown_environment(inputs, target));
-        Ok(match installation::find(target, environment, options)? {
-            Some(found) => Self::installed(target, found.environment, found.library_dirs),
-            None => {
-                let mut runtime = Self::bare(target, environment, Vec::new());
-                runtime.known.push(KnownNames::of(known::c_library(environment)));
-                runtime
-            }
-        })
+        let environment = environment::of_inputs(inputs, target, options);
+        if let Some(found) = installation::find(target, environment, options)? {
+            return Ok(Self::installed(target, found.environment, found.library_dirs));
+        }
+
+        let mut runtime = Self::bare(target, environment, Vec::new());
+        runtime.known.push(KnownNames::of(known::c_library(environment)));
+        Ok(runtime)
     }
 
-    /// For a real link, whose command has the runtime's files and may have their folders.
+    /// For a link command, which names the runtime's files itself. `folders` are those that its driver added.
     pub fn beside_link(
         inputs: &Inputs,
         target: Target,
@@ -75,25 +70,25 @@ impl Runtime {
         folders: &[PathBuf],
         options: &CompilerOptions,
     ) -> Result<Self> {
-        let environment = environment.or_else(|| shown_environment(inputs, target));
-        let folders: Vec<PathBuf> = folders
+        let mut environment = environment.or_else(|| environment::shown_by(inputs, target));
+        let mut folders: Vec<PathBuf> = folders
             .iter()
             .filter_map(|folder| dunce::canonicalize(folder).ok())
             .unique()
             .collect();
-        let (environment, folders) = match folders.is_empty() {
-            true => installation::find(target, environment, options)?.map_or((environment, folders), |found| {
-                (Some(found.environment), found.library_dirs)
-            }),
-            false => (environment.or(Some(Environment::Linux)), folders),
-        };
-        let mut runtime = Self {
-            is_linked_unasked: false,
-            ..Self::bare(target, environment, folders)
-        };
-        runtime
-            .known
-            .extend((!runtime.is_installed()).then(|| KnownNames::of(known::c_library(environment))));
+
+        if !folders.is_empty() {
+            environment.get_or_insert(Environment::Linux);
+        } else if let Some(found) = installation::find(target, environment, options)? {
+            environment = Some(found.environment);
+            folders = found.library_dirs;
+        }
+
+        let mut runtime = Self::bare(target, environment, folders);
+        runtime.assumes_default_libraries = false;
+        if !runtime.is_installed() {
+            runtime.known.push(KnownNames::of(known::c_library(environment)));
+        }
         Ok(runtime)
     }
 
@@ -108,23 +103,28 @@ impl Runtime {
             known_cpp,
             has_libstdcxx: false,
             has_libcxx: false,
-            is_linked_unasked: true,
+            assumes_default_libraries: true,
         }
     }
 
     fn installed(target: Target, environment: Environment, library_dirs: Vec<PathBuf>) -> Self {
         let mut runtime = Self::bare(target, Some(environment), library_dirs);
-        for &library in default_libraries(environment) {
+        for &library in environment::default_libraries(environment) {
             let names = runtime.library_names(library);
             runtime.has_libstdcxx |= library == "stdc++" && !names.is_empty();
             runtime.has_libcxx |= library == "c++" && !names.is_empty();
             runtime.installed.push(names);
         }
+
         // Their libraries spread over more files than a fixed list can name.
         match environment {
             Environment::Apple => runtime.known.push(KnownNames::of(&["apple"])),
             Environment::Msvc => runtime.known.push(KnownNames::of(&["msvc"])),
-            _ => {}
+            Environment::Linux
+            | Environment::Android
+            | Environment::Bsd
+            | Environment::BareMetal
+            | Environment::Mingw => {}
         }
         runtime
     }
@@ -137,18 +137,18 @@ impl Runtime {
             target: self.target,
             folders: &self.library_dirs,
         };
-        let first_fit = |file: &String| {
-            search::matches(&self.library_dirs, std::slice::from_ref(file))
-                .find_map(|path| shelf.names(&path, Query::All))
-        };
-        let names = search::file_names(library, self.target.format, true)
-            .iter()
-            .filter_map(first_fit)
-            .concat();
-        names.into_iter().map(Fingerprint::of).collect()
+
+        let mut names = HashSet::default();
+        for file in search::file_names(library, self.target.format, true) {
+            let found = search::matches(&self.library_dirs, std::slice::from_ref(&file))
+                .find_map(|path| shelf.names(&path, Query::All));
+            names.extend(found.into_iter().flatten().map(Fingerprint::of));
+        }
+        names
     }
 
-    /// Forgets each library that is itself under audit, so that it cannot hide a hole in its copy.
+    /// Forgets each installed library of which the inputs are another build. Otherwise the system's
+    /// libc would supply a function that is missing from the libc being checked.
     pub fn without_copies_in(mut self, index: &Index) -> Self {
         self.installed
             .retain(|names| !index.defines_most_of(names.iter().copied().take(Query::SAMPLE)));
@@ -162,16 +162,16 @@ impl Runtime {
 
     /// The file that `-lNAME` finds for this target, in `folders` or the toolchain's own.
     pub fn find_library(&self, name: &str, folders: &[PathBuf]) -> Option<PathBuf> {
-        let (store, folders) = (Store::default(), [folders, &self.library_dirs].concat());
+        let store = Store::default();
+        let folders = [folders, &self.library_dirs].concat();
+        let shelf = Shelf {
+            store: &store,
+            target: self.target,
+            folders: &folders,
+        };
+
         let files = search::file_names(name, self.target.format, true);
-        search::matches(&folders, &files).find(|path| {
-            Shelf {
-                store: &store,
-                target: self.target,
-                folders: &folders,
-            }
-            .suits(path)
-        })
+        search::matches(&folders, &files).find(|path| shelf.suits(path))
     }
 
     /// Whether `-lNAME` needs no file, because built-in knowledge stands in for the toolchain.
@@ -189,7 +189,9 @@ impl Runtime {
             .map(String::as_str)
             .filter(|name| self.knows_library(name))
             .collect();
-        self.known.extend((!known.is_empty()).then(|| KnownNames::of(&known)));
+        if !known.is_empty() {
+            self.known.push(KnownNames::of(&known));
+        }
         self
     }
 
@@ -199,15 +201,17 @@ impl Runtime {
 
     pub fn supplies(&self, link_name: &[u8]) -> bool {
         let name = Name::new(unversioned(link_name, self.target), self.target);
-        // MinGW's linker reaches a DLL's variable through its pointer, unasked.
-        let auto_imported =
-            || self.environment == Some(Environment::Mingw) && self.has_installed(&name.import_pointer());
-        self.has_installed(name.link)
-            || auto_imported()
-            || self.known.iter().any(|known| known.contains(name))
-            || self.known_cpp.contains(name) && !self.has_cpp_library_of(name)
+        if self.has_installed(name.link) || self.known.iter().any(|known| known.contains(name)) {
+            return true;
+        }
+
+        // An import library has only `__imp_x` for a DLL's variable `x`. MinGW's linker makes do with that.
+        let is_auto_imported =
+            self.environment == Some(Environment::Mingw) && self.has_installed(&name.import_pointer());
+        is_auto_imported || (self.known_cpp.contains(name) && !self.has_cpp_library_of(name))
     }
 
+    /// libc++ keeps its names in `std::__1`, or on Android in `std::__ndk1`. The rest are libstdc++'s.
     fn has_cpp_library_of(&self, name: Name) -> bool {
         let is_libcxx = [&b"St3__1"[..], b"St6__ndk1"]
             .iter()
@@ -216,22 +220,26 @@ impl Runtime {
     }
 
     pub(super) fn default_libraries(&self) -> &'static [&'static str] {
-        self.environment.map_or(&[], default_libraries)
+        self.environment.map_or(&[], environment::default_libraries)
     }
 
     /// Whether the file is part of the toolchain, and so nothing that its user can mend.
     pub fn owns(&self, file: &File) -> bool {
-        let is_known = |name: &str| {
-            let name = name.split_once('-').map_or(name, |(name, _version)| name);
-            self.default_libraries().contains(&name) || COMPANIONS.contains(&name)
+        if file.origin == Origin::Toolchain {
+            return true;
+        }
+        let Some(name) = search::library_name(&file.path, self.target.format) else {
+            return false;
         };
-        let is_in = |path: &Path, folder: &PathBuf| path.starts_with(folder);
-        file.origin == Origin::Toolchain
-            || search::library_name(&file.path, self.target.format).is_some_and(is_known)
-                && self
-                    .library_dirs
-                    .iter()
-                    .any(|folder| is_in(&folder::identity(&file.path), folder))
+
+        // glibc has files such as `libm-2.36.a`.
+        let name = name.split_once('-').map_or(name, |(name, _version)| name);
+        if !self.default_libraries().contains(&name) && !COMPANIONS.contains(&name) {
+            return false;
+        }
+
+        let path = folder::identity(&file.path);
+        self.library_dirs.iter().any(|folder| path.starts_with(folder))
     }
 
     /// How a link asks for a library.
@@ -244,56 +252,10 @@ impl Runtime {
     }
 }
 
-fn default_libraries(environment: Environment) -> &'static [&'static str] {
-    match environment {
-        Environment::Linux | Environment::Bsd => &["c", "gcc", "gcc_s", "gcc_eh", "stdc++", "c++"],
-        Environment::Android => &["c", "m", "dl", "c++", "c++_shared"],
-        Environment::BareMetal => &["c", "gcc", "nosys", "stdc++"],
-        Environment::Apple => &["System", "c++", "objc"],
-        Environment::Mingw => &[
-            "mingw32", "gcc", "gcc_eh", "moldname", "mingwex", "msvcrt", "ucrt", "kernel32", "advapi32", "shell32",
-            "user32", "stdc++", "c++",
-        ],
-        Environment::Msvc => &[
-            "msvcrt",
-            "cmt",
-            "ucrt",
-            "vcruntime",
-            "msvcprt",
-            "cpmt",
-            "oldnames",
-            "kernel32",
-            "uuid",
-        ],
-    }
-}
-
-pub(super) fn shown_environment(inputs: &Inputs, target: Target) -> Option<Environment> {
-    let named = || {
-        inputs
-            .unit_ids()
-            .filter(|&unit| inputs[unit].target == target && inputs.file_of(unit).is_subject())
-    };
-    // A DLL or import library speaks only where there is no object.
-    let has_objects = named().any(|unit| inputs.is_subject(unit));
-    let units = || {
-        named()
-            .filter(|&unit| inputs.is_subject(unit) == has_objects)
-            .take(UNITS_ASKED)
-    };
-    units().find_map(|unit| format::environment(&inputs[unit])).or_else(|| {
-        let gnu_named = units().any(|unit| inputs.file_of(unit).name().ends_with(".a"));
-        (target.format == Format::Coff).then_some(if gnu_named {
-            Environment::Mingw
-        } else {
-            Environment::Msvc
-        })
-    })
-}
-
 /// `memcpy` for `memcpy@GLIBC_2.2.5`.
 pub(super) fn unversioned(name: &[u8], target: Target) -> &[u8] {
-    memchr::memchr(b'@', name)
-        .filter(|_| target.format == Format::Elf)
-        .map_or(name, |at| &name[..at])
+    match target.format {
+        Format::Elf => &name[..memchr::memchr(b'@', name).unwrap_or(name.len())],
+        Format::Coff | Format::MachO => name,
+    }
 }

@@ -1,5 +1,6 @@
 //! The installed libraries that could supply what the inputs lack.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
@@ -7,9 +8,8 @@ use foldhash::HashSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::Runtime;
 use super::known::{self, KnownNames};
-use super::runtime::unversioned;
+use super::runtime::{Runtime, unversioned};
 use crate::format::Query;
 use crate::index::Index;
 use crate::input::{Store, folder, search};
@@ -31,6 +31,30 @@ pub(crate) struct Supplier {
 struct Candidate {
     shared: Vec<PathBuf>,
     archives: Vec<PathBuf>,
+}
+
+impl Candidate {
+    /// The files that a link takes unless it is static.
+    fn preferred(&self) -> &[PathBuf] {
+        if self.shared.is_empty() {
+            &self.archives
+        } else {
+            &self.shared
+        }
+    }
+}
+
+/// A library to try.
+struct Library<'l> {
+    name: &'l str,
+    files: &'l [PathBuf],
+}
+
+/// What a library can supply.
+struct Offer<'l> {
+    library: &'l str,
+    /// Positions among the wanted names.
+    names: Vec<usize>,
 }
 
 struct Search<'a> {
@@ -58,50 +82,69 @@ pub(crate) fn find_suppliers(
         return Vec::new();
     }
     let folders = [library_dirs, &runtime.library_dirs].concat();
-    let mut search = Search::new(index, &folders, wanted);
+    let well_known_names = known::libraries(index.target.format);
+    let defaults = runtime.default_libraries();
+
     let mut candidates = candidates(&folders, index.target.format);
-    let is_default = |name: &str| runtime.default_libraries().contains(&name);
-    candidates.retain(|name, _| !runtime.is_linked_unasked || !is_default(name));
-    let well_known = known::libraries(index.target.format);
-    let (first, rest): (Vec<_>, Vec<_>) = candidates
-        .iter()
-        .partition(|(name, _)| well_known.contains(&name.as_str()) || is_default(name) && *name != "c++");
-    let public = |(name, files): (&'_ String, &'_ Candidate)| {
-        (
-            name.clone(),
-            if files.shared.is_empty() {
-                files.archives.clone()
-            } else {
-                files.shared.clone()
-            },
-        )
-    };
-    let (shared, static_only): (Vec<_>, Vec<_>) = rest.into_iter().partition(|(_, files)| !files.shared.is_empty());
-    search.try_libraries(first.into_iter().map(public).collect(), true);
-    search.try_libraries(shared.into_iter().map(public).collect(), false);
-    // An archive's private names count only where its library is needed anyway.
-    let needed: HashSet<String> = search
+    if runtime.assumes_default_libraries {
+        candidates.retain(|name, _| !defaults.contains(&name.as_str()));
+    }
+
+    let mut well_known = Vec::new();
+    let mut shared = Vec::new();
+    let mut static_only = Vec::new();
+    for (name, candidate) in &candidates {
+        let name = name.as_str();
+        let library = Library {
+            name,
+            files: candidate.preferred(),
+        };
+        // libc++ has many of the names of libstdc++, which is the one to suggest.
+        if well_known_names.contains(&name) || (defaults.contains(&name) && name != "c++") {
+            well_known.push(library);
+        } else if candidate.shared.is_empty() {
+            static_only.push(library);
+        } else {
+            shared.push(library);
+        }
+    }
+
+    let mut search = Search::new(index, &folders, wanted);
+    search.try_libraries(&well_known, true);
+    search.try_libraries(&shared, false);
+
+    // An archive has names that its shared library hides. They count only where the library is needed anyway.
+    let needed: HashSet<&String> = search
         .found
         .iter()
         .flatten()
-        .map(|supplier| supplier.library.clone())
+        .map(|supplier| &supplier.library)
         .collect();
-    let private = candidates.iter().filter(|(name, _)| needed.contains(*name));
-    search.try_libraries(
-        private
-            .map(|(name, files)| (name.clone(), files.archives.clone()))
-            .collect(),
-        false,
-    );
-    search.try_libraries(static_only.into_iter().map(public).collect(), false);
-    for name in well_known.iter().filter(|name| !candidates.contains_key(**name)) {
-        search.try_known(name);
+    let archives_of_needed: Vec<Library> = candidates
+        .iter()
+        .filter(|(name, _)| needed.contains(name))
+        .map(|(name, candidate)| Library {
+            name,
+            files: &candidate.archives,
+        })
+        .collect();
+    search.try_libraries(&archives_of_needed, false);
+    search.try_libraries(&static_only, false);
+
+    for name in well_known_names {
+        if !candidates.contains_key(*name) {
+            search.try_known(name);
+        }
     }
     search.found
 }
 
 /// For each wanted name, an archive beside a named input that defines it.
 pub(crate) fn neighbours(index: &Index, wanted: &[&[u8]]) -> Vec<Option<PathBuf>> {
+    if wanted.is_empty() {
+        return Vec::new();
+    }
+
     let named = index
         .inputs
         .files
@@ -117,19 +160,20 @@ pub(crate) fn neighbours(index: &Index, wanted: &[&[u8]]) -> Vec<Option<PathBuf>
         .iter()
         .map(|file| folder::without_dot(&file.path))
         .collect();
-    let archives = candidates(&folders, index.target.format)
+    let archives: Vec<PathBuf> = candidates(&folders, index.target.format)
         .into_values()
         .flat_map(|files| files.archives)
-        .map(|path| folder::without_dot(&path));
-    let archives: Vec<PathBuf> = archives
-        .filter(|path| !wanted.is_empty() && !read.contains(path))
+        .map(|path| folder::without_dot(&path))
+        .filter(|path| !read.contains(path))
         .collect();
+
     let search = Search::new(index, &folders, wanted);
     let open = search.open_names();
     let offers: Vec<Vec<usize>> = archives
         .par_iter()
         .map(|path| search.offer(std::slice::from_ref(path), &open, false))
         .collect();
+
     let mut found = vec![None; wanted.len()];
     for (path, offer) in archives.iter().zip(offers) {
         for at in offer {
@@ -139,29 +183,28 @@ pub(crate) fn neighbours(index: &Index, wanted: &[&[u8]]) -> Vec<Option<PathBuf>
     found
 }
 
+/// The libraries in `folders`, by the names that `-l` takes.
 fn candidates(folders: &[PathBuf], format: Format) -> BTreeMap<String, Candidate> {
     let mut candidates: BTreeMap<String, Candidate> = BTreeMap::new();
     for folder in folders {
-        for path in std::fs::read_dir(folder)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.file_name())
-            .sorted()
-            .map(PathBuf::from)
-        {
-            let Some(name) = search::library_name(&path, format).filter(|_| !folder::has_extension(&path, &["dll"]))
-            else {
+        let Ok(entries) = std::fs::read_dir(folder) else {
+            continue;
+        };
+        for file in entries.flatten().map(|entry| PathBuf::from(entry.file_name())).sorted() {
+            let Some(name) = search::library_name(&file, format) else {
                 continue;
             };
-            let files = candidates.entry(name.to_owned()).or_default();
-            let is_archive = folder::has_extension(&path, &["a", "lib"]) && !path.to_string_lossy().ends_with(".dll.a");
-            if is_archive {
-                &mut files.archives
-            } else {
-                &mut files.shared
+            if folder::has_extension(&file, &["dll"]) {
+                continue;
             }
-            .push(folder.join(&path));
+
+            let candidate = candidates.entry(name.to_owned()).or_default();
+            let is_import_library = file.to_string_lossy().ends_with(".dll.a");
+            if folder::has_extension(&file, &["a", "lib"]) && !is_import_library {
+                candidate.archives.push(folder.join(&file));
+            } else {
+                candidate.shared.push(folder.join(&file));
+            }
         }
     }
     candidates
@@ -193,27 +236,37 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn try_libraries(&mut self, libraries: Vec<(String, Vec<PathBuf>)>, well_known: bool) {
+    /// Takes the library that supplies the most open names, again and again. The shorter name wins a tie.
+    fn try_libraries(&mut self, libraries: &[Library], well_known: bool) {
         let open = self.open_names();
         if open.names.is_empty() {
             return;
         }
-        let offer = |(name, files): (String, Vec<PathBuf>)| (name, self.offer(&files, &open, well_known));
-        let mut offers: Vec<(String, Vec<usize>)> = libraries.into_par_iter().with_max_len(1).map(offer).collect();
+
+        let mut offers: Vec<Offer> = libraries
+            .par_iter()
+            .with_max_len(1)
+            .map(|library| Offer {
+                library: library.name,
+                names: self.offer(library.files, &open, well_known),
+            })
+            .collect();
+
         loop {
-            offers.retain_mut(|(_, names)| {
-                names.retain(|&at| self.found[at].is_none());
-                !names.is_empty()
-            });
-            let Some((library, names)) = offers
+            for offer in &mut offers {
+                offer.names.retain(|&at| self.found[at].is_none());
+            }
+            offers.retain(|offer| !offer.names.is_empty());
+
+            let Some(best) = offers
                 .iter()
-                .min_by_key(|(name, names)| (std::cmp::Reverse(names.len()), name.len()))
+                .min_by_key(|offer| (Reverse(offer.names.len()), offer.library.len()))
             else {
                 return;
             };
-            for &at in names {
+            for &at in &best.names {
                 self.found[at] = Some(Supplier {
-                    library: library.clone(),
+                    library: best.library.to_owned(),
                     well_known,
                 });
             }
@@ -233,18 +286,17 @@ impl<'a> Search<'a> {
         else {
             return Vec::new();
         };
-        let is_mostly_input = || {
-            self.index.defines_most_of(
-                shelf
-                    .names(path, Query::Sample)
-                    .into_iter()
-                    .flatten()
-                    .map(Fingerprint::of),
-            )
-        };
-        if names.is_empty() || is_mostly_input() || !well_known && self.holds_an_input(shelf, path) {
+        if names.is_empty() {
             return Vec::new();
         }
+
+        // An installed copy of the library being checked must not supply what that library lacks.
+        let sample = shelf.names(path, Query::Sample).unwrap_or_default();
+        let is_copy_of_inputs = self.index.defines_most_of(sample.into_iter().map(Fingerprint::of));
+        if is_copy_of_inputs || (!well_known && self.holds_an_input(shelf, path)) {
+            return Vec::new();
+        }
+
         names
             .iter()
             .filter_map(|name| open.positions.get(name))
@@ -257,41 +309,52 @@ impl<'a> Search<'a> {
 
     /// Whether a library has most of the public names of one of the audited archives.
     fn holds_an_input(&self, shelf: Shelf, path: &Path) -> bool {
-        let (index, inputs) = (self.index, self.index.inputs);
+        let index = self.index;
+        let inputs = index.inputs;
         let is_public = |symbol: &Symbol| symbol.is_strong() && !symbol.hidden;
-        let held = shelf
+
+        let definitions = shelf
             .names(path, Query::All)
             .into_iter()
             .flatten()
             .flat_map(|name| index.definitions_of(name));
-        let held = held
+        let held_by_file = definitions
             .filter(|&&entry| inputs.is_subject(entry.unit) && is_public(index.symbol(entry)))
             .counts_by(|entry| inputs[entry.unit].file);
-        held.into_iter()
-            .filter(|&(file, _)| inputs[file].archive.is_some())
-            .any(|(file, held)| {
-                let public = inputs[file]
-                    .unit_ids()
-                    .flat_map(|unit| &inputs[unit].symbols)
-                    .filter(|symbol| is_public(symbol))
-                    .count();
-                public >= FEWEST_NAMES_OF_A_COPY && held * 2 > public
-            })
+
+        for (file, held) in held_by_file {
+            if inputs[file].archive.is_none() {
+                continue;
+            }
+
+            let symbols = inputs[file].unit_ids().flat_map(|unit| &inputs[unit].symbols);
+            let public = symbols.filter(|symbol| is_public(symbol)).count();
+            if public >= FEWEST_NAMES_OF_A_COPY && held * 2 > public {
+                return true;
+            }
+        }
+        false
     }
 
+    /// Tries a well-known library that is not installed, by the built-in list of its names.
     fn try_known(&mut self, library: &str) {
         if self.found.iter().all(Option::is_some) {
             return;
         }
-        let (known, target) = (KnownNames::of(&[library]), self.index.target);
-        if self.index.defines_most_of(
-            known
-                .exact
-                .iter()
-                .map(|name| Fingerprint::of(&target.spell(&String::from_utf8_lossy(name)))),
-        ) {
+
+        let known = KnownNames::of(&[library]);
+        let target = self.index.target;
+        let link_names = known
+            .exact
+            .iter()
+            .map(|name| target.spell(&String::from_utf8_lossy(name)));
+        let is_among_inputs = self
+            .index
+            .defines_most_of(link_names.map(|name| Fingerprint::of(&name)));
+        if is_among_inputs {
             return;
         }
+
         for (name, found) in self.wanted.iter().zip(&mut self.found) {
             if found.is_none() && known.contains(Name::new(name, target)) {
                 *found = Some(Supplier {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::NonEmptyStringValueParser;
 
-use super::replace_if_given;
+use super::lists::replace_if_given;
 use crate::contract::Contract;
 use crate::input::export_list::ExportList;
 use crate::model::{NameSet, Result};
@@ -33,13 +33,11 @@ impl ContractFlags {
         if !self.exports.is_empty() {
             contract.exports = Some(ExportList::read(&self.exports)?);
         }
-        for (set, globs) in [
-            (&mut contract.forbidden_imports, self.forbid_imports),
-            (&mut contract.allowed_imports, self.allow_imports),
-        ] {
-            if !globs.is_empty() {
-                *set = Some(NameSet::of_globs(&globs));
-            }
+        if !self.forbid_imports.is_empty() {
+            contract.forbidden_imports = Some(NameSet::of_globs(&self.forbid_imports));
+        }
+        if !self.allow_imports.is_empty() {
+            contract.allowed_imports = Some(NameSet::of_globs(&self.allow_imports));
         }
         Ok(())
     }

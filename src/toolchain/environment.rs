@@ -1,0 +1,78 @@
+//! Which system the inputs were built for, and what its compilers link by default.
+
+use super::compiler::CompilerOptions;
+use crate::format;
+use crate::model::{Environment, Format, Inputs, Target, UnitId};
+
+/// The units of a build share one environment, so a sample of them is enough.
+const UNITS_ASKED: usize = 16;
+
+/// That of `--target`, or else the one that the inputs show.
+pub(super) fn of_inputs(inputs: &Inputs, target: Target, options: &CompilerOptions) -> Option<Environment> {
+    match options.triple_for(target) {
+        Some(triple) => Some(Environment::from_triple(triple)),
+        None => shown_by(inputs, target),
+    }
+}
+
+pub(super) fn shown_by(inputs: &Inputs, target: Target) -> Option<Environment> {
+    let named = || {
+        inputs
+            .unit_ids()
+            .filter(|&unit| inputs[unit].target == target && inputs.file_of(unit).is_subject())
+    };
+
+    // A DLL or an import library may come from another toolchain, so it is asked only where there is no object.
+    let has_objects = named().any(|unit| inputs.is_subject(unit));
+    let sample: Vec<UnitId> = named()
+        .filter(|&unit| inputs.is_subject(unit) == has_objects)
+        .take(UNITS_ASKED)
+        .collect();
+
+    let shown = sample.iter().find_map(|&unit| format::environment(&inputs[unit]));
+    shown.or_else(|| guess_from_file_names(inputs, &sample, target.format))
+}
+
+fn guess_from_file_names(inputs: &Inputs, units: &[UnitId], format: Format) -> Option<Environment> {
+    match format {
+        Format::Coff if units.iter().any(|&unit| inputs.file_of(unit).name().ends_with(".a")) => {
+            Some(Environment::Mingw)
+        }
+        Format::Coff => Some(Environment::Msvc),
+        Format::Elf | Format::MachO => None,
+    }
+}
+
+/// The libraries that a C or C++ driver adds to a link, as `-l` takes them.
+pub(super) fn default_libraries(environment: Environment) -> &'static [&'static str] {
+    match environment {
+        Environment::Linux | Environment::Bsd => &["c", "gcc", "gcc_s", "gcc_eh", "stdc++", "c++"],
+        Environment::Android => &["c", "m", "dl", "c++", "c++_shared"],
+        Environment::BareMetal => &["c", "gcc", "nosys", "stdc++"],
+        Environment::Apple => &["System", "c++", "objc"],
+        Environment::Mingw => &[
+            "mingw32", "gcc", "gcc_eh", "moldname", "mingwex", "msvcrt", "ucrt", "kernel32", "advapi32", "shell32",
+            "user32", "stdc++", "c++",
+        ],
+        Environment::Msvc => &[
+            "msvcrt",
+            "cmt",
+            "ucrt",
+            "vcruntime",
+            "msvcprt",
+            "cpmt",
+            "oldnames",
+            "kernel32",
+            "uuid",
+        ],
+    }
+}
+
+/// The one of the default libraries that every installation has.
+pub(super) fn c_library(environment: Environment) -> &'static str {
+    match environment {
+        Environment::Mingw | Environment::Msvc => "msvcrt",
+        Environment::Apple => "System",
+        Environment::Linux | Environment::Android | Environment::Bsd | Environment::BareMetal => "c",
+    }
+}
