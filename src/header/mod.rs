@@ -14,7 +14,6 @@ mod sources;
 
 #[cfg(feature = "fuzzing")]
 pub(crate) use c::count_declarations;
-pub(crate) use failure::HeaderError;
 pub(crate) use include_lines::included_names;
 pub(crate) use options::{HeaderOptions, Language};
 pub(crate) use promises::Promises;
