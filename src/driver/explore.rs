@@ -52,9 +52,7 @@ pub(crate) fn why_among(query: &str, paths: &[PathBuf], options: &Options) -> Re
 pub(crate) fn why_in_link(query: &str, command: &Command) -> Result<Explored<Answer>> {
     with_link(command, |index, resolution, link| {
         let missing = link
-            .faults
-            .missing
-            .iter()
+            .missing_files()
             .map(|input| format!("{} is not found", input.spelling));
         if let Some(reason) = missing.chain(link.unknowns.iter().cloned()).next() {
             return Err(Error::Usage(format!("what this link loads cannot be known: {reason}")));

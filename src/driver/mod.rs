@@ -3,7 +3,6 @@
 mod check;
 pub(crate) mod diff;
 pub(crate) mod explore;
-mod exports;
 mod judge;
 pub(crate) mod link;
 pub(crate) mod log;

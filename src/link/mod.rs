@@ -1,13 +1,15 @@
-//! What is loaded and who wins: for a real link command, or as far as `check` can infer it.
+//! What is loaded and who wins: for a link command, or as far as `check` can infer it.
 
 pub(crate) mod command;
 pub(crate) mod dependencies;
 mod diagnosis;
 pub(crate) mod infer;
+pub(crate) mod linkers;
 mod resolution;
 mod sameness;
 mod simulate;
 
 pub(crate) use diagnosis::Diagnosis;
 pub(crate) use resolution::{Clash, Conflict, Resolution, Unresolved, is_needed_besides};
-pub(crate) use simulate::{Cause, Exports, Line, Link, Load, NonPic, Stack, resolve};
+pub(crate) use sameness::are_identical;
+pub(crate) use simulate::{Cause, Fault, Link, Load, NonPic, OpenedInputs, Setting, Stack, simulate};

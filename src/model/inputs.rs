@@ -136,6 +136,14 @@ impl<'a> Inputs<'a> {
         }
     }
 
+    /// The name by which other images ask for a shared library: its `DT_SONAME`, or else its file's.
+    pub fn loader_name(&self, library: UnitId) -> Vec<u8> {
+        match self[library].image.name {
+            Some(name) => name.to_vec(),
+            None => self.file_of(library).name().into_bytes(),
+        }
+    }
+
     /// `bar.o`, for a sentence.
     pub fn short_name(&self, unit: UnitId) -> String {
         match self[unit].member {

@@ -1,5 +1,6 @@
 //! The words that every stage shares. This module imports no stage.
 
+mod directive;
 mod error;
 mod finding;
 mod gaps;
@@ -19,12 +20,13 @@ pub use error::Error;
 pub use finding::{Finding, Location, Role, Severity};
 pub use report::{Report, Summary};
 
+pub(crate) use directive::{Directive, library_file};
 pub(crate) use error::Result;
 pub(crate) use gaps::Gaps;
 pub(crate) use ids::{FileId, UnitId};
 pub(crate) use inputs::{Archive, File, IndexEntry, Inputs, Origin, Unreadable};
 pub(crate) use layout::{Content, Group, Layout, Place, Relocation, Section, Usage};
-pub(crate) use name::{Convention, CppName, Name, NameSet, Sketch, Spellings, name_pattern};
+pub(crate) use name::{Convention, CppName, Name, NameSet, Sketch, Spellings, linker_made, name_pattern};
 pub(crate) use pattern::Pattern;
 pub(crate) use report::{Loaded, Verdict};
 pub(crate) use symbol::{Binding, Fingerprint, Kind, Symbol};

@@ -137,9 +137,14 @@ impl Target {
     }
 
     /// The link name of a plain C name.
-    pub fn spell(self, name: &str) -> Vec<u8> {
+    pub fn link_name(self, name: &str) -> String {
         let prefix = if self.has_underscore() { "_" } else { "" };
-        format!("{prefix}{name}").into_bytes()
+        format!("{prefix}{name}")
+    }
+
+    /// [`Self::link_name`], as symbol tables have it.
+    pub fn spell(self, name: &str) -> Vec<u8> {
+        self.link_name(name).into_bytes()
     }
 }
 

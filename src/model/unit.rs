@@ -1,6 +1,6 @@
 //! One object, archive member or linked image.
 
-use super::{FileId, Symbol, Target};
+use super::{Directive, FileId, Symbol, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
@@ -38,8 +38,8 @@ pub(crate) struct Unit<'a> {
     pub locals: Vec<Symbol<'a>>,
     /// The source file that the compiler recorded.
     pub source: Option<&'a [u8]>,
-    /// Linker options that the unit carries, a word each.
-    pub directives: Vec<String>,
+    /// Linker options that the unit carries.
+    pub directives: Vec<Directive>,
     pub image: Image<'a>,
 }
 
@@ -58,14 +58,6 @@ impl<'a> Unit<'a> {
             directives: Vec::new(),
             image: Image::default(),
         }
-    }
-
-    /// The values of the Microsoft-style directive `/option:value`.
-    pub fn directive_values(&self, option: &str) -> impl Iterator<Item = &str> {
-        self.directives.iter().filter_map(move |word| {
-            let (name, value) = word.strip_prefix(['/', '-'])?.split_once(':')?;
-            name.eq_ignore_ascii_case(option).then_some(value)
-        })
     }
 }
 

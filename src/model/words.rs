@@ -75,6 +75,15 @@ pub(crate) fn is_system_path(path: &str) -> bool {
     FOLDERS.iter().any(|folder| path.contains(folder))
 }
 
+/// Whether a list of words, in which a final `*` matches any ending, has this one.
+pub(crate) fn listed(list: &str, word: &str) -> bool {
+    list.split_ascii_whitespace().any(|entry| {
+        entry
+            .strip_suffix('*')
+            .map_or(entry == word, |prefix| word.starts_with(prefix))
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

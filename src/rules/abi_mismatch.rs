@@ -1,9 +1,11 @@
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
 use super::{Check, Context, Rule};
 use crate::index::Difference;
-use crate::link::Unresolved;
-use crate::model::{Finding, Location, Name, Severity, UnitId};
+use crate::link::{Setting, Unresolved};
+use crate::model::{Directive, Finding, Location, Name, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "abi-mismatch",
@@ -17,7 +19,7 @@ MinGW and MSVC cannot share C++ names at all.
 
 MSVC-style objects record settings with `/FAILIFMISMATCH`, such as `RuntimeLibrary` for `/MT` \
 and `/MD`. The linker refuses two values of one setting, so build everything with the same.",
-    checks: &[Check::Unresolved(other_library), Check::Units(recorded_settings)],
+    checks: &[Check::Unresolved(other_library), Check::Inferred(recorded_settings)],
 };
 
 /// The C++ library and ABI that a mangled name was compiled for.
@@ -104,69 +106,70 @@ fn other_library(context: &Context, missing: &Unresolved) -> Option<Finding> {
     Some(miss.finding("defined in", message, help).folded(before, after))
 }
 
-/// The value that a unit records for one key of `/FAILIFMISMATCH:key=value`.
-#[derive(Clone, Copy)]
-struct Setting<'a> {
-    unit: UnitId,
-    value: &'a str,
-}
-
 fn recorded_settings(context: &Context) -> Vec<Finding> {
-    let mut by_key: HashMap<&str, Vec<Setting>> = HashMap::default();
+    let mut by_key: BTreeMap<&str, Vec<(UnitId, &str)>> = BTreeMap::new();
     for &unit in &context.resolution.units {
-        for directive in context.inputs[unit].directive_values("failifmismatch") {
-            if let Some((key, value)) = directive.split_once('=') {
-                by_key.entry(key).or_default().push(Setting { unit, value });
+        for directive in &context.inputs[unit].directives {
+            if let Directive::Setting { key, value } = directive {
+                by_key.entry(key).or_default().push((unit, value));
             }
         }
     }
 
     let mut findings = Vec::new();
-    for (key, settings) in by_key {
-        if let Some(pair) = conflicting_pair(context, &settings) {
-            findings.push(disagreement(context, key, pair));
+    for (key, values) in by_key {
+        if let Some(pair) = conflicting_pair(context, &values) {
+            let pair = pair.map(|(unit, value)| Setting {
+                unit: Some(unit),
+                key: key.to_owned(),
+                value: value.to_owned(),
+            });
+            findings.push(disagreement(context, &pair));
         }
     }
     findings
 }
 
 /// Debug and release libraries may lie side by side, so only units of one archive or one program conflict.
-fn conflicting_pair<'a>(context: &Context, settings: &[Setting<'a>]) -> Option<[Setting<'a>; 2]> {
+fn conflicting_pair<'a>(context: &Context, values: &[(UnitId, &'a str)]) -> Option<[(UnitId, &'a str); 2]> {
     let mut first_in_file = HashMap::default();
-    for &setting in settings {
-        let first = *first_in_file
-            .entry(context.inputs[setting.unit].file)
-            .or_insert(setting);
-        if first.value != setting.value {
-            return Some([first, setting]);
+    for &(unit, value) in values {
+        let (first_unit, first_value) = *first_in_file.entry(context.inputs[unit].file).or_insert((unit, value));
+        if first_value != value {
+            return Some([(first_unit, first_value), (unit, value)]);
         }
     }
 
     let mut first_in_program = HashMap::default();
-    for &setting in settings {
-        if context.resolution.original(setting.unit) != setting.unit {
+    for &(unit, value) in values {
+        if context.resolution.original(unit) != unit {
             continue;
         }
-        for program in &context.resolution.programs[setting.unit.at()] {
-            let first = *first_in_program.entry(program).or_insert(setting);
-            if first.value != setting.value {
-                return Some([first, setting]);
+        for program in &context.resolution.programs[unit.at()] {
+            let (first_unit, first_value) = *first_in_program.entry(program).or_insert((unit, value));
+            if first_value != value {
+                return Some([(first_unit, first_value), (unit, value)]);
             }
         }
     }
     None
 }
 
-fn disagreement(context: &Context, key: &str, pair: [Setting; 2]) -> Finding {
-    let [a, b] = pair.map(|Setting { unit, value }| format!("{} with {key}={value}", context.inputs.short_name(unit)));
-    let help = match key {
+pub(super) fn disagreement(context: &Context, pair: &[Setting; 2]) -> Finding {
+    let key = &pair[0].key;
+    let [a, b] = pair.each_ref().map(|setting| match setting.unit {
+        Some(unit) => format!("{} with {key}={}", context.inputs.short_name(unit), setting.value),
+        None => format!("the option /FAILIFMISMATCH:{key}={}", setting.value),
+    });
+    let help = match key.as_str() {
         "RuntimeLibrary" => "build every unit with the same one of /MT, /MTd, /MD and /MDd".to_owned(),
         "_ITERATOR_DEBUG_LEVEL" => "do not mix debug and release builds".to_owned(),
         _ => format!("build every unit with the same {key}"),
     };
 
     let mut finding = Finding::new(format!("the linker refuses to mix {a} and {b}"), help);
-    finding.symbol = Some(key.to_owned());
-    finding.name = Some(key.to_owned());
-    finding.at(pair.map(|setting| Location::of_unit(context.inputs, setting.unit)))
+    finding.symbol = Some(key.clone());
+    finding.name = Some(key.clone());
+    let units = pair.iter().filter_map(|setting| setting.unit);
+    finding.at(units.map(|unit| Location::of_unit(context.inputs, unit)))
 }

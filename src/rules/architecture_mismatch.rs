@@ -3,7 +3,7 @@ use itertools::Itertools;
 
 use super::{Check, Context, Rule};
 use crate::format;
-use crate::link::{Cause, Link, Load, Unresolved};
+use crate::link::{Cause, Load, Unresolved};
 use crate::model::{Finding, Form, Location, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
@@ -20,8 +20,6 @@ Rebuild the odd one with the same compiler and the same `-m` flags as the rest.
 `check` reports it where a named file of another target has the only definition of a name.",
     checks: &[
         Check::Unresolved(only_for_another_target),
-        Check::Link(foreign_units),
-        Check::Link(float_abis_in_link),
         Check::Inferred(float_abis_in_programs),
     ],
 };
@@ -47,15 +45,7 @@ fn only_for_another_target(context: &Context, missing: &Unresolved) -> Option<Fi
     Some(finding)
 }
 
-fn foreign_units(context: &Context, link: &Link) -> Vec<Finding> {
-    link.faults
-        .foreign
-        .iter()
-        .map(|load| foreign_unit(context, load))
-        .collect()
-}
-
-fn foreign_unit(context: &Context, load: &Load) -> Finding {
+pub(super) fn foreign_unit(context: &Context, load: &Load) -> Finding {
     let inputs = context.inputs;
     let target = context.index.target;
     let unit = &inputs[load.unit];
@@ -76,14 +66,6 @@ fn foreign_unit(context: &Context, load: &Load) -> Finding {
         finding = finding.about(context.index.name(name));
     }
     finding.at([Location::of_unit(inputs, load.unit)])
-}
-
-fn float_abis_in_link(context: &Context, link: &Link) -> Vec<Finding> {
-    link.faults
-        .float_abi
-        .iter()
-        .map(|&pair| mixed_float_abis(context, pair))
-        .collect()
 }
 
 /// For each program, its first unit and the first that differs from that.
@@ -113,7 +95,7 @@ fn float_abis_in_programs(context: &Context) -> Vec<Finding> {
     pairs.map(|pair| mixed_float_abis(context, pair)).collect()
 }
 
-fn mixed_float_abis(context: &Context, pair: [UnitId; 2]) -> Finding {
+pub(super) fn mixed_float_abis(context: &Context, pair: [UnitId; 2]) -> Finding {
     let inputs = context.inputs;
     let [a, b] = pair.map(|unit| {
         let abi = format::float_abi(&inputs[unit]).unwrap_or_default();

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use super::{Check, Context, Rule};
 use crate::link::{Link, Unresolved};
 use crate::model::words::{list, text};
-use crate::model::{Binding, File, Finding, Form, IndexEntry, Inputs, Location, Severity, Symbol};
+use crate::model::{Binding, File, FileId, Finding, Form, IndexEntry, Inputs, Location, Severity, Symbol};
 
 pub(super) static RULE: Rule = Rule {
     name: "archive-index",
@@ -18,11 +18,7 @@ an empty one. The index of a thin archive goes stale when a member is rebuilt.
 Run `ranlib` on the archive: the target's own, and `gcc-ranlib` or `llvm-ranlib` for LTO objects.
 
 lld and mold read the members and need no index, so `link` does not report it for them.",
-    checks: &[
-        Check::UnresolvedInLink(unlisted),
-        Check::Link(refused_archives),
-        Check::Inferred(faulty_indexes),
-    ],
+    checks: &[Check::UnresolvedInLink(unlisted), Check::Inferred(faulty_indexes)],
 };
 
 const NO_INDEX: &str = "has no index, so the linker cannot search it";
@@ -53,9 +49,8 @@ fn index_lacks(file: &File, name: &[u8]) -> bool {
     index.is_some_and(|index| index.iter().all(|entry| entry.name != name))
 }
 
-fn refused_archives(context: &Context, link: &Link) -> Vec<Finding> {
-    let files = link.faults.unindexed.iter().map(|&file| &context.inputs[file]);
-    files.map(|file| report(context.inputs, file, NO_INDEX)).collect()
+pub(super) fn no_index(context: &Context, archive: FileId) -> Finding {
+    report(context.inputs, &context.inputs[archive], NO_INDEX)
 }
 
 fn faulty_indexes(context: &Context) -> Vec<Finding> {

@@ -26,7 +26,7 @@ fn left_by_link(context: &Context, link: &Link) -> Vec<Finding> {
     for (weak, name) in context.weak_entries() {
         let winner = context.resolution.winner(index, name, Some(weak.unit));
         let stays_weak = winner.is_none_or(|winner| index.symbol(winner).binding == Binding::Weak);
-        if !stays_weak || link.fails_on(index.link_name(name)) {
+        if !stays_weak || link.undefined().any(|undefined| undefined == name) {
             continue;
         }
 

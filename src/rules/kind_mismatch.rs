@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use super::{Check, Context, Rule};
 use crate::format;
 use crate::index::{Difference, Entry, NameId};
-use crate::link::Unresolved;
-use crate::model::{Content, Finding, Format, Kind, Severity, UnitId, Usage};
+use crate::link::{Fault, Link, Unresolved};
+use crate::model::{Content, Finding, Format, Kind, Location, Severity, UnitId, Usage};
 
 pub(super) static RULE: Rule = Rule {
     name: "kind-mismatch",
@@ -21,7 +21,8 @@ A thread-local variable is reached by other instructions than a plain one, so it
 must say `_Thread_local`, `thread_local` or `__thread` if its definition does.",
     checks: &[
         Check::Unresolved(other_spelling),
-        Check::Units(misuses),
+        Check::Inferred(|context| misuses(context, &[])),
+        Check::Link(misuses_that_link),
         Check::Units(variable_main),
     ],
 };
@@ -87,12 +88,24 @@ struct Misuse {
     usage: Usage,
 }
 
-fn misuses(context: &Context) -> Vec<Finding> {
+/// Those that fail the link are its faults, and are reported as such.
+fn misuses_that_link(context: &Context, link: &Link) -> Vec<Finding> {
+    let mut refused = Vec::new();
+    for fault in &link.faults {
+        if let Fault::ThreadLocal { name, .. } = fault {
+            refused.push(*name);
+        }
+    }
+    misuses(context, &refused)
+}
+
+fn misuses(context: &Context, left_out: &[NameId]) -> Vec<Finding> {
     // A mangled name says that it is a variable, so it can be misused only as to thread-locality.
     let may_hide_thread_local = !marks_thread_local_references(context.index.target.format);
     let by_unit = context
         .index
         .ids_where(|traits| traits.variable && (traits.c_variable || traits.thread_local || may_hide_thread_local))
+        .filter(|name| !left_out.contains(name))
         .flat_map(|name| accesses(context, name))
         .into_group_map_by(|access| access.reference.unit);
 
@@ -183,32 +196,47 @@ fn report(context: &Context, misuses: &[Misuse]) -> Option<Finding> {
         return None;
     }
 
+    let references = context.audited(&misuses.iter().map(|misuse| misuse.access.reference).collect_vec());
+    if usage != Usage::Call {
+        let users = references.iter().map(|entry| entry.unit).collect_vec();
+        return Some(thread_local_on_one_side(
+            context,
+            access.name,
+            &users,
+            access.definition,
+        ));
+    }
+
     let user = context.inputs.short_name(access.reference.unit);
     let definer = context.inputs.short_name(access.definition.unit);
-    let finding = match usage {
-        Usage::Call => Finding::new(
-            format!("{user} calls {name}, but it is a variable in {definer}"),
-            "rename the variable or make it `static`; if it is a function pointer, declare it as one",
-        ),
-        Usage::ThreadLocal => Finding::new(
-            format!("{user} uses {name} as thread-local, but it is a plain variable in {definer}"),
-            SAME_STORAGE,
-        ),
-        _ => Finding::new(
-            format!("{name} is thread-local in {definer}, but {user} uses it as a plain variable"),
-            SAME_STORAGE,
-        ),
+    let message = format!("{user} calls {name}, but it is a variable in {definer}");
+    let help = "rename the variable or make it `static`; if it is a function pointer, declare it as one";
+    let finding = Finding::new(message, help)
+        .about(name)
+        .at(references.into_iter().map(|entry| context.reference(entry)));
+    Some(finding.at([context.definition(access.definition)]))
+}
+
+/// `users` is never empty.
+pub(super) fn thread_local_on_one_side(
+    context: &Context,
+    name: NameId,
+    users: &[UnitId],
+    definition: Entry,
+) -> Finding {
+    let (inputs, name) = (context.inputs, context.index.name(name));
+    let user = inputs.short_name(users[0]);
+    let definer = inputs.short_name(definition.unit);
+    let message = match context.index.symbol(definition).kind {
+        Kind::ThreadLocal => format!("{name} is thread-local in {definer}, but {user} uses it as a plain variable"),
+        Kind::Function => format!("{user} uses {name} as thread-local, but it is a function in {definer}"),
+        Kind::Data | Kind::Unknown => {
+            format!("{user} uses {name} as thread-local, but it is a plain variable in {definer}")
+        }
     };
 
-    let references = misuses.iter().map(|misuse| misuse.access.reference).collect_vec();
-    let references = context
-        .audited(&references)
-        .into_iter()
-        .map(|entry| context.reference(entry));
-    Some(
-        finding
-            .about(name)
-            .at(references)
-            .at([context.definition(access.definition)]),
-    )
+    Finding::new(message, SAME_STORAGE)
+        .about(name)
+        .at(users.iter().map(|&unit| Location::reference(inputs, unit, name.link)))
+        .at([context.definition(definition)])
 }

@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use super::{Check, Context, Rule};
+use super::{Context, Rule};
 use crate::input::search;
 use crate::link::Link;
 use crate::link::command::{Input, Source};
@@ -17,18 +17,10 @@ pub(super) static RULE: Rule = Rule {
 A static link needs the archive.
 
 The names that the library would have supplied are not reported.",
-    checks: &[Check::Link(missing)],
+    checks: &[],
 };
 
-fn missing(context: &Context, link: &Link) -> Vec<Finding> {
-    link.faults
-        .missing
-        .iter()
-        .map(|input| report(context, link, input))
-        .collect()
-}
-
-fn report(context: &Context, link: &Link, input: &Input) -> Finding {
+pub(super) fn report(context: &Context, link: &Link, input: &Input) -> Finding {
     let (what, help) = match &input.source {
         Source::Library(name) => (input.spelling.clone(), library_help(context, link, name, input)),
         Source::Framework(_) => (

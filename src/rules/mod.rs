@@ -1,6 +1,7 @@
 //! The rules: one file each, with its check, its message and its explanation.
 
 mod context;
+mod faults;
 mod near_miss;
 mod rule;
 mod selection;

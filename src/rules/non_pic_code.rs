@@ -1,4 +1,4 @@
-use super::{Check, Context, Rule};
+use super::{Context, Rule};
 use crate::link::command::Product;
 use crate::link::{Link, NonPic};
 use crate::model::{Finding, Location, Severity, Usage};
@@ -14,18 +14,10 @@ assumes that no other image replaces its variables, so it cannot go into a share
 
 Compile the unit with `-fPIC`; in CMake, set `POSITION_INDEPENDENT_CODE`. A program can be linked \
 with `-no-pie` instead.",
-    checks: &[Check::Link(non_pic)],
+    checks: &[],
 };
 
-fn non_pic(context: &Context, link: &Link) -> Vec<Finding> {
-    link.faults
-        .non_pic
-        .iter()
-        .map(|fault| report(context, link, fault))
-        .collect()
-}
-
-fn report(context: &Context, link: &Link, fault: &NonPic) -> Finding {
+pub(super) fn report(context: &Context, link: &Link, fault: &NonPic) -> Finding {
     let inputs = context.inputs;
     let (product, help) = match link.command.product {
         Product::Shared => ("a shared library", "compile it with -fPIC"),

@@ -14,6 +14,7 @@ pub(crate) struct Rule {
     pub summary: &'static str,
     /// Markdown, for `ldlint explain` and the manual.
     pub explanation: &'static str,
+    /// A link's faults need none: `faults.rs` brings each to its rule.
     pub checks: &'static [Check],
 }
 

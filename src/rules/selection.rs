@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::context::Context;
 use super::rule::{Check, Rule};
-use super::{ALL, CLAIM_ORDER};
+use super::{ALL, CLAIM_ORDER, faults};
 use crate::build::records::Compilation;
 use crate::diff::Comparison;
 use crate::link::{Link, Unresolved};
@@ -31,6 +31,14 @@ impl Selection {
             (Check::Link(check), Some(link)) => check(context, link),
             _ => Vec::new(),
         });
+
+        if let Some(link) = link {
+            findings.extend(
+                link.faults
+                    .iter()
+                    .filter_map(|fault| faults::explain(context, link, fault)),
+            );
+        }
 
         let claimants = self.checks_of(CLAIM_ORDER);
         let unresolved = context.resolution.unresolved.par_iter();

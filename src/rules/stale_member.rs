@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{Check, Rule};
 use crate::build::records::Compilation;
 use crate::build::records::modified;
-use crate::link::infer::are_identical;
+use crate::link::are_identical;
 use crate::model::{Finding, Inputs, Location, Origin, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {

@@ -2,7 +2,7 @@ use foldhash::HashSet;
 
 use super::{Check, Context, Rule};
 use crate::contract::Global;
-use crate::model::{Binding, Finding, Form, Name, Spellings, UnitId};
+use crate::model::{Binding, Directive, Finding, Form, Name, Spellings, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "unused-export",
@@ -45,9 +45,10 @@ fn unused(context: &Context) -> Vec<Finding> {
 fn dllexports<'a>(context: &Context<'a>, units: &[UnitId]) -> HashSet<&'a [u8]> {
     let mut names = HashSet::default();
     for &unit in units {
-        for value in context.inputs[unit].directive_values("export") {
-            let name = value.split(',').next().unwrap_or_default();
-            names.insert(name.trim_matches('"').as_bytes());
+        for directive in &context.inputs[unit].directives {
+            if let Directive::Export(name) = directive {
+                names.insert(name.as_bytes());
+            }
         }
     }
     names

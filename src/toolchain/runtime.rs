@@ -93,7 +93,7 @@ impl Runtime {
     }
 
     fn bare(target: Target, environment: Option<Environment>, library_dirs: Vec<PathBuf>) -> Self {
-        let (known, known_cpp) = (vec![known::always(target.format)], KnownNames::of(&["c++"]));
+        let (known, known_cpp) = (vec![known::always(target)], KnownNames::of(&["c++"]));
         Self {
             target,
             environment,

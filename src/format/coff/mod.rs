@@ -9,7 +9,7 @@ use object::read::coff::{ImportFile, ImportType};
 use object::{FileKind, LittleEndian};
 
 pub(super) use file::target;
-pub(super) use symbols::directive_words;
+pub(super) use symbols::parse_directives;
 
 use file::Coff;
 

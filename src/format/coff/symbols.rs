@@ -9,7 +9,7 @@ use crate::format::collector::Collector;
 use crate::format::lto::gcc;
 use crate::input::response::{Quoting, split};
 use crate::input::text;
-use crate::model::{Binding, Form, Kind, Symbol, Unit};
+use crate::model::{Binding, Directive, Form, Kind, Symbol, Unit};
 
 /// How the linker treats a section's copies, from the record after the section's own symbol.
 #[derive(Clone, Copy)]
@@ -151,18 +151,18 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
         })
     }
 
-    fn directives(&self) -> Vec<String> {
+    fn directives(&self) -> Vec<Directive> {
         let section = self.sections.iter().find(|section| section.raw_name() == b".drectve");
         let line = section
             .and_then(|section| section.coff_data(self.bytes).ok())
             .unwrap_or_default();
-        directive_words(line)
+        parse_directives(line)
     }
 }
 
-pub(in crate::format) fn directive_words(line: &[u8]) -> Vec<String> {
+pub(in crate::format) fn parse_directives(line: &[u8]) -> Vec<Directive> {
     split(&text::normalise(line), Quoting::Windows)
         .into_iter()
-        .map(text::to_string)
+        .filter_map(|word| Directive::of_microsoft_word(&text::to_string(word)))
         .collect()
 }

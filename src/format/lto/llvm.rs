@@ -71,7 +71,7 @@ pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
     }
 
     collector.unit.source = Some(table.string(table.header, SOURCE)?).filter(|source| !source.is_empty());
-    collector.unit.directives = coff::directive_words(table.string(table.header, DIRECTIVES)?);
+    collector.unit.directives = coff::parse_directives(table.string(table.header, DIRECTIVES)?);
     Ok(collector.unit)
 }
 

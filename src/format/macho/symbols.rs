@@ -8,7 +8,7 @@ use crate::format::Result;
 use crate::format::collector::Collector;
 use crate::input::Store;
 use crate::model::words::text;
-use crate::model::{Binding, Content, Form, Kind, Name, Symbol, Target, Unit};
+use crate::model::{Binding, Content, Directive, Form, Kind, Name, Symbol, Target, Unit};
 
 impl<'a, H: Header> MachO<'a, H> {
     pub(super) fn unit(&self, store: &'a Store) -> Result<Unit<'a>> {
@@ -59,10 +59,12 @@ impl<'a, H: Header> MachO<'a, H> {
                         .raw_data()
                         .get(size_of::<macho::LinkerOptionCommand<H::Endian>>()..)
                         .unwrap_or_default();
-                    collector
-                        .unit
-                        .directives
-                        .extend(words.split(|&byte| byte == 0).filter(|word| !word.is_empty()).map(text));
+                    let words: Vec<String> = words
+                        .split(|&byte| byte == 0)
+                        .filter(|word| !word.is_empty())
+                        .map(text)
+                        .collect();
+                    collector.unit.directives.extend(Directive::of_apple_words(&words));
                 }
                 LoadCommandVariant::DyldInfo(info) if form == Form::Shared => {
                     trie = Some(info.exports_trie(self.endian, self.bytes)?);

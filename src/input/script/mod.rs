@@ -7,7 +7,7 @@ mod statement;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use statement::{SectionRule, Statement};
+pub(crate) use statement::{ScriptInput, SectionRule, Statement};
 
 use crate::model::{Error, Result};
 
@@ -72,7 +72,6 @@ impl Reader {
 
 #[cfg(test)]
 mod tests {
-    use super::statement::ScriptInput;
     use super::*;
 
     fn assign(name: &str, provide: bool, uses: &[&str]) -> Statement {

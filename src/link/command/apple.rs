@@ -2,9 +2,10 @@
 
 use std::ffi::OsString;
 
-use super::words::{Words, listed, tail, text};
-use super::{Item, LinkCommand, Mode, Product, Source};
+use super::words::{Words, tail, text};
+use super::{Item, LinkCommand, Mode, Product, Root, Source};
 use crate::input::text::{path_from_bytes, read_bytes};
+use crate::model::words::listed;
 use crate::model::{Arch, Result};
 
 const HARMLESS: &str = "-demangle -dynamic -execute -pie -no_pie -S -x -w -t -v -O0 -O1 -O2 -O3 -no_uuid -no_deduplicate -headerpad_max_install_names \
@@ -27,15 +28,19 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) -> Result
             "-filelist" => add_listed(command, &words.text())?,
             _ if !option.starts_with('-') => add_path(command, word, false),
             _ if listed(HARMLESS_WITH_VALUE, &option) => drop(words.value()),
-            _ if listed(HARMLESS, &option) || switch(command, &option) || with_value(command, &option, &mut words) => {}
-            _ if joined(command, word, &mut words) => {}
-            _ => command.misses_option(&option),
+            _ if listed(HARMLESS, &option) => {}
+            _ => {
+                let is_understood = switch(command, &option)
+                    || with_value(command, &option, &mut words)
+                    || joined(command, word, &mut words);
+                if !is_understood {
+                    command.add_unknown_option(&option);
+                }
+            }
         }
     }
-    for item in &mut command.items {
-        if let Item::Input(input) = item {
-            input.mode.whole |= all_load;
-        }
+    for input in command.inputs_mut() {
+        input.mode.whole |= all_load;
     }
     Ok(())
 }
@@ -87,7 +92,7 @@ fn with_value(command: &mut LinkCommand, option: &str, words: &mut Words) -> boo
         "-o" => command.output = command.folder.join(words.value()),
         "-arch" => command.arch = Some(Arch::named(&words.text())),
         "-e" => command.entry = Some(words.text()),
-        "-u" | "-init" => command.add_root(words.text(), true),
+        "-u" | "-init" => command.roots.push(Root::required(words.text())),
         "-U" => command.tolerance.undefined_names.push(words.text()),
         "-exported_symbols_list" => command.export_lists.push(command.folder.join(words.value())),
         "-syslibroot" => command.search.sysroot = Some(command.folder.join(words.value())),
@@ -128,21 +133,26 @@ fn with_value(command: &mut LinkCommand, option: &str, words: &mut Words) -> boo
 
 fn joined(command: &mut LinkCommand, word: &OsString, words: &mut Words) -> bool {
     let option = text(word);
-    let mut folder = || {
-        command.folder.join(
-            Some(tail(word, 2))
-                .filter(|rest| !rest.is_empty())
-                .unwrap_or_else(|| words.value()),
-        )
-    };
     if option.starts_with("-L") {
-        command.search.libraries.push(folder());
+        command
+            .search
+            .libraries
+            .push(command.folder.join(joined_or_next(word, words)));
     } else if option.starts_with("-F") {
-        command.search.frameworks.push(folder());
+        command
+            .search
+            .frameworks
+            .push(command.folder.join(joined_or_next(word, words)));
     } else if let Some(name) = LIBRARY_PREFIXES.iter().find_map(|prefix| option.strip_prefix(prefix)) {
         command.add_input(Source::Library(name.to_owned()), option.clone(), Mode::default());
     } else {
         return false;
     }
     true
+}
+
+/// The value of `-Ldir`, or of `-L dir`.
+fn joined_or_next(word: &OsString, words: &mut Words) -> OsString {
+    let joined = tail(word, 2);
+    if joined.is_empty() { words.value() } else { joined }
 }

@@ -3,10 +3,13 @@
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
-use super::words::{Words, listed, tail, text};
-use super::{Item, LinkCommand, Linker, Mode, Product, Source, gnu_harmless};
+use super::gnu_harmless::{self, Harmless};
+use super::words::{Words, tail, text};
+use super::{Item, LinkCommand, Mode, Product, Root, Source};
 use crate::input::folder::has_extension;
-use crate::model::Arch;
+use crate::link::linkers::GnuOptions;
+use crate::model::words::listed;
+use crate::model::{Arch, Directive};
 
 /// Their value may follow the letter directly.
 const SHORT_WITH_VALUE: &str = "lLoTuezmRhOyG";
@@ -28,6 +31,7 @@ const EMULATIONS: [(&str, &str); 12] = [
 
 struct Parser<'a> {
     command: &'a mut LinkCommand,
+    options: &'a GnuOptions,
     words: Words<'a>,
     /// The value that was joined to the present option.
     joined: Option<OsString>,
@@ -35,7 +39,7 @@ struct Parser<'a> {
     pushed: Vec<Mode>,
 }
 
-pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) {
+pub(super) fn parse(command: &mut LinkCommand, options: &GnuOptions, arguments: &[OsString]) {
     if command.linker.is_mingw() {
         command.output = command.folder.join("a.exe");
     }
@@ -46,6 +50,7 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) {
         .find_map(|word| Some(command.folder.join(text(word).strip_prefix("--sysroot=")?)));
     let mut parser = Parser {
         command,
+        options,
         words: Words::new(arguments),
         joined: None,
         mode: Mode::default(),
@@ -55,7 +60,7 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) {
         if !word.as_encoded_bytes().starts_with(b"-") {
             parser.file(word);
         } else if !parser.long_option(word) && !parser.short_option(word) {
-            parser.command.misses_option(&text(word));
+            parser.command.add_unknown_option(&text(word));
         }
     }
     if command.switches.exports_some && (command.switches.collects_garbage || command.product == Product::Shared) {
@@ -81,8 +86,9 @@ impl Parser<'_> {
         let (option, _) = spelled.split_once('=').unwrap_or((&spelled, ""));
         self.joined = (option.len() < spelled.len()).then(|| tail(word, option.len() + 1));
         // With one dash, `-omagic` names the output `magic`.
-        let is_short = !option.starts_with("--")
-            && (option.len() > 2 && option.starts_with("-o") || option.len() == 2 && self.joined.is_some());
+        let is_output = option.len() > 2 && option.starts_with("-o");
+        let is_letter_and_value = option.len() == 2 && self.joined.is_some();
+        let is_short = !option.starts_with("--") && (is_output || is_letter_and_value);
         !is_short && self.option(option.trim_start_matches('-'))
     }
 
@@ -110,22 +116,24 @@ impl Parser<'_> {
 
     fn path(&mut self) -> PathBuf {
         let value = self.value();
-        let rooted = text(&value)
-            .strip_prefix('=')
-            .or(text(&value).strip_prefix("$SYSROOT"))
-            .map(|rest| rest.trim_start_matches('/').to_owned());
-        match rooted {
-            Some(rest) => self.command.search.sysroot.clone().unwrap_or("/".into()).join(rest),
+        let spelled = text(&value);
+        match spelled.strip_prefix('=').or(spelled.strip_prefix("$SYSROOT")) {
+            Some(rest) => {
+                let sysroot = self.command.search.sysroot.clone().unwrap_or("/".into());
+                sysroot.join(rest.trim_start_matches('/'))
+            }
             None => self.command.folder.join(value),
         }
     }
 
     fn option(&mut self, name: &str) -> bool {
-        let harmless = gnu_harmless::takes_value(name, self.command.linker);
-        if harmless == Some(true) {
-            self.value();
+        if let Some(harmless) = gnu_harmless::find(name, self.command.linker, self.options) {
+            if let Harmless::WithValue = harmless {
+                self.value();
+            }
+            return true;
         }
-        harmless.is_some() || self.positional(name) || self.switch(name) || self.with_path(name) || self.with_word(name)
+        self.positional(name) || self.switch(name) || self.with_path(name) || self.with_word(name)
     }
 
     fn positional(&mut self, name: &str) -> bool {
@@ -134,15 +142,18 @@ impl Parser<'_> {
             "as-needed" | "no-as-needed" => self.mode.as_needed = name == "as-needed",
             "Bstatic" | "static" | "dn" | "non_shared" => self.mode.static_only = true,
             "Bdynamic" | "dy" | "call_shared" => self.mode.static_only = false,
-            "copy-dt-needed-entries" | "add-needed" if self.command.linker == Linker::Bfd => {
+            "copy-dt-needed-entries" | "add-needed" if self.options.can_copy_needed_entries => {
                 self.mode.lends_needed = true
             }
             "no-copy-dt-needed-entries" | "no-add-needed" => self.mode.lends_needed = false,
             "push-state" => self.pushed.push(self.mode),
-            "pop-state" => return self.pushed.pop().map(|mode| self.mode = mode).is_some(),
+            "pop-state" => match self.pushed.pop() {
+                Some(mode) => self.mode = mode,
+                None => return false,
+            },
             "(" | "start-group" => self.command.items.push(Item::StartGroup),
             ")" | "end-group" => self.command.items.push(Item::EndGroup),
-            "start-lib" | "end-lib" if self.command.linker != Linker::Bfd => {
+            "start-lib" | "end-lib" if self.options.has_newer_options => {
                 self.mode.lazy = name == "start-lib";
                 self.command.items.push(if self.mode.lazy {
                     Item::StartGroup
@@ -223,13 +234,13 @@ impl Parser<'_> {
     fn with_word(&mut self, name: &str) -> bool {
         let store: fn(&mut LinkCommand, String) = match name {
             "e" | "entry" => |command, name| command.entry = Some(name),
-            "u" | "undefined" => |command, name| command.add_root(name, false),
-            "require-defined" => |command, name| command.add_root(name, true),
+            "u" | "undefined" => |command, name| command.roots.push(Root::optional(name)),
+            "require-defined" => |command, name| command.roots.push(Root::required(name)),
             "wrap" => |command, name| command.wraps.push(name),
             "defsym" => |command, assignment| command.items.push(Item::Assignment(assignment)),
             "ignore-unresolved-symbol" => |command, name| command.tolerance.undefined_names.push(name),
             "exclude-libs" => |command, libraries| command.switches.excludes_archives |= libraries == "ALL",
-            "subsystem" => |command, subsystem| command.directives.subsystem = Some(subsystem),
+            "subsystem" => |command, subsystem| command.directives.push(Directive::subsystem(&subsystem)),
             "m" => |command, emulation| {
                 command.arch = EMULATIONS
                     .iter()
@@ -251,7 +262,7 @@ impl Parser<'_> {
 
 fn run_path(command: &mut LinkCommand, list: String) {
     if command.folder.join(&list).is_file() {
-        command.misses_option(&format!("-R {list}"));
+        command.add_unknown_option(&format!("-R {list}"));
     }
     command
         .search
@@ -265,7 +276,7 @@ fn unresolved_symbols(command: &mut LinkCommand, method: String) {
         "report-all" => (false, false),
         "ignore-in-object-files" => (true, false),
         "ignore-in-shared-libs" => (false, true),
-        _ => return command.misses_option(&format!("--unresolved-symbols={method}")),
+        _ => return command.add_unknown_option(&format!("--unresolved-symbols={method}")),
     };
     (command.tolerance.undefined, command.tolerance.undefined_in_libraries) = (Some(objects), Some(libraries));
 }
@@ -278,6 +289,6 @@ fn keyword(command: &mut LinkCommand, keyword: String) {
         "execstack" | "noexecstack" => command.switches.sets_stack = true,
         "start-stop-gc" | "nostart-stop-gc" => command.switches.bounds_keep_sections = Some(keyword.starts_with("no")),
         _ if listed(gnu_harmless::KEYWORDS, &keyword) => {}
-        _ => command.misses_option(&format!("-z {keyword}")),
+        _ => command.add_unknown_option(&format!("-z {keyword}")),
     }
 }

@@ -1,7 +1,7 @@
 //! The options of GNU-style linkers that cannot change which names resolve. All are without dashes.
 
-use super::Linker;
-use super::words::listed;
+use crate::link::linkers::{GnuOptions, Linker};
+use crate::model::words::listed;
 
 const FLAGS: &str = "s S x X g n N M t v V q d dc dp EL EB Qy strip-all strip-debug discard-all discard-locals discard-none nmagic omagic no-omagic \
     print-map trace verbose cref demangle no-demangle emit-relocs eh-frame-hdr no-eh-frame-hdr build-id enable-new-dtags disable-new-dtags relax \
@@ -33,16 +33,25 @@ pub(super) const KEYWORDS: &str = "now lazy relro norelro origin nodelete nodlop
     nopack-relative-relocs ibt ibtplt shstk force-bti pac-plt x86-64-* keep-text-section-prefix nodefaultlib loadfltr rodynamic \
     dynamic-undefined-weak nodynamic-undefined-weak nognustack mark-plt nomark-plt";
 
-/// Some(true) for a harmless option that takes a value, Some(false) for one that needs none.
-pub(super) fn takes_value(name: &str, linker: Linker) -> Option<bool> {
-    let newer = !matches!(linker, Linker::Bfd | Linker::MingwBfd);
-    let windows = linker.is_mingw();
-    let among = |all: &str, newer_only: &str, windows_only: &str| {
-        listed(all, name) || newer && listed(newer_only, name) || windows && listed(windows_only, name)
-    };
-    if among(FLAGS, NEWER_FLAGS, WINDOWS_FLAGS) {
-        Some(false)
-    } else {
-        among(WITH_VALUE, NEWER_WITH_VALUE, WINDOWS_WITH_VALUE).then_some(true)
+pub(super) enum Harmless {
+    Flag,
+    WithValue,
+}
+
+/// None for an option that is modelled or unknown.
+pub(super) fn find(name: &str, linker: &Linker, options: &GnuOptions) -> Option<Harmless> {
+    let lists = [
+        (true, FLAGS, WITH_VALUE),
+        (options.has_newer_options, NEWER_FLAGS, NEWER_WITH_VALUE),
+        (linker.is_mingw(), WINDOWS_FLAGS, WINDOWS_WITH_VALUE),
+    ];
+    for (applies, flags, with_value) in lists {
+        if applies && listed(flags, name) {
+            return Some(Harmless::Flag);
+        }
+        if applies && listed(with_value, name) {
+            return Some(Harmless::WithValue);
+        }
     }
+    None
 }

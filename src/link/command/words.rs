@@ -37,12 +37,3 @@ pub(super) fn text(word: &OsStr) -> String {
 pub(super) fn tail(word: &OsStr, bytes: usize) -> OsString {
     word_from_bytes(word.as_encoded_bytes().get(bytes..).unwrap_or_default())
 }
-
-/// Whether a list of words, in which a final `*` matches any ending, has this one.
-pub(crate) fn listed(list: &str, word: &str) -> bool {
-    list.split_ascii_whitespace().any(|entry| {
-        entry
-            .strip_suffix('*')
-            .map_or(entry == word, |prefix| word.starts_with(prefix))
-    })
-}

@@ -6,7 +6,6 @@ mod programs;
 mod references;
 mod unused;
 
-pub(crate) use super::sameness::{are_equal_constants, are_identical};
 pub(crate) use references::Supply;
 pub(crate) use unused::drop_unused;
 

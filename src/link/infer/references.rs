@@ -10,7 +10,7 @@ use crate::input::script::Statement;
 use crate::link::Unresolved;
 use crate::link::resolution::assembly_doubt;
 use crate::model::words::text;
-use crate::model::{Environment, Form, Format, Name, Symbol, Unit, UnitId};
+use crate::model::{Directive, Environment, Form, Format, Name, Symbol, Unit, UnitId};
 use crate::toolchain::Runtime;
 
 /// The ways in which a name can be supplied without a unit that defines it as spelled.
@@ -33,8 +33,8 @@ impl<'r> Supply<'r> {
 
         // `/alternatename:a=b` makes `a` mean `b`, if nothing defines `a`.
         for &unit in &index.units {
-            for pair in inputs[unit].directive_values("alternatename") {
-                if let Some((name, _)) = pair.split_once('=') {
+            for directive in &inputs[unit].directives {
+                if let Directive::Alternate { name, .. } = directive {
                     assigned.insert(name.as_bytes().to_vec());
                 }
             }

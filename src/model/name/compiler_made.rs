@@ -1,6 +1,7 @@
 //! The names that compilers and tools define, or refer to, by themselves.
 
-use super::Name;
+use super::{Name, linker_made};
+use crate::model::words::text;
 
 const PREFIXES: &[&str] = &[
     // Thunks and helpers.
@@ -123,22 +124,6 @@ const HELPER_PREFIXES: &[&str] = &[
 /// GCC's arithmetic helpers end in the operands' modes and their number, as `__udivdi3` does.
 const OPERAND_MODES: [&[u8]; 9] = [b"si", b"di", b"ti", b"sf", b"df", b"tf", b"xf", b"sc", b"dc"];
 
-/// What linkers add to a shared library's exports, without the underscores around it.
-const LINKER_MADE: [&[u8]; 12] = [
-    b"init",
-    b"fini",
-    b"end",
-    b"edata",
-    b"etext",
-    b"bss_start",
-    b"bss_end",
-    b"data_start",
-    b"fbss",
-    b"fdata",
-    b"ftext",
-    b"gp",
-];
-
 pub(super) fn matches(name: &[u8]) -> bool {
     // Newer versions of Rust put the allocator's glue in a crate called `__rustc`.
     has_prefix(name, PREFIXES) || name.starts_with(b"_RNvC") && memchr::memmem::find(name, b"_7___rustc").is_some()
@@ -171,11 +156,11 @@ impl Name<'_> {
 
     /// Whether a linker or librarian defines it in the libraries that it writes.
     pub fn is_linker_made(&self) -> bool {
-        let is_made = |name: &[u8]| {
-            LINKER_MADE.contains(&name.strip_suffix(b"__").unwrap_or(name))
-                || self.bare.starts_with(b"__") && has_prefix(name, &["start_", "stop_"])
-        };
-        reserved_part(self.bare).is_some_and(is_made) || self.bare.ends_with(b"_iname")
+        let is_from_start_up_files = matches!(self.bare, b"_init" | b"_fini");
+        let names_its_dll = self.bare.ends_with(b"_iname");
+        // A library that exports plain `end` or `etext` may well have defined it itself.
+        let is_in_table = reserved_part(self.bare).is_some() && linker_made::has(&text(self.link));
+        is_from_start_up_files || names_its_dll || is_in_table || self.bounded_section().is_some()
     }
 }
 

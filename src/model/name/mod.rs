@@ -5,6 +5,7 @@ mod convention;
 mod cpp;
 mod demangle;
 mod link_name;
+pub(crate) mod linker_made;
 mod set;
 mod sketch;
 mod special;

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use crate::model::{Environment, Format, Name};
+use crate::model::{Environment, Format, Name, Target, linker_made};
 
 const TABLES: [&str; 2] = [include_str!("families.txt"), include_str!("exports.txt")];
 
@@ -33,16 +33,20 @@ impl KnownNames {
         let lines = bodies
             .filter(|(name, _)| sections.contains(name))
             .flat_map(|(_, body)| body.lines());
-        for word in lines
-            .filter(|line| !line.starts_with('#'))
-            .flat_map(str::split_ascii_whitespace)
-        {
-            match word.strip_suffix('*') {
-                Some(prefix) => known.prefixes.push(prefix.as_bytes()),
-                None => known.exact.extend([word.as_bytes()]),
+        let without_comments = lines.filter(|line| !line.starts_with('#'));
+        known.add(without_comments.flat_map(str::split_ascii_whitespace));
+        known
+    }
+
+    /// A final `*` matches any ending.
+    fn add(&mut self, words: impl Iterator<Item = &'static str>) {
+        for word in words {
+            if let Some(prefix) = word.strip_suffix('*') {
+                self.prefixes.push(prefix.as_bytes());
+            } else {
+                self.exact.insert(word.as_bytes());
             }
         }
-        known
     }
 
     pub fn contains(&self, name: Name) -> bool {
@@ -67,13 +71,10 @@ fn is_msvc_std(name: Name) -> bool {
 }
 
 /// What no library on disk shows: the linker's own names, and hooks that flags bring in.
-pub(super) fn always(format: Format) -> KnownNames {
-    let linker = match format {
-        Format::Elf => "elf-linker",
-        Format::Coff => "coff-linker",
-        Format::MachO => "macho-linker",
-    };
-    KnownNames::of(&["compiler", "startup", linker])
+pub(super) fn always(target: Target) -> KnownNames {
+    let mut known = KnownNames::of(&["compiler", "startup"]);
+    known.add(linker_made::of_any_linker(target));
+    known
 }
 
 /// The sections that stand in for a C library that is not installed.

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use crate::input::response::{self, Quoting};
 use crate::input::text::word_from_bytes;
-use crate::link::command::LinkCommand;
 use crate::link::command::program::{Program, cross_prefix};
+use crate::link::command::{LinkCommand, linker_words};
 use crate::model::Result;
 use crate::toolchain::Compiler;
 use crate::toolchain::flags::{self, Argument, Dialect};
@@ -31,7 +31,7 @@ pub(super) fn link_command(compiler: &Compiler, words: &[OsString], folder: &Pat
     if linker.file_stem().is_some_and(|stem| stem == "collect2") {
         linker = linker_behind_collect2(compiler, words, folder);
     }
-    let mut command = LinkCommand::of_linker(named, &linker, &job[1..], folder)?;
+    let mut command = linker_words::parse(named, &linker, &job[1..], folder)?;
 
     if links.next().is_some() {
         command

@@ -1,0 +1,51 @@
+//! The options that hold for a whole link.
+
+use std::path::PathBuf;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SearchPaths {
+    pub libraries: Vec<PathBuf>,
+    /// Those of `libraries` that the compiler driver added.
+    pub implied: Vec<PathBuf>,
+    pub frameworks: Vec<PathBuf>,
+    /// For the libraries that shared libraries need.
+    pub needed: Vec<PathBuf>,
+    pub sysroot: Option<PathBuf>,
+    /// The linker's own folders are not searched.
+    pub no_defaults: bool,
+    /// The `arm-none-eabi` of `arm-none-eabi-ld`.
+    pub cross_prefix: Option<String>,
+}
+
+/// Faults that the command forgives, or insists on. `Some(true)` forgives, and None leaves it to the linker.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tolerance {
+    pub undefined: Option<bool>,
+    pub undefined_in_libraries: Option<bool>,
+    pub undefined_names: Vec<String>,
+    pub undefined_exports: Option<bool>,
+    pub duplicates: bool,
+    pub text_relocations: Option<bool>,
+    pub other_float_abi: bool,
+    pub no_warnings: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Switches {
+    pub collects_garbage: bool,
+    pub exports_all: bool,
+    pub exports_some: bool,
+    /// A shared library's references bind to its own definitions.
+    pub symbolic: bool,
+    pub symbolic_functions: bool,
+    pub excludes_archives: bool,
+    /// `-z execstack` or `-z noexecstack` overrules what the objects say.
+    pub sets_stack: bool,
+    /// Whether a reference to `__start_S` keeps the sections `S`.
+    pub bounds_keep_sections: Option<bool>,
+    pub has_lto_plugin: bool,
+    pub no_auto_import: bool,
+    pub no_stdcall_fixup: bool,
+    pub loads_objc: bool,
+    pub binds_at_load: bool,
+}

@@ -1,0 +1,70 @@
+//! `ld64.lld`, LLVM's replacement for Apple's linker.
+//!
+//! Sources are files of lld/MachO in LLVM 19.
+
+use super::facts::*;
+use crate::model::linker_made as names;
+
+pub(super) static LINKER: Linker = Linker {
+    name: "ld64.lld",
+    syntax: Syntax::Apple,
+
+    inputs: InputRules {
+        // `getLibrarySearchPaths` in Driver.cpp.
+        default_folders: DefaultFolders::Fixed(&["/usr/lib", "/usr/local/lib"]),
+        skips_foreign_libraries: false,
+        // "archive has no index; run ranlib to add one": `addFile` in Driver.cpp.
+        archive_index: ArchiveIndex::NeededToSearch,
+        lto: Lto::Llvm,
+        comes_with_sdk: false,
+    },
+
+    extraction: Extraction {
+        algorithm: Algorithm::Lazy(Lazy {
+            objects_first: false,
+            // `link` in Driver.cpp adds the entry point before `createFiles`.
+            wants_entry_first: true,
+            // `ArchiveFile::addLazySymbols` in InputFiles.cpp.
+            offers: Offers::FromIndex,
+            // `ArchiveFile::fetch` remembers the members that it has loaded.
+            loads_members_once: true,
+            // `SymbolTable::addDylib` in SymbolTable.cpp does not replace a lazy symbol.
+            archive_beats_later_library: true,
+            reads_library_symbols_in_order: false,
+        }),
+        // `SymbolTable::addUndefined` fetches the member without asking whether the reference is weak.
+        trigger: Trigger::AnyObjectReference,
+    },
+    stricter_linker: None,
+
+    // `addDefined` and `addCommon` in SymbolTable.cpp.
+    definitions: Definitions {
+        common_beats_weak: false,
+        comdat_yields_to_strong: false,
+        later_duplicate_wins: true,
+        assignment_hides_duplicates: false,
+        forgives_dead_duplicates: false,
+    },
+
+    wrap: Wrap::Unsupported,
+    gc: Gc {
+        always_keeps_constructors: true,
+        keeps_unwind_tables: false,
+        kept_prefixes: &[],
+    },
+
+    // A weak import may be absent when the program runs, but some library must have it at the link:
+    // `treatUndefinedSymbol` in SymbolTable.cpp.
+    undefined: UndefinedRules {
+        evidence: Evidence::Relocations,
+        weak_reference_fails: WeakFails::Always,
+    },
+
+    provides: &[
+        Provided(&names::APPLE, When::Always),
+        Provided(&names::APPLE_PROGRAM_HEADER, When::InPrograms),
+        Provided(&names::APPLE_LIBRARY_HEADER, When::InLibraries),
+    ],
+
+    platform: Platform::MachO,
+};

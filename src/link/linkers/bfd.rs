@@ -1,0 +1,128 @@
+//! GNU ld for ELF, also called `ld.bfd`: the usual `ld` on Linux and for firmware.
+//!
+//! It reads the command line once, from left to right, and all that it does unasked comes from a
+//! built-in linker script. The other ELF linkers' files say how they differ from it.
+//!
+//! Sources are files of binutils 2.40.
+
+use super::facts::*;
+use crate::model::linker_made as names;
+
+pub(super) static LINKER: Linker = Linker {
+    name: "ld.bfd",
+    syntax: Syntax::Gnu(GnuOptions {
+        has_newer_options: false,
+        can_copy_needed_entries: true,
+    }),
+
+    inputs: InputRules {
+        // The `SEARCH_DIR` lines of the built-in script, which `ld --verbose` prints.
+        default_folders: DefaultFolders::MultiarchOrCross(&["/usr/local/lib", "/lib", "/usr/lib"]),
+        // "skipping incompatible libfoo.a": `ldfile_try_open_bfd` in ld/ldfile.c.
+        skips_foreign_libraries: true,
+        // "archive has no index; run ranlib to add one": `elf_link_add_archive_symbols` in bfd/elflink.c.
+        archive_index: ArchiveIndex::NeededToSearch,
+        lto: Lto::Plugin,
+        comes_with_sdk: false,
+    },
+
+    extraction: Extraction {
+        algorithm: Algorithm::Scan(Scan {
+            // `elf_link_add_archive_symbols` loops while the list of undefined names grows, and
+            // `open_input_bfds` in ld/ldlang.c repeats a group on the same terms.
+            archive_rescan: ArchiveRescan::AfterNewUndefined,
+            group_rescan: GroupRescan::AfterNewUndefined,
+            // `open_input_bfds` evaluates an assignment where it stands, and an expression with an
+            // undefined name has no value yet.
+            assignments: AssignmentTiming::OnceOperandsAreDefined,
+            // For Fortran's BLOCK DATA: `elf_link_is_defined_archive_symbol` in bfd/elflink.c.
+            common_symbol_extracts: true,
+            option_u_ignores_assignments: false,
+            settles_for_library_definition: false,
+            // `elf_link_add_object_symbols` puts the symbol table back as it was before the library.
+            forgets_unneeded_libraries: true,
+        }),
+        trigger: Trigger::StrongReference,
+    },
+    stricter_linker: None,
+
+    // `_bfd_generic_link_add_one_symbol` in bfd/linker.c has the table of what replaces what.
+    definitions: Definitions {
+        common_beats_weak: true,
+        comdat_yields_to_strong: false,
+        later_duplicate_wins: false,
+        assignment_hides_duplicates: false,
+        forgives_dead_duplicates: false,
+    },
+
+    // `bfd_wrapped_link_hash_lookup` in bfd/linker.c.
+    wrap: Wrap::References,
+
+    // The built-in script has `KEEP (*(.init_array))` and its like, and a script of the user's replaces it.
+    gc: Gc {
+        always_keeps_constructors: false,
+        keeps_unwind_tables: false,
+        kept_prefixes: &[],
+    },
+
+    undefined: UndefinedRules {
+        evidence: Evidence::Relocations,
+        // A name has one entry for all files, so any strong request makes the weak references strong.
+        weak_reference_fails: WeakFails::IfRequestedOrLibraryNeedsIt,
+    },
+
+    // Most are assignments in the built-in script: ld/scripttempl/elf.sc.
+    provides: &[
+        Provided(&names::ELF_TABLES, When::Always),
+        Provided(&names::GLOBAL_POINTERS, When::Always),
+        Provided(&names::RELAXED_TLS_CALLS, When::InPrograms),
+        Provided(&names::SEGMENT_ENDS, When::WithoutScript),
+        Provided(&names::GNU_TEXT_END, When::WithoutScript),
+        Provided(&names::ARM_SCRIPT, When::WithoutScript),
+        Provided(&names::START_UP_BOUNDS, When::InProgramsWithoutScript),
+        Provided(&names::THREAD_DATA_START, When::InProgramsWithoutScript),
+    ],
+
+    platform: Platform::Elf(Elf {
+        has_built_in_script: true,
+        // `_bfd_elf_copy_link_hash_symbol_type` in bfd/elflink.c merges the visibility too.
+        alias_inherits_visibility: true,
+        reads_dependent_libraries: false,
+        // "hidden symbol `f' isn't defined": `elf_link_output_extsym` in bfd/elflink.c, which sees every
+        // symbol that garbage collection has left.
+        minds_unused_hidden_names: true,
+        minds_undefined_exports: false,
+        library_imports: Some(LibraryImports {
+            // `ldelf_handle_dt_needed` in ld/ldelf.c. What those libraries define serves other libraries
+            // only: an object that uses it gets "DSO missing from command line".
+            opens_needed_libraries: true,
+            trusts_system_libraries: false,
+            // "hidden symbol `f' in a.o is referenced by DSO": `elf_link_output_extsym`.
+            minds_hidden_definition: true,
+            // `elf_link_output_extsym` leaves a name that an object refers to, to that object's relocations.
+            shared_reference: SharedReference::OnlyWithGc,
+        }),
+        gc: ElfGc {
+            // The manual, under `-z start-stop-gc`.
+            bounds_keep_sections: true,
+            keeps_init_and_fini: false,
+            // `bfd_elf_gc_sections` marks exports only if the link has dynamic sections.
+            exports_from_static_programs: false,
+            // `_bfd_elf_merge_symbol` skips a library's definition whose type differs from an object's.
+            overlooks_later_other_kind: true,
+        },
+        pic: Pic {
+            // The manual, under `-z text`.
+            allows_text_relocations: true,
+            allows_fixed_address_of_import: false,
+            // `elf_x86_64_relocate_section` in bfd/elf64-x86-64.c refuses it in read-only sections only.
+            allows_distance_in_data: true,
+        },
+        // "TLS definition in a.o mismatches non-TLS reference in b.o": `_bfd_elf_merge_symbol`.
+        minds_thread_local_mismatch: true,
+        // "uses VFP register arguments": `elf32_arm_merge_eabi_attributes` in bfd/elf32-arm.c.
+        minds_arm_float_abi: true,
+        // `bfd_elf_size_dynamic_sections` in bfd/elflink.c.
+        stack_follows_objects: true,
+    }),
+};

@@ -1,0 +1,79 @@
+//! What only ELF linkers decide.
+
+#[derive(Debug)]
+pub(crate) struct Elf {
+    /// What it does unasked comes from a built-in script, which differs by processor and which `-T`
+    /// replaces whole. So under `-T` not even `_start` is wanted. Case: `built-in-script`.
+    pub has_built_in_script: bool,
+    /// `--defsym a=b` makes `a` hidden if `b` is. Case: `alias-visibility`.
+    pub alias_inherits_visibility: bool,
+    /// It links the libraries that `#pragma comment(lib)` names in `.deplibs`. Case: `dependent-libraries`.
+    pub reads_dependent_libraries: bool,
+    /// A hidden name that is undefined fails the link even if no code uses it, unless garbage is collected.
+    /// Case: `undefined-but-unused`.
+    pub minds_unused_hidden_names: bool,
+    /// A version script's name that nothing defines fails the link, as `--no-undefined-version` asks.
+    /// Case: `version-script-undefined`.
+    pub minds_undefined_exports: bool,
+    /// None where the linker never looks at what shared libraries leave undefined. Case: `library-imports`.
+    pub library_imports: Option<LibraryImports>,
+    pub gc: ElfGc,
+    pub pic: Pic,
+    /// A name that is thread-local on one side only fails the link. Case: `thread-local-mismatch`.
+    pub minds_thread_local_mismatch: bool,
+    /// On ARM, hard-float and soft-float objects do not link together. Case: `arm-float-abi`.
+    pub minds_arm_float_abi: bool,
+    /// One object's `.note.GNU-stack`, or the lack of it, makes the stack executable. Case: `stack-note`.
+    pub stack_follows_objects: bool,
+}
+
+/// How the linker checks the names that shared libraries leave undefined.
+#[derive(Debug)]
+pub(crate) struct LibraryImports {
+    /// It opens the libraries in each one's `DT_NEEDED`, and checks those too. A linker that does not,
+    /// trusts every library that needs one which is not on the command line. Case: `library-imports`.
+    pub opens_needed_libraries: bool,
+    /// It trusts the libraries in the system's folders. Case: `system-library-imports`.
+    pub trusts_system_libraries: bool,
+    /// A hidden definition, which no library could reach, fails the link. Case: `hidden-from-library`.
+    pub minds_hidden_definition: bool,
+    /// Case: `library-and-object-share-a-reference`.
+    pub shared_reference: SharedReference,
+}
+
+/// An object refers to the library's undefined name too, perhaps weakly or from dead code. When is the
+/// library's reference still a fault of its own?
+#[derive(Debug)]
+pub(crate) enum SharedReference {
+    /// Only under `--gc-sections`, which may drop the object's reference. `-u` counts as an object's.
+    OnlyWithGc,
+    /// If the library's came first, and the object's is weak.
+    IfLibraryIsFirst,
+    UnlessObjectIsWeak,
+}
+
+#[derive(Debug)]
+pub(crate) struct ElfGc {
+    /// A use of `__start_S` or `__stop_S` keeps the sections `S`, as `-z nostart-stop-gc` asks.
+    /// Case: `section-bounds-keep`.
+    pub bounds_keep_sections: bool,
+    /// The functions `_init` and `_fini` are roots. Case: `gc-roots`.
+    pub keeps_init_and_fini: bool,
+    /// `--export-dynamic` makes every global a root, even in a program with no shared library to export
+    /// it to. Case: `export-dynamic-in-static-program`.
+    pub exports_from_static_programs: bool,
+    /// A definition that a shared library has too is exported, and so is a root. But not if the library
+    /// comes later and has a function for a variable, or the reverse. Case: `library-defines-another-kind`.
+    pub overlooks_later_other_kind: bool,
+}
+
+/// What the linker accepts in a shared library or PIE, of code that was not compiled for one.
+#[derive(Debug)]
+pub(crate) struct Pic {
+    /// A pointer in read-only code, which the loader must patch, as `-z notext` allows. Case: `text-relocations`.
+    pub allows_text_relocations: bool,
+    /// In a PIE, a 32-bit address of a name that another file defines. Case: `fixed-address-in-pie`.
+    pub allows_fixed_address_of_import: bool,
+    /// On x86-64, a distance to a preemptible name, if it lies in writable data. Case: `distance-in-data`.
+    pub allows_distance_in_data: bool,
+}

@@ -1,0 +1,142 @@
+//! gold, the second ELF linker of binutils.
+//!
+//! Like GNU ld it reads the command line once, from left to right. It was written anew for speed,
+//! and most differences follow from three choices:
+//!
+//! - It has no built-in linker script. Layout, kept sections and its own names are fixed in its
+//!   code, so most of them stay when `-T` gives a script.
+//! - It opens only the files that it is given, never the libraries that a shared library needs.
+//! - It adds each file's symbols once, and never takes them back.
+//!
+//! Each fact that differs from GNU ld's has a comment. Sources are files of gold/ in binutils 2.40.
+
+use super::facts::*;
+use crate::model::linker_made as names;
+
+pub(super) static LINKER: Linker = Linker {
+    name: "ld.gold",
+    // It added `--icf`, `--start-lib` and more. It opens no needed libraries, so it cannot copy their entries.
+    syntax: Syntax::Gnu(GnuOptions {
+        has_newer_options: true,
+        can_copy_needed_entries: false,
+    }),
+
+    inputs: InputRules {
+        // Unlike GNU ld, not /usr/local/lib: `General_options::finalize` in options.cc.
+        default_folders: DefaultFolders::Multiarch(&["/lib", "/usr/lib"]),
+        skips_foreign_libraries: true,
+        archive_index: ArchiveIndex::NeededToSearch,
+        lto: Lto::Plugin,
+        comes_with_sdk: false,
+    },
+
+    extraction: Extraction {
+        algorithm: Algorithm::Scan(Scan {
+            // `Archive::add_symbols` in archive.cc loops while it loads members. GNU ld stops sooner: it
+            // misses a member that is wanted because a weak reference has just become strong.
+            archive_rescan: ArchiveRescan::AfterAnyLoad,
+            // `Finish_group::run` in readsyms.cc watches a count that only objects' references raise. So a
+            // shared library's needs do not repeat a group, as they do in GNU ld.
+            group_rescan: GroupRescan::AfterNewObjectReference,
+            // `Library_base::should_include_member` in archive.cc knows of all assignments from the start,
+            // and extracts no member for their names. GNU ld learns of each where it stands.
+            assignments: AssignmentTiming::BeforeAnyFile,
+            // `should_include_member` takes a common symbol for a definition. GNU ld looks for a better one.
+            common_symbol_extracts: false,
+            // `should_include_member` asks about `-u` before it asks about assignments.
+            option_u_ignores_assignments: true,
+            // To `should_include_member` the name is defined. GNU ld drops a library's definition that a
+            // hidden reference cannot use, and goes on searching.
+            settles_for_library_definition: true,
+            // It keeps every library's symbols, and decides about `DT_NEEDED` at the end. So a library
+            // before its user links here, and fails with GNU ld.
+            forgets_unneeded_libraries: false,
+        }),
+        // `Symbol_table::should_override` in resolve.cc keeps the binding of a name's first reference
+        // against a library's. In GNU ld any strong reference extracts.
+        trigger: Trigger::ObjectsDecideUnlessLibraryIsFirst,
+    },
+    stricter_linker: None,
+
+    definitions: Definitions {
+        common_beats_weak: true,
+        comdat_yields_to_strong: false,
+        later_duplicate_wins: false,
+        assignment_hides_duplicates: false,
+        forgives_dead_duplicates: false,
+    },
+
+    // Unlike GNU ld it wraps common symbols too: `Symbol_table::add_from_object` in symtab.cc.
+    wrap: Wrap::ReferencesAndCommons,
+
+    // The kept sections are a list in `Relobj::is_section_name_included` in object.cc. So a script without
+    // `KEEP` loses its constructors with GNU ld, and keeps them here.
+    gc: Gc {
+        always_keeps_constructors: true,
+        keeps_unwind_tables: false,
+        kept_prefixes: &[],
+    },
+
+    undefined: UndefinedRules {
+        evidence: Evidence::Relocations,
+        // `-u` does not make a weak reference strong, as it does in GNU ld. But a hidden one that has met a
+        // library's definition is refused: `visibility_error` in target-reloc.h.
+        weak_reference_fails: WeakFails::IfOnlyLibraryDefinesIt,
+    },
+
+    // `define_standard_symbols` in defstd.cc. GNU ld has most of these only in programs, and none under `-T`.
+    provides: &[
+        Provided(&names::ELF_TABLES, When::Always),
+        Provided(&names::GLOBAL_POINTERS, When::Always),
+        Provided(&names::RELAXED_TLS_CALLS, When::InPrograms),
+        Provided(&names::SEGMENT_ENDS, When::WithoutScript),
+        Provided(&names::GNU_TEXT_END, When::Always),
+        Provided(&names::START_UP_BOUNDS, When::Always),
+        Provided(&names::EXCEPTION_INDEX_BOUNDS, When::Always),
+    ],
+
+    platform: Platform::Elf(Elf {
+        // So `_start` stays the entry point under `-T`: `Parameters::entry` in parameters.cc.
+        has_built_in_script: false,
+        // An assigned name gets a symbol of its own, with default visibility:
+        // `Symbol_assignment::add_to_table` in script.cc.
+        alias_inherits_visibility: false,
+        reads_dependent_libraries: false,
+        // It reports names only while it applies relocations: `relocate_section` in target-reloc.h.
+        minds_unused_hidden_names: false,
+        minds_undefined_exports: false,
+        // All four are from `Symbol_table::warn_about_undefined_dynobj_symbol` in symtab.cc.
+        library_imports: Some(LibraryImports {
+            // A name may come from a library that gold has not seen, so it then says nothing.
+            opens_needed_libraries: false,
+            // Installed libraries are taken to be complete.
+            trusts_system_libraries: true,
+            // The name is defined, and that is all that it asks. The program then fails when it is loaded.
+            minds_hidden_definition: false,
+            // It blames a library only for a name that the library brought into the link.
+            shared_reference: SharedReference::IfLibraryIsFirst,
+        }),
+        gc: ElfGc {
+            bounds_keep_sections: true,
+            // `queue_middle_tasks` in gold.cc marks them by name. GNU ld keeps only the sections `.init`
+            // and `.fini`.
+            keeps_init_and_fini: true,
+            // `Symbol_table::add_from_relobj` in symtab.cc marks each export as it reads it, before it knows
+            // whether any shared library will come.
+            exports_from_static_programs: true,
+            // It does not compare the types of two definitions, as GNU ld does.
+            overlooks_later_other_kind: false,
+        },
+        pic: Pic {
+            allows_text_relocations: true,
+            // `Scan::global` in x86_64.cc does not look for non-PIC code where a copy or a PLT entry can
+            // stand for the name. GNU ld refuses every 32-bit address in a PIE.
+            allows_fixed_address_of_import: true,
+            // `Scan::check_non_pic` in x86_64.cc does not ask whether the section is writable. GNU ld does.
+            allows_distance_in_data: false,
+        },
+        minds_thread_local_mismatch: true,
+        minds_arm_float_abi: true,
+        stack_follows_objects: true,
+    }),
+};

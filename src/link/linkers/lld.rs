@@ -1,0 +1,126 @@
+//! LLVM's linker for ELF, `ld.lld`.
+//!
+//! It takes GNU ld's options, but remembers what each archive offers, so the order of libraries
+//! hardly matters. Like gold it has no built-in script and opens no needed libraries.
+//!
+//! Each fact that differs from GNU ld's has a comment. Sources are files of lld/ELF in LLVM 19.
+
+use super::bfd;
+use super::facts::*;
+use crate::model::linker_made as names;
+
+pub(super) static LINKER: Linker = Linker {
+    name: "ld.lld",
+    // Options.td.
+    syntax: Syntax::Gnu(GnuOptions {
+        has_newer_options: true,
+        can_copy_needed_entries: false,
+    }),
+
+    inputs: InputRules {
+        // It leaves all folders to the compiler driver: `searchLibrary` in DriverUtils.cpp.
+        default_folders: DefaultFolders::None,
+        // `searchLibrary` takes the first file of the name, without opening it.
+        skips_foreign_libraries: false,
+        // `LinkerDriver::addFile` in Driver.cpp reads every member, and never the index.
+        archive_index: ArchiveIndex::NotNeeded,
+        // LTO.cpp. It ignores `-plugin`.
+        lto: Lto::Llvm,
+        comes_with_sdk: false,
+    },
+
+    extraction: Extraction {
+        // `Symbol::resolve` in Symbols.cpp; docs/ELF/warn_backrefs.rst sets it against GNU ld.
+        algorithm: Algorithm::Lazy(Lazy {
+            objects_first: false,
+            // `LinkerDriver::link` asks for the entry point after it has parsed all files.
+            wants_entry_first: false,
+            // `doParseFile` in InputFiles.cpp checks each member's processor.
+            offers: Offers::FromMembers,
+            loads_members_once: false,
+            // A shared library's definition replaces a lazy symbol that nothing has asked for.
+            archive_beats_later_library: false,
+            // `SharedFile::parse` in InputFiles.cpp.
+            reads_library_symbols_in_order: true,
+        }),
+        // A shared library's reference does not change a name's binding: `Symbol::resolve`.
+        trigger: Trigger::ObjectsDecide,
+    },
+    stricter_linker: Some(&bfd::LINKER),
+
+    definitions: Definitions {
+        common_beats_weak: true,
+        // `Symbol::shouldReplace` in Symbols.cpp treats a unique symbol as it does a weak one.
+        comdat_yields_to_strong: true,
+        later_duplicate_wins: false,
+        assignment_hides_duplicates: false,
+        forgives_dead_duplicates: false,
+    },
+
+    // `addWrappedSymbols` and `redirectSymbols` in Driver.cpp.
+    wrap: Wrap::AfterLoading,
+
+    // `isReserved` in MarkLive.cpp.
+    gc: Gc {
+        always_keeps_constructors: true,
+        keeps_unwind_tables: false,
+        kept_prefixes: &[],
+    },
+
+    undefined: UndefinedRules {
+        evidence: Evidence::Relocations,
+        // `-u` adds a strong reference before any file is read: `addUnusedUndefined` in Driver.cpp.
+        weak_reference_fails: WeakFails::IfRequested,
+    },
+
+    // `addReservedSymbols` and `addStartEndSymbols` in Writer.cpp.
+    provides: &[
+        Provided(&names::ELF_TABLES, When::Always),
+        Provided(&names::GLOBAL_POINTERS, When::Always),
+        Provided(&names::RELAXED_TLS_CALLS, When::InPrograms),
+        Provided(&names::SEGMENT_ENDS, When::Always),
+        Provided(&names::START_UP_BOUNDS, When::Always),
+        Provided(&names::EXCEPTION_INDEX_BOUNDS, When::Always),
+        Provided(&names::DSO_HANDLE, When::Always),
+    ],
+
+    platform: Platform::Elf(Elf {
+        // docs/ELF/linker_script.rst.
+        has_built_in_script: false,
+        // `LinkerScript::addSymbol` in LinkerScript.cpp.
+        alias_inherits_visibility: false,
+        // `addDependentLibrary` in InputFiles.cpp.
+        reads_dependent_libraries: true,
+        // It reports names only while it scans relocations: `maybeReportUndefined` in Relocations.cpp.
+        minds_unused_hidden_names: false,
+        // `--no-undefined-version` is its default: `SymbolTable::scanVersionScript` in SymbolTable.cpp.
+        minds_undefined_exports: true,
+        // `Writer::finalizeSections` in Writer.cpp, at `allNeededIsKnown`.
+        library_imports: Some(LibraryImports {
+            opens_needed_libraries: false,
+            trusts_system_libraries: false,
+            minds_hidden_definition: true,
+            shared_reference: SharedReference::UnlessObjectIsWeak,
+        }),
+        gc: ElfGc {
+            // docs/ELF/start-stop-gc.rst.
+            bounds_keep_sections: false,
+            // `MarkLive::run` in MarkLive.cpp marks these, and every exported name.
+            keeps_init_and_fini: true,
+            exports_from_static_programs: true,
+            // It does not compare the types of two definitions.
+            overlooks_later_other_kind: false,
+        },
+        // `RelocationScanner::processAux` in Relocations.cpp. `-z text` is its default.
+        pic: Pic {
+            allows_text_relocations: false,
+            allows_fixed_address_of_import: false,
+            allows_distance_in_data: false,
+        },
+        minds_thread_local_mismatch: true,
+        // `updateARMVFPArgs` in InputFiles.cpp takes the first object's word.
+        minds_arm_float_abi: false,
+        // Only `-z execstack` makes the stack executable: `Writer::createPhdrs` in Writer.cpp.
+        stack_follows_objects: false,
+    }),
+};

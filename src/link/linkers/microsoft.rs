@@ -1,0 +1,64 @@
+//! Microsoft's `link.exe`.
+//!
+//! It runs only on Windows and its source is closed, so no case runs it. The facts with a comment are
+//! from Microsoft's documentation. The others are taken from `lld-link`, which is written to replace it.
+
+use super::facts::*;
+use crate::model::linker_made as names;
+
+pub(super) static LINKER: Linker = Linker {
+    name: "link.exe",
+    syntax: Syntax::Microsoft,
+
+    inputs: InputRules {
+        // "LINK environment variables".
+        default_folders: DefaultFolders::LibVariable,
+        skips_foreign_libraries: false,
+        archive_index: ArchiveIndex::TakenAsEmpty,
+        // "/GL (Whole program optimization)".
+        lto: Lto::Proprietary,
+        comes_with_sdk: true,
+    },
+
+    extraction: Extraction {
+        // "LINK input files": a name that a library needs is sought in that library first.
+        algorithm: Algorithm::Queue(Queue {
+            objects_first: true,
+            searches_own_library_first: true,
+        }),
+        trigger: Trigger::StrongReference,
+    },
+    stricter_linker: None,
+
+    definitions: Definitions {
+        common_beats_weak: true,
+        comdat_yields_to_strong: false,
+        later_duplicate_wins: false,
+        assignment_hides_duplicates: false,
+        forgives_dead_duplicates: false,
+    },
+
+    wrap: Wrap::Unsupported,
+    gc: Gc {
+        always_keeps_constructors: true,
+        keeps_unwind_tables: false,
+        kept_prefixes: &[],
+    },
+    undefined: UndefinedRules {
+        evidence: Evidence::SymbolTables,
+        weak_reference_fails: WeakFails::Never,
+    },
+    provides: &[Provided(&names::MICROSOFT, When::Always)],
+
+    platform: Platform::Coff(Coff {
+        toolset: Toolset::Msvc,
+        weak_externals: WeakExternals::AreDefinitionsThatClash,
+        reads_default_libraries: true,
+        // Error LNK2038.
+        minds_mismatched_settings: true,
+        minds_duplicate_imports: false,
+        // Warning LNK4217.
+        makes_local_import_pointers: true,
+        stdcall_fixup: StdcallFixup::None,
+    }),
+};

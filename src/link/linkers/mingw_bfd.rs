@@ -1,0 +1,88 @@
+//! GNU ld for Windows, as MinGW's GCC runs it.
+//!
+//! It scans the command line as it does for ELF, and adds what lets code from Unix use DLLs unchanged.
+//!
+//! Sources are files of binutils 2.40.
+
+use super::facts::*;
+use crate::model::linker_made as names;
+
+pub(super) static LINKER: Linker = Linker {
+    name: "ld.bfd",
+    syntax: Syntax::Gnu(GnuOptions {
+        has_newer_options: false,
+        can_copy_needed_entries: false,
+    }),
+
+    inputs: InputRules {
+        // The `SEARCH_DIR` lines of the built-in script, which `x86_64-w64-mingw32-ld --verbose` prints.
+        default_folders: DefaultFolders::MultiarchOrCross(&[]),
+        // `ldfile_try_open_bfd` in ld/ldfile.c.
+        skips_foreign_libraries: true,
+        // `_bfd_generic_link_add_archive_symbols` in bfd/linker.c.
+        archive_index: ArchiveIndex::NeededToSearch,
+        lto: Lto::Plugin,
+        comes_with_sdk: false,
+    },
+
+    extraction: Extraction {
+        algorithm: Algorithm::Scan(Scan {
+            // `_bfd_generic_link_add_archive_symbols`, and `open_input_bfds` in ld/ldlang.c.
+            archive_rescan: ArchiveRescan::AfterNewUndefined,
+            group_rescan: GroupRescan::AfterNewUndefined,
+            assignments: AssignmentTiming::AtItsPlace,
+            // `coff_link_check_archive_element` in bfd/cofflink.c extracts for undefined names only.
+            common_symbol_extracts: false,
+            option_u_ignores_assignments: false,
+            settles_for_library_definition: false,
+            forgets_unneeded_libraries: false,
+        }),
+        trigger: Trigger::StrongReference,
+    },
+    stricter_linker: None,
+
+    // `_bfd_generic_link_add_one_symbol` in bfd/linker.c.
+    definitions: Definitions {
+        common_beats_weak: true,
+        comdat_yields_to_strong: false,
+        later_duplicate_wins: false,
+        assignment_hides_duplicates: false,
+        forgives_dead_duplicates: false,
+    },
+
+    wrap: Wrap::References,
+
+    // The `KEEP` lines of ld/scripttempl/pe.sc, and `bfd_coff_gc_sections` in bfd/coffgen.c.
+    gc: Gc {
+        always_keeps_constructors: true,
+        keeps_unwind_tables: true,
+        kept_prefixes: &[".idata$", ".CRT$X", ".tls", ".rsrc", ".rdata_runtime_pseudo_reloc"],
+    },
+
+    // `_bfd_coff_generic_relocate_section` in bfd/cofflink.c.
+    undefined: UndefinedRules {
+        evidence: Evidence::Relocations,
+        weak_reference_fails: WeakFails::IfRequestedOrLibraryNeedsIt,
+    },
+
+    // ld/scripttempl/pe.sc, and the table `init` in ld/emultempl/pe.em.
+    provides: &[
+        Provided(&names::MINGW, When::Always),
+        Provided(&names::MINGW_SCRIPT, When::Always),
+    ],
+
+    platform: Platform::Coff(Coff {
+        // The manual, under `--enable-auto-import`.
+        toolset: Toolset::Mingw,
+        // `_bfd_coff_generic_relocate_section` looks at the fallback only for a name that is still weak.
+        weak_externals: WeakExternals::AreReferences,
+        // ld/deffilep.y reads little more than `-export` from an object's directives.
+        reads_default_libraries: false,
+        minds_mismatched_settings: false,
+        // To this linker an import library's members are objects like any other.
+        minds_duplicate_imports: true,
+        makes_local_import_pointers: false,
+        // `pe_fixup_stdcalls` in ld/emultempl/pe.em.
+        stdcall_fixup: StdcallFixup::DropsOrAddsDecoration,
+    }),
+};

@@ -1,0 +1,73 @@
+//! `ld.lld` for Windows, as llvm-mingw's Clang runs it.
+//!
+//! It translates GNU ld's options and runs `lld-link -lldmingw`. Each fact that differs from
+//! `lld-link`'s has a comment. Sources are files of lld/ in LLVM 19.
+
+use super::facts::*;
+use crate::model::linker_made as names;
+
+pub(super) static LINKER: Linker = Linker {
+    name: "ld.lld",
+    // MinGW/Driver.cpp.
+    syntax: Syntax::Gnu(GnuOptions {
+        has_newer_options: true,
+        can_copy_needed_entries: false,
+    }),
+
+    inputs: InputRules {
+        // `searchLibrary` in MinGW/Driver.cpp has only the folders of `-L`.
+        default_folders: DefaultFolders::None,
+        skips_foreign_libraries: false,
+        archive_index: ArchiveIndex::TakenAsEmpty,
+        lto: Lto::Llvm,
+        comes_with_sdk: false,
+    },
+
+    extraction: Extraction {
+        algorithm: Algorithm::Queue(Queue {
+            objects_first: false,
+            searches_own_library_first: false,
+        }),
+        trigger: Trigger::StrongReference,
+    },
+    stricter_linker: None,
+
+    definitions: Definitions {
+        common_beats_weak: true,
+        comdat_yields_to_strong: false,
+        later_duplicate_wins: false,
+        assignment_hides_duplicates: false,
+        forgives_dead_duplicates: false,
+    },
+
+    // `addWrappedSymbols` in COFF/MinGW.cpp.
+    wrap: Wrap::References,
+    gc: Gc {
+        always_keeps_constructors: true,
+        keeps_unwind_tables: false,
+        kept_prefixes: &[],
+    },
+    undefined: UndefinedRules {
+        evidence: Evidence::SymbolTables,
+        weak_reference_fails: WeakFails::Never,
+    },
+
+    // `LinkerDriver::linkerMain` in COFF/Driver.cpp adds what MinGW's runtime needs.
+    provides: &[
+        Provided(&names::MINGW, When::Always),
+        Provided(&names::MICROSOFT, When::Always),
+    ],
+
+    platform: Platform::Coff(Coff {
+        // `SymbolTable::handleMinGWAutomaticImport` in COFF/SymbolTable.cpp.
+        toolset: Toolset::Mingw,
+        // GCC gives each weak definition a fallback of its own: `checkAndSetWeakAlias` in COFF/InputFiles.cpp.
+        weak_externals: WeakExternals::AreDefinitions,
+        reads_default_libraries: true,
+        minds_mismatched_settings: true,
+        minds_duplicate_imports: false,
+        makes_local_import_pointers: true,
+        // `SymbolTable::loadMinGWSymbols` in COFF/SymbolTable.cpp.
+        stdcall_fixup: StdcallFixup::DropsDecoration,
+    }),
+};

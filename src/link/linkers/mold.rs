@@ -1,0 +1,105 @@
+//! mold, for ELF.
+//!
+//! It reads all files in parallel, so it cannot go by what is undefined "so far". It ranks every
+//! definition of a name instead, and the order of the command line only breaks ties.
+//!
+//! Each fact that differs from GNU ld's has a comment. Sources are files of elf/ in mold 1.10.
+
+use super::bfd;
+use super::facts::*;
+use crate::model::linker_made as names;
+
+pub(super) static LINKER: Linker = Linker {
+    name: "mold",
+    // cmdline.cc.
+    syntax: Syntax::Gnu(GnuOptions {
+        has_newer_options: true,
+        can_copy_needed_entries: false,
+    }),
+
+    inputs: InputRules {
+        // It leaves all folders to the compiler driver: `find_library` in main.cc.
+        default_folders: DefaultFolders::None,
+        skips_foreign_libraries: true,
+        // `read_file` in main.cc reads every member, and never the index.
+        archive_index: ArchiveIndex::NotNeeded,
+        lto: Lto::Plugin,
+        comes_with_sdk: false,
+    },
+
+    extraction: Extraction {
+        // `get_rank` in input-files.cc, and `mark_live_objects` in passes.cc.
+        algorithm: Algorithm::Ranked,
+        trigger: Trigger::StrongReference,
+    },
+    stricter_linker: Some(&bfd::LINKER),
+
+    // The last three are from `check_duplicate_symbols` in passes.cc, which runs late and skips what has
+    // already lost.
+    definitions: Definitions {
+        common_beats_weak: true,
+        later_duplicate_wins: false,
+        comdat_yields_to_strong: true,
+        assignment_hides_duplicates: true,
+        forgives_dead_duplicates: true,
+    },
+
+    // `insert_symbol` in input-files.cc, which only objects call.
+    wrap: Wrap::ObjectReferences,
+
+    // `is_init_fini` in gc-sections.cc.
+    gc: Gc {
+        always_keeps_constructors: true,
+        keeps_unwind_tables: false,
+        kept_prefixes: &[],
+    },
+
+    // `claim_unresolved_symbols` in input-files.cc looks at each object's own symbol.
+    undefined: UndefinedRules {
+        evidence: Evidence::StrongRelocations,
+        weak_reference_fails: WeakFails::IfOnlyLibraryDefinesIt,
+    },
+
+    // `add_synthetic_symbols` in passes.cc.
+    provides: &[
+        Provided(&names::ELF_TABLES, When::Always),
+        Provided(&names::GLOBAL_POINTERS, When::Always),
+        Provided(&names::RELAXED_TLS_CALLS, When::InPrograms),
+        Provided(&names::SEGMENT_ENDS, When::Always),
+        Provided(&names::START_UP_BOUNDS, When::Always),
+        Provided(&names::EXCEPTION_INDEX_BOUNDS, When::Always),
+        Provided(&names::DSO_HANDLE, When::Always),
+        Provided(&names::EH_FRAME_HEADER, When::Always),
+    ],
+
+    platform: Platform::Elf(Elf {
+        // It reads only the few script commands that name files: linker-script.cc.
+        has_built_in_script: false,
+        // `create_internal_file` in passes.cc gives an assigned name default visibility.
+        alias_inherits_visibility: false,
+        reads_dependent_libraries: false,
+        // It reports names only while it scans relocations.
+        minds_unused_hidden_names: false,
+        minds_undefined_exports: false,
+        // It accepts `--no-allow-shlib-undefined`, and ignores it: cmdline.cc.
+        library_imports: None,
+        // `collect_root_set` in gc-sections.cc.
+        gc: ElfGc {
+            bounds_keep_sections: true,
+            keeps_init_and_fini: true,
+            exports_from_static_programs: true,
+            overlooks_later_other_kind: false,
+        },
+        // The tables of actions in input-sections.cc do not ask whether a section is writable.
+        pic: Pic {
+            allows_text_relocations: true,
+            allows_fixed_address_of_import: false,
+            allows_distance_in_data: false,
+        },
+        // It compares neither the types of symbols nor ARM's attributes.
+        minds_thread_local_mismatch: false,
+        minds_arm_float_abi: false,
+        // Only `-z execstack` or `-z execstack-if-needed` makes the stack executable: its manual.
+        stack_follows_objects: false,
+    }),
+};

@@ -1,0 +1,275 @@
+//! Where a linker looks for the files that a command names.
+
+use std::path::{Path, PathBuf};
+
+use crate::input::response::local_spelling;
+use crate::input::{folder, search, text};
+use crate::link::command::{LinkCommand, Source};
+use crate::link::linkers::DefaultFolders;
+use crate::model::words::base_name;
+use crate::model::{Format, Target, Unit};
+
+const SYSTEM_FRAMEWORKS: [&str; 2] = ["/Library/Frameworks", "/System/Library/Frameworks"];
+
+/// In a run path, each stands for the folder of the library itself.
+const ORIGIN_MARKS: [&str; 3] = ["$ORIGIN", "${ORIGIN}", "@loader_path"];
+
+/// `ld.so.conf` includes a folder of files, which include no more.
+const DEEPEST_INCLUDE: usize = 2;
+
+pub(super) struct Locator<'c> {
+    command: &'c LinkCommand,
+    /// From `-L`, and then from scripts.
+    named: Vec<PathBuf>,
+    /// The linker's own.
+    defaults: Vec<PathBuf>,
+}
+
+impl<'c> Locator<'c> {
+    pub fn new(command: &'c LinkCommand) -> Self {
+        let mut locator = Self {
+            command,
+            named: Vec::new(),
+            defaults: Vec::new(),
+        };
+        locator.named = command
+            .search
+            .libraries
+            .iter()
+            .map(|folder| locator.named_folder(folder))
+            .collect();
+        locator
+    }
+
+    fn named_folder(&self, folder: &Path) -> PathBuf {
+        match self.command.linker.format() {
+            // Apple's linkers try an absolute folder under the SDK first.
+            Format::MachO if folder.has_root() && self.in_sysroot(folder).is_dir() => self.in_sysroot(folder),
+            Format::Elf | Format::Coff | Format::MachO => folder.to_owned(),
+        }
+    }
+
+    /// The linker's own folders depend on the processor.
+    pub fn set_target(&mut self, target: Option<Target>) {
+        if self.command.search.no_defaults {
+            return;
+        }
+        let multiarch = target.map(multiarch_name).unwrap_or_default();
+        let cross_prefix = self
+            .command
+            .search
+            .cross_prefix
+            .as_ref()
+            .filter(|&prefix| *prefix != multiarch);
+
+        let folders: Vec<String> = match (&self.command.linker.inputs.default_folders, cross_prefix) {
+            (DefaultFolders::None, _) => Vec::new(),
+            (DefaultFolders::Fixed(folders), _) => folders.iter().map(|&folder| folder.to_owned()).collect(),
+            (DefaultFolders::MultiarchOrCross(_), Some(prefix)) => {
+                vec![format!("/usr/{prefix}/lib"), format!("/usr/lib/{prefix}/lib")]
+            }
+            (DefaultFolders::Multiarch(roots) | DefaultFolders::MultiarchOrCross(roots), _) => roots
+                .iter()
+                .flat_map(|&root| [format!("{root}/{multiarch}"), format!("{root}64"), root.to_owned()])
+                .collect(),
+            (DefaultFolders::LibVariable, _) => {
+                self.defaults = search::microsoft_dirs();
+                return;
+            }
+        };
+        self.defaults = folders.iter().map(|folder| self.in_sysroot(folder)).collect();
+    }
+
+    /// A script's `SEARCH_DIR`, in which a first `=` stands for the sysroot.
+    pub fn add_folder(&mut self, folder: &str) {
+        let folder = match folder.strip_prefix('=') {
+            Some(rest) => self.in_sysroot(rest),
+            None => self.command.folder.join(folder),
+        };
+        self.named.push(folder);
+    }
+
+    fn in_sysroot(&self, path: impl AsRef<Path>) -> PathBuf {
+        let path = path.as_ref();
+        match &self.command.search.sysroot {
+            Some(root) => root.join(path.strip_prefix("/").unwrap_or(path)),
+            None => path.to_owned(),
+        }
+    }
+
+    fn library_path(&self) -> Vec<PathBuf> {
+        [self.named.as_slice(), &self.defaults].concat()
+    }
+
+    /// The working folder, and then the library path.
+    pub fn folders(&self) -> Vec<PathBuf> {
+        [vec![self.command.folder.clone()], self.library_path()].concat()
+    }
+
+    /// Every file that fits, in the order of search.
+    pub fn candidates(&self, source: &Source, static_only: bool) -> Vec<PathBuf> {
+        match source {
+            Source::Path(path) if path.exists() => vec![path.clone()],
+            Source::Path(_) => Vec::new(),
+            Source::Library(name) => {
+                let file_names = search::file_names(name, self.command.linker.format(), !static_only);
+                search::matches(&self.library_path(), &file_names).collect()
+            }
+            Source::Framework(name) => self.framework(name),
+            Source::Sought(name) => self.sought(name),
+        }
+    }
+
+    fn framework(&self, name: &str) -> Vec<PathBuf> {
+        let mut folders: Vec<PathBuf> = Vec::new();
+        for folder in &self.command.search.frameworks {
+            folders.extend([self.in_sysroot(folder), folder.clone()]);
+        }
+        folders.extend(SYSTEM_FRAMEWORKS.map(|folder| self.in_sysroot(folder)));
+        for folder in &mut folders {
+            folder.push(format!("{name}.framework"));
+        }
+        search::matches(&folders, &[format!("{name}.tbd"), name.to_owned()]).collect()
+    }
+
+    /// Windows ignores case, so an object may ask for `LIBCMT.lib` where a copied SDK has `libcmt.lib`.
+    fn sought(&self, name: &Path) -> Vec<PathBuf> {
+        let lower_case = text::path_from_bytes(&name.as_os_str().as_encoded_bytes().to_ascii_lowercase());
+        let mut found = Vec::new();
+        for folder in self.folders() {
+            for spelling in [name, &lower_case] {
+                let path = local_spelling(folder.join(spelling).as_os_str().as_encoded_bytes());
+                if path.is_file() {
+                    found.push(path);
+                }
+            }
+        }
+        found
+    }
+
+    /// What a script's `INPUT` or `GROUP` means by a name.
+    pub fn script_source(&self, script: &Path, name: &str) -> Source {
+        if let Some(library) = name.strip_prefix("-l") {
+            return Source::Library(library.to_owned());
+        }
+        if let Some(rest) = name.strip_prefix('=') {
+            return Source::Path(self.in_sysroot(rest));
+        }
+        // A sysroot's `libc.so` says `/lib/libc.so.6`, and means the sysroot's.
+        if name.starts_with('/')
+            && let Some(root) = &self.command.search.sysroot
+            && folder::identity(script).starts_with(folder::identity(root))
+        {
+            return Source::Path(self.in_sysroot(name));
+        }
+
+        let beside = script.with_file_name("").join(name);
+        if beside.is_file() {
+            Source::Path(beside)
+        } else {
+            Source::Sought(name.into())
+        }
+    }
+
+    /// The files that may be the library which `library`, found at `path`, loads as `name`.
+    pub fn needed_library(&self, library: &Unit, path: &Path, name: &[u8]) -> Vec<PathBuf> {
+        let origin = Path::new(".").join(path.with_file_name(""));
+        let mut candidates = match library.target.format {
+            Format::MachO => self.reexport_candidates(library, &origin, name),
+            Format::Elf | Format::Coff => self.needed_candidates(library, &origin, name),
+        };
+        candidates.retain(|path| path.is_file());
+        candidates
+    }
+
+    /// An install name is a whole path. An SDK has a `.tbd` stub in place of each library.
+    fn reexport_candidates(&self, library: &Unit, origin: &Path, install_name: &[u8]) -> Vec<PathBuf> {
+        let folders = [
+            self.given_run_paths(origin),
+            own_run_paths(library, origin),
+            self.folders(),
+            vec![origin.into()],
+        ];
+        let file_name = text::path_from_bytes(base_name(install_name));
+
+        let mut paths = vec![self.in_sysroot(text::path_from_bytes(install_name))];
+        paths.extend(folders.iter().flatten().map(|folder| folder.join(&file_name)));
+        paths
+            .into_iter()
+            .flat_map(|path| [path.with_extension("tbd"), path])
+            .collect()
+    }
+
+    /// In the order that GNU ld's manual gives under `-rpath-link`.
+    fn needed_candidates(&self, library: &Unit, origin: &Path, name: &[u8]) -> Vec<PathBuf> {
+        let file_name = text::path_from_bytes(name);
+        if name.contains(&b'/') {
+            return vec![self.command.folder.join(file_name)];
+        }
+
+        let mut folders = self.given_run_paths(origin);
+        for variable in ["LD_RUN_PATH", "LD_LIBRARY_PATH"] {
+            if let Some(list) = std::env::var_os(variable) {
+                folders.extend(std::env::split_paths(&list).map(|folder| self.command.folder.join(folder)));
+            }
+        }
+        folders.extend(own_run_paths(library, origin));
+        folders.extend(self.loader_folders(&self.in_sysroot("/etc/ld.so.conf"), 0));
+        folders.extend_from_slice(&self.defaults);
+        folders.extend_from_slice(&self.command.search.implied);
+        folders.iter().map(|folder| folder.join(&file_name)).collect()
+    }
+
+    /// From `-rpath` and `-rpath-link`.
+    fn given_run_paths(&self, origin: &Path) -> Vec<PathBuf> {
+        let mut folders = Vec::new();
+        for folder in &self.command.search.needed {
+            // Each was joined to the working folder, which `$ORIGIN` replaces.
+            let spelled = folder.to_string_lossy();
+            match spelled.find("$ORIGIN") {
+                Some(at) => folders.push(expand_origin(&spelled[at..], origin)),
+                None => folders.push(folder.clone()),
+            }
+        }
+        folders
+    }
+
+    /// The folders that `ld.so.conf` lists.
+    fn loader_folders(&self, file: &Path, depth: usize) -> Vec<PathBuf> {
+        let mut folders = Vec::new();
+        for line in text::read(file).unwrap_or_default().lines().map(str::trim) {
+            if line.starts_with('/') {
+                folders.push(self.in_sysroot(line));
+            } else if let Some(pattern) = line.strip_prefix("include ")
+                && depth < DEEPEST_INCLUDE
+            {
+                for included in search::glob(&self.in_sysroot(Path::new("/etc").join(pattern.trim()))) {
+                    folders.extend(self.loader_folders(&included, depth + 1));
+                }
+            }
+        }
+        folders
+    }
+}
+
+/// Debian's name for the folder of a processor's libraries.
+fn multiarch_name(target: Target) -> String {
+    format!("{}-linux-gnu", target.arch.name().replace("i686", "i386"))
+}
+
+fn own_run_paths(library: &Unit, origin: &Path) -> Vec<PathBuf> {
+    library
+        .image
+        .run_paths
+        .iter()
+        .map(|folder| expand_origin(&String::from_utf8_lossy(folder), origin))
+        .collect()
+}
+
+fn expand_origin(run_path: &str, origin: &Path) -> PathBuf {
+    let mut expanded = run_path.to_owned();
+    for mark in ORIGIN_MARKS {
+        expanded = expanded.replace(mark, &origin.to_string_lossy());
+    }
+    expanded.into()
+}

@@ -1,0 +1,369 @@
+//! Finds and reads a link command's files, with those that its scripts and units name.
+
+use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::exports::Exports;
+use super::locate::Locator;
+use super::opened::{Assignment, OpenedInputs, Step, requested_libraries};
+use crate::input::script::{self, ScriptInput, Statement};
+use crate::input::{Store, folder};
+use crate::link::command::{Input, Item, LinkCommand, Mode, Source};
+use crate::load::{self, Contents};
+use crate::model::words::text;
+use crate::model::{Arch, Directive, Error, FileId, Form, Origin, Result, Target, Unit};
+
+/// Scripts that each name the next one twice would otherwise multiply without end.
+const MOST_SCRIPTS: usize = 4096;
+
+impl<'a> OpenedInputs<'a> {
+    pub fn open(store: &'a Store, command: &LinkCommand) -> Result<Self> {
+        let format = command.linker.format();
+        let mut opener = Opener {
+            store,
+            command,
+            locator: Locator::new(command),
+            opened: Self::empty(Target {
+                format,
+                arch: Arch::ANY,
+            }),
+            target: command.arch.map(|arch| Target { format, arch }),
+            read_ahead: HashMap::default(),
+            known: HashMap::default(),
+            scripts_followed: 0,
+        };
+
+        opener.read_ahead();
+        for item in &command.items {
+            opener.add_item(item)?;
+        }
+        opener.add_dependencies();
+
+        let mut opened = opener.opened;
+        opened.target = opener.target.unwrap_or(opened.target);
+        opened.exports = Exports::read(command)?;
+        Ok(opened)
+    }
+}
+
+struct Opener<'a, 'c> {
+    store: &'a Store,
+    command: &'c LinkCommand,
+    locator: Locator<'c>,
+    opened: OpenedInputs<'a>,
+    /// None until the command or a file has shown the processor.
+    target: Option<Target>,
+    read_ahead: HashMap<PathBuf, Contents<'a>>,
+    /// By the path that each file has once links are followed.
+    known: HashMap<PathBuf, Content>,
+    scripts_followed: usize,
+}
+
+#[derive(Clone)]
+enum Content {
+    /// One file, or one for each processor of a universal file.
+    Slices(Vec<FileId>),
+    /// A text such as `libc.so`, which names the real files.
+    Script(Vec<Statement>),
+}
+
+/// A library that a unit names, with the files that may be it.
+struct Dependency {
+    name: String,
+    candidates: Vec<PathBuf>,
+    origin: Origin,
+}
+
+impl<'a> Opener<'a, '_> {
+    /// Reads the likeliest file for each input in parallel. The first object settles the target.
+    fn read_ahead(&mut self) {
+        self.locator.set_target(self.target);
+        let mut paths: Vec<PathBuf> = Vec::new();
+        for input in self.command.inputs().unique_by(|input| &input.source) {
+            paths.extend(
+                self.locator
+                    .candidates(&input.source, input.mode.static_only)
+                    .into_iter()
+                    .next(),
+            );
+        }
+        let contents: Vec<Contents> = paths
+            .par_iter()
+            .with_max_len(1)
+            .map(|path| load::read(self.store, path, Origin::Named))
+            .collect();
+
+        if self.target.is_none() {
+            self.target = self.shown_target(&contents);
+            self.locator.set_target(self.target);
+        }
+        self.read_ahead = paths.into_iter().zip(contents).collect();
+    }
+
+    /// An archive decides only where there is no object.
+    fn shown_target(&self, contents: &[Contents]) -> Option<Target> {
+        let slices = contents.iter().flat_map(|contents| &contents.slices);
+        let first_units = slices.filter_map(|slice| slice.units.first());
+        let format = self.command.linker.format();
+        let telling = first_units.filter(|unit| unit.target.format == format && unit.target.arch != Arch::ANY);
+        Some(telling.min_by_key(|unit| unit.member.is_some())?.target)
+    }
+
+    fn add_item(&mut self, item: &Item) -> Result<()> {
+        match item {
+            Item::Input(input) => self.add_input(input, 0)?,
+            Item::StartGroup => self.opened.steps.push(Step::StartGroup),
+            Item::EndGroup => self.opened.steps.push(Step::EndGroup),
+            Item::Assignment(assignment) => self.add_assignment(assignment)?,
+            Item::Script(path) => self.add_own_script(path)?,
+        }
+        Ok(())
+    }
+
+    fn add_assignment(&mut self, assignment: &str) -> Result<()> {
+        let statements = script::parse(assignment.as_bytes())
+            .map_err(|cause| Error::Usage(format!("--defsym={assignment}: {cause}")))?;
+        let nowhere = Input::new(Source::Path(PathBuf::new()), String::new(), Mode::default());
+        self.follow_script(Path::new(""), statements, &nowhere, 0)
+    }
+
+    /// `-T`.
+    fn add_own_script(&mut self, path: &Path) -> Result<()> {
+        let name = path.strip_prefix(&self.command.folder).unwrap_or(path);
+        let input = Input::new(
+            Source::Sought(name.to_owned()),
+            format!("-T {}", name.display()),
+            Mode::default(),
+        );
+        let Some(found) = self.locator.candidates(&input.source, false).into_iter().next() else {
+            self.opened.missing.push(input);
+            return Ok(());
+        };
+
+        let statements = script::read(&found, &self.locator.folders())?;
+        if !statements.contains(&Statement::Insert) {
+            self.opened.has_own_script = true;
+        }
+        self.follow_script(&found, statements, &input, 0)
+    }
+
+    /// `depth` counts the scripts that led here.
+    fn add_input(&mut self, input: &Input, depth: usize) -> Result<()> {
+        let origin = if input.implied {
+            Origin::Toolchain
+        } else {
+            Origin::Named
+        };
+        let may_search_on =
+            self.command.linker.inputs.skips_foreign_libraries && matches!(input.source, Source::Library(_));
+
+        for path in self.locator.candidates(&input.source, input.mode.static_only) {
+            let slices = match self.read(&path, origin) {
+                Content::Slices(slices) => slices,
+                Content::Script(mut statements) => {
+                    if statements
+                        .iter()
+                        .any(|statement| matches!(statement, Statement::Include(_)))
+                    {
+                        statements = script::read(&path, &self.locator.folders())?;
+                    }
+                    return self.follow_script(&path, statements, input, depth);
+                }
+            };
+            // With no slice the file is unreadable, which has been noted.
+            let Some(&first) = slices.first() else { return Ok(()) };
+            let file = match self.suitable_slice(&slices) {
+                Some(file) => file,
+                None if may_search_on => continue,
+                None => first,
+            };
+            self.opened.steps.push(Step::File(file, input.mode));
+            self.opened.spellings.insert(file, input.spelling.clone());
+            return Ok(());
+        }
+        self.opened.missing.push(input.clone());
+        Ok(())
+    }
+
+    fn suitable_slice(&self, slices: &[FileId]) -> Option<FileId> {
+        let inputs = &self.opened.inputs;
+        slices
+            .iter()
+            .copied()
+            .find(|&file| match (self.target, inputs[file].unit_ids().next()) {
+                (Some(target), Some(unit)) => target.accepts(inputs[unit].target),
+                _ => true,
+            })
+    }
+
+    fn read(&mut self, path: &Path, origin: Origin) -> Content {
+        let identity = folder::identity(path);
+        if let Some(content) = self.known.get(&identity) {
+            return content.clone();
+        }
+
+        let mut contents = match self.read_ahead.remove(path) {
+            Some(contents) => contents,
+            None => load::read(self.store, path, Origin::Named),
+        };
+        let content = match contents.script.take() {
+            Some(statements) => Content::Script(statements),
+            None => {
+                let shown = self.shown_path(path, &identity);
+                Content::Slices(
+                    contents
+                        .add_to(&mut self.opened.inputs, &shown, origin)
+                        .map(FileId)
+                        .collect(),
+                )
+            }
+        };
+        self.known.insert(identity, content.clone());
+        content
+    }
+
+    fn shown_path(&self, path: &Path, identity: &Path) -> PathBuf {
+        if let Some((_, source)) = self.command.compiled.iter().find(|(object, _)| object == path) {
+            return folder::without_dot(source);
+        }
+        // GCC names its files as `/usr/lib/gcc/x86_64-linux-gnu/12/../../../x86_64-linux-gnu/crt1.o`.
+        let is_roundabout = path.has_root() && path.components().any(|part| part.as_os_str() == "..");
+        if is_roundabout {
+            identity.to_owned()
+        } else {
+            folder::without_dot(path)
+        }
+    }
+
+    /// The files that a script names stand where the script does, and in its mode.
+    fn follow_script(&mut self, path: &Path, statements: Vec<Statement>, script: &Input, depth: usize) -> Result<()> {
+        self.scripts_followed += 1;
+        if depth == script::DEEPEST_NESTING || self.scripts_followed > MOST_SCRIPTS {
+            let cause = format!(
+                "linker scripts nest more than {} deep; does one name itself?",
+                script::DEEPEST_NESTING
+            );
+            return Err(Error::file(path, cause));
+        }
+
+        for statement in &statements {
+            match statement {
+                Statement::SearchDir(folder) => self.locator.add_folder(folder),
+                Statement::Assign { name, provide, uses } => self.opened.steps.push(Step::Assign(Assignment {
+                    name: name.clone(),
+                    is_provide: *provide,
+                    operands: uses.clone(),
+                })),
+                Statement::Startup(name) => {
+                    let later_steps = std::mem::take(&mut self.opened.steps);
+                    let file = ScriptInput {
+                        name: name.clone(),
+                        as_needed: false,
+                    };
+                    self.add_script_input(path, &file, script, depth)?;
+                    self.opened.steps.extend(later_steps);
+                }
+                Statement::Inputs { files, grouped } => {
+                    if *grouped {
+                        self.opened.steps.push(Step::StartGroup);
+                    }
+                    for file in files {
+                        self.add_script_input(path, file, script, depth)?;
+                    }
+                    if *grouped {
+                        self.opened.steps.push(Step::EndGroup);
+                    }
+                }
+                _ => {}
+            }
+        }
+        self.opened.script.extend(statements);
+        Ok(())
+    }
+
+    fn add_script_input(&mut self, path: &Path, file: &ScriptInput, script: &Input, depth: usize) -> Result<()> {
+        let mut input = script.clone();
+        input.source = self.locator.script_source(path, &file.name);
+        input.mode.as_needed |= file.as_needed;
+        self.add_input(&input, depth + 1)
+    }
+
+    /// Reads every library that a unit may bring in, since which units load is not known yet.
+    fn add_dependencies(&mut self) {
+        for dependency in self.libraries_requested_by(&self.command.directives) {
+            self.add_dependency(dependency);
+        }
+
+        // The list grows while it is walked.
+        let mut next = 0;
+        while let Some(unit) = self.opened.inputs.units.get(next) {
+            next += 1;
+            let mut dependencies = self.libraries_requested_by(&unit.directives);
+            if unit.form == Form::Shared {
+                dependencies.extend(self.libraries_loaded_by(unit));
+            }
+            for dependency in dependencies {
+                self.add_dependency(dependency);
+            }
+        }
+    }
+
+    fn libraries_requested_by(&self, directives: &[Directive]) -> Vec<Dependency> {
+        let mut dependencies = Vec::new();
+        for library in requested_libraries(directives, self.command.linker) {
+            if !self.opened.dependencies.contains_key(&library.name) {
+                let candidates = self.locator.candidates(&library.source, false);
+                dependencies.push(Dependency {
+                    name: library.name,
+                    candidates,
+                    origin: Origin::Named,
+                });
+            }
+        }
+        dependencies
+    }
+
+    fn libraries_loaded_by(&self, library: &Unit) -> Vec<Dependency> {
+        let inputs = &self.opened.inputs;
+        let names = if self.command.linker.opens_needed_libraries() {
+            &library.image.needed
+        } else {
+            &library.image.reexported
+        };
+
+        let mut dependencies = Vec::new();
+        for &name in names {
+            if self.opened.dependencies.contains_key(&text(name)) {
+                continue;
+            }
+            // A library on the command line comes before any that a search would find.
+            let mut shared = inputs.units.iter().filter(|unit| unit.form == Form::Shared);
+            let on_line =
+                shared.find(|unit| unit.image.name == Some(name) || inputs[unit.file].name().as_bytes() == name);
+            let candidates = match on_line {
+                Some(unit) => vec![inputs[unit.file].path.clone()],
+                None => self.locator.needed_library(library, &inputs[library.file].path, name),
+            };
+            dependencies.push(Dependency {
+                name: text(name),
+                candidates,
+                origin: Origin::Supplier,
+            });
+        }
+        dependencies
+    }
+
+    fn add_dependency(&mut self, dependency: Dependency) {
+        let file = dependency
+            .candidates
+            .iter()
+            .find_map(|path| match self.read(path, dependency.origin) {
+                Content::Slices(slices) => self.suitable_slice(&slices),
+                Content::Script(_) => None,
+            });
+        self.opened.dependencies.insert(dependency.name, file);
+    }
+}

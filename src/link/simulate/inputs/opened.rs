@@ -1,0 +1,111 @@
+//! A link command's files, found and read, and the steps in which the linker takes them.
+
+use foldhash::HashMap;
+
+use super::exports::Exports;
+use crate::input::script::Statement;
+use crate::link::command::{Input, Mode, Source};
+use crate::link::linkers::Linker;
+use crate::model::words::text;
+use crate::model::{Directive, FileId, Inputs, Target, UnitId};
+
+pub(crate) struct OpenedInputs<'a> {
+    pub inputs: Inputs<'a>,
+    pub target: Target,
+    pub(in crate::link::simulate) steps: Vec<Step>,
+    /// The statements of all its scripts.
+    pub(in crate::link::simulate) script: Vec<Statement>,
+    /// A `-T` script stands in for the linker's own.
+    pub(in crate::link::simulate) has_own_script: bool,
+    pub(in crate::link::simulate) exports: Exports,
+    pub(in crate::link::simulate) missing: Vec<Input>,
+    /// The libraries that units name themselves, or None for one that is not found.
+    pub(in crate::link::simulate) dependencies: HashMap<String, Option<FileId>>,
+    /// The word of the command that brought each file in.
+    pub(in crate::link::simulate) spellings: HashMap<FileId, String>,
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::link::simulate) enum Step {
+    File(FileId, Mode),
+    Assign(Assignment),
+    StartGroup,
+    EndGroup,
+}
+
+/// `--defsym name=...`, or `name = ...;` in a script.
+#[derive(Clone, Debug)]
+pub(in crate::link::simulate) struct Assignment {
+    pub name: String,
+    /// `PROVIDE` defines the name only if something wants it and nothing else defines it.
+    pub is_provide: bool,
+    /// The names in its expression.
+    pub operands: Vec<String>,
+}
+
+impl OpenedInputs<'_> {
+    pub(super) fn empty(target: Target) -> Self {
+        Self {
+            inputs: Inputs::default(),
+            target,
+            steps: Vec::new(),
+            script: Vec::new(),
+            has_own_script: false,
+            exports: Exports::default(),
+            missing: Vec::new(),
+            dependencies: HashMap::default(),
+            spellings: HashMap::default(),
+        }
+    }
+
+    /// In the order of the command line. A file that is named twice comes twice.
+    pub(in crate::link::simulate) fn files(&self) -> impl Iterator<Item = (FileId, Mode)> {
+        self.steps.iter().filter_map(|step| match step {
+            Step::File(file, mode) => Some((*file, *mode)),
+            _ => None,
+        })
+    }
+
+    pub(in crate::link::simulate) fn assignments(&self) -> impl DoubleEndedIterator<Item = &Assignment> {
+        self.steps.iter().filter_map(|step| match step {
+            Step::Assign(assignment) => Some(assignment),
+            _ => None,
+        })
+    }
+
+    /// Those of the shared libraries called `names` that were found.
+    pub(in crate::link::simulate) fn shared_libraries(&self, names: &[&[u8]]) -> Vec<UnitId> {
+        let mut libraries = Vec::new();
+        for name in names {
+            if let Some(&Some(file)) = self.dependencies.get(&text(name)) {
+                libraries.extend(self.inputs[file].unit_ids());
+            }
+        }
+        libraries
+    }
+}
+
+/// A library that an object asks for by itself, as `#pragma comment(lib, "ws2_32")` does.
+pub(in crate::link::simulate) struct RequestedLibrary {
+    /// Its key in [`OpenedInputs::dependencies`].
+    pub name: String,
+    pub source: Source,
+}
+
+pub(in crate::link::simulate) fn requested_libraries(
+    directives: &[Directive],
+    linker: &Linker,
+) -> Vec<RequestedLibrary> {
+    let reads_default_libraries = linker.coff().is_some_and(|coff| coff.reads_default_libraries);
+    let mut libraries = Vec::new();
+    for directive in directives {
+        let (name, source) = match directive {
+            Directive::DefaultLibrary(file) if reads_default_libraries => (file.clone(), Source::Sought(file.into())),
+            Directive::Library(name) => (format!("-l{name}"), Source::Library(name.clone())),
+            Directive::Framework(name) => (format!("-framework {name}"), Source::Framework(name.clone())),
+            _ => continue,
+        };
+        libraries.push(RequestedLibrary { name, source });
+    }
+    libraries
+}

@@ -1,0 +1,101 @@
+//! The relocations that cannot go into a shared library or a PIE, for which ELF linkers say
+//! "recompile with -fPIC".
+
+use crate::index::NameId;
+use crate::link::command::Product;
+use crate::link::linkers::Pic;
+use crate::link::simulate::job::Job;
+use crate::link::simulate::symbol_table::{Rank, SymbolTable};
+use crate::model::{Arch, Kind, Place, Section, Usage};
+
+pub(super) struct PicCheck<'a, 'j> {
+    job: &'j Job<'a>,
+    table: &'j SymbolTable<'a>,
+    rules: &'static Pic,
+    is_library: bool,
+}
+
+impl<'a, 'j> PicCheck<'a, 'j> {
+    /// None for an image that is loaded where it was linked, or whose format adjusts any address.
+    pub fn new(job: &'j Job<'a>, table: &'j SymbolTable<'a>) -> Option<Self> {
+        let is_library = match job.command.product {
+            Product::Shared => true,
+            Product::Pie => false,
+            Product::Program | Product::Relocatable => return None,
+        };
+        Some(Self {
+            job,
+            table,
+            rules: &job.linker.elf()?.pic,
+            is_library,
+        })
+    }
+
+    /// `name` is what a relocation against a global symbol reaches.
+    pub fn refuses(&self, section: &Section, usage: Usage, place: &Place, name: Option<NameId>) -> bool {
+        match usage {
+            // `mov $table, %eax` has room for 32 bits, and the image may be loaded anywhere.
+            Usage::FixedAddress => {
+                let is_import = place.global && place.section.is_none();
+                let is_allowed = is_import && !self.is_library && self.rules.allows_fixed_address_of_import;
+                !is_allowed && !self.is_constant(place)
+            }
+            // Only the program's thread-local variables lie at an offset that is known at the link.
+            Usage::FixedThreadLocal => self.is_library,
+            // The loader could adjust it, but would have to write to code.
+            Usage::Pointer => {
+                let is_allowed = self
+                    .job
+                    .command
+                    .tolerance
+                    .text_relocations
+                    .unwrap_or(self.rules.allows_text_relocations);
+                section.read_only && !is_allowed && !self.is_constant(place)
+            }
+            // `mov count(%rip), %eax` is right only while `count` stays in this image.
+            Usage::Relative => {
+                let is_allowed = !section.read_only
+                    && self.rules.allows_distance_in_data
+                    && self.job.index.target.arch == Arch::X86_64;
+                self.is_library && !is_allowed && !place.protected && name.is_some_and(|name| self.is_preemptible(name))
+            }
+            Usage::Call | Usage::ThreadLocal | Usage::Other => false,
+        }
+    }
+
+    /// An absolute symbol is a number, and does not move with the image.
+    fn is_constant(&self, place: &Place) -> bool {
+        let index = self.job.index;
+        let winner = index.find(place.name).and_then(|name| self.table.winner(name));
+        winner.is_some_and(|winner| index.symbol(winner).absolute)
+    }
+
+    /// Whether the loader may bind a shared library's name to a definition in another image.
+    fn is_preemptible(&self, name: NameId) -> bool {
+        let (index, switches) = (self.job.index, &self.job.command.switches);
+        let state = self.table.state(name);
+        if state.is_hidden || state.is_assigned {
+            return false;
+        }
+        let Some(definition) = state.definition else {
+            let may_be_linker_made = index.link_name(name).starts_with(b"_");
+            return !may_be_linker_made;
+        };
+        if definition.rank == Rank::Shared {
+            return true;
+        }
+
+        let is_function = index.symbol(definition.entry).kind == Kind::Function;
+        let binds_locally = switches.symbolic || switches.symbolic_functions && is_function;
+        !binds_locally && is_exported(self.job, self.table, name)
+    }
+}
+
+/// Whether a definition of the link's own can be seen from outside the image.
+pub(in crate::link::simulate) fn is_exported(job: &Job, table: &SymbolTable, name: NameId) -> bool {
+    let is_from_archive = table
+        .winner(name)
+        .is_some_and(|winner| job.index.inputs[winner.unit].member.is_some());
+    let is_excluded = is_from_archive && job.command.switches.excludes_archives;
+    !table.state(name).is_hidden && !is_excluded && !job.opened.exports.hides(job.index.name(name))
+}

@@ -1,0 +1,154 @@
+//! Reads every relocation of the loaded objects.
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+
+use super::notes::{NonPic, Relocations, Site, Stack, Use};
+use super::pic::PicCheck;
+use crate::format;
+use crate::index::NameId;
+use crate::link::command::Product;
+use crate::link::simulate::job::Job;
+use crate::link::simulate::symbol_table::{Rank, SymbolTable};
+use crate::model::{Content, Format, Kind, Layout, UnitId, Usage};
+
+pub(in crate::link::simulate) fn scan<'a>(job: &Job<'a>, table: &SymbolTable<'a>) -> Relocations<'a> {
+    let scanner = Scanner {
+        job,
+        table,
+        pic: PicCheck::new(job, table),
+    };
+    let objects: Vec<UnitId> = table.loaded_objects().collect();
+    objects
+        .par_iter()
+        .map(|&unit| scanner.scan_unit(unit))
+        .reduce(Relocations::default, Relocations::merge)
+}
+
+struct Scanner<'a, 'j> {
+    job: &'j Job<'a>,
+    table: &'j SymbolTable<'a>,
+    /// None where the image is not position-independent.
+    pic: Option<PicCheck<'a, 'j>>,
+}
+
+impl<'a> Scanner<'a, '_> {
+    fn scan_unit(&self, unit: UnitId) -> Relocations<'a> {
+        let index = self.job.index;
+        let mut found = Relocations::default();
+        let Some(layout) = format::layout(&index.inputs[unit]) else {
+            found.unread.insert(unit);
+            return found;
+        };
+        note_sections(unit, &layout, &mut found);
+
+        let names = self.global_names(unit, &layout);
+        let is_relocated_at_load = self.job.command.product != Product::Program;
+        for (number, section) in (0..).zip(&layout.sections) {
+            for relocation in &section.relocations {
+                let Some(place) = layout.places.get(relocation.place as usize) else {
+                    continue;
+                };
+                let site = Site {
+                    unit,
+                    section: number,
+                    offset: relocation.offset,
+                };
+                let usage = relocation.usage;
+                let name = if place.global {
+                    names.get(&relocation.place).copied()
+                } else {
+                    None
+                };
+
+                if is_relocated_at_load && usage == Usage::Pointer && section.read_only {
+                    found.patches_text = true;
+                }
+                if let Some(pic) = &self.pic
+                    && pic.refuses(section, usage, place, name)
+                {
+                    let name = if place.global { index.find(place.name) } else { None };
+                    found.non_pic.push((site, NonPic { unit, name, usage }));
+                }
+
+                let Some(name) = name else { continue };
+                if self.table.is_undefined(name) {
+                    found.undefined.push(Use { site, name });
+                }
+                if section.content == Content::Code && self.judges_instructions() {
+                    self.note_instruction(Use { site, name }, usage, &mut found);
+                }
+            }
+        }
+        found
+    }
+
+    /// Whether the kind of instruction that uses a name can fail the link.
+    fn judges_instructions(&self) -> bool {
+        match self.job.linker.format() {
+            Format::MachO => true,
+            Format::Elf | Format::Coff => false,
+        }
+    }
+
+    fn note_instruction(&self, used: Use, usage: Usage, found: &mut Relocations) {
+        let rank = self.table.state(used.name).rank();
+        if usage == Usage::Call && matches!(rank, None | Some(Rank::Shared)) {
+            found.outside_calls.push(used);
+        }
+
+        let Some(winner) = self.table.winner(used.name) else {
+            return;
+        };
+        let kind = self.job.index.symbol(winner).kind;
+        if kind != Kind::Unknown && (kind == Kind::ThreadLocal) != (usage == Usage::ThreadLocal) {
+            found.thread_local_misuses.push(used);
+        }
+    }
+
+    /// The name behind each of the unit's symbol numbers. Looking names up is slow, so this leaves out
+    /// those that cannot matter: in a plain link of a program, all but the undefined ones.
+    fn global_names(&self, unit: UnitId, layout: &Layout) -> HashMap<u32, NameId> {
+        let command = self.job.command;
+        let needs_all = command.product == Product::Shared || self.judges_instructions() || !command.wraps.is_empty();
+        let mut names = HashMap::default();
+        if !needs_all
+            && !self
+                .job
+                .index
+                .symbols(unit)
+                .any(|(name, _)| self.table.is_undefined(name))
+        {
+            return names;
+        }
+
+        for (number, place) in (0..).zip(&layout.places) {
+            if place.global
+                && (needs_all || place.section.is_none())
+                && let Some(name) = self.table.target_of(place)
+            {
+                names.insert(number, name);
+            }
+        }
+        names
+    }
+}
+
+fn note_sections<'a>(unit: UnitId, layout: &Layout<'a>, found: &mut Relocations<'a>) {
+    for section in &layout.sections {
+        let name = section.name;
+        if !name.starts_with(b".") || name.starts_with(b".gnu.warning") || name == b".deplibs" {
+            found.section_names.insert(name);
+        }
+    }
+
+    match layout
+        .sections
+        .iter()
+        .find(|section| section.name == b".note.GNU-stack")
+    {
+        Some(note) if note.content == Content::Code => found.stacks.push((unit, Stack::Requested)),
+        Some(_) => found.has_stack_note = true,
+        None => found.stacks.push((unit, Stack::Unmarked)),
+    }
+}

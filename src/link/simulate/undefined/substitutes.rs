@@ -1,0 +1,141 @@
+//! The ways in which a linker does without a definition that is spelled as the reference is.
+
+use itertools::Itertools;
+
+use crate::index::NameId;
+use crate::link::linkers::{Platform, Provided, StdcallFixup, Toolset, When};
+use crate::link::simulate::extract::Extracted;
+use crate::link::simulate::job::Job;
+use crate::link::simulate::relocations::Relocations;
+use crate::link::simulate::symbol_table::Rank;
+use crate::model::Name;
+use crate::model::words::text;
+
+pub(super) struct Substitutes<'s, 'a> {
+    pub job: &'s Job<'a>,
+    pub extracted: &'s Extracted<'a>,
+    pub relocations: &'s Relocations<'a>,
+}
+
+impl Substitutes<'_, '_> {
+    /// Whether the linker supplies an undefined name without a word.
+    pub fn supplies(&self, id: NameId) -> bool {
+        let name = self.job.index.name(id);
+        let by_platform = match &self.job.linker.platform {
+            Platform::Elf(_) => self.bounds_a_section(name) || self.has_version(name),
+            Platform::Coff(coff) => coff.toolset == Toolset::Mingw && self.is_in_dll(name),
+            Platform::MachO => false,
+        };
+        by_platform || self.is_linker_made(name.link) || self.has_alternate(id)
+    }
+
+    pub fn is_linker_made(&self, link_name: &[u8]) -> bool {
+        let link_name = String::from_utf8_lossy(link_name);
+        let is_program = self.job.command.is_program();
+        let has_built_in_script = !self.job.opened.has_own_script;
+
+        self.job.linker.provides.iter().any(|Provided(names, when)| {
+            let applies = match when {
+                When::Always => true,
+                When::InPrograms => is_program,
+                When::InLibraries => !is_program,
+                When::WithoutScript => has_built_in_script,
+                When::InProgramsWithoutScript => is_program && has_built_in_script,
+            };
+            applies && names.contains(&link_name, self.job.index.target)
+        })
+    }
+
+    /// `__start_S`, where there is a section `S`, or LTO code that may have one.
+    fn bounds_a_section(&self, name: Name) -> bool {
+        let Some(section) = name.bounded_section() else {
+            return false;
+        };
+        self.relocations.section_names.contains(section) || !self.relocations.unread.is_empty()
+    }
+
+    /// For a reference to `f@V1`: whether a loaded unit has that version of `f`.
+    fn has_version(&self, wanted: Name) -> bool {
+        let (index, table) = (self.job.index, &self.extracted.table);
+        let Some((name, version)) = wanted.link.split(|&byte| byte == b'@').collect_tuple() else {
+            return false;
+        };
+
+        let winner = index.find(name).and_then(|name| table.winner(name));
+        let is_default_version =
+            winner.is_some_and(|winner| index.symbol(winner).name == [name, b"@@", version].concat());
+        is_default_version
+            || table
+                .loads
+                .iter()
+                .any(|load| index.inputs[load.unit].image.versions.contains(&(name, version)))
+    }
+
+    /// MinGW reaches a DLL's variable through its import pointer, and links straight against a DLL, whose
+    /// exports have neither `__imp_` nor a decoration.
+    fn is_in_dll(&self, name: Name) -> bool {
+        let (index, table) = (self.job.index, &self.extracted.table);
+        if self.job.command.auto_imports() && table.defines(&name.import_pointer()) {
+            return true;
+        }
+        let spellings = [name.direct().to_vec(), index.target.spell(&text(name.bare))];
+        let mut names = spellings.iter().filter_map(|spelling| index.find(spelling));
+        names.any(|name| table.state(name).rank() == Some(Rank::Shared))
+    }
+
+    /// An alternate may have an alternate of its own, and the chain may be a circle.
+    fn has_alternate(&self, mut name: NameId) -> bool {
+        let alternates = &self.extracted.alternates;
+        for _ in 0..alternates.len() {
+            let Some(alternate) = alternates.iter().find(|alternate| alternate.name == name) else {
+                return false;
+            };
+            name = alternate.fallback;
+            if !self.extracted.table.is_undefined(name) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether the linker, with a warning, takes a definition that is spelled differently.
+    pub fn patches(&self, id: NameId) -> bool {
+        let (index, table) = (self.job.index, &self.extracted.table);
+        let Some(coff) = self.job.linker.coff() else {
+            return false;
+        };
+        let wanted = index.name(id);
+        if wanted.imported && coff.makes_local_import_pointers {
+            return table.defines(wanted.direct());
+        }
+
+        let fixes_stdcall = coff.stdcall_fixup != StdcallFixup::None
+            && !self.job.command.switches.no_stdcall_fixup
+            && index.target.has_conventions();
+        if !fixes_stdcall {
+            false
+        } else if wanted.decoration.is_some() {
+            self.has_undecorated(wanted)
+        } else {
+            coff.stdcall_fixup == StdcallFixup::DropsOrAddsDecoration && self.has_decorated(wanted)
+        }
+    }
+
+    fn has_undecorated(&self, wanted: Name) -> bool {
+        let target = self.job.index.target;
+        let mut plain = target.spell(&text(wanted.bare));
+        if wanted.imported {
+            plain = Name::new(&plain, target).import_pointer();
+        }
+        self.extracted.table.defines(&plain)
+    }
+
+    fn has_decorated(&self, wanted: Name) -> bool {
+        let (index, table) = (self.job.index, &self.extracted.table);
+        let mut defined = table
+            .names()
+            .filter(|&name| !table.is_undefined(name))
+            .map(|name| index.name(name));
+        defined.any(|name| name.decoration.is_some() && name.bare == wanted.bare && name.imported == wanted.imported)
+    }
+}

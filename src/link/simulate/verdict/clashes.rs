@@ -1,0 +1,92 @@
+//! The names with several strong definitions: loaded together, or one left behind in its archive.
+
+use std::collections::BTreeMap;
+
+use crate::index::{Entry, NameId};
+use crate::link::sameness::are_identical;
+use crate::link::simulate::gc::Liveness;
+use crate::link::simulate::job::Job;
+use crate::link::simulate::symbol_table::{Demand, Rank, SymbolTable};
+use crate::link::{Clash, Conflict};
+use crate::model::FileId;
+
+pub(super) fn find(job: &Job, table: &SymbolTable, liveness: &Liveness, archives: &[FileId]) -> Vec<Clash> {
+    let duplicates = duplicates(job, table, liveness);
+    let mut left_behind = left_behind(table, archives);
+    left_behind.retain(|name, _| !duplicates.contains_key(name));
+
+    let conflict = if job.command.tolerance.duplicates {
+        Conflict::Harmless
+    } else {
+        Conflict::Certain
+    };
+    let mut clashes: Vec<Clash> = duplicates
+        .into_iter()
+        .map(|(name, definitions)| Clash {
+            name,
+            conflict,
+            definitions,
+        })
+        .collect();
+    for (name, losers) in left_behind {
+        clashes.extend(shadowed(table, name, losers));
+    }
+    clashes
+}
+
+fn duplicates(job: &Job, table: &SymbolTable, liveness: &Liveness) -> BTreeMap<NameId, Vec<Entry>> {
+    let forgives_dead = job.linker.definitions.forgives_dead_duplicates && job.command.switches.collects_garbage;
+    let mut definitions: BTreeMap<NameId, Vec<Entry>> = BTreeMap::new();
+    for duplicate in &table.duplicates {
+        if !forgives_dead || liveness.has_definition(duplicate.second) {
+            definitions
+                .entry(duplicate.name)
+                .or_insert_with(|| vec![duplicate.first])
+                .push(duplicate.second);
+        }
+    }
+    definitions
+}
+
+/// The strong definitions in members that are not loaded, of names that the link has a strong one of.
+fn left_behind(table: &SymbolTable, archives: &[FileId]) -> BTreeMap<NameId, Vec<Entry>> {
+    let (index, inputs) = (table.index, table.index.inputs);
+    let mut losers: BTreeMap<NameId, Vec<Entry>> = BTreeMap::new();
+    for member in archives.iter().flat_map(|&archive| inputs[archive].unit_ids()) {
+        if table.is_loaded(member) || !inputs[member].form.is_compiled() {
+            continue;
+        }
+        for (entry, name) in index.entries(member) {
+            if table.state(name).rank() == Some(Rank::Strong)
+                && index.symbol(entry).is_strong()
+                && !index.name(name).is_main()
+                && !index.name(name).is_compiler_made()
+            {
+                losers.entry(name).or_default().push(entry);
+            }
+        }
+    }
+    losers
+}
+
+fn shadowed(table: &SymbolTable, name: NameId, losers: Vec<Entry>) -> Option<Clash> {
+    let inputs = table.index.inputs;
+    let winner = table
+        .winner(name)
+        .filter(|winner| inputs[winner.unit].form.is_compiled())?;
+
+    let is_used = table.state(name).by_objects > Demand::None;
+    let differs = losers
+        .iter()
+        .any(|loser| !are_identical(inputs, winner.unit, loser.unit));
+    let conflict = if is_used && differs {
+        Conflict::Shadowed
+    } else {
+        Conflict::Harmless
+    };
+    Some(Clash {
+        name,
+        conflict,
+        definitions: [vec![winner], losers].concat(),
+    })
+}

@@ -1,0 +1,206 @@
+//! What fails a link besides undefined and duplicate names.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use super::link::{Fault, Setting};
+use crate::format;
+use crate::index::NameId;
+use crate::link::command::{Input, Mode, Product, Source};
+use crate::link::linkers::ArchiveIndex;
+use crate::link::simulate::extract::Extracted;
+use crate::link::simulate::gc::{Life, Liveness};
+use crate::link::simulate::job::Job;
+use crate::link::simulate::relocations::{Relocations, Stack};
+use crate::link::simulate::symbol_table::SymbolTable;
+use crate::model::{Arch, Directive, FileId, Form, Kind, UnitId};
+
+/// Their Linux ports are older than `.note.GNU-stack`, so an object without the note may need to run the stack.
+const EXECUTABLE_STACK_BY_DEFAULT: [&str; 7] = ["x86_64", "i686", "x32", "arm", "s390x", "mips", "mipsel"];
+
+pub(super) fn find(job: &Job, extracted: &Extracted, relocations: &Relocations, liveness: &Liveness) -> Vec<Fault> {
+    let (inputs, table) = (job.index.inputs, &extracted.table);
+    let mut faults: Vec<Fault> = missing_files(job, extracted)
+        .into_iter()
+        .map(Fault::MissingFile)
+        .collect();
+
+    let unindexed = job
+        .opened
+        .files()
+        .filter(|&(file, mode)| lacks_needed_index(job, table, file, mode));
+    faults.extend(unindexed.map(|(file, _)| file).unique().map(Fault::NoIndex));
+
+    let foreign = table.foreign.iter().copied().unique_by(|load| inputs[load.unit].file);
+    faults.extend(foreign.map(Fault::ForeignUnit));
+
+    let non_pic = relocations
+        .non_pic
+        .iter()
+        .filter(|&&(site, _)| liveness.of_site(site) == Life::Live);
+    faults.extend(
+        non_pic
+            .unique_by(|(site, _)| site.unit)
+            .map(|(_, non_pic)| Fault::NonPic(non_pic.clone())),
+    );
+
+    faults.extend(float_abi_mismatch(job, table));
+    faults.extend(disagreeing_settings(job, table));
+    faults.extend(thread_local_mismatches(job, table, relocations, liveness));
+    faults
+}
+
+fn missing_files(job: &Job, extracted: &Extracted) -> Vec<Input> {
+    let mut missing = job.opened.missing.clone();
+    for library in &extracted.default_libraries {
+        if library.file.is_none() {
+            let input = Input::new(
+                Source::Sought((&library.name).into()),
+                library.name.clone(),
+                Mode::default(),
+            );
+            missing.push(Input { implied: true, ..input });
+        }
+    }
+    missing.into_iter().unique_by(|input| input.source.clone()).collect()
+}
+
+fn lacks_needed_index(job: &Job, table: &SymbolTable, file: FileId, mode: Mode) -> bool {
+    let file = &job.index.inputs[file];
+    let lacks_index = file.archive.as_ref().is_some_and(|archive| archive.index.is_none());
+    if !lacks_index || file.units.is_empty() {
+        return false;
+    }
+    match job.linker.inputs.archive_index {
+        ArchiveIndex::NotNeeded => false,
+        ArchiveIndex::NeededToSearch => !mode.whole,
+        ArchiveIndex::AlwaysNeeded => true,
+        ArchiveIndex::TakenAsEmpty => !mode.whole && file.unit_ids().any(|member| table.is_loaded(member)),
+    }
+}
+
+fn float_abi_mismatch(job: &Job, table: &SymbolTable) -> Option<Fault> {
+    let target = job.index.target;
+    let is_minded = target.arch != Arch::ARM || job.linker.elf()?.minds_arm_float_abi;
+    if !target.has_float_abis() || !is_minded || job.command.tolerance.other_float_abi {
+        return None;
+    }
+
+    let mut abis = table
+        .loaded_units()
+        .filter_map(|unit| Some((unit, format::float_abi(&job.index.inputs[unit])?)));
+    let (first, first_abi) = abis.next()?;
+    let (other, _) = abis.find(|(_, abi)| *abi != first_abi)?;
+    Some(Fault::FloatAbi([first, other]))
+}
+
+/// One fault for each key.
+fn disagreeing_settings(job: &Job, table: &SymbolTable) -> Vec<Fault> {
+    if !job.linker.coff().is_some_and(|coff| coff.minds_mismatched_settings) {
+        return Vec::new();
+    }
+    let of_units = table
+        .loaded_units()
+        .map(|unit| (Some(unit), &job.index.inputs[unit].directives));
+    let mut first_settings: HashMap<&str, Setting> = HashMap::default();
+    let mut faults: BTreeMap<&str, Fault> = BTreeMap::new();
+
+    for (unit, directives) in of_units.chain([(None, &job.command.directives)]) {
+        for directive in directives {
+            let Directive::Setting { key, value } = directive else {
+                continue;
+            };
+            let setting = Setting {
+                unit,
+                key: key.clone(),
+                value: value.clone(),
+            };
+            let first = first_settings.entry(key).or_insert_with(|| setting.clone());
+            if first.value != *value {
+                faults
+                    .entry(key)
+                    .or_insert_with(|| Fault::SettingsDisagree([first.clone(), setting]));
+            }
+        }
+    }
+    faults.into_values().collect()
+}
+
+/// ELF marks each reference to a thread-local variable. On Mach-O only the instruction shows it.
+fn thread_local_mismatches(
+    job: &Job,
+    table: &SymbolTable,
+    relocations: &Relocations,
+    liveness: &Liveness,
+) -> Vec<Fault> {
+    let mut users: BTreeMap<NameId, Vec<UnitId>> = BTreeMap::new();
+    if job.linker.elf().is_some_and(|elf| elf.minds_thread_local_mismatch) {
+        for unit in table.loaded_units() {
+            for name in mismarked_references(table, unit) {
+                users.entry(name).or_default().push(unit);
+            }
+        }
+    }
+    for misuse in &relocations.thread_local_misuses {
+        if liveness.of_site(misuse.site) == Life::Live {
+            users.entry(misuse.name).or_default().push(misuse.site.unit);
+        }
+    }
+
+    let mut faults = Vec::new();
+    for (name, mut users) in users {
+        users.dedup();
+        if let Some(definition) = table.winner(name) {
+            faults.push(Fault::ThreadLocal {
+                name,
+                users,
+                definition,
+            });
+        }
+    }
+    faults
+}
+
+/// LTO code does not mark its thread-local variables, so only machine code is compared.
+fn mismarked_references(table: &SymbolTable, unit: UnitId) -> Vec<NameId> {
+    let index = table.index;
+    let mut names = Vec::new();
+    if index.inputs[unit].form != Form::Object {
+        return names;
+    }
+    for (name, symbol) in index.symbols(unit) {
+        if !symbol.defined
+            && let Some(winner) = table.winner(name)
+            && index.inputs[winner.unit].form != Form::Lto
+            && (index.symbol(winner).kind == Kind::ThreadLocal) != (symbol.kind == Kind::ThreadLocal)
+        {
+            names.push(name);
+        }
+    }
+    names
+}
+
+/// These do not fail the link, unless warnings are fatal.
+pub(super) fn executable_stacks(job: &Job, relocations: &Relocations) -> Vec<(UnitId, Stack)> {
+    let (command, inputs) = (job.command, job.index.inputs);
+    let follows_objects = job.linker.elf().is_some_and(|elf| elf.stack_follows_objects);
+    if !follows_objects || command.switches.sets_stack || command.product == Product::Relocatable {
+        return Vec::new();
+    }
+
+    // In firmware no object has the note, and no system reads it.
+    let has_shared_library = job
+        .opened
+        .files()
+        .any(|(file, _)| inputs[file].unit_ids().any(|unit| inputs[unit].form == Form::Shared));
+    let is_hosted = relocations.has_stack_note || has_shared_library;
+    let unmarked_counts = is_hosted && EXECUTABLE_STACK_BY_DEFAULT.contains(&job.index.target.arch.name());
+    relocations
+        .stacks
+        .iter()
+        .copied()
+        .filter(|&(_, stack)| stack == Stack::Requested || unmarked_counts)
+        .collect()
+}
