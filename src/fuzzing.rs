@@ -107,7 +107,7 @@ fn debug_info(bytes: &[u8]) {
     let resolution = Resolution {
         units: vec![id],
         originals: vec![id],
-        audited: vec![true],
+        examined: vec![true],
         winners: None,
         unresolved,
         clashes,

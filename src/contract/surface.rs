@@ -57,8 +57,7 @@ impl Global<'_> {
     /// Whether the source chose the name. A class's tables and thunks merely follow from the class.
     pub fn is_chosen(&self) -> bool {
         let is_entry_point = self.name.is_main() || self.name.bare == b"DllMain";
-        let follows_class = self.name.bare.starts_with(b"_ZT") || self.name.bare.starts_with(b"??_7");
-        !(self.is_merged() || self.is_tool_made() || is_entry_point || follows_class)
+        !(self.is_merged() || self.is_tool_made() || is_entry_point || self.name.is_cpp_support())
     }
 }
 
@@ -68,7 +67,7 @@ pub(crate) struct Surface<'a> {
 }
 
 impl<'a> Surface<'a> {
-    /// The audited units, one for all copies.
+    /// The examined units, one for all copies.
     pub fn compiled(index: &'a Index<'a>, resolution: &Resolution) -> Self {
         let inputs = index.inputs;
         // Of a unit's copies, the one in a library is the one that ships.

@@ -71,7 +71,7 @@ fn shows_types(node: Node) -> bool {
     node.has_type() || node.is_prototyped || (node.is_external && !node.compilation().may_omit_types())
 }
 
-/// The summary's line about `--deep`, given all the units that were audited.
+/// The summary's line about `--deep`, given all the units that were examined.
 pub(crate) fn remark(inputs: &Inputs, units: &[UnitId], deep: bool) -> Option<String> {
     if deep {
         return shortfall(inputs, units);

@@ -128,7 +128,7 @@ fn joined(name: &str, value: &OsStr) -> OsString {
     word
 }
 
-/// The commands that compiled the audited units, or all where the names do not tell.
+/// The commands that compiled the examined units, or all where the names do not tell.
 fn of_library<'c>(commands: &'c [CompileCommand], index: &Index) -> Vec<&'c CompileCommand> {
     let inputs = index.inputs;
     let mut stems = HashSet::default();

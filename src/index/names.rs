@@ -194,7 +194,7 @@ impl<'a> Index<'a> {
         self.units.iter().copied().filter(|&unit| self.inputs.is_subject(unit))
     }
 
-    /// Whether the audited units define most of a library's names, which makes it a copy of them.
+    /// Whether the examined units define most of a library's names, which makes it a copy of them.
     pub fn defines_most_of(&self, names: impl IntoIterator<Item = Fingerprint>) -> bool {
         let mut total = 0_usize;
         let mut defined = 0;

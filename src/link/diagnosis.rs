@@ -31,7 +31,7 @@ impl<'a> Diagnosis<'a, '_> {
         remark_on_partial_searches(index, unresolved, &partly_searched);
         prefer_trusted_libraries(unresolved);
         // A name that a linked program shows was supplied is of interest only for the library that it needs.
-        unresolved.retain(|missing| !missing.vouched || missing.supplier.is_some());
+        unresolved.retain(|missing| !missing.found_by_a_link || missing.supplier.is_some());
 
         find_in_other_targets(index, unresolved);
         find_hints(index, &own, unresolved);
@@ -50,7 +50,7 @@ impl<'a> Diagnosis<'a, '_> {
 
         let mut partly_searched = HashSet::default();
         for (missing, search) in unresolved.iter_mut().zip(searches) {
-            if missing.vouched {
+            if missing.found_by_a_link {
                 continue;
             }
             missing.lookalikes = search.found;
@@ -60,7 +60,7 @@ impl<'a> Diagnosis<'a, '_> {
         }
 
         // A name with no users is one that a header declares. That some unrelated library
-        // happens to define it does not excuse the audited library.
+        // happens to define it does not excuse the examined library.
         for (missing, supplier) in unresolved.iter_mut().zip(suppliers) {
             missing.supplier = supplier.filter(|supplier| !missing.users.is_empty() || supplier.well_known);
         }

@@ -18,7 +18,7 @@ pub(crate) struct Resolution<'a> {
     /// For each unit, the programs that take it in, in ascending order.
     pub programs: Vec<Vec<u32>>,
     /// For each unit, whether it is in `units`.
-    pub audited: Vec<bool>,
+    pub examined: Vec<bool>,
     /// For each name, the definition that a simulated link chose. None under inference.
     pub winners: Option<Vec<Option<Entry>>>,
 }
@@ -47,10 +47,10 @@ impl<'a> Resolution<'a> {
         clashes: Vec<Clash>,
         winners: Vec<Option<Entry>>,
     ) -> Self {
-        let mut audited = vec![false; inputs.units.len()];
+        let mut examined = vec![false; inputs.units.len()];
         let mut programs = vec![Vec::new(); inputs.units.len()];
         for unit in &units {
-            audited[unit.at()] = true;
+            examined[unit.at()] = true;
             programs[unit.at()] = vec![0];
         }
 
@@ -60,13 +60,13 @@ impl<'a> Resolution<'a> {
             clashes,
             originals: inputs.unit_ids().collect(),
             programs,
-            audited,
+            examined,
             winners: Some(winners),
         }
     }
 
-    pub fn is_audited(&self, unit: UnitId) -> bool {
-        self.audited[unit.at()]
+    pub fn is_examined(&self, unit: UnitId) -> bool {
+        self.examined[unit.at()]
     }
 
     pub fn original(&self, unit: UnitId) -> UnitId {
@@ -174,7 +174,7 @@ pub(crate) struct Unresolved<'a> {
     /// Why it may be resolved all the same.
     pub doubt: Option<&'static str>,
     /// A linked program shows that something supplied it.
-    pub vouched: bool,
+    pub found_by_a_link: bool,
     pub lookalikes: Option<Lookalikes<'a>>,
     pub supplier: Option<Supplier>,
     pub close_spelling: Option<(UnitId, &'a Symbol<'a>)>,

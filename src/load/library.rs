@@ -9,15 +9,15 @@ use crate::input::script::{self, Statement};
 use crate::input::{self, Signature, Store, folder, search};
 use crate::model::{Form, Format, Origin, Target, Unit};
 
-/// Libraries of one target, and the folders in which their stubs' files are sought.
+/// Reads libraries of one target. The files that their stubs name are sought in `folders`.
 #[derive(Clone, Copy)]
-pub(crate) struct Shelf<'a> {
+pub(crate) struct LibraryReader<'a> {
     pub store: &'a Store,
     pub target: Target,
     pub folders: &'a [PathBuf],
 }
 
-impl<'a> Shelf<'a> {
+impl<'a> LibraryReader<'a> {
     /// None where the file is not there, cannot be read, or is built for another target.
     pub fn names(self, path: &Path, query: Query) -> Option<Vec<&'a [u8]>> {
         let bytes = self.store.open(path).ok()?;

@@ -33,7 +33,7 @@ fn merge(context: &Context, id: NameId) -> Option<Finding> {
         return None;
     }
 
-    let mut involved = context.audited(context.index.definitions(id));
+    let mut involved = context.examined(context.index.definitions(id));
     let first = first_in_conflict(context, name, &involved)?;
     involved.retain(|&other| other == first || conflicts(context, first, other));
 

@@ -39,10 +39,10 @@ impl<'a> Context<'a> {
     }
 
     /// The entries that are in the resolution's units, one for all copies of a unit.
-    pub(super) fn audited(&self, entries: &[Entry]) -> Vec<Entry> {
+    pub(super) fn examined(&self, entries: &[Entry]) -> Vec<Entry> {
         entries
             .iter()
-            .filter(|entry| self.resolution.is_audited(entry.unit))
+            .filter(|entry| self.resolution.is_examined(entry.unit))
             .unique_by(|entry| self.resolution.original(entry.unit))
             .copied()
             .collect()
@@ -58,7 +58,7 @@ impl<'a> Context<'a> {
         let entries = self.index.definitions(name).iter().chain(self.index.references(name));
         entries.copied().find(|&entry| {
             let symbol = self.index.symbol(entry);
-            self.resolution.is_audited(entry.unit) && symbol.binding == Binding::Weak && !symbol.merged
+            self.resolution.is_examined(entry.unit) && symbol.binding == Binding::Weak && !symbol.merged
         })
     }
 

@@ -48,7 +48,7 @@ fn dropped(context: &Context, link: &Link) -> Vec<Finding> {
         .map(|&file| &context.inputs[file])
         .filter(|file| !context.runtime.owns(file))
         .flat_map(|file| file.unit_ids())
-        .filter(|&unit| context.inputs[unit].form.is_compiled() && !context.resolution.is_audited(unit))
+        .filter(|&unit| context.inputs[unit].form.is_compiled() && !context.resolution.is_examined(unit))
         .collect();
     left_behind
         .par_iter()

@@ -31,7 +31,7 @@ fn left_by_link(context: &Context, link: &Link) -> Vec<Finding> {
         }
 
         let left = strong_definitions(context, name).find(|entry| {
-            link.archives.contains(&context.inputs[entry.unit].file) && !context.resolution.is_audited(entry.unit)
+            link.archives.contains(&context.inputs[entry.unit].file) && !context.resolution.is_examined(entry.unit)
         });
         if let Some(real) = left {
             findings.push(report(context, winner.unwrap_or(weak), real));

@@ -46,7 +46,7 @@ fn other_spelling(context: &Context, missing: &Unresolved) -> Option<Finding> {
 }
 
 fn variable_main(context: &Context) -> Vec<Finding> {
-    let mut mains = context.audited(context.index.definitions_of(&context.index.target.spell("main")));
+    let mut mains = context.examined(context.index.definitions_of(&context.index.target.spell("main")));
     mains.retain(|&entry| is_data(context, entry));
     let Some(&first) = mains.first() else {
         return Vec::new();
@@ -133,7 +133,7 @@ fn accesses(context: &Context, name: NameId) -> Vec<Access> {
     let mut accesses = Vec::new();
 
     for &reference in index.references(name) {
-        if !context.resolution.is_audited(reference.unit) {
+        if !context.resolution.is_examined(reference.unit) {
             continue;
         }
         let definitions = context.likely_definitions(name, reference.unit);
@@ -196,7 +196,7 @@ fn report(context: &Context, misuses: &[Misuse]) -> Option<Finding> {
         return None;
     }
 
-    let references = context.audited(&misuses.iter().map(|misuse| misuse.access.reference).collect_vec());
+    let references = context.examined(&misuses.iter().map(|misuse| misuse.access.reference).collect_vec());
     if usage != Usage::Call {
         let users = references.iter().map(|entry| entry.unit).collect_vec();
         return Some(thread_local_on_one_side(

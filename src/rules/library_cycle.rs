@@ -66,7 +66,7 @@ fn report(context: &Context, dependencies: &Dependencies, cycle: &[usize]) -> Fi
 }
 
 fn is_archived(context: &Context, unit: UnitId) -> bool {
-    context.inputs[unit].member.is_some() && context.resolution.is_audited(unit)
+    context.inputs[unit].member.is_some() && context.resolution.is_examined(unit)
 }
 
 /// Nothing but one archive can supply the name, and an archive needs it.

@@ -16,19 +16,13 @@ has them. For a Qt class, run `moc` on its header.",
     checks: &[Check::Unresolved(missing)],
 };
 
-/// How the Itanium ABI starts the names of a class's vtable, type information and table of vtables.
-const CLASS_TABLES: [&[u8]; 3] = [b"_ZTV", b"_ZTI", b"_ZTT"];
-
 fn missing(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let name = context.name(missing.name);
-    let mangled_class = CLASS_TABLES.iter().find_map(|prefix| name.bare.strip_prefix(*prefix))?;
+    let vtable = name.vtable_of_class()?;
 
     // With a vtable and no type information, or a library that has the name, the cause is another.
-    let vtable = context
-        .index
-        .target
-        .spell(&format!("_ZTV{}", String::from_utf8_lossy(mangled_class)));
-    let has_vtable = !context.index.definitions_of(&vtable).is_empty();
+    let link_name = context.index.target.spell(&String::from_utf8_lossy(&vtable));
+    let has_vtable = !context.index.definitions_of(&link_name).is_empty();
     let is_in_a_library = missing.neighbour.is_some() || missing.supplier.is_some();
     if has_vtable || is_in_a_library || missing.users.is_empty() {
         return None;
@@ -42,7 +36,7 @@ fn missing(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let finding = Finding::new(message, help).about(name).at(context.wanted_at(missing));
 
     if let Some(doubt) = missing.doubt
-        && !users_define_part_of(context, missing, mangled_class)
+        && !users_define_part_of(context, missing, &vtable)
     {
         return Some(finding.detail(doubt).at_most(Severity::Warning));
     }
@@ -50,7 +44,8 @@ fn missing(context: &Context, missing: &Unresolved) -> Option<Finding> {
 }
 
 /// If they do, the class is the project's own, and nothing outside it will supply the vtable.
-fn users_define_part_of(context: &Context, missing: &Unresolved, mangled_class: &[u8]) -> bool {
+fn users_define_part_of(context: &Context, missing: &Unresolved, vtable: &[u8]) -> bool {
+    let mangled_class = vtable.strip_prefix(b"_ZTV").unwrap_or(vtable);
     // `N2ns5ShapeE` is `2ns5Shape` inside the names of its members.
     let nested = mangled_class
         .strip_prefix(b"N")

@@ -87,7 +87,7 @@ fn namesake(context: &Context, statics: &[Static]) -> Option<Finding> {
         return None;
     }
 
-    let globals = context.audited(context.index.definitions_of(name.link));
+    let globals = context.examined(context.index.definitions_of(name.link));
     let global = globals
         .into_iter()
         .find(|entry| context.resolution.original(entry.unit) != first.unit)?;

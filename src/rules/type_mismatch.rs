@@ -166,10 +166,10 @@ fn report(context: &Context, types: &Types, found: &[Disagreement]) -> Option<Fi
 
     let source = |entry: Entry| types.declaration(entry).map(|declaration| &declaration.source);
     let (users, definitions): (Vec<Entry>, Vec<Entry>) = found.iter().map(|it| (it.user, it.definition)).unzip();
-    for user in context.audited(&users) {
+    for user in context.examined(&users) {
         finding = finding.at([context.reference(user).labelled("declared in").written_at(source(user))]);
     }
-    for definition in context.audited(&definitions) {
+    for definition in context.examined(&definitions) {
         finding = finding.at([context.definition(definition).written_at(source(definition))]);
     }
     Some(finding)

@@ -113,7 +113,7 @@ fn name_advice(context: &Context, missing: &Unresolved) -> Advice {
     let name = context.name(missing.name);
     let only_libraries_use_it = missing.users.iter().all(|&user| context.inputs[user].member.is_some());
     Advice::new(match name.cpp() {
-        Some(_) if name.bare.starts_with(b"_ZTI") => {
+        Some(_) if name.is_type_info() => {
             "the class may have been compiled with -fno-rtti: use the same setting on both sides"
         }
         Some(cpp) if cpp.qualified().contains('<') => {

@@ -8,7 +8,7 @@ use super::compiler::CompilerOptions;
 use super::environment;
 use super::usual::{self, Candidate};
 use crate::input::{Store, search};
-use crate::load::library::Shelf;
+use crate::load::library::LibraryReader;
 use crate::model::{Environment, Result, Target};
 
 const DEFAULT_APPLE_SDK: &str = "/Library/Developer/CommandLineTools/SDKs/MacOSX.sdk";
@@ -108,13 +108,13 @@ impl Installation {
 
     fn has_c_library(&self, target: Target) -> bool {
         let store = Store::default();
-        let shelf = Shelf {
+        let reader = LibraryReader {
             store: &store,
             target,
             folders: &self.library_dirs,
         };
 
         let names = search::file_names(environment::c_library(self.environment), target.format, true);
-        search::matches(&self.library_dirs, &names).any(|path| shelf.suits(&path))
+        search::matches(&self.library_dirs, &names).any(|path| reader.suits(&path))
     }
 }

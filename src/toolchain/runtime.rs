@@ -12,7 +12,7 @@ use super::known::{self, KnownNames};
 use crate::format::Query;
 use crate::index::Index;
 use crate::input::{Store, folder, search};
-use crate::load::library::Shelf;
+use crate::load::library::LibraryReader;
 use crate::model::{Environment, File, Fingerprint, Format, Inputs, Name, Origin, Result, Target};
 
 /// Libraries that belong to the toolchain, though a link must ask for them.
@@ -132,7 +132,7 @@ impl Runtime {
     /// Of the shared and the static library together, since a link may take either.
     fn library_names(&self, library: &str) -> HashSet<Fingerprint> {
         let store = Store::default();
-        let shelf = Shelf {
+        let reader = LibraryReader {
             store: &store,
             target: self.target,
             folders: &self.library_dirs,
@@ -141,7 +141,7 @@ impl Runtime {
         let mut names = HashSet::default();
         for file in search::file_names(library, self.target.format, true) {
             let found = search::matches(&self.library_dirs, std::slice::from_ref(&file))
-                .find_map(|path| shelf.names(&path, Query::All));
+                .find_map(|path| reader.names(&path, Query::All));
             names.extend(found.into_iter().flatten().map(Fingerprint::of));
         }
         names
@@ -164,14 +164,14 @@ impl Runtime {
     pub fn find_library(&self, name: &str, folders: &[PathBuf]) -> Option<PathBuf> {
         let store = Store::default();
         let folders = [folders, &self.library_dirs].concat();
-        let shelf = Shelf {
+        let reader = LibraryReader {
             store: &store,
             target: self.target,
             folders: &folders,
         };
 
         let files = search::file_names(name, self.target.format, true);
-        search::matches(&folders, &files).find(|path| shelf.suits(path))
+        search::matches(&folders, &files).find(|path| reader.suits(path))
     }
 
     /// Whether `-lNAME` needs no file, because built-in knowledge stands in for the toolchain.

@@ -13,7 +13,7 @@ use super::runtime::{Runtime, unversioned};
 use crate::format::Query;
 use crate::index::Index;
 use crate::input::{Store, folder, search};
-use crate::load::library::Shelf;
+use crate::load::library::LibraryReader;
 use crate::model::{Fingerprint, Format, Name, Symbol};
 
 /// Only an archive with at least this many public names can be recognised inside a larger library.
@@ -275,14 +275,14 @@ impl<'a> Search<'a> {
 
     /// Which of the open names the first suitable file has.
     fn offer(&self, files: &[PathBuf], open: &OpenNames, well_known: bool) -> Vec<usize> {
-        let shelf = Shelf {
+        let reader = LibraryReader {
             store: &self.store,
             target: self.index.target,
             folders: self.folders,
         };
         let Some((path, names)) = files
             .iter()
-            .find_map(|path| Some((path, shelf.names(path, Query::Among(&open.names))?)))
+            .find_map(|path| Some((path, reader.names(path, Query::Among(&open.names))?)))
         else {
             return Vec::new();
         };
@@ -291,9 +291,9 @@ impl<'a> Search<'a> {
         }
 
         // An installed copy of the library being checked must not supply what that library lacks.
-        let sample = shelf.names(path, Query::Sample).unwrap_or_default();
+        let sample = reader.names(path, Query::Sample).unwrap_or_default();
         let is_copy_of_inputs = self.index.defines_most_of(sample.into_iter().map(Fingerprint::of));
-        if is_copy_of_inputs || (!well_known && self.holds_an_input(shelf, path)) {
+        if is_copy_of_inputs || (!well_known && self.holds_an_input(reader, path)) {
             return Vec::new();
         }
 
@@ -307,13 +307,13 @@ impl<'a> Search<'a> {
             .collect()
     }
 
-    /// Whether a library has most of the public names of one of the audited archives.
-    fn holds_an_input(&self, shelf: Shelf, path: &Path) -> bool {
+    /// Whether a library has most of the public names of one of the examined archives.
+    fn holds_an_input(&self, reader: LibraryReader, path: &Path) -> bool {
         let index = self.index;
         let inputs = index.inputs;
         let is_public = |symbol: &Symbol| symbol.is_strong() && !symbol.hidden;
 
-        let definitions = shelf
+        let definitions = reader
             .names(path, Query::All)
             .into_iter()
             .flatten()

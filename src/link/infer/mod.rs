@@ -15,8 +15,8 @@ use crate::model::UnitId;
 
 pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> {
     let units: Vec<UnitId> = index.subjects().collect();
-    let mut audited = vec![false; index.inputs.units.len()];
-    units.iter().for_each(|unit| audited[unit.at()] = true);
+    let mut examined = vec![false; index.inputs.units.len()];
+    units.iter().for_each(|unit| examined[unit.at()] = true);
     let mains = programs::mains(index);
     let copies = copies::Copies::find(index, &units, &mains);
     let programs = programs::Programs::infer(index, supply.runtime, &copies, &mains);
@@ -30,7 +30,7 @@ pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> 
         clashes,
         originals: copies.originals,
         programs: programs.of_unit,
-        audited,
+        examined,
         winners: None,
     }
 }

@@ -109,7 +109,7 @@ impl<'r> Supply<'r> {
         unresolved
     }
 
-    /// The audited units that need the name and have nowhere to get it.
+    /// The examined units that need the name and have nowhere to get it.
     fn users_that_lack(&self, index: &Index, mains: &HashSet<UnitId>, id: NameId) -> Vec<UnitId> {
         let definitions = index.definitions(id);
         // An object that has a `main` cannot be linked into another program, so it supplies nothing to one.
@@ -192,7 +192,7 @@ fn learn_from_image(index: &Index, image: &Unit, symbol: &Symbol, missing: &mut 
         // If another program's object defines the name, that is where this image got it.
         let came_from_elsewhere = index.definitions_of(missing.name).is_empty();
         if came_from_elsewhere && (is_import || symbol.name == missing.name) {
-            missing.vouched = true;
+            missing.found_by_a_link = true;
         }
     } else if is_import {
         missing.doubt =

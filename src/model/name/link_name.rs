@@ -121,14 +121,12 @@ impl<'a> Name<'a> {
     }
 
     /// Whether it is the Itanium type information of a type.
-    #[expect(dead_code, reason = "its callers still spell out the prefix")]
     pub fn is_type_info(&self) -> bool {
         self.bare.starts_with(special::TYPE_INFO)
     }
 
     /// For one of the Itanium tables that are emitted with a class's vtable, the bare name of that
     /// vtable: `_ZTV6Sprite` for `_ZTI6Sprite`, and for itself.
-    #[expect(dead_code, reason = "its callers still spell out the prefix")]
     pub fn vtable_of_class(&self) -> Option<Vec<u8>> {
         let tables = [special::VTABLE, special::TYPE_INFO, special::VTABLE_TABLE];
         let class = tables.iter().find_map(|prefix| self.bare.strip_prefix(*prefix))?;
@@ -136,7 +134,6 @@ impl<'a> Name<'a> {
     }
 
     /// Whether a C++ compiler emits it to support a declaration: a vtable, type information or a thunk.
-    #[expect(dead_code, reason = "its callers still spell out the prefix")]
     pub fn is_cpp_support(&self) -> bool {
         self.bare.starts_with(special::ITANIUM_SPECIAL) || self.bare.starts_with(special::MSVC_VTABLE)
     }

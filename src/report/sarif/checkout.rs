@@ -30,7 +30,7 @@ impl Checkout {
         }
     }
 
-    /// The source line where that is known, or else the file that was audited.
+    /// The source line where that is known, or else the file that was examined.
     pub fn place(&self, location: &Location) -> Place {
         let whole = without_dots(&self.file_of(location));
         let inside = whole.strip_prefix(&self.root).ok();
@@ -47,11 +47,11 @@ impl Checkout {
 
     /// A source is named as its compiler saw it, from a folder that is likely at or above the object.
     fn file_of(&self, location: &Location) -> PathBuf {
-        let audited = without_dots(&self.working_folder.join(&location.path));
+        let examined = without_dots(&self.working_folder.join(&location.path));
         let Some(source) = location.file.as_ref().filter(|&source| *source != location.path) else {
-            return audited;
+            return examined;
         };
-        let mut near_the_object = audited.ancestors().skip(1).map(|folder| folder.join(source));
+        let mut near_the_object = examined.ancestors().skip(1).map(|folder| folder.join(source));
         near_the_object
             .find(|path| path.is_file())
             .unwrap_or_else(|| self.working_folder.join(source))
