@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::path::Path;
 
-use crate::build::{depfile, log, ninja};
+use crate::build::{cmake, depfile, log, ninja};
 use crate::format::{self, Query};
 use crate::index::Index;
 use crate::input::response::{self, Quoting};
@@ -38,7 +38,17 @@ pub const TARGETS: &[(&str, Parser)] = &[
         _ = black_box(log::commands(&confined(bytes), Path::new(NOWHERE)))
     }),
     ("depfile", |bytes| _ = black_box(depfile::parse(bytes))),
-    ("ninja-deps", |bytes| _ = black_box(ninja::parse(bytes))),
+    ("ninja-deps", |bytes| _ = black_box(ninja::deps::parse(bytes))),
+    ("ninja-log", |bytes| _ = black_box(ninja::log::outputs(bytes))),
+    ("ninja-manifest", |bytes| {
+        _ = black_box(ninja::read(Path::new(NOWHERE), &|_| Ok(confined(bytes))))
+    }),
+    ("cmake", |bytes| {
+        _ = black_box((
+            cmake::cleaned_files(bytes),
+            cmake::cache_entry(bytes, "CMAKE_GENERATOR"),
+        ))
+    }),
     ("link-command", link_command),
     ("debug-info", debug_info),
     ("function-text", |bytes| {

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use super::paths::LONGEST_PATH;
 use super::shell::{self, Token, Word};
 use crate::input::search;
 use crate::input::text::{path_from_bytes, word_from_bytes};
@@ -106,7 +107,11 @@ fn split_line(line: &[u8], mut folder: PathBuf) -> Vec<Command> {
 
         let command = std::mem::take(&mut current);
         match command.words.as_slice() {
-            [cd, .., target] if cd == "cd" => folder.push(target),
+            [cd, .., target] if cd == "cd" => {
+                if folder.as_os_str().len() + target.len() <= LONGEST_PATH {
+                    folder.push(target);
+                }
+            }
             [] => {}
             _ => commands.push(Command {
                 folder: folder.clone(),

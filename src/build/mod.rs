@@ -1,8 +1,18 @@
-//! The records that a build leaves: compile commands and dependency files.
+//! The records that a build leaves: link commands, compile commands, dependency files and logs.
+#![allow(dead_code)]
 
+mod budget;
+pub(crate) mod cmake;
 pub(crate) mod compile_commands;
 pub(crate) mod depfile;
+mod kinds;
+mod leftovers;
 pub(crate) mod log;
+mod meson;
 pub(crate) mod ninja;
+mod paths;
+pub(crate) mod plan;
+pub(crate) mod plans;
 pub(crate) mod records;
 mod shell;
+mod steps;

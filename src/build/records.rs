@@ -1,12 +1,13 @@
 //! What each object of a build was made from, as the build itself recorded it.
 
-use std::path::{Component, Path, PathBuf};
-use std::sync::LazyLock;
-use std::time::SystemTime;
+use std::cell::LazyCell;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::kinds::{is_header, is_linker_input, is_object, is_source};
+pub(crate) use super::paths::{modified, nearby, tidy};
 use super::{depfile, ninja};
 use crate::input::folder::{self, has_extension};
 use crate::input::{Store, text};
@@ -53,13 +54,25 @@ fn read_record(path: &Path) -> Result<Vec<Compilation>> {
 fn read_ninja(path: &Path) -> Result<Vec<Compilation>> {
     let store = Store::default();
     let bytes = store.open(path).map_err(|fault| Error::file(path, fault.cause))?;
-    let records = ninja::parse(bytes).map_err(|cause| Error::file(path, cause))?;
-    let folder = path.with_file_name("");
+    let records = ninja::deps::parse(bytes).map_err(|cause| Error::file(path, cause))?;
+    let folder = ninja::working_folder(&path.with_file_name(""));
+    let sources = LazyCell::new(|| ninja::sources(&folder));
 
     let mut compilations = Vec::new();
-    for record in records {
+    for mut record in records {
         // Ninja remembers outputs that the build has since dropped.
-        if !record.inputs.is_empty() && folder.join(&record.output).exists() {
+        let output = nearby(&folder.join(&record.output));
+        if !output.exists() || is_of_link(&record.inputs) {
+            continue;
+        }
+
+        // With `deps = msvc` it records only what `/showIncludes` printed, which is not the source itself.
+        let may_lack_source =
+            has_extension(&output, &["obj"]) || !record.inputs.first().is_some_and(|first| is_source(first));
+        if may_lack_source && let Some(source) = sources.get(&output) {
+            record.inputs.insert(0, source.clone());
+        }
+        if !record.inputs.is_empty() {
             compilations.push(Compilation::new(&folder, &record.output, &record.inputs));
         }
     }
@@ -68,10 +81,11 @@ fn read_ninja(path: &Path) -> Result<Vec<Compilation>> {
 
 fn read_depfile(path: &Path) -> Option<Compilation> {
     let rule = depfile::parse(&text::read_bytes(path).ok()?)?;
-    let object = rule
-        .targets
-        .iter()
-        .find(|target| has_extension(target, &["o", "obj", "lo"]))?;
+    if is_of_link(&rule.prerequisites) {
+        return None;
+    }
+
+    let object = rule.targets.iter().find(|target| is_object(target))?;
     let folder = compiler_folder(path, object, &rule.prerequisites);
     let mut compilation = Compilation::new(&folder, object, &rule.prerequisites);
 
@@ -81,6 +95,19 @@ fn read_depfile(path: &Path) -> Option<Compilation> {
         compilation.object = beside;
     }
     Some(compilation)
+}
+
+/// Linkers write dependency files too, with `--dependency-file`. What they read is no source or header.
+fn is_of_link(inputs: &[PathBuf]) -> bool {
+    inputs.iter().any(|input| is_linker_input(input))
+}
+
+/// Clang lists the files that its flags name, such as that of `-fsanitize-ignorelist=`, before the source.
+fn from_source_on(files: &[PathBuf]) -> &[PathBuf] {
+    match files.iter().position(|file| is_source(file) || is_header(file)) {
+        Some(first) if is_source(&files[first]) => &files[first..],
+        _ => files,
+    }
 }
 
 /// A dependency file does not say where the compiler ran. This takes the nearest folder above it from
@@ -113,7 +140,11 @@ fn compiler_folder(depfile: &Path, object: &Path, files: &[PathBuf]) -> PathBuf 
 
 impl Compilation {
     pub fn new(folder: &Path, object: &Path, files: &[PathBuf]) -> Self {
-        let files = files.iter().map(|file| nearby(&folder.join(file))).unique().collect();
+        let files = from_source_on(files)
+            .iter()
+            .map(|file| nearby(&folder.join(file)))
+            .unique()
+            .collect();
         Self {
             object: nearby(&folder.join(object)),
             files,
@@ -131,34 +162,6 @@ impl Compilation {
             .join(plain.file_name().unwrap_or_default());
         vec![position_independent, plain]
     }
-}
-
-pub(crate) fn modified(path: &Path) -> Option<SystemTime> {
-    path.metadata().ok()?.modified().ok()
-}
-
-/// A tidy path, from the working folder where it lies below that.
-pub(crate) fn nearby(path: &Path) -> PathBuf {
-    static HERE: LazyLock<PathBuf> = LazyLock::new(|| std::env::current_dir().unwrap_or_default());
-    let path = if path.starts_with("..") {
-        tidy(&HERE.join(path))
-    } else {
-        tidy(path)
-    };
-    path.strip_prefix(&*HERE).unwrap_or(&path).to_owned()
-}
-
-/// Without `.`, and without a `..` that only undoes a real folder.
-pub(crate) fn tidy(path: &Path) -> PathBuf {
-    let mut tidy = PathBuf::new();
-    for part in path.components().filter(|part| *part != Component::CurDir) {
-        if part == Component::ParentDir && tidy.file_name().is_some() && !tidy.is_symlink() {
-            tidy.pop();
-        } else {
-            tidy.push(part);
-        }
-    }
-    folder::without_dot(&tidy)
 }
 
 #[cfg(test)]

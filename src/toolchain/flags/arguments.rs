@@ -7,10 +7,10 @@ use super::table::{self, Dialect, Entry, Role, Value};
 use crate::input::folder::has_extension;
 use crate::input::text::word_from_bytes;
 
-const SOURCE_EXTENSIONS: [&str; 16] = [
+pub(crate) const SOURCE_EXTENSIONS: [&str; 16] = [
     "c", "cc", "cp", "cpp", "cxx", "c++", "i", "ii", "m", "mm", "s", "sx", "f", "f90", "f95", "for",
 ];
-const HEADER_EXTENSIONS: [&str; 3] = ["h", "hpp", "hxx"];
+pub(crate) const HEADER_EXTENSIONS: [&str; 3] = ["h", "hpp", "hxx"];
 
 #[derive(Debug)]
 pub(crate) enum Argument {

@@ -3,5 +3,5 @@
 mod arguments;
 mod table;
 
-pub(crate) use arguments::{Argument, Flag, links, parse};
+pub(crate) use arguments::{Argument, Flag, HEADER_EXTENSIONS, SOURCE_EXTENSIONS, links, parse};
 pub(crate) use table::{Dialect, Role};

@@ -5,13 +5,12 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 
+use crate::build::paths::LONGEST_PATH;
 use crate::input::text::path_from_bytes;
 
 const MAGIC: &[u8] = b"# ninjadeps\n";
 /// Set in the size of a record that lists dependencies. Any other record holds a path.
 const IS_DEPENDENCIES: u32 = 1 << 31;
-/// Linux's `PATH_MAX`. A longer path names no file, and a copy for each output could exhaust memory.
-const LONGEST_PATH: usize = 4096;
 
 pub(crate) struct Dependencies {
     pub output: PathBuf,

@@ -1,0 +1,95 @@
+//! Finds the builds in a folder, by the files that each build system leaves.
+
+use std::path::{Path, PathBuf};
+
+use foldhash::HashSet;
+use itertools::Itertools;
+
+use super::kinds::is_linker_input;
+use super::leftovers::{self, Objects};
+use super::paths::{nearby, read_regular_file};
+use super::plan::{Plan, Plans};
+use super::steps::runs_compiler;
+use super::{cmake, meson, ninja};
+use crate::input::folder::identity;
+use crate::model::Result;
+
+pub(crate) fn is_plan_file(path: &Path) -> bool {
+    path.ends_with(ninja::MANIFEST) || path.ends_with(cmake::TARGET_LIST)
+}
+
+/// `files` are those for which [`is_plan_file`] holds. `objects` are the objects, archives and images
+/// that lie in the same folders, among which the leftovers are sought.
+///
+/// A build with a damaged record gives a remark and no plan, since half a command would show false faults.
+pub(crate) fn read(files: &[PathBuf], objects: &[PathBuf]) -> Plans {
+    let mut reader = Reader {
+        objects: Objects::new(objects),
+        ninja_files: HashSet::default(),
+    };
+
+    // Outer builds come first, since a `build.ninja` further down may be only a part of one.
+    let files = files.iter().map(|file| nearby(file)).unique();
+    let mut found = Plans::default();
+    for file in files.sorted_by_key(|file| file.components().count()) {
+        match reader.read(&file) {
+            Ok(plans) => found.plans.extend(plans.into_iter().filter(makes_code)),
+            Err(error) => found
+                .remarks
+                .push(format!("a build's link commands are not used: {error}")),
+        }
+    }
+    found
+}
+
+struct Reader {
+    objects: Objects,
+    /// Those that a build has already included.
+    ninja_files: HashSet<PathBuf>,
+}
+
+impl Reader {
+    /// One plan for each configuration of the build that `file` belongs to.
+    fn read(&mut self, file: &Path) -> Result<Vec<Plan>> {
+        let is_ninja = file.ends_with(ninja::MANIFEST);
+        let folder = file.ancestors().nth(if is_ninja { 1 } else { 2 }).unwrap_or(file);
+        if cmake::is_trial(folder) || meson::is_trial(folder) {
+            return Ok(Vec::new());
+        }
+
+        // A folder whose generator was changed keeps the files of the old one.
+        let (mut plans, mut once_made) = match (is_ninja, cmake::uses_makefiles(folder)) {
+            (true, false) if !self.ninja_files.contains(&identity(file)) => {
+                let build = ninja::read(folder, &read_regular_file)?;
+                self.ninja_files.extend(build.files);
+                (build.plans, build.once_made)
+            }
+            (false, true) => (vec![cmake::plan(folder)?], Vec::new()),
+            _ => return Ok(Vec::new()),
+        };
+
+        once_made.extend(cmake::once_made(folder, &self.objects));
+        once_made.extend(meson::once_made(folder, &self.objects));
+        leftovers::assign(&mut plans, once_made, &self.objects);
+
+        let was_moved = was_moved(folder);
+        for plan in &mut plans {
+            plan.was_moved = was_moved;
+        }
+        Ok(plans)
+    }
+}
+
+fn was_moved(folder: &Path) -> bool {
+    let configured = cmake::configured_folder(folder).or_else(|| meson::configured_folder(folder));
+    configured.is_some_and(|configured| identity(&configured) != identity(&Path::new(".").join(folder)))
+}
+
+/// A build of documents does not, and nor does one that only starts other builds.
+fn makes_code(plan: &Plan) -> bool {
+    plan.products.iter().any(|product| is_linker_input(product))
+        || plan.steps.iter().any(|step| {
+            let mut words = step.command.words.iter();
+            runs_compiler(&step.command) || words.any(|word| is_linker_input(word.as_ref()))
+        })
+}
