@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::path::Path;
 
-use crate::build::{cmake, depfile, log, ninja};
+use crate::build::{cmake, depfile, kbuild, log, ninja};
 use crate::format::{self, Query};
 use crate::index::Index;
 use crate::input::response::{self, Quoting};
@@ -49,6 +49,7 @@ pub const TARGETS: &[(&str, Parser)] = &[
             cmake::cache_entry(bytes, "CMAKE_GENERATOR"),
         ))
     }),
+    ("kbuild", |bytes| _ = black_box(kbuild::record::parse(bytes))),
     ("link-command", link_command),
     ("debug-info", debug_info),
     ("function-text", |bytes| {

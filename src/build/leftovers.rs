@@ -10,7 +10,7 @@ use super::plan::Plan;
 use crate::input::folder::identity;
 
 /// The objects, archives and images on the disk. In their order, those below one folder lie together.
-pub(super) struct Objects(Vec<PathBuf>);
+pub(crate) struct Objects(Vec<PathBuf>);
 
 impl Objects {
     pub fn new(paths: &[PathBuf]) -> Self {

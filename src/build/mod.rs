@@ -5,6 +5,7 @@ mod budget;
 pub(crate) mod cmake;
 pub(crate) mod compile_commands;
 pub(crate) mod depfile;
+pub(crate) mod kbuild;
 mod kinds;
 mod leftovers;
 pub(crate) mod log;

@@ -8,7 +8,7 @@ use super::paths::nearby;
 use crate::toolchain::names::{is_driver, without_launchers};
 
 /// Twice what Linux lets a command have.
-const LONGEST_SCRIPT: usize = 4 << 20;
+pub(super) const LONGEST_SCRIPT: usize = 4 << 20;
 /// Each operator may cost a copy of a folder's path, and each wildcard a listing of the folder.
 const MOST_OPERATORS: usize = 10_000;
 

@@ -10,35 +10,40 @@ use super::leftovers::{self, Objects};
 use super::paths::{nearby, read_regular_file};
 use super::plan::{Plan, Plans};
 use super::steps::runs_compiler;
-use super::{cmake, meson, ninja};
+use super::{cmake, kbuild, meson, ninja};
 use crate::input::folder::identity;
 use crate::model::Result;
 
 pub(crate) fn is_plan_file(path: &Path) -> bool {
-    path.ends_with(ninja::MANIFEST) || path.ends_with(cmake::TARGET_LIST)
+    path.ends_with(ninja::MANIFEST) || path.ends_with(cmake::TARGET_LIST) || kbuild::record::is_record(path)
 }
 
 /// `files` are those for which [`is_plan_file`] holds. `objects` are the objects, archives and images
 /// that lie in the same folders, among which the leftovers are sought.
 ///
-/// A build with a damaged record gives a remark and no plan, since half a command would show false faults.
+/// A build with a damaged manifest gives a remark and no plan, since half a command would show false faults.
 pub(crate) fn read(files: &[PathBuf], objects: &[PathBuf]) -> Plans {
     let mut reader = Reader {
         objects: Objects::new(objects),
         ninja_files: HashSet::default(),
     };
 
-    // Outer builds come first, since a `build.ninja` further down may be only a part of one.
     let files = files.iter().map(|file| nearby(file)).unique();
-    let mut found = Plans::default();
-    for file in files.sorted_by_key(|file| file.components().count()) {
+    let (saved_commands, mut manifests): (Vec<PathBuf>, Vec<PathBuf>) =
+        files.partition(|file| kbuild::record::is_record(file));
+    let mut found = kbuild::read(&saved_commands, &reader.objects);
+
+    // Outer builds come first, since a `build.ninja` further down may be only a part of one.
+    manifests.sort_by_key(|file| file.components().count());
+    for file in manifests {
         match reader.read(&file) {
-            Ok(plans) => found.plans.extend(plans.into_iter().filter(makes_code)),
+            Ok(plans) => found.plans.extend(plans),
             Err(error) => found
                 .remarks
                 .push(format!("a build's link commands are not used: {error}")),
         }
     }
+    found.plans.retain(makes_code);
     found
 }
 
@@ -93,3 +98,6 @@ fn makes_code(plan: &Plan) -> bool {
             runs_compiler(&step.command) || words.any(|word| is_linker_input(word.as_ref()))
         })
 }
+
+#[cfg(test)]
+mod tests;
