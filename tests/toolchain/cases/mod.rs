@@ -182,5 +182,17 @@ fn check_report(step: &Step, report: &Value) -> Checked {
     if expects_verdict && *verdict != step.has("links") {
         return Err(format!("wrong verdict: {verdict}"));
     }
+    check_failure_has_error(report)
+}
+
+/// A link that is foreseen to fail must never pass as clean.
+pub fn check_failure_has_error(report: &Value) -> Checked {
+    let mut links = report["links"].as_array().into_iter().flatten();
+    let mut findings = report["findings"].as_array().into_iter().flatten();
+    let has_failure = links.any(|link| link["succeeds"] == false);
+    let has_error = findings.any(|finding| finding["severity"] == "error");
+    if has_failure && !has_error {
+        return Err("a link is foreseen to fail, but the report has no error".to_owned());
+    }
     Ok(())
 }

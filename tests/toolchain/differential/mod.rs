@@ -11,6 +11,7 @@ use std::path::Path;
 use libtest_mimic::Trial;
 use serde_json::Value;
 
+use crate::cases::check_failure_has_error;
 use crate::machine::{self, shown};
 use crate::{Outcome, trial};
 
@@ -92,6 +93,7 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
         .concat(),
     );
     let report: Value = serde_json::from_slice(&answer.stdout).map_err(|_| shown(&answer))?;
+    check_failure_has_error(&report)?;
     let link = &report["links"][0];
     let mut foreseen = Verdict {
         succeeds: link["succeeds"].as_bool().ok_or_else(|| link["reason"].to_string())?,
