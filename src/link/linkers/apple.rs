@@ -1,7 +1,7 @@
 //! Apple's `ld`.
 //!
-//! It runs only on macOS, so no case runs it. The facts with a comment are from its manual page, or
-//! from lld's account of it. The others are taken from `ld64.lld`, which is written to replace it.
+//! It runs only on macOS, so no case runs it. Sources are its manual page and the code of ld64. The
+//! facts without a source are taken from `ld64.lld`, which is written to replace it.
 
 use super::facts::*;
 use crate::model::linker_made as names;
@@ -14,16 +14,16 @@ pub(super) static LINKER: Linker = Linker {
         // The manual page, under "Search paths".
         default_folders: DefaultFolders::Fixed(&["/usr/lib", "/usr/local/lib"]),
         skips_foreign_libraries: false,
-        // "archive has no table of contents", even with `-force_load`.
+        // "archive has no table of contents", even with `-force_load`: the constructor of `archive::File`.
         archive_index: ArchiveIndex::AlwaysNeeded,
-        // The manual page, under `-lto_library`.
         lto: Lto::Llvm,
         comes_with_sdk: true,
     },
 
     extraction: Extraction {
+        // The manual page, under "Libraries": an archive is searched throughout the link.
         algorithm: Algorithm::Lazy(Lazy {
-            // The manual page, under "Layout": the objects are loaded, and then libraries are searched.
+            // `Resolver::resolve` takes the objects, then asks for the entry point, and then searches libraries.
             objects_first: true,
             wants_entry_first: true,
             offers: Offers::FromIndex,

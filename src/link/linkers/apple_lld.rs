@@ -13,8 +13,8 @@ pub(super) static LINKER: Linker = Linker {
         // `getLibrarySearchPaths` in Driver.cpp.
         default_folders: DefaultFolders::Fixed(&["/usr/lib", "/usr/local/lib"]),
         skips_foreign_libraries: false,
-        // "archive has no index; run ranlib to add one": `addFile` in Driver.cpp.
-        archive_index: ArchiveIndex::NeededToSearch,
+        // "archive has no index; run ranlib to add one": `addFile` in Driver.cpp, even with `-force_load`.
+        archive_index: ArchiveIndex::AlwaysNeeded,
         lto: Lto::Llvm,
         comes_with_sdk: false,
     },

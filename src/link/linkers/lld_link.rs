@@ -61,7 +61,8 @@ pub(super) static LINKER: Linker = Linker {
         // Both are in `LinkerDriver::parseDirectives` in Driver.cpp.
         reads_default_libraries: true,
         minds_mismatched_settings: true,
-        minds_duplicate_imports: false,
+        // `SymbolTable::addImportData` in SymbolTable.cpp.
+        minds_duplicate_imports: true,
         // "locally defined symbol imported": `SymbolTable::resolveRemainingUndefines`.
         makes_local_import_pointers: true,
         stdcall_fixup: StdcallFixup::None,

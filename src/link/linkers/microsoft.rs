@@ -1,7 +1,8 @@
 //! Microsoft's `link.exe`.
 //!
-//! It runs only on Windows and its source is closed, so no case runs it. The facts with a comment are
-//! from Microsoft's documentation. The others are taken from `lld-link`, which is written to replace it.
+//! It runs only on Windows and its source is closed, so no case runs it. A quoted title or a message's
+//! number is a page of Microsoft's documentation. The facts without a comment are taken from `lld-link`,
+//! which is written to replace it.
 
 use super::facts::*;
 use crate::model::linker_made as names;
@@ -21,9 +22,10 @@ pub(super) static LINKER: Linker = Linker {
     },
 
     extraction: Extraction {
-        // "LINK input files": a name that a library needs is sought in that library first.
         algorithm: Algorithm::Queue(Queue {
+            // Assumed: "LINK input files" orders the objects and the libraries, but not one against the other.
             objects_first: true,
+            // "LINK input files".
             searches_own_library_first: true,
         }),
         trigger: Trigger::StrongReference,
@@ -56,6 +58,7 @@ pub(super) static LINKER: Linker = Linker {
         reads_default_libraries: true,
         // Error LNK2038.
         minds_mismatched_settings: true,
+        // `lld-link` minds them. That this linker does is unconfirmed, and an error must be certain.
         minds_duplicate_imports: false,
         // Warning LNK4217.
         makes_local_import_pointers: true,

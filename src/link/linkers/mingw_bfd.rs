@@ -52,7 +52,7 @@ pub(super) static LINKER: Linker = Linker {
 
     wrap: Wrap::References,
 
-    // The `KEEP` lines of ld/scripttempl/pe.sc, and `bfd_coff_gc_sections` in bfd/coffgen.c.
+    // The `KEEP` lines of ld/scripttempl/pe.sc, and `bfd_coff_gc_sections` and `coff_gc_sweep` in bfd/coffgen.c.
     gc: Gc {
         always_keeps_constructors: true,
         keeps_unwind_tables: true,

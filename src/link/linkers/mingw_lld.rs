@@ -8,7 +8,7 @@ use crate::model::linker_made as names;
 
 pub(super) static LINKER: Linker = Linker {
     name: "ld.lld",
-    // MinGW/Driver.cpp.
+    // MinGW/Options.td has `--icf`, though not `--start-lib`.
     syntax: Syntax::Gnu(GnuOptions {
         has_newer_options: true,
         can_copy_needed_entries: false,
@@ -63,9 +63,10 @@ pub(super) static LINKER: Linker = Linker {
         toolset: Toolset::Mingw,
         // GCC gives each weak definition a fallback of its own: `checkAndSetWeakAlias` in COFF/InputFiles.cpp.
         weak_externals: WeakExternals::AreDefinitions,
+        // For `f.lib` it also tries `libf.a`: `LinkerDriver::findLibMinGW` in COFF/Driver.cpp.
         reads_default_libraries: true,
         minds_mismatched_settings: true,
-        minds_duplicate_imports: false,
+        minds_duplicate_imports: true,
         makes_local_import_pointers: true,
         // `SymbolTable::loadMinGWSymbols` in COFF/SymbolTable.cpp.
         stdcall_fixup: StdcallFixup::DropsDecoration,

@@ -120,6 +120,19 @@ impl<'c> Locator<'c> {
         }
     }
 
+    /// The files that may be a library which an object names. For `/DEFAULTLIB:f.lib`, MinGW also has `libf.a`.
+    pub fn requested_library(&self, source: &Source) -> Vec<PathBuf> {
+        let mut candidates = self.candidates(source, false);
+        if self.command.linker.is_mingw()
+            && let Source::Sought(name) = source
+            && name.file_name() == Some(name.as_os_str())
+        {
+            let gnu_name = format!("lib{}", name.with_extension("a").display());
+            candidates.extend(self.sought(Path::new(&gnu_name)));
+        }
+        candidates
+    }
+
     fn framework(&self, name: &str) -> Vec<PathBuf> {
         let mut folders: Vec<PathBuf> = Vec::new();
         for folder in &self.command.search.frameworks {

@@ -315,7 +315,7 @@ impl<'a> Opener<'a, '_> {
         let mut dependencies = Vec::new();
         for library in requested_libraries(directives, self.command.linker) {
             if !self.opened.dependencies.contains_key(&library.name) {
-                let candidates = self.locator.candidates(&library.source, false);
+                let candidates = self.locator.requested_library(&library.source);
                 dependencies.push(Dependency {
                     name: library.name,
                     candidates,
