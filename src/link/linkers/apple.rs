@@ -37,7 +37,6 @@ pub(super) static LINKER: Linker = Linker {
 
     definitions: Definitions {
         common_beats_weak: false,
-        comdat_yields_to_strong: false,
         later_duplicate_wins: false,
         assignment_hides_duplicates: false,
         forgives_dead_duplicates: false,

@@ -40,7 +40,6 @@ pub(super) static LINKER: Linker = Linker {
     // `addDefined` and `addCommon` in SymbolTable.cpp.
     definitions: Definitions {
         common_beats_weak: false,
-        comdat_yields_to_strong: false,
         later_duplicate_wins: true,
         assignment_hides_duplicates: false,
         forgives_dead_duplicates: false,

@@ -49,7 +49,6 @@ pub(super) static LINKER: Linker = Linker {
     // `_bfd_generic_link_add_one_symbol` in bfd/linker.c has the table of what replaces what.
     definitions: Definitions {
         common_beats_weak: true,
-        comdat_yields_to_strong: false,
         later_duplicate_wins: false,
         assignment_hides_duplicates: false,
         forgives_dead_duplicates: false,
@@ -105,21 +104,21 @@ pub(super) static LINKER: Linker = Linker {
         gc: ElfGc {
             // The manual, under `-z start-stop-gc`.
             bounds_keep_sections: true,
-            keeps_init_and_fini: false,
+            // `lang_process` in ld/ldlang.c adds both names to the roots.
+            keeps_init_and_fini: true,
             // `bfd_elf_gc_sections` marks exports only if the link has dynamic sections.
             exports_from_static_programs: false,
             // `_bfd_elf_merge_symbol` skips a library's definition whose type differs from an object's.
             overlooks_later_other_kind: true,
         },
         pic: Pic {
-            // The manual, under `-z text`.
             allows_text_relocations: true,
-            allows_fixed_address_of_import: false,
+            fixed_address_in_pie: FixedAddressInPie::Refused,
             // `elf_x86_64_relocate_section` in bfd/elf64-x86-64.c refuses it in read-only sections only.
             allows_distance_in_data: true,
         },
         // "TLS definition in a.o mismatches non-TLS reference in b.o": `_bfd_elf_merge_symbol`.
-        minds_thread_local_mismatch: true,
+        thread_local_mismatch: ThreadLocalMismatch::Fails,
         // "uses VFP register arguments": `elf32_arm_merge_eabi_attributes` in bfd/elf32-arm.c.
         minds_arm_float_abi: true,
         // `bfd_elf_size_dynamic_sections` in bfd/elflink.c.

@@ -32,8 +32,8 @@ pub(super) static LINKER: Linker = Linker {
 
     extraction: Extraction {
         algorithm: Algorithm::Scan(Scan {
-            // `Archive::add_symbols` in archive.cc loops while it loads members. GNU ld stops sooner: it
-            // misses a member that is wanted because a weak reference has just become strong.
+            // `Archive::add_symbols` in archive.cc loops while it loads members. GNU ld stops once no new name
+            // is undefined, which changes a link only where a common symbol extracts a member.
             archive_rescan: ArchiveRescan::AfterAnyLoad,
             // `Finish_group::run` in readsyms.cc watches a count that only objects' references raise. So a
             // shared library's needs do not repeat a group, as they do in GNU ld.
@@ -43,7 +43,8 @@ pub(super) static LINKER: Linker = Linker {
             assignments: AssignmentTiming::BeforeAnyFile,
             // `should_include_member` takes a common symbol for a definition. GNU ld looks for a better one.
             common_symbol_extracts: false,
-            // `should_include_member` asks about `-u` before it asks about assignments.
+            // `should_include_member` asks about assignments only for a name that some file has mentioned. Any
+            // other is extracted for `-u`. To GNU ld an assigned name is defined, whoever asks for it.
             option_u_ignores_assignments: true,
             // To `should_include_member` the name is defined. GNU ld drops a library's definition that a
             // hidden reference cannot use, and goes on searching.
@@ -60,13 +61,13 @@ pub(super) static LINKER: Linker = Linker {
 
     definitions: Definitions {
         common_beats_weak: true,
-        comdat_yields_to_strong: false,
         later_duplicate_wins: false,
         assignment_hides_duplicates: false,
         forgives_dead_duplicates: false,
     },
 
-    // Unlike GNU ld it wraps common symbols too: `Symbol_table::add_from_object` in symtab.cc.
+    // Unlike GNU ld it wraps common symbols too: `Symbol_table::add_from_object` in symtab.cc takes any
+    // symbol that lies in no section for a reference.
     wrap: Wrap::ReferencesAndCommons,
 
     // The kept sections are a list in `Relobj::is_section_name_included` in object.cc. So a script without
@@ -99,43 +100,46 @@ pub(super) static LINKER: Linker = Linker {
         // So `_start` stays the entry point under `-T`: `Parameters::entry` in parameters.cc.
         has_built_in_script: false,
         // An assigned name gets a symbol of its own, with default visibility:
-        // `Symbol_assignment::add_to_table` in script.cc.
+        // `Symbol_assignment::add_to_table` in script.cc. GNU ld copies the operand's.
         alias_inherits_visibility: false,
         reads_dependent_libraries: false,
-        // It reports names only while it applies relocations: `relocate_section` in target-reloc.h.
+        // It reports names only while it applies relocations: `relocate_section` in target-reloc.h. GNU ld
+        // also checks each symbol that it writes.
         minds_unused_hidden_names: false,
         minds_undefined_exports: false,
-        // All four are from `Symbol_table::warn_about_undefined_dynobj_symbol` in symtab.cc.
+        // All four differ from GNU ld's, and are from `Symbol_table::warn_about_undefined_dynobj_symbol`
+        // in symtab.cc.
         library_imports: Some(LibraryImports {
             // A name may come from a library that gold has not seen, so it then says nothing.
             opens_needed_libraries: false,
-            // Installed libraries are taken to be complete.
+            // It skips a library that `is_in_system_directory`, where GNU ld checks all. A folder that `-L`
+            // names is not such a one, even if it is /usr/lib.
             trusts_system_libraries: true,
-            // The name is defined, and that is all that it asks. The program then fails when it is loaded.
+            // The name is defined, and that is all that it asks. The program then fails when it is run, where
+            // GNU ld would have refused it.
             minds_hidden_definition: false,
-            // It blames a library only for a name that the library brought into the link.
+            // It blames a library only for a name that the library brought into the link. GNU ld does not go
+            // by who came first.
             shared_reference: SharedReference::IfLibraryIsFirst,
         }),
         gc: ElfGc {
             bounds_keep_sections: true,
-            // `queue_middle_tasks` in gold.cc marks them by name. GNU ld keeps only the sections `.init`
-            // and `.fini`.
             keeps_init_and_fini: true,
             // `Symbol_table::add_from_relobj` in symtab.cc marks each export as it reads it, before it knows
-            // whether any shared library will come.
+            // whether any shared library will come. GNU ld waits, and marks none if none came.
             exports_from_static_programs: true,
             // It does not compare the types of two definitions, as GNU ld does.
             overlooks_later_other_kind: false,
         },
         pic: Pic {
             allows_text_relocations: true,
-            // `Scan::global` in x86_64.cc does not look for non-PIC code where a copy or a PLT entry can
-            // stand for the name. GNU ld refuses every 32-bit address in a PIE.
-            allows_fixed_address_of_import: true,
+            // `Symbol::needs_dynamic_reloc` in symtab.h makes an undefined name zero in any program, so nothing
+            // is left for the loader to adjust. GNU ld refuses every 32-bit address in a PIE.
+            fixed_address_in_pie: FixedAddressInPie::OfAbsentWeakName,
             // `Scan::check_non_pic` in x86_64.cc does not ask whether the section is writable. GNU ld does.
             allows_distance_in_data: false,
         },
-        minds_thread_local_mismatch: true,
+        thread_local_mismatch: ThreadLocalMismatch::Fails,
         minds_arm_float_abi: true,
         stack_follows_objects: true,
     }),

@@ -50,8 +50,6 @@ pub(super) static LINKER: Linker = Linker {
 
     definitions: Definitions {
         common_beats_weak: true,
-        // `Symbol::shouldReplace` in Symbols.cpp treats a unique symbol as it does a weak one.
-        comdat_yields_to_strong: true,
         later_duplicate_wins: false,
         assignment_hides_duplicates: false,
         forgives_dead_duplicates: false,
@@ -69,7 +67,7 @@ pub(super) static LINKER: Linker = Linker {
 
     undefined: UndefinedRules {
         evidence: Evidence::Relocations,
-        // `-u` adds a strong reference before any file is read: `addUnusedUndefined` in Driver.cpp.
+        // `-u` adds a strong reference before any file is read: `LinkerDriver::link` in Driver.cpp.
         weak_reference_fails: WeakFails::IfRequested,
     },
 
@@ -105,20 +103,24 @@ pub(super) static LINKER: Linker = Linker {
         gc: ElfGc {
             // docs/ELF/start-stop-gc.rst.
             bounds_keep_sections: false,
-            // `MarkLive::run` in MarkLive.cpp marks these, and every exported name.
             keeps_init_and_fini: true,
+            // `MarkLive::run` in MarkLive.cpp marks every exported name.
             exports_from_static_programs: true,
             // It does not compare the types of two definitions.
             overlooks_later_other_kind: false,
         },
-        // `RelocationScanner::processAux` in Relocations.cpp. `-z text` is its default.
+        // `RelocationScanner::processAux` in Relocations.cpp. `-z text` is its default, and it gives a shared
+        // library's name a copy or a PLT entry in any program, PIE or not.
         pic: Pic {
             allows_text_relocations: false,
-            allows_fixed_address_of_import: false,
+            fixed_address_in_pie: FixedAddressInPie::OfLibraryName,
             allows_distance_in_data: false,
         },
-        minds_thread_local_mismatch: true,
-        // `updateARMVFPArgs` in InputFiles.cpp takes the first object's word.
+        // `ObjFile::postParse` in InputFiles.cpp lets a reference with no type pass, so only a relocation
+        // that Relocations.cpp cannot apply gives the fault away.
+        thread_local_mismatch: ThreadLocalMismatch::FailsIfTypedOrOutOfReach,
+        // `updateARMVFPArgs` in InputFiles.cpp passes over an object with no `Tag_ABI_VFP_args`, and soft-float
+        // objects from GCC have none.
         minds_arm_float_abi: false,
         // Only `-z execstack` makes the stack executable: `Writer::createPhdrs` in Writer.cpp.
         stack_follows_objects: false,

@@ -32,7 +32,6 @@ pub(super) static LINKER: Linker = Linker {
     // `addRegular`, `addComdat` and `addCommon` in SymbolTable.cpp.
     definitions: Definitions {
         common_beats_weak: true,
-        comdat_yields_to_strong: false,
         later_duplicate_wins: false,
         assignment_hides_duplicates: false,
         forgives_dead_duplicates: false,

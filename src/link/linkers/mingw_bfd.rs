@@ -30,7 +30,7 @@ pub(super) static LINKER: Linker = Linker {
             // `_bfd_generic_link_add_archive_symbols`, and `open_input_bfds` in ld/ldlang.c.
             archive_rescan: ArchiveRescan::AfterNewUndefined,
             group_rescan: GroupRescan::AfterNewUndefined,
-            assignments: AssignmentTiming::AtItsPlace,
+            assignments: AssignmentTiming::OnceOperandsAreDefined,
             // `coff_link_check_archive_element` in bfd/cofflink.c extracts for undefined names only.
             common_symbol_extracts: false,
             option_u_ignores_assignments: false,
@@ -44,7 +44,6 @@ pub(super) static LINKER: Linker = Linker {
     // `_bfd_generic_link_add_one_symbol` in bfd/linker.c.
     definitions: Definitions {
         common_beats_weak: true,
-        comdat_yields_to_strong: false,
         later_duplicate_wins: false,
         assignment_hides_duplicates: false,
         forgives_dead_duplicates: false,

@@ -11,7 +11,6 @@ use crate::model::linker_made as names;
 
 pub(super) static LINKER: Linker = Linker {
     name: "mold",
-    // cmdline.cc.
     syntax: Syntax::Gnu(GnuOptions {
         has_newer_options: true,
         can_copy_needed_entries: false,
@@ -34,12 +33,11 @@ pub(super) static LINKER: Linker = Linker {
     },
     stricter_linker: Some(&bfd::LINKER),
 
-    // The last three are from `check_duplicate_symbols` in passes.cc, which runs late and skips what has
-    // already lost.
+    // The last two are from `check_duplicate_symbols` in passes.cc, which skips a name that the linker
+    // has defined, and a definition whose section is dead.
     definitions: Definitions {
         common_beats_weak: true,
         later_duplicate_wins: false,
-        comdat_yields_to_strong: true,
         assignment_hides_duplicates: true,
         forgives_dead_duplicates: true,
     },
@@ -73,7 +71,7 @@ pub(super) static LINKER: Linker = Linker {
     ],
 
     platform: Platform::Elf(Elf {
-        // It reads only the few script commands that name files: linker-script.cc.
+        // It reads only the few script commands that name files, and no `SECTIONS`.
         has_built_in_script: false,
         // `create_internal_file` in passes.cc gives an assigned name default visibility.
         alias_inherits_visibility: false,
@@ -81,25 +79,26 @@ pub(super) static LINKER: Linker = Linker {
         // It reports names only while it scans relocations.
         minds_unused_hidden_names: false,
         minds_undefined_exports: false,
-        // It accepts `--no-allow-shlib-undefined`, and ignores it: cmdline.cc.
+        // It accepts `--no-allow-shlib-undefined`, and ignores it: its manual.
         library_imports: None,
-        // `collect_root_set` in gc-sections.cc.
+        // `collect_root_set` in gc-sections.cc has every exported name, but neither `_init` nor `_fini`.
         gc: ElfGc {
             bounds_keep_sections: true,
-            keeps_init_and_fini: true,
+            keeps_init_and_fini: false,
             exports_from_static_programs: true,
             overlooks_later_other_kind: false,
         },
-        // The tables of actions in input-sections.cc do not ask whether a section is writable.
+        // The table of `get_pcrel_action` in input-sections.cc does not ask whether a section is writable.
+        // `claim_unresolved_symbols` makes an absent weak name the number zero.
         pic: Pic {
             allows_text_relocations: true,
-            allows_fixed_address_of_import: false,
+            fixed_address_in_pie: FixedAddressInPie::OfAbsentWeakName,
             allows_distance_in_data: false,
         },
         // It compares neither the types of symbols nor ARM's attributes.
-        minds_thread_local_mismatch: false,
+        thread_local_mismatch: ThreadLocalMismatch::Links,
         minds_arm_float_abi: false,
-        // Only `-z execstack` or `-z execstack-if-needed` makes the stack executable: its manual.
+        // Only `-z execstack` or `-z execstack-if-needed` makes the stack executable: `mold --help`.
         stack_follows_objects: false,
     }),
 };

@@ -19,8 +19,8 @@ pub(crate) struct Elf {
     pub library_imports: Option<LibraryImports>,
     pub gc: ElfGc,
     pub pic: Pic,
-    /// A name that is thread-local on one side only fails the link. Case: `thread-local-mismatch`.
-    pub minds_thread_local_mismatch: bool,
+    /// Case: `thread-local-mismatch`.
+    pub thread_local_mismatch: ThreadLocalMismatch,
     /// On ARM, hard-float and soft-float objects do not link together. Case: `arm-float-abi`.
     pub minds_arm_float_abi: bool,
     /// One object's `.note.GNU-stack`, or the lack of it, makes the stack executable. Case: `stack-note`.
@@ -33,7 +33,8 @@ pub(crate) struct LibraryImports {
     /// It opens the libraries in each one's `DT_NEEDED`, and checks those too. A linker that does not,
     /// trusts every library that needs one which is not on the command line. Case: `library-imports`.
     pub opens_needed_libraries: bool,
-    /// It trusts the libraries in the system's folders. Case: `system-library-imports`.
+    /// It trusts the libraries that it finds in its default folders, without a `-L`.
+    /// Case: `system-library-imports`.
     pub trusts_system_libraries: bool,
     /// A hidden definition, which no library could reach, fails the link. Case: `hidden-from-library`.
     pub minds_hidden_definition: bool,
@@ -72,8 +73,28 @@ pub(crate) struct ElfGc {
 pub(crate) struct Pic {
     /// A pointer in read-only code, which the loader must patch, as `-z notext` allows. Case: `text-relocations`.
     pub allows_text_relocations: bool,
-    /// In a PIE, a 32-bit address of a name that another file defines. Case: `fixed-address-in-pie`.
-    pub allows_fixed_address_of_import: bool,
+    /// Case: `fixed-address-in-pie`.
+    pub fixed_address_in_pie: FixedAddressInPie,
     /// On x86-64, a distance to a preemptible name, if it lies in writable data. Case: `distance-in-data`.
     pub allows_distance_in_data: bool,
+}
+
+/// The names whose address a PIE may take in 32 bits, as `mov $f, %edi` does.
+#[derive(Debug)]
+pub(crate) enum FixedAddressInPie {
+    Refused,
+    /// A weak reference that nothing defines, since its address is zero wherever the program is loaded.
+    OfAbsentWeakName,
+    /// A shared library's function or variable. The program links, and has the wrong address.
+    OfLibraryName,
+}
+
+/// What becomes of a link in which a name is thread-local on one side only.
+#[derive(Debug)]
+pub(crate) enum ThreadLocalMismatch {
+    Fails,
+    /// It fails only if the definition is the thread-local side, and the reference either states another
+    /// type, which compilers do not, or bypasses the GOT in a PIE or for a shared library's variable.
+    FailsIfTypedOrOutOfReach,
+    Links,
 }

@@ -78,7 +78,6 @@ pub(crate) enum GroupRescan {
 #[derive(Debug)]
 pub(crate) enum AssignmentTiming {
     BeforeAnyFile,
-    AtItsPlace,
     /// At its place. But if `a` is already wanted and `b` is not defined yet, `a` stays undefined for
     /// now, and may extract a member.
     OnceOperandsAreDefined,

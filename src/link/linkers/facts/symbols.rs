@@ -6,9 +6,6 @@ use crate::model::linker_made::Names;
 pub(crate) struct Definitions {
     /// A common symbol (`int x;` under `-fcommon`) replaces a weak definition. Case: `common-and-weak`.
     pub common_beats_weak: bool,
-    /// A global symbol of a COMDAT group, such as GCC's unique variable of an inline function, yields to a
-    /// plain definition as a weak one would. Otherwise the two are duplicates. Case: `comdat-and-strong`.
-    pub comdat_yields_to_strong: bool,
     /// After a duplicate, references reach the later definition. Case: `duplicate-winner`.
     pub later_duplicate_wins: bool,
     /// Two definitions are no fault if `--defsym` defines the name as well. Case: `duplicate-and-assignment`.

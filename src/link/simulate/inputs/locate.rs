@@ -97,6 +97,11 @@ impl<'c> Locator<'c> {
         }
     }
 
+    /// Whether `-L` or a script names the file's folder.
+    pub fn is_in_named_folder(&self, file: &Path) -> bool {
+        self.named.iter().any(|folder| file.parent() == Some(folder))
+    }
+
     fn library_path(&self) -> Vec<PathBuf> {
         [self.named.as_slice(), &self.defaults].concat()
     }

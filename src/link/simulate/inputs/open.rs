@@ -182,6 +182,9 @@ impl<'a> Opener<'a, '_> {
             };
             self.opened.steps.push(Step::File(file, input.mode));
             self.opened.spellings.insert(file, input.spelling.clone());
+            if matches!(input.source, Source::Library(_)) && !self.locator.is_in_named_folder(&path) {
+                self.opened.system_libraries.insert(file);
+            }
             return Ok(());
         }
         self.opened.missing.push(input.clone());

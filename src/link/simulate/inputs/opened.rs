@@ -1,6 +1,6 @@
 //! A link command's files, found and read, and the steps in which the linker takes them.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::exports::Exports;
 use crate::input::script::Statement;
@@ -23,6 +23,8 @@ pub(crate) struct OpenedInputs<'a> {
     pub(in crate::link::simulate) dependencies: HashMap<String, Option<FileId>>,
     /// The word of the command that brought each file in.
     pub(in crate::link::simulate) spellings: HashMap<FileId, String>,
+    /// The files that `-l` found in one of the linker's own folders.
+    pub(in crate::link::simulate) system_libraries: HashSet<FileId>,
 }
 
 #[derive(Clone, Debug)]
@@ -55,6 +57,7 @@ impl OpenedInputs<'_> {
             missing: Vec::new(),
             dependencies: HashMap::default(),
             spellings: HashMap::default(),
+            system_libraries: HashSet::default(),
         }
     }
 

@@ -3,9 +3,9 @@
 
 use crate::index::NameId;
 use crate::link::command::Product;
-use crate::link::linkers::Pic;
+use crate::link::linkers::{FixedAddressInPie, Pic};
 use crate::link::simulate::job::Job;
-use crate::link::simulate::symbol_table::{Rank, SymbolTable};
+use crate::link::simulate::symbol_table::{Demand, Rank, SymbolTable};
 use crate::model::{Arch, Kind, Place, Section, Usage};
 
 pub(super) struct PicCheck<'a, 'j> {
@@ -36,8 +36,7 @@ impl<'a, 'j> PicCheck<'a, 'j> {
         match usage {
             // `mov $table, %eax` has room for 32 bits, and the image may be loaded anywhere.
             Usage::FixedAddress => {
-                let is_import = place.global && place.section.is_none();
-                let is_allowed = is_import && !self.is_library && self.rules.allows_fixed_address_of_import;
+                let is_allowed = !self.is_library && place.global && self.pie_may_fix_address(place);
                 !is_allowed && !self.is_constant(place)
             }
             // Only the program's thread-local variables lie at an offset that is known at the link.
@@ -60,6 +59,20 @@ impl<'a, 'j> PicCheck<'a, 'j> {
                 self.is_library && !is_allowed && !place.protected && name.is_some_and(|name| self.is_preemptible(name))
             }
             Usage::Call | Usage::ThreadLocal | Usage::Other => false,
+        }
+    }
+
+    fn pie_may_fix_address(&self, place: &Place) -> bool {
+        let Some(name) = self.table.target_of(place) else {
+            return false;
+        };
+        let state = self.table.state(name);
+        match self.rules.fixed_address_in_pie {
+            FixedAddressInPie::Refused => false,
+            FixedAddressInPie::OfAbsentWeakName => state.is_undefined() && state.by_objects == Demand::Weak,
+            FixedAddressInPie::OfLibraryName => state.definition.is_some_and(|definition| {
+                definition.rank == Rank::Shared && self.job.index.symbol(definition.entry).kind != Kind::Unknown
+            }),
         }
     }
 

@@ -14,7 +14,8 @@ pub(in crate::link::simulate) enum Rank {
     Tentative,
     Weak,
     Common,
-    /// One of many copies in COMDAT groups, as an inline function's.
+    /// One of many copies in COMDAT groups, as an inline function's. Unlike a weak definition, it does not
+    /// yield to a plain one: the two are duplicates. Case: `comdat-and-strong`.
     Comdat,
     Strong,
 }
@@ -44,7 +45,6 @@ impl Rank {
             Binding::Weak => Self::Weak,
             Binding::Common if linker.definitions.common_beats_weak => Self::Common,
             Binding::Common => Self::Tentative,
-            _ if symbol.merged && linker.definitions.comdat_yields_to_strong => Self::Weak,
             _ if symbol.merged => Self::Comdat,
             _ => Self::Strong,
         })

@@ -9,7 +9,7 @@ use crate::link::linkers::{LibraryImports, SharedReference, Wrap};
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Demand, SymbolTable};
-use crate::model::{Form, Origin, UnitId};
+use crate::model::{Form, UnitId};
 
 pub(super) fn report(job: &Job, extracted: &Extracted, substitutes: &Substitutes, undefined: &mut UndefinedNames) {
     let Some(rules) = job.linker.elf().and_then(|elf| elf.library_imports.as_ref()) else {
@@ -88,7 +88,8 @@ struct Libraries<'a, 'j> {
 impl Libraries<'_, '_> {
     fn is_trusted(&self, library: UnitId) -> bool {
         let inputs = self.job.index.inputs;
-        if self.rules.trusts_system_libraries && inputs.file_of(library).origin == Origin::Toolchain {
+        let is_systems = self.job.opened.system_libraries.contains(&inputs[library].file);
+        if self.rules.trusts_system_libraries && is_systems {
             return true;
         }
         let is_on_line = |name: &&[u8]| self.on_line.iter().any(|&other| inputs.loader_name(other) == *name);

@@ -9,13 +9,13 @@ use super::link::{Fault, Setting};
 use crate::format;
 use crate::index::NameId;
 use crate::link::command::{Input, Mode, Product, Source};
-use crate::link::linkers::ArchiveIndex;
+use crate::link::linkers::{ArchiveIndex, ThreadLocalMismatch};
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::gc::{Life, Liveness};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::{Relocations, Stack};
 use crate::link::simulate::symbol_table::SymbolTable;
-use crate::model::{Arch, Directive, FileId, Form, Kind, UnitId};
+use crate::model::{Arch, Directive, FileId, Form, Kind, Symbol, Unit, UnitId, Usage};
 
 /// Their Linux ports are older than `.note.GNU-stack`, so an object without the note may need to run the stack.
 const EXECUTABLE_STACK_BY_DEFAULT: [&str; 7] = ["x86_64", "i686", "x32", "arm", "s390x", "mips", "mipsel"];
@@ -136,9 +136,9 @@ fn thread_local_mismatches(
     liveness: &Liveness,
 ) -> Vec<Fault> {
     let mut users: BTreeMap<NameId, Vec<UnitId>> = BTreeMap::new();
-    if job.linker.elf().is_some_and(|elf| elf.minds_thread_local_mismatch) {
+    if let Some(elf) = job.linker.elf() {
         for unit in table.loaded_units() {
-            for name in mismarked_references(table, unit) {
+            for name in mismarked_references(job, table, unit, &elf.thread_local_mismatch) {
                 users.entry(name).or_default().push(unit);
             }
         }
@@ -164,7 +164,7 @@ fn thread_local_mismatches(
 }
 
 /// LTO code does not mark its thread-local variables, so only machine code is compared.
-fn mismarked_references(table: &SymbolTable, unit: UnitId) -> Vec<NameId> {
+fn mismarked_references(job: &Job, table: &SymbolTable, unit: UnitId, rule: &ThreadLocalMismatch) -> Vec<NameId> {
     let index = table.index;
     let mut names = Vec::new();
     if index.inputs[unit].form != Form::Object {
@@ -176,10 +176,38 @@ fn mismarked_references(table: &SymbolTable, unit: UnitId) -> Vec<NameId> {
             && index.inputs[winner.unit].form != Form::Lto
             && (index.symbol(winner).kind == Kind::ThreadLocal) != (symbol.kind == Kind::ThreadLocal)
         {
-            names.push(name);
+            let fails = match rule {
+                ThreadLocalMismatch::Fails => true,
+                ThreadLocalMismatch::FailsIfTypedOrOutOfReach => match symbol.kind {
+                    Kind::Function | Kind::Data => true,
+                    Kind::Unknown => {
+                        let is_position_independent = matches!(job.command.product, Product::Pie | Product::Shared);
+                        let needs_got = is_position_independent || index.inputs[winner.unit].form == Form::Shared;
+                        needs_got && uses_directly(&index.inputs[unit], symbol)
+                    }
+                    Kind::ThreadLocal => false,
+                },
+                ThreadLocalMismatch::Links => false,
+            };
+            if fails {
+                names.push(name);
+            }
         }
     }
     names
+}
+
+/// Whether the object reaches the name by its address or distance, and not through the GOT.
+fn uses_directly(object: &Unit, reference: &Symbol) -> bool {
+    let Some(layout) = format::layout(object) else {
+        return false;
+    };
+    let mut relocations = layout.sections.iter().flat_map(|section| &section.relocations);
+    relocations.any(|relocation| {
+        let place = layout.places.get(relocation.place as usize);
+        matches!(relocation.usage, Usage::Relative | Usage::FixedAddress)
+            && place.is_some_and(|place| place.global && place.name == reference.name)
+    })
 }
 
 /// These do not fail the link, unless warnings are fatal.
