@@ -15,7 +15,7 @@ use crate::build::records::{Compilation, nearby, tidy};
 use crate::header::included_names;
 use crate::input::text::{self, path_from_bytes};
 use crate::model::{Error, Result};
-use crate::toolchain::list_headers;
+use crate::toolchain::Replay;
 
 /// A compilation, with each header's includer where the compiler was asked.
 pub(super) struct Traced {
@@ -92,7 +92,7 @@ fn could_lead_to(name: &Path, includer: &Path, header: &Path) -> bool {
 
 /// Asks the compiler what a command reads. It only preprocesses, and writes no file.
 pub(super) fn trace(command: &CompileCommand) -> Result<Traced> {
-    let listing = list_headers(&command.words, &command.directory)?;
+    let listing = Replay::of_command(&command.words, &command.directory)?.list_headers(&command.file)?;
     let Some(rule) = depfile::parse(&text::normalise(&listing.rule)) else {
         return Err(Error::file(&command.file, "its compiler listed no headers"));
     };

@@ -4,8 +4,29 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use tempfile::TempDir;
+
 use super::diagnostics::Diagnostics;
+use super::{names, sandbox};
 use crate::model::{Error, Result, Target};
+
+/// With these, GCC or Clang writes a file or takes more flags, though its command does not show it.
+const VARIABLES_THAT_WRITE: [&str; 12] = [
+    "DEPENDENCIES_OUTPUT",
+    "SUNPRO_DEPENDENCIES",
+    "GCC_COMPARE_DEBUG",
+    "CC_PRINT_OPTIONS",
+    "CC_PRINT_HEADERS",
+    "CC_PRINT_HEADERS_FORMAT",
+    "CC_PRINT_PROC_STAT",
+    "CC_PRINT_INTERNAL_STAT",
+    "CC_LOG_DIAGNOSTICS",
+    "CCC_OVERRIDE_OPTIONS",
+    "CL",
+    "_CL_",
+];
+/// These say where temporary files and caches go.
+const SCRATCH_VARIABLES: [&str; 4] = ["TMPDIR", "TMP", "TEMP", "XDG_CACHE_HOME"];
 
 /// How the user's compiler is to be called.
 #[derive(Clone, Debug, Default)]
@@ -65,7 +86,7 @@ impl Compiler {
     /// None where no such program is installed.
     pub fn find(program: impl AsRef<OsStr>) -> Option<Self> {
         Some(Self {
-            program: which::which(program).ok()?,
+            program: std::path::absolute(which::which(program).ok()?).ok()?,
             words: Vec::new(),
             folder: None,
         })
@@ -78,7 +99,9 @@ impl Compiler {
         }
 
         let words = shlex::split(line)?;
-        let (program, rest) = words.split_first()?;
+        // A cache cannot work in the sandbox, and sccache would leave its server running in there.
+        let caches = words.iter().take_while(|word| names::is_cache(word.as_ref())).count();
+        let (program, rest) = words[caches..].split_first()?;
         Some(Self::find(program)?.with(rest))
     }
 
@@ -94,7 +117,7 @@ impl Compiler {
         self
     }
 
-    /// Its words from the first flag on: `-m32` for `ccache gcc -m32`.
+    /// Its words from the first flag on: `-m32` for `xcrun clang -m32`.
     pub fn flags(&self) -> &[OsString] {
         let launched = self
             .words
@@ -125,6 +148,15 @@ impl Compiler {
         Ok(compiler)
     }
 
+    pub(super) fn folder(&self) -> &Path {
+        self.folder.as_deref().unwrap_or(Path::new("."))
+    }
+
+    pub(super) fn in_folder(mut self, folder: &Path) -> Self {
+        self.folder = Some(folder.to_owned());
+        self
+    }
+
     /// The error for a run that went wrong: in the compiler's own words, or else in those of `otherwise`.
     pub fn error(&self, output: &Output, otherwise: &str) -> Error {
         let diagnostics = Diagnostics::new(&output.stderr);
@@ -149,19 +181,41 @@ impl Compiler {
                 .is_some_and(|version| version.contains("clang"))
     }
 
-    /// Runs it to its end. A failure to compile is in the output's status, not an error.
+    /// Runs it to its end, for what it prints. A failure to compile is in the output's status, not an error.
     pub fn run(&self, words: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Result<Output> {
+        // GCC makes temporary files even for `-###`. Most questions are answered without any.
+        let scratch = tempfile::tempdir().ok();
+        self.start(words, scratch.as_ref().map(TempDir::path))
+    }
+
+    /// As `run`, where it is to write files in `scratch`.
+    pub fn run_with_scratch(
+        &self,
+        words: impl IntoIterator<Item = impl AsRef<OsStr>>,
+        scratch: &Path,
+    ) -> Result<Output> {
+        self.start(words, Some(scratch))
+    }
+
+    fn start(&self, words: impl IntoIterator<Item = impl AsRef<OsStr>>, scratch: Option<&Path>) -> Result<Output> {
         let mut command = Command::new(&self.program);
-        // Its output is parsed, so it must not be translated.
-        command
-            .args(&self.words)
-            .args(words)
-            .env("LC_ALL", "C")
-            .stdin(Stdio::null());
+        command.args(&self.words).args(words).stdin(Stdio::null());
         if let Some(folder) = &self.folder {
             command.current_dir(folder);
         }
-        command.output().map_err(|error| Error::Tool {
+
+        // Its output is parsed, so it must not be translated.
+        command.env("LC_ALL", "C");
+        // `gcc` may be a link to ccache, whose cache is out of bounds.
+        command.env("CCACHE_DISABLE", "1");
+        for name in VARIABLES_THAT_WRITE {
+            command.env_remove(name);
+        }
+        if let Some(scratch) = scratch {
+            command.envs(SCRATCH_VARIABLES.map(|name| (name, scratch)));
+        }
+
+        sandbox::output(&mut command, scratch).map_err(|error| Error::Tool {
             program: self.name(),
             cause: format!("it does not start: {error}"),
         })

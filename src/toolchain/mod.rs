@@ -9,12 +9,13 @@ mod known;
 pub(crate) mod names;
 mod replay;
 mod runtime;
+mod sandbox;
 mod system;
 mod usual;
 
 pub(crate) use compiler::{Compiler, CompilerOptions};
 pub(crate) use diagnostics::{Diagnostics, ErrorKind};
-pub(crate) use replay::{compile_sources, list_headers};
+pub(crate) use replay::{Replay, compile_sources};
 pub(crate) use runtime::Runtime;
 pub(crate) use system::{Supplier, find_suppliers, neighbours};
 pub(crate) use usual::HeaderCompilers;

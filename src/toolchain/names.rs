@@ -6,7 +6,9 @@ use crate::input::response::Quoting;
 use crate::model::words::{base_name, text};
 
 /// These run the rest of their command.
-const LAUNCHERS: &[&str] = &["ccache", "sccache", "distcc", "icecc", "env", "time", "nice", "xcrun"];
+const LAUNCHERS: &[&str] = &["env", "time", "nice", "xcrun"];
+/// So do these, or they get its result from elsewhere.
+const CACHES: &[&str] = &["ccache", "sccache", "distcc", "icecc"];
 /// Each may have a target before it, as in `arm-none-eabi-gcc`.
 const DRIVERS: &[&str] = &["cc", "c++", "gcc", "g++", "clang", "clang++", "gfortran"];
 /// These take the command line of Microsoft's `cl`.
@@ -16,9 +18,13 @@ const MICROSOFT_STYLE_DRIVERS: &[&str] = &["clang-cl"];
 pub(crate) fn without_launchers(words: &[OsString]) -> &[OsString] {
     let skipped = words
         .iter()
-        .take_while(|word| sets_variable(word) || LAUNCHERS.contains(&stem(word).as_str()))
+        .take_while(|word| sets_variable(word) || is_cache(word) || LAUNCHERS.contains(&stem(word).as_str()))
         .count();
     &words[skipped..]
+}
+
+pub(super) fn is_cache(program: &OsStr) -> bool {
+    CACHES.contains(&stem(program).as_str())
 }
 
 fn sets_variable(word: &OsStr) -> bool {

@@ -1,4 +1,7 @@
-//! Runs a part of a build's own compiler command, in a way that leaves the build as it is.
+//! Runs a build's own compiler command again, in a way that leaves the build as it is.
+//!
+//! The compiler runs in a scratch folder, with flags that name no place outside it to write to
+//! (see `flags::Relocation`). Where it can, the kernel holds it to that (see `sandbox`).
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -7,9 +10,18 @@ use std::process::Output;
 use rayon::prelude::*;
 
 use super::compiler::Compiler;
-use super::flags::{self, Argument, Dialect, Role};
-use super::names;
+use super::flags::{self, Argument, Dialect, Relocation, Source, Tool};
+use super::{names, sandbox};
 use crate::model::{Error, Result};
+
+/// A build's compiler with the build's flags. This is the only way to compile with those.
+pub(crate) struct Replay {
+    compiler: Compiler,
+    is_microsoft_style: bool,
+    /// Where the build ran the command. It is absolute.
+    folder: PathBuf,
+    sources: Vec<Source>,
+}
 
 /// What a compiler says that a compilation reads.
 pub(crate) struct HeaderListing {
@@ -19,94 +31,140 @@ pub(crate) struct HeaderListing {
     pub tree: Vec<u8>,
 }
 
-/// Only preprocesses. `words` are a whole compile command, which runs in `folder`.
-pub(crate) fn list_headers(words: &[OsString], folder: &Path) -> Result<HeaderListing> {
-    let (compiler, mut arguments) = match names::without_launchers(words) {
-        [program, rest @ ..] if names::is_driver(program) => {
-            (Compiler::of_build(program, folder)?, flags::parse(rest, Dialect::Gnu))
-        }
-        _ => {
-            return Err(Error::Tool {
+impl Replay {
+    /// `words` are a whole command, which the build ran in `folder`, with response files expanded.
+    pub fn of_command(words: &[OsString], folder: &Path) -> Result<Self> {
+        match names::without_launchers(words) {
+            [program, rest @ ..] if names::is_driver(program) => Self::new(Compiler::of_build(program, folder)?, rest),
+            _ => Err(Error::Tool {
                 program: words.first().map(|word| word.display().to_string()).unwrap_or_default(),
                 cause: "only GCC and Clang are asked for headers; compile with -MD instead".into(),
-            });
+            }),
         }
-    };
+    }
 
-    arguments.retain(|argument| !asks_for_a_file(argument));
-    refuse_plugins(&compiler, &arguments)?;
+    /// `words` come after the compiler's name.
+    fn new(compiler: Compiler, words: &[OsString]) -> Result<Self> {
+        let is_microsoft_style = names::is_microsoft_style_driver(compiler.name().as_ref())
+            || words.iter().any(|word| word == "--driver-mode=cl");
+        let dialect = if is_microsoft_style {
+            Dialect::Microsoft
+        } else {
+            Dialect::Gnu
+        };
+        let arguments = flags::parse(words, dialect);
 
-    let sources = arguments.iter().filter_map(Argument::source);
-    let compiler = compiler
-        .with(sources.flat_map(|source| source.language_flag()))
-        .with(arguments.iter().flat_map(Argument::words));
-    let output = compiler.run(["-M", "-H"])?;
+        let folder = compiler.folder();
+        let folder = std::path::absolute(folder).map_err(|error| Error::file(folder, error))?;
+        let relocation = Relocation {
+            folder: &folder,
+            is_sandboxed: sandbox::is_enforced(),
+        };
+        let flags = relocation.flags(&arguments).map_err(|refusal| Error::Tool {
+            program: compiler.name(),
+            cause: refusal.to_string(),
+        })?;
 
-    let Output { stdout, stderr, .. } = succeeded(&compiler, output, "a source file does not preprocess")?;
-    Ok(HeaderListing {
-        rule: stdout,
-        tree: stderr,
-    })
+        Ok(Self {
+            compiler: compiler.with(flags),
+            is_microsoft_style,
+            folder,
+            sources: arguments.iter().filter_map(Argument::source).cloned().collect(),
+        })
+    }
+
+    /// Only preprocesses. `file` is the source, for a command in which none is known by its extension.
+    pub fn list_headers(&self, file: &Path) -> Result<HeaderListing> {
+        let named = Source {
+            path: std::path::absolute(file)
+                .map_err(|error| Error::file(file, error))?
+                .into(),
+            language: None,
+        };
+        let source = self.sources.first().unwrap_or(&named);
+
+        let mut action = vec![OsString::from("-M"), OsString::from("-H")];
+        if self.is_microsoft_style {
+            action = Tool::ClangDriver.forward(&action);
+        }
+
+        let scratch = tempfile::tempdir().map_err(|error| Error::file(&std::env::temp_dir(), error))?;
+        let output = self.run(action, source, scratch.path(), "a source file does not preprocess")?;
+        Ok(HeaderListing {
+            rule: output.stdout,
+            tree: output.stderr,
+        })
+    }
+
+    /// Returns the object, in `scratch`. No other compilation may use that folder.
+    pub fn compile(&self, source: &Source, scratch: &Path) -> Result<PathBuf> {
+        let object = std::path::absolute(scratch.join("source.o")).map_err(|error| Error::file(scratch, error))?;
+        let mut action = vec!["-c".into(), "-o".into(), object.clone().into()];
+
+        if !self.is_microsoft_style {
+            action.extend(self.as_if_in_build_folder(scratch));
+        }
+
+        self.run(action, source, scratch, "a source file does not compile")?;
+        Ok(object)
+    }
+
+    /// The flags that make up for running in `scratch`.
+    fn as_if_in_build_folder(&self, scratch: &Path) -> Vec<OsString> {
+        let prefix_map = |from: &Path, to: &Path| format!("-fdebug-prefix-map={}={}", from.display(), to.display());
+
+        // `.include` and `.incbin` look in the working folder.
+        let mut flags = Tool::Assembler.forward(&[[OsStr::new("-I"), self.folder.as_ref()].into_iter().collect()]);
+        // Debug information records the working folder, and the sources as they are named.
+        flags.push(prefix_map(&self.folder.join(""), Path::new("")).into());
+        flags.push(prefix_map(scratch, &self.folder).into());
+        flags
+    }
+
+    /// The source comes last, where no unknown flag of the build's can take it for a file to write.
+    fn run(&self, mut words: Vec<OsString>, source: &Source, scratch: &Path, otherwise: &str) -> Result<Output> {
+        words.extend(source.language_flag().into_iter().map(OsString::from));
+        if self.is_microsoft_style {
+            // Or else `/Users/a.c` would be the flag `/U`.
+            words.push("--".into());
+        }
+        let path = self.folder.join(&source.path);
+        words.push(path.clone().into());
+
+        let mut output = self
+            .compiler
+            .clone()
+            .in_folder(scratch)
+            .run_with_scratch(words, scratch)?;
+        if output.status.success() {
+            return Ok(output);
+        }
+
+        // The user knows the source by the name that the command gave it.
+        let diagnostics = String::from_utf8_lossy(&output.stderr);
+        output.stderr = diagnostics
+            .replace(&*path.to_string_lossy(), &source.path.to_string_lossy())
+            .into();
+        Err(self.compiler.error(&output, otherwise))
+    }
 }
 
-fn asks_for_a_file(argument: &Argument) -> bool {
-    argument
-        .flag()
-        .is_some_and(|flag| matches!(flag.role, Role::WritesFiles | Role::Output) || matches!(flag.name, "-c" | "-S"))
-}
-
-/// Compiles the sources of a command that also links. Returns an object in `scratch` for each, in order.
+/// Compiles the sources of a command that also links. Returns an object below `scratch` for each, in order.
 pub(crate) fn compile_sources(compiler: &Compiler, arguments: &[Argument], scratch: &Path) -> Result<Vec<PathBuf>> {
-    let sources: Vec<_> = arguments.iter().filter_map(Argument::source).collect();
+    let sources: Vec<&Source> = arguments.iter().filter_map(Argument::source).collect();
     if sources.is_empty() {
         return Ok(Vec::new());
     }
-    refuse_plugins(compiler, arguments)?;
-
-    let mut compiler = compiler.clone();
-    for flag in arguments.iter().filter_map(Argument::flag) {
-        let is_for_linker = matches!(flag.role, Role::Output | Role::LinkerInput | Role::OnlyForLinking);
-        if !is_for_linker && flag.role != Role::WritesFiles {
-            compiler = compiler.with(&flag.words);
-        }
-    }
+    let words: Vec<OsString> = arguments.iter().flat_map(Argument::words).cloned().collect();
+    let replay = Replay::new(compiler.clone(), &words)?;
 
     // All the results are collected, so that the error is the first source's however the threads run.
     let objects: Vec<Result<PathBuf>> = sources
         .par_iter()
-        .enumerate()
-        .map(|(number, source)| {
-            let object = scratch.join(format!("{number}.o"));
-            let mut words = source.language_flag();
-            words.extend([&source.path, OsStr::new("-c"), OsStr::new("-o"), object.as_os_str()]);
-
-            succeeded(&compiler, compiler.run(words)?, "a source file does not compile")?;
-            Ok(object)
+        .map(|source| {
+            let own_folder = tempfile::tempdir_in(scratch).map_err(|error| Error::file(scratch, error))?;
+            replay.compile(source, &own_folder.keep())
         })
         .collect();
     objects.into_iter().collect()
-}
-
-fn refuse_plugins(compiler: &Compiler, arguments: &[Argument]) -> Result<()> {
-    match arguments
-        .iter()
-        .find_map(|argument| argument.flag()?.word_that_runs_code())
-    {
-        Some(word) => Err(Error::Tool {
-            program: compiler.name(),
-            cause: format!(
-                "it is not run with `{}`, which would run another program",
-                word.display()
-            ),
-        }),
-        None => Ok(()),
-    }
-}
-
-fn succeeded(compiler: &Compiler, output: Output, otherwise: &str) -> Result<Output> {
-    if output.status.success() {
-        Ok(output)
-    } else {
-        Err(compiler.error(&output, otherwise))
-    }
 }

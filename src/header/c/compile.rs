@@ -8,7 +8,8 @@ use crate::header::failure::HeaderError;
 use crate::header::sources::Sources;
 use crate::toolchain::{Compiler, Diagnostics};
 
-/// Writes `source` to `path` and compiles that. A failure to compile is in the output's status.
+/// Writes `source` to `path` and compiles that. The compiler may write only beside it.
+/// A failure to compile is in the output's status.
 pub(in crate::header) fn run(
     compiler: &Compiler,
     flags: &[OsString],
@@ -20,7 +21,7 @@ pub(in crate::header) fn run(
     let mut words = flags.to_vec();
     words.extend(["-w".into(), "-fdiagnostics-color=never".into(), path.into()]);
     compiler
-        .run(words)
+        .run_with_scratch(words, &path.with_file_name(""))
         .map_err(|error| HeaderError::new(error, "name a working compiler with --cc"))
 }
 

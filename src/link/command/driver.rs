@@ -9,16 +9,16 @@ use std::path::{Path, PathBuf};
 use super::LinkCommand;
 use super::words::text;
 use crate::model::Result;
-use crate::toolchain::flags::{self, Argument, Dialect, Role};
+use crate::toolchain::flags::{self, Argument, Dialect};
 use crate::toolchain::{Compiler, compile_sources, names};
 
 /// The link that `program` would run for `words`. Its sources are compiled into `scratch`.
 pub(super) fn expand(program: &OsStr, words: &[OsString], folder: &Path, scratch: &Path) -> Result<LinkCommand> {
     let compiler = Compiler::of_build(program, folder)?;
     let mut arguments = flags::parse(words, Dialect::Gnu);
-    arguments.retain(|argument| !argument.has_role(Role::WritesFiles));
-
     let objects = compile_sources(&compiler, &arguments, scratch)?;
+
+    arguments.retain(|argument| !argument.is_only_for_compiling());
     let link_words = words_for_linking(program, &arguments, &objects, folder);
     let mut command = jobs::link_command(&compiler, &link_words, folder)?;
 

@@ -32,7 +32,7 @@ pub(crate) struct Flag {
     pub words: Vec<OsString>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub path: OsString,
     /// From `-x`. Without one, the extension decides.
@@ -44,6 +44,10 @@ pub(crate) fn parse(words: &[OsString], dialect: Dialect) -> Vec<Argument> {
     let mut arguments = Vec::new();
     let mut language: Option<OsString> = None;
 
+    let words = match dialect {
+        Dialect::Microsoft => &with_dashes(words),
+        Dialect::Gnu | Dialect::GnuOrMicrosoft => words,
+    };
     let mut words = words.iter();
     while let Some(word) = words.next() {
         if let Some(flag) = Flag::read(word, &mut words, dialect) {
@@ -62,6 +66,15 @@ pub(crate) fn parse(words: &[OsString], dialect: Dialect) -> Vec<Argument> {
         }
     }
     arguments
+}
+
+/// The words of `cl` before `/link`, with `-c` for `/c`. A word that names a file, as `/src/a.c` may, stays.
+fn with_dashes(words: &[OsString]) -> Vec<OsString> {
+    let respell = |word: &OsString| match word.as_encoded_bytes() {
+        [b'/', rest @ ..] if !Path::new(word).exists() => word_from_bytes(&[b"-", rest].concat()),
+        _ => word.clone(),
+    };
+    words.iter().map(respell).take_while(|word| word != "-link").collect()
 }
 
 /// Whether a compiler driver that is given these words runs the linker.
@@ -88,6 +101,11 @@ impl Argument {
 
     pub fn has_role(&self, role: Role) -> bool {
         self.flag().is_some_and(|flag| flag.role == role)
+    }
+
+    pub fn is_only_for_compiling(&self) -> bool {
+        self.flag()
+            .is_some_and(|flag| matches!(flag.role, Role::WritesFiles | Role::Forwards(_)))
     }
 
     /// As the command has them.
@@ -152,6 +170,7 @@ fn entry_for(word: &OsStr, dialect: Dialect) -> Option<Entry> {
     let bytes = word.as_encoded_bytes();
     let microsoft = match dialect {
         Dialect::Gnu => None,
+        Dialect::Microsoft => return table::look_up_cl(bytes),
         // `/Data/a.c` is a file, though it starts as `/D` does.
         Dialect::GnuOrMicrosoft => table::look_up_microsoft(bytes).filter(|_| !Path::new(word).exists()),
     };

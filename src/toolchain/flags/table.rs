@@ -8,6 +8,18 @@ pub(crate) enum Dialect {
     Gnu,
     /// Those of `cl` as well, such as `/DNAME`.
     GnuOrMicrosoft,
+    /// Only those of `clang-cl`, for which `-MD` and `-MT` choose a runtime library.
+    Microsoft,
+}
+
+/// A part of the compiler to which the driver passes flags unread.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Tool {
+    Preprocessor,
+    Assembler,
+    ClangFrontend,
+    /// Clang's usual driver, behind `clang-cl`.
+    ClangDriver,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +34,7 @@ pub(crate) enum Role {
     LinkerInput,
     /// Means nothing to a compilation.
     OnlyForLinking,
-    /// Leaves a file in the user's build, besides the output.
+    /// Asks for a file besides the output. Not all such flags are listed, and safety does not rest on the list.
     WritesFiles,
     /// Runs code that is no part of the compiler.
     RunsCode,
@@ -32,6 +44,14 @@ pub(crate) enum Role {
     PreprocessingPath,
     /// As `Preprocessing`, but GCC refuses it.
     ClangPreprocessing,
+    /// Its value is a file or folder that the compiler only reads.
+    ReadsPath,
+    /// Its value is a file with more flags, in a syntax that only the compiler reads.
+    ReadsFlags,
+    /// Its value has a path that goes into the object, and is not opened.
+    RecordsPath,
+    /// Its value is for another tool.
+    Forwards(Tool),
     /// Any other flag, known or not.
     Other,
 }
@@ -59,7 +79,7 @@ const fn group(role: Role, value: Value, names: &'static [&'static str]) -> Grou
     Group { role, value, names }
 }
 
-/// A flag that is not listed has no separate value, and is passed on as it is.
+/// A flag that is not listed has no separate value, and has the role `Other`.
 #[rustfmt::skip]
 const FLAGS: &[Group] = {
     use Role::*;
@@ -77,15 +97,16 @@ const FLAGS: &[Group] = {
         group(LinkerInput, Separate, &["-filelist"]),
 
         group(OnlyForLinking, Absent, &["-shared", "-pie", "-no-pie", "-rdynamic", "-r", "-s"]),
-        group(OnlyForLinking, Joined, &["-static"]),
+        group(OnlyForLinking, Joined, &["-static", "-fuse-ld=", "--ld-path="]),
         group(OnlyForLinking, JoinedOrSeparate, &["-L", "-T"]),
         group(OnlyForLinking, Separate, &["-Xlinker", "-u", "-z", "-e", "-framework", "-weak_framework"]),
 
         group(WritesFiles, Absent, &["-MD", "-MMD", "-MP", "-MG"]),
         group(WritesFiles, JoinedOrSeparate, &["-MF", "-MT", "-MQ", "-MJ"]),
         group(WritesFiles, Separate, &["-aux-info", "-dumpdir", "-dumpbase", "--serialize-diagnostics"]),
+        group(WritesFiles, Separate, &["-dependency-file"]),
         group(WritesFiles, Joined, &[
-            "-Wp,-M", "-Wa,-a", "-save-temps", "--save-temps", "-fdump-", "-fopt-info", "-ftime-trace",
+            "-save-temps", "--save-temps", "-fdump-", "-fopt-info", "-ftime-trace",
             "-fsave-optimization-record", "-foptimization-record-file", "-fprofile-note=", "-fproc-stat-report",
         ]),
 
@@ -106,12 +127,59 @@ const FLAGS: &[Group] = {
         group(ClangPreprocessing, Joined, &["-stdlib=", "--target=", "-fms-compatibility", "-fdeclspec", "-fblocks"]),
         group(ClangPreprocessing, Separate, &["-target"]),
 
-        group(Other, JoinedOrSeparate, &["-B", "-F"]),
+        group(ReadsPath, JoinedOrSeparate, &[
+            "-B", "-F", "-iprefix", "-iwithprefix", "-iwithprefixbefore", "-iwithsysroot", "-iframework",
+            "-isystem-after", "-cxx-isystem", "-stdlib++-isystem", "-ivfsoverlay", "-resource-dir", "--embed-dir",
+        ]),
+        group(ReadsPath, Separate, &["-include-pch"]),
+        group(ReadsPath, Joined, &[
+            "--gcc-toolchain=", "--gcc-install-dir=", "--cuda-path=", "-fprofile-use=", "-fprofile-instr-use=",
+            "-fprofile-sample-use=", "-fauto-profile=", "-fprofile-list=", "-fsanitize-ignorelist=",
+            "-fsanitize-blacklist=", "-fmodule-map-file=", "-fmodule-file=", "-fprebuilt-module-path=",
+            "-frandomize-layout-seed-file=",
+        ]),
+        group(ReadsFlags, JoinedOrSeparate, &["-specs", "--specs", "--config"]),
+        group(RecordsPath, Joined, &[
+            "-ffile-prefix-map=", "-fdebug-prefix-map=", "-fmacro-prefix-map=", "-fprofile-generate=",
+            "-fprofile-instr-generate=", "-frandom-seed=",
+        ]),
+
+        group(Forwards(Tool::Preprocessor), Joined, &["-Wp,"]),
+        group(Forwards(Tool::Preprocessor), Separate, &["-Xpreprocessor"]),
+        group(Forwards(Tool::Assembler), Joined, &["-Wa,"]),
+        group(Forwards(Tool::Assembler), Separate, &["-Xassembler"]),
+        group(Forwards(Tool::ClangFrontend), Separate, &["-Xclang"]),
+
         group(Other, Separate, &[
-            "-iprefix", "-iframework", "-include-pch", "-Xassembler", "-Xpreprocessor", "-Xclang", "-mllvm",
-            "--param", "-arch", "-specs", "--specs", "-install_name", "-rpath", "-undefined", "-force_load",
+            "-mllvm", "--param", "-arch", "-install_name", "-rpath", "-undefined", "-force_load",
             "-compatibility_version", "-current_version", "-exported_symbols_list", "-bundle_loader",
         ]),
+    ]
+};
+
+/// The flags of `clang-cl`. Each may start with a slash instead.
+#[rustfmt::skip]
+const CL_FLAGS: &[Group] = {
+    use Role::*;
+    use Value::*;
+    &[
+        group(StopsEarly, Absent, &["-c", "-E", "-EP", "-P", "-Zs"]),
+        group(Output, JoinedOrSeparate, &["-o"]),
+        group(Output, Joined, &["-Fo", "-Fe"]),
+        // What follows `--` is an input.
+        group(OnlyForLinking, Absent, &["-LD", "-LDd", "--"]),
+        // A precompiled header is not used either: the header itself is read.
+        group(WritesFiles, Joined, &["-Fa", "-FA", "-Fd", "-Fi", "-Fp", "-Yc", "-Yu", "-showIncludes"]),
+        group(Preprocessing, JoinedOrSeparate, &["-D", "-U"]),
+        group(PreprocessingPath, JoinedOrSeparate, &[
+            "-I", "-FI", "-imsvc", "-external:I", "-winsysroot", "-vctoolsdir", "-winsdkdir",
+        ]),
+        group(ClangPreprocessing, Separate, &["-target"]),
+        group(ReadsFlags, JoinedOrSeparate, &["--config"]),
+        group(Forwards(Tool::ClangFrontend), Separate, &["-Xclang"]),
+        group(Forwards(Tool::ClangDriver), Joined, &["-clang:"]),
+        group(Other, Joined, &["-openmp"]),
+        group(Other, Separate, &["-mllvm"]),
     ]
 };
 
@@ -135,10 +203,18 @@ pub(super) struct Entry {
     pub length: usize,
 }
 
-/// The longest name wins, so that `-dumpdir` is not taken for one of the `-dump...` family.
 pub(super) fn look_up(word: &[u8]) -> Option<Entry> {
+    look_up_in(FLAGS, word)
+}
+
+pub(super) fn look_up_cl(word: &[u8]) -> Option<Entry> {
+    look_up_in(CL_FLAGS, word)
+}
+
+/// The longest name wins, so that `-dumpdir` is not taken for one of the `-dump...` family.
+fn look_up_in(groups: &[Group], word: &[u8]) -> Option<Entry> {
     let mut best: Option<Entry> = None;
-    for group in FLAGS {
+    for group in groups {
         for name in group.names {
             let fits = match group.value {
                 Value::Absent | Value::Separate => word == name.as_bytes(),
