@@ -10,6 +10,8 @@ use super::ReadError;
 
 const OBJECT_EXTENSIONS: [&str; 8] = ["o", "obj", "a", "lib", "lo", "os", "pico", "ao"];
 const IMAGE_EXTENSIONS: [&str; 9] = ["so", "dll", "dylib", "bundle", "tbd", "exe", "elf", "axf", "out"];
+/// rustc writes the second while it works, and leaves it if it fails.
+const RUSTC_CACHE_FILES: [&str; 2] = ["dep-graph.bin", "dep-graph.part.bin"];
 
 /// A path that cannot be listed.
 pub(crate) type Unlisted = (PathBuf, ReadError);
@@ -17,13 +19,11 @@ pub(crate) type Unlisted = (PathBuf, ReadError);
 /// Every file below `root` that `wanted` accepts, in a fixed order, with links after real files.
 /// Links to folders are not followed, since they may loop or lead out of the build.
 pub(crate) fn files(root: &Path, wanted: impl Fn(&Path) -> bool) -> (Vec<PathBuf>, Vec<Unlisted>) {
-    let is_history =
-        |entry: &DirEntry| entry.depth() > 0 && [".git", ".hg", ".svn"].iter().any(|name| entry.file_name() == *name);
     let (mut files, mut links, mut unlisted) = (Vec::new(), Vec::new(), Vec::new());
     for entry in WalkDir::new(root)
         .sort_by_file_name()
         .into_iter()
-        .filter_entry(|entry| !is_history(entry))
+        .filter_entry(|entry| entry.depth() == 0 || !is_private_to_a_tool(entry))
     {
         match entry {
             Ok(entry) if entry.file_type().is_dir() || !wanted(entry.path()) => {}
@@ -41,6 +41,15 @@ pub(crate) fn files(root: &Path, wanted: impl Fn(&Path) -> bool) -> (Vec<PathBuf
     }
     files.append(&mut links);
     (files, unlisted)
+}
+
+/// Version control's history, and rustc's incremental cache, whose objects are for no link of the user's.
+fn is_private_to_a_tool(entry: &DirEntry) -> bool {
+    let name = entry.file_name().as_encoded_bytes();
+    // As in `target/debug/incremental/meter-1x2y/s-gh3k-9f2a-7c1d`; see rustc_incremental's persist/fs.rs.
+    let is_rustc_session =
+        name.starts_with(b"s-") && RUSTC_CACHE_FILES.iter().any(|file| entry.path().join(file).is_file());
+    is_rustc_session || matches!(name, b".git" | b".hg" | b".svn")
 }
 
 /// Whether a file is worth opening in search of objects, archives and linked images.
