@@ -67,8 +67,17 @@ impl<'a> Context<'a> {
         let mut candidates = self.resolution.candidates(self.index, name, Some(user));
         if !self.resolution.knows_winners() {
             candidates.retain(|entry| self.meet(user, entry.unit) || self.may_serve_strangers(name, entry.unit));
+            self.drop_linked_twins(&mut candidates);
         }
         candidates
+    }
+
+    /// A library that is built both static and shared has each definition twice, and only the objects have its types.
+    fn drop_linked_twins(&self, definitions: &mut Vec<Entry>) {
+        let inputs = self.inputs;
+        if definitions.iter().any(|entry| inputs.is_subject(entry.unit)) {
+            definitions.retain(|entry| inputs.is_subject(entry.unit) || !inputs.file_of(entry.unit).is_subject());
+        }
     }
 
     /// An object with `main` serves no other program, and a unit that defines `malloc` does not serve all who call it.
@@ -110,7 +119,8 @@ impl<'a> Context<'a> {
         let mut needs = self.index.symbols(user).filter(|(_, symbol)| symbol.is_needed());
 
         needs.any(|(name, _)| {
-            let definitions = self.index.definitions(name);
+            let mut definitions = self.index.definitions(name).to_vec();
+            self.drop_linked_twins(&mut definitions);
             !definitions.is_empty()
                 && definitions
                     .iter()
