@@ -1,7 +1,8 @@
-//! What a shared library's sections tell of its variables and start-up code, in any format.
+//! What a linked image tells of its variables, start-up code and private names, in any format.
 
-use object::{BinaryFormat, ExportTarget, NameOrOrdinal, Object, ObjectSection, SectionKind};
+use object::{BinaryFormat, ExportTarget, NameOrOrdinal, Object, ObjectSection, ObjectSymbol, SectionKind, SymbolKind};
 
+use crate::input::Budget;
 use crate::model::Unit;
 
 /// Far more than any linker writes, and a bound on the work for a damaged file.
@@ -52,4 +53,20 @@ pub(crate) fn initializers(unit: &Unit) -> Option<u64> {
             .fold(0, u64::saturating_add)
             .saturating_sub(has_start_up_file.into()),
     )
+}
+
+/// Every name that the image's full symbol table defines, locals too. Nothing once it is stripped.
+pub(crate) fn defined_names<'a>(unit: &Unit<'a>) -> Vec<&'a [u8]> {
+    let Ok(file) = object::File::parse(unit.bytes) else {
+        return Vec::new();
+    };
+
+    let mut budget = Budget::of(unit.bytes);
+    let definitions = file
+        .symbols()
+        .filter(|symbol| !symbol.is_undefined() && symbol.kind() != SymbolKind::File);
+    definitions
+        .filter_map(|symbol| symbol.name_bytes().ok())
+        .map_while(|name| budget.admit(name).ok())
+        .collect()
 }

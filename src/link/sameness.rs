@@ -11,6 +11,17 @@ pub(crate) fn are_identical(inputs: &Inputs, a: UnitId, b: UnitId) -> bool {
     unpadded_bytes(inputs, a) == unpadded_bytes(inputs, b)
 }
 
+/// Builds for a soft-float and a hard-float board share a target, but no link takes both.
+pub(super) fn can_be_linked_together(inputs: &Inputs, a: UnitId, b: UnitId) -> bool {
+    if !inputs[a].target.has_float_abis() {
+        return true;
+    }
+    match (format::float_abi(&inputs[a]), format::float_abi(&inputs[b])) {
+        (Some(ours), Some(theirs)) => ours == theirs,
+        _ => true,
+    }
+}
+
 /// Apple's archives pad each member with newlines, which the object that it was made from lacks.
 pub(super) fn unpadded_bytes<'a>(inputs: &Inputs<'a>, unit: UnitId) -> &'a [u8] {
     inputs[unit].bytes.trim_ascii_end()

@@ -2,6 +2,7 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::{Check, Context, Rule};
+use crate::link::infer::Images;
 use crate::link::{Link, Unresolved};
 use crate::model::words::{list, text};
 use crate::model::{Binding, File, FileId, Finding, Form, IndexEntry, Inputs, Location, Severity, Symbol};
@@ -17,11 +18,15 @@ an empty one. The index of a thin archive goes stale when a member is rebuilt.
 
 Run `ranlib` on the archive: the target's own, and `gcc-ranlib` or `llvm-ranlib` for LTO objects.
 
-lld and mold read the members and need no index, so `link` does not report it for them.",
+lld and mold read the members and need no index, so `link` does not report it for them. \
+Nor does an archive that is linked whole, so `check` passes a thin one that has been linked, or is Kbuild's.",
     checks: &[Check::UnresolvedInLink(unlisted), Check::Inferred(faulty_indexes)],
 };
 
 const NO_INDEX: &str = "has no index, so the linker cannot search it";
+
+/// Kbuild makes these with `ar cDPrST`, and links them with `--whole-archive`; see its scripts/Makefile.build.
+const LINKED_WHOLE: [&str; 2] = ["built-in.a", "vmlinux.a"];
 
 /// A member has the name, and the linker could not know.
 fn unlisted(context: &Context, link: &Link, missing: &Unresolved) -> Option<Finding> {
@@ -54,11 +59,12 @@ pub(super) fn no_index(context: &Context, archive: FileId) -> Finding {
 }
 
 fn faulty_indexes(context: &Context) -> Vec<Finding> {
+    let images = Images::new(context.index);
     let files = context.inputs.files.par_iter();
-    files.filter_map(|file| faulty_index(context, file)).collect()
+    files.filter_map(|file| faulty_index(context, &images, file)).collect()
 }
 
-fn faulty_index(context: &Context, file: &File) -> Option<Finding> {
+fn faulty_index(context: &Context, images: &Images, file: &File) -> Option<Finding> {
     let inputs = context.inputs;
     let archive = file.archive.as_ref()?;
     let is_for_target = inputs[file.unit_ids().next()?].target == context.index.target;
@@ -69,9 +75,15 @@ fn faulty_index(context: &Context, file: &File) -> Option<Finding> {
 
     match &archive.index {
         Some(index) => Some(report(inputs, file, &staleness(inputs, file, index)?)),
+        None if archive.thin && needs_no_index(images, file) => None,
         None if definitions(inputs, file).any(is_always_listed) => Some(report(inputs, file, NO_INDEX)),
         None => None,
     }
+}
+
+/// A thin archive is never shipped, so all that matters is whether this build's links can do without.
+fn needs_no_index(images: &Images, file: &File) -> bool {
+    LINKED_WHOLE.contains(&file.name().as_str()) || file.unit_ids().any(|member| images.was_linked(member))
 }
 
 fn report(inputs: &Inputs, file: &File, fault: &str) -> Finding {

@@ -95,9 +95,10 @@ fn neighbour_advice(missing: &Unresolved) -> Option<Advice> {
     Some(Advice::new(format!("{} has it: name that too", path.display())))
 }
 
-/// Inference leaves a defined name unresolved only where its object has another program's `main`.
+/// Inference leaves a name that an object defines unresolved only where that has another program's `main`.
 fn other_program_advice(context: &Context, missing: &Unresolved) -> Option<Advice> {
-    let &definition = context.index.definitions_of(missing.name).first()?;
+    let mut definitions = context.index.definitions_of(missing.name).iter();
+    let &definition = definitions.find(|entry| context.inputs.is_subject(entry.unit))?;
     let definer = context.inputs.short_name(definition.unit);
     let help = format!("only {definer} has it, beside another `main`: move it to a file that both programs link");
     Some(Advice::new(help).at(context.definition(definition)))

@@ -1,52 +1,58 @@
 //! Decides what it means that several units define one name.
 
-use foldhash::HashSet;
+use std::cell::RefCell;
+
+use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::copies::Copies;
+use super::images::Images;
+use super::meetings::Meetings;
 use super::programs::Programs;
 use crate::index::{Entry, Index, NameId};
-use crate::link::sameness::{are_equal_constants, are_identical};
+use crate::link::sameness::{are_equal_constants, are_identical, can_be_linked_together};
 use crate::link::{Clash, Conflict};
-use crate::model::{FileId, Form, Origin, UnitId};
+use crate::model::{Form, Origin, UnitId};
 
-struct Judge<'a> {
-    index: &'a Index<'a>,
-    copies: &'a Copies,
-    programs: &'a Programs,
+struct Judge<'j, 'a> {
+    index: &'j Index<'a>,
+    copies: &'j Copies,
+    programs: &'j Programs,
+    images: &'j Images<'j, 'a>,
+    meetings: Meetings<'j, 'a>,
     /// The originals that lie in some archive.
     archived: HashSet<UnitId>,
-    /// Each program with each library that it draws on.
-    libraries_used: HashSet<(u32, FileId)>,
+    /// The originals that define a name which another defines too.
+    rivals: HashSet<UnitId>,
+    /// For the rivals that were asked about, the others that they cannot be linked without.
+    rivals_needed: RefCell<HashMap<UnitId, HashSet<UnitId>>>,
 }
 
-pub(super) fn find(index: &Index, copies: &Copies, programs: &Programs) -> Vec<Clash> {
-    let mut archived = HashSet::default();
-    let mut libraries_used = HashSet::default();
-    for unit in index.subjects() {
-        if index.inputs[unit].member.is_none() {
-            continue;
-        }
-        archived.insert(copies.original(unit));
-        for &program in &programs.of_unit[unit.at()] {
-            libraries_used.insert((program, index.inputs[unit].file));
+pub(super) fn find<'a>(index: &Index<'a>, copies: &Copies, programs: &Programs, images: &Images<'_, 'a>) -> Vec<Clash> {
+    let contested: Vec<NameId> = index.ids_where(|traits| traits.strong_definitions > 1).collect();
+    let mut rivals = HashSet::default();
+    for &name in &contested {
+        let definers = index.definitions(name).iter().map(|entry| copies.original(entry.unit));
+        if !definers.clone().all_equal() {
+            rivals.extend(definers);
         }
     }
 
+    let members = index.subjects().filter(|&unit| index.inputs[unit].member.is_some());
     let judge = Judge {
         index,
         copies,
         programs,
-        archived,
-        libraries_used,
+        images,
+        meetings: Meetings::new(index, copies, programs, images),
+        archived: members.map(|unit| copies.original(unit)).collect(),
+        rivals,
+        rivals_needed: RefCell::default(),
     };
-    index
-        .ids_where(|traits| traits.strong_definitions > 1)
-        .filter_map(|id| judge.clash(id))
-        .collect()
+    contested.into_iter().filter_map(|name| judge.clash(name)).collect()
 }
 
-impl Judge<'_> {
+impl Judge<'_, '_> {
     fn clash(&self, name: NameId) -> Option<Clash> {
         let index = self.index;
         let strong: Vec<Entry> = index
@@ -59,7 +65,11 @@ impl Judge<'_> {
             return None;
         }
 
-        if let Some(definitions) = self.in_one_archive(&strong).or_else(|| self.in_one_program(&strong)) {
+        let certain = self
+            .in_one_archive(&strong)
+            .or_else(|| self.in_one_program(&strong))
+            .or_else(|| self.in_units_that_need_each_other(&strong));
+        if let Some(definitions) = certain {
             return Some(Clash {
                 name,
                 conflict: Conflict::Certain,
@@ -113,8 +123,58 @@ impl Judge<'_> {
         Some(definitions)
     }
 
+    /// If area.o needs side.o and both define the name, every link that has area.o fails, whichever
+    /// program that is. A plug-in is the exception, as it leaves its needs to its host.
+    fn in_units_that_need_each_other(&self, strong: &[Entry]) -> Option<Vec<Entry>> {
+        let definitions = self.one_for_each_source(strong);
+        if definitions.len() < 2 {
+            return None;
+        }
+
+        let mut rivals_needed = self.rivals_needed.borrow_mut();
+        for user in &definitions {
+            let user = self.copies.original(user.unit);
+            let needed = rivals_needed.entry(user).or_insert_with(|| {
+                // Its program is not known, so any `main` that can mock a name may do so.
+                let needed = self.programs.needs.closure(vec![user], |_| true);
+                needed.intersection(&self.rivals).copied().collect()
+            });
+            if needed.len() < 2 {
+                continue;
+            }
+
+            let together = definitions
+                .iter()
+                .filter(|entry| needed.contains(&self.copies.original(entry.unit)));
+            let together: Vec<Entry> = together.copied().collect();
+            if together.len() > 1 && !self.is_known_to_link(user) {
+                return Some(together);
+            }
+        }
+        None
+    }
+
+    /// Whether an image has a name that only this source defines, and is no older than it.
+    fn is_known_to_link(&self, original: UnitId) -> bool {
+        let index = self.index;
+        let is_ours = |entry: &Entry| !index.inputs.is_subject(entry.unit) || self.are_copies(entry.unit, original);
+        let own_names: Vec<&[u8]> = index
+            .symbols(original)
+            .filter(|&(name, symbol)| symbol.is_strong() && index.definitions(name).iter().all(is_ours))
+            .map(|(_, symbol)| symbol.name)
+            .collect();
+
+        self.images.all().iter().any(|image| {
+            let defined = self.images.defined(image);
+            let may_have_it = own_names.iter().any(|name| defined.contains(name))
+                || (!image.is_program && self.images.holds(image, original));
+            may_have_it && !self.images.is_older_than(image, original) && self.images.is_current(image)
+        })
+    }
+
     /// In a folder with one `main`, the other objects are probably linked with it, even those that
-    /// it does not need. The exceptions are the objects that were built for a library.
+    /// it does not need. The exceptions are the objects that were built for a library or another
+    /// board, and those that were each linked with that `main` into a program of their own.
     fn beside_the_only_program(&self, name: NameId, strong: &[Entry]) -> Option<Clash> {
         let index = self.index;
         let is_in_shared_library = index
@@ -127,7 +187,9 @@ impl Judge<'_> {
 
         let mut definitions = self.one_for_each_source(strong);
         definitions.retain(|entry| !self.is_archived(entry.unit));
-        if definitions.len() < 2 {
+        let first = definitions.first()?.unit;
+        definitions.retain(|entry| can_be_linked_together(index.inputs, first, entry.unit));
+        if definitions.len() < 2 || self.images.has_a_program_for_each(&definitions) {
             return None;
         }
         Some(Clash {
@@ -159,13 +221,25 @@ impl Judge<'_> {
         }
         objects.retain(|object| !self.is_archived(object.unit));
 
-        let mut definitions: Vec<Entry> = members
+        let differs =
+            |entry: &&Entry| !self.are_copies(entry.unit, first.unit) && !are_identical(inputs, entry.unit, first.unit);
+        let mut rival_members: Vec<Entry> = members
             .iter()
-            .chain(objects.iter().filter(|object| self.may_meet(object.unit, &members)))
-            .filter(|entry| !self.are_copies(entry.unit, first.unit) && !are_identical(inputs, entry.unit, first.unit))
+            .filter(differs)
             .unique_by(|entry| self.copies.original(entry.unit))
             .copied()
             .collect();
+        rival_members.retain(|entry| can_be_linked_together(inputs, first.unit, entry.unit));
+        if !rival_members.is_empty() && self.meetings.are_alternatives(&[&[first], &rival_members[..]].concat()) {
+            rival_members.clear();
+        }
+
+        let rival_objects = objects
+            .iter()
+            .filter(differs)
+            .filter(|object| self.meetings.may_meet(object.unit, &members));
+        let mut definitions = rival_members;
+        definitions.extend(rival_objects.unique_by(|entry| self.copies.original(entry.unit)));
         if !definitions.is_empty() {
             definitions.push(first);
             definitions.sort();
@@ -193,23 +267,5 @@ impl Judge<'_> {
             conflict: Conflict::Harmless,
             definitions,
         })
-    }
-
-    /// In a folder of several programs, an object hides a library's definition only if its own
-    /// program uses that library.
-    fn may_meet(&self, object: UnitId, members: &[Entry]) -> bool {
-        let inputs = self.index.inputs;
-        if inputs.file_of(object).origin == Origin::Named || self.programs.mains <= 1 {
-            return true;
-        }
-
-        for &program in &self.programs.of_unit[object.at()] {
-            for member in members {
-                if self.libraries_used.contains(&(program, inputs[member.unit].file)) {
-                    return true;
-                }
-            }
-        }
-        false
     }
 }

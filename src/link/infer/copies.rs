@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use crate::index::{Index, NameId};
-use crate::link::sameness::{are_identical, unpadded_bytes};
+use crate::link::sameness::{are_identical, can_be_linked_together, unpadded_bytes};
 use crate::model::words::base_name;
 use crate::model::{Fingerprint, Inputs, Origin, UnitId};
 
@@ -138,7 +138,7 @@ fn is_copy(index: &Index, mains: &HashSet<UnitId>, a: UnitId, b: UnitId) -> bool
 
     // Each program has a main.c of its own, and they all define `main`.
     let has_main = mains.contains(&a) || mains.contains(&b);
-    !has_main && are_builds_of_one_source(index, a, b)
+    !has_main && are_builds_of_one_source(index, a, b) && can_be_linked_together(index.inputs, a, b)
 }
 
 /// Two members of one archive can both end up in a link, and so can two objects that the user

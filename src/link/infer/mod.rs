@@ -2,10 +2,15 @@
 
 mod clashes;
 mod copies;
+mod excuses;
+mod images;
+mod meetings;
+mod needs;
 mod programs;
 mod references;
 mod unused;
 
+pub(crate) use images::Images;
 pub(crate) use references::Supply;
 pub(crate) use unused::drop_unused;
 
@@ -20,10 +25,12 @@ pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> 
     let mains = programs::mains(index);
     let copies = copies::Copies::find(index, &units, &mains);
     let programs = programs::Programs::infer(index, supply.runtime, &copies, &mains);
-    let (unresolved, clashes) = rayon::join(
-        || supply.unresolved(index, &mains),
-        || clashes::find(index, &copies, &programs),
+    let images = Images::new(index);
+    let (mut unresolved, clashes) = rayon::join(
+        || supply.unresolved(index, &images, &mains),
+        || clashes::find(index, &copies, &programs, &images),
     );
+    excuses::consult(index, &images, &programs, &mut unresolved);
     Resolution {
         units,
         unresolved,

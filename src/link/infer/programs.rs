@@ -1,10 +1,10 @@
 //! The programs among the inputs, and the units that each must take in.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::copies::Copies;
+use super::needs::Needs;
 use crate::index::{Index, NameId};
 use crate::model::{Name, Origin, UnitId};
 use crate::toolchain::Runtime;
@@ -14,6 +14,10 @@ pub(super) struct Programs {
     pub of_unit: Vec<Vec<u32>>,
     /// How many objects define `main`.
     pub mains: usize,
+    /// For each program, its object with `main`. The objects that the user named may have none.
+    pub main_of: Vec<Option<UnitId>>,
+    /// Empty where there is no program.
+    pub needs: Needs,
 }
 
 /// The objects, outside any archive, that define `main`.
@@ -31,45 +35,26 @@ fn defines_main(index: &Index, unit: UnitId) -> bool {
         .any(|symbol| symbol.is_strong() && Name::new(symbol.name, index.target).is_main())
 }
 
-/// A program that takes in `user` must take in `supplier` too. Both are originals.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Need {
-    user: UnitId,
-    supplier: UnitId,
-    /// The need lapses in a program whose own objects define this name, as a test does to mock a function.
-    unless_defined: Option<NameId>,
-}
-
 impl Programs {
     pub fn infer(index: &Index, runtime: &Runtime, copies: &Copies, mains: &HashSet<UnitId>) -> Self {
         let inputs = index.inputs;
         let roots = roots_of_programs(index, mains);
         let needs = if roots.is_empty() {
-            HashMap::default()
+            Needs::default()
         } else {
-            needs_by_user(index, runtime, copies, mains)
+            Needs::find(index, runtime, copies, mains)
         };
 
         let mut of_unit: Vec<Vec<u32>> = vec![Vec::new(); inputs.units.len()];
         for (program, roots) in (0..).zip(&roots) {
             let own_names = names_defined(index, roots);
-            let mut pending: Vec<UnitId> = roots.iter().map(|&unit| copies.original(unit)).collect();
-            while let Some(unit) = pending.pop() {
-                let is_taken_in = of_unit[unit.at()].last() == Some(&program);
-                if is_taken_in {
-                    continue;
-                }
-
+            let originals = roots.iter().map(|&unit| copies.original(unit)).collect();
+            for unit in needs.closure(originals, |name| own_names.contains(&name)) {
                 of_unit[unit.at()].push(program);
-                for need in needs.get(&unit).into_iter().flatten() {
-                    if need.unless_defined.is_none_or(|name| !own_names.contains(&name)) {
-                        pending.push(need.supplier);
-                    }
-                }
             }
         }
 
-        for unit in inputs.unit_ids() {
+        for &unit in &index.units {
             let original = copies.original(unit);
             if original != unit {
                 of_unit[unit.at()] = of_unit[original.at()].clone();
@@ -79,7 +64,18 @@ impl Programs {
         Self {
             of_unit,
             mains: mains.iter().map(|&unit| copies.original(unit)).unique().count(),
+            main_of: roots
+                .iter()
+                .map(|roots| roots.iter().copied().find(|root| mains.contains(root)))
+                .collect(),
+            needs,
         }
+    }
+
+    /// Whether a program that has a `main` must take the unit in.
+    pub fn has_main_for(&self, unit: UnitId) -> bool {
+        let mut programs = self.of_unit[unit.at()].iter();
+        programs.any(|&program| self.main_of[program as usize].is_some())
     }
 }
 
@@ -113,61 +109,4 @@ fn names_defined(index: &Index, units: &[UnitId]) -> HashSet<NameId> {
         .filter(|(_, symbol)| symbol.defined)
         .map(|(id, _)| id)
         .collect()
-}
-
-fn needs_by_user(
-    index: &Index,
-    runtime: &Runtime,
-    copies: &Copies,
-    mains: &HashSet<UnitId>,
-) -> HashMap<UnitId, Vec<Need>> {
-    let ids: Vec<NameId> = index.ids().collect();
-    let mut needs: Vec<Need> = ids
-        .into_par_iter()
-        .flat_map_iter(|id| needs_for_name(index, runtime, copies, mains, id))
-        .collect();
-    needs.par_sort_unstable();
-    needs.dedup();
-
-    let mut by_user: HashMap<UnitId, Vec<Need>> = HashMap::default();
-    for need in needs {
-        by_user.entry(need.user).or_default().push(need);
-    }
-    by_user
-}
-
-/// Only what is certain counts: one source alone defines the name, and every build of the user needs it.
-fn needs_for_name(index: &Index, runtime: &Runtime, copies: &Copies, mains: &HashSet<UnitId>, id: NameId) -> Vec<Need> {
-    let definitions = index.definitions(id);
-    let references = index.references(id);
-    let mut suppliers = definitions
-        .iter()
-        .filter(|entry| !mains.contains(&entry.unit))
-        .map(|entry| copies.original(entry.unit));
-    let Ok(supplier) = suppliers.all_equal_value() else {
-        return Vec::new();
-    };
-    // An object that defines `malloc` is not needed by everyone who calls it: the C library has one too.
-    if !index.inputs.is_subject(supplier) || references.is_empty() || runtime.supplies(index.link_name(id)) {
-        return Vec::new();
-    }
-
-    let is_defined_by_a_main = definitions.iter().any(|entry| mains.contains(&entry.unit));
-    let unless_defined = is_defined_by_a_main.then_some(id);
-    let users = references
-        .iter()
-        .filter(|&&entry| index.symbol(entry).is_needed())
-        .map(|entry| copies.original(entry.unit));
-
-    let mut needs = Vec::new();
-    for (builds, user) in users.sorted().dedup_with_count() {
-        if builds >= copies.counts[user.at()] as usize {
-            needs.push(Need {
-                user,
-                supplier,
-                unless_defined,
-            });
-        }
-    }
-    needs
 }

@@ -1,16 +1,17 @@
 //! Finds the references that nothing among the inputs, or in the runtime, resolves.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::images::Images;
 use crate::format;
 use crate::index::{Index, NameId};
 use crate::input::script::Statement;
 use crate::link::Unresolved;
 use crate::link::resolution::assembly_doubt;
 use crate::model::words::text;
-use crate::model::{Directive, Environment, Form, Format, Name, Symbol, Unit, UnitId};
+use crate::model::{Directive, Environment, Form, Name, UnitId};
 use crate::toolchain::Runtime;
 
 /// The ways in which a name can be supplied without a unit that defines it as spelled.
@@ -90,10 +91,16 @@ impl<'r> Supply<'r> {
         !index.definitions_of(&function).is_empty() || self.runtime.supplies(&function)
     }
 
-    pub(super) fn unresolved<'a>(&self, index: &Index<'a>, mains: &HashSet<UnitId>) -> Vec<Unresolved<'a>> {
+    pub(super) fn unresolved<'a>(
+        &self,
+        index: &Index<'a>,
+        images: &Images<'_, 'a>,
+        mains: &HashSet<UnitId>,
+    ) -> Vec<Unresolved<'a>> {
+        let outdated = outdated_libraries(index, images);
         let mut unresolved = Vec::new();
         for id in index.ids() {
-            let users = self.users_that_lack(index, mains, id);
+            let users = self.users_that_lack(index, mains, &outdated, id);
             if !users.is_empty() {
                 unresolved.push(Unresolved {
                     name: index.link_name(id),
@@ -105,26 +112,35 @@ impl<'r> Supply<'r> {
 
         drop_section_bounds(index, &mut unresolved);
         self.add_doubts(index, &mut unresolved);
-        consult_linked_images(index, &mut unresolved);
         unresolved
     }
 
     /// The examined units that need the name and have nowhere to get it.
-    fn users_that_lack(&self, index: &Index, mains: &HashSet<UnitId>, id: NameId) -> Vec<UnitId> {
-        let definitions = index.definitions(id);
+    fn users_that_lack(
+        &self,
+        index: &Index,
+        mains: &HashSet<UnitId>,
+        outdated: &HashSet<UnitId>,
+        id: NameId,
+    ) -> Vec<UnitId> {
+        let definitions = index
+            .definitions(id)
+            .iter()
+            .filter(|entry| !outdated.contains(&entry.unit));
         // An object that has a `main` cannot be linked into another program, so it supplies nothing to one.
-        let has_usable_definition = definitions.iter().any(|entry| !mains.contains(&entry.unit));
+        let has_usable_definition = definitions.clone().any(|entry| !mains.contains(&entry.unit));
         // A library may call `main`, which its user's program will have.
         if has_usable_definition || index.name(id).is_main() || self.has(index, index.link_name(id)) {
             return Vec::new();
         }
 
+        let is_defined_by_a_main = definitions.count() > 0;
         index
             .references(id)
             .iter()
             .filter(|&&entry| index.symbol(entry).is_needed())
             .map(|entry| entry.unit)
-            .filter(|&unit| index.inputs.is_subject(unit) && (definitions.is_empty() || mains.contains(&unit)))
+            .filter(|&unit| index.inputs.is_subject(unit) && (!is_defined_by_a_main || mains.contains(&unit)))
             .dedup()
             .collect()
     }
@@ -150,54 +166,21 @@ impl<'r> Supply<'r> {
     }
 }
 
-/// The programs and shared libraries among the inputs show what their links made of each name.
-fn consult_linked_images(index: &Index, unresolved: &mut [Unresolved]) {
-    if unresolved.is_empty() {
-        return;
-    }
-
-    // By bare name, because a DLL's import table has `Sleep` where an object has `__imp__Sleep@4`.
-    let mut positions: HashMap<&[u8], Vec<usize>> = HashMap::default();
-    for (at, missing) in unresolved.iter().enumerate() {
-        positions
-            .entry(Name::new(missing.name, index.target).bare)
-            .or_default()
-            .push(at);
-    }
-
-    for image in &index.inputs.units {
-        let is_linked = matches!(image.form, Form::Program | Form::Shared);
-        if !is_linked || image.target != index.target || !index.inputs[image.file].is_subject() {
-            continue;
-        }
-        for symbol in image.symbols.iter().chain(&image.locals) {
-            let bare = Name::new(symbol.name, index.target).bare;
-            for &at in positions.get(bare).into_iter().flatten() {
-                learn_from_image(index, image, symbol, &mut unresolved[at]);
-            }
+/// The shared libraries that were linked from objects here, of which some have been rebuilt since.
+/// They still export what those objects have dropped.
+fn outdated_libraries<'a>(index: &Index<'a>, images: &Images<'_, 'a>) -> HashSet<UnitId> {
+    let mut outdated = HashSet::default();
+    for library in images.all().iter().filter(|image| !image.is_program) {
+        let exports = index.symbols(library.unit).filter(|(_, symbol)| symbol.is_strong());
+        let built_here = exports.clone().filter(|&(name, _)| {
+            let mut definitions = index.definitions(name).iter();
+            definitions.any(|entry| index.inputs.is_subject(entry.unit))
+        });
+        if built_here.count() * 2 >= exports.count().max(1) && images.has_a_rebuilt_part(library) {
+            outdated.insert(library.unit);
         }
     }
-}
-
-/// If a linked program contains a name, its link found that name somewhere, so it is not missing.
-/// A shared library that imports the name proves less, since it may be linked with names left open.
-fn learn_from_image(index: &Index, image: &Unit, symbol: &Symbol, missing: &mut Unresolved) {
-    let is_import = !symbol.defined;
-    let libraries_resolve_all_imports = match index.target.format {
-        Format::Coff => true,
-        Format::Elf | Format::MachO => false,
-    };
-
-    if image.form == Form::Program || (is_import && libraries_resolve_all_imports) {
-        // If another program's object defines the name, that is where this image got it.
-        let came_from_elsewhere = index.definitions_of(missing.name).is_empty();
-        if came_from_elsewhere && (is_import || symbol.name == missing.name) {
-            missing.found_by_a_link = true;
-        }
-    } else if is_import {
-        missing.doubt =
-            Some("a shared library here was linked without it, so the program that loads that may supply it");
-    }
+    outdated
 }
 
 /// Whether `name@VERSION` is among the versions of a definition.
