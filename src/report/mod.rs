@@ -3,6 +3,7 @@
 mod escape;
 pub(crate) mod github;
 pub(crate) mod graph;
+mod headline;
 pub(crate) mod html;
 pub(crate) mod includes;
 pub(crate) mod json;

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::escape::printable;
+use super::headline::locations_repeat_headline;
 use super::table::columns;
 use crate::model::words::{count, list, number};
 use crate::model::{Finding, Location, Report, Role, Severity, Summary, Verdict};
@@ -270,14 +271,6 @@ impl Writer<'_> {
 fn total(findings: usize, severity: Severity) -> String {
     let style = if findings > 0 { colour(severity) } else { Style::new() };
     format!("{style}{}{style:#}", count(findings, &severity.to_string()))
-}
-
-/// Whether the locations are whole files or members that the reader has just seen. This decides the layout only.
-fn locations_repeat_headline(finding: &Finding) -> bool {
-    finding.locations.iter().all(|location| {
-        let is_whole_unit = location.file.is_none() && location.symbol.is_none();
-        is_whole_unit && finding.message.contains(&location.unit_name())
-    })
 }
 
 /// What stands for a finding in a folded list: its name, or else its member or file.
