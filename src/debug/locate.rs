@@ -12,7 +12,7 @@ use super::lines::Lines;
 use super::source::Source;
 use crate::format;
 use crate::format::debug_sections::{self, DebugSections};
-use crate::model::{Content, Inputs, Layout, Location, Name, Place, Role, Unit};
+use crate::model::{Content, Inputs, Layout, Location, Name, Role, Unit};
 
 /// Fills in the file and line of each location that lacks them, where its unit records them.
 pub(crate) fn locate<'l>(inputs: &Inputs, locations: impl Iterator<Item = &'l mut Location>) {
@@ -72,25 +72,45 @@ struct Code<'a> {
     lines: Lines,
     starts: HashMap<&'a [u8], u64>,
     /// The named places and the end of each section, in order of address.
-    labels: Vec<(u64, &'a [u8])>,
-    uses: HashMap<&'a [u8], Vec<(Content, u64)>>,
+    labels: Vec<Label<'a>>,
+    uses: HashMap<&'a [u8], Vec<Use>>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Label<'a> {
+    address: u64,
+    /// Empty for the end of a section.
+    name: &'a [u8],
+}
+
+/// A relocation against a name.
+struct Use {
+    /// What the section that has the relocation holds.
+    content: Content,
+    address: u64,
 }
 
 impl<'a> Code<'a> {
     fn new(layout: &Layout<'a>, sections: &'a DebugSections<'a>, lines: Lines) -> Self {
-        let label = |place: &Place<'a>| Some((sections.address(place.section?, place.offset), place.name));
-        let ends = (0..)
-            .zip(&layout.sections)
-            .map(|(number, section)| (sections.address(number, section.size), &[][..]));
-        let labels = layout
-            .places
-            .iter()
-            .filter(|place| !place.name.is_empty())
-            .filter_map(label)
-            .chain(ends)
-            .sorted()
-            .collect_vec();
-        let starts = labels.iter().map(|&(address, name)| (name, address)).collect();
+        let mut labels = Vec::new();
+        for place in &layout.places {
+            if let Some(section) = place.section
+                && !place.name.is_empty()
+            {
+                let address = sections.address(section, place.offset);
+                labels.push(Label {
+                    address,
+                    name: place.name,
+                });
+            }
+        }
+        for (number, section) in (0..).zip(&layout.sections) {
+            let address = sections.address(number, section.size);
+            labels.push(Label { address, name: b"" });
+        }
+        labels.sort();
+
+        let starts = labels.iter().map(|label| (label.name, label.address)).collect();
         let mut code = Self {
             sections,
             lines,
@@ -109,12 +129,15 @@ impl<'a> Code<'a> {
                     continue;
                 };
                 // MinGW's code reaches a variable through a pointer, in a section that is named after it.
-                let home = layout
+                let pointed_to = layout
                     .section_of(place)
                     .and_then(|home| home.name.strip_prefix(b".rdata$.refptr."));
-                if let Some(name) = home.or(place.global.then_some(place.name)) {
+                if let Some(name) = pointed_to.or(place.global.then_some(place.name)) {
                     let address = self.sections.address(number, relocation.offset);
-                    self.uses.entry(name).or_default().push((section.content, address));
+                    self.uses.entry(name).or_default().push(Use {
+                        content: section.content,
+                        address,
+                    });
                 }
             }
         }
@@ -126,26 +149,25 @@ impl<'a> Code<'a> {
 
     /// The first use that the user wrote, rather than one inlined from a header.
     fn line_that_uses(&self, name: &[u8]) -> Option<Source> {
-        let in_code = self
-            .uses
-            .get(name)?
-            .iter()
-            .filter(|(content, _)| *content == Content::Code);
-        let sources = in_code.filter_map(|&(_, address)| self.lines.at(address));
+        let uses = self.uses.get(name)?;
+        let in_code = uses.iter().filter(|used| used.content == Content::Code);
+        let sources = in_code.filter_map(|used| self.lines.at(used.address));
         sources.min_by_key(|source| (source.file.is_system, source.file.is_header(), source.line))
     }
 
+    /// The variables whose initial value has the address of `name`.
     fn variables_that_hold(&self, name: &[u8]) -> impl Iterator<Item = &'a [u8]> {
         let uses = self.uses.get(name).into_iter().flatten();
-        let in_data = uses.filter(|(content, _)| matches!(content, Content::Constants | Content::Variables));
-        in_data.flat_map(|&(_, address)| {
-            let before = &self.labels[..self.labels.partition_point(|&(start, _)| start <= address)];
-            before
-                .chunk_by(|a, b| a.0 == b.0)
-                .next_back()
-                .into_iter()
-                .flatten()
-                .map(|&(_, name)| name)
-        })
+        let in_data = uses.filter(|used| matches!(used.content, Content::Constants | Content::Variables));
+        in_data
+            .flat_map(|used| self.labels_over(used.address))
+            .map(|label| label.name)
+    }
+
+    /// The nearest label at or before an address, with its aliases.
+    fn labels_over(&self, address: u64) -> &[Label<'a>] {
+        let end = self.labels.partition_point(|label| label.address <= address);
+        let mut by_address = self.labels[..end].chunk_by(|a, b| a.address == b.address);
+        by_address.next_back().unwrap_or_default()
     }
 }

@@ -10,32 +10,30 @@ impl Source {
     ///
     /// None where the file is gone, or the line does not spell the function out.
     pub(crate) fn function_text(&self, name: &[u8]) -> Option<Vec<u8>> {
-        function_in(Store::default().open(Path::new(&self.file.path)).ok()?, self.line, name)
+        let store = Store::default();
+        let file = store.open(Path::new(&self.file.path)).ok()?;
+        function_in(file, self.line, name)
     }
 }
 
 pub(crate) fn function_in(file: &[u8], line: u32, name: &[u8]) -> Option<Vec<u8>> {
-    let mut lines = file.split_inclusive(|&byte| byte == b'\n');
-    let line_start: usize = lines
-        .by_ref()
-        .take(line.checked_sub(1)? as usize)
-        .map(<[u8]>::len)
-        .sum();
-    let head = lines.next()?;
-    let starts_function = |&at: &usize| matches!(head[at + name.len()..].trim_ascii_start(), [b'(' | b'<', ..]);
-    let mut rest = &file[line_start + memchr::memmem::find_iter(head, name).find(starts_function)?..];
-    let (mut text, mut depth) = (Vec::new(), 0_usize);
+    let mut rest = &file[start_of_function(file, line, name)?..];
+    let mut text = Vec::new();
+    let mut depth = 0_usize;
     loop {
         let (token, after) = rest.split_at_checked(token_length(rest)?)?;
-        match token {
-            [b'/', b'/' | b'*', ..] | [b' ' | b'\t' | b'\r' | b'\n'] => {}
-            _ => text.extend(token),
+        let is_comment = matches!(token, [b'/', b'/' | b'*', ..]);
+        let is_blank = matches!(token, [b' ' | b'\t' | b'\r' | b'\n']);
+        if !is_comment && !is_blank {
+            text.extend(token);
         }
+
         match token {
             b"{" | b"(" => depth += 1,
             b"}" | b")" => depth = depth.checked_sub(1)?,
             _ => {}
         }
+
         // Braces that a comma or the body follows belong to a constructor's initialisers.
         let ends_body = token == b"}" && !matches!(after.trim_ascii_start(), [b',' | b'{', ..]);
         if depth == 0 && (ends_body || token == b";") {
@@ -43,6 +41,23 @@ pub(crate) fn function_in(file: &[u8], line: u32, name: &[u8]) -> Option<Vec<u8>
         }
         rest = after;
     }
+}
+
+/// The offset in the file at which the line has `name(` or `name<`.
+fn start_of_function(file: &[u8], line: u32, name: &[u8]) -> Option<usize> {
+    let mut lines = file.split_inclusive(|&byte| byte == b'\n');
+    let mut line_start = 0;
+    for _ in 0..line.checked_sub(1)? {
+        line_start += lines.next()?.len();
+    }
+
+    let head = lines.next()?;
+    for at in memchr::memmem::find_iter(head, name) {
+        if let [b'(' | b'<', ..] = head[at + name.len()..].trim_ascii_start() {
+            return Some(line_start + at);
+        }
+    }
+    None
 }
 
 /// A comment or a literal is one token, and so is every other byte.

@@ -32,6 +32,7 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
         if file.section_table().len() > MOST_SECTIONS {
             return Err(ReadError::damaged(format!("it has more than {MOST_SECTIONS} sections")));
         }
+
         let header = file.nt_headers().file_header();
         let is_dll = header.characteristics.get(LittleEndian).contains(pe::IMAGE_FILE_DLL);
         let form = if is_dll { Form::Shared } else { Form::Program };
@@ -40,6 +41,7 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
             collector: Collector::new(bytes, coff::target(header.machine()), form),
             file,
         };
+
         image.add_exports()?;
         image.add_imports()?;
         if !is_dll {
@@ -53,39 +55,48 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
             return Ok(());
         };
         self.collector.unit.image.name = table.name_from_pointer(table.directory().name.get(LittleEndian)).ok();
+
         for (pointer, index) in table.name_iter() {
             let address = table.address_by_index(index)?;
-            let section = self
-                .file
-                .section_table()
-                .section_containing(address)
-                .filter(|_| !table.is_forward(address));
-            let kind = section.map_or(Kind::Unknown, |section| {
-                let is_code = section
-                    .characteristics
-                    .get(LittleEndian)
-                    .contains(pe::IMAGE_SCN_MEM_EXECUTE);
-                if is_code { Kind::Function } else { Kind::Data }
-            });
+            let kind = if table.is_forward(address) {
+                Kind::Unknown
+            } else {
+                self.kind_at(address)
+            };
             let name = self.link_name(table.name_from_pointer(pointer)?)?;
             self.collector.add(Symbol::definition(name, Binding::Global, kind));
         }
         Ok(())
     }
 
+    /// An export has no type, so its section tells code from data.
+    fn kind_at(&self, address: u32) -> Kind {
+        let Some(section) = self.file.section_table().section_containing(address) else {
+            return Kind::Unknown;
+        };
+        let flags = section.characteristics.get(LittleEndian);
+        if flags.contains(pe::IMAGE_SCN_MEM_EXECUTE) {
+            Kind::Function
+        } else {
+            Kind::Data
+        }
+    }
+
     fn add_imports(&mut self) -> Result<()> {
         let Some(table) = self.file.import_table()? else {
             return Ok(());
         };
+
         for library in table.descriptors()? {
             let library = library?;
-            let name = self
-                .collector
-                .budget
-                .admit(table.name(library.name.get(LittleEndian))?)?;
+            let name = table.name(library.name.get(LittleEndian))?;
+            let name = self.collector.budget.admit(name)?;
             self.collector.unit.image.needed.push(name);
-            let lists = [library.original_first_thunk, library.first_thunk].map(|list| list.get(LittleEndian));
-            let mut thunks = table.thunks(if lists[0] == 0 { lists[1] } else { lists[0] })?;
+
+            // Some linkers write no lookup table. Until the image is loaded, the address table says the same.
+            let lookup_table = library.original_first_thunk.get(LittleEndian);
+            let address_table = library.first_thunk.get(LittleEndian);
+            let mut thunks = table.thunks(if lookup_table == 0 { address_table } else { lookup_table })?;
             while let Some(thunk) = thunks.next::<H>()? {
                 // Libraries may all point to one list.
                 self.collector.budget.spend(size_of::<Symbol>())?;
@@ -104,7 +115,9 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
             return Ok(());
         };
         for (_, entry) in table.iter() {
-            if entry.storage_class() == pe::IMAGE_SYM_CLASS_EXTERNAL && entry.section_number().0 != 0 {
+            let is_global = entry.storage_class() == pe::IMAGE_SYM_CLASS_EXTERNAL;
+            let is_defined = entry.section_number().0 != 0;
+            if is_global && is_defined {
                 let name = self.collector.budget.admit(entry.name(table.strings())?)?;
                 self.collector
                     .add(Symbol::definition(name, Binding::Global, Kind::Unknown));
@@ -116,10 +129,14 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
     /// These tables drop the `_` of x86 names, except where MSVC decorated them.
     fn link_name(&mut self, name: &'a [u8]) -> Result<&'a [u8]> {
         let is_decorated = match self.collector.budget.admit(name)? {
+            // C++, or fastcall's `@f@8`.
             [b'?' | b'@', ..] => true,
+            // Stdcall's `_f@8`. MinGW's C++ names start with `_Z`, and do lose a `_`.
             [b'_', second, ..] if *second != b'Z' => name.contains(&b'@'),
+            // Vectorcall's `f@@8`.
             _ => memchr::memmem::find(name, b"@@").is_some(),
         };
+
         let lacks_prefix = self.collector.unit.target.has_underscore() && !is_decorated;
         Ok(if lacks_prefix {
             self.store.keep([b"_", name].concat())

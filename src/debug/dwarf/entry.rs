@@ -69,9 +69,12 @@ impl<'a> Dwarf<'a> {
             ..Entry::default()
         };
         self.spend(size_of::<Entry>() + raw.attrs().len())?;
+
         for attribute in raw.attrs() {
             let value = attribute.raw_value();
-            let (number, is_set) = (value.udata_value(), value == Value::Flag(true));
+            let number = value.udata_value();
+            let is_set = value == Value::Flag(true);
+
             match attribute.name() {
                 gimli::DW_AT_name => entry.name = Some(self.string(unit, value)?),
                 gimli::DW_AT_linkage_name | gimli::DW_AT_MIPS_linkage_name => {
@@ -100,9 +103,9 @@ impl<'a> Dwarf<'a> {
                 gimli::DW_AT_upper_bound => entry.number = number.map(|last| last.wrapping_add(1)),
                 gimli::DW_AT_const_value if raw.tag == gimli::DW_TAG_enumerator => entry.number = signed(&value),
                 gimli::DW_AT_data_member_location => {
-                    entry.number = number
-                        .or_else(|| self.operand(unit, &value))
-                        .map(|bytes| bytes.wrapping_mul(8));
+                    // DWARF 2 gives the offset as an expression.
+                    let bytes = number.or_else(|| self.operand(unit, &value));
+                    entry.number = bytes.map(|bytes| bytes.wrapping_mul(8));
                 }
                 gimli::DW_AT_location if raw.tag == gimli::DW_TAG_variable => {
                     entry.number = self.operand(unit, &value);
@@ -111,6 +114,7 @@ impl<'a> Dwarf<'a> {
                 _ => {}
             }
         }
+
         if let Some(from_top) = raw.attr_value_raw(gimli::DW_AT_bit_offset).as_ref().and_then(signed) {
             entry.number = self.bit_field_offset(&entry, from_top);
         }
@@ -119,18 +123,13 @@ impl<'a> Dwarf<'a> {
 
     /// Older DWARF counts a bit-field's place from the most significant bit of its word.
     fn bit_field_offset(&self, entry: &Entry, from_top: u64) -> Option<u64> {
+        let word_start = entry.number.unwrap_or(0);
+        let word_bits = entry.size?.wrapping_mul(8);
+        let from_bottom = word_bits.wrapping_sub(from_top).wrapping_sub(entry.bits?.into());
+
         let is_little_endian = self.sections.debug_info.reader().endian().is_little_endian();
-        let from_bottom = entry
-            .size?
-            .wrapping_mul(8)
-            .wrapping_sub(from_top)
-            .wrapping_sub(entry.bits?.into());
-        Some(
-            entry
-                .number
-                .unwrap_or(0)
-                .wrapping_add(if is_little_endian { from_bottom } else { from_top }),
-        )
+        let within_word = if is_little_endian { from_bottom } else { from_top };
+        Some(word_start.wrapping_add(within_word))
     }
 
     /// The fixed address or offset that an expression starts with.

@@ -5,10 +5,10 @@ use std::convert::Infallible;
 use std::ops::Range;
 use std::sync::Arc;
 
+use foldhash::{HashMap, HashSet};
 use gimli::{EndianSlice, Error, Result, RunTimeEndian};
-use itertools::Itertools;
 
-use crate::debug::lines::{Lines, Row};
+use crate::debug::lines::{FileLine, Lines, Row};
 use crate::debug::source::SourceFile;
 use crate::format::debug_sections::DebugSections;
 
@@ -40,6 +40,7 @@ impl<'a> Dwarf<'a> {
         let Ok(mut sections) =
             gimli::Dwarf::load(|id| Ok::<_, Infallible>(Bytes::new(sections.get(id.name()), endian)));
         sections.populate_abbreviations_cache(gimli::AbbreviationsCacheStrategy::Duplicates);
+
         let headers = sections.units().chain(sections.type_units());
         let mut dwarf = Self {
             sections,
@@ -48,15 +49,11 @@ impl<'a> Dwarf<'a> {
             tables: Vec::new(),
             budget,
         };
+
         for header in headers {
             let unit = dwarf.sections.unit(header?)?;
-            dwarf.spend(
-                size_of::<Unit>()
-                    + unit
-                        .line_program
-                        .as_ref()
-                        .map_or(0, |program| size_of_val(program.header().file_names())),
-            )?;
+            let file_names = line_header(&unit).map_or(0, |header| size_of_val(header.file_names()));
+            dwarf.spend(size_of::<Unit>() + file_names)?;
             dwarf.units.push(unit);
         }
         dwarf.read_files()?;
@@ -72,83 +69,97 @@ impl<'a> Dwarf<'a> {
 
     pub fn lines(&self) -> Result<Lines> {
         let mut rows = Vec::new();
-        let programs = self
-            .units
-            .iter()
-            .enumerate()
-            .filter_map(|(at, unit)| Some((at, unit.line_program.as_ref()?)));
-        for (unit, program) in programs.unique_by(|(_, program)| program.header().offset().0) {
-            let mut program = program.clone().rows();
-            while let Some((_, row)) = program.next_row()? {
-                let place = self
-                    .file_number(unit, row.file_index())
-                    .zip(row.line().map(|line| line.get() as u32));
-                if row.end_sequence() || place.is_some() {
+        let mut seen = HashSet::default();
+        for (at, unit) in self.units.iter().enumerate() {
+            let Some(program) = &unit.line_program else {
+                continue;
+            };
+            // Units may share a table.
+            if !seen.insert(program.header().offset().0) {
+                continue;
+            }
+
+            let mut table = program.clone().rows();
+            while let Some((_, row)) = table.next_row()? {
+                if let Some(row) = self.row(at, row) {
                     self.spend(size_of::<Row>())?;
-                    rows.push(Row {
-                        address: row.address(),
-                        place: place.filter(|_| !row.end_sequence()),
-                    });
+                    rows.push(row);
                 }
             }
         }
         Ok(Lines::new(self.files.clone(), rows))
     }
 
+    /// None for code that belongs to no line.
+    fn row(&self, unit: usize, row: &gimli::LineRow) -> Option<Row> {
+        let address = row.address();
+        if row.end_sequence() {
+            return Some(Row { address, place: None });
+        }
+
+        let file = self.file_number(unit, row.file_index())?;
+        let line = row.line()?.get() as u32;
+        Some(Row {
+            address,
+            place: Some(FileLine { file, line }),
+        })
+    }
+
     /// Where in `files` a unit's file is.
     pub(super) fn file_number(&self, unit: usize, index: u64) -> Option<u32> {
-        let version = self.units[unit].line_program.as_ref()?.header().version();
-        let index = index.checked_sub((version < 5).into())?;
-        self.tables[unit]
-            .clone()
-            .nth(index.try_into().ok()?)
-            .map(|at| at as u32)
+        // Files count from 1 before DWARF 5, and from 0 since.
+        let version = line_header(&self.units[unit])?.version();
+        let index = if version < 5 { index.checked_sub(1)? } else { index };
+
+        let at = self.tables[unit].clone().nth(index.try_into().ok()?)?;
+        Some(at as u32)
     }
 
     /// A type's unit shares the table of the unit that was compiled, and only that one names its folder.
     fn read_files(&mut self) -> Result<()> {
-        let mut known = foldhash::HashMap::default();
-        for unit in self
-            .units
-            .iter()
-            .filter(|unit| unit.comp_dir.is_some())
-            .chain(&self.units)
-        {
-            let Some(header) = unit.line_program.as_ref().map(|program| program.header()) else {
+        let mut known = HashMap::default();
+        let with_folder = self.units.iter().filter(|unit| unit.comp_dir.is_some());
+        for unit in with_folder.chain(&self.units) {
+            let Some(header) = line_header(unit) else {
                 continue;
             };
             if known.contains_key(&header.offset().0) {
                 continue;
             }
+
             let start = self.files.len();
+            let working_folder = unit.comp_dir.map(|folder| folder.slice()).unwrap_or_default();
             for file in header.file_names() {
-                let folder = file
-                    .directory(header)
-                    .map_or(Ok(&[][..]), |folder| self.string(unit, folder))?;
-                let working_folder = unit.comp_dir.map_or(&[][..], |folder| folder.slice());
+                let folder = match file.directory(header) {
+                    Some(folder) => self.string(unit, folder)?,
+                    None => b"",
+                };
                 self.spend(size_of::<SourceFile>() + working_folder.len())?;
-                self.files.push(SourceFile::new(
-                    working_folder,
-                    folder,
-                    self.string(unit, file.path_name())?,
-                ));
+                let name = self.string(unit, file.path_name())?;
+                self.files.push(SourceFile::new(working_folder, folder, name));
             }
             known.insert(header.offset().0, start..self.files.len());
         }
-        let table = |unit: &Unit| known.get(&unit.line_program.as_ref()?.header().offset().0).cloned();
+
+        let table = |unit: &Unit| known.get(&line_header(unit)?.offset().0).cloned();
         self.tables = self.units.iter().map(|unit| table(unit).unwrap_or_default()).collect();
         Ok(())
     }
 
     pub(super) fn string(&self, unit: &Unit<'a>, value: gimli::AttributeValue<Bytes<'a>>) -> Result<&'a [u8]> {
         let string = self.sections.attr_string(unit, value)?.slice();
-        self.spend(string.len()).map(|()| string)
+        self.spend(string.len())?;
+        Ok(string)
     }
 
     /// Entries share their strings and their shapes, so a small file can describe far more than it holds.
     pub(super) fn spend(&self, bytes: usize) -> Result<()> {
-        self.budget
-            .set(self.budget.get().checked_sub(bytes).ok_or(Error::TooManyIterations)?);
+        let left = self.budget.get().checked_sub(bytes).ok_or(Error::TooManyIterations)?;
+        self.budget.set(left);
         Ok(())
     }
+}
+
+fn line_header<'u, 'a>(unit: &'u Unit<'a>) -> Option<&'u gimli::LineProgramHeader<Bytes<'a>>> {
+    Some(unit.line_program.as_ref()?.header())
 }

@@ -25,7 +25,8 @@ impl<'v> Library<'v> {
 
     /// The processors that can link with it. Apple's SDKs list arm64e alone, and it serves arm64 too.
     pub fn arches(self) -> impl Iterator<Item = Arch> + use<'v> {
-        arches_of(self.0).chain(arches_of(self.0).any(|arch| arch == arm64e()).then_some(Arch::AARCH64))
+        let serves_arm64 = arches_of(self.0).any(|arch| arch == arm64e());
+        arches_of(self.0).chain(serves_arm64.then_some(Arch::AARCH64))
     }
 
     pub fn exports(self, arch: Arch) -> Vec<Names<'v>> {
@@ -36,21 +37,22 @@ impl<'v> Library<'v> {
             "exported_symbols",
             "reexported_symbols",
         ];
-        // Version 5 lists code apart. A stub that was converted from an older one calls everything data.
-        let parts = self.sections(keys, arch).flat_map(|section| {
-            [
+
+        let mut lists = Vec::new();
+        for section in self.sections(keys, arch) {
+            // Version 5 lists code apart. A stub that was converted from an older one calls everything data.
+            let parts = [
                 (section, Kind::Unknown),
                 (&section["text"], Kind::Function),
                 (&section["data"], Kind::Unknown),
-            ]
-        });
-        let lists = parts.flat_map(|(part, kind)| {
-            part.as_object()
-                .into_iter()
-                .flatten()
-                .filter_map(move |(key, list)| self.names(key, list, kind, arch))
-        });
-        lists.collect()
+            ];
+            for (part, kind) in parts {
+                for (key, list) in part.as_object().into_iter().flatten() {
+                    lists.extend(self.names(key, list, kind, arch));
+                }
+            }
+        }
+        lists
     }
 
     /// The install names of the libraries whose exports it passes on.
@@ -75,8 +77,11 @@ impl<'v> Library<'v> {
         } else {
             arch
         };
-        items(self.0, keys)
-            .filter(move |section| arches_of(section).next().is_none() || arches_of(section).any(|named| named == arch))
+
+        items(self.0, keys).filter(move |section| {
+            let is_for_all = arches_of(section).next().is_none();
+            is_for_all || arches_of(section).any(|named| named == arch)
+        })
     }
 
     fn names(self, key: &str, list: &'v Value, kind: Kind, arch: Arch) -> Option<Names<'v>> {
@@ -88,6 +93,7 @@ impl<'v> Library<'v> {
             ("thread-local-symbols" | "thread_local", _) => (&[""], Binding::Global, Kind::ThreadLocal),
             ("objc-classes", true) => (&["_OBJC_CLASS_$", "_OBJC_METACLASS_$"], Binding::Global, Kind::Data),
             ("objc-ivars", true) => (&["_OBJC_IVAR_$"], Binding::Global, Kind::Data),
+            // 32-bit macOS has the first Objective-C runtime, which names a class differently.
             ("objc-classes" | "objc_class", _) if arch == Arch::X86 && self.is_for_macos() => {
                 (&[".objc_class_name_"], Binding::Global, Kind::Data)
             }
@@ -98,6 +104,7 @@ impl<'v> Library<'v> {
             ("objc-ivars" | "objc_ivar", _) => (&["_OBJC_IVAR_$_"], Binding::Global, Kind::Data),
             _ => return None,
         };
+
         Some(Names {
             names: list.as_array()?,
             prefixes,
@@ -107,10 +114,8 @@ impl<'v> Library<'v> {
     }
 
     fn is_for_macos(self) -> bool {
-        self.0["platform"] == "macosx"
-            || targets_of(self.0)
-                .next()
-                .is_some_and(|target| target.ends_with("-macos"))
+        let first_target = targets_of(self.0).next().unwrap_or_default();
+        self.0["platform"] == "macosx" || first_target.ends_with("-macos")
     }
 }
 

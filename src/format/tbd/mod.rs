@@ -20,17 +20,24 @@ const MOST_ITEMS: usize = 2_000_000;
 
 /// One unit for each processor.
 pub(super) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>> {
-    if bytes.iter().filter(|byte| b",:[]{}?-&*!'\"\n".contains(byte)).count() > MOST_ITEMS {
+    let punctuation = bytes.iter().filter(|byte| b",:[]{}?-&*!'\"\n".contains(byte));
+    if punctuation.count() > MOST_ITEMS {
         return Err(too_large());
     }
+
     let documents = documents(&text::to_string(text::normalise(bytes)))?;
-    let libraries = documents.iter().map(Library);
-    let inlined = libraries
-        .clone()
-        .filter_map(|library| Some((library.install_name()?, library)))
-        .collect();
-    let main = libraries.clone().next().filter(|main| main.install_name().is_some());
-    let main = main.ok_or_else(|| ReadError::damaged("the stub has no install name"))?;
+    let main = documents.first().map(Library);
+    let Some(main) = main.filter(|main| main.install_name().is_some()) else {
+        return Err(ReadError::damaged("the stub has no install name"));
+    };
+
+    let mut inlined = HashMap::default();
+    for library in documents.iter().map(Library) {
+        if let Some(name) = library.install_name() {
+            inlined.insert(name, library);
+        }
+    }
+
     let arches: Vec<Arch> = main.arches().unique().collect();
     let mut stub = Stub {
         store,
@@ -51,14 +58,13 @@ fn documents(text: &str) -> Result<Vec<Value>> {
     if !text.trim_start().starts_with('{') {
         return yaml::documents(text).map_err(ReadError::damaged);
     }
+
     let mut stub: serde_json::Map<String, Value> = serde_json::from_str(text).map_err(ReadError::damaged)?;
-    if let Some(version) = stub
-        .get("tapi_tbd_version")
-        .and_then(Value::as_u64)
-        .filter(|&found| found > NEWEST_VERSION)
-    {
+    let version = stub.get("tapi_tbd_version").and_then(Value::as_u64).unwrap_or(0);
+    if version > NEWEST_VERSION {
         return Err(ReadError::unsupported(&format!("version {version} of Apple's stubs")));
     }
+
     let mut documents = vec![stub.remove("main_library").unwrap_or_default()];
     if let Some(Value::Array(inlined)) = stub.remove("libraries") {
         documents.extend(inlined);
@@ -77,18 +83,17 @@ struct Stub<'a, 'v> {
 
 impl<'a> Stub<'a, '_> {
     fn unit(&mut self, arch: Arch) -> Result<Unit<'a>> {
-        let mut collector = Collector::new(
-            self.bytes,
-            Target {
-                format: Format::MachO,
-                arch,
-            },
-            Form::Shared,
-        );
+        let target = Target {
+            format: Format::MachO,
+            arch,
+        };
+        let mut collector = Collector::new(self.bytes, target, Form::Shared);
         let store = self.store;
         let keep = |name: &str| store.keep(name.into());
         collector.unit.image.name = self.main.install_name().map(keep);
         collector.unit.image.run_paths = self.main.run_paths(arch).map(keep).collect();
+
+        // A re-exported library is read here if the stub holds it, and is else left for the link to find.
         let mut pending = vec![self.main];
         let mut reached: HashSet<&str> = self.main.install_name().into_iter().collect();
         let mut exported = HashSet::default();
@@ -112,19 +117,15 @@ impl<'a> Stub<'a, '_> {
     ) -> Result<()> {
         let target = collector.unit.target;
         for list in library.exports(target.arch) {
-            for (name, prefix) in list
-                .names
-                .iter()
-                .filter_map(Value::as_str)
-                .cartesian_product(list.prefixes)
-            {
+            let names = list.names.iter().filter_map(Value::as_str);
+            for (name, prefix) in names.cartesian_product(list.prefixes) {
                 self.symbols += 1;
                 if self.symbols > MOST_ITEMS {
                     return Err(too_large());
                 }
-                let name = collector
-                    .budget
-                    .admit(self.store.keep([prefix, name].concat().into_bytes()))?;
+
+                let name = self.store.keep([prefix, name].concat().into_bytes());
+                let name = collector.budget.admit(name)?;
                 if known.insert(name) {
                     let mut symbol = Symbol::definition(name, list.binding, list.kind);
                     symbol.merged = macho::is_merged(&symbol, target);

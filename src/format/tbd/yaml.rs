@@ -2,6 +2,7 @@
 //!
 //! The crate's own loader copies what an alias names, so a small file could fill all memory.
 
+use itertools::Itertools;
 use serde_json::{Map, Value};
 use yaml_rust2::parser::{Event, Parser};
 
@@ -10,7 +11,8 @@ const DEEPEST_NESTING: usize = 16;
 type Events<'t> = Parser<std::str::Chars<'t>>;
 
 pub(super) fn documents(text: &str) -> Result<Vec<Value>, String> {
-    let (mut events, mut documents) = (Parser::new_from_str(text), Vec::new());
+    let mut events = Parser::new_from_str(text);
+    let mut documents = Vec::new();
     loop {
         match next(&mut events)? {
             Event::StreamEnd => return Ok(documents),
@@ -31,26 +33,33 @@ fn value(first: Event, events: &mut Events, depth: usize) -> Result<Value, Strin
     if depth > DEEPEST_NESTING {
         return Err(format!("it nests more than {DEEPEST_NESTING} deep"));
     }
-    let mut items = || {
-        let mut items = Vec::new();
-        loop {
-            match next(events)? {
-                Event::SequenceEnd | Event::MappingEnd => return Ok::<_, String>(items),
-                event => items.push(value(event, events, depth + 1)?),
-            }
-        }
-    };
+
     match first {
         Event::Scalar(text, ..) => Ok(Value::String(text)),
-        Event::SequenceStart(..) => items().map(Value::Array),
+        Event::SequenceStart(..) => Ok(Value::Array(items(events, depth)?)),
         Event::MappingStart(_, tag) => {
-            let pairs = itertools::Itertools::tuples(items()?.into_iter());
-            let mut map: Map<String, Value> = pairs
-                .map(|(key, value)| (key.as_str().unwrap_or_default().to_owned(), value))
-                .collect();
-            map.extend(tag.map(|tag| ("!".to_owned(), tag.suffix.into())));
+            let mut map = Map::new();
+            for (key, value) in items(events, depth)?.into_iter().tuples() {
+                map.insert(key.as_str().unwrap_or_default().to_owned(), value);
+            }
+
+            // The tag, as in `--- !tapi-tbd-v3`, gives the version of the format.
+            if let Some(tag) = tag {
+                map.insert("!".to_owned(), tag.suffix.into());
+            }
             Ok(Value::Object(map))
         }
         _ => Err("it has a YAML alias".to_owned()),
+    }
+}
+
+/// What a sequence or a mapping holds. A mapping's keys and values take turns.
+fn items(events: &mut Events, depth: usize) -> Result<Vec<Value>, String> {
+    let mut items = Vec::new();
+    loop {
+        match next(events)? {
+            Event::SequenceEnd | Event::MappingEnd => return Ok(items),
+            event => items.push(value(event, events, depth + 1)?),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! A Windows module-definition (`.def`) file.
 
-use super::entry::{Duty, Entry, Parsed};
+use super::entry::{Duty, Entry, Parsed, SyntaxError};
 use crate::model::Pattern;
 
 const STATEMENTS: [&str; 11] = [
@@ -29,15 +29,23 @@ pub(super) fn is_one(source: &str) -> bool {
 }
 
 pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
-    let (mut entries, mut exporting) = (Vec::new(), false);
+    let mut entries = Vec::new();
+    let mut is_in_exports = false;
     for (number, mut line) in (1..).zip(lines(source)) {
-        if let Some(statement) = line.split_whitespace().next().filter(|word| STATEMENTS.contains(word)) {
-            exporting = statement == "EXPORTS";
-            line = line[statement.len()..].trim_start();
+        // The first export may share the line of `EXPORTS`.
+        let first_word = line.split_whitespace().next().unwrap_or_default();
+        if STATEMENTS.contains(&first_word) {
+            is_in_exports = first_word == "EXPORTS";
+            line = line[first_word.len()..].trim_start();
         }
-        if exporting && !line.is_empty() {
-            entries.push(export(line, number).ok_or_else(|| (number, format!("`{line}` is not an export")))?);
+        if !is_in_exports || line.is_empty() {
+            continue;
         }
+
+        let Some(entry) = export(line, number) else {
+            return Err(SyntaxError::new(number, format!("`{line}` is not an export")));
+        };
+        entries.push(entry);
     }
     Ok(entries)
 }
@@ -63,12 +71,15 @@ fn export(line: &str, number: usize) -> Option<Entry> {
 
 /// The first word, and what follows it.
 fn word(text: &str) -> Option<(&str, &str)> {
-    let (word, rest) = match text.strip_prefix('"') {
-        Some(quoted) => quoted.split_once('"')?,
-        None => text.split_at(
-            text.find(|letter: char| letter.is_whitespace() || letter == '=')
-                .unwrap_or(text.len()),
-        ),
+    let (word, rest) = if let Some(quoted) = text.strip_prefix('"') {
+        quoted.split_once('"')?
+    } else {
+        let end = text.find(|letter: char| letter.is_whitespace() || letter == '=');
+        text.split_at(end.unwrap_or(text.len()))
     };
-    (!word.is_empty() && !word.starts_with('#')).then_some((word, rest.trim_start()))
+
+    if word.is_empty() || word.starts_with('#') {
+        return None;
+    }
+    Some((word, rest.trim_start()))
 }

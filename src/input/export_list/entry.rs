@@ -1,9 +1,30 @@
 //! One line of an export list, whichever its form.
 
+use std::fmt;
+
 use crate::model::Pattern;
 
-/// What is wrong, and on which line.
-pub(super) type Parsed<T> = std::result::Result<T, (usize, String)>;
+pub(super) type Parsed<T> = Result<T, SyntaxError>;
+
+pub(super) struct SyntaxError {
+    pub line: usize,
+    cause: String,
+}
+
+impl SyntaxError {
+    pub fn new(line: usize, cause: impl Into<String>) -> Self {
+        Self {
+            line,
+            cause: cause.into(),
+        }
+    }
+}
+
+impl fmt::Display for SyntaxError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}: {}", self.line, self.cause)
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Entry {

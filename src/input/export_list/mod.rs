@@ -7,28 +7,39 @@ mod version_script;
 
 use std::path::{Path, PathBuf};
 
-use entry::{Duty, Entry, Parsed};
+use entry::{Duty, Entry, Parsed, SyntaxError};
 
 use crate::input::text;
 use crate::model::{Error, Location, NameSet, Result, Role, Spellings};
 
 #[derive(Clone, Debug)]
 pub(crate) struct ExportList {
-    entries: Vec<(Entry, PathBuf)>,
+    entries: Vec<Listed>,
     names: NameSet,
+}
+
+/// An entry, and the file that has it.
+#[derive(Clone, Debug)]
+struct Listed {
+    entry: Entry,
+    path: PathBuf,
 }
 
 impl ExportList {
     pub fn read(paths: &[PathBuf]) -> Result<Self> {
         let mut entries = Vec::new();
         for path in paths {
-            let parsed = parse(&text::read(path)?);
-            let parsed = parsed.map_err(|(line, cause)| Error::file(path, format!("line {line}: {cause}")))?;
-            entries.extend(parsed.into_iter().map(|entry| (entry, path.clone())));
+            let parsed = parse(&text::read(path)?).map_err(|error| Error::file(path, error.to_string()))?;
+            for entry in parsed {
+                entries.push(Listed {
+                    entry,
+                    path: path.clone(),
+                });
+            }
         }
 
         let mut patterns = Vec::new();
-        for (at, (entry, _)) in entries.iter().enumerate() {
+        for (at, Listed { entry, .. }) in entries.iter().enumerate() {
             if let Some(internal) = &entry.internal {
                 patterns.push((at, internal.clone()));
             }
@@ -47,10 +58,11 @@ impl ExportList {
     /// Whether the list exports the name, or None where it does not mention it. As in GNU ld, a plain
     /// name beats a glob, a glob beats `*`, and else `global` beats `local`.
     pub fn verdict(&self, name: &Spellings) -> Option<bool> {
-        let entries = self.names.matching(name).map(|at| &self.entries[at].0);
+        let entries = self.names.matching(name).map(|at| &self.entries[at].entry);
         let strongest = entries.max_by_key(|entry| {
-            let pattern = &entry.pattern;
-            (pattern.is_literal(), pattern.text != "*", entry.duty != Duty::Hide)
+            let is_catch_all = entry.pattern.text == "*";
+            let is_global = entry.duty != Duty::Hide;
+            (entry.pattern.is_literal(), !is_catch_all, is_global)
         })?;
         Some(strongest.duty != Duty::Hide)
     }
@@ -60,7 +72,7 @@ impl ExportList {
         let exported = self
             .entries
             .iter()
-            .map(|(entry, _)| entry)
+            .map(|listed| &listed.entry)
             .filter(|entry| entry.demands_a_name());
         exported.map(|entry| entry.internal.as_ref().unwrap_or(&entry.pattern).text.as_str())
     }
@@ -73,7 +85,7 @@ impl ExportList {
         }
 
         let mut missing = Vec::new();
-        for ((entry, path), is_found) in self.entries.iter().zip(found) {
+        for (Listed { entry, path }, is_found) in self.entries.iter().zip(found) {
             if entry.demands_a_name() && !is_found {
                 missing.push((entry.pattern.text.as_str(), place(path, entry.line)));
             }
@@ -99,11 +111,11 @@ fn place(path: &Path, line: usize) -> Location {
 
 fn parse(source: &str) -> Parsed<Vec<Entry>> {
     if source.contains('\0') {
-        Err((
-            1,
-            "it is not text; an export list is a list of names, a .def file or a version script".to_owned(),
-        ))
-    } else if definitions::is_one(source) {
+        let cause = "it is not text; an export list is a list of names, a .def file or a version script";
+        return Err(SyntaxError::new(1, cause));
+    }
+
+    if definitions::is_one(source) {
         definitions::parse(source)
     } else if version_script::is_one(source) {
         version_script::parse(source)
@@ -133,7 +145,7 @@ mod tests {
         };
         match parse(source) {
             Ok(entries) => entries.iter().map(show).collect::<Vec<_>>().join(" | "),
-            Err((line, cause)) => format!("line {line}: {cause}"),
+            Err(error) => error.to_string(),
         }
     }
 
@@ -168,7 +180,7 @@ mod tests {
         #[test]
         fn no_text_causes_a_panic(source in r#"(EXPORTS|global|extern|[{};:="*#/@é \n a-c\[(]){0,40}"#) {
             let last_line = source.matches('\n').count() + 1;
-            proptest::prop_assert!(parse(&source).err().is_none_or(|(line, _)| (1..=last_line).contains(&line)));
+            proptest::prop_assert!(parse(&source).err().is_none_or(|error| (1..=last_line).contains(&error.line)));
         }
     }
 }

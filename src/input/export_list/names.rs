@@ -1,6 +1,6 @@
 //! A plain list: one name or glob a line.
 
-use super::entry::{Entry, Parsed};
+use super::entry::{Entry, Parsed, SyntaxError};
 use crate::model::name_pattern;
 
 pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
@@ -10,7 +10,8 @@ pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
             continue;
         }
         let Some(name) = name_in(line) else {
-            return Err((number, format!("`{line}` is not a name or a glob; give one a line")));
+            let cause = format!("`{line}` is not a name or a glob; give one a line");
+            return Err(SyntaxError::new(number, cause));
         };
         entries.push(Entry::new(name_pattern(name), number));
     }
@@ -27,6 +28,8 @@ fn name_in(line: &str) -> Option<&str> {
         .strip_prefix('"')
         .and_then(|rest| rest.strip_suffix('"'))
         .unwrap_or(line);
+
+    // A C++ name may have spaces in it, so it takes the whole line.
     let is_cpp = ["::", "(", "<", " for ", "operator"]
         .iter()
         .any(|mark| line.contains(mark));

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::entry::{Duty, Entry, Parsed};
+use super::entry::{Duty, Entry, Parsed, SyntaxError};
 use crate::model::Pattern;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,34 +14,41 @@ enum Token<'a> {
 
 use Token::{Mark, Quoted, Word};
 
+#[derive(Clone, Copy)]
+struct Located<'a> {
+    token: Token<'a>,
+    line: usize,
+}
+
 pub(super) fn is_one(source: &str) -> bool {
-    matches!(
-        tokens(source).take(2).collect_vec()[..],
-        [(Mark('{'), _), ..] | [(Word(_), _), (Mark('{'), _)]
-    )
+    let start = tokens(source).take(2).map(|located| located.token).collect_vec();
+    matches!(start[..], [Mark('{'), ..] | [Word(_), Mark('{')])
 }
 
 pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
-    let mut tokens = tokens(source).collect_vec();
-    let last_line = tokens.last().map_or(1, |&(_, line)| line);
-    // A linker script wraps the nodes in a command.
-    if let [(Word("VERSION"), _), _, inner @ .., (Mark('}'), _)] = &tokens[..] {
-        tokens = inner.to_vec();
-    }
-    let (mut entries, mut duty, mut depth) = (Vec::new(), Duty::Export, 0_usize);
-    let mut tokens = tokens.into_iter().peekable();
-    while let Some((token, line)) = tokens.next() {
+    let all = tokens(source).collect_vec();
+    let mut tokens = without_command(&all).iter().copied().peekable();
+
+    let mut entries = Vec::new();
+    let mut duty = Duty::Export;
+    let mut depth = 0_usize;
+    while let Some(Located { token, line }) = tokens.next() {
         let next = tokens.peek().copied();
-        match (token, next.map(|(token, _)| token)) {
+        let entry = |pattern| Entry {
+            duty,
+            ..Entry::new(pattern, line)
+        };
+
+        match (token, next.map(|next| next.token)) {
             (Mark('{'), _) => {
-                duty = if depth == 0 { Duty::Export } else { duty };
+                // A node starts as `global:`. The block of `extern "C++"` keeps the scope around it.
+                if depth == 0 {
+                    duty = Duty::Export;
+                }
                 depth += 1;
             }
-            (Mark('}'), _) => {
-                depth = depth
-                    .checked_sub(1)
-                    .ok_or((line, "this `}` closes nothing".to_owned()))?
-            }
+            (Mark('}'), _) if depth == 0 => return Err(SyntaxError::new(line, "this `}` closes nothing")),
+            (Mark('}'), _) => depth -= 1,
             (Mark(';'), _) => {}
             // The names of a node and of those that it builds on.
             (Word(_), _) if depth == 0 => {}
@@ -50,43 +57,43 @@ pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
                 tokens.next();
             }
             (Word("extern"), Some(Quoted(_))) => _ = tokens.next(),
-            (Word(glob), Some(Mark(';' | '}'))) => entries.push(Entry {
-                duty,
-                ..Entry::new(Pattern::new(glob), line)
-            }),
-            (Quoted(name), Some(Mark(';' | '}'))) => {
-                entries.push(Entry {
-                    duty,
-                    ..Entry::new(Pattern::literal(name), line)
-                });
-            }
+            (Word(glob), Some(Mark(';' | '}'))) => entries.push(entry(Pattern::new(glob))),
+            (Quoted(name), Some(Mark(';' | '}'))) => entries.push(entry(Pattern::literal(name))),
             (Word(name) | Quoted(name), _) => {
-                return Err((
-                    next.map_or(line, |(_, line)| line),
-                    format!("`;` is missing after `{name}`"),
-                ));
+                let line = next.map_or(line, |next| next.line);
+                return Err(SyntaxError::new(line, format!("`;` is missing after `{name}`")));
             }
-            (Mark(mark), _) => return Err((line, format!("`{mark}` is out of place"))),
+            (Mark(mark), _) => return Err(SyntaxError::new(line, format!("`{mark}` is out of place"))),
         }
     }
+
     if depth > 0 {
-        Err((last_line, "`}` is missing".to_owned()))
-    } else {
-        Ok(entries)
+        let last_line = all.last().map_or(1, |last| last.line);
+        return Err(SyntaxError::new(last_line, "`}` is missing"));
+    }
+    Ok(entries)
+}
+
+/// A linker script wraps the nodes in `VERSION { ... }`.
+fn without_command<'t, 'a>(tokens: &'t [Located<'a>]) -> &'t [Located<'a>] {
+    match tokens {
+        [first, _, nodes @ .., last] if first.token == Word("VERSION") && last.token == Mark('}') => nodes,
+        _ => tokens,
     }
 }
 
-/// Each with its line.
-fn tokens(source: &str) -> impl Iterator<Item = (Token<'_>, usize)> {
-    let (mut rest, mut line) = (source, 1);
+fn tokens(source: &str) -> impl Iterator<Item = Located<'_>> {
+    let mut rest = source;
+    let mut line = 1;
     std::iter::from_fn(move || {
         loop {
             let (token, length) = first_token(rest)?;
-            let start = line;
+            let located = token.map(|token| Located { token, line });
+
             line += rest[..length].matches('\n').count();
             rest = &rest[length..];
-            if let Some(token) = token {
-                return Some((token, start));
+            if located.is_some() {
+                return located;
             }
         }
     })
@@ -99,15 +106,25 @@ fn first_token(text: &str) -> Option<(Option<Token<'_>>, usize)> {
         space if space.is_whitespace() => (None, space.len_utf8()),
         '#' => (None, past(1, "\n").unwrap_or(text.len())),
         '/' if text.starts_with("/*") => (None, past(2, "*/").unwrap_or(text.len())),
-        '"' => past(1, "\"").map_or((Some(Mark('"')), 1), |end| (Some(Quoted(&text[1..end - 1])), end)),
+        '"' => match past(1, "\"") {
+            Some(end) => (Some(Quoted(&text[1..end - 1])), end),
+            None => (Some(Mark('"')), 1),
+        },
         mark @ ('{' | '}' | ';' | ':') => (Some(Mark(mark)), 1),
         _ => {
-            let is_lone_colon = |at: usize| !text[..at].ends_with(':') && !text[at..].starts_with("::");
-            let ends = |&(at, letter): &(usize, char)| {
-                letter.is_whitespace() || "{};\"#".contains(letter) || letter == ':' && is_lone_colon(at)
-            };
-            let end = text.char_indices().find(ends).map_or(text.len(), |(at, _)| at);
-            (Some(Word(&text[..end])), end)
+            let length = word_length(text);
+            (Some(Word(&text[..length])), length)
         }
     })
+}
+
+/// The colon of `global:` ends a word, and those of `geo::area` do not.
+fn word_length(text: &str) -> usize {
+    for (at, letter) in text.char_indices() {
+        let is_lone_colon = letter == ':' && !text[..at].ends_with(':') && !text[at..].starts_with("::");
+        if is_lone_colon || letter.is_whitespace() || "{};\"#".contains(letter) {
+            return at;
+        }
+    }
+    text.len()
 }

@@ -14,7 +14,8 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn error<T>(&self, what: impl std::fmt::Display) -> Parsed<T> {
-        let line = 1 + self.text[..self.text.len() - self.rest.len()].matches('\n').count();
+        let passed = &self.text[..self.text.len() - self.rest.len()];
+        let line = 1 + passed.matches('\n').count();
         Err(format!("line {line}: {what}"))
     }
 
@@ -22,17 +23,24 @@ impl<'a> Cursor<'a> {
     pub fn ahead(&mut self) -> &'a str {
         loop {
             self.rest = self.rest.trim_start();
-            let (opening, closing) = match self.rest.as_bytes() {
-                [b'/', b'*', ..] => (2, "*/"),
-                [b'#', ..] => (1, "\n"),
-                _ => return self.rest,
+            let comment_and_rest = if let Some(comment) = self.rest.strip_prefix("/*") {
+                comment.split_once("*/")
+            } else if self.rest.starts_with('#') {
+                self.rest.split_once('\n')
+            } else {
+                return self.rest;
             };
-            self.rest = self.rest[opening..].split_once(closing).map_or("", |(_, after)| after);
+            self.rest = comment_and_rest.map_or("", |(_, rest)| rest);
         }
     }
 
+    /// Passes over `mark` if it comes next, and says whether it did.
     pub fn eat(&mut self, mark: &str) -> bool {
-        self.ahead().strip_prefix(mark).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.ahead().strip_prefix(mark) else {
+            return false;
+        };
+        self.rest = rest;
+        true
     }
 
     pub fn expect(&mut self, mark: &str) -> Parsed<()> {
@@ -76,6 +84,7 @@ impl<'a> Cursor<'a> {
         self.expect(&open.to_string())?;
         let mut depth = 1_usize;
         while depth > 0 {
+            // A bracket between quotes does not count.
             if self.ahead().starts_with('"') && self.identifier().is_some() {
                 continue;
             }
@@ -88,14 +97,20 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
+    /// Text between quotes, or else a run of the characters that belong.
     fn take(&mut self, belongs: impl Fn(char) -> bool) -> Option<&'a str> {
         let ahead = self.ahead();
-        let (word, rest) = match ahead.strip_prefix('"') {
-            Some(quoted) => quoted.split_once('"')?,
-            None => Some(ahead.split_at(ahead.find(|letter| !belongs(letter)).unwrap_or(ahead.len())))
-                .filter(|(word, _)| !word.is_empty())?,
-        };
-        self.rest = rest;
-        Some(word)
+        if let Some(quoted) = ahead.strip_prefix('"') {
+            let (word, rest) = quoted.split_once('"')?;
+            self.rest = rest;
+            return Some(word);
+        }
+
+        let end = ahead.find(|letter| !belongs(letter)).unwrap_or(ahead.len());
+        if end == 0 {
+            return None;
+        }
+        self.rest = &ahead[end..];
+        Some(&ahead[..end])
     }
 }

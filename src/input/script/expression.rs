@@ -32,14 +32,18 @@ const KEYWORDS: [&str; 13] = [
 
 /// Reads up to the mark that ends the expression, and leaves that mark.
 pub(super) fn uses(cursor: &mut Cursor) -> Parsed<Vec<String>> {
-    let (mut names, mut depth) = (Vec::new(), 0_usize);
+    let mut names = Vec::new();
+    let mut depth = 0_usize;
     // Which branch of a condition counts depends on values, so neither is known to be needed.
     let mut conditional = false;
+
     loop {
         let ahead = cursor.ahead();
-        if depth == 0 && (ahead.is_empty() || ahead.starts_with([';', ',', ')', '{', '}'])) {
+        let is_at_end = ahead.is_empty() || ahead.starts_with([';', ',', ')', '{', '}']);
+        if depth == 0 && is_at_end {
             return Ok(names);
         }
+
         let Some(name) = cursor.identifier() else {
             match cursor.mark()? {
                 '(' => depth += 1,
@@ -49,16 +53,18 @@ pub(super) fn uses(cursor: &mut Cursor) -> Parsed<Vec<String>> {
             }
             continue;
         };
-        let called = cursor.ahead().starts_with('(');
-        let is_message = ahead.starts_with('"') && cursor.ahead().starts_with(')') && depth > 0;
-        if called && NO_SYMBOLS.contains(&name) {
+
+        let is_function = cursor.ahead().starts_with('(');
+        if is_function && NO_SYMBOLS.contains(&name) {
             cursor.skip_group('(', ')')?;
-        } else if !(called
-            || conditional
-            || is_message
-            || KEYWORDS.contains(&name)
-            || name.starts_with(|letter: char| letter.is_ascii_digit()))
-        {
+            continue;
+        }
+
+        // The last argument of `ASSERT(size < 64, "too large")`.
+        let is_message = ahead.starts_with('"') && cursor.ahead().starts_with(')') && depth > 0;
+        let is_number = name.starts_with(|letter: char| letter.is_ascii_digit());
+        let is_symbol = !(is_function || is_message || is_number || KEYWORDS.contains(&name));
+        if is_symbol && !conditional {
             names.push(name.to_owned());
         }
     }

@@ -4,6 +4,10 @@ use super::cursor::{Cursor, Parsed};
 use super::expression;
 use super::statement::{ScriptInput, SectionRule, Statement};
 
+const ASSIGNMENT_OPERATORS: [&str; 10] = ["=", "+=", "-=", "*=", "/=", "<<=", ">>=", "&=", "|=", "^="];
+/// How many characters of an unknown command an error shows. The file may be no script at all.
+const LONGEST_QUOTE: usize = 40;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Level {
     Top,
@@ -60,6 +64,7 @@ impl<'a> Parser<'a, '_> {
         if self.cursor.eat(";") || self.cursor.eat(",") || self.assignment(false)? {
             return Ok(());
         }
+
         let start = self.cursor;
         match (self.cursor.word()?, level) {
             (command @ ("PROVIDE" | "PROVIDE_HIDDEN" | "HIDDEN"), _) => {
@@ -67,17 +72,7 @@ impl<'a> Parser<'a, '_> {
                 self.assignment(command != "HIDDEN")?;
                 self.cursor.expect(")")
             }
-            ("INCLUDE", _) => {
-                let included = (self.include)(
-                    self.cursor.word()?,
-                    Context {
-                        level,
-                        earlier: &self.statements,
-                    },
-                )?;
-                self.statements.extend(included);
-                Ok(())
-            }
+            ("INCLUDE", _) => self.include_file(level),
             ("ENTRY", _) => self.each_argument(Statement::Entry),
             ("ASSERT" | "BYTE" | "SHORT" | "LONG" | "QUAD" | "SQUAD" | "FILL", _) => {
                 self.cursor.expect("(")?;
@@ -100,6 +95,17 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
+    fn include_file(&mut self, level: Level) -> Parsed<()> {
+        let file = self.cursor.word()?;
+        let context = Context {
+            level,
+            earlier: &self.statements,
+        };
+        let included = (self.include)(file, context)?;
+        self.statements.extend(included);
+        Ok(())
+    }
+
     fn command(&mut self, command: &str) -> Parsed<()> {
         match command {
             "INPUT" | "GROUP" => self.inputs(command == "GROUP"),
@@ -118,12 +124,15 @@ impl<'a> Parser<'a, '_> {
             }
             "INSERT" => {
                 self.statements.push(Statement::Insert);
-                self.cursor.word().and_then(|_| self.cursor.word()).map(drop)
+                // `AFTER` or `BEFORE`, and then a section.
+                self.cursor.word()?;
+                self.cursor.word()?;
+                Ok(())
             }
-            _ => self.cursor.error(format!(
-                "`{}` is no linker script command",
-                command.chars().take(40).collect::<String>()
-            )),
+            _ => {
+                let quoted: String = command.chars().take(LONGEST_QUOTE).collect();
+                self.cursor.error(format!("`{quoted}` is no linker script command"))
+            }
         }
     }
 
@@ -133,13 +142,13 @@ impl<'a> Parser<'a, '_> {
         let Some(name) = cursor.identifier() else {
             return Ok(false);
         };
-        if !["=", "+=", "-=", "*=", "/=", "<<=", ">>=", "&=", "|=", "^="]
-            .iter()
-            .any(|operator| cursor.eat(operator))
-        {
+        let is_assignment = ASSIGNMENT_OPERATORS.iter().any(|operator| cursor.eat(operator));
+        if !is_assignment {
             return Ok(false);
         }
         self.cursor = cursor;
+
+        // `.` is the current address, and no symbol.
         if name == "." {
             self.expression()?;
         } else {
@@ -182,11 +191,11 @@ impl<'a> Parser<'a, '_> {
         let mut files = Vec::new();
         while !self.cursor.eat(")") {
             match self.cursor.word()? {
-                "AS_NEEDED" => files.extend(
-                    self.arguments()?
-                        .into_iter()
-                        .map(|name| ScriptInput { name, as_needed: true }),
-                ),
+                "AS_NEEDED" => {
+                    for name in self.arguments()? {
+                        files.push(ScriptInput { name, as_needed: true });
+                    }
+                }
                 name => files.push(ScriptInput {
                     name: name.to_owned(),
                     as_needed: false,
@@ -194,6 +203,7 @@ impl<'a> Parser<'a, '_> {
             }
             self.cursor.eat(",");
         }
+
         self.statements.push(Statement::Inputs { files, grouped });
         Ok(())
     }
@@ -202,17 +212,25 @@ impl<'a> Parser<'a, '_> {
     fn output_section(&mut self, level: Level) -> Parsed<()> {
         let name = self.cursor.section_name();
         self.expression()?;
-        match name {
-            Some("OVERLAY") if level == Level::Sections => self.block(Level::Overlay)?,
-            _ => self.block(Level::Output {
-                discard: name == Some("/DISCARD/"),
-            })?,
+
+        if name == Some("OVERLAY") && level == Level::Sections {
+            self.block(Level::Overlay)?;
+        } else {
+            let discard = name == Some("/DISCARD/");
+            self.block(Level::Output { discard })?;
         }
+        self.skip_placement()
+    }
+
+    /// Passes over `>region AT>region :segment =fill`, which name no symbols.
+    fn skip_placement(&mut self) -> Parsed<()> {
         loop {
             let mut ahead = self.cursor;
-            if !(ahead.eat(">") || ahead.eat(":") || ahead.eat("=") || ahead.eat("AT") && ahead.eat(">")) {
+            let has_more = ahead.eat(">") || ahead.eat(":") || ahead.eat("=") || (ahead.eat("AT") && ahead.eat(">"));
+            if !has_more {
                 return Ok(());
             }
+
             ahead.identifier();
             if ahead.ahead().starts_with('(') {
                 ahead.skip_group('(', ')')?;
@@ -227,30 +245,42 @@ impl<'a> Parser<'a, '_> {
             discard,
             ..SectionRule::default()
         };
+
         let mut depth = 0_usize;
         loop {
             if depth > 0 && self.cursor.eat(")") {
                 depth -= 1;
             } else if !self.cursor.eat(",") {
-                let word = self.cursor.word()?;
-                match word {
-                    "EXCLUDE_FILE" => rule.excluded_files.extend(self.arguments()?),
-                    "INPUT_SECTION_FLAGS" => self.cursor.skip_group('(', ')')?,
-                    _ if word == "KEEP" || word == "REVERSE" || word.starts_with("SORT") => rule.keep |= word == "KEEP",
-                    _ if rule.file.is_empty() => rule.file = word.to_owned(),
-                    _ => rule.sections.push(word.to_owned()),
-                }
+                self.add_word(&mut rule)?;
             }
+
             if self.cursor.eat("(") {
                 depth += 1;
             } else if depth == 0 && !rule.file.is_empty() {
                 break;
             }
         }
+
+        // A file alone stands for all its sections.
         if rule.sections.is_empty() {
             rule.sections.push("*".to_owned());
         }
         self.statements.push(Statement::Sections(rule));
+        Ok(())
+    }
+
+    /// The first word that is no keyword is the file's pattern, and the later ones are sections.
+    fn add_word(&mut self, rule: &mut SectionRule) -> Parsed<()> {
+        let word = self.cursor.word()?;
+        let only_orders = word == "REVERSE" || word.starts_with("SORT");
+        match word {
+            "EXCLUDE_FILE" => rule.excluded_files.extend(self.arguments()?),
+            "INPUT_SECTION_FLAGS" => self.cursor.skip_group('(', ')')?,
+            "KEEP" => rule.keep = true,
+            _ if only_orders => {}
+            _ if rule.file.is_empty() => rule.file = word.to_owned(),
+            _ => rule.sections.push(word.to_owned()),
+        }
         Ok(())
     }
 }

@@ -23,6 +23,7 @@ impl<'a> Memory<'a> {
             last.size = last.size.max(size);
             return;
         }
+
         let head = spelling.split(|&byte| byte == b'@').next().unwrap_or_default();
         let is_identifier = !head.strip_prefix(b"?$").unwrap_or(head).starts_with(b"?");
         let is_surely_new = is_identifier && self.names.iter().all(|name| name.head != head);
@@ -35,16 +36,17 @@ impl<'a> Memory<'a> {
 
     /// The largest of the names that may have this number.
     pub fn name_size(&self, number: u8) -> usize {
-        let sure = self.names.iter().enumerate().filter(|(_, name)| name.is_surely_new);
-        let end = sure
-            .map(|(at, _)| at + 1)
-            .nth(number.into())
-            .unwrap_or(self.names.len());
-        self.names[..end]
-            .iter()
-            .skip(number.into())
-            .map(|name| name.size)
-            .max()
-            .unwrap_or(0)
+        let mut largest = 0;
+        let mut surely_numbered = 0;
+        for (at, name) in self.names.iter().enumerate() {
+            // A name's number is at most its place, and at least the count of new names before it.
+            if at >= usize::from(number) && surely_numbered <= usize::from(number) {
+                largest = largest.max(name.size);
+            }
+            if name.is_surely_new {
+                surely_numbered += 1;
+            }
+        }
+        largest
     }
 }
