@@ -1,5 +1,6 @@
 //! The shape of the source: stages depend one way, and each keeps its tools to itself.
 
+mod facts;
 mod imports;
 mod questions;
 mod sources;
