@@ -4,21 +4,23 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
+use super::merge::{Merged, MergedReport};
 use super::printable;
 use super::sarif::Checkout;
 use super::text::{self, Detail};
-use crate::model::{Finding, Location, Report, Severity};
+use crate::model::{Location, Report, Severity};
 
 const MOST_LOCATIONS: usize = 8;
 
 pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
     let checkout = Checkout::find();
-    for finding in detail.shown(report) {
+    let merged = MergedReport::new(report);
+    for finding in detail.shown(&merged) {
         writeln!(out, "{}", annotation(finding, &checkout))?;
     }
 
     let mut totals = Vec::new();
-    text::write_totals(&mut totals, report, detail)?;
+    text::write_totals(&mut totals, report, &merged, detail)?;
     // These lines hold paths too, and the runner obeys `::` at a line's start and `##[` anywhere.
     for line in String::from_utf8_lossy(&totals).lines() {
         writeln!(out, "ldlint: {}", line.replace("##[", "## ["))?;
@@ -26,7 +28,8 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
     Ok(())
 }
 
-fn annotation(finding: &Finding, checkout: &Checkout) -> String {
+fn annotation(merged: &Merged, checkout: &Checkout) -> String {
+    let finding = &*merged.finding;
     let level = match finding.severity {
         Severity::Error => "error",
         Severity::Warning => "warning",
@@ -42,7 +45,7 @@ fn annotation(finding: &Finding, checkout: &Checkout) -> String {
     }
     properties.push(property("title", &format!("ldlint: {}", finding.rule)));
 
-    let mut lines = vec![finding.message.clone()];
+    let mut lines = vec![merged.message_with_links()];
     lines.extend(finding.locations.iter().take(MOST_LOCATIONS).map(Location::in_words));
     lines.extend_from_slice(&finding.details);
     lines.push(format!("help: {}", finding.help));

@@ -8,6 +8,7 @@ pub(crate) mod html;
 pub(crate) mod includes;
 pub(crate) mod json;
 pub(crate) mod manual;
+mod merge;
 pub(crate) mod sarif;
 pub(crate) mod symbols;
 mod table;

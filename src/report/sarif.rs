@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 pub(super) use checkout::Checkout;
 use checkout::Place;
 
+use super::merge::{Merged, MergedReport};
 use super::printable;
 use super::text::Detail;
 use crate::model::{Finding, Report, Severity, Verdict};
@@ -24,6 +25,7 @@ const MOST_RELATED: usize = 100;
 pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
     let checkout = Checkout::find();
     let summary = &report.summary;
+    let merged = MergedReport::new(report);
     let root = uri(
         &format!("{}/", checkout.root.to_string_lossy().trim_end_matches('/')),
         false,
@@ -39,7 +41,7 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
             "toolExecutionNotifications": notifications(report),
         }],
         "originalUriBaseIds": {ROOT: {"uri": root}},
-        "results": detail.shown(report).map(|finding| result(finding, report, &checkout)).collect_vec(),
+        "results": detail.shown(&merged).map(|finding| result(finding, report, &checkout)).collect_vec(),
         "properties": {"accepted": summary.accepted, "needs": summary.needs},
     });
     serde_json::to_writer_pretty(
@@ -72,8 +74,10 @@ fn descriptor(rule: &Rule) -> Value {
     })
 }
 
-fn result(finding: &Finding, report: &Report, checkout: &Checkout) -> Value {
-    let lines = [&finding.message]
+fn result(merged: &Merged, report: &Report, checkout: &Checkout) -> Value {
+    let finding = &*merged.finding;
+    let headline = merged.message_with_links();
+    let lines = [&headline]
         .into_iter()
         .chain(&finding.details)
         .map(|line| printable(line));

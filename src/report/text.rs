@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::escape::printable;
 use super::headline::locations_repeat_headline;
+use super::merge::{Merged, MergedReport};
 use super::table::columns;
 use crate::model::words::{count, list, number};
 use crate::model::{Finding, Location, Report, Role, Severity, Summary, Verdict};
@@ -43,11 +44,12 @@ impl Detail {
     fn limit(self, usual: usize) -> usize {
         if self.verbose { usize::MAX } else { usual }
     }
-    pub fn shown(self, report: &Report) -> impl Iterator<Item = &Finding> {
+
+    pub(super) fn shown<'m>(self, report: &'m MergedReport) -> impl Iterator<Item = &'m Merged<'m>> {
         report
             .findings
             .iter()
-            .filter(move |finding| self.notes || finding.severity != Severity::Note)
+            .filter(move |merged| self.notes || merged.finding.severity != Severity::Note)
     }
 }
 
@@ -58,7 +60,8 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
         name_targets: report.summary.targets.len() > 1,
         links: &report.links,
     };
-    for group in fold(detail.shown(report)) {
+    let merged = MergedReport::new(report);
+    for group in fold(detail.shown(&merged)) {
         if group.len() > MOST_UNFOLDED {
             writer.folded(&group)?;
         } else {
@@ -67,11 +70,16 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
             }
         }
     }
-    write_totals(out, report, detail)
+    write_totals(out, report, &merged, detail)
 }
 
 /// The verdicts and totals that end a report.
-pub(super) fn write_totals(out: &mut dyn Write, report: &Report, detail: Detail) -> io::Result<()> {
+pub(super) fn write_totals(
+    out: &mut dyn Write,
+    report: &Report,
+    merged: &MergedReport,
+    detail: Detail,
+) -> io::Result<()> {
     let mut writer = Writer {
         out,
         detail,
@@ -79,16 +87,17 @@ pub(super) fn write_totals(out: &mut dyn Write, report: &Report, detail: Detail)
         links: &report.links,
     };
     writer.verdicts()?;
-    writer.summary(&report.summary)
+    writer.summary(&merged.summary)
 }
 
 /// Groups the findings that share a cause and a fix, in order of appearance.
-fn fold<'a>(findings: impl Iterator<Item = &'a Finding>) -> Vec<Vec<&'a Finding>> {
-    let mut groups: Vec<Vec<&Finding>> = Vec::new();
+fn fold<'a>(findings: impl Iterator<Item = &'a Merged<'a>>) -> Vec<Vec<&'a Merged<'a>>> {
+    let mut groups: Vec<Vec<&Merged>> = Vec::new();
     let mut positions = HashMap::default();
-    for finding in findings {
+    for merged in findings {
+        let finding = &merged.finding;
         if finding.cause.is_none() {
-            groups.push(vec![finding]);
+            groups.push(vec![merged]);
             continue;
         }
 
@@ -96,14 +105,14 @@ fn fold<'a>(findings: impl Iterator<Item = &'a Finding>) -> Vec<Vec<&'a Finding>
             finding.rule,
             finding.severity,
             &finding.target,
-            finding.link,
+            &merged.outputs,
             &finding.cause,
             &finding.help,
         );
         let at = *positions.entry(key).or_insert(groups.len());
         match groups.get_mut(at) {
-            Some(group) => group.push(finding),
-            None => groups.push(vec![finding]),
+            Some(group) => group.push(merged),
+            None => groups.push(vec![merged]),
         }
     }
     groups
@@ -119,22 +128,24 @@ fn colour(severity: Severity) -> Style {
 }
 
 impl Writer<'_> {
-    fn single(&mut self, finding: &Finding) -> io::Result<()> {
-        self.headline(finding, &finding.message)?;
+    fn single(&mut self, merged: &Merged) -> io::Result<()> {
+        let finding = &*merged.finding;
+        self.headline(merged, &finding.message)?;
         if !locations_repeat_headline(finding) {
             self.locations(&finding.locations, "  ")?;
         }
         self.ending(finding)
     }
 
-    fn folded(&mut self, group: &[&Finding]) -> io::Result<()> {
+    fn folded(&mut self, merged: &[&Merged]) -> io::Result<()> {
+        let group: &[&Finding] = &merged.iter().map(|merged| &*merged.finding).collect_vec();
         let first = group[0];
         let noun = if first.name.is_some() { "name" } else { "object" };
         let headline = match &first.cause {
             Some(cause) => format!("{}{}{}", cause.before, count(group.len(), noun), cause.after),
             None => String::new(),
         };
-        self.headline(first, &headline)?;
+        self.headline(merged[0], &headline)?;
 
         if self.detail.verbose {
             for finding in group {
@@ -173,7 +184,8 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn headline(&mut self, finding: &Finding, message: &str) -> io::Result<()> {
+    fn headline(&mut self, merged: &Merged, message: &str) -> io::Result<()> {
+        let finding = &merged.finding;
         let style = colour(finding.severity);
         write!(
             self.out,
@@ -183,14 +195,15 @@ impl Writer<'_> {
             printable(message)
         )?;
 
-        let link = finding.link.and_then(|at| self.links.get(at));
-        let scope = match link {
-            Some(link) if self.links.len() > 1 => Some(&link.output),
-            _ if self.name_targets => finding.target.as_ref(),
-            _ => None,
+        let scope = if !merged.outputs.is_empty() {
+            Some(merged.link_list(self.detail.verbose))
+        } else if self.name_targets {
+            finding.target.clone()
+        } else {
+            None
         };
         if let Some(scope) = scope {
-            write!(self.out, " {FAINT}({}){FAINT:#}", printable(scope))?;
+            write!(self.out, " {FAINT}({}){FAINT:#}", printable(&scope))?;
         }
         writeln!(self.out)
     }

@@ -4,13 +4,14 @@ mod picture;
 
 use std::io::{self, Write};
 
+use super::merge::MergedReport;
 use crate::model::Report;
 
 const PAGE: &str = include_str!("page.html");
 
 pub(crate) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     // Inside a script element only `<` can end the data early.
-    let data = serde_json::to_string(report)?
+    let data = serde_json::to_string(&MergedReport::new(report))?
         .replace('<', "\\u003c")
         .replace('\x7f', "\\u007f");
     let parts = [

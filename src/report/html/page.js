@@ -3,6 +3,7 @@
 /** Only this many findings are in the page at first, which keeps it quick with any number. */
 const PAGE = 100;
 const MOST_LOCATIONS = 12;
+const MOST_LINKS = 4;
 const SEVERITIES = ["error", "warning", "note"];
 
 /** @type {(id: string) => any} */
@@ -28,13 +29,20 @@ const unitOf = (location) => (location.member ? `${location.path}(${location.mem
 /** @type {(location: any) => string} */
 const lineOf = (location) => [location.file, location.line].filter(Boolean).join(":");
 
+/** The links that have the fault, or else its target.
+ * @type {(finding: any) => string} */
+function scopeOf({ outputs, link, target }) {
+  if (outputs.length > MOST_LINKS) return `${outputs.slice(0, MOST_LINKS - 1).join(", ")} and ${outputs.length - MOST_LINKS + 1} more`;
+  return outputs.join(", ") || (report.links[link]?.output ?? target ?? "");
+}
+
 /** @type {(finding: any) => HTMLElement} */
 function card(finding) {
   const row = (/** @type {string[]} */ ...cells) => element("tr", "", ...cells.map((cell, at) => element(at ? "td" : "th", "", cell)));
   const rows = finding.locations.slice(0, MOST_LOCATIONS).map((location) => row(location.role, unitOf(location), lineOf(location)));
   if (finding.locations.length > MOST_LOCATIONS) rows.push(row("", `and ${finding.locations.length - MOST_LOCATIONS} more`));
   return element("article", finding.severity,
-    element("span", "scope", report.links?.[finding.link]?.output ?? finding.target ?? ""),
+    element("span", "scope", scopeOf(finding)),
     element("span", "rule", `${finding.severity}[${finding.rule}]`),
     element("p", "message", ...withCode(finding.message)),
     element("table", "", ...rows),
@@ -72,7 +80,7 @@ function showSummary() {
 const rules = new Map();
 for (const finding of report.findings) {
   const places = finding.locations.map((location) => `${unitOf(location)} ${lineOf(location)}`);
-  finding.text = [finding.rule, finding.symbol, finding.name, finding.message].concat(places).join(" ").toLowerCase();
+  finding.text = [finding.rule, finding.symbol, finding.name, finding.message].concat(places, finding.outputs).join(" ").toLowerCase();
   rules.set(finding.rule, (rules.get(finding.rule) ?? 0) + 1);
 }
 for (const [rule, total] of [...rules].sort()) byId("rule").append(new Option(`${rule} (${total})`, rule));
