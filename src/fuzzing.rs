@@ -9,7 +9,7 @@ use crate::index::Index;
 use crate::input::response::{self, Quoting};
 use crate::input::{self, Part, Signature, Store, script, text};
 use crate::link::Resolution;
-use crate::link::command::LinkCommand;
+use crate::link::command::{LinkCommand, Permission};
 use crate::model::{File, Inputs, Location, Name, Origin, Sketch, Target, UnitId};
 use crate::{debug, header};
 
@@ -119,6 +119,7 @@ fn debug_info(bytes: &[u8]) {
         units: vec![id],
         originals: vec![id],
         examined: vec![true],
+        mains: Vec::new(),
         winners: None,
         unresolved,
         clashes,
@@ -143,7 +144,14 @@ fn link_command(bytes: &[u8]) {
     for linker in ["ld.bfd", "ld.lld", "ld64.lld", "lld-link"] {
         let words = words.iter().map(|word| text::word_from_bytes(word));
         let words: Vec<_> = [linker.into()].into_iter().chain(words).collect();
-        _ = black_box(LinkCommand::parse(&words, Path::new(NOWHERE), Path::new(NOWHERE)));
+        _ = black_box(LinkCommand::parse(
+            &words,
+            Path::new(NOWHERE),
+            &Permission::OnlyAsk {
+                folders: &[],
+                trusted: None,
+            },
+        ));
     }
 }
 

@@ -1,5 +1,4 @@
 //! The records that a build leaves: link commands, compile commands, dependency files and logs.
-#![allow(dead_code)]
 
 mod budget;
 pub(crate) mod cmake;
@@ -11,7 +10,7 @@ mod leftovers;
 pub(crate) mod log;
 mod meson;
 pub(crate) mod ninja;
-mod paths;
+pub(crate) mod paths;
 pub(crate) mod plan;
 pub(crate) mod plans;
 pub(crate) mod records;

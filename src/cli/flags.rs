@@ -166,6 +166,9 @@ pub(super) struct Surroundings {
     /// Let no installed library supply a name unless -l names it
     #[arg(long)]
     no_system_libs: bool,
+    /// Read no link commands that a build recorded, and infer what belongs together
+    #[arg(long)]
+    infer: bool,
     /// Read only this processor's units, as in a universal file
     #[arg(long = "arch", value_name = "NAME")]
     arches: Vec<String>,
@@ -189,6 +192,7 @@ impl Surroundings {
         options.libraries.extend(self.libraries);
         options.scripts.extend(self.scripts);
         options.no_system_libs |= self.no_system_libs;
+        options.infer |= self.infer;
         replace_if_given(&mut options.arches, self.arches);
         options.compiler.flags.extend(self.cflags);
         options.compiler.cc = self.cc.or(options.compiler.cc);

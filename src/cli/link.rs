@@ -9,8 +9,9 @@ use clap::ArgMatches;
 use super::flags::Reporting;
 use super::status::Status;
 use crate::build::log::Command;
-use crate::driver::link::{self, Unbuilt};
+use crate::driver::link;
 use crate::driver::log::Log;
+use crate::link::command::Unbuilt;
 use crate::model::Result;
 use crate::model::words::count;
 

@@ -42,8 +42,8 @@ impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result<Status> {
         let store = Store::default();
         let mut loader = Loader::new(&store, &self.arches, &[]);
-        loader.add_subjects(&self.paths)?;
-        let inputs = &loader.inputs;
+        loader.add_paths(&self.paths)?;
+        let inputs = &loader.files.inputs;
 
         let patterns: Vec<Pattern> = self.names.iter().map(|glob| Pattern::new(glob)).collect();
         let rows = |id: UnitId| {

@@ -89,8 +89,9 @@ impl<'a> Surface<'a> {
     /// or are other projects', so they count only where there is nothing else.
     pub fn with_images(mut self) -> Self {
         let (inputs, target) = (self.index.inputs, self.index.target);
-        let images = inputs
-            .unit_ids()
+        let images = self
+            .index
+            .all_units()
             .filter(|&unit| !inputs[unit].form.is_compiled() && inputs[unit].target == target);
         let (named, found): (Vec<_>, Vec<_>) = images
             .filter(|&unit| inputs.file_of(unit).is_subject())

@@ -68,8 +68,8 @@ fn describe(path: &Path, targets: &[Target]) -> String {
 
 fn load<'a>(store: &'a Store, path: &Path, options: &Options) -> Result<Inputs<'a>> {
     let mut loader = Loader::new(store, &options.arches, &options.library_dirs);
-    loader.add_subjects(&[path.to_owned()])?;
-    let inputs = loader.inputs;
+    loader.add_paths(&[path.to_owned()])?;
+    let inputs = loader.files.inputs;
     if let Some(unit) = inputs.unit_ids().find(|&unit| inputs[unit].form == Form::Opaque) {
         return Err(Error::Usage(format!(
             "cannot compare {}: its symbols cannot be read",
@@ -122,7 +122,7 @@ fn find_suppliers<'a>(comparison: &mut Comparison<'a>, new: &'a Index<'a>, optio
         return Ok(Vec::new());
     }
 
-    let runtime = Runtime::detect(new.inputs, new.target, &options.compiler)?;
+    let runtime = Runtime::detect(new.inputs, new.file_ids(), new.target, &options.compiler)?;
     let library_dirs = (!options.no_system_libs).then_some(options.library_dirs.as_slice());
     let mut open: Vec<_> = comparison
         .needs

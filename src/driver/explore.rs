@@ -5,35 +5,34 @@ use std::path::PathBuf;
 use itertools::Itertools;
 
 use super::Options;
-use super::check::load;
-use super::link::with_link;
+use super::link::each_link;
+use super::links::Simulated;
+use super::survey::Survey;
+use super::workspace::Workspace;
 use crate::build::log::Command;
 use crate::explore::graph::Graph;
 use crate::explore::why::{Answer, Inquiry};
 use crate::index::Index;
 use crate::input::Store;
 use crate::link::Resolution;
+use crate::link::command::Unbuilt;
 use crate::link::dependencies::Grain;
-use crate::link::infer::{self, Supply};
 use crate::model::words::list;
 use crate::model::{Error, Result, Unreadable};
-use crate::toolchain::Runtime;
 
 /// What was found out, and the inputs that could not be read for it.
 pub(crate) type Explored<T> = (Vec<T>, Vec<Unreadable>);
 
 fn each_target<T>(paths: &[PathBuf], options: &Options, ask: impl Fn(&Index, &Resolution) -> T) -> Result<Explored<T>> {
     let store = Store::default();
-    let (inputs, script) = load(&store, paths, options)?;
+    let workspace = Workspace::load(&store, paths, options)?;
 
     let mut results = Vec::new();
-    for target in inputs.targets() {
-        let index = Index::build(&inputs, target);
-        let runtime = Runtime::detect(&inputs, target, &options.compiler)?;
-        let resolution = infer::resolve(&index, &Supply::new(&index, &runtime, &script));
-        results.push(ask(&index, &resolution));
-    }
-    Ok((results, inputs.unreadable.clone()))
+    Survey::new(&workspace, options).run(|surveyed| {
+        results.push(ask(surveyed.index, &surveyed.resolution));
+        Ok(())
+    })?;
+    Ok((results, workspace.inputs.unreadable.clone()))
 }
 
 pub(crate) fn graph(paths: &[PathBuf], options: &Options, grain: Grain, with_names: bool) -> Result<Explored<Graph>> {
@@ -50,7 +49,14 @@ pub(crate) fn why_among(query: &str, paths: &[PathBuf], options: &Options) -> Re
 }
 
 pub(crate) fn why_in_link(query: &str, command: &Command) -> Result<Explored<Answer>> {
-    with_link(command, |index, resolution, link| {
+    let commands = std::slice::from_ref(command);
+    let mut replies = each_link(commands, &Unbuilt::default(), &Options::default(), |_, _, simulated| {
+        let Simulated {
+            index,
+            resolution,
+            link,
+            ..
+        } = simulated;
         let missing = link
             .missing_files()
             .map(|input| format!("{} is not found", input.spelling));
@@ -60,7 +66,8 @@ pub(crate) fn why_in_link(query: &str, command: &Command) -> Result<Explored<Ans
 
         let inquiry = Inquiry::in_link(index, &resolution, &link);
         answers(query, vec![reply(&inquiry, query)], Vec::new())
-    })
+    })?;
+    replies.remove(0)?
 }
 
 /// What one target has to say to a query.

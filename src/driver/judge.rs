@@ -4,11 +4,11 @@ use super::Options;
 use crate::debug::{self, Types};
 use crate::header::Promises;
 use crate::index::Index;
+use crate::link::Resolution;
 use crate::link::command::through_driver;
 use crate::link::dependencies::{Dependencies, Grain};
-use crate::link::{Link, Resolution};
-use crate::model::{Finding, Inputs, Summary, UnitId};
-use crate::rules::Context;
+use crate::model::{Finding, Inputs, Severity, Summary, UnitId};
+use crate::rules::{Context, Occasion};
 use crate::toolchain::Runtime;
 
 /// With more objects outside archives than this, the picture shows only libraries.
@@ -20,7 +20,7 @@ pub(super) struct Evidence<'a> {
     pub runtime: &'a Runtime,
     pub resolution: &'a Resolution<'a>,
     pub promises: Option<&'a Promises>,
-    pub link: Option<&'a Link>,
+    pub occasion: Occasion<'a>,
 }
 
 pub(super) fn judge(evidence: &Evidence, options: &Options) -> Vec<Finding> {
@@ -29,9 +29,10 @@ pub(super) fn judge(evidence: &Evidence, options: &Options) -> Vec<Finding> {
         runtime,
         resolution,
         promises,
-        link,
+        occasion,
     } = evidence;
-    let types = options.deep.then(|| Types::read(index, resolution));
+    let link = occasion.link();
+    let types = (options.deep && occasion.looks_at_units()).then(|| Types::read(index, resolution));
     let option_speller = |option: &str| match link {
         Some(link) => link.command.spell_option(option),
         None => through_driver(option),
@@ -48,7 +49,14 @@ pub(super) fn judge(evidence: &Evidence, options: &Options) -> Vec<Finding> {
         option_speller: &option_speller,
     };
 
-    let mut findings = options.selection().resolution(&context, link);
+    let mut findings = options.selection().resolution(&context, occasion);
+    // Where the verdict is unknown, no fault is certain.
+    if link.is_some_and(|link| !link.unknowns.is_empty()) {
+        for finding in &mut findings {
+            finding.severity = finding.severity.max(Severity::Warning);
+        }
+    }
+
     let locations = findings.iter_mut().flat_map(|finding| &mut finding.locations);
     debug::locate(index.inputs, locations);
     findings

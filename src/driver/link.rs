@@ -1,52 +1,79 @@
-//! `link`: foresees link commands.
+//! `link`: foresees the link commands that the user gives.
 
-use std::path::PathBuf;
-
-use foldhash::HashSet;
+use foldhash::HashMap;
 use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::Options;
 use super::judge::{self, Evidence};
+use super::links::{self, Prepared, Simulated};
 use crate::build::log::Command;
-use crate::index::{Index, NameId};
-use crate::input::{Store, folder};
-use crate::link::command::LinkCommand;
-use crate::link::linkers::Toolset;
-use crate::link::{self, Diagnosis, Link, OpenedInputs, Resolution};
-use crate::model::words::text;
-use crate::model::{Environment, Error, Loaded, Location, Report, Result, Severity, Verdict};
+use crate::index::Index;
+use crate::input::Store;
+use crate::link::command::{Permission, Unbuilt};
+use crate::load::Files;
+use crate::model::{Error, Inputs, Origin, Report, Result, Target};
 use crate::progress::Progress;
-use crate::toolchain::Runtime;
-
-/// An unknown verdict gives no more reasons than this.
-const MOST_REASONS: usize = 3;
-
-/// The files that a log's commands have yet to write.
-pub(crate) type Unbuilt = HashSet<PathBuf>;
+use crate::rules::Occasion;
 
 /// A command that cannot be made sense of has an unknown verdict, and the rest go on.
 pub(crate) fn link(commands: &[Command], unbuilt: &Unbuilt, options: &Options) -> Result<Report> {
-    let progress = Progress::start("linking", commands.len());
-    let reports: Vec<Result<Report>> = commands
-        .par_iter()
-        .map(|command| foresee(command, unbuilt, options))
-        .inspect(|_| progress.step())
-        .collect();
-    drop(progress);
+    let reports = each_link(commands, unbuilt, options, |prepared, whole, mut simulated| {
+        simulated.diagnose(whole, options);
+        report(prepared, &simulated, options)
+    })?;
 
     let mut all = Report::default();
     for (command, report) in commands.iter().zip(reports) {
         match report {
             Ok(report) => append(&mut all, report),
-            Err(error @ Error::Usage(_)) if commands.len() == 1 => return Err(error),
-            Err(error) => append(&mut all, unforeseeable(command, error.to_string())),
+            Err(error @ Error::Usage(_)) if commands.len() == 1 && command.unexpanded.is_none() => return Err(error),
+            Err(error) => all.links.push(links::unknown_verdict(command, error.to_string())),
         }
     }
     all.summary.targets = all.summary.targets.into_iter().unique().collect();
     all.summary.remarks = all.summary.remarks.into_iter().unique().collect();
     all.summary.complete = all.links.iter().all(|verdict| verdict.succeeds.is_some());
     options.conclude(all)
+}
+
+/// Simulates each command, and hands it to `then` while its files are open, with the index of all the
+/// commands' files.
+pub(super) fn each_link<T: Send>(
+    commands: &[Command],
+    unbuilt: &Unbuilt,
+    options: &Options,
+    then: impl Fn(&Prepared, &Index, Simulated) -> T + Sync,
+) -> Result<Vec<Result<T>>> {
+    let scratch = tempfile::tempdir().map_err(|error| Error::file(&std::env::temp_dir(), error))?;
+    let parsed = links::parse(
+        &commands.iter().collect_vec(),
+        &Permission::Compile {
+            scratch: scratch.path(),
+        },
+    );
+
+    let store = Store::default();
+    let mut files = Files::new(&store, &[]);
+    let prepared = links::prepare(parsed, &mut files, Origin::Named, options);
+    let inputs = files.inputs;
+    let own_names = links::own_names(&inputs, prepared.iter().flatten());
+    let targets = prepared.iter().flatten().map(|link| link.opened.target).unique();
+    let indexes: HashMap<Target, Index> = targets
+        .map(|target| (target, Index::with_names(&inputs, target, &own_names)))
+        .collect();
+
+    let progress = Progress::start("linking", commands.len());
+    let simulate = |link: Result<Prepared>| {
+        let link = link?;
+        let whole = &indexes[&link.opened.target];
+        Ok(link.simulate(whole, unbuilt, |simulated| then(&link, whole, simulated)))
+    };
+    Ok(prepared
+        .into_par_iter()
+        .map(simulate)
+        .inspect(|_| progress.step())
+        .collect())
 }
 
 fn append(all: &mut Report, of_one_link: Report) {
@@ -64,128 +91,29 @@ fn append(all: &mut Report, of_one_link: Report) {
     all.summary.remarks.extend(summary.remarks);
 }
 
-fn unforeseeable(command: &Command, reason: String) -> Report {
-    let output = command.products().into_iter().next().unwrap_or("a.out".into());
-    let program = command.words.first().cloned().unwrap_or_default();
-    let verdict = Verdict {
-        linker: program.to_string_lossy().into_owned(),
-        output: folder::without_dot(&output).display().to_string(),
-        succeeds: None,
-        reason: Some(reason),
-        undefined: Vec::new(),
-        duplicates: Vec::new(),
-        loaded: Vec::new(),
+fn report(prepared: &Prepared, simulated: &Simulated, options: &Options) -> Report {
+    let index = simulated.index;
+    let evidence = Evidence {
+        index,
+        runtime: simulated.runtime,
+        resolution: &simulated.resolution,
+        promises: None,
+        occasion: Occasion::Link(&simulated.link),
     };
-    Report {
-        links: vec![verdict],
-        ..Report::default()
-    }
-}
-
-/// Simulates one command, and hands the result to `then` while its files are open.
-pub(super) fn with_link<T>(
-    command: &Command,
-    then: impl for<'a> FnOnce(&'a Index<'a>, Resolution<'a>, Link) -> Result<T>,
-) -> Result<T> {
-    let scratch = tempfile::tempdir().map_err(|error| Error::file(&std::env::temp_dir(), error))?;
-    let command = LinkCommand::parse(&command.words, &command.folder, scratch.path())?;
-
-    let store = Store::default();
-    let opened = OpenedInputs::open(&store, &command)?;
-    let own_names = opened.own_names(&command);
-    let index = Index::with_names(&opened.inputs, opened.target, &own_names);
-    let (resolution, link) = link::simulate(&index, &opened, &command);
-    then(&index, resolution, link)
-}
-
-fn foresee(command: &Command, unbuilt: &Unbuilt, options: &Options) -> Result<Report> {
-    if let Some(word) = &command.unexpanded {
-        let reason = format!("only a shell could tell what `{word}` stands for");
-        return Ok(unforeseeable(command, reason));
-    }
-
-    with_link(command, |index, mut resolution, mut link| {
-        let runtime = runtime(index, &link.command, options)?;
-        link.excuse_missing_files(&mut resolution, unbuilt, &runtime);
-        let library_dirs = (!options.no_system_libs).then_some(link.command.search.libraries.as_slice());
-        let diagnosis = Diagnosis {
-            index,
-            runtime: &runtime,
-            library_dirs,
-        };
-        diagnosis.explain(&mut resolution.unresolved);
-
-        let evidence = Evidence {
-            index,
-            runtime: &runtime,
-            resolution: &resolution,
-            promises: None,
-            link: Some(&link),
-        };
-        Ok(report(&evidence, &link, options))
-    })
-}
-
-fn report(evidence: &Evidence, link: &Link, options: &Options) -> Report {
-    let index = evidence.index;
-    let mut findings = judge::judge(evidence, options);
-    if !link.unknowns.is_empty() {
-        for finding in &mut findings {
-            finding.severity = finding.severity.max(Severity::Warning);
-        }
-    }
-    let about_files = options.selection().inputs(index.inputs);
-    findings.extend(
-        about_files
-            .into_iter()
-            .filter(|finding| finding.severity == Severity::Error),
-    );
+    let mut findings = judge::judge(&evidence, options);
+    let unread = Inputs {
+        unreadable: prepared.opened.unreadable.clone(),
+        ..Inputs::default()
+    };
+    findings.extend(options.selection().inputs(&unread));
 
     let mut report = Report {
         findings,
-        graph: judge::graph(evidence, options),
-        links: vec![verdict(index, link)],
+        graph: judge::graph(&evidence, options),
+        links: vec![simulated.verdict()],
         ..Report::default()
     };
     report.summary.targets.push(index.target.to_string());
-    judge::count(index.inputs, &evidence.resolution.units, options, &mut report.summary);
+    judge::count(index.inputs, &simulated.resolution.units, options, &mut report.summary);
     report
-}
-
-fn runtime(index: &Index, command: &LinkCommand, options: &Options) -> Result<Runtime> {
-    let environment = command.linker.coff().map(|coff| match coff.toolset {
-        Toolset::Mingw => Environment::Mingw,
-        Toolset::Msvc => Environment::Msvc,
-    });
-    Runtime::beside_link(
-        index.inputs,
-        index.target,
-        environment,
-        &command.search.implied,
-        &options.compiler,
-    )
-}
-
-fn verdict(index: &Index, link: &Link) -> Verdict {
-    let succeeds = link.succeeds();
-    let mut reasons = link.unknowns.iter().chain(&link.doubts).take(MOST_REASONS);
-    let mut loaded = Vec::new();
-    for unit in link.loads.iter().map(|load| load.unit).unique() {
-        let Location { path, member, .. } = Location::of_unit(index.inputs, unit);
-        loaded.push(Loaded { path, member });
-    }
-
-    Verdict {
-        linker: link.command.linker.name.to_owned(),
-        output: folder::without_dot(&link.command.output).display().to_string(),
-        succeeds,
-        reason: succeeds.is_none().then(|| reasons.join("; ")),
-        undefined: sorted_names(index, link.undefined()),
-        duplicates: sorted_names(index, link.duplicates()),
-        loaded,
-    }
-}
-
-fn sorted_names(index: &Index, names: impl Iterator<Item = NameId>) -> Vec<String> {
-    names.map(|name| text(index.link_name(name))).sorted().collect()
 }

@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::link::Unbuilt;
 use crate::build::log::{self, Command};
-use crate::build::records::nearby;
+use crate::build::paths::nearby;
 use crate::input::{folder, text};
-use crate::link::command::is_link_command;
+use crate::link::command::{Unbuilt, is_link_command};
 use crate::model::{Error, Result};
 
 /// Enough links to tell in which of two folders a build ran.
@@ -55,11 +54,7 @@ impl Log {
             return Err(Error::file(path, format!("it holds no link command; {hint}")));
         }
 
-        let unbuilt = commands
-            .iter()
-            .flat_map(Command::products)
-            .filter(|product| !product.exists())
-            .collect();
+        let unbuilt = Unbuilt::among(&commands.iter().flat_map(Command::products).collect_vec());
         Ok(Self {
             links,
             unbuilt,

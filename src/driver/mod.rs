@@ -1,13 +1,19 @@
 //! The jobs that ldlint does. Each runs the stages in order, from paths to a report.
 
+mod build_links;
 mod check;
 pub(crate) mod diff;
 pub(crate) mod explore;
+mod freshness;
 mod judge;
 pub(crate) mod link;
+mod links;
 pub(crate) mod log;
-
 mod promises;
+mod recorded;
+mod scope;
+mod survey;
+mod workspace;
 
 pub use crate::policy::Options;
 pub use check::check;

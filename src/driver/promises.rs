@@ -59,7 +59,10 @@ fn names_in_lone_programs<'a>(index: &Index<'a>) -> HashSet<&'a [u8]> {
         return HashSet::default();
     }
 
-    let programs = index.inputs.units.iter().filter(|unit| unit.form == Form::Program);
+    let programs = index
+        .all_units()
+        .map(|unit| &index.inputs[unit])
+        .filter(|unit| unit.form == Form::Program);
     programs
         .flat_map(|unit| &unit.symbols)
         .filter(|symbol| symbol.defined)

@@ -6,9 +6,11 @@ mod lookalike;
 mod name_id;
 mod names;
 mod spelling;
+mod view;
 
 pub(crate) use difference::{Difference, differ_in_linkage};
 pub(crate) use lookalike::{Lookalikes, find_lookalikes};
 pub(crate) use name_id::NameId;
-pub(crate) use names::{Entry, Index};
+pub(crate) use names::Entry;
 pub(crate) use spelling::close_spellings;
+pub(crate) use view::Index;

@@ -37,6 +37,26 @@ impl<'a> Diagnosis<'a, '_> {
         find_hints(index, &own, unresolved);
     }
 
+    /// Looks for each name in the rest of a build, leftovers included. A library is preferred to the
+    /// object that it was made from, and both to a leftover.
+    pub fn find_elsewhere(&self, build: &Index, unresolved: &mut [Unresolved]) {
+        let inputs = build.inputs;
+        for missing in unresolved {
+            if !self.index.definitions_of(missing.name).is_empty() {
+                continue;
+            }
+            let of_build = build.definitions_of(missing.name).iter().copied().filter(|entry| {
+                let file = inputs.file_of(entry.unit);
+                file.origin != Origin::Toolchain && !self.runtime.owns(file)
+            });
+            missing.elsewhere = of_build.min_by_key(|entry| {
+                let unit = &inputs[entry.unit];
+                let is_object = unit.member.is_none() && unit.form.is_compiled();
+                (inputs[unit.file].origin == Origin::Leftover, is_object)
+            });
+        }
+    }
+
     /// Returns the names that had too many candidates for all to be compared.
     fn find_near_misses_and_libraries(&self, own: &[UnitId], unresolved: &mut [Unresolved<'a>]) -> HashSet<&'a [u8]> {
         let names: Vec<&[u8]> = unresolved.iter().map(|missing| missing.name).collect();
@@ -131,15 +151,14 @@ fn find_in_other_targets<'a>(index: &Index<'a>, unresolved: &mut [Unresolved<'a>
         return;
     }
     let inputs = index.inputs;
-    let paths_for_our_target: HashSet<&PathBuf> = inputs
-        .files
-        .iter()
+    let paths_for_our_target: HashSet<&PathBuf> = index
+        .files()
         .filter(|file| file.unit_ids().all(|unit| index.target.accepts(inputs[unit].target)))
         .map(|file| &file.path)
         .collect();
 
     let mut first_definitions: HashMap<&[u8], (UnitId, &Symbol)> = HashMap::default();
-    for file in &inputs.files {
+    for file in index.files() {
         if file.origin == Origin::Found || paths_for_our_target.contains(&file.path) {
             continue;
         }

@@ -3,6 +3,8 @@
 use std::cell::LazyCell;
 use std::path::PathBuf;
 
+use foldhash::HashMap;
+
 use crate::format;
 use crate::index::{Entry, Index, Lookalikes, NameId};
 use crate::model::{Binding, Inputs, Location, Name, Symbol, UnitId};
@@ -19,8 +21,10 @@ pub(crate) struct Resolution<'a> {
     pub programs: Vec<Vec<u32>>,
     /// For each unit, whether it is in `units`.
     pub examined: Vec<bool>,
+    /// Under inference, the objects that define `main`.
+    pub mains: Vec<UnitId>,
     /// For each name, the definition that a simulated link chose. None under inference.
-    pub winners: Option<Vec<Option<Entry>>>,
+    pub winners: Option<HashMap<NameId, Entry>>,
 }
 
 /// How a definition fares against others of its name where no link line is known, best first.
@@ -45,7 +49,7 @@ impl<'a> Resolution<'a> {
         units: Vec<UnitId>,
         unresolved: Vec<Unresolved<'a>>,
         clashes: Vec<Clash>,
-        winners: Vec<Option<Entry>>,
+        winners: HashMap<NameId, Entry>,
     ) -> Self {
         let mut examined = vec![false; inputs.units.len()];
         let mut programs = vec![Vec::new(); inputs.units.len()];
@@ -61,6 +65,7 @@ impl<'a> Resolution<'a> {
             originals: inputs.unit_ids().collect(),
             programs,
             examined,
+            mains: Vec::new(),
             winners: Some(winners),
         }
     }
@@ -93,7 +98,7 @@ impl<'a> Resolution<'a> {
     /// The first of [`Self::candidates`].
     pub fn winner(&self, index: &Index, name: NameId, user: Option<UnitId>) -> Option<Entry> {
         match (&self.winners, index.definitions(name)) {
-            (Some(winners), _) => winners[name.at()],
+            (Some(winners), _) => winners.get(&name).copied(),
             (None, &[only]) => Some(only),
             (None, _) => self.candidates(index, name, user).first().copied(),
         }
@@ -106,7 +111,7 @@ impl<'a> Resolution<'a> {
     /// the best of those remain. If none does, any may be the one that is linked, and all remain.
     pub fn candidates(&self, index: &Index, name: NameId, user: Option<UnitId>) -> Vec<Entry> {
         if let Some(winners) = &self.winners {
-            return Vec::from_iter(winners[name.at()]);
+            return Vec::from_iter(winners.get(&name).copied());
         }
 
         let mut definitions = index.definitions(name).to_vec();
@@ -182,6 +187,8 @@ pub(crate) struct Unresolved<'a> {
     pub foreign: Option<(UnitId, &'a Symbol<'a>)>,
     /// An archive that has it, beside those that were named.
     pub neighbour: Option<PathBuf>,
+    /// A definition that the build has, or once had, and that this link is not given.
+    pub elsewhere: Option<Entry>,
 }
 
 /// Strong definitions of one name in several units.

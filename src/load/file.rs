@@ -1,6 +1,5 @@
 //! Reads one path, whatever it turns out to hold.
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -46,8 +45,15 @@ pub(crate) fn read<'a>(store: &'a Store, path: &Path, origin: Origin) -> Content
 }
 
 impl<'a> Contents<'a> {
-    /// Adds the slices and errors to `inputs`, under the path that the report is to show.
-    pub fn add_to(self, inputs: &mut Inputs<'a>, path: &Path, origin: Origin) -> Range<u32> {
+    /// `path` is the one that the report is to show, here and below.
+    pub fn take_errors(&mut self, path: &Path) -> Vec<Unreadable> {
+        let errors = self.errors.drain(..);
+        errors
+            .map(|MemberError { member, error }| unreadable(path.to_owned(), member, error))
+            .collect()
+    }
+
+    pub fn add_to(self, inputs: &mut Inputs<'a>, path: &Path, origin: Origin) -> Vec<FileId> {
         let first = inputs.files.len() as u32;
         for Slice { units, archive } in self.slices {
             let file = FileId(inputs.files.len() as u32);
@@ -60,10 +66,7 @@ impl<'a> Contents<'a> {
                 units: start..inputs.units.len() as u32,
             });
         }
-        for MemberError { member, error } in self.errors {
-            inputs.unreadable.push(unreadable(path.to_owned(), member, error));
-        }
-        first..inputs.files.len() as u32
+        (first..inputs.files.len() as u32).map(FileId).collect()
     }
 
     fn fill(&mut self, store: &'a Store, path: &Path, origin: Origin) -> Result<(), ReadError> {
@@ -89,7 +92,7 @@ impl<'a> Contents<'a> {
     /// For a file in no object format: a linker script, or else an error.
     fn fill_foreign(&mut self, path: &Path, bytes: &[u8], origin: Origin) -> Result<(), ReadError> {
         // A folder may hold a 3D model called `.obj`, or a shell script. Neither is an error.
-        if origin == Origin::Found {
+        if matches!(origin, Origin::Found | Origin::Leftover) {
             if has_extension(path, &["o", "a", "lib"])
                 && let Some(error) = ReadError::of_failed_object(bytes)
             {

@@ -74,7 +74,7 @@ impl<'a> LibraryReader<'a> {
             return suits.then_some(names);
         }
 
-        let slices = super::read(self.store, path, Origin::Supplier).slices;
+        let slices = super::file::read(self.store, path, Origin::Supplier).slices;
         let is_empty_archive = slices.iter().any(|slice| slice.units.is_empty());
         let units: Vec<Unit> = slices
             .into_iter()

@@ -13,6 +13,8 @@ pub(crate) enum Origin {
     Named,
     /// In a named folder.
     Found,
+    /// In a named folder, from a build that no longer makes it. It supplies nothing, and is blamed for nothing.
+    Leftover,
     /// Read only for the names that it supplies, as with `-l`.
     Supplier,
     /// Added to a link by the compiler driver.

@@ -17,6 +17,9 @@ pub struct Report {
     /// The verdict on each link command, where any was given.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) links: Vec<Verdict>,
+    /// The links are those that builds recorded, and not ones that the user asked about.
+    #[serde(skip)]
+    pub(crate) has_recorded_links: bool,
     /// The library that needs, the library that supplies, and the number of names.
     #[serde(skip)]
     pub(crate) graph: Vec<(String, String, usize)>,
@@ -30,6 +33,9 @@ pub struct Summary {
     pub units: usize,
     /// Their global definitions and references.
     pub symbols: usize,
+    /// Where builds recorded links: the units that none of those covers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) inferred_units: Option<usize>,
     /// The targets among them, such as `x86_64-elf`.
     pub targets: Vec<String>,
     /// Findings that are errors.

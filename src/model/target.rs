@@ -160,7 +160,7 @@ impl fmt::Display for Target {
 }
 
 /// The system around a target, which decides what its runtime supplies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Environment {
     Linux,
     Android,

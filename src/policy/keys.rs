@@ -24,6 +24,9 @@ const KEYS: &[Key<Options>] = &[
         value.expanded_paths().map(|paths| options.inputs = paths)
     }),
     ("deep", |options, value| value.switch().map(|deep| options.deep = deep)),
+    ("infer", |options, value| {
+        value.switch().map(|infer| options.infer = infer)
+    }),
     ("header", |options, value| {
         value.expanded_paths().map(|paths| options.headers.paths = paths)
     }),

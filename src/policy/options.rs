@@ -58,6 +58,8 @@ pub struct Options {
     pub(crate) compiler: CompilerOptions,
     pub(crate) headers: HeaderOptions,
     pub(crate) deep: bool,
+    /// No recorded link commands are read.
+    pub(crate) infer: bool,
     pub(crate) contract: Contract,
     pub(crate) levels: Levels,
     pub(crate) baseline: Option<Baseline>,

@@ -86,7 +86,11 @@ pub(super) fn write_totals(
         name_targets: false,
         links: &report.links,
     };
-    writer.verdicts()?;
+    if report.has_recorded_links {
+        writer.failures()?;
+    } else {
+        writer.verdicts()?;
+    }
     writer.summary(&merged.summary)
 }
 
@@ -228,6 +232,27 @@ impl Writer<'_> {
             writeln!(self.out, "  {}", printable(line))?;
         }
         writeln!(self.out, "  {HELP}help:{HELP:#} {}\n", printable(&finding.help))
+    }
+
+    /// The summary counts a build's other links.
+    fn failures(&mut self) -> io::Result<()> {
+        let shown: Vec<&Verdict> = self
+            .links
+            .iter()
+            .filter(|link| self.detail.verbose || link.succeeds == Some(false))
+            .collect();
+        let most = self.detail.limit(MOST_VERDICTS);
+        for link in shown.iter().take(most) {
+            writeln!(self.out, "{}", printable(&link.to_string()))?;
+        }
+        if shown.len() > most {
+            writeln!(
+                self.out,
+                "and {} more {FAINT}(--verbose lists all){FAINT:#}",
+                number(shown.len() - most)
+            )?;
+        }
+        Ok(())
     }
 
     fn verdicts(&mut self) -> io::Result<()> {

@@ -60,7 +60,7 @@ pub(super) fn no_index(context: &Context, archive: FileId) -> Finding {
 
 fn faulty_indexes(context: &Context) -> Vec<Finding> {
     let images = Images::new(context.index);
-    let files = context.inputs.files.par_iter();
+    let files = context.index.file_ids().par_iter().map(|&file| &context.inputs[file]);
     files.filter_map(|file| faulty_index(context, &images, file)).collect()
 }
 

@@ -15,7 +15,7 @@ gets a copy. Declare it `extern` there and define it in one source file, or make
 `static`. Otherwise two files chose the same name: make the private one `static`.
 
 Beside a folder's only program, objects that it may or may not use get a warning.",
-    checks: &[Check::Units(duplicates)],
+    checks: &[Check::Clashes(duplicates)],
 };
 
 fn duplicates(context: &Context) -> Vec<Finding> {

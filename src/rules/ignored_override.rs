@@ -79,7 +79,11 @@ fn is_never_loaded(context: &Context, definer: UnitId, weak: Entry, name: NameId
 
 /// If so, the real link did load the override.
 fn is_strong_in_a_linked_program(context: &Context, name: NameId) -> bool {
-    let programs = context.inputs.units.iter().filter(|unit| unit.form == Form::Program);
+    let programs = context
+        .index
+        .all_units()
+        .map(|unit| &context.inputs[unit])
+        .filter(|unit| unit.form == Form::Program);
     let mut symbols = programs.flat_map(|unit| &unit.symbols);
     symbols.any(|symbol| symbol.is_strong() && symbol.name == context.index.link_name(name))
 }

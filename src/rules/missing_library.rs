@@ -44,7 +44,7 @@ fn library_help(context: &Context, link: &Link, name: &str, input: &Input) -> St
     let target = context.index.target;
     let file_names = search::file_names(name, target.format, true);
 
-    for file in &context.inputs.files {
+    for file in context.index.files() {
         if file_names.contains(&file.name())
             && let Some(unit) = file.unit_ids().next()
         {

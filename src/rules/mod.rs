@@ -54,7 +54,7 @@ mod writable_global;
 
 pub(crate) use context::Context;
 pub(crate) use rule::{Check, Rule};
-pub(crate) use selection::Selection;
+pub(crate) use selection::{Occasion, Selection};
 
 /// In alphabetical order.
 pub(crate) static ALL: &[&Rule] = &[

@@ -26,8 +26,10 @@ pub(crate) enum Check {
     UnresolvedInferred(fn(&Context, &Unresolved) -> Option<Finding>),
     /// As `Unresolved`, but only in a link.
     UnresolvedInLink(fn(&Context, &Link, &Unresolved) -> Option<Finding>),
-    /// Runs once for each target of a `check`, and once for each link.
+    /// Runs once for each target of a `check`, and once for each link that the user gives.
     Units(fn(&Context) -> Vec<Finding>),
+    /// As `Units`, for a rule that reads only the resolution's clashes. It also runs for each link that a build recorded.
+    Clashes(fn(&Context) -> Vec<Finding>),
     /// Runs once for each target of a `check`.
     Inferred(fn(&Context) -> Vec<Finding>),
     /// Runs once for each link.

@@ -16,6 +16,30 @@ pub(crate) struct Selection {
     pub opted_in: Vec<&'static str>,
 }
 
+/// What a resolution is of, which decides the checks that run.
+#[derive(Clone, Copy)]
+pub(crate) enum Occasion<'a> {
+    /// One target of a `check`.
+    Audit,
+    /// A link that the user gave.
+    Link(&'a Link),
+    /// A link that a build recorded. Its units are looked at once for all the links, by the audit.
+    RecordedLink(&'a Link),
+}
+
+impl<'a> Occasion<'a> {
+    pub fn link(self) -> Option<&'a Link> {
+        match self {
+            Self::Audit => None,
+            Self::Link(link) | Self::RecordedLink(link) => Some(link),
+        }
+    }
+
+    pub fn looks_at_units(self) -> bool {
+        !matches!(self, Self::RecordedLink(_))
+    }
+}
+
 /// A check, with the rule that it belongs to.
 #[derive(Clone, Copy)]
 struct RuleCheck {
@@ -24,10 +48,11 @@ struct RuleCheck {
 }
 
 impl Selection {
-    /// The findings for one link, or for one target of a `check`, which has no `link`.
-    pub fn resolution(&self, context: &Context, link: Option<&Link>) -> Vec<Finding> {
+    pub fn resolution(&self, context: &Context, occasion: Occasion) -> Vec<Finding> {
+        let link = occasion.link();
         let mut findings = self.run(|check| match (check, link) {
-            (Check::Units(check), _) | (Check::Inferred(check), None) => check(context),
+            (Check::Units(check), _) if occasion.looks_at_units() => check(context),
+            (Check::Clashes(check), _) | (Check::Inferred(check), None) => check(context),
             (Check::Link(check), Some(link)) => check(context, link),
             _ => Vec::new(),
         });

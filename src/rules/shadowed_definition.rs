@@ -17,7 +17,7 @@ second. If a program later needs both members, the link fails with a duplicate.
 Rename one of them, make it `static`, or link only one of the libraries.
 
 It is a note where the members are identical, or are not known to meet.",
-    checks: &[Check::Units(shadowed)],
+    checks: &[Check::Clashes(shadowed)],
 };
 
 fn shadowed(context: &Context) -> Vec<Finding> {

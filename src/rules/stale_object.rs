@@ -9,7 +9,7 @@ use super::{Check, Rule};
 use crate::build::records::modified;
 use crate::build::records::{Compilation, nearby};
 use crate::input::text::path_from_bytes;
-use crate::model::words::{base_name, list};
+use crate::model::words::{base_name, count, list};
 use crate::model::{Finding, Inputs, Location, Origin, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
@@ -24,8 +24,10 @@ Rebuild, and let Make read the compiler's own lists: compile with `-MMD -MP`, an
 `-include $(OBJECTS:.o=.d)`.
 
 Headers are known from dependency files and from Ninja's records. Without those, only a source \
-that lies beside its object is compared.",
-    checks: &[Check::Build(stale)],
+that lies beside its object is compared.
+
+A note counts the files that no target makes any more. They supply nothing and are blamed for nothing.",
+    checks: &[Check::Build(stale), Check::Build(leftovers)],
 };
 
 /// A checkout or a copy writes a source and its object at about the same time, in either order.
@@ -66,6 +68,32 @@ fn stale(inputs: &Inputs, compilations: &[Compilation]) -> Vec<Finding> {
         }
     }
     findings
+}
+
+/// They are no fault, but the user may wonder why they were not audited.
+fn leftovers(inputs: &Inputs, _: &[Compilation]) -> Vec<Finding> {
+    let files = inputs.files.iter().filter(|file| file.origin == Origin::Leftover);
+    let paths: Vec<&PathBuf> = files.map(|file| &file.path).dedup().collect();
+    if paths.is_empty() {
+        return Vec::new();
+    }
+
+    let message = format!(
+        "{} left over from sources or targets that the build no longer has",
+        match paths.len() {
+            1 => "1 file is".to_owned(),
+            total => format!("{} are", count(total, "file")),
+        }
+    );
+    let finding = Finding::new(
+        message,
+        "nothing to do: they are left out of the audit, and can be deleted",
+    );
+    vec![
+        finding
+            .at(paths.iter().map(|path| Location::of_path(path)))
+            .at_most(Severity::Note),
+    ]
 }
 
 /// Most compilations share their headers, so each file is asked for its time once.

@@ -1,7 +1,7 @@
 use super::{Check, Context, Rule};
 use crate::index::Entry;
 use crate::link::{Link, Unresolved};
-use crate::model::words::text;
+use crate::model::words::{base_name, text};
 use crate::model::{Binding, Finding, Form, Location, Origin, Severity};
 
 pub(super) static RULE: Rule = Rule {
@@ -49,7 +49,8 @@ impl Advice {
 fn inferred(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let name = context.name(missing.name);
     let message = format!("{} uses {name}, which nothing defines", context.wanted_by(missing));
-    let advice = neighbour_advice(missing)
+    let advice = elsewhere_advice(context, missing)
+        .or_else(|| neighbour_advice(missing))
         .or_else(|| other_program_advice(context, missing))
         .unwrap_or_else(|| name_advice(context, missing));
     Some(report(context, missing, message, advice))
@@ -88,6 +89,26 @@ fn report(context: &Context, missing: &Unresolved, message: String, advice: Advi
         finding = finding.detail(doubt).at_most(Severity::Warning);
     }
     finding
+}
+
+/// The build has the name in a file that the user is not given, or had it in one that it has dropped.
+fn elsewhere_advice(context: &Context, missing: &Unresolved) -> Option<Advice> {
+    let definition = missing.elsewhere?;
+    let file = context.inputs.file_of(definition.unit);
+    let location = context.definition(definition);
+    if file.origin != Origin::Leftover {
+        return Some(Advice::new(format!("add {} to the link", file.path.display())).at(location));
+    }
+
+    let source = match context.inputs[definition.unit].source {
+        Some(source) => text(base_name(source)),
+        None => "its source".to_owned(),
+    };
+    let help = format!(
+        "the build no longer makes {}, which had it: put {source} back in the build",
+        file.name()
+    );
+    Some(Advice::new(help).at(location.labelled("was in")))
 }
 
 fn neighbour_advice(missing: &Unresolved) -> Option<Advice> {
@@ -145,7 +166,7 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
     let refused = definitions
         .find(|&entry| index.symbol(entry).binding != Binding::Weak || inputs[entry.unit].form == Form::Shared);
     if let Some(definition) = refused {
-        return refused_definition_advice(context, definition);
+        return refused_definition_advice(context, link, definition);
     }
 
     let needed = missing.users.iter().flat_map(|&user| &inputs[user].image.needed);
@@ -160,6 +181,9 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
         )));
     }
 
+    if let Some(advice) = elsewhere_advice(context, missing) {
+        return Some(advice);
+    }
     let library = &missing.supplier.as_ref()?.library;
     Some(Advice::new(match (library.as_str(), &link.command.driver) {
         ("stdc++" | "c++" | "c++abi" | "supc++", Some(driver)) if !driver.contains("++") => {
@@ -173,11 +197,13 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
 }
 
 /// Why the linker may not use a definition that it has read.
-fn refused_definition_advice(context: &Context, definition: Entry) -> Option<Advice> {
+fn refused_definition_advice(context: &Context, link: &Link, definition: Entry) -> Option<Advice> {
     let file = context.inputs.file_of(definition.unit);
     let is_shared = context.inputs[definition.unit].form == Form::Shared;
 
-    let advice = if is_shared && file.origin == Origin::Supplier {
+    let is_on_line = link.loads.iter().any(|load| load.unit == definition.unit);
+
+    let advice = if is_shared && !is_on_line {
         let file_name = file.name();
         let library = file_name
             .trim_start_matches("lib")

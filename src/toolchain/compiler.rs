@@ -166,6 +166,10 @@ impl Compiler {
         }
     }
 
+    pub fn path(&self) -> &Path {
+        &self.program
+    }
+
     pub fn name(&self) -> String {
         self.program
             .file_name()

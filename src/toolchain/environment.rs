@@ -2,23 +2,29 @@
 
 use super::compiler::CompilerOptions;
 use crate::format;
-use crate::model::{Environment, Format, Inputs, Target, UnitId};
+use crate::model::{Environment, FileId, Format, Inputs, Target, UnitId};
 
 /// The units of a build share one environment, so a sample of them is enough.
 const UNITS_ASKED: usize = 16;
 
 /// That of `--target`, or else the one that the inputs show.
-pub(super) fn of_inputs(inputs: &Inputs, target: Target, options: &CompilerOptions) -> Option<Environment> {
+pub(super) fn of_inputs(
+    inputs: &Inputs,
+    files: &[FileId],
+    target: Target,
+    options: &CompilerOptions,
+) -> Option<Environment> {
     match options.triple_for(target) {
         Some(triple) => Some(Environment::from_triple(triple)),
-        None => shown_by(inputs, target),
+        None => shown_by(inputs, files, target),
     }
 }
 
-pub(super) fn shown_by(inputs: &Inputs, target: Target) -> Option<Environment> {
+pub(super) fn shown_by(inputs: &Inputs, files: &[FileId], target: Target) -> Option<Environment> {
     let named = || {
-        inputs
-            .unit_ids()
+        files
+            .iter()
+            .flat_map(|&file| inputs[file].unit_ids())
             .filter(|&unit| inputs[unit].target == target && inputs.file_of(unit).is_subject())
     };
 

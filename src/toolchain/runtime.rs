@@ -13,7 +13,7 @@ use crate::format::Query;
 use crate::index::Index;
 use crate::input::{Store, folder, search};
 use crate::load::library::LibraryReader;
-use crate::model::{Environment, File, Fingerprint, Format, Inputs, Name, Origin, Result, Target};
+use crate::model::{Environment, File, FileId, Fingerprint, Format, Inputs, Name, Origin, Result, Target};
 
 /// Libraries that belong to the toolchain, though a link must ask for them.
 const COMPANIONS: [&str; 14] = [
@@ -51,8 +51,8 @@ pub(crate) struct Runtime {
 }
 
 impl Runtime {
-    pub fn detect(inputs: &Inputs, target: Target, options: &CompilerOptions) -> Result<Self> {
-        let environment = environment::of_inputs(inputs, target, options);
+    pub fn detect(inputs: &Inputs, files: &[FileId], target: Target, options: &CompilerOptions) -> Result<Self> {
+        let environment = environment::of_inputs(inputs, files, target, options);
         if let Some(found) = installation::find(target, environment, options)? {
             return Ok(Self::installed(target, found.environment, found.library_dirs));
         }
@@ -65,12 +65,13 @@ impl Runtime {
     /// For a link command, which names the runtime's files itself. `folders` are those that its driver added.
     pub fn beside_link(
         inputs: &Inputs,
+        files: &[FileId],
         target: Target,
         environment: Option<Environment>,
         folders: &[PathBuf],
         options: &CompilerOptions,
     ) -> Result<Self> {
-        let mut environment = environment.or_else(|| environment::shown_by(inputs, target));
+        let mut environment = environment.or_else(|| environment::shown_by(inputs, files, target));
         let mut folders: Vec<PathBuf> = folders
             .iter()
             .filter_map(|folder| dunce::canonicalize(folder).ok())

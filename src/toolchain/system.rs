@@ -145,21 +145,12 @@ pub(crate) fn neighbours(index: &Index, wanted: &[&[u8]]) -> Vec<Option<PathBuf>
         return Vec::new();
     }
 
-    let named = index
-        .inputs
-        .files
-        .iter()
-        .filter(|file| file.is_subject() && file.archive.is_some());
+    let named = index.files().filter(|file| file.is_subject() && file.archive.is_some());
     let folders: Vec<PathBuf> = named
         .map(|file| Path::new(".").join(file.path.with_file_name("")))
         .unique()
         .collect();
-    let read: HashSet<PathBuf> = index
-        .inputs
-        .files
-        .iter()
-        .map(|file| folder::without_dot(&file.path))
-        .collect();
+    let read: HashSet<PathBuf> = index.files().map(|file| folder::without_dot(&file.path)).collect();
     let archives: Vec<PathBuf> = candidates(&folders, index.target.format)
         .into_values()
         .flat_map(|files| files.archives)

@@ -34,7 +34,7 @@ pub(crate) struct HeaderCompilers {
 impl HeaderCompilers {
     pub fn find(options: &CompilerOptions, index: &Index) -> Result<Self> {
         let target = index.target;
-        let environment = environment::of_inputs(index.inputs, target, options);
+        let environment = environment::of_inputs(index.inputs, index.file_ids(), target, options);
         let triple = match options.triple_for(target) {
             Some(triple) => triple.to_owned(),
             None => usual_triple(target, environment),

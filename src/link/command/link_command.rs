@@ -124,6 +124,11 @@ impl LinkCommand {
         matches!(self.product, Product::Program | Product::Pie)
     }
 
+    /// As opposed to an object that another link will take.
+    pub fn makes_an_image(&self) -> bool {
+        self.product != Product::Relocatable
+    }
+
     /// None where the command names no subsystem.
     pub fn is_windowed(&self) -> Option<bool> {
         self.directives.iter().rev().find_map(|directive| match directive {

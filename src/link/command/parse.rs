@@ -3,21 +3,22 @@
 use std::ffi::OsString;
 use std::path::Path;
 
+use super::driver::{self, Permission};
 use super::link_command::LinkCommand;
+use super::linker_words;
 use super::program::Program;
-use super::{driver, linker_words};
 use crate::input::response;
 use crate::model::{Error, Result};
 use crate::toolchain::flags;
 
 impl LinkCommand {
-    /// Sources on the line are compiled into `scratch`. The linker is never run.
-    pub fn parse(words: &[OsString], folder: &Path, scratch: &Path) -> Result<Self> {
+    /// The linker is never run.
+    pub fn parse(words: &[OsString], folder: &Path, permission: &Permission) -> Result<Self> {
         let (program, name, arguments) = Program::split(words).ok_or_else(not_a_link)?;
         let arguments = response::expand_command(arguments, folder, program.quoting(name))?;
         match program {
             Program::Driver if !flags::links(&arguments) => Err(not_a_link()),
-            Program::Driver => driver::expand(name, &arguments, folder, scratch),
+            Program::Driver => driver::expand(name, &arguments, folder, permission),
             Program::Linker(linker) => linker_words::parse(linker, Path::new(name), &arguments, folder),
         }
     }

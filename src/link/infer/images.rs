@@ -30,7 +30,7 @@ impl<'i, 'a> Images<'i, 'a> {
     pub fn new(index: &'i Index<'a>) -> Self {
         let inputs = index.inputs;
         let mut all = Vec::new();
-        for file in inputs.files.iter().filter(|file| file.is_subject()) {
+        for file in index.files().filter(|file| file.is_subject()) {
             for unit in file.unit_ids() {
                 let form = inputs[unit].form;
                 if matches!(form, Form::Program | Form::Shared) && inputs[unit].target == index.target {

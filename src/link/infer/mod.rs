@@ -7,10 +7,12 @@ mod images;
 mod meetings;
 mod needs;
 mod programs;
+mod recorded;
 mod references;
 mod unused;
 
 pub(crate) use images::Images;
+pub(crate) use recorded::{KnownLink, Recorded, Standing};
 pub(crate) use references::Supply;
 pub(crate) use unused::drop_unused;
 
@@ -38,6 +40,7 @@ pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> 
         originals: copies.originals,
         programs: programs.of_unit,
         examined,
+        mains: mains.into_iter().collect(),
         winners: None,
     }
 }

@@ -52,7 +52,7 @@ struct LinkedProgram<'a> {
 fn linked_programs<'a>(index: &Index<'a>) -> Vec<LinkedProgram<'a>> {
     let inputs = index.inputs;
     let mut programs = Vec::new();
-    for unit in inputs.unit_ids() {
+    for unit in index.all_units() {
         if inputs[unit].form == Form::Program && inputs[unit].target == index.target {
             let definitions = inputs[unit].symbols.iter().filter(|symbol| symbol.defined);
             let defined = definitions.map(|symbol| symbol.name).collect();

@@ -56,7 +56,7 @@ pub(super) static LINKER: Linker = Linker {
     platform: Platform::Coff(Coff {
         toolset: Toolset::Msvc,
         // `checkAndSetWeakAlias` in InputFiles.cpp.
-        weak_externals: WeakExternals::AreDefinitionsThatClash,
+        weak_externals: WeakExternals::ClashingDefinitions,
         // Both are in `LinkerDriver::parseDirectives` in Driver.cpp.
         reads_default_libraries: true,
         minds_mismatched_settings: true,

@@ -53,7 +53,7 @@ pub(super) static LINKER: Linker = Linker {
 
     platform: Platform::Coff(Coff {
         toolset: Toolset::Msvc,
-        weak_externals: WeakExternals::AreDefinitionsThatClash,
+        weak_externals: WeakExternals::ClashingDefinitions,
         reads_default_libraries: true,
         // Error LNK2038.
         minds_mismatched_settings: true,

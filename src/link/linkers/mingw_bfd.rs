@@ -74,7 +74,7 @@ pub(super) static LINKER: Linker = Linker {
         // The manual, under `--enable-auto-import`.
         toolset: Toolset::Mingw,
         // `_bfd_coff_generic_relocate_section` looks at the fallback only for a name that is still weak.
-        weak_externals: WeakExternals::AreReferences,
+        weak_externals: WeakExternals::References,
         // ld/deffilep.y reads little more than `-export` from an object's directives.
         reads_default_libraries: false,
         minds_mismatched_settings: false,

@@ -61,7 +61,7 @@ pub(super) static LINKER: Linker = Linker {
         // `SymbolTable::handleMinGWAutomaticImport` in COFF/SymbolTable.cpp.
         toolset: Toolset::Mingw,
         // GCC gives each weak definition a fallback of its own: `checkAndSetWeakAlias` in COFF/InputFiles.cpp.
-        weak_externals: WeakExternals::AreDefinitions,
+        weak_externals: WeakExternals::Definitions,
         // For `f.lib` it also tries `libf.a`: `LinkerDriver::findLibMinGW` in COFF/Driver.cpp.
         reads_default_libraries: true,
         minds_mismatched_settings: true,

@@ -36,7 +36,8 @@ pub(super) static LINKER: Linker = Linker {
     // The last two are from `check_duplicate_symbols` in passes.cc, which skips a name that the linker
     // has defined, and a definition whose section is dead.
     definitions: Definitions {
-        common_beats_weak: true,
+        // `get_rank` puts every definition, weak or not, before a common symbol.
+        common_beats_weak: false,
         later_duplicate_wins: false,
         assignment_hides_duplicates: true,
         forgives_dead_duplicates: true,

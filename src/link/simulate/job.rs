@@ -11,7 +11,7 @@ use crate::model::{FileId, IndexEntry, UnitId};
 
 pub(super) struct Job<'a> {
     pub index: &'a Index<'a>,
-    pub opened: &'a OpenedInputs<'a>,
+    pub opened: &'a OpenedInputs,
     pub command: &'a LinkCommand,
     pub linker: &'static Linker,
     /// The names that the command asks for.
@@ -29,10 +29,14 @@ pub(super) struct Offer {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(index: &'a Index<'a>, opened: &'a OpenedInputs<'a>, command: &'a LinkCommand) -> Self {
+    pub fn new(index: &'a Index<'a>, opened: &'a OpenedInputs, command: &'a LinkCommand) -> Self {
         let inputs = index.inputs;
-        let archives = inputs.file_ids().filter(|&file| inputs[file].archive.is_some());
-        let lazy_objects = opened.files().filter(|(_, mode)| mode.lazy).map(|(file, _)| file);
+        let archives = opened
+            .files
+            .iter()
+            .copied()
+            .filter(|&file| inputs[file].archive.is_some());
+        let lazy_objects = opened.on_line().filter(|(_, mode)| mode.lazy).map(|(file, _)| file);
         let searched: Vec<FileId> = archives.chain(lazy_objects).collect();
 
         Self {

@@ -26,7 +26,7 @@ use job::Job;
 /// `opened` comes from the first phase, [`OpenedInputs::open`], and `index` has all its names.
 pub(crate) fn simulate<'a>(
     index: &'a Index<'a>,
-    opened: &'a OpenedInputs<'a>,
+    opened: &'a OpenedInputs,
     command: &'a LinkCommand,
 ) -> (Resolution<'a>, Link) {
     let job = Job::new(index, opened, command);

@@ -31,11 +31,11 @@ pub(crate) enum Toolset {
 #[derive(Debug)]
 pub(crate) enum WeakExternals {
     /// A weak reference, which falls back only if no strong reference joins it.
-    AreReferences,
+    References,
     /// A weak definition. The first of several wins.
-    AreDefinitions,
+    Definitions,
     /// A weak definition, but two with different fallbacks are duplicates.
-    AreDefinitionsThatClash,
+    ClashingDefinitions,
 }
 
 /// On x86, `_f@8` is the stdcall function that C calls `f`. Which mismatch does the linker patch?

@@ -19,7 +19,7 @@ pub(super) fn extract<'a>(job: &Job<'a>, rules: &Lazy, table: SymbolTable<'a>) -
         job,
         rules,
         table,
-        lazy: vec![None; job.index.ids().count()],
+        lazy: vec![None; job.index.id_limit()],
     };
     for root in &job.command.roots {
         if let Some(name) = job.id(&root.name) {
@@ -131,7 +131,11 @@ impl LazyLinker<'_, '_> {
         while let Some(library) = pending.pop() {
             if !self.table.is_loaded(library) {
                 self.load(library, Cause::Named);
-                pending.extend(self.job.opened.shared_libraries(&inputs[library].image.reexported));
+                pending.extend(
+                    self.job
+                        .opened
+                        .shared_libraries(self.job.index.inputs, &inputs[library].image.reexported),
+                );
             }
         }
     }

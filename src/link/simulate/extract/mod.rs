@@ -54,7 +54,10 @@ fn load_needed_libraries(job: &Job, table: &mut SymbolTable) -> Vec<UnitId> {
     let mut pending: Vec<UnitId> = table.loaded_libraries().collect();
     let mut indirect = Vec::new();
     while let Some(library) = pending.pop() {
-        for needed in job.opened.shared_libraries(&job.index.inputs[library].image.needed) {
+        for needed in job
+            .opened
+            .shared_libraries(job.index.inputs, &job.index.inputs[library].image.needed)
+        {
             if !table.is_loaded(needed) {
                 table.load_indirect(needed);
                 pending.push(needed);

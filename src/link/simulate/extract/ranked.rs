@@ -92,7 +92,7 @@ impl<'a, 'j> Candidates<'a, 'j> {
             order: Vec::new(),
             by_unit: HashMap::default(),
         };
-        for (file, mode) in job.opened.files() {
+        for (file, mode) in job.opened.on_line() {
             let is_archive = job.offers(file).is_some();
             let cause = if is_archive { Cause::Whole } else { Cause::Named };
             for unit in inputs[file].unit_ids() {

@@ -208,7 +208,7 @@ impl<'a> Scanner<'a, '_> {
             let needed = &self.job.index.inputs[library].image.needed;
             self.needed_libraries.extend(needed);
             if mode.lends_needed {
-                pending.extend(self.job.opened.shared_libraries(needed));
+                pending.extend(self.job.opened.shared_libraries(self.job.index.inputs, needed));
             }
         }
     }

@@ -2,28 +2,29 @@
 
 use std::path::{Path, PathBuf};
 
-use foldhash::HashMap;
+use foldhash::HashSet;
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::exports::Exports;
 use super::locate::Locator;
 use super::opened::{Assignment, OpenedInputs, Step, requested_libraries};
+use crate::input::folder;
 use crate::input::script::{self, ScriptInput, Statement};
-use crate::input::{Store, folder};
 use crate::link::command::{Input, Item, LinkCommand, Mode, Source};
-use crate::load::{self, Contents};
+use crate::load::{Content, Files, Request};
 use crate::model::words::text;
 use crate::model::{Arch, Directive, Error, FileId, Form, Origin, Result, Target, Unit};
 
 /// Scripts that each name the next one twice would otherwise multiply without end.
 const MOST_SCRIPTS: usize = 4096;
 
-impl<'a> OpenedInputs<'a> {
-    pub fn open(store: &'a Store, command: &LinkCommand) -> Result<Self> {
+impl OpenedInputs {
+    /// `origin` is for the new files that the user's words or objects name.
+    pub fn open(files: &mut Files, command: &LinkCommand, origin: Origin) -> Result<Self> {
         let format = command.linker.format();
         let mut opener = Opener {
-            store,
+            files,
+            origin,
             command,
             locator: Locator::new(command),
             opened: Self::empty(Target {
@@ -31,8 +32,7 @@ impl<'a> OpenedInputs<'a> {
                 arch: Arch::ANY,
             }),
             target: command.arch.map(|arch| Target { format, arch }),
-            read_ahead: HashMap::default(),
-            known: HashMap::default(),
+            opened_files: HashSet::default(),
             scripts_followed: 0,
         };
 
@@ -50,24 +50,15 @@ impl<'a> OpenedInputs<'a> {
 }
 
 struct Opener<'a, 'c> {
-    store: &'a Store,
+    files: &'c mut Files<'a>,
+    origin: Origin,
     command: &'c LinkCommand,
     locator: Locator<'c>,
-    opened: OpenedInputs<'a>,
+    opened: OpenedInputs,
     /// None until the command or a file has shown the processor.
     target: Option<Target>,
-    read_ahead: HashMap<PathBuf, Contents<'a>>,
-    /// By the path that each file has once links are followed.
-    known: HashMap<PathBuf, Content>,
+    opened_files: HashSet<FileId>,
     scripts_followed: usize,
-}
-
-#[derive(Clone)]
-enum Content {
-    /// One file, or one for each processor of a universal file.
-    Slices(Vec<FileId>),
-    /// A text such as `libc.so`, which names the real files.
-    Script(Vec<Statement>),
 }
 
 /// A library that a unit names, with the files that may be it.
@@ -77,39 +68,41 @@ struct Dependency {
     origin: Origin,
 }
 
-impl<'a> Opener<'a, '_> {
+impl Opener<'_, '_> {
     /// Reads the likeliest file for each input in parallel. The first object settles the target.
     fn read_ahead(&mut self) {
         self.locator.set_target(self.target);
-        let mut paths: Vec<PathBuf> = Vec::new();
+        let mut requests: Vec<Request> = Vec::new();
         for input in self.command.inputs().unique_by(|input| &input.source) {
-            paths.extend(
-                self.locator
-                    .candidates(&input.source, input.mode.static_only)
-                    .into_iter()
-                    .next(),
-            );
+            if let Some(path) = self
+                .locator
+                .candidates(&input.source, input.mode.static_only)
+                .into_iter()
+                .next()
+            {
+                requests.push(self.request(&path, self.origin_of(input)));
+            }
         }
-        let contents: Vec<Contents> = paths
-            .par_iter()
-            .with_max_len(1)
-            .map(|path| load::read(self.store, path, Origin::Named))
-            .collect();
+        let contents = self.files.open_all(&requests);
 
         if self.target.is_none() {
             self.target = self.shown_target(&contents);
             self.locator.set_target(self.target);
         }
-        self.read_ahead = paths.into_iter().zip(contents).collect();
     }
 
     /// An archive decides only where there is no object.
-    fn shown_target(&self, contents: &[Contents]) -> Option<Target> {
-        let slices = contents.iter().flat_map(|contents| &contents.slices);
-        let first_units = slices.filter_map(|slice| slice.units.first());
+    fn shown_target(&self, contents: &[Content]) -> Option<Target> {
+        let inputs = &self.files.inputs;
+        let slices = contents.iter().flat_map(|content| &content.slices);
+        let first_units = slices.filter_map(|&slice| Some(&inputs[inputs[slice].unit_ids().next()?]));
         let format = self.command.linker.format();
         let telling = first_units.filter(|unit| unit.target.format == format && unit.target.arch != Arch::ANY);
         Some(telling.min_by_key(|unit| unit.member.is_some())?.target)
+    }
+
+    fn origin_of(&self, input: &Input) -> Origin {
+        if input.implied { Origin::Toolchain } else { self.origin }
     }
 
     fn add_item(&mut self, item: &Item) -> Result<()> {
@@ -152,27 +145,22 @@ impl<'a> Opener<'a, '_> {
 
     /// `depth` counts the scripts that led here.
     fn add_input(&mut self, input: &Input, depth: usize) -> Result<()> {
-        let origin = if input.implied {
-            Origin::Toolchain
-        } else {
-            Origin::Named
-        };
+        let origin = self.origin_of(input);
         let may_search_on =
             self.command.linker.inputs.skips_foreign_libraries && matches!(input.source, Source::Library(_));
 
         for path in self.locator.candidates(&input.source, input.mode.static_only) {
-            let slices = match self.read(&path, origin) {
-                Content::Slices(slices) => slices,
-                Content::Script(mut statements) => {
-                    if statements
-                        .iter()
-                        .any(|statement| matches!(statement, Statement::Include(_)))
-                    {
-                        statements = script::read(&path, &self.locator.folders())?;
-                    }
-                    return self.follow_script(&path, statements, input, depth);
+            let Content { slices, script, .. } = self.read(&path, origin);
+            if let Some(mut statements) = script {
+                if statements
+                    .iter()
+                    .any(|statement| matches!(statement, Statement::Include(_)))
+                {
+                    statements = script::read(&path, &self.locator.folders())?;
                 }
-            };
+                return self.follow_script(&path, statements, input, depth);
+            }
+
             // With no slice the file is unreadable, which has been noted.
             let Some(&first) = slices.first() else { return Ok(()) };
             let file = match self.suitable_slice(&slices) {
@@ -192,7 +180,7 @@ impl<'a> Opener<'a, '_> {
     }
 
     fn suitable_slice(&self, slices: &[FileId]) -> Option<FileId> {
-        let inputs = &self.opened.inputs;
+        let inputs = &self.files.inputs;
         slices
             .iter()
             .copied()
@@ -203,39 +191,37 @@ impl<'a> Opener<'a, '_> {
     }
 
     fn read(&mut self, path: &Path, origin: Origin) -> Content {
-        let identity = folder::identity(path);
-        if let Some(content) = self.known.get(&identity) {
-            return content.clone();
-        }
-
-        let mut contents = match self.read_ahead.remove(path) {
-            Some(contents) => contents,
-            None => load::read(self.store, path, Origin::Named),
-        };
-        let content = match contents.script.take() {
-            Some(statements) => Content::Script(statements),
-            None => {
-                let shown = self.shown_path(path, &identity);
-                Content::Slices(
-                    contents
-                        .add_to(&mut self.opened.inputs, &shown, origin)
-                        .map(FileId)
-                        .collect(),
-                )
+        let content = self.files.open(self.request(path, origin));
+        for &slice in &content.slices {
+            if self.opened_files.insert(slice) {
+                self.opened.files.push(slice);
             }
-        };
-        self.known.insert(identity, content.clone());
+        }
+        if let Some(first) = content.unreadable.first()
+            && !self.opened.unreadable.iter().any(|known| known.path == first.path)
+        {
+            self.opened.unreadable.extend_from_slice(&content.unreadable);
+        }
+        self.opened.is_partial |= content.is_partial && content.slices.is_empty();
         content
     }
 
-    fn shown_path(&self, path: &Path, identity: &Path) -> PathBuf {
+    fn request(&self, path: &Path, origin: Origin) -> Request {
+        Request {
+            path: path.to_owned(),
+            shown: self.shown_path(path),
+            origin,
+        }
+    }
+
+    fn shown_path(&self, path: &Path) -> PathBuf {
         if let Some((_, source)) = self.command.compiled.iter().find(|(object, _)| object == path) {
             return folder::without_dot(source);
         }
         // GCC names its files as `/usr/lib/gcc/x86_64-linux-gnu/12/../../../x86_64-linux-gnu/crt1.o`.
         let is_roundabout = path.has_root() && path.components().any(|part| part.as_os_str() == "..");
-        if is_roundabout {
-            identity.to_owned()
+        if is_roundabout && self.files.known(path).is_none() {
+            folder::identity(path)
         } else {
             folder::without_dot(path)
         }
@@ -302,11 +288,15 @@ impl<'a> Opener<'a, '_> {
 
         // The list grows while it is walked.
         let mut next = 0;
-        while let Some(unit) = self.opened.inputs.units.get(next) {
+        while let Some(&file) = self.opened.files.get(next) {
             next += 1;
-            let mut dependencies = self.libraries_requested_by(&unit.directives);
-            if unit.form == Form::Shared {
-                dependencies.extend(self.libraries_loaded_by(unit));
+            let inputs = &self.files.inputs;
+            let mut dependencies = Vec::new();
+            for unit in inputs[file].unit_ids().map(|unit| &inputs[unit]) {
+                dependencies.extend(self.libraries_requested_by(&unit.directives));
+                if unit.form == Form::Shared {
+                    dependencies.extend(self.libraries_loaded_by(unit));
+                }
             }
             for dependency in dependencies {
                 self.add_dependency(dependency);
@@ -322,7 +312,7 @@ impl<'a> Opener<'a, '_> {
                 dependencies.push(Dependency {
                     name: library.name,
                     candidates,
-                    origin: Origin::Named,
+                    origin: self.origin,
                 });
             }
         }
@@ -330,7 +320,7 @@ impl<'a> Opener<'a, '_> {
     }
 
     fn libraries_loaded_by(&self, library: &Unit) -> Vec<Dependency> {
-        let inputs = &self.opened.inputs;
+        let inputs = &self.files.inputs;
         let names = if self.command.linker.opens_needed_libraries() {
             &library.image.needed
         } else {
@@ -343,7 +333,14 @@ impl<'a> Opener<'a, '_> {
                 continue;
             }
             // A library on the command line comes before any that a search would find.
-            let mut shared = inputs.units.iter().filter(|unit| unit.form == Form::Shared);
+            let first_units = self
+                .opened
+                .files
+                .iter()
+                .filter_map(|&file| inputs[file].unit_ids().next());
+            let mut shared = first_units
+                .map(|unit| &inputs[unit])
+                .filter(|unit| unit.form == Form::Shared);
             let on_line =
                 shared.find(|unit| unit.image.name == Some(name) || inputs[unit.file].name().as_bytes() == name);
             let candidates = match on_line {
@@ -360,13 +357,13 @@ impl<'a> Opener<'a, '_> {
     }
 
     fn add_dependency(&mut self, dependency: Dependency) {
-        let file = dependency
-            .candidates
-            .iter()
-            .find_map(|path| match self.read(path, dependency.origin) {
-                Content::Slices(slices) => self.suitable_slice(&slices),
-                Content::Script(_) => None,
-            });
+        if self.opened.dependencies.contains_key(&dependency.name) {
+            return;
+        }
+        let file = dependency.candidates.iter().find_map(|path| {
+            let content = self.read(path, dependency.origin);
+            self.suitable_slice(&content.slices)
+        });
         self.opened.dependencies.insert(dependency.name, file);
     }
 }

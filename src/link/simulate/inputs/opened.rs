@@ -7,18 +7,22 @@ use crate::input::script::Statement;
 use crate::link::command::{Input, Mode, Source};
 use crate::link::linkers::Linker;
 use crate::model::words::text;
-use crate::model::{Directive, FileId, Inputs, Target, UnitId};
+use crate::model::{Directive, FileId, Inputs, Target, UnitId, Unreadable};
 
-pub(crate) struct OpenedInputs<'a> {
-    pub inputs: Inputs<'a>,
+pub(crate) struct OpenedInputs {
+    /// Every file that the linker opens, also those that it then passes over.
+    pub files: Vec<FileId>,
+    pub unreadable: Vec<Unreadable>,
+    /// `--arch` has left out a part of some file.
+    pub(in crate::link::simulate) is_partial: bool,
     pub target: Target,
     pub(in crate::link::simulate) steps: Vec<Step>,
     /// The statements of all its scripts.
-    pub(in crate::link::simulate) script: Vec<Statement>,
+    pub script: Vec<Statement>,
     /// A `-T` script stands in for the linker's own.
     pub(in crate::link::simulate) has_own_script: bool,
     pub(in crate::link::simulate) exports: Exports,
-    pub(in crate::link::simulate) missing: Vec<Input>,
+    pub missing: Vec<Input>,
     /// The libraries that units name themselves, or None for one that is not found.
     pub(in crate::link::simulate) dependencies: HashMap<String, Option<FileId>>,
     /// The word of the command that brought each file in.
@@ -45,10 +49,12 @@ pub(in crate::link::simulate) struct Assignment {
     pub operands: Vec<String>,
 }
 
-impl OpenedInputs<'_> {
+impl OpenedInputs {
     pub(super) fn empty(target: Target) -> Self {
         Self {
-            inputs: Inputs::default(),
+            files: Vec::new(),
+            unreadable: Vec::new(),
+            is_partial: false,
             target,
             steps: Vec::new(),
             script: Vec::new(),
@@ -62,7 +68,7 @@ impl OpenedInputs<'_> {
     }
 
     /// In the order of the command line. A file that is named twice comes twice.
-    pub(in crate::link::simulate) fn files(&self) -> impl Iterator<Item = (FileId, Mode)> {
+    pub(in crate::link::simulate) fn on_line(&self) -> impl Iterator<Item = (FileId, Mode)> {
         self.steps.iter().filter_map(|step| match step {
             Step::File(file, mode) => Some((*file, *mode)),
             _ => None,
@@ -77,11 +83,11 @@ impl OpenedInputs<'_> {
     }
 
     /// Those of the shared libraries called `names` that were found.
-    pub(in crate::link::simulate) fn shared_libraries(&self, names: &[&[u8]]) -> Vec<UnitId> {
+    pub(in crate::link::simulate) fn shared_libraries(&self, inputs: &Inputs, names: &[&[u8]]) -> Vec<UnitId> {
         let mut libraries = Vec::new();
         for name in names {
             if let Some(&Some(file)) = self.dependencies.get(&text(name)) {
-                libraries.extend(self.inputs[file].unit_ids());
+                libraries.extend(inputs[file].unit_ids());
             }
         }
         libraries

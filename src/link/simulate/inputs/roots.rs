@@ -4,7 +4,7 @@ use super::opened::OpenedInputs;
 use crate::input::script::Statement;
 use crate::link::command::{LinkCommand, Product, Root, WrappedName};
 use crate::link::linkers::{Coff, Platform, Toolset};
-use crate::model::{Directive, Target};
+use crate::model::{Directive, Inputs, Target};
 
 /// Apple's helper for binding a function at its first call.
 pub(in crate::link::simulate) const LAZY_BINDER: &str = "dyld_stub_binder";
@@ -17,9 +17,9 @@ const WINDOWS_ENTRY_POINTS: [&str; 4] = [
     "wWinMainCRTStartup",
 ];
 
-impl OpenedInputs<'_> {
+impl OpenedInputs {
     /// Every name that the link may ask about, and that no unit need have.
-    pub fn own_names(&self, command: &LinkCommand) -> Vec<Vec<u8>> {
+    pub fn own_names(&self, inputs: &Inputs, command: &LinkCommand) -> Vec<Vec<u8>> {
         let target = self.target;
         let mut names: Vec<String> = self.roots(command).into_iter().map(|root| root.name).collect();
         match command.linker.platform {
@@ -39,7 +39,8 @@ impl OpenedInputs<'_> {
             names.push(assignment.name.clone());
         }
 
-        let of_units = self.inputs.units.iter().flat_map(|unit| &unit.directives);
+        let units = self.files.iter().flat_map(|&file| inputs[file].unit_ids());
+        let of_units = units.flat_map(|unit| &inputs[unit].directives);
         for directive in of_units.chain(&command.directives) {
             match directive {
                 Directive::Include(name) => names.push(name.clone()),

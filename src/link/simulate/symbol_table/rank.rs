@@ -30,10 +30,10 @@ impl Rank {
             && let Some(coff) = linker.coff()
         {
             match coff.weak_externals {
-                WeakExternals::AreDefinitions | WeakExternals::AreDefinitionsThatClash => return Some(Self::Weak),
-                WeakExternals::AreReferences if form == Form::Object => return None,
+                WeakExternals::Definitions | WeakExternals::ClashingDefinitions => return Some(Self::Weak),
+                WeakExternals::References if form == Form::Object => return None,
                 // LTO code has true weak definitions.
-                WeakExternals::AreReferences => {}
+                WeakExternals::References => {}
             }
         }
         if !symbol.defined {
@@ -71,7 +71,7 @@ pub(super) fn are_duplicates(ranks: [Rank; 2], entries: [Entry; 2], index: &Inde
 fn weak_externals_clash(entries: [Entry; 2], index: &Index, linker: &Linker) -> bool {
     let can_clash = linker
         .coff()
-        .is_some_and(|coff| matches!(coff.weak_externals, WeakExternals::AreDefinitionsThatClash));
+        .is_some_and(|coff| matches!(coff.weak_externals, WeakExternals::ClashingDefinitions));
     can_clash && entries.iter().all(|&entry| has_own_fallback(entry, index))
 }
 

@@ -56,7 +56,7 @@ impl<'a> SymbolTable<'a> {
         Self {
             index,
             linker,
-            positions: vec![0; index.ids().count()],
+            positions: vec![0; index.id_limit()],
             states: vec![NameState::default()],
             names: Vec::new(),
             is_loaded: vec![false; index.inputs.units.len()],

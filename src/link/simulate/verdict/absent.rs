@@ -1,26 +1,21 @@
 //! Missing files that are no fault of the link: the build has yet to make them, or they belong to an
 //! SDK on another machine.
 
-use std::path::PathBuf;
-
-use foldhash::HashSet;
-
 use super::link::{Fault, Link};
-use crate::input::search;
 use crate::link::Resolution;
-use crate::link::command::{Input, LinkCommand, Source};
+use crate::link::command::{Input, Source, Unbuilt};
 use crate::model::words::list;
 use crate::toolchain::Runtime;
 
 impl Link {
     /// Also drops the undefined names, which any missing file may have.
-    pub fn excuse_missing_files(&mut self, resolution: &mut Resolution, unbuilt: &HashSet<PathBuf>, runtime: &Runtime) {
+    pub fn excuse_missing_files(&mut self, resolution: &mut Resolution, unbuilt: &Unbuilt, runtime: &Runtime) {
         let lacks_sdk = self.command.linker.inputs.comes_with_sdk && !runtime.is_installed();
         let mut unbuilt_files: Vec<String> = Vec::new();
         let mut sdk_files: Vec<String> = Vec::new();
         self.faults.retain(|fault| {
             let Fault::MissingFile(input) = fault else { return true };
-            if is_unbuilt(input, &self.command, unbuilt) {
+            if unbuilt.has(input, &self.command) {
                 unbuilt_files.push(input.spelling.clone());
             } else if lacks_sdk && is_in_sdk(input, runtime) {
                 sdk_files.push(input.spelling.clone());
@@ -49,17 +44,6 @@ impl Link {
             return;
         }
         self.faults.retain(|fault| !matches!(fault, Fault::Undefined(_)));
-    }
-}
-
-fn is_unbuilt(input: &Input, command: &LinkCommand, unbuilt: &HashSet<PathBuf>) -> bool {
-    match &input.source {
-        Source::Path(path) => unbuilt.contains(path),
-        Source::Sought(name) => unbuilt.contains(&command.folder.join(name)),
-        Source::Library(name) => unbuilt
-            .iter()
-            .any(|path| search::library_name(path, command.linker.format()) == Some(name)),
-        Source::Framework(_) => false,
     }
 }
 

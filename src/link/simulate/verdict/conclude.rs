@@ -56,10 +56,10 @@ pub(in crate::link::simulate) fn conclude<'a>(
         .loaded_objects()
         .filter(|&unit| index.inputs[unit].form.is_compiled())
         .collect();
-    let mut winners = vec![None; index.ids().count()];
-    for name in table.names() {
-        winners[name.at()] = table.winner(name);
-    }
+    let winners = table
+        .names()
+        .filter_map(|name| Some((name, table.winner(name)?)))
+        .collect();
     (
         Resolution::of_one_program(index.inputs, units, unresolved, clashes, winners),
         link,
@@ -67,7 +67,7 @@ pub(in crate::link::simulate) fn conclude<'a>(
 }
 
 fn searched_archives(job: &Job, extracted: &Extracted) -> Vec<FileId> {
-    let on_line = job.opened.files().map(|(file, _)| file);
+    let on_line = job.opened.on_line().map(|(file, _)| file);
     let by_default = extracted.default_libraries.iter().filter_map(|library| library.file);
     on_line
         .chain(by_default)

@@ -15,8 +15,11 @@ use crate::model::{Form, UnitId, linker_made};
 pub(super) fn unknowns(job: &Job, table: &SymbolTable) -> Vec<String> {
     let inputs = job.index.inputs;
     let mut unknowns = job.command.unknowns.clone();
-    for path in inputs.unreadable.iter().map(|unreadable| &unreadable.path).dedup() {
+    for path in job.opened.unreadable.iter().map(|unreadable| &unreadable.path).dedup() {
         unknowns.push(format!("{} cannot be read", path.display()));
+    }
+    if job.opened.is_partial {
+        unknowns.push("--arch leaves out some of its inputs".to_owned());
     }
     for statement in &job.opened.script {
         if let Statement::Unsupported(name) = statement {

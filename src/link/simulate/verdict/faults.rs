@@ -29,7 +29,7 @@ pub(super) fn find(job: &Job, extracted: &Extracted, relocations: &Relocations, 
 
     let unindexed = job
         .opened
-        .files()
+        .on_line()
         .filter(|&(file, mode)| lacks_needed_index(job, table, file, mode));
     faults.extend(unindexed.map(|(file, _)| file).unique().map(Fault::NoIndex));
 
@@ -221,7 +221,7 @@ pub(super) fn executable_stacks(job: &Job, relocations: &Relocations) -> Vec<(Un
     // In firmware no object has the note, and no system reads it.
     let has_shared_library = job
         .opened
-        .files()
+        .on_line()
         .any(|(file, _)| inputs[file].unit_ids().any(|unit| inputs[unit].form == Form::Shared));
     let is_hosted = relocations.has_stack_note || has_shared_library;
     let unmarked_counts = is_hosted && EXECUTABLE_STACK_BY_DEFAULT.contains(&job.index.target.arch.name());

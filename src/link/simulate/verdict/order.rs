@@ -61,7 +61,11 @@ fn mended_order(job: &Job, lenient: &SymbolTable) -> String {
     let libraries = LibraryWords::of(job);
     let is_users = |file: FileId| inputs[file].origin != Origin::Toolchain;
 
-    let own_files = job.opened.files().map(|(file, _)| file).filter(|&file| is_users(file));
+    let own_files = job
+        .opened
+        .on_line()
+        .map(|(file, _)| file)
+        .filter(|&file| is_users(file));
     let mut shown: HashSet<usize> = own_files.filter_map(|file| libraries.position(file)).collect();
     let mut edges: BTreeSet<(usize, usize)> = BTreeSet::new();
     for user in lenient.loaded_units() {
@@ -111,7 +115,7 @@ impl<'a> LibraryWords<'a> {
         let is_library = |unit: UnitId| inputs[unit].member.is_some() || inputs[unit].form == Form::Shared;
         let files = job
             .opened
-            .files()
+            .on_line()
             .map(|(file, _)| file)
             .filter(|&file| inputs[file].unit_ids().any(is_library));
         let words: Vec<&str> = files.map(|file| spellings[&file].as_str()).unique().collect();
