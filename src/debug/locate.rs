@@ -1,6 +1,7 @@
 //! The source line of each definition and reference that a finding names.
 
 use std::cell::LazyCell;
+use std::path::PathBuf;
 
 use foldhash::HashMap;
 use itertools::Itertools;
@@ -23,6 +24,16 @@ pub(crate) fn locate<'l>(inputs: &Inputs, locations: impl Iterator<Item = &'l mu
     by_unit.into_par_iter().for_each(|(unit, locations)| {
         locate_in(&inputs[unit], locations);
     });
+}
+
+/// Where the unit's source was when it was compiled, if its DWARF says.
+pub(crate) fn source_path(unit: &Unit) -> Option<PathBuf> {
+    if !debug_sections::has_dwarf(unit) {
+        return None;
+    }
+    let sections = DebugSections::read(unit)?;
+    let source = Dwarf::read(&sections).ok()?.compiled_file()?;
+    Some(PathBuf::from(&source.path))
 }
 
 fn locate_in(unit: &Unit, locations: Vec<&mut Location>) -> Option<()> {

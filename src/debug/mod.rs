@@ -13,7 +13,7 @@ mod types;
 
 pub(crate) use coverage::remark;
 pub(crate) use digest::{Digest, Types};
-pub(crate) use locate::locate;
+pub(crate) use locate::{locate, source_path};
 pub(crate) use statics::Static;
 #[cfg(feature = "fuzzing")]
 pub(crate) use text::function_in;

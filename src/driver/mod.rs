@@ -6,12 +6,14 @@ pub(crate) mod diff;
 pub(crate) mod explore;
 mod freshness;
 mod judge;
+mod leftovers;
 pub(crate) mod link;
 mod links;
 pub(crate) mod log;
 mod promises;
 mod recorded;
 mod scope;
+mod surroundings;
 mod survey;
 mod workspace;
 

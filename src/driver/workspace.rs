@@ -1,13 +1,13 @@
 //! All that `check`, `why` and `graph` read: the user's paths, and the links that their builds recorded.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
 use itertools::Itertools;
 
-use super::Options;
 use super::recorded::RecordedBuild;
 use super::scope::{self, Scope};
+use super::{Options, leftovers, surroundings};
 use crate::build::paths::nearby;
 use crate::build::plan::Plans;
 use crate::build::plans;
@@ -20,7 +20,7 @@ use crate::toolchain::Runtime;
 
 pub(super) struct Workspace<'a> {
     pub inputs: Inputs<'a>,
-    /// The statements of the linker scripts that the user named.
+    /// The statements of the linker scripts that the user named, and the assignments of those in the folders.
     pub script: Vec<Statement>,
     pub builds: Vec<RecordedBuild>,
     pub scopes: Vec<Scope>,
@@ -30,7 +30,7 @@ pub(super) struct Workspace<'a> {
 
 impl<'a> Workspace<'a> {
     pub fn load(store: &'a Store, paths: &[PathBuf], options: &Options) -> Result<Self> {
-        let mut subjects = Subjects::list(paths, |path| records::is_record(path) || plans::is_plan_file(path))?;
+        let mut subjects = Subjects::list(paths, tells_of_the_build)?;
         let Plans { plans, mut remarks } = if options.infer {
             Plans::default()
         } else {
@@ -46,6 +46,11 @@ impl<'a> Workspace<'a> {
         let mut loader = Loader::new(store, &options.arches, &options.library_dirs);
         loader.add_subjects(&subjects)?;
         add_suppliers(&mut loader, options)?;
+
+        let is_recorded = |path: &Path| plans.iter().any(|plan| plan.products.contains(&nearby(path)));
+        leftovers::mark(&mut loader.files.inputs, &subjects, is_recorded);
+        surroundings::add(&mut loader, &subjects, is_recorded);
+
         let given_files = loader.files.inputs.files.len();
         let builds = RecordedBuild::open_all(plans, &subjects.folders, &mut loader.files, options)?;
         let inputs = loader.files.inputs;
@@ -71,6 +76,10 @@ impl<'a> Workspace<'a> {
             remarks,
         })
     }
+}
+
+fn tells_of_the_build(path: &Path) -> bool {
+    records::is_record(path) || plans::is_plan_file(path) || surroundings::is_script(path) || leftovers::is_source(path)
 }
 
 fn read_plans(subjects: &Subjects) -> Plans {

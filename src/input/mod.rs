@@ -7,6 +7,7 @@ pub(crate) mod export_list;
 pub(crate) mod folder;
 mod member;
 pub(crate) mod response;
+pub(crate) mod run_path;
 pub(crate) mod script;
 pub(crate) mod search;
 #[cfg(unix)]

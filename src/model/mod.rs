@@ -31,4 +31,4 @@ pub(crate) use pattern::Pattern;
 pub(crate) use report::{Loaded, Verdict};
 pub(crate) use symbol::{Binding, Fingerprint, Kind, Symbol};
 pub(crate) use target::{Arch, Environment, Format, Target};
-pub(crate) use unit::{Form, Unit};
+pub(crate) use unit::{Form, Image, Unit};

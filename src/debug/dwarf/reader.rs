@@ -67,6 +67,12 @@ impl<'a> Dwarf<'a> {
             .any(|unit| unit.dwo_id.is_some() && unit.line_program.is_some())
     }
 
+    /// The file that the compiler was given.
+    pub fn compiled_file(&self) -> Option<Arc<SourceFile>> {
+        let (folder, name) = self.units.iter().find_map(|unit| unit.comp_dir.zip(unit.name))?;
+        Some(SourceFile::new(folder.slice(), b"", name.slice()))
+    }
+
     pub fn lines(&self) -> Result<Lines> {
         let mut rows = Vec::new();
         let mut seen = HashSet::default();

@@ -42,7 +42,7 @@ impl<'r> Supply<'r> {
         }
 
         // A member that cannot be read is reported once, and not again for each name that it defines.
-        for file in &inputs.files {
+        for file in index.files() {
             if inputs.unreadable.iter().any(|unreadable| unreadable.path == file.path)
                 && let Some(archive) = &file.archive
                 && let Some(entries) = &archive.index

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::input::response::local_spelling;
+use crate::input::run_path::{expand_origin, own_run_paths};
 use crate::input::{folder, search, text};
 use crate::link::command::{LinkCommand, Source};
 use crate::link::linkers::DefaultFolders;
@@ -10,9 +11,6 @@ use crate::model::words::base_name;
 use crate::model::{Format, Target, Unit};
 
 const SYSTEM_FRAMEWORKS: [&str; 2] = ["/Library/Frameworks", "/System/Library/Frameworks"];
-
-/// In a run path, each stands for the folder of the library itself.
-const ORIGIN_MARKS: [&str; 3] = ["$ORIGIN", "${ORIGIN}", "@loader_path"];
 
 /// `ld.so.conf` includes a folder of files, which include no more.
 const DEEPEST_INCLUDE: usize = 2;
@@ -273,21 +271,4 @@ impl<'c> Locator<'c> {
 /// Debian's name for the folder of a processor's libraries.
 fn multiarch_name(target: Target) -> String {
     format!("{}-linux-gnu", target.arch.name().replace("i686", "i386"))
-}
-
-fn own_run_paths(library: &Unit, origin: &Path) -> Vec<PathBuf> {
-    library
-        .image
-        .run_paths
-        .iter()
-        .map(|folder| expand_origin(&String::from_utf8_lossy(folder), origin))
-        .collect()
-}
-
-fn expand_origin(run_path: &str, origin: &Path) -> PathBuf {
-    let mut expanded = run_path.to_owned();
-    for mark in ORIGIN_MARKS {
-        expanded = expanded.replace(mark, &origin.to_string_lossy());
-    }
-    expanded.into()
 }
