@@ -81,7 +81,7 @@ fn leftovers(inputs: &Inputs, _: &[Compilation]) -> Vec<Finding> {
     let message = format!(
         "{} left over from sources or targets that the build no longer has",
         match paths.len() {
-            1 => "1 file is".to_owned(),
+            1 => format!("{} is", paths[0].display()),
             total => format!("{} are", count(total, "file")),
         }
     );

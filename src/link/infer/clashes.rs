@@ -237,7 +237,7 @@ impl Judge<'_, '_> {
         let rival_objects = objects
             .iter()
             .filter(differs)
-            .filter(|object| self.meetings.may_meet(object.unit, &members));
+            .filter(|&&object| self.meetings.may_meet(object, &members));
         let mut definitions = rival_members;
         definitions.extend(rival_objects.unique_by(|entry| self.copies.original(entry.unit)));
         if !definitions.is_empty() {

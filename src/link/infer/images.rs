@@ -23,6 +23,7 @@ pub(crate) struct Image<'a> {
     pub unit: UnitId,
     pub is_program: bool,
     defined: OnceLock<HashSet<&'a [u8]>>,
+    is_stripped: OnceLock<bool>,
     is_current: OnceLock<bool>,
 }
 
@@ -38,6 +39,7 @@ impl<'i, 'a> Images<'i, 'a> {
                         unit,
                         is_program: form == Form::Program,
                         defined: OnceLock::new(),
+                        is_stripped: OnceLock::new(),
                         is_current: OnceLock::new(),
                     });
                 }
@@ -86,6 +88,14 @@ impl<'i, 'a> Images<'i, 'a> {
             let mut names: HashSet<&[u8]> = public.map(|symbol| symbol.name).collect();
             names.extend(format::linked::defined_names(unit));
             names
+        })
+    }
+
+    fn is_stripped(&self, image: &Image<'a>) -> bool {
+        *image.is_stripped.get_or_init(|| {
+            let names = format::linked::defined_names(&self.index.inputs[image.unit]);
+            // Apple's `strip` leaves the name of the header.
+            names.iter().all(|name| *name == b"__mh_execute_header")
         })
     }
 
@@ -189,12 +199,7 @@ impl<'i, 'a> Images<'i, 'a> {
     /// Whether each of these rival definitions can have gone into a program of its own, linked since it was built.
     pub fn has_a_program_for_each(&self, definitions: &[Entry]) -> bool {
         let name = self.index.symbol(definitions[0]).name;
-        let main = self.index.target.spell("main");
-        let may_have_name = |program: &&Image<'a>| {
-            let defined = self.defined(program);
-            let is_stripped = !defined.contains(main.as_slice());
-            is_stripped || defined.contains(name)
-        };
+        let may_have_name = |program: &&Image<'a>| self.defined(program).contains(name) || self.is_stripped(program);
 
         let mut linked: Vec<_> = self
             .programs()

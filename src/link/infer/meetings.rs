@@ -48,16 +48,21 @@ impl<'m, 'a> Meetings<'m, 'a> {
     }
 
     /// In a folder of several programs, an object hides a library's definition only if its own
-    /// program uses that library.
-    pub fn may_meet(&self, object: UnitId, members: &[Entry]) -> bool {
-        let inputs = self.inputs;
-        let is_program_unknown = inputs.file_of(object).origin == Origin::Named || self.programs.mains <= 1;
+    /// program uses that library. Linked programs show that there are several, even with no `main`.
+    pub fn may_meet(&self, definition: Entry, members: &[Entry]) -> bool {
+        let (inputs, object) = (self.inputs, definition.unit);
         let programs = &self.programs.of_unit[object.at()];
 
-        members.iter().any(|member| {
+        members.iter().any(|&member| {
+            if !can_be_linked_together(inputs, object, member.unit) {
+                return false;
+            }
             let users = self.users.get(&inputs[member.unit].file);
             let is_used = users.is_some_and(|users| programs.iter().any(|program| users.contains(program)));
-            (is_program_unknown || is_used) && can_be_linked_together(inputs, object, member.unit)
+            if is_used || inputs.file_of(object).origin == Origin::Named {
+                return true;
+            }
+            self.programs.mains <= 1 && !self.images.has_a_program_for_each(&[definition, member])
         })
     }
 

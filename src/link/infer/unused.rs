@@ -4,11 +4,11 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::build::records;
+use super::images::{Image, Images};
 use crate::format;
 use crate::index::Index;
 use crate::link::Unresolved;
-use crate::model::{Form, Format, Layout, UnitId};
+use crate::model::{Format, Layout, UnitId};
 
 /// Reads relocations, so it runs last, on the names that would otherwise be errors.
 pub(crate) fn drop_unused(index: &Index, unresolved: &mut Vec<Unresolved>) {
@@ -22,10 +22,10 @@ pub(crate) fn drop_unused(index: &Index, unresolved: &mut Vec<Unresolved>) {
         return;
     }
 
-    let programs = linked_programs(index);
+    let images = Images::new(index);
     let used: HashMap<UnitId, HashSet<&[u8]>> = users
         .par_iter()
-        .filter_map(|&unit| Some((unit, names_used(index, unit, &programs)?)))
+        .filter_map(|&unit| Some((unit, names_used(index, unit, &images)?)))
         .collect();
 
     unresolved.retain_mut(|missing| {
@@ -43,33 +43,12 @@ fn would_be_an_error(missing: &Unresolved) -> bool {
     missing.supplier.is_none() && !missing.users.is_empty()
 }
 
-/// An executable among the inputs.
-struct LinkedProgram<'a> {
-    unit: UnitId,
-    defined: HashSet<&'a [u8]>,
-}
-
-fn linked_programs<'a>(index: &Index<'a>) -> Vec<LinkedProgram<'a>> {
-    let inputs = index.inputs;
-    let mut programs = Vec::new();
-    for unit in index.all_units() {
-        if inputs[unit].form == Form::Program && inputs[unit].target == index.target {
-            let definitions = inputs[unit].symbols.iter().filter(|symbol| symbol.defined);
-            let defined = definitions.map(|symbol| symbol.name).collect();
-            programs.push(LinkedProgram { unit, defined });
-        }
-    }
-    programs
-}
-
 /// The names that a link of this unit must find. None if that is all its undefined names.
-fn names_used<'a>(index: &Index<'a>, unit: UnitId, programs: &[LinkedProgram]) -> Option<HashSet<&'a [u8]>> {
+fn names_used<'a>(index: &Index<'a>, unit: UnitId, images: &Images<'_, 'a>) -> Option<HashSet<&'a [u8]>> {
     let layout = format::layout(&index.inputs[unit])?;
-    if let Some(program) = programs
-        .iter()
-        .find(|program| was_partly_linked_into(index, unit, program))
-    {
-        return Some(names_used_by_kept_sections(&layout, program));
+    let mut programs = images.programs();
+    if let Some(program) = programs.find(|program| was_partly_linked_into(index, images, unit, program)) {
+        return Some(names_used_by_kept_sections(&layout, images.defined(program)));
     }
 
     match index.target.format {
@@ -81,11 +60,11 @@ fn names_used<'a>(index: &Index<'a>, unit: UnitId, programs: &[LinkedProgram]) -
 }
 
 /// The program's link succeeded, so what the discarded sections refer to did not matter to it.
-fn names_used_by_kept_sections<'a>(layout: &Layout<'a>, program: &LinkedProgram) -> HashSet<&'a [u8]> {
+fn names_used_by_kept_sections<'a>(layout: &Layout<'a>, kept_names: &HashSet<&[u8]>) -> HashSet<&'a [u8]> {
     let kept_sections = layout
         .places
         .iter()
-        .filter(|place| place.global && program.defined.contains(place.name))
+        .filter(|place| place.global && kept_names.contains(place.name))
         .filter_map(|place| place.section)
         .unique()
         .filter_map(|at| layout.sections.get(at as usize));
@@ -101,12 +80,13 @@ fn names_used_by_kept_sections<'a>(layout: &Layout<'a>, program: &LinkedProgram)
     names
 }
 
-/// Whether the program has some of the unit's definitions and lacks others, and is no older than it.
-fn was_partly_linked_into(index: &Index, unit: UnitId, program: &LinkedProgram) -> bool {
+/// Whether the program has some of the unit's definitions and lacks others, and nothing in it has been rebuilt.
+fn was_partly_linked_into<'a>(index: &Index<'a>, images: &Images<'_, 'a>, unit: UnitId, program: &Image<'a>) -> bool {
+    let defined = images.defined(program);
     let mut has_some = false;
     let mut lacks_some = false;
     for (name, symbol) in index.symbols(unit).filter(|(_, symbol)| symbol.is_strong()) {
-        if !program.defined.contains(symbol.name) {
+        if !defined.contains(symbol.name) {
             lacks_some = true;
         } else if !index.name(name).is_main() || index.definitions(name).len() == 1 {
             // Every program has a `main`, so it points to this unit only if no other defines one.
@@ -114,6 +94,5 @@ fn was_partly_linked_into(index: &Index, unit: UnitId, program: &LinkedProgram) 
         }
     }
 
-    let modified = |unit: UnitId| records::modified(&index.inputs.file_of(unit).path);
-    has_some && lacks_some && modified(program.unit) >= modified(unit)
+    has_some && lacks_some && !images.is_older_than(program, unit) && images.is_current(program)
 }
