@@ -7,6 +7,7 @@ pub(crate) mod flags;
 mod installation;
 mod known;
 pub(crate) mod names;
+mod package;
 mod replay;
 mod runtime;
 mod sandbox;
@@ -15,6 +16,7 @@ mod usual;
 
 pub(crate) use compiler::{Compiler, CompilerOptions};
 pub(crate) use diagnostics::{Diagnostics, ErrorKind};
+pub(crate) use package::{Package, Packages, package_cflags};
 pub(crate) use replay::{Replay, compile_sources};
 pub(crate) use runtime::Runtime;
 pub(crate) use system::{Supplier, find_suppliers, neighbours};

@@ -1,0 +1,7 @@
+//! pkg-config's `.pc` files, which say how to compile and link with a library. pkg-config itself is not run.
+
+mod catalog;
+mod file;
+mod flags;
+
+pub(crate) use catalog::{Package, Packages, package_cflags};
