@@ -30,5 +30,5 @@ pub(crate) use name::{Convention, CppName, Name, NameSet, Sketch, Spellings, lin
 pub(crate) use pattern::Pattern;
 pub(crate) use report::{Loaded, Verdict};
 pub(crate) use symbol::{Binding, Fingerprint, Kind, Symbol};
-pub(crate) use target::{Arch, Environment, Format, Target};
+pub(crate) use target::{ApplePlatform, Arch, Deployment, Environment, Format, OsVersion, Target};
 pub(crate) use unit::{Form, Image, Unit};

@@ -185,3 +185,146 @@ impl Environment {
         }
     }
 }
+
+/// One of Apple's systems. They share processors, yet code for one does not link with code for another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct ApplePlatform(u32);
+
+/// In the order of their numbers in `LC_BUILD_VERSION`, from one: the word of `-platform_version`, and the name.
+const APPLE_PLATFORMS: [(&str, &str); 12] = [
+    ("macos", "macOS"),
+    ("ios", "iOS"),
+    ("tvos", "tvOS"),
+    ("watchos", "watchOS"),
+    ("bridgeos", "bridgeOS"),
+    ("mac-catalyst", "Mac Catalyst"),
+    ("ios-simulator", "the iOS Simulator"),
+    ("tvos-simulator", "the tvOS Simulator"),
+    ("watchos-simulator", "the watchOS Simulator"),
+    ("driverkit", "DriverKit"),
+    ("xros", "visionOS"),
+    ("xros-simulator", "the visionOS Simulator"),
+];
+
+impl ApplePlatform {
+    pub const MACOS: Self = Self(1);
+    pub const IOS: Self = Self(2);
+    pub const TVOS: Self = Self(3);
+    pub const WATCHOS: Self = Self(4);
+    pub const CATALYST: Self = Self(6);
+
+    /// By its number in `LC_BUILD_VERSION`.
+    pub fn numbered(number: u32) -> Option<Self> {
+        (1..=APPLE_PLATFORMS.len() as u32)
+            .contains(&number)
+            .then_some(Self(number))
+    }
+
+    /// Accepts the words and numbers of `-platform_version`, and the spellings of triples and stubs.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = name.to_ascii_lowercase().replace(' ', "-").replace("visionos", "xros");
+        let word = match name.as_str() {
+            "macosx" | "osx" => "macos",
+            "maccatalyst" | "ios-macabi" => "mac-catalyst",
+            word => word,
+        };
+        match APPLE_PLATFORMS.iter().position(|&(known, _)| known == word) {
+            Some(at) => Self::numbered(at as u32 + 1),
+            None => Self::numbered(word.parse().ok()?),
+        }
+    }
+
+    /// As `-platform_version` has it.
+    pub fn word(self) -> &'static str {
+        APPLE_PLATFORMS[self.0 as usize - 1].0
+    }
+
+    /// The device that a simulator stands for. Any other platform is its own.
+    pub fn device(self) -> Self {
+        Self::named(self.word().trim_end_matches("-simulator")).unwrap_or(self)
+    }
+
+    /// Before `LC_BUILD_VERSION`, only the processor told a simulator from its device.
+    pub fn on(self, arch: Arch) -> Self {
+        let is_intel = [Arch::X86, Arch::X86_64].contains(&arch);
+        let simulator = Self::named(&format!("{}-simulator", self.word()));
+        simulator.filter(|_| is_intel).unwrap_or(self)
+    }
+}
+
+impl fmt::Display for ApplePlatform {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(APPLE_PLATFORMS[self.0 as usize - 1].1)
+    }
+}
+
+/// A release of one of Apple's systems, packed as load commands have it: `0x000d_0100` is 13.1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct OsVersion(pub u32);
+
+impl OsVersion {
+    /// `13`, `13.1` or `13.1.2`. Any other text is version zero.
+    pub fn parse(text: &str) -> Self {
+        let mut parts = text.split('.').map(|part| part.parse().unwrap_or(0));
+        let [major, minor, patch] = [0xffff, 0xff, 0xff].map(|most: u32| parts.next().unwrap_or(0).min(most));
+        Self(major << 16 | minor << 8 | patch)
+    }
+}
+
+impl fmt::Display for OsVersion {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", self.0 >> 16, self.0 >> 8 & 0xff)?;
+        match self.0 & 0xff {
+            0 => Ok(()),
+            patch => write!(f, ".{patch}"),
+        }
+    }
+}
+
+/// Apple's "deployment target": the system that code is for, and the oldest release on which it may run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Deployment {
+    pub platform: ApplePlatform,
+    /// Zero where it is not stated.
+    pub oldest: OsVersion,
+}
+
+impl Deployment {
+    /// As `arm64-apple-ios14.0.0-simulator`. None for a triple that names none of Apple's platforms.
+    pub fn from_triple(triple: &str) -> Option<Self> {
+        let mut parts = triple.split('-').skip(2);
+        let system = parts.next()?;
+        let (name, version) = system.split_at(
+            system
+                .find(|letter: char| letter.is_ascii_digit())
+                .unwrap_or(system.len()),
+        );
+        let variant = parts
+            .next()
+            .and_then(|variant| ApplePlatform::named(&format!("{name}-{variant}")));
+        let platform = variant.or(ApplePlatform::named(name))?;
+        Some(Self {
+            platform: platform.on(Target::from_triple(triple).arch),
+            oldest: OsVersion::parse(version),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_triple_gives_apples_platform_and_release() {
+        let shown = |triple| Deployment::from_triple(triple).map(|it| format!("{} {}", it.platform.word(), it.oldest));
+        assert_eq!(shown("arm64-apple-macosx13.1.0").unwrap(), "macos 13.1");
+        assert_eq!(
+            shown("arm64-apple-ios14.0.2-simulator").unwrap(),
+            "ios-simulator 14.0.2"
+        );
+        assert_eq!(shown("x86_64-apple-ios12").unwrap(), "ios-simulator 12.0");
+        assert_eq!(shown("x86_64-apple-ios14-macabi").unwrap(), "mac-catalyst 14.0");
+        assert_eq!(shown("x86_64-apple-darwin"), None);
+        assert_eq!(shown("x86_64-unknown-linux-gnu"), None);
+    }
+}

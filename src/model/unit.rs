@@ -1,6 +1,6 @@
 //! One object, archive member or linked image.
 
-use super::{Directive, FileId, Symbol, Target};
+use super::{Deployment, Directive, FileId, Symbol, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
@@ -31,6 +31,8 @@ pub(crate) struct Unit<'a> {
     pub member: Option<&'a [u8]>,
     pub bytes: &'a [u8],
     pub target: Target,
+    /// On Mach-O, where the unit says. A library for both macOS and Mac Catalyst has two.
+    pub deployments: Vec<Deployment>,
     pub form: Form,
     /// Every definition and reference that other units can see.
     pub symbols: Vec<Symbol<'a>>,
@@ -51,6 +53,7 @@ impl<'a> Unit<'a> {
             member: None,
             bytes,
             target,
+            deployments: Vec::new(),
             form,
             symbols: Vec::new(),
             locals: Vec::new(),

@@ -8,7 +8,7 @@ use crate::format::collector::Collector;
 use crate::format::{Result, coff, macho};
 use crate::input::ReadError;
 use crate::model::words::text;
-use crate::model::{Binding, Environment, Form, Format, Kind, Name, Symbol, Target, Unit};
+use crate::model::{Binding, Deployment, Environment, Form, Format, Kind, Name, Symbol, Target, Unit};
 
 const STRINGS_BLOCK: u64 = 23;
 const SYMBOLS_BLOCK: u64 = 25;
@@ -46,6 +46,7 @@ pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
         return Err(ReadError::unsupported(&format!("LLVM bitcode for {triple}")));
     }
     let mut collector = Collector::new(bytes, Target::from_triple(&triple), Form::Lto);
+    collector.unit.deployments.extend(Deployment::from_triple(&triple));
     // Before version 3, a COMDAT has a name and no rule of selection.
     let comdats = table.records(COMDATS, if table.version < 3 { 2 } else { 3 })?;
     let merges: Vec<bool> = comdats.map(|comdat| word(comdat, 2) != SELECT_NO_DUPLICATES).collect();

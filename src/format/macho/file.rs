@@ -1,10 +1,10 @@
 //! A Mach-O file with its load commands parsed. The modules beside this one read the rest.
 
-use object::read::macho::{LoadCommandData, MachHeader, Section as _, Segment, SymbolTable};
+use object::read::macho::{LoadCommandData, LoadCommandVariant, MachHeader, Section as _, Segment, SymbolTable};
 use object::{Endianness, macho};
 
 use crate::format::Result;
-use crate::model::{Arch, Content, Format, Target};
+use crate::model::{ApplePlatform, Arch, Content, Deployment, Format, OsVersion, Target};
 
 pub(super) trait Header: MachHeader<Endian = Endianness> {}
 
@@ -59,6 +59,36 @@ impl<'a, H: Header> MachO<'a, H> {
             format: Format::MachO,
             arch,
         }
+    }
+
+    pub fn deployments(&self) -> Vec<Deployment> {
+        self.commands
+            .iter()
+            .filter_map(|command| self.deployment(command))
+            .collect()
+    }
+
+    fn deployment(&self, command: &LoadCommandData<Endianness>) -> Option<Deployment> {
+        let (platform, oldest) = match command.variant().ok()? {
+            LoadCommandVariant::BuildVersion(build, ..) => (
+                ApplePlatform::numbered(build.platform.get(self.endian).0)?,
+                build.minos.get(self.endian),
+            ),
+            LoadCommandVariant::VersionMin(minimum) => {
+                let device = match command.cmd() {
+                    macho::LC_VERSION_MIN_IPHONEOS => ApplePlatform::IOS,
+                    macho::LC_VERSION_MIN_TVOS => ApplePlatform::TVOS,
+                    macho::LC_VERSION_MIN_WATCHOS => ApplePlatform::WATCHOS,
+                    _ => ApplePlatform::MACOS,
+                };
+                (device.on(self.target().arch), minimum.version.get(self.endian))
+            }
+            _ => return None,
+        };
+        Some(Deployment {
+            platform,
+            oldest: OsVersion(oldest.0),
+        })
     }
 
     pub fn content(&self, section: &H::Section) -> Content {

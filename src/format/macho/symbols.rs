@@ -29,6 +29,7 @@ impl<'a, H: Header> MachO<'a, H> {
             }
         }
 
+        collector.unit.deployments = self.deployments();
         if let Some(trie) = self.read_commands(&mut collector)? {
             add_exports(trie, store, &mut collector)?;
         }
