@@ -2,12 +2,11 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::header::{Need, Promise, Promises};
+use crate::header::Promises;
 use crate::index::Index;
 use crate::link::Unresolved;
 use crate::link::infer::Supply;
-use crate::model::words::text;
-use crate::model::{Form, Location, Name, Role, Summary};
+use crate::model::{Form, Name, Summary};
 
 /// Adds the promises that nothing keeps to the unresolved names.
 pub(super) fn add_broken<'a>(
@@ -31,7 +30,7 @@ pub(super) fn add_broken<'a>(
 
     let positions: HashMap<&[u8], usize> = unresolved.iter().map(|missing| missing.name).zip(0..).collect();
     for promise in &promises.all {
-        if promise.need == Need::Nothing || promise.spellings().any(is_defined) {
+        if !promise.need.is_binding() || promise.spellings().any(is_defined) {
             continue;
         }
 
@@ -47,7 +46,7 @@ pub(super) fn add_broken<'a>(
         // This replaces any earlier doubt. The header says that the name is the library's own,
         // so a runtime that is not installed would not have it either.
         unresolved[at].doubt = doubt;
-        unresolved[at].promise = Some(location(promise));
+        unresolved[at].promise = Some(promise.location());
     }
 
     summary.remarks.extend(promises.remarks.iter().cloned());
@@ -68,15 +67,4 @@ fn names_in_lone_programs<'a>(index: &Index<'a>) -> HashSet<&'a [u8]> {
         .filter(|symbol| symbol.defined)
         .map(|symbol| symbol.name)
         .collect()
-}
-
-fn location(promise: &Promise) -> Location {
-    let header = Location::of_path(&promise.path).labelled("declared in");
-    Location {
-        role: Role::Declaration,
-        symbol: Some(text(&promise.link_name)),
-        file: Some(header.path.clone()),
-        line: Some(promise.line),
-        ..header
-    }
 }

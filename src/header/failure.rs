@@ -1,7 +1,9 @@
 //! Why a header does not compile, and the flag that may help.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
 
 use super::sources::Sources;
 use crate::toolchain::{Diagnostics, ErrorKind};
@@ -14,6 +16,8 @@ pub(crate) struct HeaderError {
     /// The compiler's first errors.
     pub reasons: Vec<String>,
     pub help: &'static str,
+    /// The files in which the errors lie, as `Sources::identity` gives them.
+    pub(super) files: Vec<PathBuf>,
     kind: ErrorKind,
     /// False only where the header is known to declare nothing.
     has_content: bool,
@@ -25,6 +29,7 @@ impl HeaderError {
             cause: cause.to_string(),
             reasons: Vec::new(),
             help,
+            files: Vec::new(),
             kind: ErrorKind::Other,
             has_content: true,
         }
@@ -32,9 +37,12 @@ impl HeaderError {
 
     pub(super) fn of_compiler(compiler: &str, diagnostics: &Diagnostics, sources: &Sources) -> Self {
         let kind = diagnostics.kind();
-        let reasons = diagnostics.reasons().into_iter().take(REASONS_SHOWN);
+        let reasons = diagnostics.reasons();
+        let shown = reasons.iter().take(REASONS_SHOWN);
+        let files = reasons.iter().filter_map(|line| Some(split_at_file(line)?.0)).unique();
         Self {
-            reasons: reasons.map(|line| with_shown_path(line, sources)).collect(),
+            reasons: shown.map(|line| with_shown_path(line, sources)).collect(),
+            files: files.map(|file| sources.identity(file)).collect(),
             kind,
             ..Self::new(format!("it does not compile with {compiler}"), help_for(kind))
         }
@@ -74,15 +82,18 @@ impl fmt::Display for HeaderError {
 
 /// A compiler's message, with the file at its start spelled as the user knows it.
 fn with_shown_path(line: &str, sources: &Sources) -> String {
-    // A path may have colons of its own, as `C:\src` does.
-    for (colon, _) in line.match_indices(':') {
-        let (path, rest) = line.split_at(colon);
-        if Path::new(path).is_file() {
-            let shown = sources.shown(&sources.identity(Path::new(path)));
-            return format!("{}{rest}", shown.display());
-        }
+    match split_at_file(line) {
+        Some((file, rest)) => format!("{}{rest}", sources.shown(&sources.identity(file)).display()),
+        None => line.to_owned(),
     }
-    line.to_owned()
+}
+
+/// The file at the start of a compiler's message, and the rest. A path may have colons of its own, as `C:\src` does.
+fn split_at_file(line: &str) -> Option<(&Path, &str)> {
+    let splits = line.match_indices(':').map(|(colon, _)| line.split_at(colon));
+    splits
+        .map(|(path, rest)| (Path::new(path), rest))
+        .find(|(path, _)| path.is_file())
 }
 
 fn help_for(kind: ErrorKind) -> &'static str {
@@ -93,7 +104,7 @@ fn help_for(kind: ErrorKind) -> &'static str {
         ErrorKind::BadFlag => "check the flags given with --cflag, or pick the compiler that takes them with --cc",
         ErrorKind::ErrorDirective => "define the macro that it asks for with -D, or name the header that includes it",
         ErrorKind::UnknownType => {
-            "if it takes another header for granted, add that as in --cflag=--include=stdio.h; define a missing macro with -D, or take the build's flags with --compile-commands"
+            "if it takes another header for granted, add that as in --cflag=--include=config.h; define a missing macro with -D, or take the build's flags with --compile-commands"
         }
         ErrorKind::Other => {
             "define a missing macro with -D, pick a standard with --cflag=-std=NAME, or take the build's flags with --compile-commands"

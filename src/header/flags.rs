@@ -1,4 +1,4 @@
-//! The flags that decide what headers declare, from the user and from the build's compile commands.
+//! The flags that decide what headers declare, from the user, and from the build's compile commands or the library's `.pc` file.
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
@@ -11,12 +11,14 @@ use crate::build::compile_commands::{self, CompileCommand};
 use crate::index::Index;
 use crate::model::words::{base_name, text};
 use crate::model::{Error, Result};
-use crate::toolchain::Compiler;
 use crate::toolchain::flags::{self, Argument, Dialect, Flag, Role};
+use crate::toolchain::{Compiler, package_cflags};
 
 #[derive(Default)]
 pub(super) struct Flags {
     pub include_dirs: Vec<PathBuf>,
+    /// From a `.pc` file. They come last, since the user may have named another copy of the headers.
+    pub package_dirs: Vec<PathBuf>,
     /// The rest, each joined to its value.
     words: Vec<OsString>,
     /// Those of `words` that GCC refuses. A build made with Clang may have them.
@@ -27,7 +29,7 @@ impl Flags {
     pub fn gather(options: &HeaderOptions, index: &Index) -> Result<Self> {
         let mut flags = match &options.compile_commands {
             Some(path) => Self::of_build(path, index)?,
-            None => Self::default(),
+            None => Self::of_packages(index),
         };
         flags.include_dirs.splice(..0, options.include_dirs.iter().cloned());
         flags
@@ -42,6 +44,23 @@ impl Flags {
         self.words
             .iter()
             .filter(move |word| takes_all || !self.clang_only.contains(*word))
+    }
+
+    /// What `pkg-config --cflags` gives to the library's users.
+    fn of_packages(index: &Index) -> Self {
+        let libraries = index.files().filter(|file| file.is_subject());
+        let libraries = libraries.map(|file| file.path.as_path());
+
+        let mut flags = Self::default();
+        for word in package_cflags(libraries, index.target.format, &index.inputs.gaps) {
+            match word.strip_prefix("-I").map(Path::new) {
+                // pkg-config leaves it out too. It is the host's, and would mislead a cross compiler.
+                Some(dir) if dir == Path::new("/usr/include") => {}
+                Some(dir) => flags.package_dirs.push(dir.to_owned()),
+                None => flags.words.push(word.into()),
+            }
+        }
+        flags
     }
 
     /// The flags that most of the library's sources have, with the folders and standards of all.
@@ -64,6 +83,7 @@ impl Flags {
             include_dirs: usual.include_dirs.iter().chain(all_dirs).unique().cloned().collect(),
             words: all_standards.unique().chain(&usual.words).cloned().collect(),
             clang_only: usual.clang_only.clone(),
+            package_dirs: Vec::new(),
         })
     }
 
@@ -75,6 +95,9 @@ impl Flags {
         let mut taken = Self::default();
         for flag in arguments.iter().filter_map(Argument::flag) {
             match flag.role {
+                Role::Preprocessing if flag.name == "-std=" => {
+                    taken.words.push(joined(flag.name, gnu_standard(&flag.value)));
+                }
                 Role::Preprocessing => taken.words.push(joined(flag.name, &flag.value)),
                 Role::PreprocessingPath => taken.add_path(flag, &command.directory),
                 Role::ClangPreprocessing => {
@@ -115,6 +138,16 @@ fn standard(word: &OsString) -> Option<Language> {
     } else {
         Language::C
     })
+}
+
+/// MSVC has names of its own for the standards that it has yet to finish. Old and new versions of GCC
+/// and Clang all take the names that those had as drafts.
+fn gnu_standard(name: &OsStr) -> &OsStr {
+    match name.to_str() {
+        Some("c++latest" | "c++23preview") => "c++2b".as_ref(),
+        Some("clatest") => "c2x".as_ref(),
+        _ => name,
+    }
 }
 
 /// A flag and its value as one word.

@@ -1,6 +1,8 @@
-//! The one scanner of `#include` lines. It does not preprocess, so it also sees those in `#if 0` and in comments.
+//! The one scanner of `#include` lines and include guards. It does not preprocess, so it also sees those in `#if 0` and in comments.
 
 use std::path::PathBuf;
+
+use itertools::Itertools;
 
 use crate::input::text::path_from_bytes;
 
@@ -38,6 +40,25 @@ pub(crate) fn included_names(source: &[u8]) -> impl Iterator<Item = PathBuf> {
         .split(|&byte| byte == b'\n')
         .filter_map(IncludeLine::parse)
         .map(|line| line.name)
+}
+
+/// The macro of the first `#ifndef X` or `#if !defined(X)` whose next directive is `#define X`.
+pub(super) fn include_guard(source: &[u8]) -> Option<&[u8]> {
+    let lines = source.split(|&byte| byte == b'\n');
+    let directives = lines.filter_map(|line| line.trim_ascii_start().strip_prefix(b"#"));
+    let directives = directives.map(|directive| {
+        let words = directive.split(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_');
+        words.filter(|word| !word.is_empty()).collect_vec()
+    });
+
+    directives
+        .tuple_windows()
+        .find_map(|(test, next)| match (&test[..], &next[..]) {
+            ([b"ifndef", tested, ..] | [b"if", b"defined", tested, ..], [b"define", defined, ..]) => {
+                (tested == defined).then_some(*tested)
+            }
+            _ => None,
+        })
 }
 
 #[cfg(test)]

@@ -1,12 +1,17 @@
 //! What headers declare: C through the user's compiler, C++ through libclang.
 
+mod batch;
 mod c;
 mod cpp;
 mod failure;
 mod flags;
 mod include_lines;
+mod languages;
+mod library;
 mod mirror;
 mod options;
+mod ownership;
+mod prelude;
 mod promises;
 mod reader;
 mod reading;
@@ -17,4 +22,4 @@ pub(crate) use c::count_declarations;
 pub(crate) use include_lines::included_names;
 pub(crate) use options::{HeaderOptions, Language};
 pub(crate) use promises::Promises;
-pub(crate) use reading::{Need, Promise};
+pub(crate) use reading::Need;

@@ -46,19 +46,22 @@ impl Promises {
         }
 
         let flags = Flags::gather(options, index)?;
-        let sources = Sources::find(&options.paths, &flags.include_dirs)?;
+        let sources = Sources::find(&options.paths, &flags.include_dirs, &flags.package_dirs)?;
         let Outcome {
             readings,
             unread,
-            mut remarks,
+            remarks,
         } = reader::read(&sources, &flags, options, compiler, index)?;
         if readings.is_empty() {
             fail_on_first(&unread)?;
         }
 
         let all = merge(readings.into_iter().flat_map(|reading| reading.promises), &sources);
-        if all.is_empty() {
-            remarks.push("the headers declare no function or variable; name the folder of those they include".into());
+        if all.is_empty() && unread.is_empty() {
+            let cause = "no function or variable is declared here, so there is nothing to check";
+            let help =
+                "name the folder of the headers that it includes, or define the macros that they ask for with -D";
+            return Err(Error::file(&options.paths[0], HeaderError::new(cause, help)));
         }
 
         let names = all.iter().flat_map(Promise::spellings);

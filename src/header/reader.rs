@@ -1,28 +1,23 @@
-//! Reads every header: outermost first, each in its language, with a compiler that can.
+//! Reads every header: outermost first, with a compiler that can.
 
-use std::cmp::Reverse;
-use std::ffi::OsString;
 use std::path::PathBuf;
 
-use foldhash::HashSet;
 use itertools::Itertools;
-use rayon::prelude::*;
 
+use super::batch::{Failed, Results};
 use super::failure::HeaderError;
 use super::flags::{self, Flags};
+use super::languages::Languages;
+use super::library::Library;
 use super::options::{HeaderOptions, Language};
-use super::reading::{Need, Reading};
+use super::reading::Reading;
 use super::sources::{Header, Layers, Sources};
 use super::{c, cpp};
-use crate::index::{Difference, Index, find_lookalikes};
+use crate::index::Index;
 use crate::model::words::list;
-use crate::model::{Error, Kind, Name, Result};
+use crate::model::{Error, Result};
 use crate::progress::Progress;
 use crate::toolchain::{Compiler, CompilerOptions, HeaderCompilers};
-
-/// An umbrella is a header that includes much of the library. One that fails after the widest few
-/// is reported as unread.
-const UMBRELLAS_TRIED: usize = 3;
 
 pub(super) struct Outcome {
     pub readings: Vec<Reading>,
@@ -30,25 +25,7 @@ pub(super) struct Outcome {
     pub remarks: Vec<String>,
 }
 
-struct Compiled<'h> {
-    header: &'h Header,
-    reading: Reading,
-}
-
-struct Failed<'h> {
-    header: &'h Header,
-    error: HeaderError,
-}
-
-struct Reader<'r> {
-    sources: &'r Sources,
-    index: &'r Index<'r>,
-    language: Option<Language>,
-    c: c::Frontend<'r>,
-    cpp: cpp::Frontend<'r>,
-}
-
-/// A compiler for the library's target may lack that system's headers, so the next best gets its turn.
+/// A compiler may lack the library's target, or that system's headers. Then the next best gets its turn.
 pub(super) fn read(
     sources: &Sources,
     flags: &Flags,
@@ -57,66 +34,90 @@ pub(super) fn read(
     index: &Index,
 ) -> Result<Outcome> {
     let HeaderCompilers { triple, compilers } = HeaderCompilers::find(compiler_options, index)?;
+    let library = &Library::new(index);
 
-    let mut best: Option<Outcome> = None;
-    for compiler in compilers {
+    let mut outcomes = Vec::new();
+    for (position, compiler) in compilers.iter().enumerate() {
         let for_language = |language: Language| -> Compiler {
-            let configured = compiler_options.configure(compiler.clone().with(flags.words_for(&compiler, language)));
+            let configured = compiler_options.configure(compiler.clone().with(flags.words_for(compiler, language)));
             configured.retain(|word| flags::suits(word, language))
         };
-        let reader = Reader {
-            sources,
-            index,
-            language: options.language,
+        let languages = Languages {
             c: c::Frontend {
                 compiler: for_language(Language::C),
                 sources,
-                index,
+                library,
             },
-            cpp: cpp::Frontend::new(for_language(Language::Cpp), &triple, sources, index),
+            cpp: cpp::Frontend::new(for_language(Language::Cpp), &triple, sources, library),
+            chosen: options.language,
+            sources,
+            library,
+            progress: Progress::start("Reading headers", sources.headers.len()),
+            has_fallback: position + 1 < compilers.len(),
         };
 
-        let outcome = reader.read_all();
-        let better = match best {
-            Some(earlier) if earlier.unread.len() <= outcome.unread.len() => earlier,
-            _ => outcome,
-        };
-        if !better.unread.iter().any(|(_, error)| error.lacks_a_file()) {
-            return Ok(better);
+        let outcome = Outcome::new(read_in_layers(&languages), sources);
+        if outcome.unread.is_empty() {
+            return Ok(outcome);
         }
-        best = Some(better);
+        outcomes.push(outcome);
     }
+
+    let best = outcomes.into_iter().min_by_key(|outcome| outcome.unread.len());
     best.ok_or_else(|| Error::Usage("--header needs a C compiler: install GCC or Clang, or name one with --cc".into()))
 }
 
-impl Outcome {
-    fn new(readings: Vec<Reading>, failed: Vec<Failed>) -> Self {
-        let mut unread = Vec::new();
-        let mut passed_over = Vec::new();
-        for Failed { header, error } in failed {
-            if readings.iter().any(|reading| reading.files.contains(&header.identity)) {
-                continue;
-            }
+/// A header that another includes is read there, as its users would get it.
+fn read_in_layers<'r>(languages: &'r Languages) -> Results<'r> {
+    let mut results = Results::default();
+    let mut waiting: Vec<&Header> = languages.sources.headers.iter().collect();
+    while !waiting.is_empty() {
+        let Layers { outer, inner } = languages.sources.layers(&waiting);
+        results.append(languages.read(&outer));
 
-            // A folder may keep an obsolete header only to tell its users so.
-            if header.is_from_folder && error.is_only_error_directive() && !readings.is_empty() {
-                passed_over.push(header.path.display().to_string());
+        waiting.clear();
+        for header in inner {
+            if results.covers(header) {
+                languages.progress.step();
+            } else {
+                waiting.push(header);
+            }
+        }
+    }
+    results
+}
+
+impl Outcome {
+    fn new(mut results: Results, sources: &Sources) -> Self {
+        let mut failed = std::mem::take(&mut results.failed);
+        failed.retain(|failed| !results.covers(failed.header));
+        failed.sort_by_key(|failed| &failed.header.path);
+        let readings = results.compiled.into_iter().map(|batch| batch.reading).collect_vec();
+
+        let mut unread = Vec::new();
+        let mut obsolete = Vec::new();
+        let mut switched_off = Vec::new();
+        for Failed { header, error } in failed {
+            let may_pass_over = header.is_from_folder && !readings.is_empty();
+            if may_pass_over && error.is_only_error_directive() {
+                // A folder may keep an obsolete header only to tell its users so.
+                obsolete.push(header.path.display().to_string());
+            } else if may_pass_over && error.lacks_a_file() && is_switched_off(header, &readings, sources) {
+                switched_off.push(header.path.display().to_string());
             } else {
                 unread.push((header.path.clone(), error));
             }
         }
 
-        let mut remarks: Vec<String> = readings
-            .iter()
-            .flat_map(|reading| &reading.remarks)
-            .unique()
-            .cloned()
-            .collect();
-        if !passed_over.is_empty() {
-            let names = list(passed_over);
-            remarks.push(format!(
-                "passed over for declaring nothing and stopping at an #error: {names}"
-            ));
+        let of_readings = readings.iter().flat_map(|reading| &reading.remarks);
+        let mut remarks = of_readings.unique().cloned().collect_vec();
+        for (reason, headers) in [
+            ("declaring nothing and stopping at an #error", obsolete),
+            ("being included only under an #if that is false here", switched_off),
+        ] {
+            if !headers.is_empty() {
+                remarks.push(format!("passed over for {reason}: {}", list(headers)));
+            }
         }
         Self {
             readings,
@@ -126,150 +127,9 @@ impl Outcome {
     }
 }
 
-impl Reader<'_> {
-    /// A header that another includes is read there, as its users would get it.
-    fn read_all(&self) -> Outcome {
-        let progress = Progress::start("Reading headers", self.sources.headers.len());
-        let mut compiled = Vec::new();
-        let mut failed = Vec::new();
-        let mut covered: HashSet<PathBuf> = HashSet::default();
-
-        let mut waiting: Vec<&Header> = self.sources.headers.iter().collect();
-        while !waiting.is_empty() {
-            let Layers { outer, inner } = self.sources.layers(&waiting);
-            let results: Vec<_> = outer
-                .par_iter()
-                .with_max_len(1)
-                .map(|header| self.read_after(None, header))
-                .inspect(|_| progress.step())
-                .collect();
-            for (header, result) in outer.into_iter().zip(results) {
-                match result {
-                    Ok(reading) => {
-                        covered.extend(reading.files.iter().cloned());
-                        compiled.push(Compiled { header, reading });
-                    }
-                    Err(error) => failed.push(Failed { header, error }),
-                }
-            }
-
-            waiting.clear();
-            for header in inner {
-                if covered.contains(&header.identity) {
-                    progress.step();
-                } else {
-                    waiting.push(header);
-                }
-            }
-        }
-
-        failed.retain(|failed| !covered.contains(&failed.header.identity));
-        let retried = self.retry_after_umbrellas(&compiled, &failed);
-        let readings = compiled.into_iter().map(|compiled| compiled.reading).chain(retried);
-        Outcome::new(readings.collect(), failed)
-    }
-
-    /// A header may expect its user to include an umbrella first, though the umbrella does not include it.
-    fn retry_after_umbrellas(&self, compiled: &[Compiled], failed: &[Failed]) -> Vec<Reading> {
-        let umbrellas: Vec<&Compiled> = compiled
-            .iter()
-            .sorted_by_key(|compiled| Reverse((compiled.reading.files.len(), compiled.reading.promises.len())))
-            .take(UMBRELLAS_TRIED)
-            .collect();
-
-        failed
-            .par_iter()
-            .filter(|failed| !failed.error.lacks_a_file() && !failed.error.is_only_error_directive())
-            .filter_map(|failed| {
-                umbrellas
-                    .iter()
-                    .find_map(|umbrella| self.read_after(Some(umbrella.header), failed.header).ok())
-            })
-            .collect()
-    }
-
-    /// Compiles `header`, with `first` included before it.
-    fn read_after(&self, first: Option<&Header>, header: &Header) -> std::result::Result<Reading, HeaderError> {
-        let paths: Vec<PathBuf> = first
-            .into_iter()
-            .chain([header])
-            .map(|header| self.sources.readable(header))
-            .collect();
-        let search = self.sources.search_flags(header);
-
-        match self.language {
-            Some(Language::C) => self.c.read(&paths, &search),
-            Some(Language::Cpp) => self.cpp.read(&paths, &search),
-            None if header.is_named_as_cpp() => self.cpp.read(&paths, &search),
-            None => self.read_in_either_language(&paths, &search),
-        }
-    }
-
-    /// A `.h` file is tried as C first.
-    fn read_in_either_language(
-        &self,
-        paths: &[PathBuf],
-        search: &[OsString],
-    ) -> std::result::Result<Reading, HeaderError> {
-        let as_c = match self.c.read(paths, search) {
-            Ok(reading) if !self.is_built_as_cpp(&reading) => return Ok(reading),
-            result => result,
-        };
-        let cpp_error = match self.cpp.read(paths, search) {
-            Ok(reading) => return Ok(reading),
-            Err(error) => error,
-        };
-
-        match as_c {
-            // It had a fair try as C++, so it is C after all.
-            Ok(reading) if cpp::is_installed() && !cpp_error.lacks_a_file() => Ok(reading),
-            Err(c_error) if !self.seems_cpp(paths, search) => Err(c_error),
-            _ => Err(cpp_error),
-        }
-    }
-
-    /// Decides whose errors to show for a header that fails in both languages.
-    fn seems_cpp(&self, paths: &[PathBuf], search: &[OsString]) -> bool {
-        if cpp::is_installed() {
-            self.function_languages().contains(&Language::Cpp)
-        } else {
-            self.cpp.compiler_accepts(paths, search)
-        }
-    }
-
-    /// Whether the library has none of a header's functions under C names, and looks like C++.
-    fn is_built_as_cpp(&self, reading: &Reading) -> bool {
-        let index = self.index;
-        let needed = reading.promises.iter().filter(|promise| promise.need != Need::Nothing);
-        let names: Vec<&[u8]> = needed.map(|promise| promise.link_name.as_slice()).collect();
-
-        let mut definitions = names.iter().flat_map(|name| index.definitions_of(name));
-        if definitions.any(|&entry| index.symbol(entry).kind == Kind::Function) {
-            return false;
-        }
-        if self.function_languages().all_equal_value().ok() == Some(Language::Cpp) {
-            return true;
-        }
-
-        let lookalikes = find_lookalikes(index, &index.units, &names);
-        lookalikes
-            .into_iter()
-            .filter_map(|search| search.found)
-            .any(|found| found.difference == Difference::Linkage)
-    }
-
-    /// The linkage of each function that the library defines.
-    fn function_languages(&self) -> impl Iterator<Item = Language> {
-        let inputs = self.index.inputs;
-        let units = self
-            .index
-            .units
-            .iter()
-            .filter(|&&unit| inputs.file_of(unit).is_subject());
-        let symbols = units.flat_map(|&unit| &inputs[unit].symbols);
-        let functions = symbols.filter(|symbol| symbol.is_strong() && symbol.kind == Kind::Function);
-        let names = functions.map(|symbol| Name::new(symbol.name, self.index.target));
-        let written = names.filter(|name| !name.is_main() && !name.is_compiler_made());
-        written.map(|name| if name.is_mangled() { Language::Cpp } else { Language::C })
-    }
+/// Whether a file that was read has an `#include` of this unread header. Then an `#if` left it out,
+/// as `#ifdef _WIN32` does with `uv/win.h` in `uv.h`.
+fn is_switched_off(header: &Header, readings: &[Reading], sources: &Sources) -> bool {
+    let mut files = readings.iter().flat_map(|reading| &reading.files);
+    files.any(|file| sources.includes_directly(file, &header.identity))
 }

@@ -1,12 +1,13 @@
 //! What one compilation of a header shows, in either language.
 
-use std::path::{Path, PathBuf};
+use std::ffi::OsString;
+use std::path::PathBuf;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
-use super::sources::Sources;
+use super::failure::HeaderError;
 use crate::model::words::text;
-use crate::model::{Name, Target};
+use crate::model::{Location, Name, Role, Target};
 
 /// The prefix of a thread-local variable on targets that emulate them.
 const EMULATED_THREAD_LOCAL: &str = "__emutls_v.";
@@ -27,9 +28,18 @@ pub(crate) struct Promise {
 pub(crate) enum Need {
     /// The header defines it, or no user can depend on it.
     Nothing,
+    /// A use would not link, but such a declaration is often written so as never to be used.
+    Unlikely,
     /// The one external definition of a plain `inline` function of C.
     ExternalCopy,
     Definition,
+}
+
+impl Need {
+    /// Whether a library that lacks the name has a fault.
+    pub fn is_binding(self) -> bool {
+        self > Self::Unlikely
+    }
 }
 
 impl Promise {
@@ -37,6 +47,17 @@ impl Promise {
         std::iter::once(&self.link_name)
             .chain(&self.variants)
             .map(Vec::as_slice)
+    }
+
+    pub fn location(&self) -> Location {
+        let header = Location::of_path(&self.path).labelled("declared in");
+        Location {
+            role: Role::Declaration,
+            symbol: Some(text(&self.link_name)),
+            file: Some(header.path.clone()),
+            line: Some(self.line),
+            ..header
+        }
     }
 }
 
@@ -72,49 +93,10 @@ pub(super) struct Reading {
     pub remarks: Vec<String>,
 }
 
-/// One `#include`, between files as `Sources::identity` gives them.
-pub(super) struct Inclusion {
-    pub includer: PathBuf,
-    pub included: PathBuf,
-    /// What stands between the quotes, or None for angle brackets.
-    pub quoted: Option<PathBuf>,
-    /// The compiler found it in a system folder.
-    pub system: bool,
-}
-
-impl Inclusion {
-    /// A quoted `#include` leads to another of the library's own headers. The exception is one like
-    /// `#include "stdio.h"`, found in a system folder that the includer is not itself installed in.
-    fn stays_in_library(&self) -> bool {
-        let Some(written) = &self.quoted else { return false };
-        let searched = self.included.ancestors().nth(written.components().count());
-        !self.system || searched.is_some_and(|folder| self.includer.starts_with(folder))
-    }
-}
-
-/// The files whose declarations count: those that the user named, and what they include with quotes.
-pub(super) fn own_files(sources: &Sources, inclusions: &[Inclusion]) -> HashSet<PathBuf> {
-    let mut pending: Vec<&Path> = Vec::new();
-    let mut included_by: HashMap<&Path, Vec<&Path>> = HashMap::default();
-    for inclusion in inclusions {
-        if sources.is_named(&inclusion.included) {
-            pending.push(&inclusion.included);
-        }
-        if inclusion.stays_in_library() {
-            included_by
-                .entry(&inclusion.includer)
-                .or_default()
-                .push(&inclusion.included);
-        }
-    }
-
-    let mut own = HashSet::default();
-    while let Some(file) = pending.pop() {
-        if own.insert(file.to_owned()) {
-            pending.extend(included_by.get(file).into_iter().flatten());
-        }
-    }
-    own
+/// Reads headers in one language.
+pub(super) trait Frontend: Sync {
+    /// Compiles `source`, which includes the headers. `search` has the flags that find what they include.
+    fn read(&self, source: &[u8], search: &[OsString]) -> Result<Reading, HeaderError>;
 }
 
 /// A source file that includes `headers`, as a user's would.

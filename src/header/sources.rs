@@ -3,14 +3,13 @@
 //! A glance at their `#include` lines picks the folders to search and the order of reading. It
 //! never decides what is declared or whose it is: only the compiler does.
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
-use super::include_lines::included_names;
+use super::include_lines::{include_guard, included_names};
 use super::mirror::Mirror;
 use crate::input::{folder, text};
 use crate::model::{Error, Result};
@@ -34,6 +33,10 @@ const SYSTEM_HEADERS: [&str; 14] = [
     "time.h",
 ];
 
+/// What each file seems to include.
+type IncludeGraph = HashMap<PathBuf, Vec<PathBuf>>;
+
+#[derive(PartialEq, Eq)]
 pub(super) struct Header {
     /// As the user named it.
     pub path: PathBuf,
@@ -41,6 +44,12 @@ pub(super) struct Header {
     pub identity: PathBuf,
     /// The user named its folder, and not the file itself.
     pub is_from_folder: bool,
+    /// The macro that keeps it from being read twice.
+    pub guard: Option<Vec<u8>>,
+    /// How many files it seems to bring in, itself included.
+    pub width: usize,
+    /// In bytes.
+    pub size: usize,
 }
 
 impl Header {
@@ -49,6 +58,9 @@ impl Header {
             identity: folder::identity(&path),
             path,
             is_from_folder,
+            guard: None,
+            width: 0,
+            size: 0,
         }
     }
 
@@ -67,10 +79,11 @@ pub(super) struct Layers<'h> {
 pub(super) struct Sources {
     pub headers: Vec<Header>,
     folders: Vec<PathBuf>,
+    /// The folders in which named headers lie.
+    homes: HashSet<PathBuf>,
     /// Each named header's position, by its identity.
     positions: HashMap<PathBuf, usize>,
-    /// What each file seems to include.
-    includes: BTreeMap<PathBuf, Vec<PathBuf>>,
+    includes: IncludeGraph,
     /// Searched before the system's folders.
     early_dirs: Vec<PathBuf>,
     /// Searched after them.
@@ -79,9 +92,9 @@ pub(super) struct Sources {
 }
 
 impl Sources {
-    pub fn find(paths: &[PathBuf], include_dirs: &[PathBuf]) -> Result<Self> {
+    pub fn find(paths: &[PathBuf], include_dirs: &[PathBuf], package_dirs: &[PathBuf]) -> Result<Self> {
         let headers: Vec<Header> = paths.iter().map(|path| headers_at(path)).flatten_ok().try_collect()?;
-        let headers: Vec<Header> = headers
+        let mut headers: Vec<Header> = headers
             .into_iter()
             .unique_by(|header| header.identity.clone())
             .collect();
@@ -92,9 +105,13 @@ impl Sources {
             .collect();
 
         let mut guessed_dirs = folders.clone();
-        for header in &headers {
-            guessed_dirs.extend(implied_dirs(&header.path)?);
+        for header in &mut headers {
+            let source = text::read_bytes(&header.path)?;
+            header.guard = include_guard(&source).map(<[u8]>::to_vec);
+            header.size = source.len();
+            guessed_dirs.extend(implied_dirs(&header.path, &source));
         }
+        guessed_dirs.extend(package_dirs.iter().map(|dir| folder::identity(dir)));
 
         let mut early_dirs: Vec<PathBuf> = include_dirs.iter().map(|dir| folder::identity(dir)).collect();
         let mut late_dirs = Vec::new();
@@ -108,6 +125,14 @@ impl Sources {
         }
 
         let includes = include_graph(&headers, &[early_dirs.as_slice(), &late_dirs].concat());
+        for header in &mut headers {
+            header.width = reach(&includes, &header.identity).len();
+        }
+
+        let homes = headers
+            .iter()
+            .map(|header| header.identity.with_file_name(""))
+            .collect();
         let mirror = Mirror::where_needed(includes.keys())?;
         let positions = headers
             .iter()
@@ -117,6 +142,7 @@ impl Sources {
         Ok(Self {
             headers,
             folders,
+            homes,
             positions,
             includes,
             early_dirs,
@@ -125,8 +151,8 @@ impl Sources {
         })
     }
 
-    /// The flags with which a compiler finds what `header` includes.
-    pub fn search_flags(&self, header: &Header) -> Vec<OsString> {
+    /// The flags with which a compiler finds what `headers` include.
+    pub fn search_flags(&self, headers: &[&Header]) -> Vec<OsString> {
         let mut flags: Vec<OsString> = Vec::new();
         for (flag, dirs) in [("-I", &self.early_dirs), ("-idirafter", &self.late_dirs)] {
             for dir in dirs {
@@ -138,9 +164,10 @@ impl Sources {
         }
 
         // A copy must still find those of the original's neighbours that were not copied.
-        if self.mirror.copy_of(&header.identity).is_some()
-            && let Some(dir) = header.identity.parent()
-        {
+        let copied = headers
+            .iter()
+            .filter(|header| self.mirror.copy_of(&header.identity).is_some());
+        for dir in copied.filter_map(|header| header.identity.parent()).unique() {
             flags.extend(["-iquote".into(), dir.into()]);
         }
         flags
@@ -153,6 +180,11 @@ impl Sources {
             .unwrap_or_else(|| absolute(&header.path))
     }
 
+    /// As `readable`, for a file that the user need not have named.
+    pub fn readable_file(&self, identity: &Path) -> PathBuf {
+        self.mirror.copy_of(identity).unwrap_or_else(|| identity.to_owned())
+    }
+
     /// One spelling for a path that a compiler reports.
     pub fn identity(&self, reported: &Path) -> PathBuf {
         self.mirror.original(folder::identity(reported))
@@ -160,6 +192,29 @@ impl Sources {
 
     pub fn is_named(&self, identity: &Path) -> bool {
         self.positions.contains_key(identity) || self.folders.iter().any(|folder| identity.starts_with(folder))
+    }
+
+    /// Whether it lies beside a named header, or in a folder below.
+    pub fn is_near_a_named_header(&self, identity: &Path) -> bool {
+        identity.ancestors().any(|folder| self.homes.contains(folder))
+    }
+
+    /// Whether it lies in a folder such as `glib/`, beside a named `glib.h`.
+    pub fn is_part_of_an_umbrella(&self, identity: &Path) -> bool {
+        identity.ancestors().skip(1).any(|folder| {
+            let mut umbrellas = EXTENSIONS.iter().map(|extension| folder.with_extension(extension));
+            folder.extension().is_none() && umbrellas.any(|umbrella| self.positions.contains_key(&umbrella))
+        })
+    }
+
+    /// Whether it was named, or seems to be included from the library's folders and those of `-I`.
+    pub fn has_seen(&self, identity: &Path) -> bool {
+        self.includes.contains_key(identity)
+    }
+
+    pub fn includes_directly(&self, includer: &Path, included: &Path) -> bool {
+        let mut files = self.includes.get(includer).into_iter().flatten();
+        files.any(|file| file == included)
     }
 
     pub fn shown(&self, identity: &Path) -> PathBuf {
@@ -193,16 +248,26 @@ impl Sources {
     }
 
     /// The file and all that it includes, directly or not.
-    fn reach<'s>(&'s self, file: &'s Path) -> HashSet<&'s Path> {
-        let mut reached = HashSet::default();
-        let mut pending = vec![file];
-        while let Some(file) = pending.pop() {
-            if reached.insert(file) {
-                pending.extend(self.includes.get(file).into_iter().flatten().map(PathBuf::as_path));
-            }
-        }
-        reached
+    pub fn reach<'s>(&'s self, file: &'s Path) -> HashSet<&'s Path> {
+        reach(&self.includes, file)
     }
+}
+
+fn reach<'s>(includes: &'s IncludeGraph, file: &'s Path) -> HashSet<&'s Path> {
+    let mut reached = HashSet::default();
+    let mut pending = vec![file];
+    while let Some(file) = pending.pop() {
+        if reached.insert(file) {
+            pending.extend(includes.get(file).into_iter().flatten().map(PathBuf::as_path));
+        }
+    }
+    reached
+}
+
+/// A tar file from macOS unpacks elsewhere with a file `._x.h` beside `x.h`, which holds its attributes.
+fn is_header(file: &Path) -> bool {
+    let name = file.file_name().unwrap_or_default();
+    folder::has_extension(file, &EXTENSIONS) && !name.as_encoded_bytes().starts_with(b"._")
 }
 
 fn headers_at(path: &Path) -> Result<Vec<Header>> {
@@ -213,7 +278,7 @@ fn headers_at(path: &Path) -> Result<Vec<Header>> {
         return Err(Error::file(path, "--header names no such file or folder"));
     }
 
-    let (files, unlisted) = folder::files(path, |file| folder::has_extension(file, &EXTENSIONS));
+    let (files, unlisted) = folder::files(path, is_header);
     if let Some((path, error)) = unlisted.first() {
         return Err(Error::file(path, &error.cause));
     }
@@ -231,11 +296,11 @@ fn absolute(path: &Path) -> PathBuf {
 }
 
 /// The folders from which a header includes its siblings: `include` for `<kit/b.h>` in `include/kit/a.h`.
-fn implied_dirs(header: &Path) -> Result<Vec<PathBuf>> {
+fn implied_dirs(header: &Path, source: &[u8]) -> Vec<PathBuf> {
     let home = folder::identity(&absolute(header).with_file_name(""));
 
     let mut dirs = Vec::new();
-    for name in included_names(&text::read_bytes(header)?) {
+    for name in included_names(source) {
         let Some(first_part) = name.iter().next() else { continue };
         let namesakes = home.ancestors().filter(|folder| folder.file_name() == Some(first_part));
         let mut roots = namesakes.filter_map(Path::parent).chain([home.as_path()]);
@@ -243,12 +308,12 @@ fn implied_dirs(header: &Path) -> Result<Vec<PathBuf>> {
             dirs.push(root.to_owned());
         }
     }
-    Ok(dirs)
+    dirs
 }
 
 /// What each file seems to include, starting from `headers`.
-fn include_graph(headers: &[Header], dirs: &[PathBuf]) -> BTreeMap<PathBuf, Vec<PathBuf>> {
-    let mut graph = BTreeMap::new();
+fn include_graph(headers: &[Header], dirs: &[PathBuf]) -> IncludeGraph {
+    let mut graph = IncludeGraph::default();
     let mut pending: Vec<PathBuf> = headers.iter().map(|header| header.identity.clone()).collect();
     while let Some(file) = pending.pop() {
         if graph.contains_key(&file) {

@@ -79,10 +79,17 @@ impl<'a> Diagnosis<'a, '_> {
             }
         }
 
-        // A name with no users is one that a header declares. That some unrelated library
-        // happens to define it does not excuse the examined library.
+        // A name with no users is one that a header declares. That some unrelated library happens to
+        // define it does not excuse the examined library. One that every user links anyway does.
+        let of_used = unresolved
+            .iter()
+            .zip(&suppliers)
+            .filter(|(missing, _)| !missing.users.is_empty());
+        let needed: HashSet<String> = of_used
+            .filter_map(|(_, found)| Some(found.as_ref()?.library.clone()))
+            .collect();
         for (missing, supplier) in unresolved.iter_mut().zip(suppliers) {
-            missing.supplier = supplier.filter(|supplier| !missing.users.is_empty() || supplier.well_known);
+            missing.supplier = supplier.filter(|supplier| supplier.well_known || needed.contains(&supplier.library));
         }
         partly_searched
     }

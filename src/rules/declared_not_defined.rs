@@ -1,7 +1,7 @@
 use super::{Check, Context, Rule};
 use crate::header::{Need, Promises};
 use crate::link::Unresolved;
-use crate::model::{Finding, Location, Role, Severity, Symbol, UnitId};
+use crate::model::{Finding, Location, Name, Role, Severity, Symbol, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "declared-not-defined",
@@ -9,7 +9,7 @@ pub(super) static RULE: Rule = Rule {
     summary: "A header promises a name that the library lacks.",
     explanation: "\
 A header given with `--header` declares a function or variable that the inputs do not define and \
-the runtime does not supply. The library builds, and the first user of that name gets a link error.
+that neither the runtime nor a library that they need supplies. The library builds, and the first user of that name gets a link error.
 
 Define it, or remove the declaration. If it belongs to a feature that this build leaves out, put \
 it under that feature's `#if`, and give ldlint the build's macros with `-D` or \
@@ -17,8 +17,11 @@ it under that feature's `#if`, and give ldlint the build's macros with `-D` or \
 `--allow declared-not-defined:NAME`.
 
 A plain `inline` function of C promises one external definition, since the compiler is free to \
-call it. Templates, and inline, pure, deleted, defaulted and private members, promise nothing.",
-    checks: &[Check::Unresolved(broken)],
+call it. Templates, and inline, pure, deleted, defaulted and private members, promise nothing.
+
+It is a note for a protected copy constructor or `operator=`, and for a name in a `detail` namespace. \
+Those are often declared so as never to be called.",
+    checks: &[Check::Unresolved(broken), Check::Inferred(never_meant)],
 };
 
 fn broken(context: &Context, missing: &Unresolved) -> Option<Finding> {
@@ -28,21 +31,37 @@ fn broken(context: &Context, missing: &Unresolved) -> Option<Finding> {
         .filter(|location| location.role == Role::Declaration)?;
     let name = context.name(missing.name);
     let (help, similar) = advice(context, context.promises?, missing);
-    let finding = Finding::new(
-        format!("{} declares {name}, which the library does not define", header.path),
-        help,
-    )
-    .about(name)
-    .at(context.wanted_at(missing))
-    .at(similar)
-    .folded(
-        format!("{} declares ", header.path),
-        " that the library does not define",
-    );
+    let finding = lacks(header, name, help).at(context.wanted_at(missing)).at(similar);
     Some(match missing.doubt {
         Some(doubt) => finding.detail(doubt).at_most(Severity::Warning),
         None => finding,
     })
+}
+
+fn never_meant(context: &Context) -> Vec<Finding> {
+    let Some(promises) = context.promises else {
+        return Vec::new();
+    };
+    // A name that the library itself uses has a finding as an undefined reference.
+    let is_known = |name: &[u8]| context.index.find(name).is_some() || context.runtime.supplies(name);
+
+    let mut findings = Vec::new();
+    for promise in &promises.all {
+        if promise.need == Need::Unlikely && !promise.spellings().any(is_known) {
+            let header = promise.location();
+            let help = "nothing to do if it is never to be called; otherwise define it";
+            let finding = lacks(&header, context.name(&promise.link_name), help);
+            findings.push(finding.at([header]).at_most(Severity::Note));
+        }
+    }
+    findings
+}
+
+fn lacks(header: &Location, name: Name, help: impl Into<String>) -> Finding {
+    let before = format!("{} declares ", header.path);
+    Finding::new(format!("{before}{name}, which the library does not define"), help)
+        .about(name)
+        .folded(before, " that the library does not define")
 }
 
 /// The definitions that may have been meant to keep a promise.

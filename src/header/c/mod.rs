@@ -7,16 +7,17 @@ mod probe;
 mod tokens;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::Path;
 
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::failure::HeaderError;
+use super::library::Library;
 use super::mirror::scratch_folder;
+use super::ownership::own_files;
 use super::reading::{self, Need, Promise, Reading, undecorated};
 use super::sources::Sources;
-use crate::index::Index;
 use crate::model::Target;
 use crate::model::words::text;
 use crate::toolchain::Compiler;
@@ -27,41 +28,48 @@ use tokens::Preprocessed;
 pub(super) struct Frontend<'r> {
     pub compiler: Compiler,
     pub sources: &'r Sources,
-    pub index: &'r Index<'r>,
+    pub library: &'r Library<'r>,
 }
 
 #[cfg(feature = "fuzzing")]
 pub(crate) fn count_declarations(preprocessed: &[u8]) -> usize {
-    parser::declarations(&Preprocessed::scan(preprocessed, &std::path::Path::to_owned).tokens).len()
+    parser::declarations(&Preprocessed::scan(preprocessed, &Path::to_owned).tokens).len()
 }
 
-impl Frontend<'_> {
-    pub fn read(&self, headers: &[PathBuf], search: &[OsString]) -> Result<Reading, HeaderError> {
+impl reading::Frontend for Frontend<'_> {
+    fn read(&self, source: &[u8], search: &[OsString]) -> Result<Reading, HeaderError> {
         let scratch = scratch_folder().map_err(HeaderError::scratch)?;
         let flags = [search, &["-E".into(), "-dI".into(), "-xc".into()]].concat();
-        let output = compile::run(
-            &self.compiler,
-            &flags,
-            &scratch.path().join("header.c"),
-            &reading::including(headers),
-        )?;
+        let output = compile::run(&self.compiler, &flags, &scratch.path().join("header.c"), source)?;
 
         let scanned = Preprocessed::scan(&output.stdout, &|path| self.sources.identity(path));
-        let files = reading::own_files(self.sources, &scanned.inclusions);
+        let all_declarations = parser::declarations(&scanned.tokens);
+        let names_by_file = all_declarations
+            .iter()
+            .filter(|found| !found.traits.is_internal && !found.traits.has_body)
+            .map(|found| (scanned.files[found.name.file].as_path(), found.name.text))
+            .into_group_map();
+        let is_implemented = |file: &Path| {
+            names_by_file
+                .get(file)
+                .is_some_and(|names| self.library.defines_most_of(names))
+        };
+
+        let files = own_files(self.sources, &scanned.inclusions, is_implemented);
         let is_own: Vec<bool> = scanned.files.iter().map(|file| files.contains(file)).collect();
         if !output.status.success() {
             let has_content = scanned.tokens.iter().any(|token| is_own[token.file]);
             return Err(compile::error_of(&self.compiler, &output, self.sources).with_content(has_content));
         }
 
-        let declarations = external(&parser::declarations(&scanned.tokens), &is_own);
+        let declarations = external(&all_declarations, &is_own);
         let probe = Probe {
             compiler: &self.compiler,
             sources: self.sources,
             scratch: scratch.path(),
             source: &scanned.source,
             declarations: &declarations,
-            is_for_linked_library: self.index.subjects().next().is_none(),
+            is_for_linked_library: self.library.is_linked,
         };
         let probed = probe.run()?;
 
@@ -86,16 +94,18 @@ impl Frontend<'_> {
             promises,
             remarks: probed.remarks,
         };
-        if probed.target != self.index.target {
+        if probed.target != self.library.index.target {
             self.respell(&mut reading, probed.target);
         }
         Ok(reading)
     }
+}
 
+impl Frontend<'_> {
     /// A compiler for another target cannot tell how a name is decorated, as in `_f@8`.
     /// So each name takes the decoration that it has in the library.
     fn respell(&self, reading: &mut Reading, compiled_for: Target) {
-        let index = self.index;
+        let index = self.library.index;
         let target = index.target;
         let defined = index
             .ids()

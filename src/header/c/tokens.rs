@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 
 use crate::header::include_lines::IncludeLine;
-use crate::header::reading::Inclusion;
+use crate::header::ownership::Inclusion;
 use crate::input::text::path_from_bytes;
 
 /// A word, a literal or one character of punctuation.

@@ -1,12 +1,15 @@
 //! The functions and variables that a parsed C++ header declares.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clang_sys as clang;
 use foldhash::HashMap;
+use itertools::Itertools;
 
 use super::libclang::{Cursor, Unit};
-use crate::header::reading::{self, Inclusion, Need, Promise, Reading};
+use crate::header::library::Library;
+use crate::header::ownership::{Inclusion, own_files};
+use crate::header::reading::{self, Need, Promise, Reading, undecorated};
 use crate::header::sources::Sources;
 use crate::input::text::path_from_bytes;
 use crate::model::{Name, Target};
@@ -29,13 +32,8 @@ const TEMPLATES: [clang::CXCursorKind; 2] = [
     clang::CXCursor_ClassTemplatePartialSpecialization,
 ];
 
-/// What the declarations are held against.
-#[derive(Clone, Copy)]
-pub(super) struct Library {
-    pub target: Target,
-    /// It is a linked image, which offers no hidden name.
-    pub is_linked: bool,
-}
+/// By custom, what these hold is not for a library's users.
+const DETAIL_NAMESPACES: [&[u8]; 2] = [b"detail", b"details"];
 
 /// Remembers `Sources::identity`, which asks the file system.
 struct Identities<'s> {
@@ -52,15 +50,40 @@ impl Identities<'_> {
     }
 }
 
-pub(super) fn read(unit: &Unit, sources: &Sources, library: Library) -> Reading {
+pub(super) fn read(unit: &Unit, sources: &Sources, library: &Library) -> Reading {
     let mut identities = Identities {
         sources,
         known: HashMap::default(),
     };
-    let mut pending = unit.root().children();
-    let files = reading::own_files(sources, &inclusions(unit, &pending, &mut identities));
+    let top_level = unit.root().children();
+    let inclusions = inclusions(unit, &top_level, &mut identities);
+    let by_file = outside_blocks(top_level)
+        .into_iter()
+        .into_group_map_by(|cursor| identities.of(cursor.place().0));
 
-    let mut promises = Vec::new();
+    let mut promises_in = |file: &Path| {
+        let cursors = by_file.get(file).cloned().unwrap_or_default();
+        promises_of(cursors, library, &mut identities)
+    };
+    let files = own_files(sources, &inclusions, |file| {
+        let promises = promises_in(file);
+        let binding = promises.iter().filter(|promise| promise.need.is_binding());
+        let names = binding.map(|promise| undecorated(&promise.link_name, library.index.target));
+        library.defines_most_of(&names.collect_vec())
+    });
+
+    let mut promises = files.iter().flat_map(|file| promises_in(file)).collect_vec();
+    promises.retain(|promise| files.contains(&promise.path));
+    Reading {
+        files,
+        promises,
+        remarks: Vec::new(),
+    }
+}
+
+/// The classes, functions and variables, taken out of their namespaces and `extern "C"` blocks.
+fn outside_blocks(mut pending: Vec<Cursor>) -> Vec<Cursor> {
+    let mut found = Vec::new();
     while let Some(cursor) = pending.pop() {
         let kind = cursor.kind();
         // Older versions do not expose `extern "C"` blocks, which are the ones without a name.
@@ -68,38 +91,46 @@ pub(super) fn read(unit: &Unit, sources: &Sources, library: Library) -> Reading 
 
         if BLOCKS.contains(&kind) || is_unexposed_block {
             pending.extend(cursor.children());
-        } else if kind == clang::CXCursor_FriendDecl {
+        } else if CLASSES.contains(&kind) || is_function_or_variable(cursor) {
+            found.push(cursor);
+        }
+    }
+    found
+}
+
+fn is_function_or_variable(cursor: Cursor) -> bool {
+    STRUCTORS.contains(&cursor.kind()) || OTHER_ENTITIES.contains(&cursor.kind())
+}
+
+/// Of functions and variables, and of the members and friends of classes.
+fn promises_of(mut pending: Vec<Cursor>, library: &Library, identities: &mut Identities) -> Vec<Promise> {
+    let mut promises = Vec::new();
+    while let Some(cursor) = pending.pop() {
+        if cursor.scopes().any(|scope| TEMPLATES.contains(&scope.kind())) {
+            continue;
+        }
+
+        if cursor.kind() == clang::CXCursor_FriendDecl {
             // A member or a template that is made a friend has its real declaration elsewhere.
             let is_new = |friend: &Cursor| friend.kind() == clang::CXCursor_FunctionDecl && !friend.is_of_template();
             pending.extend(cursor.children().into_iter().filter(is_new));
-        } else if CLASSES.contains(&kind) || STRUCTORS.contains(&kind) || OTHER_ENTITIES.contains(&kind) {
+        } else if CLASSES.contains(&cursor.kind()) {
+            pending.extend(cursor.children());
+        } else if is_function_or_variable(cursor) && cursor.is_external() {
             let (file, line) = cursor.place();
-            let path = identities.of(file);
-            if !files.contains(&path) || cursor.scopes().any(|scope| TEMPLATES.contains(&scope.kind())) {
-                continue;
-            }
-
-            if CLASSES.contains(&kind) {
-                pending.extend(cursor.children());
-            } else if cursor.is_external() {
-                let (link_name, variants) = link_names(cursor, library.target);
-                promises.push(Promise {
-                    link_name,
-                    variants,
-                    need: need(cursor, library),
-                    path,
-                    line,
-                });
-            }
+            let (link_name, variants) = link_names(cursor, library.index.target);
+            promises.push(Promise {
+                link_name,
+                variants,
+                need: need(cursor, library),
+                path: identities.of(file),
+                line,
+            });
         }
     }
 
     promises.retain(|promise| !promise.link_name.is_empty());
-    Reading {
-        files,
-        promises,
-        remarks: Vec::new(),
-    }
+    promises
 }
 
 fn inclusions(unit: &Unit, top_level: &[Cursor], identities: &mut Identities) -> Vec<Inclusion> {
@@ -120,18 +151,33 @@ fn inclusions(unit: &Unit, top_level: &[Cursor], identities: &mut Identities) ->
     inclusions
 }
 
-fn need(cursor: Cursor, library: Library) -> Need {
+fn need(cursor: Cursor, library: &Library) -> Need {
     let is_settled_in_header =
         cursor.is_defined() || cursor.is_pure() || cursor.is_deleted() || cursor.is_defaulted() || cursor.is_inline();
     if is_settled_in_header || is_out_of_reach(cursor, library) || is_optional(cursor) {
         Need::Nothing
+    } else if forbids_copies(cursor) || is_detail(cursor) {
+        Need::Unlikely
     } else {
         Need::Definition
     }
 }
 
+/// Before `= delete`, a class forbade copies by declaring these members out of its users' reach, and not defining them.
+fn forbids_copies(cursor: Cursor) -> bool {
+    cursor.is_protected() && (cursor.is_copy_constructor() || cursor.name() == b"operator=")
+}
+
+/// A helper such as `void as_view(...);` may be there only to steer overload resolution, inside `decltype` or `sizeof`.
+fn is_detail(cursor: Cursor) -> bool {
+    let mut namespaces = cursor
+        .scopes()
+        .filter(|scope| scope.kind() == clang::CXCursor_Namespace);
+    namespaces.any(|namespace| DETAIL_NAMESPACES.contains(&namespace.name().as_slice()))
+}
+
 /// Whether no user's code can refer to it. A private virtual function is still named by a derived class's vtable.
-fn is_out_of_reach(cursor: Cursor, library: Library) -> bool {
+fn is_out_of_reach(cursor: Cursor, library: &Library) -> bool {
     let is_private = cursor.is_private() || cursor.scopes().any(Cursor::is_private);
     (is_private && !cursor.is_virtual()) || (library.is_linked && cursor.is_hidden())
 }

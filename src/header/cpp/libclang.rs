@@ -255,6 +255,14 @@ impl Cursor<'_> {
         self.ask(clang_getCXXAccessSpecifier) == CX_CXXPrivate
     }
 
+    pub fn is_protected(self) -> bool {
+        self.ask(clang_getCXXAccessSpecifier) == CX_CXXProtected
+    }
+
+    pub fn is_copy_constructor(self) -> bool {
+        self.ask(clang_CXXConstructor_isCopyConstructor) != 0
+    }
+
     pub fn is_hidden(self) -> bool {
         self.ask(clang_getCursorVisibility) == CXVisibility_Hidden
     }

@@ -11,13 +11,12 @@ pub(super) use libclang::is_installed;
 
 use super::c::compile;
 use super::failure::HeaderError;
+use super::library::Library;
 use super::mirror::scratch_folder;
 use super::reading::{self, Reading};
 use super::sources::Sources;
-use crate::index::Index;
 use crate::model::{Environment, Target};
 use crate::toolchain::{Compiler, Diagnostics};
-use declarations::Library;
 use libclang::Unit;
 
 const INSTALL: &str = "install libclang (libclang-dev on Debian and Ubuntu, clang-libs on Fedora, llvm in Homebrew) or set LIBCLANG_PATH to its full path; for a C header, pass --language c";
@@ -26,27 +25,13 @@ pub(super) struct Frontend<'r> {
     compiler: Compiler,
     triple: &'r str,
     sources: &'r Sources,
-    library: Library,
+    library: &'r Library<'r>,
     /// Finding them starts the compiler, which C headers must not pay for.
     flags: OnceLock<Vec<OsString>>,
 }
 
-impl<'r> Frontend<'r> {
-    pub fn new(compiler: Compiler, triple: &'r str, sources: &'r Sources, index: &Index) -> Self {
-        let library = Library {
-            target: index.target,
-            is_linked: index.subjects().next().is_none(),
-        };
-        Self {
-            compiler,
-            triple,
-            sources,
-            library,
-            flags: OnceLock::new(),
-        }
-    }
-
-    pub fn read(&self, headers: &[PathBuf], search: &[OsString]) -> Result<Reading, HeaderError> {
+impl reading::Frontend for Frontend<'_> {
+    fn read(&self, source: &[u8], search: &[OsString]) -> Result<Reading, HeaderError> {
         if !is_installed() {
             return Err(HeaderError::new(
                 "it is C++, which is read through libclang, and that is not installed",
@@ -55,7 +40,7 @@ impl<'r> Frontend<'r> {
         }
 
         let flags = [search, self.flags.get_or_init(|| self.find_flags())].concat();
-        let unit = Unit::parse(&reading::including(headers), &flags).ok_or_else(|| {
+        let unit = Unit::parse(source, &flags).ok_or_else(|| {
             HeaderError::new(
                 "libclang cannot start on it",
                 "check the flags given with --cflag and --target",
@@ -74,14 +59,25 @@ impl<'r> Frontend<'r> {
                 .is_empty();
         Err(HeaderError::of_compiler("libclang, as C++", &diagnostics, self.sources).with_content(!is_known_empty))
     }
+}
+
+impl<'r> Frontend<'r> {
+    pub fn new(compiler: Compiler, triple: &'r str, sources: &'r Sources, library: &'r Library<'r>) -> Self {
+        Self {
+            compiler,
+            triple,
+            sources,
+            library,
+            flags: OnceLock::new(),
+        }
+    }
 
     /// Tells C++ from a broken header where there is no libclang to ask.
-    pub fn compiler_accepts(&self, headers: &[PathBuf], search: &[OsString]) -> bool {
+    pub fn compiler_accepts(&self, source: &[u8], search: &[OsString]) -> bool {
         let Ok(scratch) = scratch_folder() else { return false };
         let path = scratch.path().join("header.cpp");
         let flags = [search, &["-fsyntax-only".into(), "-xc++".into()]].concat();
-        compile::run(&self.compiler, &flags, &path, &reading::including(headers))
-            .is_ok_and(|output| output.status.success())
+        compile::run(&self.compiler, &flags, &path, source).is_ok_and(|output| output.status.success())
     }
 
     /// libclang mangles for any target, so it is given the library's, whatever the compiler's is.
@@ -95,7 +91,7 @@ impl<'r> Frontend<'r> {
             .triple()
             .filter(|triple| is_same_system(triple, self.triple));
         let triple = match &compiler_triple {
-            Some(triple) if Target::from_triple(triple) == self.library.target => triple,
+            Some(triple) if Target::from_triple(triple) == self.library.index.target => triple,
             _ => self.triple,
         };
         flags.push(format!("--target={triple}").into());
