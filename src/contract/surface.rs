@@ -46,7 +46,16 @@ impl Global<'_> {
         self.symbol.binding == Binding::Weak || is_standard
     }
 
-    fn is_in_image(&self) -> bool {
+    /// Whether only an archive's index tells of it, as with MSVC's `/GL`. That gives its name and no more.
+    pub fn is_opaque(&self) -> bool {
+        self.inputs[self.unit].form == Form::Opaque
+    }
+
+    fn is_import_pointer(&self) -> bool {
+        Name::new(self.symbol.name, self.inputs[self.unit].target).imported
+    }
+
+    pub fn is_in_image(&self) -> bool {
         !self.inputs[self.unit].form.is_compiled()
     }
 
@@ -154,9 +163,11 @@ impl<'a> Surface<'a> {
         let mut names: BTreeMap<&[u8], Vec<Global>> = BTreeMap::new();
         for global in self.globals(defined) {
             let same = names.entry(global.name.link).or_default();
-            // An import library has each function twice, with and without `__imp_`.
-            if same.last().is_none_or(|last| last.unit != global.unit) {
-                same.push(global);
+            // An import library has each function twice. `__imp_f` is only a pointer, so `f` stands for both.
+            match same.last_mut().filter(|last| last.unit == global.unit) {
+                Some(last) if defined && last.is_import_pointer() => *last = global,
+                Some(_) => {}
+                None => same.push(global),
             }
         }
         names

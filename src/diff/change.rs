@@ -38,7 +38,7 @@ impl<'a> Change<'a> {
         if !old.is_merged() && before.hidden != after.hidden {
             aspects.push(Aspect::Visibility);
         }
-        if old.is_chosen() && is_replaceable(&old) != is_replaceable(&new) {
+        if old.is_chosen() && !new.is_opaque() && is_replaceable(&old) != is_replaceable(&new) {
             aspects.push(Aspect::Weakness);
         }
 

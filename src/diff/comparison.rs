@@ -32,29 +32,46 @@ pub(crate) struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     pub fn between(old: &'a Release<'a>, new: &'a Release<'a>) -> Self {
-        let mut changed = Vec::new();
-        for (name, &before) in &old.exports {
-            if let Some(&after) = new.exports.get(name) {
-                changed.extend(Change::of_definition(before, after));
-            }
-        }
-
-        let loaded_before = old.loaded();
-        let mut loads = Vec::from_iter(new.loaded());
-        loads.retain(|(library, _)| !loaded_before.contains_key(library));
-
         let mut comparison = Self {
             old,
             new,
-            removed: old.beyond(new),
-            changed,
-            added: new.beyond(old),
-            lost_versions: lost_versions(old, new),
-            needs: new_needs(old, new),
-            loads,
+            removed: Vec::new(),
+            changed: Vec::new(),
+            added: Vec::new(),
+            lost_versions: Vec::new(),
+            needs: Vec::new(),
+            loads: Vec::new(),
         };
-        comparison.pair_respellings();
+        if comparison.has_both_sides() {
+            comparison.compare_names();
+        }
         comparison
+    }
+
+    /// False for a target that was dropped or added. That is one change, and not one for each name.
+    pub fn has_both_sides(&self) -> bool {
+        !self.old.units.is_empty() && !self.new.units.is_empty()
+    }
+
+    fn compare_names(&mut self) {
+        let (old, new) = (self.old, self.new);
+        for (name, &before) in &old.exports {
+            if let Some(&after) = new.exports.get(name) {
+                self.changed.extend(Change::of_definition(before, after));
+            }
+        }
+
+        self.removed = old.beyond(new);
+        self.added = new.beyond(old);
+        self.pair_respellings();
+        self.lost_versions = lost_versions(old, new);
+
+        if !old.has_opaque_units() {
+            self.needs = new_needs(old, new);
+        }
+        let loaded_before = old.loaded();
+        self.loads = Vec::from_iter(new.loaded());
+        self.loads.retain(|(library, _)| !loaded_before.contains_key(library));
     }
 
     /// Where `f(int)` was removed and `f(long)` added, that is one change.

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 
 use crate::contract::{Global, Surface};
 use crate::index::Index;
-use crate::model::{Inputs, Name, Target, UnitId};
+use crate::model::{Form, Inputs, Name, Target, UnitId};
 
 /// One target of one release.
 pub(crate) struct Release<'a> {
     pub inputs: &'a Inputs<'a>,
     pub units: Vec<UnitId>,
-    target: Target,
+    pub target: Target,
     pub(super) exports: BTreeMap<&'a [u8], Global<'a>>,
     pub(super) needs: BTreeMap<&'a [u8], Vec<Global<'a>>>,
 }
@@ -51,13 +51,20 @@ impl<'a> Release<'a> {
         Name::new(link_name, self.target)
     }
 
-    /// The exports that `other` lacks. Inline functions come and go with the optimiser, so they do not count.
+    /// The exports that `other` lacks. Inline functions come and go with the optimiser, so they do not count,
+    /// where they can be told from the rest.
     pub(super) fn beyond(&self, other: &Self) -> Vec<Global<'a>> {
         self.exports
             .values()
-            .filter(|global| !other.exports.contains_key(global.name.link) && !global.is_merged())
+            .filter(|global| !other.exports.contains_key(global.name.link))
+            .filter(|global| !global.is_merged() || global.is_opaque())
             .copied()
             .collect()
+    }
+
+    /// Whether some of it is known only by an archive's index, which does not tell what it needs.
+    pub fn has_opaque_units(&self) -> bool {
+        self.units.iter().any(|&unit| self.inputs[unit].form == Form::Opaque)
     }
 
     pub fn versions(&self) -> Vec<Versioned<'a>> {

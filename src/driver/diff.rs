@@ -16,6 +16,9 @@ use crate::model::words::{count, list};
 use crate::model::{Error, Finding, Form, Inputs, Location, Report, Result, Target};
 use crate::toolchain::Runtime;
 
+const BY_INDEX: &str =
+    "members built with /GL were compared by the archive's index, which has their names but not their kinds or needs";
+
 pub(crate) fn diff(old_path: &Path, new_path: &Path, options: &Options) -> Result<Report> {
     let store = Store::default();
     let (old, new) = (load(&store, old_path, options)?, load(&store, new_path, options)?);
@@ -70,11 +73,20 @@ fn load<'a>(store: &'a Store, path: &Path, options: &Options) -> Result<Inputs<'
     let mut loader = Loader::new(store, &options.arches, &options.library_dirs);
     loader.add_paths(&[path.to_owned()])?;
     let inputs = loader.files.inputs;
-    if let Some(unit) = inputs.unit_ids().find(|&unit| inputs[unit].form == Form::Opaque) {
-        return Err(Error::Usage(format!(
-            "cannot compare {}: its symbols cannot be read",
-            inputs.describe(unit)
-        )));
+    for file in &inputs.files {
+        // In an archive, the index gives opaque members their definitions.
+        let opaque = file
+            .unit_ids()
+            .filter(|&unit| inputs[unit].form == Form::Opaque)
+            .collect_vec();
+        if let Some(&first) = opaque.first()
+            && opaque.iter().all(|&unit| inputs[unit].symbols.is_empty())
+        {
+            return Err(Error::Usage(format!(
+                "cannot compare {}: its symbols cannot be read",
+                inputs.describe(first)
+            )));
+        }
     }
     if !inputs.units.is_empty() && inputs.units.iter().all(|unit| unit.form == Form::Program) {
         return Err(Error::file(path, "`diff` compares libraries and objects, not programs"));
@@ -94,7 +106,17 @@ fn compare<'a>(old: &'a Index<'a>, new: &'a Index<'a>, options: &Options, report
     }
 
     let mut comparison = Comparison::between(&before, &after);
-    if let Some(promises) = Promises::read(&options.headers, &options.compiler, old)? {
+    if before.has_opaque_units() || after.has_opaque_units() {
+        // MSVC's headers define `printf` and its like inline, so an index lists those that the library calls.
+        let runtime = Runtime::detect(old.inputs, old.file_ids(), old.target, &options.compiler)?;
+        for globals in [&mut comparison.removed, &mut comparison.added] {
+            globals.retain(|global| !global.is_opaque() || !runtime.supplies(global.name.link));
+        }
+        summary.remarks.push(BY_INDEX.to_owned());
+    }
+    if comparison.has_both_sides()
+        && let Some(promises) = Promises::read(&options.headers, &options.compiler, old)?
+    {
         // The new release's headers would hide every removal, since they no longer declare what was dropped.
         let private = comparison.keep_public(&promises);
         if private > 0 {

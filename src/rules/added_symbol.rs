@@ -19,6 +19,7 @@ libraries that supply the new needs.
         Check::Releases(exports),
         Check::Releases(needs),
         Check::Releases(libraries),
+        Check::Releases(added_target),
     ],
 };
 
@@ -64,4 +65,16 @@ fn libraries(comparison: &Comparison) -> Vec<Finding> {
         findings.push(finding.at([Location::of_unit(comparison.new.inputs, unit)]));
     }
     findings
+}
+
+fn added_target(comparison: &Comparison) -> Vec<Finding> {
+    let new = comparison.new;
+    let Some(&unit) = new.units.first().filter(|_| !comparison.has_both_sides()) else {
+        return Vec::new();
+    };
+
+    let message = format!("the new release is also built for {}", new.target);
+    let mut finding = Finding::new(message, "nothing to do if that target is to be supported from now on");
+    finding.name = Some(new.target.to_string());
+    vec![finding.at([Location::of_path(&new.inputs.file_of(unit).path)])]
 }

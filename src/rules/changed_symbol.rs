@@ -1,5 +1,6 @@
 use itertools::Itertools;
 
+use super::removed_symbol::unless_inline;
 use super::{Check, Rule};
 use crate::diff::{Aspect, Change, Comparison};
 use crate::model::words::{count, text};
@@ -17,7 +18,8 @@ clashes with a user's replacement, and one that became weak is replaced in silen
 Keep the old definition and add the new one under another name, or raise the major version. Sizes \
 are compared only where both files record them: in ELF, and for tentative definitions.
 
-It is a note where a hidden name became visible.",
+It is a warning where a name of a static library became hidden: its callers still link, but a shared \
+library made from it no longer exports the name. It is a note where a hidden name became visible.",
     checks: &[Check::Releases(changed)],
 };
 
@@ -30,6 +32,10 @@ fn finding(change: &Change) -> Finding {
     let what = aspects.iter().map(|&aspect| describe(change, aspect)).join(", and ");
     let (help, severity) = match aspects[..] {
         [Aspect::Visibility] if old.symbol.hidden => ("nothing to do if it is meant to be public", Severity::Note),
+        [Aspect::Visibility] if !new.is_in_image() => (
+            "its callers still link; make it visible again if a shared library is to export it",
+            Severity::Warning,
+        ),
         [Aspect::Visibility | Aspect::Weakness] => ("restore its attributes, or announce the break", Severity::Error),
         _ => (
             "keep the old definition beside the new one, or announce the break",
@@ -41,6 +47,7 @@ fn finding(change: &Change) -> Finding {
         .about(old.name)
         .at(locations)
         .at_most(severity);
+    let finding = unless_inline(finding, old);
     match aspects[..] {
         [Aspect::Visibility | Aspect::Weakness] => finding.folded("", format!(" {what}")),
         _ => finding,

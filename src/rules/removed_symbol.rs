@@ -2,6 +2,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Check, Rule};
 
+use crate::contract::Global;
 use crate::diff::Comparison;
 use crate::model::words::text;
 use crate::model::{Finding, Location, Severity};
@@ -17,8 +18,15 @@ built no longer start. Inline functions and templates do not count, since users 
 Restore it, if only as a wrapper, or raise the major version. To count public names only, give the \
 old release's headers with `--header`.
 
-It is a warning where the name stays under an old ELF version, for programs that are already built.",
-    checks: &[Check::Releases(removed), Check::Releases(lost_versions)],
+It is a warning where the name stays under an old ELF version, for programs that are already built, \
+and for a C++ name of a `/GL` library, which may have been inline.
+
+A target that the new release lacks, such as a slice of a universal file, is one finding.",
+    checks: &[
+        Check::Releases(removed),
+        Check::Releases(lost_versions),
+        Check::Releases(dropped_target),
+    ],
 };
 
 const HELP: &str = "restore it, or announce the break with a new major version";
@@ -55,9 +63,30 @@ fn removed(comparison: &Comparison) -> Vec<Finding> {
                 .at([was])
                 .folded("", " were removed")
         };
-        findings.push(finding.about(name));
+        findings.push(unless_inline(finding.about(name), old));
     }
     findings
+}
+
+/// An archive's index does not tell inline functions from the rest, and C++ has many.
+pub(super) fn unless_inline(finding: Finding, old: &Global) -> Finding {
+    if old.is_opaque() && old.name.is_mangled() {
+        let doubt = "it may have been inline, which the index of a /GL library does not show";
+        return finding.detail(doubt).at_most(Severity::Warning);
+    }
+    finding
+}
+
+fn dropped_target(comparison: &Comparison) -> Vec<Finding> {
+    let old = comparison.old;
+    let Some(&unit) = old.units.first().filter(|_| !comparison.has_both_sides()) else {
+        return Vec::new();
+    };
+
+    let message = format!("the new release has nothing for {}", old.target);
+    let mut finding = Finding::new(message, "build it for that target too, or announce the break");
+    finding.name = Some(old.target.to_string());
+    vec![finding.at([Location::of_path(&old.inputs.file_of(unit).path).labelled("was in")])]
 }
 
 fn lost_versions(comparison: &Comparison) -> Vec<Finding> {
