@@ -143,6 +143,33 @@ impl<'a> Setting<'a> {
         Ok(self.file.with_file_name("").join(self.text()?))
     }
 
+    /// A program, perhaps with a launcher and flags. `tools/gcc` is a path like any other, and `gcc` is sought in `PATH`.
+    pub fn command(&self) -> Result<String> {
+        let program_at = |word: &str| {
+            let path = self.file.with_file_name("").join(word);
+            let is_program = word.contains(std::path::is_separator) && which::which(&path).is_ok();
+            is_program.then(|| path.to_string_lossy().into_owned())
+        };
+
+        // A path with spaces needs no quotes.
+        let line = self.text()?;
+        if let Some(program) = program_at(&line) {
+            return Ok(program);
+        }
+
+        let Some(words) = shlex::split(&line) else {
+            return Ok(line);
+        };
+        let resolved = words
+            .iter()
+            .map(|word| program_at(word).unwrap_or_else(|| word.clone()))
+            .collect_vec();
+        if resolved == words {
+            return Ok(line);
+        }
+        shlex::try_join(resolved.iter().map(String::as_str)).map_err(|error| self.error(error))
+    }
+
     pub fn paths(&self) -> Result<Vec<PathBuf>> {
         self.items().map(|item| item.path()).collect()
     }

@@ -58,7 +58,7 @@ const KEYS: &[Key<Options>] = &[
         value.texts().map(|names| options.arches = names)
     }),
     ("cc", |options, value| {
-        value.text().map(|line| options.compiler.cc = Some(line))
+        value.command().map(|line| options.compiler.cc = Some(line))
     }),
     ("cflag", |options, value| {
         value.texts().map(|flags| options.compiler.flags = flags)

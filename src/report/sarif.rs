@@ -96,6 +96,8 @@ fn result(merged: &Merged, report: &Report, checkout: &Checkout) -> Value {
         }));
     }
 
+    // GitHub reads a fingerprint only under the name `primaryLocationLineHash`.
+    let fingerprint = fingerprint(finding, report);
     json!({
         "ruleId": finding.rule,
         "ruleIndex": rules::ALL.iter().position(|rule| rule.name == finding.rule),
@@ -103,7 +105,7 @@ fn result(merged: &Merged, report: &Report, checkout: &Checkout) -> Value {
         "message": message(&format!("{}\nhelp: {}", lines.format("\n"), printable(&finding.help))),
         "locations": locations,
         "relatedLocations": related,
-        "partialFingerprints": {"ldlint/v1": fingerprint(finding, report)},
+        "partialFingerprints": {"ldlint/v1": fingerprint, "primaryLocationLineHash": fingerprint},
         "properties": {"symbol": finding.symbol, "name": finding.name, "target": finding.target},
     })
 }

@@ -16,6 +16,8 @@ const STATEMENTS: [&str; 11] = [
     "SEGMENTS",
     "STUB",
 ];
+/// The words that may follow an export's name. GNU ld takes them in lower case too.
+const ATTRIBUTES: [&str; 5] = ["NONAME", "PRIVATE", "DATA", "CONSTANT", "RESIDENTNAME"];
 
 /// Each line without its comment.
 fn lines(source: &str) -> impl Iterator<Item = &str> {
@@ -28,45 +30,76 @@ pub(super) fn is_one(source: &str) -> bool {
     lines(source).any(|line| matches!(line.split_whitespace().next(), Some("EXPORTS" | "LIBRARY")))
 }
 
+/// White space of any kind parts the exports, so a line may have several.
 pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
     let mut entries = Vec::new();
     let mut is_in_exports = false;
-    for (number, mut line) in (1..).zip(lines(source)) {
-        // The first export may share the line of `EXPORTS`.
-        let first_word = line.split_whitespace().next().unwrap_or_default();
-        if STATEMENTS.contains(&first_word) {
-            is_in_exports = first_word == "EXPORTS";
-            line = line[first_word.len()..].trim_start();
+    for (number, line) in (1..).zip(lines(source)) {
+        let mut rest = line;
+        while let Some(first_word) = rest.split_whitespace().next() {
+            if STATEMENTS.contains(&first_word) {
+                is_in_exports = first_word == "EXPORTS";
+                rest = rest[first_word.len()..].trim_start();
+            } else if is_in_exports {
+                let not_one = || SyntaxError::new(number, format!("`{line}` is not an export"));
+                let (entry, after) = export(rest, number).ok_or_else(not_one)?;
+                entries.push(entry);
+                rest = after;
+            } else {
+                rest = word(rest).map_or("", |(_, after)| after);
+            }
         }
-        if !is_in_exports || line.is_empty() {
-            continue;
-        }
-
-        let Some(entry) = export(line, number) else {
-            return Err(SyntaxError::new(number, format!("`{line}` is not an export")));
-        };
-        entries.push(entry);
     }
     Ok(entries)
 }
 
-/// `name[=internal] [@ordinal] [NONAME] [PRIVATE] [DATA]`, or GNU's `name == imported`.
-fn export(line: &str, number: usize) -> Option<Entry> {
-    let (name, rest) = word(line)?;
+/// The export that `text` starts with, and what follows it. It is `name[=internal] [@ordinal] [NONAME] [DATA]`,
+/// perhaps with GNU's `== imported`.
+fn export(text: &str, number: usize) -> Option<(Entry, &str)> {
+    let (name, mut rest) = word(text)?;
     let mut entry = Entry::new(Pattern::literal(name), number);
 
     if let Some(target) = rest.strip_prefix('=')
         && !target.starts_with('=')
     {
-        let (target, _) = word(target.trim_start())?;
+        let (target, after) = word(target.trim_start())?;
         // `f=other.g` passes on `g` from other.dll.
         if target.contains('.') {
             entry.duty = Duty::Forward;
         } else {
             entry.internal = Some(Pattern::literal(target));
         }
+        rest = after;
     }
-    Some(entry)
+
+    while let Some(after) = after_attribute(rest) {
+        rest = after;
+    }
+    Some((entry, rest))
+}
+
+/// None where `text` does not start with an attribute.
+fn after_attribute(text: &str) -> Option<&str> {
+    let after_word = |text| word(text).map(|(_, after)| after);
+    if let Some(imported) = text.strip_prefix("==") {
+        return after_word(imported.trim_start());
+    }
+
+    let first = text
+        .split(|letter: char| letter.is_whitespace() || letter == '=')
+        .next()?;
+    let rest = text[first.len()..].trim_start();
+    // `@f@8` is the name of a fastcall function.
+    let is_ordinal = first
+        .trim_start_matches('@')
+        .starts_with(|letter: char| letter.is_ascii_digit());
+    if first == "@" || first == "EXPORTAS" {
+        after_word(rest)
+    } else if is_ordinal || ATTRIBUTES.iter().any(|attribute| first.eq_ignore_ascii_case(attribute)) {
+        Some(rest)
+    } else {
+        None
+    }
 }
 
 /// The first word, and what follows it.

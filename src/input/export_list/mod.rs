@@ -163,6 +163,8 @@ mod tests {
     fn def_files_give_their_exports_only() {
         let def = "; c\nLIBRARY \"x.dll\"\nEXPORTS a @1 NONAME\n b = c ; d\n e=other.f\n \"DATA\" DATA\n g@8 @ 2\n h == i\nHEAPSIZE 1\n";
         assert_eq!(entries(def), "a | b=c | >e | DATA | g@8 | h");
+        let one_line = "LIBRARY x EXPORTS a @1 DATA b=c @f@8 d @ 2 == e g EXPORTAS h i HEAPSIZE 1";
+        assert_eq!(entries(one_line), "a | b=c | @f@8 | d | g | i");
     }
 
     #[test]

@@ -21,7 +21,7 @@ pub(super) fn source(bare: &[u8]) -> Option<String> {
     if bare.starts_with(b"?") {
         return msvc_source(bare);
     }
-    rust(bare).or_else(|| itanium(bare, DemangleOptions::new()))
+    rust(bare).or_else(|| itanium(bare, DemangleOptions::new().no_return_type()))
 }
 
 /// `geo::Shape::scale`.
@@ -29,7 +29,12 @@ pub(super) fn qualified(bare: &[u8]) -> Option<String> {
     if bare.starts_with(b"?") {
         return msvc(bare, DemangleFlags::NAME_ONLY | DemangleFlags::NO_CLASS_TYPE);
     }
-    itanium(bare, DemangleOptions::new().no_params())
+    itanium(bare, DemangleOptions::new().no_params().no_return_type())
+}
+
+/// `int twice<int>(int)`. Only a function template has its return type in an Itanium name.
+pub(super) fn with_return_type(bare: &[u8]) -> Option<String> {
+    itanium(bare, DemangleOptions::new())
 }
 
 /// An MSVC name with all that it encodes: access, return type and convention.
@@ -85,7 +90,7 @@ fn itanium(bare: &[u8], options: DemangleOptions) -> Option<String> {
     let symbol = cpp_demangle::Symbol::new_with_options(bare, &limit).ok()?;
     let mut out = Bounded::of(bare);
     symbol
-        .structured_demangle(&mut out, &options.no_return_type().recursion_limit(DEEPEST_NESTING))
+        .structured_demangle(&mut out, &options.recursion_limit(DEEPEST_NESTING))
         .ok()?;
     // The crate writes `{vtable(Foo)}` where compilers and linkers say `vtable for Foo`.
     for (opening, words) in [("{vtable(", "vtable for "), ("{vtt(", "VTT for ")] {

@@ -102,6 +102,10 @@ impl Spellings {
     pub fn with_link_name(name: Name) -> Self {
         let mut spellings = Self::of(name);
         spellings.all.push(text(name.link));
+        // In a version script's `extern "C++"`, a function template has its return type.
+        if spellings.source.contains('<') {
+            spellings.all.extend(super::demangle::with_return_type(name.bare));
+        }
         spellings
     }
 }

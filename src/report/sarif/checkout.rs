@@ -4,6 +4,17 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::model::{Finding, Location};
 
+/// Files at a repository's root that can stand for the whole build, the most fitting first.
+const BUILD_FILES: [&str; 7] = [
+    "ldlint.toml",
+    "CMakeLists.txt",
+    "meson.build",
+    "configure.ac",
+    "Makefile",
+    "README.md",
+    "README",
+];
+
 pub(in crate::report) struct Checkout {
     pub(super) root: PathBuf,
     working_folder: PathBuf,
@@ -58,9 +69,24 @@ impl Checkout {
     }
 
     /// The finding's first place, preferring one inside the repository, and then one with a line.
+    /// GitHub shows a finding only on a file of the repository. So one that has no place there, as
+    /// after a build in another folder, is put on the file that describes the build.
     pub fn best_place(&self, finding: &Finding) -> Option<Place> {
         let places = finding.locations.iter().map(|location| self.place(location));
-        places.min_by_key(|place| (!place.is_inside, place.line.is_none()))
+        let best = places.min_by_key(|place| (!place.is_inside, place.line.is_none()));
+        if best.as_ref().is_some_and(|place| place.is_inside) {
+            return best;
+        }
+        self.build_file().or(best)
+    }
+
+    fn build_file(&self) -> Option<Place> {
+        let name = BUILD_FILES.into_iter().find(|name| self.root.join(name).is_file())?;
+        Some(Place {
+            path: name.to_owned(),
+            line: Some(1),
+            is_inside: true,
+        })
     }
 }
 
