@@ -36,6 +36,7 @@ mod progress;
 mod report;
 mod rules;
 mod toolchain;
+mod watch;
 
 pub use cli::run;
 pub use driver::{Options, check};

@@ -1,6 +1,7 @@
 //! Lets `ldlint build/` stand for `ldlint check build/`.
 
 use std::ffi::OsString;
+use std::path::Path;
 
 /// Moves the command before any flags, or puts `check` there if none is named.
 pub(super) fn put_command_first(mut arguments: Vec<OsString>, cli: &clap::Command) -> Vec<OsString> {
@@ -17,7 +18,8 @@ pub(super) fn put_command_first(mut arguments: Vec<OsString>, cli: &clap::Comman
 
     let is_command = arguments
         .get(position)
-        .is_some_and(|word| cli.find_subcommand(word).is_some());
+        .is_some_and(|word| cli.find_subcommand(word).is_some())
+        && !is_path_named_run(&arguments[position..]);
     let command = if is_command {
         arguments.remove(position)
     } else {
@@ -25,6 +27,12 @@ pub(super) fn put_command_first(mut arguments: Vec<OsString>, cli: &clap::Comman
     };
     arguments.insert(1.min(arguments.len()), command);
     arguments
+}
+
+/// `ldlint run` audits a folder of that name, where there is one and no command follows.
+fn is_path_named_run(words: &[OsString]) -> bool {
+    let is_for_the_command = |word: &OsString| word == "--" || word == "-h" || word == "--help";
+    words[0] == "run" && Path::new("run").exists() && !words.iter().any(is_for_the_command)
 }
 
 /// Whether `word` is a flag of any command, whose value is the next word.

@@ -3,7 +3,7 @@
 mod contract;
 mod lists;
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args, ValueEnum};
@@ -127,19 +127,35 @@ impl Reporting {
         flags
     }
 
-    pub fn publish(&self, report: &Report, out: &mut dyn Write) -> Result<Status> {
-        let detail = text::Detail {
+    fn detail(&self) -> text::Detail {
+        text::Detail {
             notes: self.notes,
             verbose: self.verbose,
-        };
-        match self.format {
-            ReportFormat::Text => text::write(out, report, detail),
-            ReportFormat::Json => json::write(out, report),
-            ReportFormat::Sarif => sarif::write(out, report, detail),
-            ReportFormat::Github => github::write(out, report, detail),
-            ReportFormat::Html => html::write(out, report),
-        }?;
+        }
+    }
 
+    /// Whether the report has more to show than its totals.
+    pub fn would_show(&self, report: &Report) -> bool {
+        let summary = &report.summary;
+        self.verbose || summary.errors + summary.warnings > 0 || (self.notes && summary.notes > 0)
+    }
+
+    pub fn write_text(&self, report: &Report, out: &mut dyn Write) -> io::Result<()> {
+        text::write(out, report, self.detail())
+    }
+
+    pub fn write(&self, report: &Report, out: &mut dyn Write) -> io::Result<()> {
+        match self.format {
+            ReportFormat::Text => self.write_text(report, out),
+            ReportFormat::Json => json::write(out, report),
+            ReportFormat::Sarif => sarif::write(out, report, self.detail()),
+            ReportFormat::Github => github::write(out, report, self.detail()),
+            ReportFormat::Html => html::write(out, report),
+        }
+    }
+
+    pub fn publish(&self, report: &Report, out: &mut dyn Write) -> Result<Status> {
+        self.write(report, out)?;
         if !report.summary.complete {
             Ok(Status::Incomplete)
         } else if report.summary.errors > 0 {

@@ -11,12 +11,14 @@ mod header_flags;
 mod includes;
 mod link;
 mod output;
+mod run;
 mod status;
 mod symbols;
 mod why;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -36,6 +38,9 @@ const STACK_SIZE: usize = 16 << 20;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Write the report to this file, or with `-` to standard output
+    #[arg(long, global = true, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
     /// When to use colour
     #[arg(
         long,
@@ -54,6 +59,7 @@ const EXAMPLES: &str = "\
 Examples:
   ldlint build/                      audit a build folder
   ldlint main.o libfoo.a -lz         audit files that go together
+  ldlint run -- make                 explain the links of a build as it runs
   ldlint link -- cc main.o -lfoo     foresee a link
   ldlint explain link-order          what a rule means
 
@@ -64,6 +70,8 @@ Exit status: 0 no errors, 1 errors, 2 the job could not be done in full.";
 enum Command {
     /// Audit objects, archives and build folders (the default)
     Check(check::Args),
+    /// Run a link or a whole build, and explain its links
+    Run(run::Args),
     /// Foresee whether a link command succeeds, and does what was meant
     Link(link::Args),
     /// List what each unit defines and needs
@@ -86,26 +94,44 @@ enum Command {
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let arguments = put_command_first(arguments.into_iter().collect(), &Cli::command());
     let parsed = Cli::command()
-        .try_get_matches_from(arguments)
+        .try_get_matches_from(&arguments)
         .and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches)));
 
     let status = match parsed {
-        Ok((cli, matches)) => cli.execute(&matches).unwrap_or_else(|error| fail(&error)),
+        Ok((cli, matches)) => cli
+            .execute(&arguments, &matches)
+            .unwrap_or_else(|error| fail(&error) as u8),
         // clap gives the text of `--help` and `--version` as an error too.
         Err(message) => {
             let is_printed = message.print().is_ok();
             if is_printed && !message.use_stderr() {
-                Status::Clean
+                Status::Clean as u8
             } else {
-                Status::Incomplete
+                Status::Incomplete as u8
             }
         }
     };
-    ExitCode::from(status as u8)
+    ExitCode::from(status)
 }
 
 impl Cli {
-    fn execute(self, matches: &clap::ArgMatches) -> Result<Status> {
+    /// Returns the exit status.
+    fn execute(self, arguments: &[OsString], matches: &clap::ArgMatches) -> Result<u8> {
+        let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
+        match &self.command {
+            // It forks, so it must start no thread.
+            Command::Run(args) if args.is_supervisor() => {
+                let destination = run::Destination {
+                    color: self.color,
+                    file: self.output.as_deref(),
+                };
+                args.supervise(arguments, matches, &destination)
+            }
+            _ => self.execute_in_threads(matches).map(|status| status as u8),
+        }
+    }
+
+    fn execute_in_threads(self, matches: &clap::ArgMatches) -> Result<Status> {
         if std::io::stderr().is_terminal() {
             crate::progress::enable();
         }
@@ -118,11 +144,12 @@ impl Cli {
             .build()
             .map_err(|error| Error::Usage(format!("cannot start threads ({error}); try a lower --jobs")))?;
 
-        let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
+        // The report of a `run` is for its supervisor to write.
+        let file = self.output.filter(|_| !matches!(self.command, Command::Run(_)));
         threads.install(|| {
-            let mut out = Output::new(self.color);
+            let mut out = Output::new(self.color, file.as_deref());
             let status = self.command.run(matches, &mut out)?;
-            out.flush()?;
+            out.finish()?;
             Ok(status)
         })
     }
@@ -132,6 +159,7 @@ impl Command {
     fn run(self, matches: &clap::ArgMatches, out: &mut dyn Write) -> Result<Status> {
         match self {
             Self::Check(args) => args.run(matches, out),
+            Self::Run(args) => args.examine(matches),
             Self::Link(args) => args.run(matches, out),
             Self::Symbols(args) => args.run(out),
             Self::Why(args) => args.run(out),

@@ -34,8 +34,12 @@ pub(super) fn fail_if_any(errors: impl IntoIterator<Item = impl Display>) -> Sta
 }
 
 pub(super) fn fail(error: &dyn Display) -> Status {
-    let message = error.to_string().lines().map(printable).join("\n  ");
+    tell(error);
+    Status::Incomplete
+}
+
+pub(super) fn tell(message: &dyn Display) {
+    let message = message.to_string().lines().map(printable).join("\n  ");
     // With standard error closed too, there is no one left to tell.
     let _ = std::io::stderr().write_all(format!("ldlint: {message}\n").as_bytes());
-    Status::Incomplete
 }

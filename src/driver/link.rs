@@ -10,9 +10,9 @@ use super::links::{self, Prepared, Simulated};
 use crate::build::log::Command;
 use crate::index::Index;
 use crate::input::Store;
-use crate::link::command::{Permission, Unbuilt};
+use crate::link::command::{LinkCommand, Permission, Unbuilt};
 use crate::load::Files;
-use crate::model::{Error, Inputs, Origin, Report, Result, Target};
+use crate::model::{Error, Inputs, Origin, Report, Result, Summary, Target};
 use crate::progress::Progress;
 use crate::rules::Occasion;
 
@@ -31,8 +31,7 @@ pub(crate) fn link(commands: &[Command], unbuilt: &Unbuilt, options: &Options) -
             Err(error) => all.links.push(links::unknown_verdict(command, error.to_string())),
         }
     }
-    all.summary.targets = all.summary.targets.into_iter().unique().collect();
-    all.summary.remarks = all.summary.remarks.into_iter().unique().collect();
+    remove_repeats(&mut all.summary);
     all.summary.complete = all.links.iter().all(|verdict| verdict.succeeds.is_some());
     options.conclude(all)
 }
@@ -52,7 +51,16 @@ pub(super) fn each_link<T: Send>(
             scratch: scratch.path(),
         },
     );
+    Ok(each_parsed(parsed, unbuilt, options, then))
+}
 
+/// As [`each_link`], for commands that have been read already.
+pub(super) fn each_parsed<T: Send>(
+    parsed: Vec<Result<LinkCommand>>,
+    unbuilt: &Unbuilt,
+    options: &Options,
+    then: impl Fn(&Prepared, &Index, Simulated) -> T + Sync,
+) -> Vec<Result<T>> {
     let store = Store::default();
     let mut files = Files::new(&store, &[]);
     let prepared = links::prepare(parsed, &mut files, Origin::Named, options);
@@ -63,20 +71,26 @@ pub(super) fn each_link<T: Send>(
         .map(|target| (target, Index::with_names(&inputs, target, &own_names)))
         .collect();
 
-    let progress = Progress::start("linking", commands.len());
+    let progress = Progress::start("linking", prepared.len());
     let simulate = |link: Result<Prepared>| {
         let link = link?;
         let whole = &indexes[&link.opened.target];
         Ok(link.simulate(whole, unbuilt, |simulated| then(&link, whole, simulated)))
     };
-    Ok(prepared
+    prepared
         .into_par_iter()
         .map(simulate)
         .inspect(|_| progress.step())
-        .collect())
+        .collect()
 }
 
-fn append(all: &mut Report, of_one_link: Report) {
+pub(super) fn remove_repeats(summary: &mut Summary) {
+    for list in [&mut summary.targets, &mut summary.remarks] {
+        *list = list.drain(..).unique().collect();
+    }
+}
+
+pub(super) fn append(all: &mut Report, of_one_link: Report) {
     for mut finding in of_one_link.findings {
         finding.link = Some(all.links.len());
         all.findings.push(finding);
@@ -91,7 +105,7 @@ fn append(all: &mut Report, of_one_link: Report) {
     all.summary.remarks.extend(summary.remarks);
 }
 
-fn report(prepared: &Prepared, simulated: &Simulated, options: &Options) -> Report {
+pub(super) fn report(prepared: &Prepared, simulated: &Simulated, options: &Options) -> Report {
     let index = simulated.index;
     let evidence = Evidence {
         index,

@@ -12,6 +12,7 @@ mod links;
 pub(crate) mod log;
 mod promises;
 mod recorded;
+pub(crate) mod run;
 mod scope;
 mod surroundings;
 mod survey;

@@ -70,3 +70,16 @@ pub(crate) fn defined_names<'a>(unit: &Unit<'a>) -> Vec<&'a [u8]> {
         .map_while(|name| budget.admit(name).ok())
         .collect()
 }
+
+/// Whether a linked ELF program imports or exports one of these names.
+#[cfg(target_os = "linux")]
+pub(crate) fn has_dynamic_name(bytes: &[u8], names: &[&str]) -> bool {
+    use object::{Object, ObjectSymbol};
+
+    let Ok(file) = object::File::parse(bytes) else {
+        return false;
+    };
+    file.dynamic_symbols()
+        .filter_map(|symbol| symbol.name_bytes().ok())
+        .any(|name| names.iter().any(|wanted| wanted.as_bytes() == name))
+}

@@ -6,6 +6,7 @@ mod error;
 pub(crate) mod export_list;
 pub(crate) mod folder;
 mod member;
+pub(crate) mod replacement;
 pub(crate) mod response;
 pub(crate) mod run_path;
 pub(crate) mod script;

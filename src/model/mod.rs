@@ -22,6 +22,7 @@ pub use report::{Report, Summary};
 
 pub(crate) use directive::{Directive, library_file};
 pub(crate) use error::Result;
+pub(crate) use finding::SharedCause;
 pub(crate) use gaps::Gaps;
 pub(crate) use ids::{FileId, UnitId};
 pub(crate) use inputs::{Archive, File, IndexEntry, Inputs, Origin, Unreadable};

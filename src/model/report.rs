@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Finding, Severity};
 
@@ -17,7 +17,7 @@ pub struct Report {
     /// The verdict on each link command, where any was given.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) links: Vec<Verdict>,
-    /// The links are those that builds recorded, and not ones that the user asked about.
+    /// The links are those of a whole build, and not ones that the user asked about.
     #[serde(skip)]
     pub(crate) has_recorded_links: bool,
     /// The library that needs, the library that supplies, and the number of names.
@@ -57,7 +57,7 @@ pub struct Summary {
 }
 
 /// What one link command will do.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Verdict {
     pub linker: String,
     pub output: String,
@@ -81,7 +81,7 @@ impl fmt::Display for Verdict {
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Loaded {
     pub path: String,
     pub member: Option<String>,

@@ -1,7 +1,6 @@
 //! The file of accepted findings.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
@@ -9,7 +8,7 @@ use itertools::Itertools;
 use serde::Deserialize;
 
 use super::Identity;
-use crate::input::{Signature, text};
+use crate::input::{replacement, text};
 use crate::model::{Error, Finding, Report, Result, Severity};
 
 /// Rises only if a field changes its meaning. Readers pass over the fields that they do not know.
@@ -103,41 +102,6 @@ fn read(path: &Path) -> Result<Vec<Identity>> {
 fn write(path: &Path, entries: &[Identity]) -> io::Result<()> {
     let lines: Vec<String> = entries.iter().map(serde_json::to_string).try_collect()?;
     let lines = lines.iter().map(|line| format!("\n    {line}")).join(",");
-    replace(
-        path,
-        &format!("{{\n  \"schema\": {SCHEMA},\n  \"accepted\": [{lines}\n  ]\n}}\n"),
-    )
-}
-
-/// Leaves either the old file or the whole new one, whatever happens.
-fn replace(path: &Path, contents: &str) -> io::Result<()> {
-    // A symbolic link stays, and its target is replaced.
-    let path = dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let old = fs::metadata(&path).ok();
-    if let Some(old) = &old {
-        refuse_to_lose(&path, old)?;
-    }
-
-    let mut draft = tempfile::Builder::new().make_in(path.with_file_name("."), |draft| File::create_new(draft))?;
-    draft.write_all(contents.as_bytes())?;
-    if let Some(old) = old {
-        draft.as_file().set_permissions(old.permissions())?;
-    }
-    draft.as_file().sync_all()?;
-    draft.persist(path)?;
-    Ok(())
-}
-
-/// In `ldlint --write-baseline *.a` the shell makes the first library the baseline's path. It must not be overwritten.
-fn refuse_to_lose(path: &Path, old: &fs::Metadata) -> io::Result<()> {
-    if !old.is_file() {
-        return Err(io::Error::other("it is not a plain file"));
-    }
-    let mut start = Vec::new();
-    File::open(path)?.take(4096).read_to_end(&mut start)?;
-    if Signature::of(&start).is_foreign() {
-        Ok(())
-    } else {
-        Err(io::Error::other("it would replace an object or library"))
-    }
+    let contents = format!("{{\n  \"schema\": {SCHEMA},\n  \"accepted\": [{lines}\n  ]\n}}\n");
+    replacement::replace(path, contents.as_bytes())
 }

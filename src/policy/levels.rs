@@ -74,6 +74,12 @@ impl Levels {
         unmatched
     }
 
+    /// Whether the user has made an error of it, as opposed to its being one anyway.
+    pub fn denies(&self, finding: &Finding) -> bool {
+        let by_rule = |entry: &Override| entry.level == Level::Deny && entry.matches(finding);
+        self.warnings == Some(Level::Deny) || self.all().any(by_rule)
+    }
+
     /// Gives each finding its final severity, and drops those that are allowed.
     pub fn apply(&self, findings: &mut Vec<Finding>) {
         findings.retain_mut(|finding| {

@@ -123,6 +123,19 @@ static CLAIM_ORDER: &[&Rule] = &[
     &undefined_reference::RULE,
 ];
 
+/// These fire only on what a project has forbidden itself.
+static POLICY: &[&Rule] = &[
+    &forbidden_dependency::RULE,
+    &forbidden_import::RULE,
+    &missing_export::RULE,
+    &unexpected_export::RULE,
+    &unprefixed_export::RULE,
+];
+
+pub(crate) fn is_policy(name: &str) -> bool {
+    POLICY.iter().any(|rule| rule.name == name)
+}
+
 pub(crate) fn find(name: &str) -> Option<&'static Rule> {
     ALL.iter().copied().find(|rule| rule.name == name)
 }

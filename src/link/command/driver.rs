@@ -2,6 +2,7 @@
 
 mod implied;
 mod jobs;
+pub(super) mod observed;
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};

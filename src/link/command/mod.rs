@@ -17,5 +17,6 @@ mod words;
 pub(crate) use driver::Permission;
 pub(crate) use input::{Input, Item, Mode, Source};
 pub(crate) use link_command::{LinkCommand, Product, Root, WrappedName, through_driver};
+pub(crate) use parse::is_linker;
 pub(crate) use program::is_link_command;
 pub(crate) use unbuilt::Unbuilt;

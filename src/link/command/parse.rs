@@ -1,7 +1,7 @@
 //! From the words of any link command, a compiler's or a linker's, to a [`LinkCommand`].
 
-use std::ffi::OsString;
-use std::path::Path;
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
 
 use super::driver::{self, Permission};
 use super::link_command::LinkCommand;
@@ -21,6 +21,29 @@ impl LinkCommand {
             Program::Driver => driver::expand(name, &arguments, folder, permission),
             Program::Linker(linker) => linker_words::parse(linker, Path::new(name), &arguments, folder),
         }
+    }
+
+    /// A link that is running, from the words of its linker and of the compiler that called it.
+    pub fn observed(driver: &[OsString], linker: &[OsString], folder: &Path) -> Result<Self> {
+        let Some((Program::Linker(named), name, arguments)) = Program::split(linker) else {
+            return Err(not_a_link());
+        };
+        let mut command = linker_words::parse(named, &with_its_target(name, folder), arguments, folder)?;
+        driver::observed::attribute(&mut command, driver)?;
+        Ok(command)
+    }
+}
+
+/// Whether a program of this name links by itself, as opposed to a compiler.
+pub(crate) fn is_linker(program: &OsStr) -> bool {
+    matches!(Program::named(program), Some(Program::Linker(_)))
+}
+
+/// A cross compiler calls `/usr/arm-none-eabi/bin/ld`, which is `arm-none-eabi-ld` under another name.
+fn with_its_target(linker: &OsStr, folder: &Path) -> PathBuf {
+    match dunce::canonicalize(folder.join(linker)) {
+        Ok(file) if is_linker(file.as_os_str()) => file,
+        _ => linker.into(),
     }
 }
 
