@@ -129,8 +129,10 @@ fn compare<'a>(old: &'a Index<'a>, new: &'a Index<'a>, options: &Options, report
     summary.needs.extend(find_suppliers(&mut comparison, new, options)?);
 
     let mut findings = options.selection().releases(&comparison);
-    for finding in &mut findings {
-        finding.target = Some(new.target.to_string());
+    if comparison.has_both_sides() {
+        for finding in &mut findings {
+            finding.target = Some(new.target.to_string());
+        }
     }
     locate(&before, &mut findings);
     locate(&after, &mut findings);

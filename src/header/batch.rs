@@ -53,8 +53,8 @@ pub(super) struct Batches<'r> {
     pub frontend: &'r dyn Frontend,
     pub sources: &'r Sources,
     pub progress: &'r Progress,
-    /// Another compiler gets its turn if this one fails.
-    pub has_fallback: bool,
+    /// The compiler may lack the system's headers, and another gets its turn if it fails.
+    pub may_give_up: bool,
 }
 
 impl<'r> Batches<'r> {
@@ -96,7 +96,7 @@ impl<'r> Batches<'r> {
         let mut results = Results::default();
         match self.compile(b"", batch) {
             Ok(compiled) => results.compiled.push(compiled),
-            Err(error) if batch.len() == 1 || self.is_for_the_fallback(&error) => {
+            Err(error) if batch.len() == 1 || self.gives_up_on(&error) => {
                 for &header in batch {
                     let error = error.clone();
                     results.failed.push(Failed { header, error });
@@ -109,8 +109,8 @@ impl<'r> Batches<'r> {
 
     /// Errors that all lie outside the library show that the compiler does not fit the system's headers,
     /// as when Clang for an Apple target finds glibc's. Every smaller batch would fail as well.
-    fn is_for_the_fallback(&self, error: &HeaderError) -> bool {
-        self.has_fallback && !error.files.iter().any(|file| self.sources.has_seen(file))
+    fn gives_up_on(&self, error: &HeaderError) -> bool {
+        self.may_give_up && !error.files.iter().any(|file| self.sources.has_seen(file))
     }
 
     /// Smaller batches. The headers that lead to an error are parted from those that do not.
@@ -140,7 +140,7 @@ impl<'r> Batches<'r> {
 
     fn retry_after_preludes(&self, failed: &Failed<'r>, umbrellas: &[&Header]) -> Option<Compiled<'r>> {
         let Failed { header, error } = failed;
-        if error.lacks_a_file() || error.is_only_error_directive() || self.is_for_the_fallback(error) {
+        if error.lacks_a_file() || error.is_only_error_directive() || self.gives_up_on(error) {
             return None;
         }
         preludes(header, umbrellas, self.sources)

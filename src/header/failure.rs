@@ -64,6 +64,11 @@ impl HeaderError {
         self.kind == ErrorKind::MissingFile
     }
 
+    /// A missing file or an `#error`, which is how a header for another system fails.
+    pub(super) fn may_be_for_another_system(&self) -> bool {
+        matches!(self.kind, ErrorKind::MissingFile | ErrorKind::ErrorDirective)
+    }
+
     /// Whether the header is no more than an `#error`, such as "this header is obsolete".
     pub(super) fn is_only_error_directive(&self) -> bool {
         self.kind == ErrorKind::ErrorDirective && !self.has_content

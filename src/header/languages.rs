@@ -24,7 +24,7 @@ pub(super) struct Languages<'r> {
     pub sources: &'r Sources,
     pub library: &'r Library<'r>,
     pub progress: Progress,
-    pub has_fallback: bool,
+    pub may_give_up: bool,
 }
 
 impl Languages<'_> {
@@ -77,7 +77,7 @@ impl Languages<'_> {
             },
             sources: self.sources,
             progress: &self.progress,
-            has_fallback: self.has_fallback,
+            may_give_up: self.may_give_up,
         };
         batches.read(headers)
     }

@@ -53,7 +53,8 @@ pub(super) fn read(
             sources,
             library,
             progress: Progress::start("Reading headers", sources.headers.len()),
-            has_fallback: position + 1 < compilers.len(),
+            // A GCC comes with the headers of its target, and Clang does not.
+            may_give_up: position + 1 < compilers.len() && compiler.is_clang(),
         };
 
         let outcome = Outcome::new(read_in_layers(&languages), sources);
@@ -102,7 +103,8 @@ impl Outcome {
             if may_pass_over && error.is_only_error_directive() {
                 // A folder may keep an obsolete header only to tell its users so.
                 obsolete.push(header.path.display().to_string());
-            } else if may_pass_over && error.lacks_a_file() && is_switched_off(header, &readings, sources) {
+            } else if may_pass_over && error.may_be_for_another_system() && is_switched_off(header, &readings, sources)
+            {
                 switched_off.push(header.path.display().to_string());
             } else {
                 unread.push((header.path.clone(), error));

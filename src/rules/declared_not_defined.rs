@@ -20,7 +20,8 @@ A plain `inline` function of C promises one external definition, since the compi
 call it. Templates, and inline, pure, deleted, defaulted and private members, promise nothing.
 
 It is a note for a protected copy constructor or `operator=`, and for a name in a `detail` namespace. \
-Those are often declared so as never to be called.",
+Those are often declared so as never to be called. It is also a note where a library beside this one has \
+the name, since several libraries may share their headers.",
     checks: &[Check::Unresolved(broken), Check::Inferred(never_meant)],
 };
 
@@ -32,6 +33,9 @@ fn broken(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let name = context.name(missing.name);
     let (help, similar) = advice(context, context.promises?, missing);
     let finding = lacks(header, name, help).at(context.wanted_at(missing)).at(similar);
+    if missing.neighbour.is_some() && missing.users.is_empty() {
+        return Some(finding.at_most(Severity::Note));
+    }
     Some(match missing.doubt {
         Some(doubt) => finding.detail(doubt).at_most(Severity::Warning),
         None => finding,

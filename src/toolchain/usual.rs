@@ -43,7 +43,7 @@ impl HeaderCompilers {
         let (fitting, related): (Vec<_>, Vec<_>) = candidates(target, options)
             .into_iter()
             .partition(|candidate| candidate.suits(environment));
-        if let Some(compiler) = options.chosen()?.or_else(|| fitting.iter().find_map(Candidate::find)) {
+        if let Some(compiler) = options.chosen()? {
             return Ok(Self {
                 triple,
                 compilers: vec![compiler],
@@ -52,6 +52,15 @@ impl HeaderCompilers {
 
         // Clang compiles for any target, but may lack that system's headers.
         let clang = any_clang().map(|clang| clang.with([format!("--target={triple}")]));
+        if let Some(compiler) = fitting.iter().find_map(Candidate::find) {
+            // A header may use what only Clang has, such as `_Nullable`.
+            let clang = clang.filter(|clang| clang.path() != compiler.path());
+            return Ok(Self {
+                triple,
+                compilers: std::iter::once(compiler).chain(clang).collect(),
+            });
+        }
+
         let related = related.iter().find_map(Candidate::find);
         let host = ["cc", "gcc"].into_iter().find_map(Compiler::find).or_else(any_clang);
         Ok(Self {
