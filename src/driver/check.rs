@@ -103,11 +103,10 @@ fn audit(surveyed: Surveyed, options: &Options, report: &mut Report) -> Result<(
     diagnosis.explain(&mut resolution.unresolved);
     infer::drop_unused(index, &mut resolution.unresolved);
 
-    for missing in &resolution.unresolved {
-        if let Some(supplier) = &missing.supplier {
-            report.summary.needs.push(runtime.flag_for(&supplier.library));
-        }
-    }
+    report
+        .summary
+        .needs
+        .extend(diagnosis.needed_flags(&resolution.unresolved));
 
     let evidence = Evidence {
         index,

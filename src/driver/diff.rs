@@ -160,7 +160,7 @@ fn find_suppliers<'a>(comparison: &mut Comparison<'a>, new: &'a Index<'a>, optio
     diagnosis.explain(&mut open);
 
     let suppliers = open.iter().filter_map(|need| need.supplier.as_ref());
-    let flags = suppliers.map(|supplier| runtime.flag_for(&supplier.library)).collect();
+    let flags = suppliers.map(|supplier| supplier.flag(&runtime)).sorted().collect();
     comparison.needs.extend(open);
     Ok(flags)
 }

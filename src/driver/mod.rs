@@ -16,6 +16,7 @@ pub(crate) mod run;
 mod scope;
 mod surroundings;
 mod survey;
+mod variants;
 mod workspace;
 
 pub use crate::policy::Options;

@@ -11,7 +11,7 @@ use crate::build::paths::nearby;
 use crate::model::{FileId, Inputs, Origin};
 
 /// Files that are audited together.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Scope {
     /// Positions among the workspace's builds. None for the files that no recorded build covers.
     pub builds: Vec<usize>,

@@ -9,6 +9,7 @@ use super::build_links::{self, Judge, JudgedLink};
 use super::freshness::Outdated;
 use super::links;
 use super::scope::Scope;
+use super::variants;
 use super::workspace::Workspace;
 use crate::build::paths::nearby;
 use crate::index::Index;
@@ -77,13 +78,14 @@ impl<'a> Survey<'a> {
                 .scopes
                 .iter()
                 .filter(|scope| self.has_target(scope, target))
+                .flat_map(|scope| variants::divide(inputs, scope, target))
                 .collect_vec();
-            let detect = |scope: &&Scope| Runtime::detect(inputs, &scope.files, target, &self.options.compiler);
+            let detect = |scope: &Scope| Runtime::detect(inputs, &scope.files, target, &self.options.compiler);
             let (whole, runtimes) = rayon::join(
                 || Index::with_names(inputs, target, &own_names),
                 || scopes.iter().map(detect).collect::<Result<Vec<Runtime>>>(),
             );
-            for (scope, runtime) in scopes.into_iter().zip(runtimes?) {
+            for (scope, runtime) in scopes.iter().zip(runtimes?) {
                 self.run_scope(&whole, scope, runtime, &mut then)?;
             }
         }

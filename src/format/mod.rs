@@ -67,6 +67,14 @@ pub(crate) fn environment(unit: &Unit) -> Option<Environment> {
     }
 }
 
+/// What tells armv7 from armv7s, or x86_64 from x86_64h. A universal file may have a slice for each.
+pub(crate) fn cpu_subtype(unit: &Unit) -> Option<u32> {
+    match unit.target.format {
+        Format::MachO => macho::cpu_subtype(unit.bytes).ok(),
+        Format::Elf | Format::Coff => None,
+    }
+}
+
 /// Whether the unit may define names that its symbols do not show, as GCC's slim objects do with top-level `asm`.
 pub(crate) fn hides_assembly(unit: &Unit) -> bool {
     unit.form == Form::Lto && lto::gcc::has_assembly(unit.bytes)

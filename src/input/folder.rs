@@ -1,6 +1,5 @@
 //! The files in a build folder.
 
-use std::ffi::OsStr;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
@@ -60,7 +59,7 @@ pub(crate) fn may_hold_symbols(path: &Path) -> bool {
 
     let name = path.file_name();
     let is_versioned_library = name.is_some_and(|name| name.to_string_lossy().contains(".so."));
-    let is_framework = name.is_some() && name == path.parent().and_then(framework_name);
+    let is_framework = name.is_some() && name == framework_around(path).and_then(Path::file_stem);
     is_versioned_library || is_framework || path.metadata().is_ok_and(|metadata| is_executable(&metadata))
 }
 
@@ -75,13 +74,10 @@ pub(crate) fn framework_library(folder: &Path) -> Option<PathBuf> {
         .find(|file| file.is_file())
 }
 
-/// `Foo` within `Foo.framework` or `Foo.framework/Versions/A`.
-fn framework_name(folder: &Path) -> Option<&OsStr> {
-    folder
-        .ancestors()
-        .take(3)
-        .find(|folder| has_extension(folder, &["framework"]))?
-        .file_stem()
+/// `Foo.framework` for a file in it, or in its `Versions/A`.
+pub(crate) fn framework_around(file: &Path) -> Option<&Path> {
+    let mut folders = file.ancestors().skip(1).take(3);
+    folders.find(|folder| has_extension(folder, &["framework"]))
 }
 
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {

@@ -23,6 +23,13 @@ pub(crate) fn library_name(path: &Path, format: Format) -> Option<&str> {
         .find_map(|(prefix, suffix, _)| file.strip_prefix(prefix)?.strip_suffix(suffix))
 }
 
+/// `z` for `libz.so.1`, which `-lz` does not find.
+pub(crate) fn versioned_library_name(path: &Path) -> Option<&str> {
+    let (name, version) = path.file_name()?.to_str()?.strip_prefix("lib")?.split_once(".so.")?;
+    let is_number = version.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    is_number.then_some(name)
+}
+
 /// Every file that a search for one of `names` meets, folder by folder.
 pub(crate) fn matches<'a>(folders: &'a [PathBuf], names: &'a [String]) -> impl Iterator<Item = PathBuf> + 'a {
     folders

@@ -8,7 +8,7 @@ use super::Unresolved;
 use crate::index::{Index, close_spellings, find_lookalikes};
 use crate::model::words::list;
 use crate::model::{Name, Origin, Symbol, UnitId};
-use crate::toolchain::{Runtime, find_suppliers, neighbours};
+use crate::toolchain::{Runtime, archives_with_absent_needs, find_suppliers, needed_flags, neighbours};
 
 pub(crate) struct Diagnosis<'a, 'r> {
     pub index: &'r Index<'a>,
@@ -33,8 +33,36 @@ impl<'a> Diagnosis<'a, '_> {
         // A name that a linked program shows was supplied is of interest only for the library that it needs.
         unresolved.retain(|missing| !missing.found_by_a_link || missing.supplier.is_some());
 
+        self.doubt_where_a_need_is_absent(unresolved);
         find_in_other_targets(index, unresolved);
         find_hints(index, &own, unresolved);
+    }
+
+    /// What a link must add to the inputs, once their names have been explained.
+    pub fn needed_flags(&self, unresolved: &[Unresolved]) -> Vec<String> {
+        let Some(folders) = self.library_dirs else {
+            return Vec::new();
+        };
+        let supplied: Vec<_> = unresolved
+            .iter()
+            .filter_map(|missing| Some((missing.name, missing.supplier.as_ref()?)))
+            .collect();
+        needed_flags(self.index, self.runtime, folders, &supplied)
+    }
+
+    fn doubt_where_a_need_is_absent(&self, unresolved: &mut [Unresolved]) {
+        let is_open = |missing: &Unresolved| missing.supplier.is_none() && !missing.users.is_empty();
+        let Some(folders) = self.library_dirs.filter(|_| unresolved.iter().any(is_open)) else {
+            return;
+        };
+
+        let archives = archives_with_absent_needs(self.index, self.runtime, folders);
+        let is_in_one = |&user: &UnitId| archives.contains(&self.index.inputs[user].file);
+        for missing in unresolved {
+            if is_open(missing) && missing.users.iter().all(is_in_one) {
+                missing.doubt = Some("its .pc file names a library that is not installed here, which may supply it");
+            }
+        }
     }
 
     /// Looks for each name in the rest of a build, leftovers included. A library is preferred to the

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use crate::format;
@@ -9,7 +10,7 @@ use crate::input::folder::has_extension;
 use crate::input::script::{self, Statement};
 use crate::input::text::path_from_bytes;
 use crate::input::{self, Listing, Member, Part, ReadError, Signature, Store};
-use crate::model::words::text;
+use crate::model::words::{count, text};
 use crate::model::{Archive, Binding, File, FileId, Form, IndexEntry, Inputs, Kind, Origin, Symbol, Unit, Unreadable};
 
 /// A larger text is a log or a dump, and not worth a try.
@@ -130,6 +131,7 @@ impl<'a> Contents<'a> {
             .map(|(member, is_indexed)| read_member(store, member, is_indexed))
             .collect();
 
+        let earlier_errors = self.errors.len();
         let mut units = Vec::with_capacity(results.len());
         let mut unit_of_member: Vec<Option<u32>> = vec![None; results.len()];
         for (at, result) in results.into_iter().enumerate() {
@@ -144,6 +146,15 @@ impl<'a> Contents<'a> {
                     self.errors.push(MemberError { member, error });
                 }
             }
+        }
+        let is_foreign = |member: &Member| {
+            member
+                .bytes
+                .as_ref()
+                .is_ok_and(|bytes| Signature::of(bytes).is_foreign())
+        };
+        if units.is_empty() && listing.members.iter().all(is_foreign) {
+            self.fold_errors_from(earlier_errors);
         }
         if let Some(error) = listing.cut_short {
             self.errors.push(MemberError { member: None, error });
@@ -162,6 +173,16 @@ impl<'a> Contents<'a> {
             thin: listing.thin,
         });
         self.slices.push(Slice { units, archive });
+    }
+
+    /// An archive of a format that is not read has one fault, however many members it has.
+    fn fold_errors_from(&mut self, first: usize) {
+        let errors = &mut self.errors[first..];
+        if errors.len() > 1 && errors.iter().map(|it| &it.error.cause).all_equal() {
+            let others = count(errors.len() - 1, "other member");
+            errors[0].error.cause += &format!("; the same goes for {others}");
+            self.errors.truncate(first + 1);
+        }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
 
 use crate::format::{self, Query};
 use crate::input::script::{self, Statement};
@@ -30,6 +31,45 @@ impl<'a> LibraryReader<'a> {
 
     pub fn suits(self, path: &Path) -> bool {
         self.names(path, Query::Among(&HashSet::default())).is_some()
+    }
+
+    /// What the members that define `names` need from outside the archive. Nothing for a shared library.
+    pub fn needed_for(self, path: &Path, names: &[&[u8]]) -> Vec<&'a [u8]> {
+        let is_shared = self
+            .store
+            .open(path)
+            .is_ok_and(|bytes| !matches!(Signature::of(bytes), Signature::Archive | Signature::Universal));
+        if is_shared {
+            return Vec::new();
+        }
+
+        let slices = super::file::read(self.store, path, Origin::Supplier).slices;
+        let units = slices.iter().flat_map(|slice| &slice.units);
+        let members: Vec<&Unit> = units
+            .filter(|unit| self.target.accepts(unit.target) && unit.form.is_compiled())
+            .collect();
+        let mut definers: HashMap<&[u8], usize> = HashMap::default();
+        for (at, member) in members.iter().enumerate() {
+            for symbol in member.symbols.iter().filter(|symbol| symbol.defined) {
+                definers.entry(symbol.key()).or_insert(at);
+            }
+        }
+
+        let mut needed = Vec::new();
+        let mut extracted = HashSet::default();
+        let mut pending: Vec<usize> = names.iter().filter_map(|name| definers.get(name).copied()).collect();
+        while let Some(at) = pending.pop() {
+            if !extracted.insert(at) {
+                continue;
+            }
+            for symbol in members[at].symbols.iter().filter(|symbol| symbol.is_needed()) {
+                match definers.get(symbol.name) {
+                    Some(&definer) => pending.push(definer),
+                    None => needed.push(symbol.name),
+                }
+            }
+        }
+        needed.into_iter().unique().collect()
     }
 
     /// A library may be a linker script that names others, as glibc's `libc.so` is:

@@ -82,6 +82,15 @@ impl Directive {
         directives
     }
 
+    /// The library or framework that it asks for, without an extension.
+    pub fn library(&self) -> Option<&str> {
+        match self {
+            Self::DefaultLibrary(file) => Path::new(file).file_stem()?.to_str(),
+            Self::Library(name) | Self::Framework(name) => Some(name),
+            _ => None,
+        }
+    }
+
     /// `value` is as `console` or `WINDOWS,6.0`.
     pub fn subsystem(value: &str) -> Self {
         Self::Subsystem {

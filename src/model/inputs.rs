@@ -41,6 +41,10 @@ impl File<'_> {
         matches!(self.origin, Origin::Named | Origin::Found)
     }
 
+    pub fn is_examined_archive(&self) -> bool {
+        self.is_subject() && self.archive.is_some()
+    }
+
     pub fn name(&self) -> String {
         self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::{Finding, Severity};
@@ -48,7 +49,7 @@ pub struct Summary {
     pub accepted: usize,
     /// The exceptions and baseline entries that match no finding.
     pub unmatched: Vec<String>,
-    /// The system libraries that the inputs need, as linker flags.
+    /// The libraries that the inputs need, as linker flags or paths, in an order that links.
     pub needs: Vec<String>,
     /// What was not checked, or is otherwise worth a line beside the totals.
     pub remarks: Vec<String>,
@@ -115,7 +116,6 @@ impl Report {
         self.summary.errors = count(Severity::Error);
         self.summary.warnings = count(Severity::Warning);
         self.summary.notes = count(Severity::Note);
-        self.summary.needs.sort();
-        self.summary.needs.dedup();
+        self.summary.needs = self.summary.needs.drain(..).unique().collect();
     }
 }

@@ -135,6 +135,8 @@ fn lacking_names(inputs: &Inputs, file: &File, index: &[IndexEntry]) -> Vec<Stri
     let listed: HashSet<&[u8]> = index.iter().map(|entry| entry.name).collect();
     definitions(inputs, file)
         .filter(|symbol| is_always_listed(symbol) && !listed.contains(symbol.name) && !listed.contains(symbol.key()))
+        // Keil's armar leaves out the names of debug sections' groups, which nothing asks for.
+        .filter(|symbol| !symbol.name.starts_with(b"__ARM_grp"))
         .map(|symbol| text(symbol.name))
         .collect()
 }

@@ -23,6 +23,18 @@ fn without_code(inputs: &Inputs) -> Vec<Finding> {
         findings.extend(finding(inputs, file, Form::Lto));
         findings.extend(finding(inputs, file, Form::Opaque));
     }
+
+    // Notes are hidden by default, and a summary without errors must not pass for a clean audit.
+    let opaque = inputs
+        .unit_ids()
+        .filter(|&unit| inputs[unit].form == Form::Opaque && inputs.is_subject(unit));
+    match opaque.count() {
+        0 => {}
+        units => inputs.gaps.add(format!(
+            "the references of {} are not checked: compiler IR, as from MSVC's /GL, does not show them",
+            count(units, "object")
+        )),
+    }
     findings
 }
 

@@ -27,6 +27,7 @@ mod external_dependency;
 mod forbidden_dependency;
 mod forbidden_import;
 mod ignored_override;
+mod incomplete_package;
 mod kind_mismatch;
 mod language_linkage_mismatch;
 mod library_cycle;
@@ -78,6 +79,7 @@ pub(crate) static ALL: &[&Rule] = &[
     &forbidden_dependency::RULE,
     &forbidden_import::RULE,
     &ignored_override::RULE,
+    &incomplete_package::RULE,
     &kind_mismatch::RULE,
     &language_linkage_mismatch::RULE,
     &library_cycle::RULE,

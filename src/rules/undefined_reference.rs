@@ -184,15 +184,15 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
     if let Some(advice) = elsewhere_advice(context, missing) {
         return Some(advice);
     }
-    let library = &missing.supplier.as_ref()?.library;
-    Some(Advice::new(match (library.as_str(), &link.command.driver) {
+    let supplier = missing.supplier.as_ref()?;
+    Some(Advice::new(match (supplier.library.as_str(), &link.command.driver) {
         ("stdc++" | "c++" | "c++abi" | "supc++", Some(driver)) if !driver.contains("++") => {
             format!("it is part of the C++ library: link with `{}`", cpp_driver(driver))
         }
         ("nosys" | "rdimon", Some(_)) => {
             "newlib leaves system calls to the program: define it, or add --specs=nosys.specs".to_owned()
         }
-        _ => format!("add {} after the objects", context.runtime.flag_for(library)),
+        _ => format!("add {} after the objects", supplier.flag(context.runtime)),
     }))
 }
 

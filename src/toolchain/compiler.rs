@@ -256,7 +256,7 @@ impl Compiler {
             .collect()
     }
 
-    fn answer(&self, question: &str) -> Option<String> {
+    pub(super) fn answer(&self, question: &str) -> Option<String> {
         let output = self.run([question]).ok().filter(|output| output.status.success())?;
         Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())
     }

@@ -1,11 +1,16 @@
 //! Which system the inputs were built for, and what its compilers link by default.
 
+use foldhash::HashSet;
+
 use super::compiler::CompilerOptions;
 use crate::format;
-use crate::model::{Environment, FileId, Format, Inputs, Target, UnitId};
+use crate::model::{ApplePlatform, Arch, Environment, FileId, Format, Inputs, Target, Unit, UnitId};
 
 /// The units of a build share one environment, so a sample of them is enough.
 const UNITS_ASKED: usize = 16;
+
+/// Only some units use the C library in a way that shows which one it is.
+const UNITS_SEARCHED: usize = 256;
 
 /// That of `--target`, or else the one that the inputs show.
 pub(super) fn of_inputs(
@@ -16,7 +21,7 @@ pub(super) fn of_inputs(
 ) -> Option<Environment> {
     match options.triple_for(target) {
         Some(triple) => Some(Environment::from_triple(triple)),
-        None => shown_by(inputs, files, target),
+        None => shown_by(inputs, files, target).or_else(|| shown_by_c_library(inputs, files, target)),
     }
 }
 
@@ -37,6 +42,50 @@ pub(super) fn shown_by(inputs: &Inputs, files: &[FileId], target: Target) -> Opt
 
     let shown = sample.iter().find_map(|&unit| format::environment(&inputs[unit]));
     shown.or_else(|| guess_from_file_names(inputs, &sample, target.format))
+}
+
+/// A C library's headers turn `errno`, `stderr` and `assert` into names of its own. That is all there is
+/// to go by where the compiler left no mark, as the NDK's GCC did.
+fn shown_by_c_library(inputs: &Inputs, files: &[FileId], target: Target) -> Option<Environment> {
+    let symbols = || {
+        examined(inputs, files, target)
+            .take(UNITS_SEARCHED)
+            .flat_map(|unit| &unit.symbols)
+    };
+    let reserved: HashSet<&[u8]> = symbols()
+        .filter(|symbol| symbol.is_needed() && symbol.name.starts_with(b"_"))
+        .map(|symbol| symbol.name)
+        .collect();
+    let uses_any = |names: &[&str]| {
+        let mut used = names
+            .iter()
+            .map(|name| name.as_bytes())
+            .filter(|name| reserved.contains(name));
+        used.any(|name| !symbols().any(|symbol| symbol.defined && symbol.name == name))
+    };
+
+    let has_android = [Arch::ARM, Arch::AARCH64, Arch::X86, Arch::X86_64].contains(&target.arch);
+    if uses_any(&["__errno_location", "__assert_fail"]) {
+        None
+    } else if uses_any(&["_impure_ptr", "__assert_func", "__getreent"]) {
+        Some(Environment::BareMetal)
+    } else if has_android && uses_any(&["__sF", "__errno", "__assert2", "__get_h_errno"]) {
+        Some(Environment::Android)
+    } else {
+        None
+    }
+}
+
+pub(super) fn apple_platform(inputs: &Inputs, files: &[FileId], target: Target) -> Option<ApplePlatform> {
+    let mut sample = examined(inputs, files, target).take(UNITS_ASKED);
+    sample.find_map(|unit| Some(unit.deployments.first()?.platform))
+}
+
+fn examined<'a>(inputs: &'a Inputs, files: &'a [FileId], target: Target) -> impl Iterator<Item = &'a Unit<'a>> {
+    let units = files.iter().flat_map(|&file| inputs[file].unit_ids());
+    units
+        .filter(move |&unit| inputs[unit].target == target && inputs.is_subject(unit))
+        .map(|unit| &inputs[unit])
 }
 
 fn guess_from_file_names(inputs: &Inputs, units: &[UnitId], format: Format) -> Option<Environment> {

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 
-use super::compiler::CompilerOptions;
+use super::compiler::{Compiler, CompilerOptions};
 use super::environment;
 use super::usual::{self, Candidate};
 use crate::input::{Store, search};
 use crate::load::library::LibraryReader;
-use crate::model::{Environment, Result, Target};
+use crate::model::{ApplePlatform, Environment, Result, Target};
 
 const DEFAULT_APPLE_SDK: &str = "/Library/Developer/CommandLineTools/SDKs/MacOSX.sdk";
 
@@ -23,6 +23,7 @@ pub(super) struct Installation {
 pub(super) fn find(
     target: Target,
     wanted: Option<Environment>,
+    platform: Option<ApplePlatform>,
     options: &CompilerOptions,
 ) -> Result<Option<Installation>> {
     if let Some(found) = Installation::of_chosen_compiler(options)?
@@ -41,7 +42,7 @@ pub(super) fn find(
         }
     }
 
-    let sdk = Installation::of_sdk(target, wanted.unwrap_or(Environment::Linux), options);
+    let sdk = Installation::of_sdk(target, wanted.unwrap_or(Environment::Linux), platform, options);
     Ok(sdk.has_c_library(target).then_some(sdk))
 }
 
@@ -85,10 +86,15 @@ impl Installation {
     }
 
     /// Libraries that are there without a compiler to ask: a sysroot, Apple's SDK, or Microsoft's `LIB`.
-    fn of_sdk(target: Target, environment: Environment, options: &CompilerOptions) -> Self {
+    fn of_sdk(
+        target: Target,
+        environment: Environment,
+        platform: Option<ApplePlatform>,
+        options: &CompilerOptions,
+    ) -> Self {
         let mut root = options.sysroot.clone();
         if root.is_none() && environment == Environment::Apple {
-            root = Some(std::env::var_os("SDKROOT").unwrap_or(DEFAULT_APPLE_SDK.into()).into());
+            root = apple_sdk(platform.unwrap_or(ApplePlatform::MACOS));
         }
 
         let mut folders = Vec::new();
@@ -117,4 +123,25 @@ impl Installation {
         let names = search::file_names(environment::c_library(self.environment), target.format, true);
         search::matches(&self.library_dirs, &names).any(|path| reader.suits(&path))
     }
+}
+
+/// The one that `SDKROOT` names, or else Xcode's for the platform.
+fn apple_sdk(platform: ApplePlatform) -> Option<PathBuf> {
+    if let Some(root) = std::env::var_os("SDKROOT") {
+        return Some(root.into());
+    }
+
+    let name = match platform.word() {
+        "macos" | "mac-catalyst" => "macosx",
+        "ios" => "iphoneos",
+        "ios-simulator" => "iphonesimulator",
+        "tvos" => "appletvos",
+        "tvos-simulator" => "appletvsimulator",
+        "watchos-simulator" => "watchsimulator",
+        "xros-simulator" => "xrsimulator",
+        same => same,
+    };
+    let of_xcode = Compiler::find("xcrun").and_then(|xcrun| xcrun.with(["--sdk", name]).answer("--show-sdk-path"));
+    let of_command_line_tools = (name == "macosx").then(|| DEFAULT_APPLE_SDK.to_owned());
+    of_xcode.or(of_command_line_tools).map(PathBuf::from)
 }

@@ -16,8 +16,10 @@ mod usual;
 
 pub(crate) use compiler::{Compiler, CompilerOptions};
 pub(crate) use diagnostics::{Diagnostics, ErrorKind};
-pub(crate) use package::{Package, Packages, package_cflags};
+pub(crate) use package::{Package, package_cflags};
 pub(crate) use replay::{Replay, compile_sources};
 pub(crate) use runtime::Runtime;
-pub(crate) use system::{Supplier, find_suppliers, neighbours};
+pub(crate) use system::{
+    Supplier, archives_with_absent_needs, find_suppliers, needed_flags, neighbours, packages_of, supplied_by_package,
+};
 pub(crate) use usual::HeaderCompilers;

@@ -13,7 +13,9 @@ use crate::format::Query;
 use crate::index::Index;
 use crate::input::{Store, folder, search};
 use crate::load::library::LibraryReader;
-use crate::model::{Environment, File, FileId, Fingerprint, Format, Inputs, Name, Origin, Result, Target};
+use crate::model::{
+    ApplePlatform, Environment, File, FileId, Fingerprint, Format, Inputs, Name, Origin, Result, Target,
+};
 
 /// Libraries that belong to the toolchain, though a link must ask for them.
 const COMPANIONS: [&str; 14] = [
@@ -33,9 +35,18 @@ const COMPANIONS: [&str; 14] = [
     "rdimon",
 ];
 
+/// The C++ ABI names these, and the C library has them.
+const CXA_OF_C_LIBRARY: [&[u8]; 4] = [
+    b"__cxa_atexit",
+    b"__cxa_at_quick_exit",
+    b"__cxa_finalize",
+    b"__cxa_thread_atexit_impl",
+];
+
 pub(crate) struct Runtime {
     target: Target,
     pub environment: Option<Environment>,
+    pub(super) apple_platform: Option<ApplePlatform>,
     /// Empty where the toolchain is not installed.
     pub library_dirs: Vec<PathBuf>,
     /// The names of each installed library, kept so that the libraries need not stay open.
@@ -53,12 +64,16 @@ pub(crate) struct Runtime {
 impl Runtime {
     pub fn detect(inputs: &Inputs, files: &[FileId], target: Target, options: &CompilerOptions) -> Result<Self> {
         let environment = environment::of_inputs(inputs, files, target, options);
-        if let Some(found) = installation::find(target, environment, options)? {
-            return Ok(Self::installed(target, found.environment, found.library_dirs));
-        }
+        let platform = environment::apple_platform(inputs, files, target);
+        let mut runtime = match installation::find(target, environment, platform, options)? {
+            Some(found) => Self::installed(target, found.environment, found.library_dirs),
+            None => Self::bare(target, environment, Vec::new()),
+        };
 
-        let mut runtime = Self::bare(target, environment, Vec::new());
-        runtime.known.push(KnownNames::of(known::c_library(environment)));
+        runtime.apple_platform = platform;
+        if !runtime.is_installed() {
+            runtime.known.push(KnownNames::of(known::c_library(environment)));
+        }
         Ok(runtime)
     }
 
@@ -72,6 +87,7 @@ impl Runtime {
         options: &CompilerOptions,
     ) -> Result<Self> {
         let mut environment = environment.or_else(|| environment::shown_by(inputs, files, target));
+        let platform = environment::apple_platform(inputs, files, target);
         let mut folders: Vec<PathBuf> = folders
             .iter()
             .filter_map(|folder| dunce::canonicalize(folder).ok())
@@ -80,12 +96,13 @@ impl Runtime {
 
         if !folders.is_empty() {
             environment.get_or_insert(Environment::Linux);
-        } else if let Some(found) = installation::find(target, environment, options)? {
+        } else if let Some(found) = installation::find(target, environment, platform, options)? {
             environment = Some(found.environment);
             folders = found.library_dirs;
         }
 
         let mut runtime = Self::bare(target, environment, folders);
+        runtime.apple_platform = platform;
         runtime.assumes_default_libraries = false;
         if !runtime.is_installed() {
             runtime.known.push(KnownNames::of(known::c_library(environment)));
@@ -98,6 +115,7 @@ impl Runtime {
         Self {
             target,
             environment,
+            apple_platform: None,
             library_dirs,
             installed: Vec::new(),
             known,
@@ -119,13 +137,11 @@ impl Runtime {
 
         // Their libraries spread over more files than a fixed list can name.
         match environment {
-            Environment::Apple => runtime.known.push(KnownNames::of(&["apple"])),
+            Environment::Apple => runtime.known.push(KnownNames::of(&["apple", "swift"])),
             Environment::Msvc => runtime.known.push(KnownNames::of(&["msvc"])),
-            Environment::Linux
-            | Environment::Android
-            | Environment::Bsd
-            | Environment::BareMetal
-            | Environment::Mingw => {}
+            // The installed compiler need not be the one that the firmware is built with.
+            Environment::BareMetal => runtime.known.push(KnownNames::of(&["firmware"])),
+            Environment::Linux | Environment::Android | Environment::Bsd | Environment::Mingw => {}
         }
         runtime
     }
@@ -179,7 +195,7 @@ impl Runtime {
     pub fn knows_library(&self, name: &str) -> bool {
         let name = name.strip_prefix("lib").unwrap_or(name);
         !self.is_installed()
-            && (known::libraries(self.target.format).contains(&name)
+            && (known::libraries(self.target.format, self.environment).contains(&name)
                 || COMPANIONS.contains(&name)
                 || self.default_libraries().contains(&name))
     }
@@ -212,12 +228,29 @@ impl Runtime {
         is_auto_imported || (self.known_cpp.contains(name) && !self.has_cpp_library_of(name))
     }
 
-    /// libc++ keeps its names in `std::__1`, or on Android in `std::__ndk1`. The rest are libstdc++'s.
     fn has_cpp_library_of(&self, name: Name) -> bool {
-        let is_libcxx = [&b"St3__1"[..], b"St6__ndk1"]
-            .iter()
-            .any(|mark| memchr::memmem::find(name.bare, mark).is_some());
-        if is_libcxx { self.has_libcxx } else { self.has_libstdcxx }
+        if is_of_libcxx(name) {
+            self.has_libcxx
+        } else {
+            self.has_libstdcxx
+        }
+    }
+
+    /// The C++ library, as `-l` takes it, if some of these undefined names are its own.
+    /// MSVC's objects ask for theirs by themselves, and their names are of another kind.
+    pub fn cpp_library<'n>(&self, undefined: impl Iterator<Item = &'n [u8]>) -> Option<&'static str> {
+        let is_in_c_library = |name: &Name| CXA_OF_C_LIBRARY.contains(&name.bare);
+        let names: Vec<Name> = undefined
+            .map(|name| Name::new(name, self.target))
+            .filter(|name| self.known_cpp.contains(*name) && !is_in_c_library(name) && self.supplies(name.link))
+            .collect();
+        if names.is_empty() {
+            return None;
+        }
+
+        let has_only_libcxx = matches!(self.environment, Some(Environment::Apple | Environment::Android));
+        let is_libcxx = has_only_libcxx || names.into_iter().any(is_of_libcxx);
+        Some(if is_libcxx { "c++" } else { "stdc++" })
     }
 
     pub(super) fn default_libraries(&self) -> &'static [&'static str] {
@@ -251,6 +284,13 @@ impl Runtime {
             format!("-l{library}")
         }
     }
+}
+
+/// libc++ keeps its names in `std::__1`, or on Android in `std::__ndk1`. The rest are libstdc++'s.
+fn is_of_libcxx(name: Name) -> bool {
+    [&b"St3__1"[..], b"St6__ndk1"]
+        .iter()
+        .any(|mark| memchr::memmem::find(name.bare, mark).is_some())
 }
 
 /// `memcpy` for `memcpy@GLIBC_2.2.5`.

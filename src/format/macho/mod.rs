@@ -6,6 +6,7 @@ mod symbols;
 
 use object::Endianness;
 use object::macho::{MachHeader32, MachHeader64};
+use object::read::macho::MachHeader as _;
 
 pub(super) use symbols::is_merged;
 
@@ -28,6 +29,11 @@ macro_rules! with_macho {
 
 pub(super) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Unit<'a>> {
     with_macho!(bytes, file => file.unit(store))
+}
+
+pub(super) fn cpu_subtype(bytes: &[u8]) -> Result<u32> {
+    // The top byte holds capabilities.
+    with_macho!(bytes, file => Ok(file.header.cpusubtype(file.endian).0 & 0x00ff_ffff))
 }
 
 pub(super) fn layout(bytes: &[u8]) -> Result<Layout<'_>> {

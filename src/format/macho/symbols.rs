@@ -110,15 +110,20 @@ impl<'a, H: Header> MachO<'a, H> {
             symbol.kind = Kind::Data;
             symbol.set_size(value);
         }
-        symbol.merged = is_merged(&symbol, target);
+        // With embedded bitcode, every object defines `_llvm.cmdline` there. Linkers drop the segment.
+        let is_dropped = self
+            .section_of(entry)
+            .is_some_and(|section| section.segment_name() == b"__LLVM");
+        symbol.merged = is_dropped || is_merged(&symbol, target);
         symbol
     }
 
+    fn section_of(&self, entry: &H::Nlist) -> Option<&'a H::Section> {
+        self.sections.get(usize::from(entry.n_sect()).checked_sub(1)?).copied()
+    }
+
     fn kind(&self, entry: &H::Nlist) -> Kind {
-        match usize::from(entry.n_sect())
-            .checked_sub(1)
-            .and_then(|at| self.sections.get(at))
-        {
+        match self.section_of(entry) {
             None => Kind::Unknown,
             Some(section) if section.section_type(self.endian) == macho::S_THREAD_LOCAL_VARIABLES => Kind::ThreadLocal,
             Some(section) if self.content(section) == Content::Code => Kind::Function,

@@ -34,10 +34,15 @@ const PREFIXES: &[&str] = &[
     "_TI1",
     "_TI2",
     "__local_stdio_",
+    "?_OptionsStorage@?1??__local_stdio_",
     "__isa_available_default",
     "__Avx2WmemEnabled",
     "__JustMyCode_",
     "__@@_PchSym_",
+    // Keil's groups of debug sections, and the markers of Xcode's embedded bitcode.
+    "__ARM_grp",
+    "llvm.embedded.",
+    "llvm.cmdline",
     // Import libraries.
     "__IMPORT_DESCRIPTOR_",
     "__NULL_IMPORT_DESCRIPTOR",

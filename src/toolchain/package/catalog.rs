@@ -29,6 +29,16 @@ pub(crate) struct Package {
     pub private_libs_line: Option<Line>,
 }
 
+impl Package {
+    /// Whether it names this library or framework.
+    pub fn names(&self, library: &str) -> bool {
+        self.libraries
+            .iter()
+            .chain(&self.frameworks)
+            .any(|name| name == library)
+    }
+}
+
 /// Reads each `.pc` file once, however many libraries are asked about.
 pub(crate) struct Packages<'a> {
     format: Format,
@@ -75,7 +85,9 @@ impl<'a> Packages<'a> {
         let (_, owner) = owners.min_by_key(|&(rank, _)| rank)?;
 
         let search_path = [package_dirs(&library_dir), self.search_path.clone()].concat();
-        Some(self.with_requirements(Rc::clone(owner), &search_path))
+        let mut package = self.with_requirements(Rc::clone(owner), &search_path);
+        package.library_dirs.insert(0, library_dir);
+        Some(package)
     }
 
     fn installed_with(&mut self, library_dir: &Path) -> Vec<Rc<PackageFile>> {
