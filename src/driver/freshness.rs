@@ -86,6 +86,8 @@ pub(super) fn has_succeeded(inputs: &Inputs, link: &RecordedLink, prepared: &Pre
     let mut sources = files
         .chain(scripts)
         .chain(&command.export_lists)
+        .chain(&command.dynamic_names.files)
+        .chain(&command.hidden_names.files)
         .chain([&link.step.record]);
     sources.all(|path| modified(path).is_none_or(|changed: SystemTime| changed < linked))
 }

@@ -3,7 +3,7 @@ use itertools::Itertools;
 
 use super::{Check, Context, Rule};
 use crate::format;
-use crate::link::{Cause, Load, Unresolved};
+use crate::link::{Cause, Link, Load, Unresolved};
 use crate::model::{Finding, Form, Location, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
@@ -45,7 +45,7 @@ fn only_for_another_target(context: &Context, missing: &Unresolved) -> Option<Fi
     Some(finding)
 }
 
-pub(super) fn foreign_unit(context: &Context, load: &Load) -> Finding {
+pub(super) fn foreign_unit(context: &Context, link: &Link, load: &Load) -> Finding {
     let inputs = context.inputs;
     let target = context.index.target;
     let unit = &inputs[load.unit];
@@ -59,7 +59,11 @@ pub(super) fn foreign_unit(context: &Context, load: &Load) -> Finding {
     } else {
         let place = inputs.describe(load.unit);
         let message = format!("{place} is built for {}, but this link is for {target}", unit.target);
-        Finding::new(message, format!("build {file} for {target}"))
+        let help = match link.command.emulation_for(unit.target) {
+            Some(emulation) => format!("give the linker `-m {emulation}`, or build {file} for {target}"),
+            None => format!("build {file} for {target}"),
+        };
+        Finding::new(message, help)
     };
 
     if let Cause::Name(name, _) = load.cause {

@@ -1,7 +1,9 @@
 //! The finding for each fault of a link, so that a link which is foreseen to fail always has its reason.
 
 use super::context::Context;
-use super::{abi_mismatch, architecture_mismatch, archive_index, kind_mismatch, missing_library, non_pic_code};
+use super::{
+    abi_mismatch, architecture_mismatch, archive_index, kind_mismatch, missing_library, non_pic_code, refused_option,
+};
 use crate::link::{Fault, Link};
 use crate::model::Finding;
 
@@ -10,11 +12,12 @@ use crate::model::Finding;
 pub(super) fn explain(context: &Context, link: &Link, fault: &Fault) -> Option<Finding> {
     let (rule, finding) = match fault {
         Fault::Undefined(_) | Fault::Duplicate(_) => return None,
+        Fault::RefusedOption(option) => (&refused_option::RULE, refused_option::report(link, option)),
         Fault::MissingFile(input) => (&missing_library::RULE, missing_library::report(context, link, input)),
         Fault::NoIndex(file) => (&archive_index::RULE, archive_index::no_index(context, *file)),
         Fault::ForeignUnit(load) => (
             &architecture_mismatch::RULE,
-            architecture_mismatch::foreign_unit(context, load),
+            architecture_mismatch::foreign_unit(context, link, load),
         ),
         Fault::FloatAbi(pair) => (
             &architecture_mismatch::RULE,

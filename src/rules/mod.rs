@@ -38,6 +38,7 @@ mod missing_library;
 mod missing_vtable;
 mod non_pic_code;
 mod odr_violation;
+mod refused_option;
 mod removed_symbol;
 mod shadowed_definition;
 mod signature_mismatch;
@@ -90,6 +91,7 @@ pub(crate) static ALL: &[&Rule] = &[
     &missing_vtable::RULE,
     &non_pic_code::RULE,
     &odr_violation::RULE,
+    &refused_option::RULE,
     &removed_symbol::RULE,
     &shadowed_definition::RULE,
     &signature_mismatch::RULE,

@@ -192,6 +192,13 @@ impl Compiler {
         self.start(words, scratch.as_ref().map(TempDir::path))
     }
 
+    /// As `run`, away from the build's files. None if it does not start.
+    pub fn run_in_empty_folder(&self, words: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Option<Output> {
+        let scratch = tempfile::tempdir().ok()?;
+        let elsewhere = self.clone().in_folder(scratch.path());
+        elsewhere.start(words, Some(scratch.path())).ok()
+    }
+
     /// As `run`, where it is to write files in `scratch`.
     pub fn run_with_scratch(
         &self,

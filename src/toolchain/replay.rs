@@ -45,13 +45,8 @@ impl Replay {
 
     /// `words` come after the compiler's name.
     fn new(compiler: Compiler, words: &[OsString]) -> Result<Self> {
-        let is_microsoft_style = names::is_microsoft_style_driver(compiler.name().as_ref())
-            || words.iter().any(|word| word == "--driver-mode=cl");
-        let dialect = if is_microsoft_style {
-            Dialect::Microsoft
-        } else {
-            Dialect::Gnu
-        };
+        let dialect = Dialect::of_driver(compiler.name().as_ref(), words);
+        let is_microsoft_style = dialect == Dialect::Microsoft;
         let arguments = flags::parse(words, dialect);
 
         let folder = compiler.folder();

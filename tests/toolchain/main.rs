@@ -9,6 +9,7 @@ mod inputs;
 mod installed;
 mod machine;
 mod manual;
+mod options;
 mod page;
 mod release;
 
@@ -22,6 +23,7 @@ fn main() {
         differential::trials(),
         installed::trials(),
         manual::trials(),
+        options::trials(),
         page::trials(),
         headers::trials(),
         inputs::trials(),

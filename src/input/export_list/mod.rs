@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use entry::{Duty, Entry, Parsed, SyntaxError};
 
 use crate::input::text;
-use crate::model::{Error, Location, NameSet, Result, Role, Spellings};
+use crate::model::{Error, Location, NameSet, Result, Role, Spellings, name_pattern};
 
 #[derive(Clone, Debug)]
 pub(crate) struct ExportList {
@@ -27,7 +27,18 @@ struct Listed {
 
 impl ExportList {
     pub fn read(paths: &[PathBuf]) -> Result<Self> {
+        Self::read_with(paths, &[])
+    }
+
+    /// `given` are further names and globs, from a command line.
+    pub fn read_with(paths: &[PathBuf], given: &[String]) -> Result<Self> {
         let mut entries = Vec::new();
+        for name in given {
+            entries.push(Listed {
+                entry: Entry::new(name_pattern(name), 0),
+                path: PathBuf::new(),
+            });
+        }
         for path in paths {
             let parsed = parse(&text::read(path)?).map_err(|error| Error::file(path, error.to_string()))?;
             for entry in parsed {

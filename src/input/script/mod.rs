@@ -96,7 +96,13 @@ mod tests {
             input("-lgcc", false),
             input("a b.so", true),
         ];
-        assert_eq!(script, Ok(vec![Statement::Inputs { files, grouped: true }]));
+        assert_eq!(
+            script,
+            Ok(vec![
+                Statement::OutputTarget,
+                Statement::Inputs { files, grouped: true }
+            ])
+        );
     }
 
     #[test]

@@ -114,7 +114,9 @@ impl<'a> Parser<'a, '_> {
             "EXTERN" => self.each_argument(Statement::Extern),
             "SECTIONS" => self.block(Level::Sections),
             "MEMORY" | "PHDRS" | "VERSION" => self.cursor.skip_group('{', '}'),
-            "OUTPUT" | "OUTPUT_FORMAT" | "OUTPUT_ARCH" | "TARGET" | "REGION_ALIAS" | "LD_FEATURE" => {
+            "OUTPUT" | "REGION_ALIAS" | "LD_FEATURE" => self.cursor.skip_group('(', ')'),
+            "OUTPUT_FORMAT" | "OUTPUT_ARCH" | "TARGET" => {
+                self.statements.push(Statement::OutputTarget);
                 self.cursor.skip_group('(', ')')
             }
             "FORCE_COMMON_ALLOCATION" | "INHIBIT_COMMON_ALLOCATION" | "FORCE_GROUP_ALLOCATION" => Ok(()),

@@ -23,6 +23,8 @@ pub(crate) enum Statement {
     Sections(SectionRule),
     /// The script adds to the linker's own, and does not replace it.
     Insert,
+    /// `OUTPUT_FORMAT` or one of its relatives chooses the processor.
+    OutputTarget,
     /// A command that can fail a link by something other than names.
     Unsupported(String),
 }

@@ -1,158 +1,168 @@
-//! The options of Apple's ld and of ld64.lld.
+//! The command line of Apple's ld and of ld64.lld.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
 
-use super::words::{Words, tail, text};
-use super::{Item, LinkCommand, Mode, Product, Root, Source};
+use super::options::{Given, add_unlisted};
+use super::words::{Words, text};
+use super::{Input, Item, LinkCommand, Mode, Product, Root, Source};
 use crate::input::text::{path_from_bytes, read_bytes};
-use crate::model::words::listed;
 use crate::model::{Arch, Result};
 
-const HARMLESS: &str = "-demangle -dynamic -execute -pie -no_pie -S -x -w -t -v -O0 -O1 -O2 -O3 -no_uuid -no_deduplicate -headerpad_max_install_names \
-    -search_paths_first -twolevel_namespace -adhoc_codesign -no_adhoc_codesign -application_extension -dead_strip_dylibs -no_compact_unwind \
-    -no_warn_duplicate_libraries -no_implicit_dylibs -single_module -why_load -function_starts -no_function_starts -no_data_in_code_info \
-    -reproducible -ld_classic -ld_new -no_objc_category_merging -keep_private_externs --icf=* --threads=* --error-limit=*";
-const HARMLESS_WITH_VALUE: &str = "-install_name -dylib_install_name -compatibility_version -current_version -dylib_compatibility_version \
-    -dylib_current_version -lto_library -mllvm -object_path_lto -cache_path_lto -map -headerpad -pagezero_size -stack_size -image_base \
-    -macosx_version_min -macos_version_min -ios_version_min -sdk_version -dependency_info -final_output -order_file -oso_prefix -objc_abi_version \
-    -add_ast_path -unexported_symbol -unexported_symbols_list -flavor";
-const LIBRARY_PREFIXES: [&str; 6] = ["-weak-l", "-needed-l", "-reexport-l", "-hidden-l", "-upward-l", "-l"];
+struct Parser<'a> {
+    command: &'a mut LinkCommand,
+    mode: Mode,
+    loads_all: bool,
+    /// The value of the last `-undefined`.
+    undefined: Option<String>,
+}
 
 pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) -> Result<()> {
+    let table = command.linker.options.table();
+    let mut parser = Parser {
+        command,
+        mode: Mode::default(),
+        loads_all: false,
+        undefined: None,
+    };
+
     let mut words = Words::new(arguments);
-    let mut all_load = false;
     while let Some(word) = words.next() {
-        let option = text(word);
-        match option.as_str() {
-            "-all_load" => all_load = true,
-            "-filelist" => add_listed(command, &words.text())?,
-            _ if !option.starts_with('-') => add_path(command, word, false),
-            _ if listed(HARMLESS_WITH_VALUE, &option) => drop(words.value()),
-            _ if listed(HARMLESS, &option) => {}
-            _ => {
-                let is_understood = switch(command, &option)
-                    || with_value(command, &option, &mut words)
-                    || joined(command, word, &mut words);
-                if !is_understood {
-                    command.add_unknown_option(&option);
-                }
+        let spelling = text(word);
+        if !spelling.starts_with('-') {
+            parser.add_path(word, false);
+        } else if let Some(spelled) = table.find(&spelling, '=').or_else(|| table.find_prefix(&spelling)) {
+            parser.option(&Given::read(&spelled, word, 0, &mut words))?;
+        } else {
+            add_unlisted(parser.command, word, &mut words);
+        }
+    }
+    parser.finish();
+    Ok(())
+}
+
+impl Parser<'_> {
+    fn option(&mut self, given: &Given) -> Result<()> {
+        if !given.needs_parser(self.command) {
+            return Ok(());
+        }
+        if given.name() == "-filelist" {
+            return self.add_listed(&given.text());
+        }
+        if !self.input(given) && !self.switch(given.name()) && !self.with_value(given) {
+            self.command.add_unknown_option(&given.spelling);
+        }
+        Ok(())
+    }
+
+    fn finish(self) {
+        for input in self.command.inputs_mut() {
+            input.mode.whole |= self.loads_all;
+        }
+        let Some(treatment) = self.undefined else { return };
+        self.command.tolerance.undefined = Some(treatment != "error");
+
+        // The others stop most versions of these linkers, unless the namespace is flat.
+        let suits_any_namespace = treatment == "error" || treatment == "dynamic_lookup";
+        if !suits_any_namespace && !self.command.switches.has_flat_namespace {
+            self.command.add_unknown_option(&format!("-undefined {treatment}"));
+        }
+        self.command.warnings.of_an_option |= treatment == "warning";
+    }
+
+    fn add_path(&mut self, word: &OsStr, whole: bool) {
+        let source = Source::Path(self.command.folder.join(word));
+        self.command.add_input(source, text(word), Mode { whole, ..self.mode });
+    }
+
+    /// `-filelist FILE[,FOLDER]`.
+    fn add_listed(&mut self, value: &str) -> Result<()> {
+        let (list, folder) = value.split_once(',').unwrap_or((value, ""));
+        let lines = read_bytes(&self.command.folder.join(list))?;
+        for line in lines.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()) {
+            self.add_path(Path::new(folder).join(path_from_bytes(line)).as_ref(), false);
+        }
+        Ok(())
+    }
+
+    /// `-weak_framework`, `-needed-l` and their like differ from the plain ones only in how the image loads.
+    fn input(&mut self, given: &Given) -> bool {
+        let (name, value) = (given.name(), given.text());
+        if name == "-force_load" || name == "-load_hidden" || name.ends_with("_library") {
+            self.add_path(given.value(), name == "-force_load");
+        } else if name.ends_with("framework") {
+            let spelling = format!("{name} {value}");
+            self.command
+                .add_input(Source::Framework(value), spelling, Mode::default());
+        } else if name.ends_with("-l") {
+            self.command
+                .add_input(Source::Library(value), given.spelling.clone(), Mode::default());
+        } else if name == "-bundle_loader" {
+            let input = Input::new(Source::Path(self.command.folder.join(given.value())), value, self.mode);
+            self.command.items.push(Item::Host(input));
+        } else {
+            return false;
+        }
+        true
+    }
+
+    fn switch(&mut self, name: &str) -> bool {
+        let command = &mut *self.command;
+        match name {
+            "-all_load" | "-noall_load" => self.loads_all = name == "-all_load",
+            "--start-lib" | "--end-lib" => self.mode.lazy = name == "--start-lib",
+            "-execute" => command.product = Product::Program,
+            "-dylib" | "-bundle" => command.product = Product::Shared,
+            "-r" => command.product = Product::Relocatable,
+            "-dead_strip" => command.switches.collects_garbage = true,
+            "-export_dynamic" => command.switches.exports_all = true,
+            "-no_exported_symbols" => command.hidden_names.patterns.push("*".to_owned()),
+            "-ObjC" => command.switches.loads_objc = true,
+            "-fixup_chains" | "-no_fixup_chains" => command.switches.binds_at_load = name == "-fixup_chains",
+            "-flat_namespace" | "-twolevel_namespace" => {
+                command.switches.has_flat_namespace = name == "-flat_namespace"
             }
+            "-fatal_warnings" => command.tolerance.no_warnings = true,
+            "-Z" => command.search.no_defaults = true,
+            _ => return false,
         }
+        true
     }
-    for input in command.inputs_mut() {
-        input.mode.whole |= all_load;
-    }
-    Ok(())
-}
 
-fn add_path(command: &mut LinkCommand, word: &OsString, whole: bool) {
-    command.add_input(
-        Source::Path(command.folder.join(word)),
-        text(word),
-        Mode {
-            whole,
-            ..Mode::default()
-        },
-    );
-}
-
-/// `-filelist FILE[,FOLDER]`.
-fn add_listed(command: &mut LinkCommand, value: &str) -> Result<()> {
-    let (list, folder) = value.split_once(',').unwrap_or((value, ""));
-    for line in read_bytes(&command.folder.join(list))?
-        .split(|&byte| byte == b'\n')
-        .filter(|line| !line.is_empty())
-    {
-        add_path(
-            command,
-            &std::path::Path::new(folder).join(path_from_bytes(line)).into(),
-            false,
-        );
-    }
-    Ok(())
-}
-
-fn switch(command: &mut LinkCommand, option: &str) -> bool {
-    match option {
-        "-dylib" | "-bundle" => command.product = Product::Shared,
-        "-r" => command.product = Product::Relocatable,
-        "-dead_strip" => command.switches.collects_garbage = true,
-        "-export_dynamic" => command.switches.exports_all = true,
-        "-ObjC" => command.switches.loads_objc = true,
-        "-fixup_chains" | "-no_fixup_chains" => command.switches.binds_at_load = option == "-fixup_chains",
-        "-fatal_warnings" => command.tolerance.no_warnings = true,
-        "-Z" => command.search.no_defaults = true,
-        _ => return false,
-    }
-    true
-}
-
-fn with_value(command: &mut LinkCommand, option: &str, words: &mut Words) -> bool {
-    match option {
-        "-o" => command.output = command.folder.join(words.value()),
-        "-arch" => command.arch = Some(Arch::named(&words.text())),
-        "-e" => command.entry = Some(words.text()),
-        "-u" | "-init" => command.roots.push(Root::required(words.text())),
-        "-U" => command.tolerance.undefined_names.push(words.text()),
-        "-exported_symbols_list" => command.export_lists.push(command.folder.join(words.value())),
-        "-syslibroot" => command.search.sysroot = Some(command.folder.join(words.value())),
-        "-rpath" => command.search.needed.push(command.folder.join(words.value())),
-        "-force_load" => add_path(command, &words.value(), true),
-        "-weak_library" | "-needed_library" | "-reexport_library" | "-load_hidden" => {
-            add_path(command, &words.value(), false)
+    fn with_value(&mut self, given: &Given) -> bool {
+        let command = &mut *self.command;
+        let (value, path) = (given.text(), command.folder.join(given.value()));
+        match given.name() {
+            "-o" => command.output = path,
+            "-arch" => command.arch = Some(Arch::named(&value)),
+            "-e" => command.entry = Some(value),
+            "-u" | "-init" => command.roots.push(Root::required(value)),
+            "-U" => command.tolerance.undefined_names.push(value),
+            "-undefined" => self.undefined = Some(value),
+            "-exported_symbols_list" => command.export_lists.push(path),
+            "-exported_symbol" => command.exported_names.push(value),
+            "-unexported_symbols_list" => command.hidden_names.files.push(path),
+            "-unexported_symbol" => command.hidden_names.patterns.push(value),
+            "-L" => command.search.libraries.push(path),
+            "-F" => command.search.frameworks.push(path),
+            "-syslibroot" => command.search.sysroot = Some(path),
+            "-rpath" => command.search.needed.push(path),
+            "-alias" => {
+                let alias = given.text_at(1);
+                command
+                    .items
+                    .push(Item::Assignment(format!("\"{alias}\" = \"{value}\"")));
+            }
+            "-platform_version" => command.switches.binds_at_load |= has_chained_fixups(&value, &given.text_at(1)),
+            _ => return false,
         }
-        "-framework" | "-weak_framework" | "-needed_framework" | "-reexport_framework" => {
-            let name = words.text();
-            command.add_input(
-                Source::Framework(name.clone()),
-                format!("{option} {name}"),
-                Mode::default(),
-            );
-        }
-        "-alias" => {
-            let (real, alias) = (words.text(), words.text());
-            command
-                .items
-                .push(Item::Assignment(format!("\"{alias}\" = \"{real}\"")));
-        }
-        "-undefined" => command.tolerance.undefined = Some(words.text() != "error"),
-        "-platform_version" => {
-            let (platform, oldest, _sdk) = (words.text(), words.text(), words.text());
-            let major: u32 = oldest
-                .split('.')
-                .next()
-                .and_then(|major| major.parse().ok())
-                .unwrap_or(0);
-            // From these versions on, images have chained fix-ups and no lazy binder.
-            command.switches.binds_at_load |= major >= if platform == "macos" || platform == "1" { 13 } else { 16 };
-        }
-        _ => return false,
+        true
     }
-    true
 }
 
-fn joined(command: &mut LinkCommand, word: &OsString, words: &mut Words) -> bool {
-    let option = text(word);
-    if option.starts_with("-L") {
-        command
-            .search
-            .libraries
-            .push(command.folder.join(joined_or_next(word, words)));
-    } else if option.starts_with("-F") {
-        command
-            .search
-            .frameworks
-            .push(command.folder.join(joined_or_next(word, words)));
-    } else if let Some(name) = LIBRARY_PREFIXES.iter().find_map(|prefix| option.strip_prefix(prefix)) {
-        command.add_input(Source::Library(name.to_owned()), option.clone(), Mode::default());
-    } else {
-        return false;
-    }
-    true
-}
-
-/// The value of `-Ldir`, or of `-L dir`.
-fn joined_or_next(word: &OsString, words: &mut Words) -> OsString {
-    let joined = tail(word, 2);
-    if joined.is_empty() { words.value() } else { joined }
+/// From these versions on, images have chained fix-ups and no lazy binder.
+fn has_chained_fixups(platform: &str, oldest: &str) -> bool {
+    let major: Option<u32> = oldest.split('.').next().and_then(|major| major.parse().ok());
+    let first = if platform == "macos" || platform == "1" { 13 } else { 16 };
+    major.is_some_and(|major| major >= first)
 }

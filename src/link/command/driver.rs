@@ -7,12 +7,12 @@ pub(super) mod observed;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use super::LinkCommand;
 use super::words::text;
+use super::{LinkCommand, refusal};
 use crate::input::folder;
 use crate::model::{Error, Result};
 use crate::toolchain::flags::{self, Argument, Dialect};
-use crate::toolchain::{Compiler, compile_sources, names};
+use crate::toolchain::{Compiler, compile_sources};
 
 /// What may be run to learn a driver's link.
 pub(crate) enum Permission<'p> {
@@ -27,6 +27,12 @@ pub(crate) enum Permission<'p> {
 }
 
 impl Permission<'_> {
+    /// None where it is not installed, or may not be run.
+    pub(super) fn linker(&self, program: &OsStr, folder: &Path) -> Option<Compiler> {
+        let linker = Compiler::of_build(program, folder).ok()?;
+        self.check(&linker, &[]).is_ok().then_some(linker)
+    }
+
     fn check(&self, compiler: &Compiler, arguments: &[Argument]) -> Result<()> {
         let Self::OnlyAsk { folders, trusted } = self else {
             return Ok(());
@@ -60,7 +66,8 @@ pub(super) fn expand(
     permission: &Permission,
 ) -> Result<LinkCommand> {
     let compiler = Compiler::of_build(program, folder)?;
-    let mut arguments = flags::parse(words, Dialect::Gnu);
+    let dialect = Dialect::of_driver(program, words);
+    let mut arguments = flags::parse(words, dialect);
     permission.check(&compiler, &arguments)?;
     let objects = match permission {
         Permission::Compile { scratch } => compile_sources(&compiler, &arguments, scratch)?,
@@ -68,8 +75,21 @@ pub(super) fn expand(
     };
 
     arguments.retain(|argument| !argument.is_only_for_compiling());
-    let link_words = words_for_linking(program, &arguments, &objects, folder);
-    let mut command = jobs::link_command(&compiler, &link_words, folder)?;
+    let link_words = match dialect {
+        Dialect::Microsoft => {
+            let for_linker = words.iter().skip_while(|word| *word != "/link" && *word != "-link");
+            let mut link_words = words_for_linking(&arguments, &objects, |_| false);
+            link_words.extend(for_linker.cloned());
+            link_words
+        }
+        Dialect::Gnu | Dialect::GnuOrMicrosoft => {
+            words_for_linking(&arguments, &objects, |path| !folder.join(path).exists())
+        }
+    };
+    let (mut command, linker) = jobs::link_command(&compiler, &link_words, folder)?;
+    refusal::settle(&mut command, || {
+        permission.linker(&linker.program(&compiler, &link_words)?, folder)
+    });
 
     let sources = arguments.iter().filter_map(Argument::source);
     command.compiled = objects
@@ -82,8 +102,11 @@ pub(super) fn expand(
 }
 
 /// The driver's arguments, with each source replaced by its object.
-fn words_for_linking(program: &OsStr, arguments: &[Argument], objects: &[PathBuf], folder: &Path) -> Vec<OsString> {
-    let takes_xlinker = !names::is_microsoft_style_driver(program);
+fn words_for_linking(
+    arguments: &[Argument],
+    objects: &[PathBuf],
+    needs_xlinker: impl Fn(&OsStr) -> bool,
+) -> Vec<OsString> {
     let mut objects = objects.iter();
 
     let mut words = Vec::new();
@@ -92,7 +115,7 @@ fn words_for_linking(program: &OsStr, arguments: &[Argument], objects: &[PathBuf
             Argument::Source(_) => words.extend(objects.next().map(OsString::from)),
             // Clang stops at a missing file before it shows its link. Behind `-Xlinker` the file
             // gets through, and is then reported along with the link's other faults.
-            Argument::Input(path) if takes_xlinker && !folder.join(path).exists() => {
+            Argument::Input(path) if needs_xlinker(path) => {
                 words.extend(["-Xlinker".into(), path.clone()]);
             }
             Argument::Input(_) | Argument::Flag(_) => words.extend_from_slice(argument.words()),

@@ -1,45 +1,35 @@
-//! The options of GNU ld, gold, lld and mold.
+//! The command line of GNU ld, gold, lld and mold.
+
+mod emulation;
+mod switches;
 
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::gnu_harmless::{self, Harmless};
-use super::words::{Words, tail, text};
-use super::{Item, LinkCommand, Mode, Product, Root, Source};
+use super::options::{Given, add_unlisted};
+use super::words::{Words, text};
+use super::{Input, Item, LinkCommand, Mode, Root, Source, microsoft};
 use crate::input::folder::has_extension;
-use crate::link::linkers::GnuOptions;
+use crate::link::linkers::{GnuOptions, OptionTable, Spelled};
+use crate::model::Directive;
 use crate::model::words::listed;
-use crate::model::{Arch, Directive};
 
-/// Their value may follow the letter directly.
-const SHORT_WITH_VALUE: &str = "lLoTuezmRhOyG";
-/// Each emulation's prefix, the longest first, with its processor.
-const EMULATIONS: [(&str, &str); 12] = [
-    ("elf_x86_64", "x86_64"),
-    ("elf32_x86_64", "x32"),
-    ("elf_i386", "i686"),
-    ("i386pep", "x86_64"),
-    ("i386pe", "i686"),
-    ("arm64pe", "aarch64"),
-    ("aarch64linuxb", "aarch64_be"),
-    ("aarch64", "aarch64"),
-    ("armelfb", "armeb"),
-    ("armelf", "arm"),
-    ("elf64lriscv", "riscv64"),
-    ("elf32lriscv", "riscv32"),
-];
+/// With any of these, the command chooses its target in a way that is not followed.
+const TARGET_OPTIONS: &str = "oformat b format A architecture EB EL";
 
 struct Parser<'a> {
     command: &'a mut LinkCommand,
-    options: &'a GnuOptions,
-    words: Words<'a>,
-    /// The value that was joined to the present option.
-    joined: Option<OsString>,
+    facts: &'a GnuOptions,
+    table: OptionTable,
     mode: Mode,
     pushed: Vec<Mode>,
+    /// After `-b binary`, files are plain data.
+    takes_data: bool,
+    chooses_target: bool,
+    late: switches::Late,
 }
 
-pub(super) fn parse(command: &mut LinkCommand, options: &GnuOptions, arguments: &[OsString]) {
+pub(super) fn parse(command: &mut LinkCommand, facts: &GnuOptions, program: Option<&Path>, arguments: &[OsString]) {
     if command.linker.is_mingw() {
         command.output = command.folder.join("a.exe");
     }
@@ -49,246 +39,240 @@ pub(super) fn parse(command: &mut LinkCommand, options: &GnuOptions, arguments: 
         .rev()
         .find_map(|word| Some(command.folder.join(text(word).strip_prefix("--sysroot=")?)));
     let mut parser = Parser {
+        table: command.linker.options.table(),
         command,
-        options,
-        words: Words::new(arguments),
-        joined: None,
+        facts,
         mode: Mode::default(),
         pushed: Vec::new(),
+        takes_data: false,
+        chooses_target: false,
+        late: switches::Late::default(),
     };
-    while let Some(word) = parser.words.next() {
+
+    let mut words = Words::new(arguments);
+    while let Some(word) = words.next() {
         if !word.as_encoded_bytes().starts_with(b"-") {
             parser.file(word);
-        } else if !parser.long_option(word) && !parser.short_option(word) {
-            parser.command.add_unknown_option(&text(word));
+        } else if let Some((spelled, dashes)) = parser.find(&text(word)) {
+            parser.option(&Given::read(&spelled, word, dashes, &mut words));
+        } else {
+            add_unlisted(parser.command, word, &mut words);
         }
     }
-    if command.switches.exports_some && (command.switches.collects_garbage || command.product == Product::Shared) {
-        command.unknowns.push(
-            "`--dynamic-list` and `--export-dynamic-symbol` are understood only for a program without --gc-sections"
-                .to_owned(),
-        );
+
+    parser.late.apply(parser.command);
+    if facts.has_default_target && !parser.chooses_target && parser.command.emulation.is_none() {
+        let format = parser.command.linker.format();
+        parser.command.default_arch = program.and_then(|program| emulation::default_arch(program, format));
     }
 }
 
 impl Parser<'_> {
+    /// A long name comes before a letter with its value: `-entry` is not `-e ntry`. Also returns how many
+    /// of the word's dashes the table's entry lacks.
+    fn find(&self, word: &str) -> Option<(Spelled, usize)> {
+        let dashes = if word.starts_with("--") { 2 } else { 1 };
+        let name = &word[dashes..];
+        let whole = |spelled: Option<Spelled>| Some((spelled?, 0));
+        let bare = |spelled: Option<Spelled>| Some((spelled?, dashes));
+
+        // GNU ld reads any word with `-l` as a library, before it looks at the options.
+        let may_abbreviate = self.facts.takes_abbreviations && name.len() > 1 && !word.starts_with("-l");
+        let is_short = |spelled: &Spelled| spelled.option.name.len() == 1;
+        whole(self.table.find(word, '='))
+            .or_else(|| bare(self.table.find(name, '=')))
+            .or_else(|| bare(may_abbreviate.then(|| self.table.find_abbreviated(name))?))
+            .or_else(|| whole(self.table.find_prefix(word)))
+            .or_else(|| {
+                bare(
+                    self.table
+                        .find_prefix(name)
+                        .filter(|found| dashes == 1 || !is_short(found)),
+                )
+            })
+    }
+
     fn file(&mut self, word: &OsStr) {
         let path = self.command.folder.join(word);
-        if self.command.linker.is_mingw() && has_extension(&path, &["def"]) {
+        if self.takes_data {
+            let input = Input::new(Source::Path(path), text(word), self.mode);
+            self.command.items.push(Item::Data(input, data_names(word)));
+        } else if self.command.linker.is_mingw() && has_extension(&path, &["def"]) {
             self.command.export_lists.push(path);
         } else {
             self.command.add_input(Source::Path(path), text(word), self.mode);
         }
     }
 
-    fn long_option(&mut self, word: &OsStr) -> bool {
-        let spelled = text(word);
-        let (option, _) = spelled.split_once('=').unwrap_or((&spelled, ""));
-        self.joined = (option.len() < spelled.len()).then(|| tail(word, option.len() + 1));
-        // With one dash, `-omagic` names the output `magic`.
-        let is_output = option.len() > 2 && option.starts_with("-o");
-        let is_letter_and_value = option.len() == 2 && self.joined.is_some();
-        let is_short = !option.starts_with("--") && (is_output || is_letter_and_value);
-        !is_short && self.option(option.trim_start_matches('-'))
-    }
-
-    fn short_option(&mut self, word: &OsStr) -> bool {
-        let letter = text(word)
-            .chars()
-            .nth(1)
-            .filter(|&letter| SHORT_WITH_VALUE.contains(letter));
-        // These start like a short option with its value, but GNU ld reads them as long ones.
-        let is_long = listed(
-            "-export-* -exclude-* -enable-* -emit-* -error-* -unresolved-* -undefined* -major-* -hash-*",
-            &text(word),
-        );
-        self.joined = Some(tail(word, 2));
-        letter.is_some_and(|letter| !is_long && self.option(&letter.to_string()))
-    }
-
-    fn value(&mut self) -> OsString {
-        self.joined.take().unwrap_or_else(|| self.words.value())
-    }
-
-    fn text(&mut self) -> String {
-        text(&self.value())
-    }
-
-    fn path(&mut self) -> PathBuf {
-        let value = self.value();
-        let spelled = text(&value);
+    fn path(&self, given: &Given) -> PathBuf {
+        let spelled = given.text();
         match spelled.strip_prefix('=').or(spelled.strip_prefix("$SYSROOT")) {
             Some(rest) => {
                 let sysroot = self.command.search.sysroot.clone().unwrap_or("/".into());
                 sysroot.join(rest.trim_start_matches('/'))
             }
-            None => self.command.folder.join(value),
+            None => self.command.folder.join(given.value()),
         }
     }
 
-    fn option(&mut self, name: &str) -> bool {
-        if let Some(harmless) = gnu_harmless::find(name, self.command.linker, self.options) {
-            if let Harmless::WithValue = harmless {
-                self.value();
-            }
-            return true;
+    fn option(&mut self, given: &Given) {
+        let name = given.name().trim_start_matches('-');
+        self.chooses_target |= listed(TARGET_OPTIONS, name);
+        if !given.needs_parser(self.command) {
+            return;
         }
-        self.positional(name) || self.switch(name) || self.with_path(name) || self.with_word(name)
+        let is_understood = self.positional(name, given)
+            || switches::set(self.command, &mut self.late, name)
+            || self.with_path(name, given)
+            || self.with_word(name, given);
+        if !is_understood {
+            self.command.add_unknown_option(&given.spelling);
+        }
     }
 
-    fn positional(&mut self, name: &str) -> bool {
+    fn add_unknown_value(&mut self, name: &str, value: &str) {
+        let dashes = if name.len() == 1 { "-" } else { "--" };
+        self.command.add_unknown_option(&format!("{dashes}{name} {value}"));
+    }
+
+    fn positional(&mut self, name: &str, given: &Given) -> bool {
         match name {
             "whole-archive" | "no-whole-archive" => self.mode.whole = name == "whole-archive",
             "as-needed" | "no-as-needed" => self.mode.as_needed = name == "as-needed",
             "Bstatic" | "static" | "dn" | "non_shared" => self.mode.static_only = true,
             "Bdynamic" | "dy" | "call_shared" => self.mode.static_only = false,
-            "copy-dt-needed-entries" | "add-needed" if self.options.can_copy_needed_entries => {
-                self.mode.lends_needed = true
-            }
+            "copy-dt-needed-entries" | "add-needed" => self.mode.lends_needed = true,
             "no-copy-dt-needed-entries" | "no-add-needed" => self.mode.lends_needed = false,
             "push-state" => self.pushed.push(self.mode),
             "pop-state" => match self.pushed.pop() {
                 Some(mode) => self.mode = mode,
-                None => return false,
+                None => self
+                    .command
+                    .unknowns
+                    .push("`--pop-state` has no `--push-state`".to_owned()),
             },
             "(" | "start-group" => self.command.items.push(Item::StartGroup),
             ")" | "end-group" => self.command.items.push(Item::EndGroup),
-            "start-lib" | "end-lib" if self.options.has_newer_options => {
-                self.mode.lazy = name == "start-lib";
-                self.command.items.push(if self.mode.lazy {
-                    Item::StartGroup
-                } else {
-                    Item::EndGroup
-                });
+            "start-lib" => {
+                self.mode.lazy = true;
+                self.command.items.push(Item::StartGroup);
             }
+            "end-lib" => {
+                self.mode.lazy = false;
+                self.command.items.push(Item::EndGroup);
+            }
+            "b" | "format" => match given.text().as_str() {
+                "binary" => self.takes_data = true,
+                format if listed("default elf* pe-* pei-*", format) => self.takes_data = false,
+                format => self.add_unknown_value(name, format),
+            },
             "l" | "library" => {
-                let library = self.text();
+                let spelling = format!("-l{}", given.text());
+                if self.takes_data {
+                    self.add_unknown_value("b", &format!("binary {spelling}"));
+                }
                 self.command
-                    .add_input(Source::Library(library.clone()), format!("-l{library}"), self.mode);
+                    .add_input(Source::Library(given.text()), spelling, self.mode);
             }
             _ => return false,
         }
         true
     }
 
-    fn switch(&mut self, name: &str) -> bool {
-        let LinkCommand {
-            product,
-            tolerance,
-            switches,
-            search,
-            ..
-        } = &mut *self.command;
+    fn with_path(&mut self, name: &str, given: &Given) -> bool {
+        let path = self.path(given);
+        let command = &mut *self.command;
         match name {
-            "shared" | "Bshareable" | "dll" => *product = Product::Shared,
-            "pie" | "pic-executable" => *product = Product::Pie,
-            "no-pie" => {
-                *product = if *product == Product::Pie {
-                    Product::Program
-                } else {
-                    *product
+            "o" | "output" => command.output = path,
+            "L" | "library-path" => command.search.libraries.push(path),
+            "T" | "script" => {
+                self.late.has_script = true;
+                command.items.push(Item::Script(path));
+            }
+            "dT" | "default-script" => self.late.default_script = Some(path),
+            "version-script" => command.export_lists.push(path),
+            "dynamic-list" => {
+                command.switches.binds_unlisted |= self.facts.dynamic_list_binds_the_rest;
+                command.dynamic_names.files.push(path);
+            }
+            "export-dynamic-symbol-list" => command.dynamic_names.files.push(path),
+            "sysroot" => command.search.sysroot = Some(path),
+            "plugin" => command.switches.has_lto_plugin = true,
+            // With a folder, `-R` is `-rpath`.
+            "just-symbols" | "R" if name != "R" || path.is_file() => {
+                let input = Input::new(Source::Path(path), given.text(), Mode::default());
+                command.items.push(Item::JustSymbols(input));
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn with_word(&mut self, name: &str, given: &Given) -> bool {
+        let word = given.text();
+        let command = &mut *self.command;
+        match name {
+            "e" | "entry" => command.entry = Some(word),
+            "init" => command.switches.init = Some(word),
+            "fini" => command.switches.fini = Some(word),
+            "u" | "undefined" => command.roots.push(Root::optional(word)),
+            "require-defined" => command.roots.push(Root::required(word)),
+            "wrap" => command.wraps.push(word),
+            "defsym" => command.items.push(Item::Assignment(word)),
+            "ignore-unresolved-symbol" => command.tolerance.undefined_names.push(word),
+            "exclude-libs" => command.switches.excludes_archives |= word == "ALL",
+            "export-dynamic-symbol" => command.dynamic_names.patterns.push(word),
+            "subsystem" => command.directives.push(Directive::subsystem(&word)),
+            "delayload" => command.switches.delays_loading = true,
+            "Xlink" => microsoft::parse_passed_on(command, given.value()),
+            "m" => {
+                command.arch = emulation::arch(&word);
+                command.emulation = Some(word);
+            }
+            "rpath" | "rpath-link" | "R" => {
+                let folders = word.split(':').map(|folder| command.folder.join(folder));
+                command.search.needed.extend(folders);
+            }
+            "unresolved-symbols" => {
+                if !switches::set_unresolved(command, &word) {
+                    self.add_unknown_value(name, &word);
                 }
             }
-            "r" | "i" | "Ur" | "relocatable" => *product = Product::Relocatable,
-            "gc-sections" | "no-gc-sections" => switches.collects_garbage = name == "gc-sections",
-            "E" | "export-dynamic" | "export-all-symbols" => switches.exports_all = true,
-            "Bsymbolic" => switches.symbolic = true,
-            "Bsymbolic-functions" => switches.symbolic_functions = true,
-            "enable-auto-import" | "disable-auto-import" => switches.no_auto_import = name.starts_with("disable"),
-            "enable-stdcall-fixup" | "disable-stdcall-fixup" => switches.no_stdcall_fixup = name.starts_with("disable"),
-            "no-undefined" => tolerance.undefined = Some(false),
-            "warn-unresolved-symbols" => {
-                (tolerance.undefined, tolerance.undefined_in_libraries) = (Some(true), Some(true))
-            }
-            "allow-shlib-undefined" | "no-allow-shlib-undefined" => {
-                tolerance.undefined_in_libraries = Some(name.starts_with("allow"))
-            }
-            "undefined-version" | "no-undefined-version" => {
-                tolerance.undefined_exports = Some(name == "undefined-version")
-            }
-            "allow-multiple-definition" => tolerance.duplicates = true,
-            "no-warn-mismatch" => tolerance.other_float_abi = true,
-            "fatal-warnings" => tolerance.no_warnings = true,
-            "warn-common" | "warn-backrefs" => return !tolerance.no_warnings,
-            "nostdlib" => search.no_defaults = true,
+            // With a number it sizes the small data, and without one it is `-shared`.
+            "G" if word.parse::<u64>().is_ok() => {}
+            "G" => self.add_unknown_value(name, &word),
+            "z" => self.keyword(&word),
             _ => return false,
         }
         true
     }
 
-    fn with_path(&mut self, name: &str) -> bool {
-        let store: fn(&mut LinkCommand, PathBuf) = match name {
-            "o" | "output" => |command, path| command.output = path,
-            "L" | "library-path" => |command, path| command.search.libraries.push(path),
-            "T" | "script" | "dT" | "default-script" => |command, path| command.items.push(Item::Script(path)),
-            "version-script" => |command, path| command.export_lists.push(path),
-            "sysroot" => |command, path| command.search.sysroot = Some(path),
-            "plugin" => |command, _| command.switches.has_lto_plugin = true,
-            _ => return false,
+    /// Most linkers only warn of a keyword that they lack, so the installed one is not asked.
+    fn keyword(&mut self, keyword: &str) {
+        let entry = format!("z:{keyword}");
+        let Some(spelled) = self.table.find(&entry, '=') else {
+            return self.add_unknown_value("z", keyword);
         };
-        let path = self.path();
-        store(self.command, path);
-        true
-    }
-
-    fn with_word(&mut self, name: &str) -> bool {
-        let store: fn(&mut LinkCommand, String) = match name {
-            "e" | "entry" => |command, name| command.entry = Some(name),
-            "u" | "undefined" => |command, name| command.roots.push(Root::optional(name)),
-            "require-defined" => |command, name| command.roots.push(Root::required(name)),
-            "wrap" => |command, name| command.wraps.push(name),
-            "defsym" => |command, assignment| command.items.push(Item::Assignment(assignment)),
-            "ignore-unresolved-symbol" => |command, name| command.tolerance.undefined_names.push(name),
-            "exclude-libs" => |command, libraries| command.switches.excludes_archives |= libraries == "ALL",
-            "subsystem" => |command, subsystem| command.directives.push(Directive::subsystem(&subsystem)),
-            "m" => |command, emulation| {
-                command.arch = EMULATIONS
-                    .iter()
-                    .find(|(prefix, _)| emulation.starts_with(prefix))
-                    .map(|(_, arch)| Arch::named(arch))
-            },
-            "rpath" | "rpath-link" | "R" => run_path,
-            "unresolved-symbols" => unresolved_symbols,
-            "z" => keyword,
-            "dynamic-list" | "export-dynamic-symbol" => |command, _| command.switches.exports_some = true,
-            "flavor" => |_, _| {},
-            _ => return false,
-        };
-        let word = self.text();
-        store(self.command, word);
-        true
+        let mut given = Given::read(&spelled, entry.as_ref(), 0, &mut Words::new(&[]));
+        given.spelling = format!("-z {keyword}");
+        self.option(&given);
     }
 }
 
-fn run_path(command: &mut LinkCommand, list: String) {
-    if command.folder.join(&list).is_file() {
-        command.add_unknown_option(&format!("-R {list}"));
-    }
-    command
-        .search
-        .needed
-        .extend(list.split(':').map(|folder| command.folder.join(folder)));
-}
-
-fn unresolved_symbols(command: &mut LinkCommand, method: String) {
-    let (objects, libraries) = match method.as_str() {
-        "ignore-all" => (true, true),
-        "report-all" => (false, false),
-        "ignore-in-object-files" => (true, false),
-        "ignore-in-shared-libs" => (false, true),
-        _ => return command.add_unknown_option(&format!("--unresolved-symbols={method}")),
-    };
-    (command.tolerance.undefined, command.tolerance.undefined_in_libraries) = (Some(objects), Some(libraries));
-}
-
-fn keyword(command: &mut LinkCommand, keyword: String) {
-    match keyword.as_str() {
-        "defs" | "undefs" => command.tolerance.undefined = Some(keyword == "undefs"),
-        "muldefs" => command.tolerance.duplicates = true,
-        "text" | "notext" | "textoff" => command.tolerance.text_relocations = Some(keyword != "text"),
-        "execstack" | "noexecstack" => command.switches.sets_stack = true,
-        "start-stop-gc" | "nostart-stop-gc" => command.switches.bounds_keep_sections = Some(keyword.starts_with("no")),
-        _ if listed(gnu_harmless::KEYWORDS, &keyword) => {}
-        _ => command.add_unknown_option(&format!("-z {keyword}")),
-    }
+/// `_binary_img_logo_png_start` and its like, for `img/logo.png`.
+fn data_names(file: &OsStr) -> Vec<String> {
+    let stem: String = file
+        .as_encoded_bytes()
+        .iter()
+        .map(|&byte| {
+            if byte.is_ascii_alphanumeric() {
+                char::from(byte)
+            } else {
+                '_'
+            }
+        })
+        .collect();
+    ["start", "end", "size"]
+        .map(|part| format!("_binary_{stem}_{part}"))
+        .into()
 }

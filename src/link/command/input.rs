@@ -11,6 +11,12 @@ pub(crate) enum Item {
     Script(PathBuf),
     /// `--defsym`, as the text of a script.
     Assignment(String),
+    /// A file that the linker reads as plain data, with the names that it defines for it.
+    Data(Input, Vec<String>),
+    /// `--just-symbols`: another image, whose names are defined at the addresses that they have there.
+    JustSymbols(Input),
+    /// `-bundle_loader`: the program that will load this image, and supply the names that it lacks.
+    Host(Input),
 }
 
 #[derive(Clone, Debug)]

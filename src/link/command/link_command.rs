@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::input::{Input, Item, Mode, Source};
-use super::settings::{SearchPaths, Switches, Tolerance};
+use super::settings::{NameList, SearchPaths, Switches, Tolerance, Warnings};
 use crate::link::linkers::Linker;
 use crate::model::{Arch, Directive, Format, Target};
 
@@ -17,6 +17,10 @@ pub(crate) struct LinkCommand {
     pub output: PathBuf,
     pub product: Product,
     pub arch: Option<Arch>,
+    /// The processor that the linker insists on, unless a script chooses another.
+    pub default_arch: Option<Arch>,
+    /// The value of `-m`.
+    pub(super) emulation: Option<String>,
     pub items: Vec<Item>,
     pub search: SearchPaths,
     pub entry: Option<String>,
@@ -24,15 +28,34 @@ pub(crate) struct LinkCommand {
     pub roots: Vec<Root>,
     pub wraps: Vec<String>,
     pub tolerance: Tolerance,
+    pub warnings: Warnings,
     pub switches: Switches,
     /// Those of its options that objects may carry too.
     pub directives: Vec<Directive>,
     /// Version scripts and other lists of what is exported.
     pub export_lists: Vec<PathBuf>,
+    /// More entries for those lists, from `-exported_symbol`.
+    pub exported_names: Vec<String>,
+    /// `-unexported_symbol` and its relatives.
+    pub hidden_names: NameList,
+    /// `--dynamic-list` and its relatives: what a program exports, or a shared library leaves preemptible.
+    pub dynamic_names: NameList,
     /// Objects compiled from the command's sources, each with its source's name.
     pub compiled: Vec<(PathBuf, PathBuf)>,
     /// What could change the outcome and is not understood, a phrase each.
     pub unknowns: Vec<String>,
+    /// The options at which the installed linker stops.
+    pub refused_options: Vec<String>,
+    /// Empty once the linker has been asked about them.
+    pub(super) doubtful_options: Vec<DoubtfulOption>,
+}
+
+/// An option that the installed linker may or may not have.
+#[derive(Clone, Debug)]
+pub(super) struct DoubtfulOption {
+    pub spelling: String,
+    /// If the linker has it.
+    pub is_harmless: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,17 +115,25 @@ impl LinkCommand {
             output: folder.join("a.out"),
             product: Product::Program,
             arch: None,
+            default_arch: None,
+            emulation: None,
             items: Vec::new(),
             search: SearchPaths::default(),
             entry: None,
             roots: Vec::new(),
             wraps: Vec::new(),
             tolerance: Tolerance::default(),
+            warnings: Warnings::default(),
             switches: Switches::default(),
             directives: Vec::new(),
             export_lists: Vec::new(),
+            exported_names: Vec::new(),
+            hidden_names: NameList::default(),
+            dynamic_names: NameList::default(),
             compiled: Vec::new(),
             unknowns: Vec::new(),
+            refused_options: Vec::new(),
+            doubtful_options: Vec::new(),
         }
     }
 
@@ -163,6 +194,18 @@ impl LinkCommand {
     /// Whether a DLL's variable can be used without `dllimport`.
     pub fn auto_imports(&self) -> bool {
         self.linker.is_mingw() && !self.switches.no_auto_import
+    }
+
+    /// The `-m` with which a linker for x86-64, that was left to its default, would link 32-bit code.
+    pub fn emulation_for(&self, target: Target) -> Option<&'static str> {
+        if self.default_arch != Some(Arch::X86_64) || target.arch != Arch::X86 {
+            return None;
+        }
+        match target.format {
+            Format::Elf => Some("elf_i386"),
+            Format::Coff => Some("i386pe"),
+            Format::MachO => None,
+        }
     }
 
     /// A linker's option, as this command would have to spell it.

@@ -3,15 +3,17 @@
 mod apple;
 mod driver;
 mod gnu;
-mod gnu_harmless;
 mod input;
 mod link_command;
 mod linker_words;
 mod microsoft;
+mod options;
 mod parse;
 mod program;
+mod refusal;
 mod settings;
 mod unbuilt;
+mod windows_sdk;
 mod words;
 
 pub(crate) use driver::Permission;
@@ -19,4 +21,5 @@ pub(crate) use input::{Input, Item, Mode, Source};
 pub(crate) use link_command::{LinkCommand, Product, Root, WrappedName, through_driver};
 pub(crate) use parse::is_linker;
 pub(crate) use program::is_link_command;
+pub(crate) use settings::NameList;
 pub(crate) use unbuilt::Unbuilt;

@@ -5,21 +5,26 @@ use std::path::{Path, PathBuf};
 
 use super::driver::{self, Permission};
 use super::link_command::LinkCommand;
-use super::linker_words;
 use super::program::Program;
+use super::{linker_words, refusal};
 use crate::input::response;
 use crate::model::{Error, Result};
-use crate::toolchain::flags;
+use crate::toolchain::{Compiler, flags};
 
 impl LinkCommand {
-    /// The linker is never run.
+    /// The link is never run.
     pub fn parse(words: &[OsString], folder: &Path, permission: &Permission) -> Result<Self> {
         let (program, name, arguments) = Program::split(words).ok_or_else(not_a_link)?;
+        let settings = &words[..words.len() - arguments.len() - 1];
         let arguments = response::expand_command(arguments, folder, program.quoting(name))?;
         match program {
             Program::Driver if !flags::links(&arguments) => Err(not_a_link()),
             Program::Driver => driver::expand(name, &arguments, folder, permission),
-            Program::Linker(linker) => linker_words::parse(linker, Path::new(name), &arguments, folder),
+            Program::Linker(linker) => {
+                let mut command = linker_words::parse(linker, Path::new(name), &arguments, settings, folder)?;
+                refusal::settle(&mut command, || permission.linker(name, folder));
+                Ok(command)
+            }
         }
     }
 
@@ -28,7 +33,8 @@ impl LinkCommand {
         let Some((Program::Linker(named), name, arguments)) = Program::split(linker) else {
             return Err(not_a_link());
         };
-        let mut command = linker_words::parse(named, &with_its_target(name, folder), arguments, folder)?;
+        let mut command = linker_words::parse(named, &with_its_target(name, folder), arguments, &[], folder)?;
+        refusal::settle(&mut command, || Compiler::of_build(name, folder).ok());
         driver::observed::attribute(&mut command, driver)?;
         Ok(command)
     }

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use super::windows_sdk::WindowsSdk;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SearchPaths {
     pub libraries: Vec<PathBuf>,
@@ -11,6 +13,7 @@ pub(crate) struct SearchPaths {
     /// For the libraries that shared libraries need.
     pub needed: Vec<PathBuf>,
     pub sysroot: Option<PathBuf>,
+    pub windows: WindowsSdk,
     /// The linker's own folders are not searched.
     pub no_defaults: bool,
     /// The `arm-none-eabi` of `arm-none-eabi-ld`.
@@ -28,16 +31,44 @@ pub(crate) struct Tolerance {
     pub text_relocations: Option<bool>,
     pub other_float_abi: bool,
     pub no_warnings: bool,
+    /// `--noinhibit-exec` turns many errors into warnings.
+    pub errors: bool,
+}
+
+/// The warnings that options bring about. They matter only where warnings are fatal.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Warnings {
+    /// `--warn-common`.
+    pub of_commons: bool,
+    /// `--warn-backrefs`.
+    pub of_order: bool,
+    /// Any other, whose cause ldlint does not look for.
+    pub of_an_option: bool,
+}
+
+/// Names and globs, from files and from the command itself.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct NameList {
+    pub files: Vec<PathBuf>,
+    pub patterns: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Switches {
     pub collects_garbage: bool,
     pub exports_all: bool,
-    pub exports_some: bool,
+    /// `--gc-keep-exported`.
+    pub keeps_exported: bool,
+    /// The functions that `-init` and `-fini` name in place of `_init` and `_fini`.
+    pub init: Option<String>,
+    pub fini: Option<String>,
     /// A shared library's references bind to its own definitions.
     pub symbolic: bool,
     pub symbolic_functions: bool,
+    /// Neither of the two holds for weak definitions.
+    pub symbolic_spares_weak: bool,
+    /// As `symbolic`, for the names that `--dynamic-list` leaves out.
+    pub binds_unlisted: bool,
     pub excludes_archives: bool,
     /// `-z execstack` or `-z noexecstack` overrules what the objects say.
     pub sets_stack: bool,
@@ -46,6 +77,9 @@ pub(crate) struct Switches {
     pub has_lto_plugin: bool,
     pub no_auto_import: bool,
     pub no_stdcall_fixup: bool,
+    /// `/DELAYLOAD`.
+    pub delays_loading: bool,
+    pub has_flat_namespace: bool,
     pub loads_objc: bool,
     pub binds_at_load: bool,
 }

@@ -11,13 +11,10 @@ impl<'a> Words<'a> {
         Self(words.iter())
     }
 
-    /// An option's value, or nothing at the end of the line.
-    pub fn value(&mut self) -> OsString {
-        self.0.next().cloned().unwrap_or_default()
-    }
-
-    pub fn text(&mut self) -> String {
-        text(&self.value())
+    pub fn skip_if(&mut self, is_skipped: impl FnOnce(&OsStr) -> bool) {
+        if self.0.as_slice().first().is_some_and(|word| is_skipped(word)) {
+            self.0.next();
+        }
     }
 }
 

@@ -9,6 +9,10 @@ use crate::model::linker_made as names;
 pub(super) static LINKER: Linker = Linker {
     name: "ld64",
     syntax: Syntax::Apple,
+    options: Options {
+        tables: &[include_str!("options/ld64.txt")],
+        question: None,
+    },
 
     inputs: InputRules {
         // The manual page, under "Search paths".

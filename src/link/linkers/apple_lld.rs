@@ -8,6 +8,12 @@ use crate::model::linker_made as names;
 pub(super) static LINKER: Linker = Linker {
     name: "ld64.lld",
     syntax: Syntax::Apple,
+    options: Options {
+        tables: &[include_str!("options/ld64-lld.txt")],
+        question: Some(Question {
+            refusal: "error: unknown argument 'OPTION'",
+        }),
+    },
 
     inputs: InputRules {
         // `getLibrarySearchPaths` in Driver.cpp.

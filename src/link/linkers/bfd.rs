@@ -11,9 +11,19 @@ use crate::model::linker_made as names;
 pub(super) static LINKER: Linker = Linker {
     name: "ld.bfd",
     syntax: Syntax::Gnu(GnuOptions {
-        has_newer_options: false,
-        can_copy_needed_entries: true,
+        // `parse_args` in ld/lexsup.c uses `getopt_long_only`.
+        takes_abbreviations: true,
+        // `get_emulation` in ld/ldmain.c.
+        has_default_target: true,
+        // `SYMBOLIC_BIND` in bfd/elf-bfd.h.
+        dynamic_list_binds_the_rest: true,
     }),
+    options: Options {
+        tables: &[include_str!("options/bfd.txt"), include_str!("options/bfd-elf.txt")],
+        question: Some(Question {
+            refusal: "unrecognized option 'OPTION'",
+        }),
+    },
 
     inputs: InputRules {
         // The `SEARCH_DIR` lines of the built-in script, which `ld --verbose` prints.

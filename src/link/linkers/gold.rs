@@ -15,11 +15,18 @@ use crate::model::linker_made as names;
 
 pub(super) static LINKER: Linker = Linker {
     name: "ld.gold",
-    // It added `--icf`, `--start-lib` and more. It opens no needed libraries, so it cannot copy their entries.
     syntax: Syntax::Gnu(GnuOptions {
-        has_newer_options: true,
-        can_copy_needed_entries: false,
+        takes_abbreviations: false,
+        has_default_target: false,
+        // `Symbol::is_preemptible` in symtab.h.
+        dynamic_list_binds_the_rest: false,
     }),
+    options: Options {
+        tables: &[include_str!("options/gold.txt")],
+        question: Some(Question {
+            refusal: "OPTION: unknown option",
+        }),
+    },
 
     inputs: InputRules {
         // Unlike GNU ld, not /usr/local/lib: `General_options::finalize` in options.cc.

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::Read;
 use std::path::Path;
 
+use super::options::OptionTable;
 use super::{Linker, apple, apple_lld, bfd, gold, lld, lld_link, microsoft, mingw_bfd, mingw_lld, mold};
 use crate::input::Signature;
 use crate::model::Format;
@@ -80,9 +81,16 @@ pub(crate) fn identify(
         &mingw_bfd::LINKER
     } else if std::ptr::eq(linker, &lld::LINKER) && is_for_windows {
         &mingw_lld::LINKER
+    } else if std::ptr::eq(linker, &lld_link::LINKER) && words.iter().any(|word| listed("-lldmingw /lldmingw", word)) {
+        &mingw_lld::AS_LLD_LINK
     } else {
         linker
     }
+}
+
+/// For what lld's MinGW mode passes on to `lld-link`.
+pub(crate) fn lld_link_options() -> OptionTable {
+    lld_link::LINKER.options.table()
 }
 
 /// `lld -flavor link`.

@@ -11,11 +11,17 @@ use crate::model::linker_made as names;
 
 pub(super) static LINKER: Linker = Linker {
     name: "ld.lld",
-    // Options.td.
     syntax: Syntax::Gnu(GnuOptions {
-        has_newer_options: true,
-        can_copy_needed_entries: false,
+        takes_abbreviations: false,
+        has_default_target: false,
+        dynamic_list_binds_the_rest: true,
     }),
+    options: Options {
+        tables: &[include_str!("options/lld.txt")],
+        question: Some(Question {
+            refusal: "error: unknown argument 'OPTION'",
+        }),
+    },
 
     inputs: InputRules {
         // It leaves all folders to the compiler driver: `searchLibrary` in DriverUtils.cpp.

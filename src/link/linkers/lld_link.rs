@@ -8,6 +8,10 @@ use crate::model::linker_made as names;
 pub(super) static LINKER: Linker = Linker {
     name: "lld-link",
     syntax: Syntax::Microsoft,
+    options: Options {
+        tables: &[include_str!("options/lld-link.txt")],
+        question: None,
+    },
 
     inputs: InputRules {
         // `LinkerDriver::addLibSearchPaths` in Driver.cpp.

@@ -10,6 +10,10 @@ use crate::model::linker_made as names;
 pub(super) static LINKER: Linker = Linker {
     name: "link.exe",
     syntax: Syntax::Microsoft,
+    options: Options {
+        tables: &[include_str!("options/link.txt")],
+        question: None,
+    },
 
     inputs: InputRules {
         // "LINK environment variables".

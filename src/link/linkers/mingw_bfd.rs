@@ -10,9 +10,16 @@ use crate::model::linker_made as names;
 pub(super) static LINKER: Linker = Linker {
     name: "ld.bfd",
     syntax: Syntax::Gnu(GnuOptions {
-        has_newer_options: false,
-        can_copy_needed_entries: false,
+        takes_abbreviations: true,
+        has_default_target: true,
+        dynamic_list_binds_the_rest: false,
     }),
+    options: Options {
+        tables: &[include_str!("options/bfd.txt"), include_str!("options/bfd-pe.txt")],
+        question: Some(Question {
+            refusal: "unrecognized option 'OPTION'",
+        }),
+    },
 
     inputs: InputRules {
         // The `SEARCH_DIR` lines of the built-in script, which `x86_64-w64-mingw32-ld --verbose` prints.

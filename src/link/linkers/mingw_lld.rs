@@ -6,13 +6,32 @@
 use super::facts::*;
 use crate::model::linker_made as names;
 
-pub(super) static LINKER: Linker = Linker {
+pub(super) static LINKER: Linker = FACTS;
+
+/// `lld-link -lldmingw` itself.
+pub(super) static AS_LLD_LINK: Linker = Linker {
+    name: "lld-link",
+    syntax: Syntax::Microsoft,
+    options: Options {
+        tables: &[include_str!("options/lld-link.txt")],
+        question: None,
+    },
+    ..FACTS
+};
+
+const FACTS: Linker = Linker {
     name: "ld.lld",
-    // MinGW/Options.td has `--icf`, though not `--start-lib`.
     syntax: Syntax::Gnu(GnuOptions {
-        has_newer_options: true,
-        can_copy_needed_entries: false,
+        takes_abbreviations: false,
+        has_default_target: false,
+        dynamic_list_binds_the_rest: false,
     }),
+    options: Options {
+        tables: &[include_str!("options/lld-mingw.txt")],
+        question: Some(Question {
+            refusal: "error: unknown argument: OPTION",
+        }),
+    },
 
     inputs: InputRules {
         // `searchLibrary` in MinGW/Driver.cpp has only the folders of `-L`.

@@ -5,6 +5,7 @@
 
 mod facts;
 mod identify;
+mod options;
 
 mod apple;
 mod apple_lld;
@@ -18,4 +19,5 @@ mod mingw_lld;
 mod mold;
 
 pub(crate) use facts::*;
-pub(crate) use identify::{identify, named};
+pub(crate) use identify::{identify, lld_link_options, named};
+pub(crate) use options::{Effect, LinkerOption, OptionTable, Spelled};

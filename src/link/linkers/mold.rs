@@ -12,9 +12,16 @@ use crate::model::linker_made as names;
 pub(super) static LINKER: Linker = Linker {
     name: "mold",
     syntax: Syntax::Gnu(GnuOptions {
-        has_newer_options: true,
-        can_copy_needed_entries: false,
+        takes_abbreviations: false,
+        has_default_target: false,
+        dynamic_list_binds_the_rest: true,
     }),
+    options: Options {
+        tables: &[include_str!("options/mold.txt")],
+        question: Some(Question {
+            refusal: "unknown command line option: OPTION",
+        }),
+    },
 
     inputs: InputRules {
         // It leaves all folders to the compiler driver: `find_library` in main.cc.

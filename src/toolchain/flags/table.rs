@@ -2,14 +2,29 @@
 //!
 //! The facts are from the option summary in GCC's manual and from Clang's `Options.td`.
 
+use std::ffi::{OsStr, OsString};
+
+use crate::toolchain::names;
+
 /// Which spellings of flags a command may have.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Dialect {
     Gnu,
     /// Those of `cl` as well, such as `/DNAME`.
     GnuOrMicrosoft,
     /// Only those of `clang-cl`, for which `-MD` and `-MT` choose a runtime library.
     Microsoft,
+}
+
+impl Dialect {
+    /// `words` come after the driver's name.
+    pub fn of_driver(program: &OsStr, words: &[OsString]) -> Self {
+        if names::is_microsoft_style_driver(program) || words.iter().any(|word| word == "--driver-mode=cl") {
+            Self::Microsoft
+        } else {
+            Self::Gnu
+        }
+    }
 }
 
 /// A part of the compiler to which the driver passes flags unread.
@@ -100,6 +115,7 @@ const FLAGS: &[Group] = {
         group(OnlyForLinking, Joined, &["-static", "-fuse-ld=", "--ld-path="]),
         group(OnlyForLinking, JoinedOrSeparate, &["-L", "-T"]),
         group(OnlyForLinking, Separate, &["-Xlinker", "-u", "-z", "-e", "-framework", "-weak_framework"]),
+        group(OnlyForLinking, Separate, &["-Ttext", "-Tdata", "-Tbss"]),
 
         group(WritesFiles, Absent, &["-MD", "-MMD", "-MP", "-MG"]),
         group(WritesFiles, JoinedOrSeparate, &["-MF", "-MT", "-MQ", "-MJ"]),

@@ -11,7 +11,38 @@ use crate::model::Result;
 use crate::toolchain::Compiler;
 use crate::toolchain::flags::{self, Argument, Dialect};
 
-pub(super) fn link_command(compiler: &Compiler, words: &[OsString], folder: &Path) -> Result<LinkCommand> {
+/// How the driver calls its linker.
+pub(super) enum LinkerCall {
+    Direct(OsString),
+    ThroughCollect2,
+}
+
+impl LinkerCall {
+    /// `collect2` looks where GCC does, for `ld.gold` under `-fuse-ld=gold`.
+    pub fn program(self, compiler: &Compiler, words: &[OsString]) -> Option<OsString> {
+        if let Self::Direct(program) = self {
+            return Some(program);
+        }
+        let mut name = "ld".to_owned();
+        let mut question: Vec<OsString> = Vec::new();
+        for flag in flags::parse(words, Dialect::Gnu).iter().filter_map(Argument::flag) {
+            match flag.name {
+                "-fuse-ld=" => name = format!("ld.{}", flag.value.display()),
+                "-B" => question.extend_from_slice(&flag.words),
+                _ => {}
+            }
+        }
+        question.push(format!("-print-prog-name={name}").into());
+        let answer = compiler.run(question).ok()?.stdout;
+        Some(word_from_bytes(answer.trim_ascii()))
+    }
+}
+
+pub(super) fn link_command(
+    compiler: &Compiler,
+    words: &[OsString],
+    folder: &Path,
+) -> Result<(LinkCommand, LinkerCall)> {
     let output = compiler.clone().with(["-###"]).run(words)?;
     let jobs = parse_jobs(&output.stderr);
 
@@ -28,10 +59,14 @@ pub(super) fn link_command(compiler: &Compiler, words: &[OsString], folder: &Pat
 
     let job = &jobs[position];
     let mut linker = PathBuf::from(&job[0]);
+    let mut call = LinkerCall::Direct(job[0].clone());
     if linker.file_stem().is_some_and(|stem| stem == "collect2") {
         linker = linker_behind_collect2(compiler, words, folder);
+        call = LinkerCall::ThroughCollect2;
     }
-    let mut command = linker_words::parse(named, &linker, &job[1..], folder)?;
+    let mut command = linker_words::parse(named, &linker, &job[1..], &[], folder)?;
+    // A driver knows its linker's target, and `collect2` may run another file than the one on the path.
+    command.default_arch = None;
 
     if links.next().is_some() {
         command
@@ -44,7 +79,7 @@ pub(super) fn link_command(compiler: &Compiler, words: &[OsString], folder: &Pat
             .unknowns
             .push("the compiler takes an input for a source that ldlint does not".into());
     }
-    Ok(command)
+    Ok((command, call))
 }
 
 /// A job's line starts with a space. The other lines tell of the driver's version and settings.

@@ -1,5 +1,7 @@
 //! How a linker reads its command line, and finds and opens its files.
 
+use crate::link::linkers::options::OptionTable;
+
 #[derive(Debug)]
 pub(crate) enum Syntax {
     Gnu(GnuOptions),
@@ -7,13 +9,38 @@ pub(crate) enum Syntax {
     Apple,
 }
 
-/// Case: `gnu-options`.
 #[derive(Debug)]
 pub(crate) struct GnuOptions {
-    /// The options that came with gold and lld, such as `--icf` and `--start-lib`.
-    pub has_newer_options: bool,
-    /// `--copy-dt-needed-entries`, by which a shared library lends the link the libraries that it needs.
-    pub can_copy_needed_entries: bool,
+    /// `--whole-arch` is `--whole-archive`, as no other option starts so. Case: `gnu-options`.
+    pub takes_abbreviations: bool,
+    /// Without `-m` it links for the processor that it was built for, whatever the objects are for.
+    /// Case: `ld-without-emulation`.
+    pub has_default_target: bool,
+    /// In a shared library, the names that `--dynamic-list` leaves out are not preemptible.
+    /// Case: `dynamic-list-in-library`.
+    pub dynamic_list_binds_the_rest: bool,
+}
+
+/// Case: `refused-options`.
+#[derive(Debug)]
+pub(crate) struct Options {
+    /// The files of `linkers/options` that list them.
+    pub tables: &'static [&'static str],
+    /// None for a linker that only warns of an option that it lacks, or that cannot be asked.
+    pub question: Option<Question>,
+}
+
+impl Options {
+    pub fn table(&self) -> OptionTable {
+        OptionTable::parse(self.tables)
+    }
+}
+
+/// How the installed linker answers `OPTION --version`. Case: `refused-options`.
+#[derive(Debug)]
+pub(crate) struct Question {
+    /// What it says if it has no such option.
+    pub refusal: &'static str,
 }
 
 #[derive(Debug)]

@@ -1,6 +1,8 @@
 //! One linker's answers, in the order of a link's phases.
 
-use super::{Coff, Definitions, Elf, Extraction, Gc, InputRules, Provided, Syntax, Toolset, UndefinedRules, Wrap};
+use super::{
+    Coff, Definitions, Elf, Extraction, Gc, InputRules, Options, Provided, Syntax, Toolset, UndefinedRules, Wrap,
+};
 use crate::model::Format;
 
 #[derive(Debug)]
@@ -8,6 +10,7 @@ pub(crate) struct Linker {
     /// As reports show it.
     pub name: &'static str,
     pub syntax: Syntax,
+    pub options: Options,
     pub inputs: InputRules,
     pub extraction: Extraction,
     /// A linker that takes the same command line but minds its order. A line that only that one would

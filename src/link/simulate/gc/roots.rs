@@ -12,28 +12,46 @@ pub(super) fn find(job: &Job, table: &SymbolTable) -> Vec<NameId> {
     let mut roots = Vec::new();
     for name in table.names() {
         let state = table.state(name);
-        let is_wanted_outside = exports_all || state.by_libraries > Demand::None || preempts_library(job, table, name);
+        let is_wanted_outside = exports_all
+            || state.by_libraries > Demand::None
+            || is_asked_for(job, table, name)
+            || preempts_library(job, table, name);
         if state.is_requested || state.definition.is_some() && is_wanted_outside && is_exported(job, table, name) {
             roots.push(name);
         }
     }
 
     if job.linker.elf().is_some_and(|elf| elf.gc.keeps_init_and_fini) {
-        roots.extend(["_init", "_fini"].iter().filter_map(|name| job.id(name)));
+        let switches = &job.command.switches;
+        let functions = [
+            switches.init.as_deref().unwrap_or("_init"),
+            switches.fini.as_deref().unwrap_or("_fini"),
+        ];
+        roots.extend(functions.iter().filter_map(|name| job.id(name)));
     }
     roots
 }
 
 fn exports_all(job: &Job, table: &SymbolTable) -> bool {
-    let is_asked_for = job.command.switches.exports_all;
+    let command = job.command;
+    command.product == Product::Shared
+        || command.switches.keeps_exported
+        || command.switches.exports_all && can_export(job, table)
+}
+
+/// By a dynamic list, or as an entry to the secure side of ARM's TrustZone.
+fn is_asked_for(job: &Job, table: &SymbolTable, name: NameId) -> bool {
+    let name = job.index.name(name);
+    name.link.starts_with(b"__acle_se_") || job.opened.exports.is_dynamic(name) && can_export(job, table)
+}
+
+fn can_export(job: &Job, table: &SymbolTable) -> bool {
     match job.command.product {
-        Product::Shared => true,
+        Product::Shared | Product::Pie => true,
         Product::Relocatable => false,
-        Product::Pie => is_asked_for,
         Product::Program => {
             let is_static = table.loaded_libraries().next().is_none();
-            let exports_anyway = job.linker.elf().is_none_or(|elf| elf.gc.exports_from_static_programs);
-            is_asked_for && (!is_static || exports_anyway)
+            !is_static || job.linker.elf().is_none_or(|elf| elf.gc.exports_from_static_programs)
         }
     }
 }

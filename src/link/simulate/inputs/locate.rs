@@ -49,7 +49,9 @@ impl<'c> Locator<'c> {
 
     /// The linker's own folders depend on the processor.
     pub fn set_target(&mut self, target: Option<Target>) {
-        if self.command.search.no_defaults {
+        let windows = &self.command.search.windows;
+        self.defaults = target.map_or(Vec::new(), |target| windows.library_folders(target.arch));
+        if self.command.search.no_defaults || windows.root.is_some() {
             return;
         }
         let multiarch = target.map(multiarch_name).unwrap_or_default();
@@ -71,7 +73,7 @@ impl<'c> Locator<'c> {
                 .flat_map(|&root| [format!("{root}/{multiarch}"), format!("{root}64"), root.to_owned()])
                 .collect(),
             (DefaultFolders::LibVariable, _) => {
-                self.defaults = search::microsoft_dirs();
+                self.defaults.extend(search::microsoft_dirs());
                 return;
             }
         };

@@ -13,7 +13,7 @@ use crate::input::script::{self, ScriptInput, Statement};
 use crate::link::command::{Input, Item, LinkCommand, Mode, Source};
 use crate::load::{Content, Files, Request};
 use crate::model::words::text;
-use crate::model::{Arch, Directive, Error, FileId, Form, Origin, Result, Target, Unit};
+use crate::model::{Arch, Binding, Directive, Error, FileId, Form, Origin, Result, Target, Unit};
 
 /// Scripts that each name the next one twice would otherwise multiply without end.
 const MOST_SCRIPTS: usize = 4096;
@@ -44,6 +44,11 @@ impl OpenedInputs {
 
         let mut opened = opener.opened;
         opened.target = opener.target.unwrap_or(opened.target);
+        if let Some(arch) = command.default_arch
+            && !opened.script.contains(&Statement::OutputTarget)
+        {
+            opened.target.arch = arch;
+        }
         opened.exports = Exports::read(command)?;
         Ok(opened)
     }
@@ -112,8 +117,59 @@ impl Opener<'_, '_> {
             Item::EndGroup => self.opened.steps.push(Step::EndGroup),
             Item::Assignment(assignment) => self.add_assignment(assignment)?,
             Item::Script(path) => self.add_own_script(path)?,
+            Item::Data(input, names) => {
+                if self.find(input).is_some() {
+                    self.define(names.iter().cloned(), false);
+                }
+            }
+            Item::JustSymbols(input) => {
+                let names = self.names_defined_in(input);
+                self.opened.borrowed_names.extend_from_slice(&names);
+                self.define(names, false);
+            }
+            Item::Host(input) => {
+                let names = self.names_defined_in(input);
+                self.define(names, true);
+            }
         }
         Ok(())
+    }
+
+    /// Notes a file that is missing.
+    fn find(&mut self, input: &Input) -> Option<PathBuf> {
+        let found = self.locator.candidates(&input.source, false).into_iter().next();
+        if found.is_none() {
+            self.opened.missing.push(input.clone());
+        }
+        found
+    }
+
+    /// As a script's `name = 0;` would, or its `PROVIDE(name = 0);`.
+    fn define(&mut self, names: impl IntoIterator<Item = String>, is_provide: bool) {
+        for name in names {
+            self.opened.steps.push(Step::Assign(Assignment {
+                name,
+                is_provide,
+                operands: Vec::new(),
+            }));
+        }
+    }
+
+    /// The globals of an image that lends the link its names, but is not loaded.
+    fn names_defined_in(&mut self, input: &Input) -> Vec<String> {
+        let Some(path) = self.find(input) else {
+            return Vec::new();
+        };
+        let content = self.files.open(self.request(&path, Origin::Supplier));
+        self.opened.unreadable.extend_from_slice(&content.unreadable);
+        let Some(file) = self.suitable_slice(&content.slices) else {
+            return Vec::new();
+        };
+
+        let inputs = &self.files.inputs;
+        let symbols = inputs[file].unit_ids().flat_map(|unit| &inputs[unit].symbols);
+        let visible = symbols.filter(|symbol| symbol.defined && symbol.binding != Binding::Local);
+        visible.map(|symbol| text(symbol.name)).collect()
     }
 
     fn add_assignment(&mut self, assignment: &str) -> Result<()> {
@@ -131,10 +187,7 @@ impl Opener<'_, '_> {
             format!("-T {}", name.display()),
             Mode::default(),
         );
-        let Some(found) = self.locator.candidates(&input.source, false).into_iter().next() else {
-            self.opened.missing.push(input);
-            return Ok(());
-        };
+        let Some(found) = self.find(&input) else { return Ok(()) };
 
         let statements = script::read(&found, &self.locator.folders())?;
         if !statements.contains(&Statement::Insert) {

@@ -22,6 +22,8 @@ pub(crate) struct OpenedInputs {
     /// A `-T` script stands in for the linker's own.
     pub(in crate::link::simulate) has_own_script: bool,
     pub(in crate::link::simulate) exports: Exports,
+    /// The names that `--just-symbols` takes from other images.
+    pub(in crate::link::simulate) borrowed_names: Vec<String>,
     pub missing: Vec<Input>,
     /// The libraries that units name themselves, or None for one that is not found.
     pub(in crate::link::simulate) dependencies: HashMap<String, Option<FileId>>,
@@ -60,6 +62,7 @@ impl OpenedInputs {
             script: Vec::new(),
             has_own_script: false,
             exports: Exports::default(),
+            borrowed_names: Vec::new(),
             missing: Vec::new(),
             dependencies: HashMap::default(),
             spellings: HashMap::default(),

@@ -62,6 +62,12 @@ impl OpenedInputs {
             }
         }
 
+        if command.switches.delays_loading {
+            let argument_bytes = if self.target.has_conventions() { "@8" } else { "" };
+            let helper = format!("__delayLoadHelper2{argument_bytes}");
+            roots.push(Root::required(self.target.link_name(&helper)));
+        }
+
         let mut exported: Vec<&String> = Vec::new();
         for directive in &command.directives {
             match directive {

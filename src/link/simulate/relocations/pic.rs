@@ -6,7 +6,7 @@ use crate::link::command::Product;
 use crate::link::linkers::{FixedAddressInPie, Pic};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Demand, Rank, SymbolTable};
-use crate::model::{Arch, Kind, Place, Section, Usage};
+use crate::model::{Arch, Binding, Kind, Place, Section, Usage};
 
 pub(super) struct PicCheck<'a, 'j> {
     job: &'j Job<'a>,
@@ -98,8 +98,11 @@ impl<'a, 'j> PicCheck<'a, 'j> {
             return true;
         }
 
-        let is_function = index.symbol(definition.entry).kind == Kind::Function;
-        let binds_locally = switches.symbolic || switches.symbolic_functions && is_function;
+        let symbol = index.symbol(definition.entry);
+        let is_symbolic = switches.symbolic || switches.symbolic_functions && symbol.kind == Kind::Function;
+        let is_spared = switches.symbolic_spares_weak && symbol.binding == Binding::Weak;
+        let binds_locally = (is_symbolic && !is_spared || switches.binds_unlisted)
+            && !self.job.opened.exports.is_dynamic(index.name(name));
         !binds_locally && is_exported(self.job, self.table, name)
     }
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::link::{Fault, Link};
-use super::{clashes, doubts, faults, order};
+use super::{clashes, doubts, faults, options, order};
 use crate::link::resolution::assembly_doubt;
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::gc::Liveness;
@@ -43,13 +43,19 @@ pub(in crate::link::simulate) fn conclude<'a>(
         link.doubts
             .push("warnings are fatal here, and the linker may have one to give".to_owned());
     }
-    let unresolved = add_undefined_names(job, relocations, undefined, &mut link);
+    let mut unresolved = add_undefined_names(job, relocations, undefined, &mut link);
 
-    let clashes = clashes::find(job, table, liveness, &link.archives);
+    let mut clashes = clashes::find(job, table, liveness, &link.archives);
     for clash in &clashes {
         if clash.conflict == Conflict::Certain {
             link.faults.push(Fault::Duplicate(clash.name));
         }
+    }
+
+    options::add_doubts(job, table, &mut link);
+    if options::stop_at_refused(&mut link) {
+        unresolved.clear();
+        clashes.clear();
     }
 
     let units = table

@@ -41,6 +41,8 @@ pub(crate) enum Fault {
     Undefined(NameId),
     /// The resolution has it as a certain clash, with its definitions.
     Duplicate(NameId),
+    /// The linker has no such option, as the command spells it.
+    RefusedOption(String),
     MissingFile(Input),
     /// An archive that the linker must search has no index.
     NoIndex(FileId),

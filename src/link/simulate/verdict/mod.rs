@@ -6,6 +6,7 @@ mod conclude;
 mod doubts;
 mod faults;
 mod link;
+mod options;
 mod order;
 
 pub(super) use conclude::conclude;
