@@ -19,6 +19,13 @@ pub fn trials() -> Vec<Trial> {
                 "cmake -B build && cmake --build build && ctest --test-dir build --output-on-failure",
             )
         }),
+        trial("manual/meson-recipe", &["gcc", "meson", "ninja"], || {
+            recipe(
+                "meson",
+                "meson.build",
+                "meson setup build && meson compile -C build && meson test -C build --print-errorlogs",
+            )
+        }),
     ]
 }
 
