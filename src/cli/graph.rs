@@ -4,10 +4,13 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
+use itertools::Itertools;
+
 use super::flags::Surroundings;
 use super::status::{Status, tell_unreadable};
 use crate::driver::{Options, explore};
 use crate::link::dependencies::Grain;
+use crate::model::words::list;
 use crate::model::{Error, Result};
 use crate::report::{graph, json};
 
@@ -55,10 +58,15 @@ impl Args {
 
         let holds_one_graph = matches!(self.format, GraphFormat::Order | GraphFormat::Mermaid);
         if holds_one_graph && graphs.len() > 1 {
-            let targets = crate::model::words::list(graphs.iter().map(|graph| graph.target.clone()));
-            return Err(Error::Usage(format!(
-                "the inputs are for {targets}; name the files of one, or choose with --arch"
-            )));
+            let targets: Vec<String> = graphs.iter().map(|graph| graph.target.clone()).unique().collect();
+            return Err(Error::Usage(if targets.len() > 1 {
+                format!(
+                    "the inputs are for {}; name the files of one, or choose with --arch",
+                    list(targets)
+                )
+            } else {
+                "the inputs are of several builds or configurations; name the files of one".to_owned()
+            }));
         }
 
         match self.format {

@@ -7,7 +7,7 @@ use super::freshness::{self, Outdated};
 use super::judge::{self, Evidence};
 use super::links::{self, Prepared, Simulated};
 use super::recorded::{RecordedBuild, RecordedLink};
-use crate::index::Index;
+use crate::index::{Entry, Index};
 use crate::input::folder::has_extension;
 use crate::link::infer::{KnownLink, Standing};
 use crate::model::words::list;
@@ -91,6 +91,11 @@ impl Judge<'_> {
         let mut findings = Vec::new();
         if let Some(options) = self.options {
             simulated.diagnose(self.build, options);
+            // An old build of a source may still have the name that the source has lost.
+            for missing in &mut simulated.resolution.unresolved {
+                let is_outdated = |entry: &mut Entry| self.outdated.first_among(&[inputs[entry.unit].file]).is_some();
+                missing.elsewhere.take_if(is_outdated);
+            }
             let evidence = Evidence {
                 index: simulated.index,
                 runtime: simulated.runtime,

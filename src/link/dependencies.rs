@@ -9,7 +9,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::Resolution;
 use crate::index::{Entry, Index, NameId};
-use crate::model::{Inputs, UnitId};
+use crate::model::{Inputs, Origin, UnitId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Grain {
@@ -84,7 +84,7 @@ impl Dependencies {
     }
 }
 
-/// For each unit, whether it is part of a node. The others are copies of one that is.
+/// For each unit, whether it is part of a node. The others are the toolchain's, or copies of one that is.
 fn shown_units(index: &Index, resolution: &Resolution, grain: Grain) -> Vec<bool> {
     let inputs = index.inputs;
     let archived: HashSet<UnitId> = index
@@ -95,6 +95,7 @@ fn shown_units(index: &Index, resolution: &Resolution, grain: Grain) -> Vec<bool
 
     // Among files, an object that was also put in a library is shown there, since that is what gets linked.
     let is_shown = |unit: UnitId| match grain {
+        _ if inputs.file_of(unit).origin == Origin::Toolchain => false,
         Grain::Files if inputs[unit].member.is_some() => true,
         Grain::Files if archived.contains(&resolution.original(unit)) => false,
         Grain::Files | Grain::Units => resolution.original(unit) == unit,
