@@ -110,7 +110,7 @@ impl<'r> Batches<'r> {
     /// Errors that all lie outside the library show that the compiler does not fit the system's headers,
     /// as when Clang for an Apple target finds glibc's. Every smaller batch would fail as well.
     fn gives_up_on(&self, error: &HeaderError) -> bool {
-        self.may_give_up && !error.files.iter().any(|file| self.sources.has_seen(file))
+        self.may_give_up && error.lies_outside(self.sources)
     }
 
     /// Smaller batches. The headers that lead to an error are parted from those that do not.

@@ -64,6 +64,11 @@ impl HeaderError {
         self.kind == ErrorKind::MissingFile
     }
 
+    /// Whether none of the errors is in a file of the library.
+    pub(super) fn lies_outside(&self, sources: &Sources) -> bool {
+        !self.files.iter().any(|file| sources.has_seen(file))
+    }
+
     /// A missing file or an `#error`, which is how a header for another system fails.
     pub(super) fn may_be_for_another_system(&self) -> bool {
         matches!(self.kind, ErrorKind::MissingFile | ErrorKind::ErrorDirective)

@@ -20,6 +20,9 @@ use crate::toolchain::{Compiler, Diagnostics};
 use libclang::Unit;
 
 const INSTALL: &str = "install libclang (libclang-dev on Debian and Ubuntu, clang-libs on Fedora, llvm in Homebrew) or set LIBCLANG_PATH to its full path; for a C header, pass --language c";
+/// The host's headers cannot stand in, as they do for C. They give other link names: `int64_t` is `long`
+/// in glibc, and `long long` on Apple's systems.
+const OTHER_SYSTEM: &str = "the errors are in system headers, which must be those of the library's target: name its SDK with --sysroot, or its compiler with --cc";
 
 pub(super) struct Frontend<'r> {
     compiler: Compiler,
@@ -57,7 +60,11 @@ impl reading::Frontend for Frontend<'_> {
             && declarations::read(&unit, self.sources, self.library)
                 .promises
                 .is_empty();
-        Err(HeaderError::of_compiler("libclang, as C++", &diagnostics, self.sources).with_content(!is_known_empty))
+        let mut error = HeaderError::of_compiler("libclang, as C++", &diagnostics, self.sources);
+        if !error.files.is_empty() && error.lies_outside(self.sources) {
+            error.help = OTHER_SYSTEM;
+        }
+        Err(error.with_content(!is_known_empty))
     }
 }
 
