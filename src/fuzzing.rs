@@ -35,7 +35,7 @@ pub const TARGETS: &[(&str, Parser)] = &[
     ("response", response),
     ("name", name),
     ("build-log", |bytes| {
-        _ = black_box(log::commands(&confined(bytes), Path::new(NOWHERE)))
+        _ = black_box(log::read(&confined(bytes), Path::new(NOWHERE)))
     }),
     ("depfile", |bytes| _ = black_box(depfile::parse(bytes))),
     ("ninja-deps", |bytes| _ = black_box(ninja::deps::parse(bytes))),

@@ -2,6 +2,7 @@
 
 mod budget;
 pub(crate) mod cmake;
+pub(crate) mod command;
 pub(crate) mod compile_commands;
 pub(crate) mod depfile;
 pub(crate) mod kbuild;
@@ -14,5 +15,8 @@ pub(crate) mod paths;
 pub(crate) mod plan;
 pub(crate) mod plans;
 pub(crate) mod records;
+mod script;
 mod shell;
 mod steps;
+mod wildcards;
+mod wrappers;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use foldhash::HashSet;
 
-use super::log::Command;
+use super::command::Command;
 
 /// One build folder, in one configuration. Every path is as [`nearby`](super::paths::nearby) gives it.
 #[derive(Debug, Default)]

@@ -1,4 +1,12 @@
-//! Splits a line as a POSIX shell would, without expanding anything.
+//! Splits a line as a POSIX shell or `cmd.exe` would, without expanding anything.
+
+use crate::input::response::{self, Quoting};
+
+#[derive(Clone, Copy)]
+pub(super) enum Syntax {
+    Posix,
+    Windows,
+}
 
 pub(super) enum Token {
     Word(Word),
@@ -16,29 +24,126 @@ pub(super) struct Word {
     pub has_wildcard: bool,
 }
 
-pub(super) fn tokens(mut line: &[u8]) -> Vec<Token> {
-    let mut tokens = Vec::new();
-    loop {
-        line = line.trim_ascii_start();
-        if let Some(file) = after_redirection(line) {
-            line = file;
-            take_word(&mut line);
-            continue;
+pub(super) struct Tokens<'l> {
+    rest: &'l [u8],
+    syntax: Syntax,
+}
+
+impl Syntax {
+    /// A line for Windows soon names a drive, as `C:\bin\link.exe` and `cd /d C:\build` do.
+    pub fn of(line: &[u8]) -> Self {
+        let mut first_words = line.trim_ascii_start().split(|&byte| byte == b' ').take(3);
+        if first_words.any(|word| starts_with_drive(word.strip_prefix(b"\"").unwrap_or(word))) {
+            Self::Windows
+        } else {
+            Self::Posix
+        }
+    }
+}
+
+impl<'l> Tokens<'l> {
+    pub fn new(line: &'l [u8], syntax: Syntax) -> Self {
+        Self { rest: line, syntax }
+    }
+
+    /// Takes the script that follows `cmd /C`. Quotes inside it are not escaped: `cmd` only drops the
+    /// first and the last, as in `cmd /C "cd . && "C:\Program Files\cmake.exe" -E ..."`.
+    pub fn take_cmd_script(&mut self, is_outermost: bool) -> &'l [u8] {
+        let rest = self.rest.trim_ascii();
+        let length = if is_outermost && between_quotes(rest).is_some() {
+            rest.len()
+        } else {
+            length_until_unquoted(rest, b"&|")
+        };
+        self.rest = &rest[length..];
+
+        let script = rest[..length].trim_ascii();
+        between_quotes(script).unwrap_or(script)
+    }
+
+    fn take_word(&mut self) -> Word {
+        match self.syntax {
+            Syntax::Posix => take_posix_word(&mut self.rest),
+            Syntax::Windows => take_windows_word(&mut self.rest),
+        }
+    }
+}
+
+impl Iterator for Tokens<'_> {
+    type Item = Token;
+
+    fn next(&mut self) -> Option<Token> {
+        self.rest = self.rest.trim_ascii_start();
+        while let Some(file) = after_redirection(self.rest) {
+            self.rest = file;
+            self.take_word();
+            self.rest = self.rest.trim_ascii_start();
         }
 
-        let operator = match line.first() {
-            None | Some(b'#') => return tokens,
-            Some(b';' | b'&' | b'|') => Token::End,
-            Some(b'(') => Token::Open,
-            Some(b')') => Token::Close,
-            Some(_) => {
-                tokens.push(Token::Word(take_word(&mut line)));
-                continue;
-            }
+        let operator = match (self.rest.first()?, self.syntax) {
+            (b'#', Syntax::Posix) => return None,
+            (b';', Syntax::Posix) | (b'&' | b'|', _) => Token::End,
+            (b'(', _) => Token::Open,
+            (b')', _) => Token::Close,
+            _ => return Some(Token::Word(self.take_word())),
         };
-        tokens.push(operator);
-        line = &line[1..];
+        self.rest = &self.rest[1..];
+        Some(operator)
     }
+}
+
+fn starts_with_drive(text: &[u8]) -> bool {
+    matches!(text, [letter, b':', b'\\', ..] if letter.is_ascii_alphabetic())
+}
+
+pub(super) fn between_quotes(text: &[u8]) -> Option<&[u8]> {
+    text.strip_prefix(b"\"")?.strip_suffix(b"\"")
+}
+
+fn length_until_unquoted(text: &[u8], ends: &[u8]) -> usize {
+    let mut is_quoted = false;
+    for (position, byte) in text.iter().enumerate() {
+        if *byte == b'"' {
+            is_quoted = !is_quoted;
+        } else if !is_quoted && ends.contains(byte) {
+            return position;
+        }
+    }
+    text.len()
+}
+
+/// Its backslashes become this host's separators, so that a tree copied from Windows can be read.
+fn take_windows_word(line: &mut &[u8]) -> Word {
+    let length = unquoted_program_length(line).unwrap_or_else(|| length_until_unquoted(line, b" \t\x0c\r\n&|<>"));
+    let (written, rest) = line.split_at(length);
+    *line = rest;
+
+    let mut text = response::split(written, Quoting::Windows).join(&b' ');
+    for byte in &mut text {
+        if *byte == b'\\' {
+            *byte = std::path::MAIN_SEPARATOR as u8;
+        }
+    }
+    Word {
+        needs_shell: memchr::memchr_iter(b'%', &text).count() >= 2,
+        has_wildcard: text.contains(&b'*'),
+        text,
+    }
+}
+
+/// MSBuild puts no quotes around `C:\Program Files (x86)\...\link.exe`.
+fn unquoted_program_length(line: &[u8]) -> Option<usize> {
+    if !starts_with_drive(line) {
+        return None;
+    }
+    for position in "C:".len()..line.len() {
+        match &line[position..] {
+            [b':' | b'"' | b'&' | b'|', ..] | [b' ', b'/' | b'-', ..] => return None,
+            [b'.', b'e' | b'E', b'x' | b'X', b'e' | b'E', b' ', ..] => return Some(position + ".exe".len()),
+            _ => {}
+        }
+    }
+    None
 }
 
 /// What follows an operator such as `>`, `>>` or `2>&`, if the line starts with one.
@@ -56,7 +161,7 @@ fn after_redirection(line: &[u8]) -> Option<&[u8]> {
 }
 
 /// Takes one word off the start of `line`, and removes its quotes and escapes.
-fn take_word(line: &mut &[u8]) -> Word {
+fn take_posix_word(line: &mut &[u8]) -> Word {
     let mut word = Word::default();
     let mut quote: Option<u8> = None;
 
@@ -85,7 +190,7 @@ fn take_word(line: &mut &[u8]) -> Word {
             word.needs_shell = true;
         } else {
             word.text.push(byte);
-            word.has_wildcard |= !is_quoted && byte == b'*';
+            word.has_wildcard |= !is_quoted && b"*?[".contains(&byte);
         }
         *line = &line[length..];
     }

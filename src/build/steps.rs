@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::budget::{Budget, TOO_LARGE};
-use super::log::{self, Command};
+use super::command::Command;
 use super::paths::nearby;
+use super::script;
 use crate::toolchain::names::{is_driver, without_launchers};
 
 /// Twice what Linux lets a command have.
@@ -19,13 +20,7 @@ pub(super) fn commands(script: &[u8], folder: &Path, budget: &mut Budget) -> Res
     }
 
     let mut commands = Vec::new();
-    for mut command in log::commands(script, folder) {
-        budget.spend(command.folder.as_os_str().len())?;
-        for word in &command.words {
-            budget.spend(word.len())?;
-        }
-
-        remove_wrapper(&mut command);
+    for mut command in script::commands(script, folder, budget)? {
         let has_arguments = command.words.len() > 1;
         if has_arguments {
             command.folder = nearby(&command.folder);
@@ -39,16 +34,6 @@ pub(super) fn runs_compiler(command: &Command) -> bool {
     without_launchers(&command.words)
         .first()
         .is_some_and(|program| is_driver(program))
-}
-
-/// A wrapper takes the real command after `--`, as in `cmake -E vs_link_exe --intdir=x -- lld-link a.obj`
-/// and in Chromium's `python3 gcc_link_wrapper.py --output=app -- clang++ a.o`.
-fn remove_wrapper(command: &mut Command) {
-    if !runs_compiler(command)
-        && let Some(dashes) = command.words.iter().position(|word| word == "--")
-    {
-        command.words.drain(..=dashes);
-    }
 }
 
 #[cfg(test)]
@@ -67,6 +52,13 @@ mod tests {
             read(": && python3 wrap.py --output=a -- cc a.o && clang-cl -- b.c && :").unwrap(),
             ["cc a.o", "clang-cl -- b.c"]
         );
+    }
+
+    #[test]
+    fn links_are_found_inside_other_shells() {
+        let script = r#"cmd.exe /C "cd . && cmake -E vs_link_exe -- lld-link a.obj && cd .""#;
+        assert_eq!(read(script).unwrap(), ["lld-link a.obj"]);
+        assert_eq!(read("/bin/sh -c 'cc a.o'").unwrap(), ["cc a.o"]);
     }
 
     #[test]

@@ -8,15 +8,13 @@ use clap::ArgMatches;
 
 use super::flags::Reporting;
 use super::status::Status;
-use crate::build::log::Command;
-use crate::driver::link;
-use crate::driver::log::Log;
+use crate::build::command::Command;
+use crate::driver::{link, log};
 use crate::link::command::Unbuilt;
 use crate::model::Result;
-use crate::model::words::count;
 
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  ldlint link -- cc main.o -L. -lfoo -o app\n  make -nB | ldlint link --log -")]
+#[command(after_help = "Examples:\n  ldlint link -- cc main.o -L. -lfoo -o app\n  ldlint link --log build.log")]
 pub(super) struct Args {
     /// A compiler or linker with its arguments. It is not run, and its output is not written
     #[arg(last = true, required_unless_present = "log", conflicts_with = "log")]
@@ -43,23 +41,13 @@ impl Args {
         options.deep |= self.deep;
         options.no_system_libs |= self.no_system_libs;
 
-        let log = match &self.log {
-            Some(path) => Log::read(path, self.directory.as_deref())?,
-            None => Log {
-                links: vec![Command::new(self.command, self.directory)],
-                unbuilt: Unbuilt::default(),
-                hidden_by_libtool: 0,
-            },
+        let report = match &self.log {
+            Some(path) => log::audit(path, self.directory.as_deref(), &options)?,
+            None => {
+                let command = Command::new(self.command, self.directory);
+                link::link(&[command], &Unbuilt::default(), &options)?
+            }
         };
-
-        let mut report = link::link(&log.links, &log.unbuilt, &options)?;
-        if log.hidden_by_libtool > 0 {
-            report.summary.complete = false;
-            report.summary.remarks.push(format!(
-                "{} through libtool could not be audited; log a real build, with `make V=1`",
-                count(log.hidden_by_libtool, "link")
-            ));
-        }
         self.reporting.publish(&report, out)
     }
 }

@@ -3,24 +3,62 @@
 use std::ffi::{OsStr, OsString};
 
 use crate::input::response::Quoting;
-use crate::model::words::{base_name, text};
+use crate::model::words::{base_name, listed, text};
 
-/// These run the rest of their command.
-const LAUNCHERS: &[&str] = &["env", "time", "nice", "xcrun"];
+/// These run the rest of their command. Each has those of its options that take the next word for a value.
+const LAUNCHERS: &[(&str, &[&str])] = &[
+    ("env", &["-u", "--unset"]),
+    ("time", &["-f", "-o"]),
+    ("timeout", &["-k", "-s"]),
+    ("nice", &["-n"]),
+    ("ionice", &["-c", "-n"]),
+    ("nohup", &[]),
+    ("stdbuf", &["-i", "-o", "-e"]),
+    ("sudo", &["-u", "-g"]),
+    ("xcrun", &["-sdk", "--sdk", "-toolchain", "--toolchain"]),
+];
 /// So do these, or they get its result from elsewhere.
-const CACHES: &[&str] = &["ccache", "sccache", "distcc", "icecc"];
-/// Each may have a target before it, as in `arm-none-eabi-gcc`.
-const DRIVERS: &[&str] = &["cc", "c++", "gcc", "g++", "clang", "clang++", "gfortran"];
+const CACHES: &[&str] = &["ccache", "sccache", "distcc", "icecc", "buildcache"];
+/// Each may have a target before it, as in `arm-none-eabi-gcc`, and a version joined to it, as in `gcc13`.
+const DRIVERS: &[&str] = &["gcc", "g++", "clang", "clang++", "gfortran", "flang"];
+/// These answer `-###` too, being GCC or Clang under another name or a script around one. No version is
+/// joined to them: `cc1` is no driver.
+const OTHER_DRIVERS: &str = "cc c++ c89 c99 egcc eg++ gccgo gdc f77 f95 \
+    mpicc mpicxx mpic++ mpiCC mpifort mpif77 mpif90 mpiicx mpiicpx h5cc h5c++ \
+    icx icpx dpcpp armclang armclang++ amdclang amdclang++";
 /// These take the command line of Microsoft's `cl`.
 const MICROSOFT_STYLE_DRIVERS: &[&str] = &["clang-cl"];
+/// Windows' own, then those by which Debian tells its MPI libraries apart.
+const EXTENSIONS: &[&str] = &[".exe", ".cmd", ".openmpi", ".mpich"];
+/// MinGW's thread models, MacPorts' `gcc-mp-13`, and LLVM's `flang-new`.
+const VARIANTS: &[&str] = &["win32", "posix", "mp", "new"];
 
 /// The command from its real program on: `cc a.c` for `LANG=C ccache cc a.c`.
 pub(crate) fn without_launchers(words: &[OsString]) -> &[OsString] {
-    let skipped = words
-        .iter()
-        .take_while(|word| sets_variable(word) || is_cache(word) || LAUNCHERS.contains(&stem(word).as_str()))
-        .count();
-    &words[skipped..]
+    let mut rest = words;
+    while let Some((first, after)) = rest.split_first() {
+        if sets_variable(first) || is_cache(first) {
+            rest = after;
+            continue;
+        }
+        let name = stem(first);
+        let Some((_, options_with_value)) = LAUNCHERS.iter().find(|(launcher, _)| *launcher == name) else {
+            break;
+        };
+        rest = after_options(after, options_with_value);
+    }
+    rest
+}
+
+/// A word that starts with a digit is an option too, as in `timeout 10m cc`.
+fn after_options<'w>(mut words: &'w [OsString], options_with_value: &[&str]) -> &'w [OsString] {
+    while let Some(word) = words.first()
+        && let [b'-' | b'0'..=b'9', ..] = word.as_encoded_bytes()
+    {
+        let has_value = options_with_value.iter().any(|option| word == option);
+        words = words.get(1 + usize::from(has_value)..).unwrap_or_default();
+    }
+    words
 }
 
 pub(super) fn is_cache(program: &OsStr) -> bool {
@@ -36,7 +74,10 @@ fn sets_variable(word: &OsStr) -> bool {
 pub(crate) fn is_driver(program: &OsStr) -> bool {
     let stem = stem(program);
     let without_target = stem.rsplit('-').next().unwrap_or_default();
-    DRIVERS.contains(&without_target) || is_microsoft_style_driver(program)
+    let without_version = without_target.trim_end_matches(|letter: char| letter.is_ascii_digit() || letter == '.');
+    DRIVERS.contains(&without_version)
+        || listed(OTHER_DRIVERS, without_target)
+        || MICROSOFT_STYLE_DRIVERS.contains(&stem.as_str())
 }
 
 pub(crate) fn is_microsoft_style_driver(program: &OsStr) -> bool {
@@ -63,11 +104,11 @@ pub(crate) fn stem(program: &OsStr) -> String {
         name = name.to_lowercase();
     }
 
-    let mut stem = name.strip_suffix(".exe").unwrap_or(&name);
+    let without_extension = EXTENSIONS.iter().find_map(|extension| name.strip_suffix(extension));
+    let mut stem = without_extension.unwrap_or(&name);
     while let Some((rest, suffix)) = stem.rsplit_once('-') {
         let is_version = suffix.starts_with(|letter: char| letter.is_ascii_digit());
-        let is_thread_model = suffix == "win32" || suffix == "posix";
-        if !is_version && !is_thread_model {
+        if !is_version && !VARIANTS.contains(&suffix) {
             break;
         }
         stem = rest;

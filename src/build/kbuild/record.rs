@@ -5,8 +5,8 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use crate::build::budget::Budget;
+use crate::build::command::Command;
 use crate::build::kinds::{is_linker_input, is_object};
-use crate::build::log::Command;
 use crate::build::steps::{self, LONGEST_SCRIPT};
 use crate::input::text::path_from_bytes;
 use crate::model::{Error, Result};

@@ -7,7 +7,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::record::Record;
-use crate::build::log::Command;
+use crate::build::command::Command;
 use crate::build::paths::{modified, read_regular_file};
 use crate::build::plan::Step;
 use crate::input::response::{self, Quoting};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::manifest::{Edge, Expansion, Manifest, expand};
 use crate::build::budget::Budget;
-use crate::build::log::Command;
+use crate::build::command::Command;
 use crate::build::steps;
 use crate::input::response::{self, Quoting};
 use crate::input::text::word_from_bytes;

@@ -22,4 +22,4 @@ pub(crate) use link_command::{LinkCommand, Product, Root, WrappedName, through_d
 pub(crate) use parse::is_linker;
 pub(crate) use program::is_link_command;
 pub(crate) use settings::NameList;
-pub(crate) use unbuilt::Unbuilt;
+pub(crate) use unbuilt::{Past, Unbuilt};

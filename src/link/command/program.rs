@@ -9,7 +9,7 @@ use crate::link::linkers::{self, Linker, Syntax};
 use crate::toolchain::flags;
 use crate::toolchain::names::{self, stem};
 
-const LINKED_EXTENSIONS: [&str; 5] = [".o", ".obj", ".a", ".lib", ".so"];
+const LINKED_EXTENSIONS: [&str; 6] = [".o", ".obj", ".a", ".lib", ".so", ".dylib"];
 
 #[derive(Clone, Copy)]
 pub(super) enum Program {
@@ -66,21 +66,25 @@ pub(crate) fn is_link_command(words: &[OsString]) -> bool {
     let Some((program, _, arguments)) = Program::split(words) else {
         return false;
     };
+    // `cc = s.len` is source code, and `LINK : fatal error` a message.
+    if arguments.first().is_some_and(|word| word == "=" || word == ":") {
+        return false;
+    }
+
+    let names_output = arguments.iter().any(|word| word == "-o");
     match program {
         // `gcc is required` is no command, and names no file.
-        Program::Driver => flags::links(arguments) && arguments.iter().any(|word| looks_like_file(word)),
-        // `link A B` is also the POSIX way to make a hard link, and `link /lib` makes an archive.
-        Program::Linker(_) => {
+        Program::Driver => {
+            flags::links(arguments) && (names_output || arguments.iter().any(|word| looks_like_file(word)))
+        }
+        Program::Linker(linker) => {
             let words: Vec<String> = arguments.iter().map(|word| text(word).to_lowercase()).collect();
-            let makes_archive = words.iter().any(|word| word == "/lib" || word == "-lib")
-                && matches!(
-                    program,
-                    Program::Linker(Some(Linker {
-                        syntax: Syntax::Microsoft,
-                        ..
-                    }))
-                );
-            !makes_archive && words.iter().any(|word| looks_like_linker_input(word))
+            let has_input = words.iter().any(|word| looks_like_linker_input(word));
+            match linker.map(|linker| &linker.syntax) {
+                // `link A B` is also the POSIX way to make a hard link, and `link /lib` makes an archive.
+                Some(Syntax::Microsoft) => has_input && !words.iter().any(|word| word == "/lib" || word == "-lib"),
+                Some(Syntax::Gnu(_) | Syntax::Apple) | None => has_input || names_output,
+            }
         }
     }
 }
@@ -107,6 +111,12 @@ mod tests {
         for line in [
             "CCACHE_DIR=x ccache /opt/arm-none-eabi-g++-12.2 a.o",
             "cc a.c -o a",
+            "cc $OBJECTS -o a",
+            "env -u X A=1 nice -n 5 timeout 10m xcrun --sdk macosx clang a.o",
+            "gcc13 a.o",
+            "g++-mp-13 a.o",
+            "mpicc.openmpi a.o",
+            "icx a.o",
             "ld.lld-19 a.o",
             "LINK.EXE /out:a.exe @a.rsp",
         ] {
@@ -120,6 +130,9 @@ mod tests {
             "gcc: error: a.o",
             "link a b",
             "rm a.o",
+            "cc1 a.c -o a.s",
+            "cc = s.len",
+            "LINK : fatal error LNK1181: cannot open input file a.lib",
         ] {
             assert!(!links(line), "{line}");
         }

@@ -1,5 +1,5 @@
-//! Missing files that are no fault of the link: the build has yet to make them, or they belong to an
-//! SDK on another machine.
+//! Missing files that are no fault of the link: the build has yet to make them or has deleted them, or
+//! they belong to an SDK on another machine.
 
 use super::link::{Fault, Link};
 use crate::link::Resolution;
@@ -12,10 +12,13 @@ impl Link {
     pub fn excuse_missing_files(&mut self, resolution: &mut Resolution, unbuilt: &Unbuilt, runtime: &Runtime) {
         let lacks_sdk = self.command.linker.inputs.comes_with_sdk && !runtime.is_installed();
         let mut unbuilt_files: Vec<String> = Vec::new();
+        let mut deleted_files: Vec<String> = Vec::new();
         let mut sdk_files: Vec<String> = Vec::new();
         self.faults.retain(|fault| {
             let Fault::MissingFile(input) = fault else { return true };
-            if unbuilt.has(input, &self.command) {
+            if unbuilt.may_be_deleted(input, &self.command) {
+                deleted_files.push(input.spelling.clone());
+            } else if unbuilt.has(input, &self.command) {
                 unbuilt_files.push(input.spelling.clone());
             } else if lacks_sdk && is_in_sdk(input, runtime) {
                 sdk_files.push(input.spelling.clone());
@@ -25,7 +28,13 @@ impl Link {
             false
         });
 
-        if !unbuilt_files.is_empty() {
+        if !deleted_files.is_empty() {
+            self.unknowns.push(format!(
+                "the build may have deleted {}; `ldlint run` sees a link while its files are there",
+                list(deleted_files)
+            ));
+            resolution.unresolved.clear();
+        } else if !unbuilt_files.is_empty() {
             self.unknowns
                 .push(format!("the build has yet to make {}", list(unbuilt_files)));
             resolution.unresolved.clear();
