@@ -167,8 +167,10 @@ impl<'i, 'a> Images<'i, 'a> {
         let inputs = self.index.inputs;
         let strays = self.strays.get_or_init(|| self.find_strays());
         strays.iter().any(|&stray| {
+            // The other members of an archive show whether the image was linked with it.
             let mut members = inputs.file_of(stray).unit_ids();
-            inputs[stray].member.is_none() || members.any(|member| self.holds(image, member))
+            let is_alone = members.clone().nth(1).is_none();
+            is_alone || members.any(|member| self.holds(image, member))
         })
     }
 
