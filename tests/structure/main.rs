@@ -8,7 +8,7 @@ mod sources;
 use sources::Source;
 
 /// A stage may use only those before it.
-const STAGES: [&str; 19] = [
+const STAGES: [&str; 20] = [
     "model",
     "progress",
     "input",
@@ -16,6 +16,7 @@ const STAGES: [&str; 19] = [
     "load",
     "index",
     "toolchain",
+    "watch",
     "build",
     "header",
     "link",
@@ -79,14 +80,18 @@ fn only_the_readers_know_object_formats() {
 }
 
 #[test]
-fn only_the_toolchain_starts_programs() {
-    assert_eq!(stages_with("process::{Command"), ["toolchain"]);
-    assert_eq!(stages_with("process::Command"), [""; 0]);
+fn only_compilers_and_what_run_needs_are_started() {
+    let starts_programs =
+        |source: &Source| source.code().contains("use std::process::") && source.code().contains(" Command::new(");
+    assert_eq!(
+        files_where(|source| starts_programs(source) && source.stage() != "toolchain"),
+        ["driver/run/supervisor.rs", "watch/linux/launch.rs", "watch/plain.rs"]
+    );
 }
 
 #[test]
-fn unsafe_is_for_mapping_signals_and_libclang() {
-    assert_eq!(stages_with("unsafe "), ["header", "input"]);
+fn unsafe_is_for_mapping_signals_processes_and_libclang() {
+    assert_eq!(stages_with("unsafe "), ["header", "input", "watch"]);
 }
 
 #[test]
