@@ -27,7 +27,15 @@ fn lines(source: &str) -> impl Iterator<Item = &str> {
 }
 
 pub(super) fn is_one(source: &str) -> bool {
-    lines(source).any(|line| matches!(line.split_whitespace().next(), Some("EXPORTS" | "LIBRARY")))
+    lines(source).any(|line| {
+        let mut words = line.split_whitespace();
+        match words.next() {
+            Some("EXPORTS" | "LIBRARY") => true,
+            // A program's file may have only these. In a plain list, a name has its line to itself.
+            Some("NAME" | "HEAPSIZE" | "STACKSIZE") => words.next().is_some(),
+            _ => false,
+        }
+    })
 }
 
 /// White space of any kind parts the exports, so a line may have several.

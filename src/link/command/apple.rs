@@ -59,6 +59,15 @@ impl Parser<'_> {
         for input in self.command.inputs_mut() {
             input.mode.whole |= self.loads_all;
         }
+        if self.command.product == Product::Shared {
+            self.command.entry = None;
+        }
+        // `-U` forgives the name that `-u` asks for, too.
+        let forgiven = &self.command.tolerance.undefined_names;
+        for root in &mut self.command.roots {
+            root.required &= !forgiven.contains(&root.name);
+        }
+
         let Some(treatment) = self.undefined else { return };
         self.command.tolerance.undefined = Some(treatment != "error");
 
@@ -92,9 +101,17 @@ impl Parser<'_> {
             self.add_path(given.value(), name == "-force_load");
         } else if name.ends_with("framework") {
             let spelling = format!("{name} {value}");
+            // `-framework Foo,_debug` prefers `Foo_debug`, a variant with the same names.
+            let framework = value.split(',').next().unwrap_or_default().to_owned();
             self.command
-                .add_input(Source::Framework(value), spelling, Mode::default());
+                .add_input(Source::Framework(framework), spelling, Mode::default());
         } else if name.ends_with("-l") {
+            // `-lcrt1.o` names its file in full.
+            let value = if value.ends_with(".o") {
+                format!(":{value}")
+            } else {
+                value
+            };
             self.command
                 .add_input(Source::Library(value), given.spelling.clone(), Mode::default());
         } else if name == "-bundle_loader" {
@@ -145,7 +162,10 @@ impl Parser<'_> {
             "-unexported_symbol" => command.hidden_names.patterns.push(value),
             "-L" => command.search.libraries.push(path),
             "-F" => command.search.frameworks.push(path),
-            "-syslibroot" => command.search.sysroot = Some(path),
+            "-syslibroot" => {
+                let earlier = command.search.sysroot.replace(path);
+                command.search.earlier_sysroots.extend(earlier);
+            }
             "-rpath" => command.search.needed.push(path),
             "-alias" => {
                 let alias = given.text_at(1);

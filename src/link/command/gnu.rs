@@ -223,7 +223,7 @@ impl Parser<'_> {
             "exclude-libs" => command.switches.excludes_archives |= word == "ALL",
             "export-dynamic-symbol" => command.dynamic_names.patterns.push(word),
             "subsystem" => command.directives.push(Directive::subsystem(&word)),
-            "delayload" => command.switches.delays_loading = true,
+            "delayload" => command.switches.delayed_libraries.push(word),
             "Xlink" => microsoft::parse_passed_on(command, given.value()),
             "m" => {
                 command.arch = emulation::arch(&word);

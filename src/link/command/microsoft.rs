@@ -138,7 +138,7 @@ impl<'a> Parser<'a> {
             "winsdkversion" => command.search.windows.sdk_version = Some(value),
             "wx" => command.tolerance.no_warnings = is_on,
             "force" => force(command, &value),
-            "delayload" => command.switches.delays_loading = true,
+            "delayload" => command.switches.delayed_libraries.push(value),
             "includeoptional" => command.roots.push(Root::optional(value)),
             "export-all-symbols" => command.switches.exports_all = true,
             "start-lib" | "end-lib" => self.mode.lazy = given.name() == "start-lib",

@@ -13,6 +13,8 @@ pub(crate) struct SearchPaths {
     /// For the libraries that shared libraries need.
     pub needed: Vec<PathBuf>,
     pub sysroot: Option<PathBuf>,
+    /// Apple's linkers take several `-syslibroot`. These come before `sysroot`.
+    pub earlier_sysroots: Vec<PathBuf>,
     pub windows: WindowsSdk,
     /// The linker's own folders are not searched.
     pub no_defaults: bool,
@@ -77,8 +79,8 @@ pub(crate) struct Switches {
     pub has_lto_plugin: bool,
     pub no_auto_import: bool,
     pub no_stdcall_fixup: bool,
-    /// `/DELAYLOAD`.
-    pub delays_loading: bool,
+    /// The DLLs of `/DELAYLOAD`.
+    pub delayed_libraries: Vec<String>,
     pub has_flat_namespace: bool,
     pub loads_objc: bool,
     pub binds_at_load: bool,

@@ -41,7 +41,8 @@ pub(super) static LINKER: Linker = Linker {
         forgives_dead_duplicates: false,
     },
 
-    wrap: Wrap::Unsupported,
+    // `addWrappedSymbols` in MinGW.cpp serves `/wrap` outside the MinGW mode too.
+    wrap: Wrap::References,
     gc: Gc {
         always_keeps_constructors: true,
         keeps_unwind_tables: false,

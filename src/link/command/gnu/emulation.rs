@@ -7,7 +7,7 @@ use crate::link::command::program::cross_prefix;
 use crate::model::{Arch, Format, Target};
 
 /// Each emulation's prefix, the longest first, with its processor.
-const EMULATIONS: [(&str, &str); 13] = [
+const EMULATIONS: [(&str, &str); 14] = [
     ("elf_x86_64", "x86_64"),
     ("elf32_x86_64", "x32"),
     ("elf_i386", "i686"),
@@ -16,6 +16,7 @@ const EMULATIONS: [(&str, &str); 13] = [
     ("arm64pe", "aarch64"),
     ("thumb2pe", "arm"),
     ("aarch64linuxb", "aarch64_be"),
+    ("aarch64elfb", "aarch64_be"),
     ("aarch64", "aarch64"),
     ("armelfb", "armeb"),
     ("armelf", "arm"),

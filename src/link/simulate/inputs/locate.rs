@@ -34,17 +34,23 @@ impl<'c> Locator<'c> {
             .search
             .libraries
             .iter()
-            .map(|folder| locator.named_folder(folder))
+            .flat_map(|folder| locator.named_places(folder))
             .collect();
         locator
     }
 
-    fn named_folder(&self, folder: &Path) -> PathBuf {
-        match self.command.linker.format() {
-            // Apple's linkers try an absolute folder under the SDK first.
-            Format::MachO if folder.has_root() && self.in_sysroot(folder).is_dir() => self.in_sysroot(folder),
-            Format::Elf | Format::Coff | Format::MachO => folder.to_owned(),
+    /// Where the folder or library that the command names is.
+    fn named_places(&self, path: &Path) -> Vec<PathBuf> {
+        let mut places = match self.command.linker.format() {
+            // Apple's linkers try an absolute path under the SDK first, unless it is an object's.
+            Format::MachO if path.has_root() && !folder::has_extension(path, &["o"]) => self.in_each_sysroot(path),
+            Format::Elf | Format::Coff | Format::MachO => Vec::new(),
+        };
+        places.retain(|place| place.exists());
+        if places.is_empty() {
+            places.push(path.to_owned());
         }
+        places
     }
 
     /// The linker's own folders depend on the processor.
@@ -77,7 +83,7 @@ impl<'c> Locator<'c> {
                 return;
             }
         };
-        self.defaults = folders.iter().map(|folder| self.in_sysroot(folder)).collect();
+        self.defaults = folders.iter().flat_map(|folder| self.in_each_sysroot(folder)).collect();
     }
 
     /// A script's `SEARCH_DIR`, in which a first `=` stands for the sysroot.
@@ -97,6 +103,13 @@ impl<'c> Locator<'c> {
         }
     }
 
+    fn in_each_sysroot(&self, path: impl AsRef<Path>) -> Vec<PathBuf> {
+        let path = path.as_ref();
+        let earlier = self.command.search.earlier_sysroots.iter();
+        let places = earlier.map(|root| root.join(path.strip_prefix("/").unwrap_or(path)));
+        places.chain([self.in_sysroot(path)]).collect()
+    }
+
     /// Whether `-L` or a script names the file's folder.
     pub fn is_in_named_folder(&self, file: &Path) -> bool {
         self.named.iter().any(|folder| file.parent() == Some(folder))
@@ -114,8 +127,11 @@ impl<'c> Locator<'c> {
     /// Every file that fits, in the order of search.
     pub fn candidates(&self, source: &Source, static_only: bool) -> Vec<PathBuf> {
         match source {
-            Source::Path(path) if path.exists() => vec![path.clone()],
-            Source::Path(_) => Vec::new(),
+            Source::Path(path) => self
+                .named_places(path)
+                .into_iter()
+                .filter(|place| place.exists())
+                .collect(),
             Source::Library(name) => {
                 let file_names = search::file_names(name, self.command.linker.format(), !static_only);
                 search::matches(&self.library_path(), &file_names).collect()
@@ -141,9 +157,10 @@ impl<'c> Locator<'c> {
     fn framework(&self, name: &str) -> Vec<PathBuf> {
         let mut folders: Vec<PathBuf> = Vec::new();
         for folder in &self.command.search.frameworks {
-            folders.extend([self.in_sysroot(folder), folder.clone()]);
+            folders.extend(self.in_each_sysroot(folder));
+            folders.push(folder.clone());
         }
-        folders.extend(SYSTEM_FRAMEWORKS.map(|folder| self.in_sysroot(folder)));
+        folders.extend(SYSTEM_FRAMEWORKS.iter().flat_map(|folder| self.in_each_sysroot(folder)));
         for folder in &mut folders {
             folder.push(format!("{name}.framework"));
         }
@@ -210,7 +227,7 @@ impl<'c> Locator<'c> {
         ];
         let file_name = text::path_from_bytes(base_name(install_name));
 
-        let mut paths = vec![self.in_sysroot(text::path_from_bytes(install_name))];
+        let mut paths = self.in_each_sysroot(text::path_from_bytes(install_name));
         paths.extend(folders.iter().flatten().map(|folder| folder.join(&file_name)));
         paths
             .into_iter()

@@ -119,6 +119,7 @@ impl Opener<'_, '_> {
             Item::Script(path) => self.add_own_script(path)?,
             Item::Data(input, names) => {
                 if self.find(input).is_some() {
+                    self.opened.borrowed_names.extend_from_slice(names);
                     self.define(names.iter().cloned(), false);
                 }
             }

@@ -22,7 +22,7 @@ pub(crate) struct OpenedInputs {
     /// A `-T` script stands in for the linker's own.
     pub(in crate::link::simulate) has_own_script: bool,
     pub(in crate::link::simulate) exports: Exports,
-    /// The names that `--just-symbols` takes from other images.
+    /// The names that `--just-symbols` and `-b binary` define.
     pub(in crate::link::simulate) borrowed_names: Vec<String>,
     pub missing: Vec<Input>,
     /// The libraries that units name themselves, or None for one that is not found.

@@ -62,7 +62,7 @@ impl OpenedInputs {
             }
         }
 
-        if command.switches.delays_loading {
+        if !command.switches.delayed_libraries.is_empty() {
             let argument_bytes = if self.target.has_conventions() { "@8" } else { "" };
             let helper = format!("__delayLoadHelper2{argument_bytes}");
             roots.push(Root::required(self.target.link_name(&helper)));

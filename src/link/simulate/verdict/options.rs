@@ -1,9 +1,11 @@
 //! What options do to the verdict itself: they stop the linker, or turn its warnings and errors into each other.
 
 use super::link::{Fault, Link};
+use crate::index::NameId;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Rank, SymbolTable};
 use crate::model::words::text;
+use crate::model::{Form, Format};
 
 /// Where Apple's own libraries are installed. An SDK has every one that another needs.
 const APPLE_SYSTEM_FOLDERS: [&[u8]; 2] = [b"/usr/lib/", b"/System/"];
@@ -34,30 +36,49 @@ pub(super) fn add_doubts(job: &Job, table: &SymbolTable, link: &mut Link) {
             .push("`--noinhibit-exec` may turn its errors into warnings".to_owned());
     }
 
-    // GNU ld takes the object's definition, and the other linkers call it a duplicate.
-    let is_defined = |name: &&String| {
-        job.id(name)
-            .is_some_and(|name| table.state(name).rank() == Some(Rank::Strong))
-    };
-    if let Some(name) = job.opened.borrowed_names.iter().find(is_defined) {
-        link.doubts.push(format!(
-            "`{name}` is defined both by an object and through `--just-symbols`"
-        ));
-    }
+    link.doubts.extend(name_defined_twice(job, table));
+    link.doubts.extend(delayed_variable(job, table));
+    link.unknowns.extend(flat_dependency(job, table));
+}
 
-    if command.switches.has_flat_namespace {
-        let libraries = table.loaded_libraries().map(|library| &job.index.inputs[library]);
-        let is_apples = |name: &[u8]| APPLE_SYSTEM_FOLDERS.iter().any(|folder| name.starts_with(folder));
-        if let Some(needed) = libraries
-            .flat_map(|library| &library.image.needed)
-            .find(|name| !is_apples(name))
-        {
-            link.unknowns.push(format!(
-                "`-flat_namespace` also loads {}, which is not followed",
-                text(needed)
-            ));
+/// Under `--just-symbols` GNU ld takes the object's definition, and the other linkers call it a duplicate.
+fn name_defined_twice(job: &Job, table: &SymbolTable) -> Option<String> {
+    let is_defined = |name: NameId| table.state(name).rank() == Some(Rank::Strong);
+    let mut names = job.opened.borrowed_names.iter();
+    let name = names.find(|name| job.id(name).is_some_and(is_defined))?;
+    Some(format!("`{name}` is defined both by an object and by an option"))
+}
+
+/// A DLL is loaded at the first call into it, and the use of a variable is no call. The import of a variable
+/// has only its pointer, where a function's has a stub too.
+fn delayed_variable(job: &Job, table: &SymbolTable) -> Option<String> {
+    for library in &job.command.switches.delayed_libraries {
+        for unit in table.loaded_units().map(|unit| &job.index.inputs[unit]) {
+            let is_from_library = unit
+                .image
+                .name
+                .is_some_and(|name| name.eq_ignore_ascii_case(library.as_bytes()));
+            if unit.form == Form::Import && is_from_library && unit.symbols.len() == 1 {
+                return Some(format!(
+                    "{library} cannot be delay-loaded if live code uses its variables"
+                ));
+            }
         }
     }
+    None
+}
+
+/// With `-flat_namespace`, the libraries that a library needs join the link.
+fn flat_dependency(job: &Job, table: &SymbolTable) -> Option<String> {
+    if !job.command.switches.has_flat_namespace {
+        return None;
+    }
+    let is_apples = |name: &[u8]| APPLE_SYSTEM_FOLDERS.iter().any(|folder| name.starts_with(folder));
+    let mut needed = table
+        .loaded_libraries()
+        .flat_map(|library| &job.index.inputs[library].image.needed);
+    let name = text(needed.find(|name| !is_apples(name))?);
+    Some(format!("`-flat_namespace` also loads {name}, which is not followed"))
 }
 
 fn may_warn(job: &Job, table: &SymbolTable, link: &Link) -> bool {
@@ -65,6 +86,7 @@ fn may_warn(job: &Job, table: &SymbolTable, link: &Link) -> bool {
     warnings.of_an_option
         || warnings.of_order && !link.misordered.is_empty()
         || warnings.of_commons && merges_a_common_symbol(table)
+        || exports_a_hidden_name(job, table)
 }
 
 fn merges_a_common_symbol(table: &SymbolTable) -> bool {
@@ -74,4 +96,13 @@ fn merges_a_common_symbol(table: &SymbolTable) -> bool {
         let ranks: Vec<Rank> = loaded.filter_map(|&entry| table.rank(entry)).collect();
         ranks.len() > 1 && ranks.contains(&Rank::Common)
     })
+}
+
+/// Apple's linkers warn "cannot export hidden symbol".
+fn exports_a_hidden_name(job: &Job, table: &SymbolTable) -> bool {
+    let mut names = job.opened.exports.listed.iter().filter_map(|name| job.id(name));
+    match job.linker.format() {
+        Format::MachO => names.any(|name| table.state(name).is_hidden),
+        Format::Elf | Format::Coff => false,
+    }
 }
