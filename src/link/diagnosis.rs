@@ -8,7 +8,7 @@ use super::Unresolved;
 use crate::index::{Index, close_spellings, find_lookalikes};
 use crate::model::words::list;
 use crate::model::{Name, Origin, Symbol, UnitId};
-use crate::toolchain::{Runtime, archives_with_absent_needs, find_suppliers, needed_flags, neighbours};
+use crate::toolchain::{Runtime, absent_needs, find_suppliers, needed_flags, neighbours, packages_of};
 
 pub(crate) struct Diagnosis<'a, 'r> {
     pub index: &'r Index<'a>,
@@ -56,8 +56,15 @@ impl<'a> Diagnosis<'a, '_> {
             return;
         };
 
-        let archives = archives_with_absent_needs(self.index, self.runtime, folders);
-        let is_in_one = |&user: &UnitId| archives.contains(&self.index.inputs[user].file);
+        let (index, runtime) = (self.index, self.runtime);
+        // A link command says itself which libraries there are.
+        if !runtime.assumes_default_libraries {
+            return;
+        }
+
+        let mut packages = packages_of(index, runtime);
+        packages.retain(|(_, package)| !absent_needs(index, runtime, package, folders).is_empty());
+        let is_in_one = |&user: &UnitId| packages.iter().any(|&(archive, _)| archive == index.inputs[user].file);
         for missing in unresolved {
             if is_open(missing) && missing.users.iter().all(is_in_one) {
                 missing.doubt = Some("its .pc file names a library that is not installed here, which may supply it");

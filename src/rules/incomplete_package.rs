@@ -8,7 +8,7 @@ use crate::index::{Entry, NameId};
 use crate::input::search;
 use crate::model::words::{count, list};
 use crate::model::{FileId, Finding, Location, Severity};
-use crate::toolchain::{Package, Supplier, packages_of, supplied_by_package};
+use crate::toolchain::{Package, Supplier, absent_needs, packages_of, supplied_by_package};
 
 pub(super) static RULE: Rule = Rule {
     name: "incomplete-package",
@@ -56,11 +56,12 @@ fn incomplete(context: &Context) -> Vec<Finding> {
         if lacking.is_empty() {
             continue;
         }
-        if package.unfound.is_empty() {
+        let absent = absent_needs(context.index, context.runtime, package, &[]);
+        if absent.is_empty() {
             findings.push(report(context, package, &lacking));
         } else {
-            let (path, unfound) = (package.path.display(), list(package.unfound.iter().cloned()));
-            let gap = format!("whether {path} is complete is not checked: no .pc file is found for {unfound}");
+            let (path, absent) = (package.path.display(), list(absent));
+            let gap = format!("whether {path} is complete is not checked: it needs {absent}, which ldlint cannot find");
             context.inputs.gaps.add(gap);
         }
     }
@@ -137,17 +138,15 @@ fn imports(context: &Context, archive: FileId) -> Vec<Import> {
         .collect()
 }
 
+/// A name with a leading underscore is for the library's own use.
 fn has_c_functions(context: &Context, archive: FileId) -> bool {
     let members = context.inputs[archive].unit_ids();
     members
         .flat_map(|member| &context.inputs[member].symbols)
         .any(|symbol| {
             let name = context.name(symbol.name);
-            symbol.is_strong()
-                && !symbol.is_variable()
-                && !name.is_mangled()
-                && !name.is_compiler_made()
-                && !name.is_main()
+            let is_public = symbol.is_strong() && !name.bare.starts_with(b"_") && !name.is_main();
+            is_public && !symbol.is_variable() && !name.is_mangled() && !name.is_compiler_made()
         })
 }
 

@@ -20,6 +20,6 @@ pub(crate) use package::{Package, package_cflags};
 pub(crate) use replay::{Replay, compile_sources};
 pub(crate) use runtime::Runtime;
 pub(crate) use system::{
-    Supplier, archives_with_absent_needs, find_suppliers, needed_flags, neighbours, packages_of, supplied_by_package,
+    Supplier, absent_needs, find_suppliers, needed_flags, neighbours, packages_of, supplied_by_package,
 };
 pub(crate) use usual::HeaderCompilers;

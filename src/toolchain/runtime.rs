@@ -58,7 +58,7 @@ pub(crate) struct Runtime {
     has_libcxx: bool,
     /// Whether the default libraries, such as libc, are taken to be linked. A link command lists
     /// them itself, so with one they count only if it has them.
-    pub(super) assumes_default_libraries: bool,
+    pub assumes_default_libraries: bool,
 }
 
 impl Runtime {

@@ -35,8 +35,16 @@ impl Package {
         self.libraries
             .iter()
             .chain(&self.frameworks)
-            .any(|name| name == library)
+            .any(|name| is_same_library(name, library))
     }
+}
+
+/// `-lldap` finds a link to `libldap-2.5.so.0`. Without that link, the library goes by `ldap-2.5`.
+pub(crate) fn is_same_library(in_package: &str, on_disk: &str) -> bool {
+    let is_release = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    on_disk
+        .strip_prefix(in_package)
+        .is_some_and(|rest| rest.is_empty() || rest.strip_prefix('-').is_some_and(is_release))
 }
 
 /// Reads each `.pc` file once, however many libraries are asked about.

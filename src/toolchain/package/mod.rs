@@ -4,4 +4,4 @@ mod catalog;
 mod file;
 mod flags;
 
-pub(crate) use catalog::{Package, Packages, package_cflags};
+pub(crate) use catalog::{Package, Packages, is_same_library, package_cflags};

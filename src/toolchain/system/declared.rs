@@ -10,7 +10,7 @@ use super::search::{Files, Search, Source};
 use super::supplier::Reach;
 use crate::index::Index;
 use crate::model::{Directive, FileId};
-use crate::toolchain::package::{Package, Packages};
+use crate::toolchain::package::{Package, Packages, is_same_library};
 use crate::toolchain::runtime::Runtime;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,21 +74,23 @@ pub(crate) fn supplied_by_package(index: &Index, runtime: &Runtime, package: &Pa
     search.found.iter().map(Option::is_some).collect()
 }
 
-/// The examined archives whose package names a library or a package that is not here.
-pub(crate) fn archives_with_absent_needs(index: &Index, runtime: &Runtime, library_dirs: &[PathBuf]) -> Vec<FileId> {
-    // A link command says itself which libraries there are.
-    if !runtime.assumes_default_libraries {
-        return Vec::new();
-    }
+/// The packages and libraries that a package names, and that are not here. They may supply any name.
+pub(crate) fn absent_needs(
+    index: &Index,
+    runtime: &Runtime,
+    package: &Package,
+    library_dirs: &[PathBuf],
+) -> Vec<String> {
+    let folders = searched_folders(runtime, &[library_dirs, &package.library_dirs].concat());
+    let present = libraries_in(&folders, index.target.format);
+    let is_present =
+        |name: &str| runtime.knows_library(name) || present.iter().any(|library| is_same_library(name, &library.name));
 
-    let mut archives = Vec::new();
-    for (archive, package) in packages_of(index, runtime) {
-        let folders = searched_folders(runtime, &[library_dirs, &package.library_dirs].concat());
-        let present = libraries_in(&folders, index.target.format);
-        let is_present = |name: &String| present.iter().any(|library| library.name == *name);
-        if !package.unfound.is_empty() || !package.libraries.iter().all(is_present) {
-            archives.push(archive);
-        }
-    }
-    archives
+    let libraries = package
+        .libraries
+        .iter()
+        .filter(|name| !is_present(name))
+        .map(|name| format!("-l{name}"));
+    let packages = package.unfound.iter().map(|name| format!("{name}.pc"));
+    packages.chain(libraries).unique().collect()
 }

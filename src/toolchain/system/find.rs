@@ -13,7 +13,7 @@ use crate::index::Index;
 use crate::input::{folder, search};
 use crate::model::{FileId, Origin};
 use crate::toolchain::known::{self, KnownNames};
-use crate::toolchain::package::Package;
+use crate::toolchain::package::{Package, is_same_library};
 use crate::toolchain::runtime::Runtime;
 
 /// Whether only libraries are examined, with no link command and no object of a program.
@@ -53,7 +53,11 @@ pub(crate) fn find_suppliers(
     let well_known = known::libraries(index.target.format, runtime.environment);
     // libc++ has many of the names of libstdc++, which is the one to suggest.
     let is_well_known = |name: &str| well_known.contains(&name) || (defaults.contains(&name) && name != "c++");
-    let is_declared = |library: &Library| declared.iter().any(|declared| declared.name == library.name);
+    let is_declared = |library: &Library| {
+        declared
+            .iter()
+            .any(|declared| is_same_library(&declared.name, &library.name))
+    };
     let such = |test: &dyn Fn(&Library) -> bool| installed.iter().filter(|library| test(library)).collect_vec();
 
     let mut search = Search::new(index, &folders, wanted);
@@ -62,14 +66,13 @@ pub(crate) fn find_suppliers(
     });
     search.try_libraries(&linkable_well_known, Files::Preferred, Source::WellKnown);
 
-    // An archive has names that its shared library hides. They count only where the library is needed anyway.
     let nearby = nearby.iter().collect_vec();
     search.try_libraries(&nearby, Files::Preferred, Source::Nearby);
-    search.try_libraries(&needed(&search, &nearby), Files::Archives, Source::Nearby);
+    search.try_archives_of_needed(&nearby, Source::Nearby);
     search.try_libraries(&such(&is_declared), Files::Preferred, Source::System);
     let shared = such(&|library| library.reach == Reach::Name && !library.shared.is_empty());
     search.try_libraries(&shared, Files::Preferred, Source::System);
-    search.try_libraries(&needed(&search, &shared), Files::Archives, Source::System);
+    search.try_archives_of_needed(&shared, Source::System);
     search.try_libraries(
         &such(&|library| library.shared.is_empty()),
         Files::Archives,
@@ -86,7 +89,8 @@ pub(crate) fn find_suppliers(
     let versioned = such(&|library| library.reach == Reach::FileName);
     search.try_libraries(&versioned, Files::Preferred, Source::System);
 
-    let is_present = |name: &str| is_linkable(name) || versioned.iter().any(|library| library.name == name);
+    let is_present =
+        |name: &str| is_linkable(name) || versioned.iter().any(|library| is_same_library(name, &library.name));
     try_absent(&mut search, index, runtime, &declared, is_present);
     search.found
 }
@@ -117,14 +121,6 @@ fn try_absent(
             search.try_known(name, *reach, KnownNames::named_after(name), Source::System);
         }
     }
-}
-
-fn needed<'l>(search: &Search, libraries: &[&'l Library]) -> Vec<&'l Library> {
-    libraries
-        .iter()
-        .copied()
-        .filter(|library| search.uses(library))
-        .collect()
 }
 
 /// Those beside the inputs, and in their packages' folders, that a linker would not find by itself.

@@ -8,7 +8,7 @@ mod needs;
 mod search;
 mod supplier;
 
-pub(crate) use declared::{archives_with_absent_needs, packages_of, supplied_by_package};
+pub(crate) use declared::{absent_needs, packages_of, supplied_by_package};
 pub(crate) use find::{find_suppliers, neighbours};
 pub(crate) use needs::needed_flags;
 pub(crate) use supplier::Supplier;

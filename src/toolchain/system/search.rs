@@ -80,7 +80,7 @@ impl<'a> Search<'a> {
         self.found.iter().all(Option::is_some)
     }
 
-    pub fn uses(&self, library: &Library) -> bool {
+    fn uses(&self, library: &Library) -> bool {
         self.found
             .iter()
             .flatten()
@@ -124,6 +124,40 @@ impl<'a> Search<'a> {
                     reach: best.library.reach,
                     file: Some(best.file.to_owned()),
                 });
+            }
+        }
+    }
+
+    /// An archive has names that its shared library hides. They count only where the library is needed
+    /// anyway, and a link must then take the archive for all its names.
+    pub fn try_archives_of_needed(&mut self, libraries: &[&Library], source: Source) {
+        let needed = libraries
+            .iter()
+            .copied()
+            .filter(|library| self.uses(library))
+            .collect_vec();
+        self.try_libraries(&needed, Files::Archives, source);
+
+        for library in needed.into_iter().filter(|library| !library.shared.is_empty()) {
+            let suppliers = self
+                .found
+                .iter_mut()
+                .flatten()
+                .filter(|supplier| supplier.library == library.name)
+                .collect_vec();
+            // Two files have answered: the shared library, and the archive.
+            let files = suppliers
+                .iter()
+                .filter_map(|supplier| supplier.file.clone())
+                .unique()
+                .collect_vec();
+            if files.len() > 1
+                && let Some(archive) = files.iter().find(|file| library.archives.contains(file))
+            {
+                for supplier in suppliers {
+                    supplier.reach = Reach::Path;
+                    supplier.file = Some(archive.clone());
+                }
             }
         }
     }
