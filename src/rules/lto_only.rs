@@ -1,4 +1,4 @@
-use super::{Check, Rule};
+use super::{Check, Context, Rule};
 use crate::model::words::{count, number};
 use crate::model::{File, Finding, Form, Inputs, Location, Severity, UnitId};
 
@@ -14,7 +14,7 @@ shipped.
 ldlint reads the symbol tables of LLVM bitcode and of GCC's slim objects. They lack the calls that code \
 generation adds, and the rules that read machine code pass these units over. An MSVC `/GL` object is \
 opaque: an archive's index tells what it defines, and nothing tells what it needs.",
-    checks: &[Check::Inputs(without_code)],
+    checks: &[Check::Inputs(without_code), Check::Inferred(remark_on_opaque_units)],
 };
 
 fn without_code(inputs: &Inputs) -> Vec<Finding> {
@@ -23,11 +23,16 @@ fn without_code(inputs: &Inputs) -> Vec<Finding> {
         findings.extend(finding(inputs, file, Form::Lto));
         findings.extend(finding(inputs, file, Form::Opaque));
     }
+    findings
+}
 
-    // Notes are hidden by default, and a summary without errors must not pass for a clean audit.
-    let opaque = inputs
-        .unit_ids()
-        .filter(|&unit| inputs[unit].form == Form::Opaque && inputs.is_subject(unit));
+/// Notes are hidden by default, and a summary without errors must not pass for a clean audit.
+fn remark_on_opaque_units(context: &Context) -> Vec<Finding> {
+    let inputs = context.inputs;
+    let opaque = context
+        .index
+        .subjects()
+        .filter(|&unit| inputs[unit].form == Form::Opaque);
     match opaque.count() {
         0 => {}
         units => inputs.gaps.add(format!(
@@ -35,7 +40,7 @@ fn without_code(inputs: &Inputs) -> Vec<Finding> {
             count(units, "object")
         )),
     }
-    findings
+    Vec::new()
 }
 
 fn finding(inputs: &Inputs, file: &File, form: Form) -> Option<Finding> {

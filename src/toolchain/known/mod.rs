@@ -74,3 +74,9 @@ pub(super) fn frameworks(format: Format, platform: Option<ApplePlatform>) -> Vec
         Format::Elf | Format::Coff => Vec::new(),
     }
 }
+
+/// A sanitizer's runtime defines `crypt` and hundreds more, only to pass each call on to the real library.
+/// Its own names start with two underscores.
+pub(super) fn is_sanitizer(library: &str) -> bool {
+    ["asan", "hwasan", "lsan", "tsan", "ubsan"].contains(&library) || library.starts_with("clang_rt.")
+}

@@ -16,7 +16,7 @@ use crate::index::Index;
 use crate::input::Store;
 use crate::load::library::LibraryReader;
 use crate::model::{Fingerprint, Name};
-use crate::toolchain::known::KnownNames;
+use crate::toolchain::known::{self, KnownNames};
 use crate::toolchain::runtime::unversioned;
 
 /// Among all of a system's libraries, one may have a few of an archive's names by chance.
@@ -186,7 +186,10 @@ impl<'a> Search<'a> {
             Files::Archives => &[],
         };
         let mut paths = shared.iter().chain(&library.archives);
-        let (file, names) = paths.find_map(|path| Some((path, reader.names(path, Query::Among(&open.names))?)))?;
+        let (file, mut names) = paths.find_map(|path| Some((path, reader.names(path, Query::Among(&open.names))?)))?;
+        if known::is_sanitizer(&library.name) {
+            names.retain(|name| Name::new(name, self.index.target).bare.starts_with(b"__"));
+        }
         if names.is_empty() || self.is_copy(reader, file, source) {
             return None;
         }
