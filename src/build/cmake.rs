@@ -8,11 +8,12 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::budget::Budget;
+use super::command::Command;
 use super::kinds::is_object;
 use super::leftovers::Objects;
 use super::paths::{modified, nearby, read_regular_file};
 use super::plan::{Plan, Step};
-use super::steps;
+use super::{make, steps};
 use crate::input::folder::has_extension;
 use crate::input::text::path_from_bytes;
 use crate::model::{Error, Result};
@@ -68,6 +69,52 @@ pub(super) fn plan(folder: &Path) -> Result<Plan> {
         }
     }
     Ok(plan)
+}
+
+/// The commands in the Makefiles of a folder that [`uses_makefiles`], where they have a language's flags.
+///
+/// `build.make` has recipes such as `cd /b && cc $(C_DEFINES) $(C_FLAGS) -o a.o -c /s/a.c`, and
+/// `flags.make` sets their variables.
+pub(super) fn compile_steps(folder: &Path) -> Result<Vec<Command>> {
+    let mut budget = Budget::new();
+    let mut commands = Vec::new();
+
+    for target in target_folders(folder)? {
+        let (flags_path, path) = (target.join("flags.make"), target.join("build.make"));
+        if !flags_path.exists() {
+            continue;
+        }
+        let (flags, makefile) = (read_regular_file(&flags_path)?, read_regular_file(&path)?);
+        budget.allow_for(&makefile);
+
+        for line in makefile.split(|&byte| byte == b'\n') {
+            if line.starts_with(b"\t") && memchr::memmem::find(line, b"_FLAGS)").is_some() {
+                let found = expand_recipe(line, &flags, &mut budget)
+                    .and_then(|script| steps::commands(&script, folder, &mut budget));
+                commands.extend(found.map_err(|cause| Error::file(&path, cause))?);
+            }
+        }
+    }
+    Ok(commands)
+}
+
+/// A variable that `flags` does not set is empty.
+fn expand_recipe(mut recipe: &[u8], flags: &[u8], budget: &mut Budget) -> std::result::Result<Vec<u8>, String> {
+    let mut script = Vec::new();
+    while let Some(start) = memchr::memmem::find(recipe, b"$(")
+        && let Some(length) = memchr::memchr(b')', &recipe[start..])
+    {
+        let name = &recipe[start + 2..start + length];
+        let mut lines = flags.split(|&byte| byte == b'\n');
+        let value = lines.find_map(|line| line.strip_prefix(name)?.strip_prefix(b" ="));
+        budget.spend(value.map_or(flags.len(), <[u8]>::len))?;
+
+        script.extend(make::unescape(&recipe[..start]));
+        script.extend(make::unescape(value.unwrap_or_default().trim_ascii()));
+        recipe = &recipe[start + length + 1..];
+    }
+    script.extend(make::unescape(recipe));
+    Ok(script)
 }
 
 fn target_folders(folder: &Path) -> Result<Vec<PathBuf>> {

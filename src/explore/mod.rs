@@ -3,4 +3,5 @@
 pub(crate) mod graph;
 pub(crate) mod includes;
 mod inclusion;
+pub(crate) mod unused;
 pub(crate) mod why;

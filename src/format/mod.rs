@@ -2,6 +2,7 @@
 
 mod coff;
 mod collector;
+mod comparison;
 pub(crate) mod debug_sections;
 mod elf;
 pub(crate) mod linked;
@@ -13,6 +14,7 @@ mod result;
 mod tbd;
 mod x86;
 
+pub(crate) use comparison::is_same_object;
 pub(crate) use query::Query;
 
 use query::Probed;

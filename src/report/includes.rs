@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::printable;
 use super::table::columns;
 use crate::explore::includes::{Ambiguity, Header, Provenance, Survey};
+use crate::explore::unused::Unused;
 use crate::model::words::{count, number};
 
 const MOST_ROWS: usize = 20;
@@ -119,4 +120,36 @@ pub(crate) fn write_provenance(out: &mut dyn Write, found: &[Provenance], verbos
         more(out, header.chains.len(), most)?;
     }
     Ok(())
+}
+
+/// Every line is listed, since it is the whole list that was proved.
+pub(crate) fn write_unused(out: &mut dyn Write, unused: &Unused) -> io::Result<()> {
+    let tried = count(unused.tried, "source");
+    if unused.lines.is_empty() {
+        writeln!(out, "no #include line can go, in {tried} tried")?;
+    } else {
+        let lines = count(unused.lines.len(), "#include line");
+        let saved = size(unused.lines.iter().map(|line| line.bytes).sum());
+        writeln!(out, "{lines} can go, in {tried} tried; that saves {saved} of headers\n")?;
+
+        let mut rows = vec![["saves", "line", "header"].map(str::to_owned)];
+        for line in &unused.lines {
+            rows.push([
+                size(line.bytes),
+                format!("{}:{}", line.path, line.line),
+                line.header.clone(),
+            ]);
+        }
+        columns(out, "", &rows, &[0])?;
+    }
+
+    writeln!(out)?;
+    for path in &unused.included {
+        writeln!(
+            out,
+            "{} keeps its lines, since another source includes it.",
+            printable(path)
+        )?;
+    }
+    writeln!(out, "{}", unused.note)
 }

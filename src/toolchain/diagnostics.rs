@@ -1,5 +1,9 @@
 //! The one place that reads the error messages of GCC and Clang.
 
+use std::collections::HashMap;
+
+use itertools::Itertools;
+
 use crate::model::words::text;
 
 /// What a compiler wrote to standard error, in the C locale.
@@ -24,6 +28,8 @@ const BAD_FLAG: &[&str] = &[
     "unsupported option",
 ];
 const UNKNOWN_TYPE: &[&str] = &["unknown type name", "does not name a type"];
+/// The second is the assembler's. GCC prints the third as a note.
+const WARNING: &[&str] = &["warning: ", "Warning: ", "#pragma message: "];
 const ERROR_DIRECTIVE: &str = "#error";
 
 impl Diagnostics {
@@ -78,6 +84,18 @@ impl Diagnostics {
         } else {
             ErrorKind::Other
         }
+    }
+
+    /// Whether some warning is not among those of `before`, or comes more often.
+    pub fn has_warning_beyond(&self, before: &Self) -> bool {
+        let known = before.warnings();
+        let mut warnings = self.warnings().into_iter();
+        warnings.any(|(warning, times)| times > known.get(warning).copied().unwrap_or(0))
+    }
+
+    fn warnings(&self) -> HashMap<&str, usize> {
+        let is_warning = |line: &&str| WARNING.iter().any(|mark| line.contains(mark));
+        self.0.lines().filter(is_warning).counts()
     }
 
     pub fn has_only_error_directives(&self) -> bool {

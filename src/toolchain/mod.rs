@@ -12,6 +12,7 @@ mod replay;
 mod runtime;
 mod sandbox;
 mod system;
+mod trial;
 mod usual;
 
 pub(crate) use compiler::{Compiler, CompilerOptions};
@@ -22,4 +23,5 @@ pub(crate) use runtime::Runtime;
 pub(crate) use system::{
     Supplier, absent_needs, find_suppliers, needed_flags, neighbours, packages_of, supplied_by_package,
 };
+pub(crate) use trial::{Compiled, TrialCompiler};
 pub(crate) use usual::HeaderCompilers;

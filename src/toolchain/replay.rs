@@ -78,11 +78,7 @@ impl Replay {
         };
         let source = self.sources.first().unwrap_or(&named);
 
-        let mut action = vec![OsString::from("-M"), OsString::from("-H")];
-        if self.is_microsoft_style {
-            action = Tool::ClangDriver.forward(&action);
-        }
-
+        let action = self.spelled(&["-M", "-H"]);
         let scratch = tempfile::tempdir().map_err(|error| Error::file(&std::env::temp_dir(), error))?;
         let output = self.run(action, source, scratch.path(), "a source file does not preprocess")?;
         Ok(HeaderListing {
@@ -93,15 +89,52 @@ impl Replay {
 
     /// Returns the object, in `scratch`. No other compilation may use that folder.
     pub fn compile(&self, source: &Source, scratch: &Path) -> Result<PathBuf> {
+        Ok(self.compile_with(Vec::new(), source, scratch)?.0)
+    }
+
+    /// As `compile`, with more flags. It also returns what the compiler printed.
+    pub(super) fn compile_with(
+        &self,
+        mut action: Vec<OsString>,
+        source: &Source,
+        scratch: &Path,
+    ) -> Result<(PathBuf, Output)> {
         let object = std::path::absolute(scratch.join("source.o")).map_err(|error| Error::file(scratch, error))?;
-        let mut action = vec!["-c".into(), "-o".into(), object.clone().into()];
+        action.extend(["-c".into(), "-o".into(), object.clone().into()]);
 
         if !self.is_microsoft_style {
             action.extend(self.as_if_in_build_folder(scratch));
         }
 
-        self.run(action, source, scratch, "a source file does not compile")?;
-        Ok(object)
+        let output = self.run(action, source, scratch, "a source file does not compile")?;
+        Ok((object, output))
+    }
+
+    /// With only the flags that `keep` accepts, and then `added`, which are in GCC's spelling.
+    pub(super) fn with_other_flags(mut self, keep: impl Fn(&OsString) -> bool, added: &[&str]) -> Self {
+        let added = self.spelled(added);
+        self.compiler = self.compiler.retain(keep).with(added);
+        self
+    }
+
+    /// Flags of GCC's, as this compiler takes them.
+    pub(super) fn spelled(&self, flags: &[&str]) -> Vec<OsString> {
+        let flags: Vec<OsString> = flags.iter().map(OsString::from).collect();
+        if self.is_microsoft_style {
+            Tool::ClangDriver.forward(&flags)
+        } else {
+            flags
+        }
+    }
+
+    /// `g++` takes even `a.c` for C++.
+    pub(super) fn compiles_all_as_cpp(&self) -> bool {
+        names::stem(self.compiler.name().as_ref()).ends_with("++")
+    }
+
+    /// Whether the two would compile a source alike.
+    pub(super) fn has_same_flags(&self, other: &Self) -> bool {
+        self.compiler == other.compiler
     }
 
     /// The flags that make up for running in `scratch`.
@@ -117,7 +150,13 @@ impl Replay {
     }
 
     /// The source comes last, where no unknown flag of the build's can take it for a file to write.
-    fn run(&self, mut words: Vec<OsString>, source: &Source, scratch: &Path, otherwise: &str) -> Result<Output> {
+    pub(super) fn run(
+        &self,
+        mut words: Vec<OsString>,
+        source: &Source,
+        scratch: &Path,
+        otherwise: &str,
+    ) -> Result<Output> {
         words.extend(source.language_flag().into_iter().map(OsString::from));
         if self.is_microsoft_style {
             // Or else `/Users/a.c` would be the flag `/U`.

@@ -4,6 +4,7 @@
 //! would be more portable, but they change the build: `configure` and CMake record their paths, and a cross
 //! compiler takes a stand-in `ld` for its own. They also miss `/usr/bin/ld`, and the linker that rustc picks with `-B`.
 
+pub(crate) mod interrupt;
 #[cfg(target_os = "linux")]
 mod linux;
 #[cfg(not(target_os = "linux"))]

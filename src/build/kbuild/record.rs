@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::build::budget::Budget;
 use crate::build::command::Command;
 use crate::build::kinds::{is_linker_input, is_object};
+use crate::build::make;
 use crate::build::steps::{self, LONGEST_SCRIPT};
 use crate::input::text::path_from_bytes;
 use crate::model::{Error, Result};
@@ -34,6 +35,34 @@ pub(super) fn target_of(record: &Path) -> Option<PathBuf> {
 /// The record, after the folder in which its command ran. None where that folder cannot be told,
 /// as when the target's path is absolute.
 pub(super) fn read(path: &Path, budget: &mut Budget) -> Result<Option<(PathBuf, Record)>> {
+    let Some((folder, mut record)) = read_whole(path, budget)? else {
+        return Ok(None);
+    };
+    let name = record.target.strip_prefix(&folder).unwrap_or(&record.target);
+
+    let mut words = record.commands.iter().flat_map(|command| &command.words);
+    let reads_objects = words.any(|word| {
+        let is_response_file = word.as_encoded_bytes().starts_with(b"@");
+        let is_target = Path::new(word).ends_with(name);
+        is_response_file || (is_linker_input(word.as_ref()) && !is_target)
+    });
+    if is_object(&record.target) && !reads_objects {
+        record.commands.clear();
+    }
+    Ok(Some((folder, record)))
+}
+
+/// The commands that made an object. Kbuild keeps a record after it has removed the object.
+pub(crate) fn compile_steps(path: &Path) -> Result<Vec<Command>> {
+    if !target_of(path).is_some_and(|target| is_object(&target) && target.exists()) {
+        return Ok(Vec::new());
+    }
+    let found = read_whole(path, &mut Budget::new())?;
+    Ok(found.map(|(_, record)| record.commands).unwrap_or_default())
+}
+
+/// As `read`, with the commands even where they only compile.
+fn read_whole(path: &Path, budget: &mut Budget) -> Result<Option<(PathBuf, Record)>> {
     let line = first_statement(path).map_err(|error| Error::file(path, error))?;
     let (name, script) = parse(&line).ok_or_else(|| Error::file(path, "it holds no saved command"))?;
     let Some(target) = target_of(path).filter(|target| name.is_relative() && target.ends_with(&name)) else {
@@ -46,17 +75,7 @@ pub(super) fn read(path: &Path, budget: &mut Budget) -> Result<Option<(PathBuf, 
         .to_owned();
 
     budget.allow_for(&script);
-    let mut commands = steps::commands(&script, &folder, budget).map_err(|cause| Error::file(path, cause))?;
-
-    let mut words = commands.iter().flat_map(|command| &command.words);
-    let reads_objects = words.any(|word| {
-        let is_response_file = word.as_encoded_bytes().starts_with(b"@");
-        let is_target = Path::new(word).ends_with(&name);
-        is_response_file || (is_linker_input(word.as_ref()) && !is_target)
-    });
-    if is_object(&target) && !reads_objects {
-        commands.clear();
-    }
+    let commands = steps::commands(&script, &folder, budget).map_err(|cause| Error::file(path, cause))?;
 
     let path = path.to_owned();
     Ok(Some((folder, Record { path, target, commands })))
@@ -79,19 +98,7 @@ pub(crate) fn parse(line: &[u8]) -> Option<(PathBuf, Vec<u8>)> {
     let (target, rest) = line.split_at(memchr::memmem::find(line, b" :=")?);
 
     // It is escaped for Make, which reads it back.
-    let mut rest = rest[" :=".len()..].trim_ascii_start();
-    let mut command = Vec::new();
-    loop {
-        let (byte, after) = match rest {
-            [] => break,
-            [b'$', byte @ b'$', after @ ..] | [b'\\', byte @ b'#', after @ ..] => (*byte, after),
-            [byte, after @ ..] => rest
-                .strip_prefix(b"$(pound)")
-                .map_or((*byte, after), |after| (b'#', after)),
-        };
-        command.push(byte);
-        rest = after;
-    }
+    let command = make::unescape(rest[" :=".len()..].trim_ascii_start());
     Some((path_from_bytes(target.strip_prefix(b"./").unwrap_or(target)), command))
 }
 

@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
 
-use super::manifest::{Manifest, Open};
+use super::manifest::{Manifest, Open, Wanted};
 use super::{commands, log};
 use crate::build::budget::Budget;
-use crate::build::paths::modified;
+use crate::build::command::Command;
+use crate::build::kinds::is_source;
+use crate::build::paths::{modified, read_regular_file};
 use crate::build::plan::{Plan, Step};
 use crate::input::folder::identity;
 use crate::input::{Store, search};
@@ -28,7 +30,7 @@ pub(crate) struct Build {
 pub(crate) fn read(folder: &Path, open: Open) -> Result<Build> {
     let store = Store::default();
     let mut budget = Budget::new();
-    let manifests = configurations(folder, &store, open, &mut budget)?;
+    let manifests = configurations(folder, Wanted::LinkCommands, &store, open, &mut budget)?;
 
     let mut build = Build::default();
     build.files.insert(identity(&folder.join(MANIFEST)));
@@ -51,15 +53,34 @@ pub(crate) fn read(folder: &Path, open: Open) -> Result<Build> {
     Ok(build)
 }
 
+/// The commands that read a source, in every configuration. `files` gains the Ninja files that were read.
+pub(crate) fn compile_steps(folder: &Path, files: &mut HashSet<PathBuf>) -> Result<Vec<Command>> {
+    let store = Store::default();
+    let mut budget = Budget::new();
+
+    let mut steps = Vec::new();
+    for manifest in configurations(folder, Wanted::AllCommands, &store, &read_regular_file, &mut budget)? {
+        files.extend(manifest.files.iter().map(|file| identity(file)));
+        for edge in &manifest.edges {
+            if edge.inputs.iter().any(|input| is_source(input)) {
+                let commands = commands::of_edge(&manifest, edge, &mut budget);
+                steps.extend(commands.map_err(|cause| Error::file(&manifest.files[0], cause))?);
+            }
+        }
+    }
+    Ok(steps)
+}
+
 /// CMake's Multi-Config generator writes `build-Debug.ninja` and its like, and `build.ninja` repeats
 /// one of them. Those of today's configurations are outputs of the edge that runs CMake again.
 pub(super) fn configurations<'t>(
     folder: &Path,
+    wanted: Wanted,
     store: &'t Store,
     open: Open,
     budget: &mut Budget,
 ) -> Result<Vec<Manifest<'t>>> {
-    let main = Manifest::read(&folder.join(MANIFEST), store, open, budget)?;
+    let main = Manifest::read(&folder.join(MANIFEST), wanted, store, open, budget)?;
     let outputs: HashSet<&Path> = main
         .edges
         .iter()
@@ -72,7 +93,7 @@ pub(super) fn configurations<'t>(
     for file in search::glob(&folder.join("build-*.ninja")) {
         let is_current = file.file_name().is_some_and(|name| outputs.contains(Path::new(name)));
         if is_current && !main.files.contains(&file) {
-            manifests.push(Manifest::read(&file, store, open, budget)?);
+            manifests.push(Manifest::read(&file, wanted, store, open, budget)?);
         }
     }
     if manifests.is_empty() {

@@ -25,6 +25,13 @@ pub(super) type Templates<'t> = HashMap<&'t [u8], Template<'t>>;
 /// Gives the text of a file.
 pub(super) type Open<'o> = &'o dyn Fn(&Path) -> Result<Vec<u8>>;
 
+/// Most edges only compile, and their variables take long to expand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wanted {
+    LinkCommands,
+    AllCommands,
+}
+
 pub(super) struct Manifest<'t> {
     /// Where Ninja runs. Every path starts from here, also in an included file.
     pub folder: PathBuf,
@@ -50,7 +57,7 @@ pub(super) struct Edge<'t> {
     pub outputs: Vec<PathBuf>,
     pub implicit_outputs: Vec<PathBuf>,
     pub inputs: Vec<PathBuf>,
-    /// Left empty where it [only compiles](Self::only_compiles), as most edges do.
+    /// Left empty where it [only compiles](Self::only_compiles), unless [`Wanted::AllCommands`].
     pub variables: Variables<'t>,
 }
 
@@ -63,7 +70,7 @@ impl Edge<'_> {
 }
 
 impl<'t> Manifest<'t> {
-    pub fn read(path: &Path, store: &'t Store, open: Open, budget: &mut Budget) -> Result<Self> {
+    pub fn read(path: &Path, wanted: Wanted, store: &'t Store, open: Open, budget: &mut Budget) -> Result<Self> {
         let mut reader = Reader {
             manifest: Self {
                 folder: path.parent().unwrap_or(path).to_owned(),
@@ -72,6 +79,7 @@ impl<'t> Manifest<'t> {
                 rules: Vec::new(),
                 scopes: vec![Scope::default()],
             },
+            wanted,
             store,
             open,
             budget,
@@ -135,6 +143,7 @@ pub(super) fn expand(
 
 struct Reader<'t, 'r> {
     manifest: Manifest<'t>,
+    wanted: Wanted,
     store: &'t Store,
     open: Open<'r>,
     budget: &'r mut Budget,
@@ -236,7 +245,7 @@ impl<'t> Reader<'t, '_> {
             variables: Variables::default(),
         };
 
-        if !edge.only_compiles() {
+        if self.wanted == Wanted::AllCommands || !edge.only_compiles() {
             for (name, template) in bindings {
                 edge.variables
                     .insert(name, self.manifest.expand_in(scope, template, self.budget)?);

@@ -8,5 +8,5 @@ mod manifest;
 mod origin;
 mod syntax;
 
-pub(crate) use build::{MANIFEST, read};
+pub(crate) use build::{MANIFEST, compile_steps, read};
 pub(super) use origin::{sources, working_folder};

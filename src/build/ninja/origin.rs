@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 
 use super::build::{MANIFEST, configurations};
-use super::manifest::Manifest;
+use super::manifest::{Manifest, Wanted};
 use crate::build::budget::Budget;
 use crate::build::kinds::is_source;
 use crate::build::paths::{nearby, read_regular_file};
@@ -21,8 +21,13 @@ pub(crate) fn working_folder(records_folder: &Path) -> PathBuf {
     let absolute = identity(&Path::new(".").join(records_folder));
     for folder in absolute.ancestors().skip(1) {
         let store = Store::default();
-        if let Ok(manifest) = Manifest::read(&folder.join(MANIFEST), &store, &read_regular_file, &mut Budget::new())
-            && identity(&manifest.records_folder()) == absolute
+        if let Ok(manifest) = Manifest::read(
+            &folder.join(MANIFEST),
+            Wanted::LinkCommands,
+            &store,
+            &read_regular_file,
+            &mut Budget::new(),
+        ) && identity(&manifest.records_folder()) == absolute
         {
             return nearby(folder);
         }
@@ -33,7 +38,14 @@ pub(crate) fn working_folder(records_folder: &Path) -> PathBuf {
 /// The source of each output that has one, as the manifest spells it. Empty if that cannot be read.
 pub(crate) fn sources(folder: &Path) -> HashMap<PathBuf, PathBuf> {
     let store = Store::default();
-    let manifests = configurations(folder, &store, &read_regular_file, &mut Budget::new()).unwrap_or_default();
+    let manifests = configurations(
+        folder,
+        Wanted::LinkCommands,
+        &store,
+        &read_regular_file,
+        &mut Budget::new(),
+    )
+    .unwrap_or_default();
 
     let mut sources = HashMap::default();
     for manifest in &manifests {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 use itertools::Itertools;
 
+use super::command::Command;
 use super::kinds::is_linker_input;
 use super::leftovers::{self, Objects};
 use super::paths::{nearby, read_regular_file};
@@ -47,6 +48,48 @@ pub(crate) fn read(files: &[PathBuf], objects: &[PathBuf]) -> Plans {
     found
 }
 
+/// The commands that may compile a source. `files` are those for which [`is_plan_file`] holds.
+pub(super) fn compile_steps(files: &[PathBuf]) -> Result<Vec<Command>> {
+    let mut ninja_files = HashSet::default();
+    let mut steps = Vec::new();
+    let files = files.iter().map(|file| nearby(file));
+    for file in files.sorted_by_key(|file| file.components().count()) {
+        if kbuild::record::is_record(&file) {
+            steps.extend(kbuild::record::compile_steps(&file)?);
+            continue;
+        }
+        match Generator::of(&file, &ninja_files) {
+            Some((Generator::Ninja, folder)) => steps.extend(ninja::compile_steps(folder, &mut ninja_files)?),
+            Some((Generator::Makefiles, folder)) => steps.extend(cmake::compile_steps(folder)?),
+            None => {}
+        }
+    }
+    Ok(steps)
+}
+
+enum Generator {
+    Ninja,
+    Makefiles,
+}
+
+impl Generator {
+    /// With the folder of the build. None where `file` starts no build: `ninja_files` are parts of other builds.
+    fn of<'f>(file: &'f Path, ninja_files: &HashSet<PathBuf>) -> Option<(Self, &'f Path)> {
+        let is_ninja = file.ends_with(ninja::MANIFEST);
+        let folder = file.ancestors().nth(if is_ninja { 1 } else { 2 }).unwrap_or(file);
+        if cmake::is_trial(folder) || meson::is_trial(folder) {
+            return None;
+        }
+
+        // A folder whose generator was changed keeps the files of the old one.
+        match (is_ninja, cmake::uses_makefiles(folder)) {
+            (true, false) if !ninja_files.contains(&identity(file)) => Some((Self::Ninja, folder)),
+            (false, true) => Some((Self::Makefiles, folder)),
+            _ => None,
+        }
+    }
+}
+
 struct Reader {
     objects: Objects,
     /// Those that a build has already included.
@@ -56,21 +99,17 @@ struct Reader {
 impl Reader {
     /// One plan for each configuration of the build that `file` belongs to.
     fn read(&mut self, file: &Path) -> Result<Vec<Plan>> {
-        let is_ninja = file.ends_with(ninja::MANIFEST);
-        let folder = file.ancestors().nth(if is_ninja { 1 } else { 2 }).unwrap_or(file);
-        if cmake::is_trial(folder) || meson::is_trial(folder) {
+        let Some((generator, folder)) = Generator::of(file, &self.ninja_files) else {
             return Ok(Vec::new());
-        }
+        };
 
-        // A folder whose generator was changed keeps the files of the old one.
-        let (mut plans, mut once_made) = match (is_ninja, cmake::uses_makefiles(folder)) {
-            (true, false) if !self.ninja_files.contains(&identity(file)) => {
+        let (mut plans, mut once_made) = match generator {
+            Generator::Ninja => {
                 let build = ninja::read(folder, &read_regular_file)?;
                 self.ninja_files.extend(build.files);
                 (build.plans, build.once_made)
             }
-            (false, true) => (vec![cmake::plan(folder)?], Vec::new()),
-            _ => return Ok(Vec::new()),
+            Generator::Makefiles => (vec![cmake::plan(folder)?], Vec::new()),
         };
 
         once_made.extend(cmake::once_made(folder, &self.objects));

@@ -1,0 +1,58 @@
+//! The commands that compile the sources of the builds in a folder.
+
+use std::path::{Path, PathBuf};
+
+use super::command::Command;
+use super::compile_commands::{self, CompileCommand};
+use super::plans::{compile_steps, is_plan_file};
+use crate::input::{folder, response};
+use crate::model::Result;
+use crate::toolchain::flags::{self, Argument, Dialect};
+use crate::toolchain::names::{driver_quoting, is_driver, is_microsoft_style_driver, without_launchers};
+
+/// From each `compile_commands.json`, or else from the files of Ninja, CMake's Makefiles or Kbuild.
+///
+/// A damaged file is an error, since the command that it hides may be one more for any source.
+pub(crate) fn find(root: &Path) -> Result<Vec<CompileCommand>> {
+    let is_database = |path: &Path| path.ends_with("compile_commands.json");
+    let (files, _) = folder::files(root, |path| is_database(path) || is_plan_file(path));
+    let (databases, plan_files): (Vec<PathBuf>, Vec<PathBuf>) = files.into_iter().partition(|path| is_database(path));
+
+    let mut commands = Vec::new();
+    for database in &databases {
+        commands.extend(compile_commands::read(database)?);
+    }
+    if commands.is_empty() {
+        for step in compile_steps(&plan_files)? {
+            commands.extend(for_each_source(&step)?);
+        }
+    }
+    Ok(commands)
+}
+
+/// Empty unless a compiler makes objects or a program of sources.
+fn for_each_source(step: &Command) -> Result<Vec<CompileCommand>> {
+    let Some(program) = without_launchers(&step.words).first().filter(|word| is_driver(word)) else {
+        return Ok(Vec::new());
+    };
+    let words = response::expand_command(&step.words, &step.folder, driver_quoting(program))?;
+    let dialect = if is_microsoft_style_driver(program) {
+        Dialect::Microsoft
+    } else {
+        Dialect::Gnu
+    };
+
+    let after_program = without_launchers(&words).get(1..).unwrap_or_default();
+    if after_program.iter().any(|word| word == "-E" || word == "-S") {
+        return Ok(Vec::new());
+    }
+
+    let arguments = flags::parse(after_program, dialect);
+    let sources = arguments.iter().filter_map(Argument::source);
+    let commands = sources.map(|source| CompileCommand {
+        directory: step.folder.clone(),
+        file: step.folder.join(&source.path),
+        words: words.clone(),
+    });
+    Ok(commands.collect())
+}
