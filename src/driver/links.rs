@@ -142,6 +142,7 @@ impl Simulated<'_> {
         };
         diagnosis.find_elsewhere(build, &mut self.resolution.unresolved);
         diagnosis.explain(&mut self.resolution.unresolved);
+        link::find_lacking_flags(self.index, &self.link.command, &mut self.resolution.unresolved);
     }
 
     pub fn verdict(&self) -> Verdict {

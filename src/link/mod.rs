@@ -4,12 +4,14 @@ pub(crate) mod command;
 pub(crate) mod dependencies;
 mod diagnosis;
 pub(crate) mod infer;
+mod lacking_flag;
 pub(crate) mod linkers;
 mod resolution;
 mod sameness;
 mod simulate;
 
 pub(crate) use diagnosis::Diagnosis;
+pub(crate) use lacking_flag::find_lacking_flags;
 pub(crate) use resolution::{Clash, Conflict, Resolution, Unresolved, is_needed_besides};
 pub(crate) use sameness::are_identical;
 pub(crate) use simulate::{Cause, Fault, Link, Load, NonPic, OpenedInputs, Setting, Stack, simulate};

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use crate::format;
 use crate::index::{Entry, Index, Lookalikes, NameId};
 use crate::model::{Binding, Inputs, Location, Name, Symbol, UnitId};
-use crate::toolchain::Supplier;
+use crate::toolchain::{RuntimeFlag, Supplier};
 
 pub(crate) struct Resolution<'a> {
     /// The compiled units that the rules look at: all that were asked about, or all that a link loads.
@@ -182,6 +182,8 @@ pub(crate) struct Unresolved<'a> {
     pub found_by_a_link: bool,
     pub lookalikes: Option<Lookalikes<'a>>,
     pub supplier: Option<Supplier>,
+    /// In a link, the flag of the compiler driver that would supply it. There is then no `supplier`.
+    pub lacking_flag: Option<&'static RuntimeFlag>,
     pub close_spelling: Option<(UnitId, &'a Symbol<'a>)>,
     /// A definition that is built for another target.
     pub foreign: Option<(UnitId, &'a Symbol<'a>)>,

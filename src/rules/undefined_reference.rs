@@ -162,6 +162,15 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
         ));
     }
 
+    if let Some(lacking) = missing.lacking_flag {
+        let compiler = lacking.compiler.unwrap_or("the compiler");
+        let help = format!(
+            "link through {compiler} with {}, which adds {}",
+            lacking.flag, lacking.runtime
+        );
+        return Some(Advice::new(help));
+    }
+
     let mut definitions = index.definitions_of(missing.name).iter().copied();
     let refused = definitions
         .find(|&entry| index.symbol(entry).binding != Binding::Weak || inputs[entry.unit].form == Form::Shared);

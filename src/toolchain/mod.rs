@@ -10,6 +10,7 @@ pub(crate) mod names;
 mod package;
 mod replay;
 mod runtime;
+mod runtime_flags;
 mod sandbox;
 mod system;
 mod trial;
@@ -20,6 +21,7 @@ pub(crate) use diagnostics::{Diagnostics, ErrorKind};
 pub(crate) use package::{Package, package_cflags};
 pub(crate) use replay::{Replay, compile_sources};
 pub(crate) use runtime::Runtime;
+pub(crate) use runtime_flags::{RuntimeFlag, UNICODE_FLAG};
 pub(crate) use system::{
     Supplier, absent_needs, find_suppliers, needed_flags, neighbours, packages_of, supplied_by_package,
 };
