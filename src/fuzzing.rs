@@ -138,21 +138,30 @@ fn response(bytes: &[u8]) {
     }
 }
 
-/// Linkers only, since a driver's command would start the compiler.
+/// Linkers only, since a driver's command would start the compiler. The first byte chooses one.
 fn link_command(bytes: &[u8]) {
-    let words = response::split(&confined(bytes), Quoting::Gnu);
-    for linker in ["ld.bfd", "ld.lld", "ld64.lld", "lld-link"] {
-        let words = words.iter().map(|word| text::word_from_bytes(word));
-        let words: Vec<_> = [linker.into()].into_iter().chain(words).collect();
-        _ = black_box(LinkCommand::parse(
-            &words,
-            Path::new(NOWHERE),
-            &Permission::OnlyAsk {
-                folders: &[],
-                trusted: None,
-            },
-        ));
-    }
+    const LINKERS: [&str; 4] = ["ld.bfd", "ld.lld", "ld64.lld", "lld-link"];
+    // Each word is sought in a table of options, and a sample object splits into hundreds of words.
+    // An option takes a few at most, so more of them reach no more code.
+    const MOST_WORDS: usize = 32;
+
+    let Some((&choice, line)) = bytes.split_first() else {
+        return;
+    };
+    let arguments = response::split(&confined(line), Quoting::Gnu);
+    let mut words = vec![LINKERS[usize::from(choice) % LINKERS.len()].into()];
+    words.extend(
+        arguments
+            .iter()
+            .take(MOST_WORDS)
+            .map(|word| text::word_from_bytes(word)),
+    );
+
+    let permission = Permission::OnlyAsk {
+        folders: &[],
+        trusted: None,
+    };
+    _ = black_box(LinkCommand::parse(&words, Path::new(NOWHERE), &permission));
 }
 
 /// With no slash, no path leads out of [`NOWHERE`] to a file of the machine.

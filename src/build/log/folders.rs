@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
-use itertools::Itertools;
 
 use crate::build::command::Command;
 use crate::build::paths::{LONGEST_PATH, tidy};
 
 /// More than a parallel build works in at once. Beyond that, the oldest is forgotten.
 const MOST_FOLDERS: usize = 256;
+/// Each costs a look at the disk, for every command whose inputs are gone.
+const MOST_FOLDERS_TRIED: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stay {
@@ -98,7 +99,7 @@ impl Folders {
             inputs.retain(|input| input.is_relative());
 
             let latest_first = self.entered.iter().rev().map(|(folder, _)| folder);
-            let mut candidates = latest_first.chain([&self.start]).unique();
+            let mut candidates = latest_first.take(MOST_FOLDERS_TRIED).chain([&self.start]);
             if let Some(folder) = candidates.find(|folder| self.has_all(folder, &inputs)) {
                 command.folder.clone_from(folder);
             }
