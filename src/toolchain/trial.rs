@@ -39,6 +39,8 @@ const REPEATABLE: &[&str] = &[
     "-D__DATE__=\"Jan  1 2000\"", "-D__TIME__=\"00:00:00\"", "-D__TIMESTAMP__=\"Sat Jan  1 00:00:00 2000\"",
     // These flags may put a precompiled header out of use. GCC then reads the header itself.
     "-Wno-invalid-pch",
+    // Clang would complain of the flags that only tune debug information or LTO.
+    "-Wno-unused-command-line-argument",
 ];
 /// With one of these, a call of an undeclared function passes in silence, and often gives the same code.
 #[rustfmt::skip]

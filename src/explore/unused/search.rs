@@ -8,7 +8,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::trials::{self, Outcome};
+use super::trials::{self, Outcome, Recipe};
 use crate::build::compile_commands::CompileCommand;
 use crate::build::compiles;
 use crate::build::paths::nearby;
@@ -152,20 +152,23 @@ fn choose<'s>(sources: &'s Sources, wanted: &[PathBuf]) -> Result<Vec<&'s PathBu
 
 /// None for a source in another language, and after an interrupt.
 fn try_source(commands: &[CompileCommand]) -> Result<Option<Outcome>> {
-    let mut compilers = Vec::new();
+    let mut recipes = Vec::new();
     for command in commands {
+        let Some(compiler) = TrialCompiler::of_command(&command.words, &command.directory, &command.file)? else {
+            continue;
+        };
+        let source = nearby(&command.file);
+        let recipe = Recipe { source, compiler };
         // A static and a shared library often compile a source alike.
-        if let Some(compiler) = TrialCompiler::of_command(&command.words, &command.directory, &command.file)?
-            && !compilers.contains(&compiler)
-        {
-            compilers.push(compiler);
+        if !recipes.contains(&recipe) {
+            recipes.push(recipe);
         }
     }
 
-    if compilers.is_empty() || interrupt::is_pending() {
+    if recipes.is_empty() || interrupt::is_pending() {
         return Ok(None);
     }
-    trials::run(&commands[0].file, &compilers).map(Some)
+    trials::run(&commands[0].file, &recipes).map(Some)
 }
 
 /// The sources that another names in an `#include` line. This covers includers that are not tried.

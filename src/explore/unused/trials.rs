@@ -33,25 +33,36 @@ pub(super) struct Removal {
     pub bytes: u64,
 }
 
-/// The source under one of its commands.
-struct Variant<'c> {
-    compiler: &'c TrialCompiler,
+/// One way in which the build compiles a source.
+#[derive(PartialEq)]
+pub(super) struct Recipe {
+    /// A source may be linked into several folders, and find other headers beside it in each.
+    pub source: PathBuf,
+    pub compiler: TrialCompiler,
+}
+
+/// The source under one of its recipes.
+struct Variant<'r> {
+    compiler: &'r TrialCompiler,
+    workspace: Workspace,
     graph: IncludeGraph,
     original: Compiled,
     /// The headers that declare what the source defines. They let the compiler check those definitions.
     own_headers: Files,
     /// What is still read without the lines that have passed.
     headers: Files,
+    /// Whether some trial gave the same object, and whether some trial gave another.
+    gave_same: bool,
+    gave_other: bool,
 }
 
-pub(super) fn run(source: &Path, compilers: &[TrialCompiler]) -> Result<Outcome> {
+pub(super) fn run(source: &Path, recipes: &[Recipe]) -> Result<Outcome> {
     let text = SourceText::read(source)?;
-    let workspace = Workspace::new(source)?;
-    workspace.write(&text.without(&BTreeSet::new()))?;
+    let whole = text.without(&BTreeSet::new());
 
     let mut variants = Vec::new();
-    for compiler in compilers {
-        variants.push(Variant::new(compiler, &workspace).map_err(|error| workspace.with_real_paths(error))?);
+    for recipe in recipes {
+        variants.push(Variant::new(recipe, &whole)?);
     }
     let headers = variants.iter().flat_map(|variant| &variant.headers).cloned().collect();
 
@@ -72,12 +83,15 @@ pub(super) fn run(source: &Path, compilers: &[TrialCompiler]) -> Result<Outcome>
         && let Some(header) = untried.remove(&line)
     {
         removed.insert(line);
-        workspace.write(&text.without(&removed))?;
-        if let Some(bytes) = try_copy(&mut variants, &workspace)? {
+        if let Some(bytes) = try_text(&mut variants, &text.without(&removed))? {
             removals.push(Removal { line, header, bytes });
         } else {
             removed.remove(&line);
         }
+    }
+
+    for variant in &mut variants {
+        variant.check_repeatable(&whole)?;
     }
     Ok(Outcome { removals, headers })
 }
@@ -94,12 +108,12 @@ fn is_worth_a_trial(variants: &[Variant], removed: &BTreeSet<usize>, line: usize
     saves_something
 }
 
-/// The bytes that the copy saves, if it saves any and passes under every command. It is then the one to beat.
-fn try_copy(variants: &mut [Variant], workspace: &Workspace) -> Result<Option<u64>> {
+/// The bytes that this text saves, if it saves any and passes under every command. It is then the one to beat.
+fn try_text(variants: &mut [Variant], text: &[u8]) -> Result<Option<u64>> {
     let mut results = Vec::new();
     let mut saved = 0;
-    for variant in variants.iter() {
-        let Some(headers) = variant.headers_if_same(workspace)? else {
+    for variant in variants.iter_mut() {
+        let Some(headers) = variant.headers_if_same(text)? else {
             return Ok(None);
         };
         saved = saved.max(size(&variant.headers).saturating_sub(size(&headers)));
@@ -115,40 +129,68 @@ fn try_copy(variants: &mut [Variant], workspace: &Workspace) -> Result<Option<u6
     Ok(Some(saved))
 }
 
-impl<'c> Variant<'c> {
-    fn new(compiler: &'c TrialCompiler, workspace: &Workspace) -> Result<Self> {
-        let original = compiler.compile(workspace.copy(), workspace.scratch())?;
-        let listing = compiler.preprocess(workspace.copy(), workspace.scratch())?;
+impl<'r> Variant<'r> {
+    fn new(recipe: &'r Recipe, text: &[u8]) -> Result<Self> {
+        let compiler = &recipe.compiler;
+        let workspace = Workspace::new(&recipe.source)?;
+        workspace.write(text)?;
 
-        let own_headers = declaring_files(&listing, &original.object)
-            .map_err(|cause| Error::file(workspace.copy(), format!("its object cannot be read: {cause}")))?;
+        let (copy, scratch) = (workspace.copy(), workspace.scratch());
+        let for_user = |error: Error| workspace.with_real_paths(error);
+        let original = compiler.compile(copy, scratch).map_err(for_user)?;
+        let listing = compiler.preprocess(copy, scratch).map_err(for_user)?;
+
         Ok(Self {
             compiler,
-            graph: IncludeGraph::new(&listing, workspace.copy()),
-            own_headers,
-            headers: headers_read(&original, workspace)?,
+            graph: IncludeGraph::new(&listing, copy),
+            own_headers: declaring_files(&listing, &original.object)
+                .map_err(|cause| Error::Usage(format!("its object cannot be read: {cause}")))?,
+            headers: headers_read(&original, &workspace)?,
             original,
+            workspace,
+            gave_same: false,
+            gave_other: false,
         })
     }
 
-    /// What the copy reads. None unless it does all that the original does.
-    fn headers_if_same(&self, workspace: &Workspace) -> Result<Option<Files>> {
-        let Ok(trial) = self.compiler.compile(workspace.copy(), workspace.scratch()) else {
+    /// What the source reads with this text. None unless it does all that the original does.
+    fn headers_if_same(&mut self, text: &[u8]) -> Result<Option<Files>> {
+        self.workspace.write(text)?;
+        let Ok(trial) = self.compiler.compile(self.workspace.copy(), self.workspace.scratch()) else {
             return Ok(None);
         };
-        let headers = headers_read(&trial, workspace)?;
+        if !is_same_object(&self.original.object, &trial.object) {
+            self.gave_other = true;
+            return Ok(None);
+        }
+        self.gave_same = true;
 
-        let mut lost = self.headers.difference(&headers);
-        let is_same = is_same_object(&self.original.object, &trial.object)
-            && !trial.diagnostics.has_warning_beyond(&self.original.diagnostics)
-            && !lost.any(|file| self.own_headers.contains(file));
-        Ok(is_same.then_some(headers))
+        let headers = headers_read(&trial, &self.workspace)?;
+        let loses_own_header = self
+            .headers
+            .difference(&headers)
+            .any(|file| self.own_headers.contains(file));
+        if loses_own_header || trial.diagnostics.has_warning_beyond(&self.original.diagnostics) {
+            return Ok(None);
+        }
+        Ok(Some(headers))
+    }
+
+    /// A compiler that never gives one object twice would make every line look needed.
+    fn check_repeatable(&mut self, whole: &[u8]) -> Result<()> {
+        if self.gave_other && !self.gave_same && !interrupt::is_pending() {
+            self.headers_if_same(whole)?;
+            if !self.gave_same {
+                return Err(Error::Usage("it compiles to another object each time".into()));
+            }
+        }
+        Ok(())
     }
 }
 
 fn headers_read(compiled: &Compiled, workspace: &Workspace) -> Result<Files> {
     let Some(rule) = depfile::parse(&text::normalise(&compiled.dependencies)) else {
-        return Err(Error::file(workspace.copy(), "its compiler listed no headers"));
+        return Err(Error::Usage("its compiler listed no headers".into()));
     };
     let files = rule.prerequisites.iter();
     let mut headers: Files = files.map(|file| identity(&workspace.scratch().join(file))).collect();
