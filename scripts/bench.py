@@ -1,6 +1,9 @@
 """Times ldlint beside the tools that it replaces. Run it through scripts/bench."""
 
 import os
+import resource
+import shlex
+import shutil
 import statistics
 import subprocess
 import sys
@@ -20,14 +23,21 @@ class Contender:
     name: str
     words: list[str]
     statuses: tuple[int, ...] = (0,)
+    counts_processor_time: bool = False
     seconds: list[float] = field(default_factory=list)
 
+    def clock(self) -> float:
+        if not self.counts_processor_time:
+            return time.perf_counter()
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
     def run(self) -> float:
-        start = time.perf_counter()
+        start = self.clock()
         done = subprocess.run(self.words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=False)
         if done.returncode not in self.statuses:
             sys.exit(f"{self.name} ended with {done.returncode}: {done.stderr.decode()[-400:]}")
-        return time.perf_counter() - start
+        return self.clock() - start
 
     def heap(self) -> float:
         """The peak of anonymous memory in MB, sampled. Mapped files do not count."""
@@ -38,17 +48,21 @@ class Contender:
         return peak * 1024 / 1e6
 
 
-def race(title: str, contenders: list[Contender]) -> None:
+def race(title: str, contenders: list[Contender], runs: int = RUNS) -> None:
     """The contenders take turns, so that a busy moment slows them all alike."""
     for _ in range(TURNS):
         for contender in contenders:
             # Not timed: mold's child process and a linker's output still keep the machine busy.
             contender.run()
-            contender.seconds.extend(contender.run() for _ in range(RUNS))
+            contender.seconds.extend(contender.run() for _ in range(runs))
+    show(title, contenders)
+
+
+def show(title: str, contenders: list[Contender]) -> None:
     print(f"\n{title}")
     for contender in contenders:
         median = statistics.median(contender.seconds)
-        print(f"  {contender.name:34} {median * 1000:7.0f} ms {median / statistics.median(contenders[0].seconds):6.1f}x")
+        print(f"  {contender.name:34} {median * 1000:7.0f} ms {median / statistics.median(contenders[0].seconds):6.2f}x")
 
 
 def audit(ldlint: str) -> None:
@@ -56,6 +70,7 @@ def audit(ldlint: str) -> None:
     ours = Contender("ldlint", [ldlint, *ARCHIVES], (0, 1))
     race(f"Auditing LLVM 14's {len(ARCHIVES)} archives", [
         ours,
+        Contender("the floor", [str(Path(ldlint).parent / "examples/floor"), *ARCHIVES]),
         Contender("llvm-nm-19 -p", ["llvm-nm-19", "-p", *ARCHIVES]),
         Contender("nm -p", ["nm", "-p", *ARCHIVES]),
         Contender("ld.lld --whole-archive", ["ld.lld-19", *whole]),
@@ -64,15 +79,73 @@ def audit(ldlint: str) -> None:
     print(f"  ldlint's heap: {max(ours.heap() for _ in range(3)):.0f} MB")
 
 
-def link(ldlint: str) -> None:
+def llvm_link(ldlint: str, output: str) -> list[str]:
     subprocess.run(["gcc", "-c", str(PROJECT / "testdata/llvm-user.c"), "-o", "user.o"], check=True)
     order = subprocess.check_output([ldlint, "graph", *ARCHIVES, "--format", "order"], text=True).split()
-    command = ["g++", "user.o", *order, "-lz", "-ltinfo", "-o", "app"]
-    race("Linking a program against them", [
+    return ["g++", "user.o", *order, "-lz", "-ltinfo", "-o", output]
+
+
+def link(ldlint: str) -> None:
+    command = llvm_link(ldlint, "app")
+    contenders = [
         Contender("ldlint link", [ldlint, "link", "--", *command]),
         Contender("mold", [*command, "-fuse-ld=mold"]),
         Contender("ld.lld", [*command, "-fuse-ld=lld", LLVM_19]),
-    ])
+    ]
+    if wild := shutil.which("wild"):
+        os.mkdir("wild")
+        os.symlink(wild, "wild/ld")
+        contenders.append(Contender("wild", [*command, "-Bwild"]))
+    race("Linking a program against them", contenders)
+
+
+def many_links(ldlint: str) -> None:
+    command = llvm_link(ldlint, "app")
+    commands = []
+    for number in range(40):
+        shutil.copy("user.o", f"user{number}.o")
+        commands.append(["g++", f"user{number}.o", *command[2:-1], f"app{number}"])
+    Path("build.log").write_text("".join(shlex.join(words) + "\n" for words in commands))
+
+    forty = Contender("40 links in a log", [ldlint, "link", "--log", "build.log"])
+    race("Forty such programs", [Contender("one link", [ldlint, "link", "--", *command]), forty])
+    print(f"  heap: {forty.heap():.0f} MB")
+
+
+def headers(ldlint: str) -> None:
+    """Clang reads only the headers that compile by themselves, and ldlint has to find that out."""
+    libraries = Path("/usr/lib/x86_64-linux-gnu")
+    for folder, language, archives in [
+        (Path("/usr/include/openssl"), "c", ["libssl.a", "libcrypto.a"]),
+        (Path("/usr/include/google/protobuf"), "c++", ["libprotobuf.a"]),
+    ]:
+        def compiles(header: Path) -> bool:
+            return "#error" not in header.read_text().replace("# error", "#error") or 0 == subprocess.run(
+                ["clang-19", "-fsyntax-only", "-x", language, header], capture_output=True, check=False
+            ).returncode
+
+        Path("all.h").write_text("".join(f'#include "{it}"\n' for it in sorted(folder.glob("*.h")) if compiles(it)))
+        ours = [ldlint, *(str(libraries / name) for name in archives), "--header", str(folder)]
+        race(f"The headers in {folder}, in processor time", [
+            Contender("clang -fsyntax-only", ["clang-19", "-fsyntax-only", "-x", language, "all.h"], (0,), True),
+            Contender("ldlint --header", ours, (0, 1), True),
+        ], runs=1)
+
+
+def watched_build(ldlint: str) -> None:
+    """Takes the Make project in the folder that BENCH_PROJECT names, and builds it with BENCH_MAKE_FLAGS."""
+    project = os.environ.get("BENCH_PROJECT")
+    if not project:
+        print("\nSet BENCH_PROJECT to a clean Make project, such as redis, to time `ldlint run`")
+        return
+
+    make = ["make", "-C", "copy", f"-j{os.cpu_count()}", *shlex.split(os.environ.get("BENCH_MAKE_FLAGS", ""))]
+    contenders = [Contender("make", make), Contender("ldlint run -- make", [ldlint, "run", "--", *make])]
+    for contender in contenders * TURNS:
+        shutil.copytree(project, "copy", symlinks=True)
+        contender.seconds.append(contender.run())
+        shutil.rmtree("copy")
+    show(f"A clean build of {Path(project).name}", contenders)
 
 
 def synthetic(name: str, units: int) -> str:
@@ -108,7 +181,7 @@ def small_project(ldlint: str) -> None:
 
 def main() -> None:
     ldlint = os.path.abspath(sys.argv[1])
-    parts = {part.__name__: part for part in (audit, link, scale, small_project)}
+    parts = {part.__name__: part for part in (audit, link, many_links, headers, scale, small_project, watched_build)}
     print(f"Medians of {TURNS * RUNS} runs on {os.cpu_count()} processors, with files cached")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
