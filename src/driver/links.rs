@@ -168,7 +168,7 @@ impl Simulated<'_> {
 }
 
 fn sorted_names(index: &Index, names: impl Iterator<Item = NameId>) -> Vec<String> {
-    names.map(|name| text(index.link_name(name))).sorted().collect()
+    names.map(|name| text(index.link_name(name))).sorted().dedup().collect()
 }
 
 /// The verdict on a command that was not simulated.

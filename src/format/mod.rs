@@ -15,6 +15,7 @@ mod tbd;
 mod x86;
 
 pub(crate) use comparison::is_same_object;
+pub(crate) use lto::gcc_assembly::AssemblyUse;
 pub(crate) use query::Query;
 
 use query::Probed;
@@ -59,9 +60,7 @@ pub(crate) fn layout<'a>(unit: &Unit<'a>) -> Option<Layout<'a>> {
 /// The system that the unit was compiled for, where it shows.
 pub(crate) fn environment(unit: &Unit) -> Option<Environment> {
     match unit.target.format {
-        _ if unit.form == Form::Lto && Signature::of(unit.bytes) == Signature::Bitcode => {
-            lto::llvm::environment(unit.bytes)
-        }
+        _ if Signature::of(unit.bytes) == Signature::Bitcode => lto::llvm::environment(unit.bytes),
         Format::Coff if unit.form == Form::Opaque => Some(Environment::Msvc),
         Format::Elf => elf::environment(unit.bytes),
         Format::Coff => coff::environment(unit),
@@ -85,4 +84,24 @@ pub(crate) fn hides_assembly(unit: &Unit) -> bool {
 /// How the unit passes floating-point arguments, on processors that have more than one way.
 pub(crate) fn float_abi(unit: &Unit) -> Option<&'static str> {
     elf::float_abi(unit.bytes)
+}
+
+/// As [`float_abi`], but only where an ARM unit says so outright.
+pub(crate) fn stated_float_abi(unit: &Unit) -> Option<&'static str> {
+    elf::stated_float_abi(unit.bytes)
+}
+
+/// Whether an x86 COFF object lacks the mark that all its exception handlers are registered.
+pub(crate) fn lacks_safe_seh(unit: &Unit) -> bool {
+    unit.lto_compiler.is_none() && Signature::of(unit.bytes) == Signature::Coff && !coff::has_safe_seh(unit.bytes)
+}
+
+/// The names that inline assembly calls or loads in GCC's LTO code for ELF. No symbol table has them.
+pub(crate) fn assembly_uses<'a>(unit: &Unit<'a>) -> Vec<AssemblyUse<'a>> {
+    lto::gcc_assembly::uses(&elf::named_sections(unit.bytes))
+}
+
+/// Whether anything in GCC's LTO code for ELF may be marked `used`, which the optimiser then keeps.
+pub(crate) fn may_keep_unused(unit: &Unit) -> bool {
+    lto::gcc_assembly::has_keeping_attribute(&elf::named_sections(unit.bytes))
 }

@@ -8,7 +8,7 @@ use super::error::{REBUILD, ReadError};
 use super::member::{Member, contents};
 use super::thin::Thin;
 use super::{Budget, Store};
-use crate::model::IndexEntry;
+use crate::model::{IndexEntry, IndexFormat};
 
 const MAGIC_SIZE: usize = 8;
 
@@ -16,6 +16,7 @@ pub(crate) struct Listing<'a> {
     pub members: Vec<Member<'a>>,
     /// Its entries point to positions in `members`.
     pub index: Option<Vec<IndexEntry<'a>>>,
+    pub index_format: IndexFormat,
     pub thin: bool,
     /// Why the members or the index stop early.
     pub cut_short: Option<ReadError>,
@@ -50,9 +51,21 @@ pub(super) fn list<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result
     Ok(Listing {
         members,
         index,
+        index_format: index_format(archive.kind(), bytes),
         thin: thin.is_some(),
         cut_short,
     })
+}
+
+fn index_format(kind: ArchiveKind, bytes: &[u8]) -> IndexFormat {
+    let first_name = bytes.get(MAGIC_SIZE..).unwrap_or_default();
+    if !matches!(kind, ArchiveKind::Bsd | ArchiveKind::Bsd64) {
+        IndexFormat::SystemV
+    } else if first_name.starts_with(b"__.SYMDEF") || first_name.starts_with(b"#1/20 ") {
+        IndexFormat::Bsd
+    } else {
+        IndexFormat::LlvmBsd
+    }
 }
 
 struct Reader<'a> {

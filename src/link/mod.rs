@@ -14,4 +14,7 @@ pub(crate) use diagnosis::Diagnosis;
 pub(crate) use lacking_flag::find_lacking_flags;
 pub(crate) use resolution::{Clash, Conflict, Resolution, Unresolved, is_needed_besides};
 pub(crate) use sameness::are_identical;
-pub(crate) use simulate::{Cause, Fault, Link, Load, NonPic, OpenedInputs, Setting, Stack, simulate};
+pub(crate) use simulate::{
+    Cause, DiscardedUse, Fault, Link, Load, MissingVersion, NonPic, OpenedInputs, Setting, Stack, UnreadableLto,
+    simulate,
+};

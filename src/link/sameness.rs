@@ -11,10 +11,11 @@ pub(crate) fn are_identical(inputs: &Inputs, a: UnitId, b: UnitId) -> bool {
     unpadded_bytes(inputs, a) == unpadded_bytes(inputs, b)
 }
 
-/// Builds for a soft-float and a hard-float board share a target, but no link takes both.
+/// Builds for a soft-float and a hard-float board share a target, but no link takes both. So it is with
+/// builds for an iPhone and its simulator.
 pub(super) fn can_be_linked_together(inputs: &Inputs, a: UnitId, b: UnitId) -> bool {
     if !inputs[a].target.has_float_abis() {
-        return true;
+        return inputs[a].shares_a_platform(&inputs[b]);
     }
     match (format::float_abi(&inputs[a]), format::float_abi(&inputs[b])) {
         (Some(ours), Some(theirs)) => ours == theirs,

@@ -133,6 +133,7 @@ impl<'a> Contents<'a> {
 
         let earlier_errors = self.errors.len();
         let mut units = Vec::with_capacity(results.len());
+        let mut stray_member = None;
         let mut unit_of_member: Vec<Option<u32>> = vec![None; results.len()];
         for (at, result) in results.into_iter().enumerate() {
             match result {
@@ -140,7 +141,7 @@ impl<'a> Contents<'a> {
                     unit_of_member[at] = Some(units.len() as u32);
                     units.push(unit);
                 }
-                Ok(None) => {}
+                Ok(None) => stray_member = stray_member.or(Some(listing.members[at].name)),
                 Err(error) => {
                     let member = Some(text(listing.members[at].name));
                     self.errors.push(MemberError { member, error });
@@ -170,7 +171,9 @@ impl<'a> Contents<'a> {
 
         let archive = Some(Archive {
             index,
+            index_format: listing.index_format,
             thin: listing.thin,
+            stray_member,
         });
         self.slices.push(Slice { units, archive });
     }

@@ -34,6 +34,8 @@ pub(crate) enum Directive {
     /// Apple's `-lNAME`.
     Library(String),
     Framework(String),
+    /// An entry of ELF's `.deplibs`: the `NAME` of `-lNAME`, or a file.
+    DependentLibrary(String),
 }
 
 impl Directive {

@@ -54,8 +54,21 @@ impl File<'_> {
 pub(crate) struct Archive<'a> {
     /// The table that linkers search, in its own order.
     pub index: Option<Vec<IndexEntry<'a>>>,
+    pub index_format: IndexFormat,
     /// Its members are files beside it.
     pub thin: bool,
+    /// The name of the first member that is no object, such as a source file.
+    pub stray_member: Option<&'a [u8]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum IndexFormat {
+    /// The member `/`, as GNU's and Microsoft's archivers write it.
+    SystemV,
+    /// The member `__.SYMDEF`, as BSD's and Apple's do.
+    Bsd,
+    /// The same with its name padded to another length, as `llvm-ar` writes it for those systems.
+    LlvmBsd,
 }
 
 #[derive(Clone, Copy, Debug)]

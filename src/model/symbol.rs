@@ -95,6 +95,12 @@ impl<'a> Symbol<'a> {
         memchr::memmem::find(self.name, b"@@").map_or(self.name, |at| &self.name[..at])
     }
 
+    /// On ELF, the `V1` of `f@V1` and of `f@@V1`.
+    pub fn version(&self) -> Option<&'a [u8]> {
+        let at = memchr::memrchr(b'@', self.name)?;
+        Some(&self.name[at + 1..]).filter(|version| !version.is_empty())
+    }
+
     /// A definition that tolerates no second one.
     pub fn is_strong(&self) -> bool {
         self.defined && self.binding == Binding::Global && !self.merged

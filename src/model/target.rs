@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::words::listed;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Format {
     Elf,
@@ -74,6 +76,21 @@ impl Arch {
             name if name.starts_with("riscv64") => Self::spelled("riscv64"),
             name => Self::spelled(name),
         }
+    }
+
+    /// Whether both are widths or byte orders of one processor, which one build of a tool usually serves.
+    pub fn is_akin_to(self, other: Self) -> bool {
+        const FAMILIES: [&str; 7] = [
+            "i686 x86_64 x32",
+            "arm* aarch64*",
+            "mips*",
+            "powerpc*",
+            "riscv*",
+            "s390*",
+            "sparc*",
+        ];
+        let has_both = |family: &&str| listed(family, self.name()) && listed(family, other.name());
+        self == other || FAMILIES.iter().any(has_both)
     }
 
     pub fn name(&self) -> &str {
@@ -211,7 +228,6 @@ impl ApplePlatform {
     pub const IOS: Self = Self(2);
     pub const TVOS: Self = Self(3);
     pub const WATCHOS: Self = Self(4);
-    pub const CATALYST: Self = Self(6);
 
     /// By its number in `LC_BUILD_VERSION`.
     pub fn numbered(number: u32) -> Option<Self> {

@@ -24,6 +24,33 @@ impl Form {
     }
 }
 
+/// Whose intermediate code an LTO unit holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ir {
+    Gcc,
+    Llvm,
+    Msvc,
+}
+
+/// A compiler, as far as it matters to the writing and reading of LTO code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct LtoCompiler {
+    pub ir: Ir,
+    /// The major version, where it shows.
+    pub release: Option<u32>,
+}
+
+impl std::fmt::Display for LtoCompiler {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self.ir {
+            Ir::Gcc => "GCC",
+            Ir::Llvm => "LLVM",
+            Ir::Msvc => "MSVC",
+        })?;
+        self.release.map_or(Ok(()), |release| write!(f, " {release}"))
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Unit<'a> {
     pub file: FileId,
@@ -34,6 +61,8 @@ pub(crate) struct Unit<'a> {
     /// On Mach-O, where the unit says. A library for both macOS and Mac Catalyst has two.
     pub deployments: Vec<Deployment>,
     pub form: Form,
+    /// None for machine code.
+    pub lto_compiler: Option<LtoCompiler>,
     /// Every definition and reference that other units can see.
     pub symbols: Vec<Symbol<'a>>,
     /// Its static functions and variables.
@@ -46,6 +75,12 @@ pub(crate) struct Unit<'a> {
 }
 
 impl<'a> Unit<'a> {
+    /// False only where both name Apple's platforms, and have none in common.
+    pub fn shares_a_platform(&self, other: &Unit) -> bool {
+        let is_shared = |ours: &Deployment| other.deployments.iter().any(|theirs| theirs.platform == ours.platform);
+        self.deployments.is_empty() || other.deployments.is_empty() || self.deployments.iter().any(is_shared)
+    }
+
     /// An empty unit. Loading gives it its file and member name.
     pub fn new(bytes: &'a [u8], target: Target, form: Form) -> Self {
         Self {
@@ -55,6 +90,7 @@ impl<'a> Unit<'a> {
             target,
             deployments: Vec::new(),
             form,
+            lto_compiler: None,
             symbols: Vec::new(),
             locals: Vec::new(),
             source: None,
@@ -77,6 +113,8 @@ pub(crate) struct Image<'a> {
     pub run_paths: Vec<&'a [u8]>,
     /// Each versioned export as (name, version), with the old versions that `symbols` leaves out.
     pub versions: Vec<(&'a [u8], &'a [u8])>,
+    /// The exports with protected visibility, for which it never takes another image's definition.
+    pub protected: Vec<&'a [u8]>,
     /// Each import that asks for one version, as (name, version).
     pub wanted_versions: Vec<(&'a [u8], &'a [u8])>,
 }

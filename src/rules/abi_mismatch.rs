@@ -155,6 +155,15 @@ fn conflicting_pair<'a>(context: &Context, values: &[(UnitId, &'a str)]) -> Opti
     None
 }
 
+pub(super) fn no_safe_seh(context: &Context, unit: UnitId) -> Finding {
+    let message = format!(
+        "{} is not marked for /SAFESEH, which this link demands",
+        context.inputs.describe(unit)
+    );
+    let help = "link with /SAFESEH:NO, or assemble it with `ml /safeseh`; other assemblers need `@feat.00` set to 1";
+    Finding::new(message, help).at([Location::of_unit(context.inputs, unit)])
+}
+
 pub(super) fn disagreement(context: &Context, pair: &[Setting; 2]) -> Finding {
     let key = &pair[0].key;
     let [a, b] = pair.each_ref().map(|setting| match setting.unit {

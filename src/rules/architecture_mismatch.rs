@@ -4,7 +4,7 @@ use itertools::Itertools;
 use super::{Check, Context, Rule};
 use crate::format;
 use crate::link::{Cause, Link, Load, Unresolved};
-use crate::model::{Finding, Form, Location, Severity, UnitId};
+use crate::model::{ApplePlatform, Finding, Form, Location, Origin, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "architecture-mismatch",
@@ -13,7 +13,8 @@ pub(super) static RULE: Rule = Rule {
     explanation: "\
 All units of a link must be built for one processor and object format. A library left from \
 another build, or a 32-bit one in a 64-bit link, has the names but cannot supply them. On ARM \
-and RISC-V the units must also agree on how they pass floating-point arguments.
+and RISC-V the units must also agree on how they pass floating-point arguments. Apple's \
+platforms do not mix either: macOS, iOS and the iOS Simulator each need their own build.
 
 Rebuild the odd one with the same compiler and the same `-m` flags as the rest.
 
@@ -21,6 +22,7 @@ Rebuild the odd one with the same compiler and the same `-m` flags as the rest.
     checks: &[
         Check::Unresolved(only_for_another_target),
         Check::Inferred(float_abis_in_programs),
+        Check::Inferred(only_for_other_platforms),
     ],
 };
 
@@ -72,6 +74,59 @@ pub(super) fn foreign_unit(context: &Context, link: &Link, load: &Load) -> Findi
     finding.at([Location::of_unit(inputs, load.unit)])
 }
 
+/// A folder may hold builds for several platforms, so only a file that the user named is blamed.
+fn only_for_other_platforms(context: &Context) -> Vec<Finding> {
+    let (index, inputs) = (context.index, context.inputs);
+    let deployments = index.units.iter().flat_map(|&unit| &inputs[unit].deployments);
+    if deployments.map(|deployment| deployment.platform).all_equal() {
+        return Vec::new();
+    }
+
+    let mut pairs: Vec<(UnitId, UnitId)> = Vec::new();
+    for user in context.originals() {
+        for (name, symbol) in index.symbols(user) {
+            let mut suppliers = index.definitions(name).iter().map(|entry| entry.unit);
+            if symbol.is_needed()
+                && !suppliers
+                    .clone()
+                    .any(|supplier| inputs[user].shares_a_platform(&inputs[supplier]))
+                && let Some(supplier) = suppliers.find(|&supplier| inputs.file_of(supplier).origin == Origin::Named)
+                && !context.runtime.supplies(symbol.name)
+            {
+                pairs.push((user, supplier));
+            }
+        }
+    }
+
+    let pairs = pairs.into_iter().unique_by(|&(_, supplier)| inputs[supplier].file);
+    pairs
+        .filter_map(|(user, supplier)| {
+            let platform = inputs[user].deployments.first()?.platform;
+            let finding = other_platform(context, supplier, &inputs.short_name(user), platform);
+            Some(finding.at([Location::of_unit(inputs, user).labelled("used by")]))
+        })
+        .collect()
+}
+
+/// `user` is who needs the unit, as a word for a sentence.
+pub(super) fn other_platform(context: &Context, unit: UnitId, user: &str, wanted: ApplePlatform) -> Finding {
+    let inputs = context.inputs;
+    let built_for = inputs[unit]
+        .deployments
+        .iter()
+        .map(|deployment| deployment.platform)
+        .join(" and ");
+    let message = format!(
+        "{} is built for {built_for}, but {user} is for {wanted}",
+        inputs.describe(unit)
+    );
+    let help = format!(
+        "build {} for {wanted}, or take that slice of its .xcframework",
+        inputs.file_of(unit).name()
+    );
+    Finding::new(message, help).at([Location::of_unit(inputs, unit)])
+}
+
 /// For each program, its first unit and the first that differs from that.
 fn float_abis_in_programs(context: &Context) -> Vec<Finding> {
     if !context.index.target.has_float_abis() {
@@ -102,7 +157,9 @@ fn float_abis_in_programs(context: &Context) -> Vec<Finding> {
 pub(super) fn mixed_float_abis(context: &Context, pair: [UnitId; 2]) -> Finding {
     let inputs = context.inputs;
     let [a, b] = pair.map(|unit| {
-        let abi = format::float_abi(&inputs[unit]).unwrap_or_default();
+        let abi = format::float_abi(&inputs[unit])
+            .or(format::stated_float_abi(&inputs[unit]))
+            .unwrap_or_default();
         format!("{} is {abi}", inputs.short_name(unit))
     });
 

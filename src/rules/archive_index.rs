@@ -55,7 +55,16 @@ fn index_lacks(file: &File, name: &[u8]) -> bool {
 }
 
 pub(super) fn no_index(context: &Context, archive: FileId) -> Finding {
-    report(context.inputs, &context.inputs[archive], NO_INDEX)
+    let file = &context.inputs[archive];
+    if file.archive.as_ref().is_none_or(|archive| archive.index.is_none()) {
+        return report(context.inputs, file, NO_INDEX);
+    }
+    let message = format!(
+        "{} has an index in BSD's format, which this linker does not read",
+        file.path.display()
+    );
+    let help = "make the archive again with the target's own `ar`, or with `llvm-ar --format=gnu`";
+    Finding::new(message, help).at([Location::of_path(&file.path)])
 }
 
 fn faulty_indexes(context: &Context) -> Vec<Finding> {

@@ -2,7 +2,8 @@
 
 use super::context::Context;
 use super::{
-    abi_mismatch, architecture_mismatch, archive_index, kind_mismatch, missing_library, non_pic_code, refused_option,
+    abi_mismatch, architecture_mismatch, archive_index, kind_mismatch, lto_mismatch, missing_library, non_pic_code,
+    refused_option, undefined_reference, unreadable_input, versions,
 };
 use crate::link::{Fault, Link};
 use crate::model::Finding;
@@ -15,6 +16,30 @@ pub(super) fn explain(context: &Context, link: &Link, fault: &Fault) -> Option<F
         Fault::RefusedOption(option) => (&refused_option::RULE, refused_option::report(link, option)),
         Fault::MissingFile(input) => (&missing_library::RULE, missing_library::report(context, link, input)),
         Fault::NoIndex(file) => (&archive_index::RULE, archive_index::no_index(context, *file)),
+        Fault::StrayMember(file) => (&unreadable_input::RULE, unreadable_input::stray_member(context, *file)),
+        Fault::SharedInStaticLink(library) => (
+            &missing_library::RULE,
+            missing_library::only_shared(context, link, *library),
+        ),
+        Fault::Dll(dll) => (
+            &missing_library::RULE,
+            missing_library::no_import_library(context, *dll),
+        ),
+        Fault::NoSafeSeh(unit) => (&abi_mismatch::RULE, abi_mismatch::no_safe_seh(context, *unit)),
+        Fault::UnreadableLto(code) => (&lto_mismatch::RULE, lto_mismatch::report(context, link, code)),
+        Fault::OtherPlatform(unit, platform) => (
+            &architecture_mismatch::RULE,
+            architecture_mismatch::other_platform(context, *unit, "this link", *platform),
+        ),
+        Fault::MissingVersion(missing) => (&undefined_reference::RULE, versions::missing(context, missing)),
+        Fault::UndefinedVersion(definition) => (
+            &undefined_reference::RULE,
+            versions::undefined(context, link, *definition),
+        ),
+        Fault::Discarded(used) => (
+            &undefined_reference::RULE,
+            undefined_reference::discarded(context, used),
+        ),
         Fault::ForeignUnit(load) => (
             &architecture_mismatch::RULE,
             architecture_mismatch::foreign_unit(context, link, load),

@@ -4,8 +4,9 @@ use super::{Context, Rule};
 use crate::input::search;
 use crate::link::Link;
 use crate::link::command::{Input, Source};
+use crate::link::linkers::Syntax;
 use crate::model::spelling::nearest_within;
-use crate::model::{Finding, Location, Severity};
+use crate::model::{Finding, Location, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "missing-library",
@@ -14,7 +15,7 @@ pub(super) static RULE: Rule = Rule {
     explanation: "\
 `-lfoo` needs `libfoo.a` or `libfoo.so` in a folder of `-L` or of the system. A versioned \
 `libfoo.so.1` alone does not do: the plain name comes with the library's development package. \
-A static link needs the archive.
+A static link needs the archive, and Microsoft's linkers need a DLL's import library.
 
 The names that the library would have supplied are not reported.",
     checks: &[],
@@ -27,10 +28,13 @@ pub(super) fn report(context: &Context, link: &Link, input: &Input) -> Finding {
             input.spelling.clone(),
             "add its folder with -F, or the SDK with -syslibroot".to_owned(),
         ),
-        Source::Sought(path) if input.implied => (
-            format!("the default library {}", path.display()),
-            "add its folder to LIB or with /LIBPATH, or refuse it with /NODEFAULTLIB".to_owned(),
-        ),
+        Source::Sought(path) if input.implied => {
+            let help = match link.command.linker.syntax {
+                Syntax::Microsoft => "add its folder to LIB or with /LIBPATH, or refuse it with /NODEFAULTLIB",
+                Syntax::Gnu(_) | Syntax::Apple => "add its folder with -L, or remove its `#pragma comment(lib)`",
+            };
+            (format!("the default library {}", path.display()), help.to_owned())
+        }
         Source::Path(path) | Source::Sought(path) => (
             path.display().to_string(),
             "check the path, or build the file first".to_owned(),
@@ -38,6 +42,30 @@ pub(super) fn report(context: &Context, link: &Link, input: &Input) -> Finding {
     };
 
     Finding::new(format!("the linker cannot find {what}"), help).at([Location::of_path(Path::new(&input.spelling))])
+}
+
+pub(super) fn only_shared(context: &Context, link: &Link, library: UnitId) -> Finding {
+    let file = context.inputs.file_of(library).name();
+    let archive = format!("{}.a", file.split(".so").next().unwrap_or_default());
+    let (kind, otherwise) = if link.command.makes_an_image() {
+        ("static", "link without -static and -Bstatic")
+    } else {
+        ("partial", "leave it to the final link")
+    };
+    let message = format!("{file} is a shared library, which a {kind} link cannot take");
+    Finding::new(message, format!("name {archive} in its place, or {otherwise}"))
+        .at([Location::of_unit(context.inputs, library)])
+}
+
+pub(super) fn no_import_library(context: &Context, dll: UnitId) -> Finding {
+    let file = context.inputs.file_of(dll).name();
+    let library = Path::new(&file).with_extension("lib");
+    let message = format!("{file} is the DLL itself, and this linker needs its import library");
+    let help = format!(
+        "name {} in its place: the DLL's own link writes that",
+        library.display()
+    );
+    Finding::new(message, help).at([Location::of_unit(context.inputs, dll)])
 }
 
 fn library_help(context: &Context, link: &Link, name: &str, input: &Input) -> String {

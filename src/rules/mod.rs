@@ -5,6 +5,7 @@ mod faults;
 mod near_miss;
 mod rule;
 mod selection;
+mod versions;
 mod wording;
 
 mod abi_mismatch;
@@ -32,6 +33,7 @@ mod kind_mismatch;
 mod language_linkage_mismatch;
 mod library_cycle;
 mod link_order;
+mod lto_mismatch;
 mod lto_only;
 mod missing_export;
 mod missing_library;
@@ -85,6 +87,7 @@ pub(crate) static ALL: &[&Rule] = &[
     &language_linkage_mismatch::RULE,
     &library_cycle::RULE,
     &link_order::RULE,
+    &lto_mismatch::RULE,
     &lto_only::RULE,
     &missing_export::RULE,
     &missing_library::RULE,

@@ -1,7 +1,8 @@
 use super::{Context, Rule};
+use crate::index::Entry;
 use crate::link::command::Product;
 use crate::link::{Link, NonPic};
-use crate::model::{Finding, Location, Severity, Usage};
+use crate::model::{Finding, Location, Severity, UnitId, Usage};
 
 pub(super) static RULE: Rule = Rule {
     name: "non-pic-code",
@@ -13,12 +14,18 @@ default. Code compiled for a fixed address cannot go into either. Code compiled 
 assumes that no other image replaces its variables, so it cannot go into a shared library.
 
 Compile the unit with `-fPIC`; in CMake, set `POSITION_INDEPENDENT_CODE`. A program can be linked \
-with `-no-pie` instead.",
+with `-no-pie` instead.
+
+A program that is not compiled with `-fPIC` reaches a shared library's variable through a copy. A name with \
+protected visibility cannot be copied, so there the program needs `-fPIC` too.",
     checks: &[],
 };
 
 pub(super) fn report(context: &Context, link: &Link, fault: &NonPic) -> Finding {
     let inputs = context.inputs;
+    if let Some(definition) = fault.immovable {
+        return out_of_reach(context, fault.unit, definition);
+    }
     let (product, help) = match link.command.product {
         Product::Shared => ("a shared library", "compile it with -fPIC"),
         _ => (
@@ -45,4 +52,27 @@ pub(super) fn report(context: &Context, link: &Link, fault: &NonPic) -> Finding 
     Finding::new(message, help)
         .folded(before, format!(" that cannot go into {product}"))
         .at([location])
+}
+
+fn out_of_reach(context: &Context, user: UnitId, definition: Entry) -> Finding {
+    let inputs = context.inputs;
+    let name = context.name(context.index.symbol(definition).name);
+    let (why, otherwise) = if inputs[definition.unit].image.protected.contains(&name.link) {
+        ("is protected", "give it default visibility")
+    } else {
+        ("has no type", "give it a `.type` and a `.size`")
+    };
+
+    let (place, library) = (inputs.describe(user), inputs.short_name(definition.unit));
+    let message =
+        format!("{place} reaches {name} as if the program had it, but it {why} in {library} and must stay there");
+    Finding::new(
+        message,
+        format!("compile {} with -fPIC, or {otherwise}", inputs.short_name(user)),
+    )
+    .about(name)
+    .at([
+        Location::reference(inputs, user, name.link),
+        context.definition(definition),
+    ])
 }

@@ -1,8 +1,9 @@
 use super::{Check, Context, Rule};
+use crate::format;
 use crate::index::Entry;
-use crate::link::{Link, Unresolved};
+use crate::link::{DiscardedUse, Link, Unresolved};
 use crate::model::words::{base_name, text};
-use crate::model::{Binding, Finding, Form, Location, Origin, Severity};
+use crate::model::{Binding, Finding, Form, Location, Origin, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "undefined-reference",
@@ -16,6 +17,10 @@ may.
 Define the name, correct its spelling, or add the object or library that has it. If the library's \
 users are meant to supply it, say so with `--allow undefined-reference:NAME`. If a linker script \
 does, pass that with `-T`.
+
+`link` also reports a name that is there and cannot serve: in another symbol version than a shared library \
+asks for, hidden from that library, in a section that the script discards, or removed by LTO because only \
+inline assembly uses it. So it does with a version that `.symver` names and no version script defines.
 
 It is a warning where something unseen may supply the name, as when the target's own libraries \
 are not installed.",
@@ -58,6 +63,9 @@ fn inferred(context: &Context, missing: &Unresolved) -> Option<Finding> {
 
 fn in_link(context: &Context, link: &Link, missing: &Unresolved) -> Option<Finding> {
     let name = context.name(missing.name);
+    if let Some(finding) = lost_to_lto(context, missing) {
+        return Some(finding);
+    }
     let message = if missing.users.is_empty() {
         format!("the link asks for {name}, which nothing defines")
     } else if name.is_main() {
@@ -73,6 +81,43 @@ fn in_link(context: &Context, link: &Link, missing: &Unresolved) -> Option<Findi
         .or_else(|| neighbour_advice(missing))
         .unwrap_or_else(|| name_advice(context, missing));
     Some(report(context, missing, message, advice))
+}
+
+/// LTO code defines the name, so its user is inline assembly, which is in no symbol table.
+fn lost_to_lto(context: &Context, missing: &Unresolved) -> Option<Finding> {
+    let (index, name) = (context.index, context.name(missing.name));
+    let id = index.find(missing.name)?;
+    let definition = context.resolution.winner(index, id, None)?;
+    let is_lto = |unit: UnitId| context.inputs[unit].form == Form::Lto;
+    if !is_lto(definition.unit) || !missing.users.iter().all(|&user| is_lto(user)) {
+        return None;
+    }
+
+    let message = format!(
+        "only inline assembly in {} uses {name}, so LTO removes it",
+        context.wanted_by(missing)
+    );
+    let advice = Advice::new("mark its definition `__attribute__((used))`").at(context.definition(definition));
+    Some(report(context, missing, message, advice))
+}
+
+pub(super) fn discarded(context: &Context, used: &DiscardedUse) -> Finding {
+    let (inputs, section) = (context.inputs, &used.section);
+    let user = inputs.short_name(used.user);
+    let help = format!("move it out of `{section}`, or take that section out of the script's /DISCARD/");
+    let Some(name) = used.name.map(|name| context.index.name(name)) else {
+        let message = format!("{user} uses something static in its section `{section}`, which the script discards");
+        return Finding::new(message, help).at([Location::of_unit(inputs, used.user)]);
+    };
+
+    let after = format!(" in the section `{section}`, which the script discards");
+    Finding::new(format!("{user} uses {name}{after}"), help)
+        .about(name)
+        .folded(format!("{user} uses "), after)
+        .at([
+            Location::reference(inputs, used.user, name.link),
+            Location::definition(inputs, used.definer, name.link),
+        ])
 }
 
 fn report(context: &Context, missing: &Unresolved, message: String, advice: Advice) -> Finding {
@@ -170,6 +215,9 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
         );
         return Some(Advice::new(help));
     }
+    if let Some(advice) = collected_section_advice(context, link, missing) {
+        return Some(advice);
+    }
 
     let mut definitions = index.definitions_of(missing.name).iter().copied();
     let refused = definitions
@@ -205,6 +253,25 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
     }))
 }
 
+/// `__start_S` is missing although an object has a section `S`.
+fn collected_section_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<Advice> {
+    let section = context.name(missing.name).bounded_section()?;
+    let mut layouts = link
+        .loads
+        .iter()
+        .filter_map(|load| format::layout(&context.inputs[load.unit]));
+    if !link.command.switches.collects_garbage
+        || !layouts.any(|layout| layout.sections.iter().any(|own| own.name == section))
+    {
+        return None;
+    }
+    Some(Advice::new(format!(
+        "--gc-sections drops the section `{}`: mark its entries `__attribute__((retain))`, or add `{}`",
+        text(section),
+        context.spell_option("-z nostart-stop-gc")
+    )))
+}
+
 /// Why the linker may not use a definition that it has read.
 fn refused_definition_advice(context: &Context, link: &Link, definition: Entry) -> Option<Advice> {
     let file = context.inputs.file_of(definition.unit);
@@ -227,6 +294,11 @@ fn refused_definition_advice(context: &Context, link: &Link, definition: Entry) 
         Advice::new("it is declared hidden, so a shared library cannot supply it: remove that attribute")
     } else if context.index.symbol(definition).hidden {
         Advice::new("its definition is hidden, so a shared library cannot use it: give it default visibility")
+    } else if is_on_line {
+        Advice::new(
+            "--exclude-libs or a version script keeps its definition from shared libraries: \
+             leave its archive out of that option, or list it under `global:`",
+        )
     } else {
         return None;
     };

@@ -1,6 +1,7 @@
 use super::{Check, Context, Rule};
 
-use crate::model::{Finding, Inputs, Location, Severity};
+use crate::model::words::{quoted, text};
+use crate::model::{FileId, Finding, Inputs, Location, Severity};
 
 pub(super) static RULE: Rule = Rule {
     name: "unreadable-input",
@@ -36,4 +37,21 @@ fn headers(context: &Context) -> Vec<Finding> {
         findings.push(finding.at([Location::of_path(path)]));
     }
     findings
+}
+
+pub(super) fn stray_member(context: &Context, archive: FileId) -> Finding {
+    let file = &context.inputs[archive];
+    let member = text(
+        file.archive
+            .as_ref()
+            .and_then(|archive| archive.stray_member)
+            .unwrap_or_default(),
+    );
+    let message = format!("{} is loaded whole, but its member {member} is no object", file.name());
+    let help = format!(
+        "take it out: `ar d {} {}`",
+        quoted(&file.path.to_string_lossy()),
+        quoted(&member)
+    );
+    Finding::new(message, help).at([Location::of_path(&file.path)])
 }

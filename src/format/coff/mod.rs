@@ -37,6 +37,11 @@ pub(super) fn layout(bytes: &[u8]) -> Result<Layout<'_>> {
     with_coff!(bytes, file => file.layout())
 }
 
+/// The lowest bit of the absolute symbol `@feat.00`.
+pub(super) fn has_safe_seh(bytes: &[u8]) -> bool {
+    with_coff!(bytes, file => Ok(file.features() & 1 != 0)).unwrap_or(true)
+}
+
 /// A short import: one export of a DLL, as its pointer and, for a function, a thunk.
 pub(super) fn read_import<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Unit<'a>> {
     let import = ImportFile::parse(bytes)?;

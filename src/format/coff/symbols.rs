@@ -151,6 +151,13 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
         })
     }
 
+    pub(super) fn features(&self) -> u32 {
+        let mut entries = self.symbols.iter().map(|(_, entry)| entry);
+        entries
+            .find(|entry| entry.raw_name() == b"@feat.00")
+            .map_or(0, |entry| entry.value())
+    }
+
     fn directives(&self) -> Vec<Directive> {
         let section = self.sections.iter().find(|section| section.raw_name() == b".drectve");
         let line = section

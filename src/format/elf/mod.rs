@@ -53,3 +53,11 @@ pub(super) fn environment(bytes: &[u8]) -> Option<Environment> {
 pub(super) fn float_abi(bytes: &[u8]) -> Option<&'static str> {
     with_elf!(bytes, file => Ok(file.float_abi())).ok()?
 }
+
+pub(super) fn stated_float_abi(bytes: &[u8]) -> Option<&'static str> {
+    with_elf!(bytes, file => Ok(file.stated_float_abi())).ok()?
+}
+
+pub(super) fn named_sections(bytes: &[u8]) -> Vec<(&[u8], &[u8])> {
+    with_elf!(bytes, file => Ok(file.named_sections().collect())).unwrap_or_default()
+}

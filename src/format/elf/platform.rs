@@ -86,6 +86,14 @@ impl<H: Header> Elf<'_, H> {
         }
     }
 
+    /// ARM's `Tag_ABI_VFP_args`, where the unit has it. GCC leaves it out for soft-float.
+    pub(super) fn stated_float_abi(&self) -> Option<&'static str> {
+        let value = self.arm_attribute(TAG_ABI_VFP_ARGS)?;
+        ["soft-float", "hard-float", "of its toolchain's own float ABI"]
+            .get(value as usize)
+            .copied()
+    }
+
     /// A number among the build attributes of the ARM EABI.
     fn arm_attribute(&self, wanted: u64) -> Option<u64> {
         if self.header.e_machine(self.endian) != elf::EM_ARM {

@@ -7,7 +7,8 @@ use super::{Elf, Header};
 use crate::format::Result;
 use crate::format::collector::Collector;
 use crate::format::lto::gcc;
-use crate::model::{Binding, Form, Kind, Symbol, Unit};
+use crate::model::words::text;
+use crate::model::{Binding, Directive, Form, Kind, Symbol, Unit};
 
 /// SPARC declares the registers that a unit uses as symbols of this type.
 const STT_REGISTER: elf::SymbolType = elf::SymbolType(13);
@@ -42,15 +43,30 @@ impl<'a, H: Header> Elf<'a, H> {
             }
         }
         if collector.unit.form == Form::Opaque {
-            let contents = |section: &H::SectionHeader| section.data(self.endian, self.bytes).unwrap_or_default();
-            gcc::read(
-                self.sections
-                    .iter()
-                    .map(|section| (self.name_of(section), contents(section))),
-                &mut collector,
-            )?;
+            gcc::read(self.named_sections(), &mut collector)?;
         }
+        collector.unit.directives = self.dependent_libraries();
         Ok(collector.unit)
+    }
+
+    /// What Clang makes of `#pragma comment(lib, "m")`.
+    fn dependent_libraries(&self) -> Vec<Directive> {
+        let mut sections = self.sections.iter();
+        let list = sections.find(|section| section.sh_type(self.endian) == elf::SHT_LLVM_DEPENDENT_LIBRARIES);
+        let list = list.and_then(|section| section.data(self.endian, self.bytes).ok());
+        let names = list
+            .unwrap_or_default()
+            .split(|&byte| byte == 0)
+            .filter(|name| !name.is_empty());
+        names.map(|name| Directive::DependentLibrary(text(name))).collect()
+    }
+
+    /// Each section's name and contents.
+    pub(super) fn named_sections(&self) -> impl Iterator<Item = (&'a [u8], &'a [u8])> {
+        let contents = |section: &H::SectionHeader| section.data(self.endian, self.bytes).unwrap_or_default();
+        self.sections
+            .iter()
+            .map(move |section| (self.name_of(section), contents(section)))
     }
 
     /// None for an entry that stands for no name of the source.

@@ -6,10 +6,11 @@ use crate::format::Result;
 use crate::format::collector::Collector;
 use crate::input::ReadError;
 use crate::model::words::text;
-use crate::model::{Binding, Form, Format, Kind, Name, Symbol, Target};
+use crate::model::{Binding, Form, Format, Ir, Kind, LtoCompiler, Name, Symbol, Target};
 
 const SYMBOLS_PREFIX: &[u8] = b".gnu.lto_.symtab";
 const TYPES_PREFIX: &[u8] = b".gnu.lto_.ext_symtab";
+const HEADER_PREFIX: &[u8] = b".gnu.lto_.lto.";
 const FUNCTION: u8 = 1;
 const VARIABLE: u8 = 2;
 
@@ -24,11 +25,17 @@ pub(in crate::format) fn read<'a>(
     collector: &mut Collector<'a>,
 ) -> Result<()> {
     let (mut tables, mut types) = (Vec::new(), HashMap::default());
+    let mut release = None;
     for (name, contents) in sections {
+        if name.starts_with(HEADER_PREFIX) {
+            release = release_in(contents);
+        }
         collector.budget.admit(name)?;
         tables.extend(name.strip_prefix(SYMBOLS_PREFIX).map(|id| (id, contents)));
         types.extend(name.strip_prefix(TYPES_PREFIX).map(|id| (id, contents)));
     }
+    collector.unit.lto_compiler = Some(LtoCompiler { ir: Ir::Gcc, release });
+
     let mut symbols = Vec::new();
     for (id, mut table) in tables {
         // A version, and then two bytes a symbol.
@@ -68,6 +75,18 @@ pub(in crate::format) fn read<'a>(
         collector.add(symbol);
     }
     Ok(())
+}
+
+/// The header starts with the format's version, in the byte order of the compiler's host. Since GCC 11 that is
+/// the compiler's own. GCC 10, the first to write the header, has 9.
+fn release_in(header: &[u8]) -> Option<u32> {
+    let &version = header.first_chunk()?;
+    Some(
+        u16::from_le_bytes(version)
+            .min(u16::from_be_bytes(version))
+            .max(10)
+            .into(),
+    )
 }
 
 /// The table lists these under their own names too, which code generation drops.

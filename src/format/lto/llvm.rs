@@ -3,24 +3,30 @@
 use foldhash::HashSet;
 use object::{LittleEndian, U32, pod};
 
-use super::bitstream;
+use super::bitstream::{self, Block};
+use super::llvm_module;
 use crate::format::collector::Collector;
 use crate::format::{Result, coff, macho};
 use crate::input::ReadError;
 use crate::model::words::text;
-use crate::model::{Binding, Deployment, Environment, Form, Format, Kind, Name, Symbol, Target, Unit};
+use crate::model::{
+    Binding, Deployment, Directive, Environment, Form, Format, Ir, Kind, LtoCompiler, Name, Symbol, Target, Unit,
+};
 
+const MODULE_BLOCK: u64 = 8;
 const STRINGS_BLOCK: u64 = 23;
 const SYMBOLS_BLOCK: u64 = 25;
-const NEWEST_VERSION: u32 = 3;
+const NEWEST_VERSION: u32 = 4;
 
 /// Where the header has each pair of offset and size, in words.
+const PRODUCER: usize = 1;
 const COMDATS: usize = 5;
 const SYMBOLS: usize = 7;
 const RARE_FIELDS: usize = 9;
 const TRIPLE: usize = 11;
 const SOURCE: usize = 13;
 const DIRECTIVES: usize = 15;
+const DEPENDENT_LIBRARIES: usize = 17;
 /// The words in a symbol, and in its rare fields.
 const RECORD: usize = 6;
 
@@ -47,6 +53,16 @@ pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
     }
     let mut collector = Collector::new(bytes, Target::from_triple(&triple), Form::Lto);
     collector.unit.deployments.extend(Deployment::from_triple(&triple));
+    collector.unit.lto_compiler = Some(LtoCompiler {
+        ir: Ir::Llvm,
+        release: table.release(),
+    });
+    // A later table may mean anything. An archive's index still tells what the unit defines.
+    if table.version > NEWEST_VERSION {
+        collector.unit.form = Form::Opaque;
+        return Ok(collector.unit);
+    }
+
     // Before version 3, a COMDAT has a name and no rule of selection.
     let comdats = table.records(COMDATS, if table.version < 3 { 2 } else { 3 })?;
     let merges: Vec<bool> = comdats.map(|comdat| word(comdat, 2) != SELECT_NO_DUPLICATES).collect();
@@ -72,8 +88,31 @@ pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
     }
 
     collector.unit.source = Some(table.string(table.header, SOURCE)?).filter(|source| !source.is_empty());
-    collector.unit.directives = coff::parse_directives(table.string(table.header, DIRECTIVES)?);
+    collector.unit.directives = directives(&table, &mut collector)?;
     Ok(collector.unit)
+}
+
+fn directives<'a>(table: &SymbolTable<'a>, collector: &mut Collector<'a>) -> Result<Vec<Directive>> {
+    Ok(match collector.unit.target.format {
+        Format::Coff => coff::parse_directives(table.string(table.header, DIRECTIVES)?),
+        Format::Elf if table.version < 2 => Vec::new(),
+        Format::Elf => {
+            let mut libraries = Vec::new();
+            for name in table.records(DEPENDENT_LIBRARIES, 2)? {
+                let name = collector.budget.admit(table.string(name, 0)?)?;
+                libraries.push(Directive::DependentLibrary(text(name)));
+            }
+            libraries
+        }
+        Format::MachO => {
+            let options = table.module.as_ref().and_then(llvm_module::linker_options);
+            options
+                .iter()
+                .flatten()
+                .flat_map(|words| Directive::of_apple_words(words))
+                .collect()
+        }
+    })
 }
 
 pub(in crate::format) fn environment(bytes: &[u8]) -> Option<Environment> {
@@ -137,6 +176,7 @@ struct SymbolTable<'a> {
     header: &'a Words,
     bytes: &'a [u8],
     strings: &'a [u8],
+    module: Option<Block<'a>>,
 }
 
 impl<'a> SymbolTable<'a> {
@@ -149,22 +189,31 @@ impl<'a> SymbolTable<'a> {
             (Some(_), None) => return Err(ReadError::damaged("the bitcode ends before its names")),
             (None, _) => return Err(ReadError::new("it is LLVM bitcode with no symbol table", RECOMPILE)),
         };
-        let (header, _) = pod::slice_from_bytes(symbols, DIRECTIVES + 2).map_err(|()| garbled())?;
+        let words = (symbols.len() / 4).clamp(DIRECTIVES + 2, DEPENDENT_LIBRARIES + 2);
+        let (header, _) = pod::slice_from_bytes(symbols, words).map_err(|()| garbled())?;
         match word(header, 0) {
-            version @ 1..=NEWEST_VERSION => Ok(Self {
+            0 => Err(ReadError::unsupported("version 0 of LLVM's symbol table")),
+            version => Ok(Self {
                 version,
                 header,
                 bytes: symbols,
                 strings,
+                module: blocks.into_iter().find(|block| block.id == MODULE_BLOCK),
             }),
-            version => Err(ReadError::unsupported(&format!(
-                "version {version} of LLVM's symbol table"
-            ))),
         }
     }
 
     fn triple(&self) -> Result<String> {
+        if self.version > NEWEST_VERSION {
+            return self.module.as_ref().and_then(llvm_module::triple).ok_or_else(garbled);
+        }
         self.string(self.header, TRIPLE).map(text)
+    }
+
+    /// 19 of `19.1.7`. Every version of the table starts with its producer.
+    fn release(&self) -> Option<u32> {
+        let producer = str::from_utf8(self.string(self.header, PRODUCER).ok()?).ok()?;
+        producer.split('.').next()?.parse().ok()
     }
 
     fn string(&self, record: &Words, at: usize) -> Result<&'a [u8]> {

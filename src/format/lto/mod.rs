@@ -2,5 +2,7 @@
 
 mod bitstream;
 pub(super) mod gcc;
+pub(super) mod gcc_assembly;
 pub(super) mod llvm;
+mod llvm_module;
 pub(super) mod msvc;

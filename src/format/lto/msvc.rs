@@ -4,15 +4,17 @@ use object::{LittleEndian, ReadRef, pe};
 
 use crate::format::{Result, coff};
 use crate::input::ReadError;
-use crate::model::{Form, Unit};
+use crate::model::{Form, Ir, LtoCompiler, Unit};
 
 pub(in crate::format) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
     let header: &pe::AnonObjectHeader = bytes
         .read_at(0)
         .map_err(|()| ReadError::damaged("it ends inside its first header"))?;
-    Ok(Unit::new(
-        bytes,
-        coff::target(header.machine.get(LittleEndian)),
-        Form::Opaque,
-    ))
+    Ok(Unit {
+        lto_compiler: Some(LtoCompiler {
+            ir: Ir::Msvc,
+            release: None,
+        }),
+        ..Unit::new(bytes, coff::target(header.machine.get(LittleEndian)), Form::Opaque)
+    })
 }

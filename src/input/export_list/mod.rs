@@ -16,6 +16,8 @@ use crate::model::{Error, Location, NameSet, Result, Role, Spellings, name_patte
 pub(crate) struct ExportList {
     entries: Vec<Listed>,
     names: NameSet,
+    /// The names of a version script's nodes.
+    pub versions: Vec<String>,
 }
 
 /// An entry, and the file that has it.
@@ -32,6 +34,12 @@ impl ExportList {
 
     /// `given` are further names and globs, from a command line.
     pub fn read_with(paths: &[PathBuf], given: &[String]) -> Result<Self> {
+        let texts: Result<Vec<_>> = paths.iter().map(|path| Ok((path.clone(), text::read(path)?))).collect();
+        Self::of_texts(&texts?, given)
+    }
+
+    /// Each text comes with the file that has it.
+    pub fn of_texts(texts: &[(PathBuf, String)], given: &[String]) -> Result<Self> {
         let mut entries = Vec::new();
         for name in given {
             entries.push(Listed {
@@ -39,8 +47,10 @@ impl ExportList {
                 path: PathBuf::new(),
             });
         }
-        for path in paths {
-            let parsed = parse(&text::read(path)?).map_err(|error| Error::file(path, error.to_string()))?;
+        let mut versions = Vec::new();
+        for (path, source) in texts {
+            let parsed = parse(source).map_err(|error| Error::file(path, error.to_string()))?;
+            versions.extend(version_script::node_names(source));
             for entry in parsed {
                 entries.push(Listed {
                     entry,
@@ -59,6 +69,7 @@ impl ExportList {
         Ok(Self {
             names: NameSet::new(patterns),
             entries,
+            versions,
         })
     }
 

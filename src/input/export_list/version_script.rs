@@ -74,6 +74,17 @@ pub(super) fn parse(source: &str) -> Parsed<Vec<Entry>> {
     Ok(entries)
 }
 
+/// `V1` and `V2` of `V1 { a; }; V2 { b; } V1;`.
+pub(super) fn node_names(source: &str) -> Vec<String> {
+    let pairs = tokens(source).map(|located| located.token).tuple_windows();
+    pairs
+        .filter_map(|pair| match pair {
+            (Word(name), Mark('{')) => Some(name.to_owned()),
+            _ => None,
+        })
+        .collect()
+}
+
 /// A linker script wraps the nodes in `VERSION { ... }`.
 fn without_command<'t, 'a>(tokens: &'t [Located<'a>]) -> &'t [Located<'a>] {
     match tokens {

@@ -97,6 +97,13 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
+    /// Passes over a bracket, and returns what it holds.
+    pub fn group_text(&mut self, open: char, close: char) -> Parsed<&'a str> {
+        let start = self.ahead();
+        self.skip_group(open, close)?;
+        Ok(&start[open.len_utf8()..start.len() - self.rest.len() - close.len_utf8()])
+    }
+
     /// Text between quotes, or else a run of the characters that belong.
     fn take(&mut self, belongs: impl Fn(char) -> bool) -> Option<&'a str> {
         let ahead = self.ahead();

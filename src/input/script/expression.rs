@@ -54,6 +54,12 @@ pub(super) fn uses(cursor: &mut Cursor) -> Parsed<Vec<String>> {
             continue;
         };
 
+        // `(TYPE = SHT_NOTE)` after a section's name.
+        if name == "TYPE" && cursor.eat("=") {
+            cursor.identifier();
+            continue;
+        }
+
         let is_function = cursor.ahead().starts_with('(');
         if is_function && NO_SYMBOLS.contains(&name) {
             cursor.skip_group('(', ')')?;

@@ -131,11 +131,18 @@ mod tests {
             discard: true,
             ..rule
         };
+        let output = |name: &str| Statement::OutputSection {
+            name: name.into(),
+            is_overlay: false,
+        };
         let expected = [
             assign("top", false, &["gap"]),
             assign("size", false, &[]),
+            Statement::Layout,
+            output(".vectors"),
             Statement::Sections(kept),
             assign("end", true, &[]),
+            output("/DISCARD/"),
             Statement::Sections(junk),
         ];
         assert_eq!(script, Ok(expected.to_vec()));

@@ -112,8 +112,16 @@ impl<'a> Parser<'a, '_> {
             "STARTUP" => self.each_argument(Statement::Startup),
             "SEARCH_DIR" => self.each_argument(Statement::SearchDir),
             "EXTERN" => self.each_argument(Statement::Extern),
-            "SECTIONS" => self.block(Level::Sections),
-            "MEMORY" | "PHDRS" | "VERSION" => self.cursor.skip_group('{', '}'),
+            "SECTIONS" => {
+                self.statements.push(Statement::Layout);
+                self.block(Level::Sections)
+            }
+            "VERSION" => {
+                let nodes = self.cursor.group_text('{', '}')?;
+                self.statements.push(Statement::Versions(nodes.to_owned()));
+                Ok(())
+            }
+            "MEMORY" | "PHDRS" => self.cursor.skip_group('{', '}'),
             "OUTPUT" | "REGION_ALIAS" | "LD_FEATURE" => self.cursor.skip_group('(', ')'),
             "OUTPUT_FORMAT" | "OUTPUT_ARCH" | "TARGET" => {
                 self.statements.push(Statement::OutputTarget);
@@ -219,6 +227,10 @@ impl<'a> Parser<'a, '_> {
             self.block(Level::Overlay)?;
         } else {
             let discard = name == Some("/DISCARD/");
+            self.statements.push(Statement::OutputSection {
+                name: name.unwrap_or_default().to_owned(),
+                is_overlay: level == Level::Overlay,
+            });
             self.block(Level::Output { discard })?;
         }
         self.skip_placement()
@@ -277,7 +289,11 @@ impl<'a> Parser<'a, '_> {
         let only_orders = word == "REVERSE" || word.starts_with("SORT");
         match word {
             "EXCLUDE_FILE" => rule.excluded_files.extend(self.arguments()?),
-            "INPUT_SECTION_FLAGS" => self.cursor.skip_group('(', ')')?,
+            "INPUT_SECTION_FLAGS" => {
+                // Flags are not compared, so no section is known to be discarded by this rule.
+                rule.discard = false;
+                self.cursor.skip_group('(', ')')?;
+            }
             "KEEP" => rule.keep = true,
             _ if only_orders => {}
             _ if rule.file.is_empty() => rule.file = word.to_owned(),

@@ -20,7 +20,15 @@ pub(crate) enum Statement {
     },
     /// The names in an expression that assigns none.
     Uses(Vec<String>),
+    /// `SECTIONS`, whose contents follow as statements of their own.
+    Layout,
+    OutputSection {
+        name: String,
+        is_overlay: bool,
+    },
     Sections(SectionRule),
+    /// The text inside `VERSION { ... }`, which is a version script.
+    Versions(String),
     /// The script adds to the linker's own, and does not replace it.
     Insert,
     /// `OUTPUT_FORMAT` or one of its relatives chooses the processor.

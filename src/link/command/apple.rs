@@ -7,7 +7,7 @@ use super::options::{Given, add_unlisted};
 use super::words::{Words, text};
 use super::{Input, Item, LinkCommand, Mode, Product, Root, Source};
 use crate::input::text::{path_from_bytes, read_bytes};
-use crate::model::{Arch, Result};
+use crate::model::{ApplePlatform, Arch, Deployment, OsVersion, Result};
 
 struct Parser<'a> {
     command: &'a mut LinkCommand,
@@ -173,7 +173,15 @@ impl Parser<'_> {
                     .items
                     .push(Item::Assignment(format!("\"{alias}\" = \"{value}\"")));
             }
-            "-platform_version" => command.switches.binds_at_load |= has_chained_fixups(&value, &given.text_at(1)),
+            "-platform_version" => {
+                command.switches.binds_at_load |= has_chained_fixups(&value, &given.text_at(1));
+                command
+                    .deployments
+                    .extend(ApplePlatform::named(&value).map(|platform| Deployment {
+                        platform,
+                        oldest: OsVersion::parse(&given.text_at(1)),
+                    }));
+            }
             _ => return false,
         }
         true

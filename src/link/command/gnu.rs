@@ -139,7 +139,10 @@ impl Parser<'_> {
         match name {
             "whole-archive" | "no-whole-archive" => self.mode.whole = name == "whole-archive",
             "as-needed" | "no-as-needed" => self.mode.as_needed = name == "as-needed",
-            "Bstatic" | "static" | "dn" | "non_shared" => self.mode.static_only = true,
+            "Bstatic" | "static" | "dn" | "non_shared" => {
+                self.mode.static_only = true;
+                self.command.switches.is_static |= name == "static";
+            }
             "Bdynamic" | "dy" | "call_shared" => self.mode.static_only = false,
             "copy-dt-needed-entries" | "add-needed" => self.mode.lends_needed = true,
             "no-copy-dt-needed-entries" | "no-add-needed" => self.mode.lends_needed = false,
@@ -197,7 +200,7 @@ impl Parser<'_> {
             }
             "export-dynamic-symbol-list" => command.dynamic_names.files.push(path),
             "sysroot" => command.search.sysroot = Some(path),
-            "plugin" => command.switches.has_lto_plugin = true,
+            "plugin" => command.plugins.push(path),
             // With a folder, `-R` is `-rpath`.
             "just-symbols" | "R" if name != "R" || path.is_file() => {
                 let input = Input::new(Source::Path(path), given.text(), Mode::default());
@@ -220,7 +223,11 @@ impl Parser<'_> {
             "wrap" => command.wraps.push(word),
             "defsym" => command.items.push(Item::Assignment(word)),
             "ignore-unresolved-symbol" => command.tolerance.undefined_names.push(word),
-            "exclude-libs" => command.switches.excludes_archives |= word == "ALL",
+            "exclude-libs" if word == "ALL" => command.switches.excludes_archives = true,
+            "exclude-libs" => command
+                .switches
+                .excluded_archives
+                .extend(word.split([',', ':']).map(str::to_owned)),
             "export-dynamic-symbol" => command.dynamic_names.patterns.push(word),
             "subsystem" => command.directives.push(Directive::subsystem(&word)),
             "delayload" => command.switches.delayed_libraries.push(word),

@@ -5,13 +5,17 @@ use std::path::{Path, PathBuf};
 use super::input::{Input, Item, Mode, Source};
 use super::settings::{NameList, SearchPaths, Switches, Tolerance, Warnings};
 use crate::link::linkers::Linker;
-use crate::model::{Arch, Directive, Format, Target};
+use crate::model::{Arch, Deployment, Directive, Format, Target};
 
 #[derive(Clone, Debug)]
 pub(crate) struct LinkCommand {
     pub linker: &'static Linker,
     /// The compiler that would call the linker.
     pub driver: Option<String>,
+    /// The linker's own file, where it is installed.
+    pub program: Option<PathBuf>,
+    /// From `-plugin`.
+    pub plugins: Vec<PathBuf>,
     /// Where it runs. Every path here is already joined to it.
     pub folder: PathBuf,
     pub output: PathBuf,
@@ -19,6 +23,8 @@ pub(crate) struct LinkCommand {
     pub arch: Option<Arch>,
     /// The processor that the linker insists on, unless a script chooses another.
     pub default_arch: Option<Arch>,
+    /// Apple's `-platform_version`. A library for both macOS and Mac Catalyst has two.
+    pub deployments: Vec<Deployment>,
     /// The value of `-m`.
     pub(super) emulation: Option<String>,
     pub items: Vec<Item>,
@@ -111,11 +117,14 @@ impl LinkCommand {
         Self {
             linker,
             driver: None,
+            program: None,
+            plugins: Vec::new(),
             folder: folder.to_owned(),
             output: folder.join("a.out"),
             product: Product::Program,
             arch: None,
             default_arch: None,
+            deployments: Vec::new(),
             emulation: None,
             items: Vec::new(),
             search: SearchPaths::default(),

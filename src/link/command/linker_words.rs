@@ -40,6 +40,7 @@ pub(super) fn parse(
         Syntax::Microsoft => microsoft::parse(&mut command, &arguments),
         Syntax::Apple => apple::parse(&mut command, &arguments)?,
     }
+    command.program = installed;
     Ok(command)
 }
 

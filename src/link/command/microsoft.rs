@@ -137,6 +137,7 @@ impl<'a> Parser<'a> {
             "vctoolsversion" => command.search.windows.tools_version = Some(value),
             "winsdkversion" => command.search.windows.sdk_version = Some(value),
             "wx" => command.tolerance.no_warnings = is_on,
+            "safeseh" => command.switches.safe_seh = Some(is_on),
             "force" => force(command, &value),
             "delayload" => command.switches.delayed_libraries.push(value),
             "includeoptional" => command.roots.push(Root::optional(value)),

@@ -32,6 +32,9 @@ pub(crate) struct Tolerance {
     pub duplicates: bool,
     pub text_relocations: Option<bool>,
     pub other_float_abi: bool,
+    /// A shared library's protected function, or variable, may have another address in the program.
+    pub unequal_functions: bool,
+    pub unequal_variables: bool,
     pub no_warnings: bool,
     /// `--noinhibit-exec` turns many errors into warnings.
     pub errors: bool,
@@ -76,7 +79,13 @@ pub(crate) struct Switches {
     pub sets_stack: bool,
     /// Whether a reference to `__start_S` keeps the sections `S`.
     pub bounds_keep_sections: Option<bool>,
-    pub has_lto_plugin: bool,
+    /// Those that `--exclude-libs` names, where it does not say `ALL`.
+    pub excluded_archives: Vec<String>,
+    /// `-static`, as opposed to `-Bstatic`.
+    pub is_static: bool,
+    pub no_dependent_libraries: bool,
+    /// `/SAFESEH`, or `/SAFESEH:NO`.
+    pub safe_seh: Option<bool>,
     pub no_auto_import: bool,
     pub no_stdcall_fixup: bool,
     /// The DLLs of `/DELAYLOAD`.

@@ -17,9 +17,12 @@ pub(super) static LINKER: Linker = Linker {
     inputs: InputRules {
         // The manual page, under "Search paths".
         default_folders: DefaultFolders::Fixed(&["/usr/lib", "/usr/local/lib"]),
-        skips_foreign_libraries: false,
+        foreign_library: ForeignLibrary::Taken,
         // "archive has no table of contents", even with `-force_load`: the constructor of `archive::File`.
         archive_index: ArchiveIndex::AlwaysNeeded,
+        index_formats: EVERY_INDEX_FORMAT,
+        // Unconfirmed, and an error must be certain.
+        minds_stray_members: false,
         lto: Lto::Llvm,
         comes_with_sdk: true,
     },
@@ -65,5 +68,8 @@ pub(super) static LINKER: Linker = Linker {
         Provided(&names::APPLE_LIBRARY_HEADER, When::InLibraries),
     ],
 
-    platform: Platform::MachO,
+    platform: Platform::MachO(MachO {
+        // "building for iOS Simulator, but linking in object file built for iOS".
+        tells_simulator_from_device: true,
+    }),
 };

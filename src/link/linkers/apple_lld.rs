@@ -18,9 +18,11 @@ pub(super) static LINKER: Linker = Linker {
     inputs: InputRules {
         // `getLibrarySearchPaths` in Driver.cpp.
         default_folders: DefaultFolders::Fixed(&["/usr/lib", "/usr/local/lib"]),
-        skips_foreign_libraries: false,
+        foreign_library: ForeignLibrary::Taken,
         // "archive has no index; run ranlib to add one": `addFile` in Driver.cpp, even with `-force_load`.
         archive_index: ArchiveIndex::AlwaysNeeded,
+        index_formats: EVERY_INDEX_FORMAT,
+        minds_stray_members: true,
         lto: Lto::Llvm,
         comes_with_sdk: false,
     },
@@ -71,5 +73,8 @@ pub(super) static LINKER: Linker = Linker {
         Provided(&names::APPLE_LIBRARY_HEADER, When::InLibraries),
     ],
 
-    platform: Platform::MachO,
+    platform: Platform::MachO(MachO {
+        // `checkCompatibility` in InputFiles.cpp compares after `removeSimulator`.
+        tells_simulator_from_device: false,
+    }),
 };

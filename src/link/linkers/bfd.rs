@@ -6,7 +6,7 @@
 //! Sources are files of binutils 2.40.
 
 use super::facts::*;
-use crate::model::linker_made as names;
+use crate::model::{IndexFormat, linker_made as names};
 
 pub(super) static LINKER: Linker = Linker {
     name: "ld.bfd",
@@ -29,9 +29,13 @@ pub(super) static LINKER: Linker = Linker {
         // The `SEARCH_DIR` lines of the built-in script, which `ld --verbose` prints.
         default_folders: DefaultFolders::MultiarchOrCross(&["/usr/local/lib", "/lib", "/usr/lib"]),
         // "skipping incompatible libfoo.a": `ldfile_try_open_bfd` in ld/ldfile.c.
-        skips_foreign_libraries: true,
+        foreign_library: ForeignLibrary::Skipped,
         // "archive has no index; run ranlib to add one": `elf_link_add_archive_symbols` in bfd/elflink.c.
         archive_index: ArchiveIndex::NeededToSearch,
+        // `bfd_slurp_armap` in bfd/archive.c knows a long name for the index only as `#1/20`.
+        index_formats: &[IndexFormat::SystemV, IndexFormat::Bsd],
+        // "member in archive is not an object": `load_symbols` in ld/ldlang.c.
+        minds_stray_members: true,
         lto: Lto::Plugin,
         comes_with_sdk: false,
     },
@@ -111,6 +115,22 @@ pub(super) static LINKER: Linker = Linker {
             // `elf_link_output_extsym` leaves a name that an object refers to, to that object's relocations.
             shared_reference: SharedReference::OnlyWithGc,
         }),
+        // "attempted static link of dynamic object": `elf_link_add_object_symbols` and ld/ldlang.c.
+        shared_in_static_link: SharedInStaticLink::Refused,
+        versions: Versions {
+            // `_bfd_elf_add_default_symbol` in bfd/elflink.c defines `f` a second time, as an alias.
+            merges_plain_and_default: false,
+            // "no symbol version section for versioned symbol": `elf_link_output_extsym`.
+            minds_undefined_versioned_names: true,
+        },
+        scripts: Scripts {
+            reads_sections: true,
+            // `open_input_bfds` and `lang_leave_overlay_section` in ld/ldlang.c.
+            opens_files_of_section_rules: true,
+            provides_overlay_bounds: true,
+            // "defined in discarded section": `elf_link_input_bfd` in bfd/elflink.c.
+            undefines_discarded_names: false,
+        },
         gc: ElfGc {
             // The manual, under `-z start-stop-gc`.
             bounds_keep_sections: true,
@@ -126,11 +146,14 @@ pub(super) static LINKER: Linker = Linker {
             fixed_address_in_pie: FixedAddressInPie::Refused,
             // `elf_x86_64_relocate_section` in bfd/elf64-x86-64.c refuses it in read-only sections only.
             allows_distance_in_data: true,
+            // "non-canonical reference to canonical protected function": `elf_x86_64_scan_relocs`.
+            protected_function_address: ProtectedFunctionAddress::RefusedIfFixed,
+            copies_untyped_names: true,
         },
         // "TLS definition in a.o mismatches non-TLS reference in b.o": `_bfd_elf_merge_symbol`.
         thread_local_mismatch: ThreadLocalMismatch::Fails,
         // "uses VFP register arguments": `elf32_arm_merge_eabi_attributes` in bfd/elf32-arm.c.
-        minds_arm_float_abi: true,
+        arm_float_abi: FloatAbi::Compared,
         // `bfd_elf_size_dynamic_sections` in bfd/elflink.c.
         stack_follows_objects: true,
     }),

@@ -11,7 +11,7 @@
 //! Each fact that differs from GNU ld's has a comment. Sources are files of gold/ in binutils 2.40.
 
 use super::facts::*;
-use crate::model::linker_made as names;
+use crate::model::{IndexFormat, linker_made as names};
 
 pub(super) static LINKER: Linker = Linker {
     name: "ld.gold",
@@ -31,8 +31,13 @@ pub(super) static LINKER: Linker = Linker {
     inputs: InputRules {
         // Unlike GNU ld, not /usr/local/lib: `General_options::finalize` in options.cc.
         default_folders: DefaultFolders::Multiarch(&["/lib", "/usr/lib"]),
-        skips_foreign_libraries: true,
+        // It must know a processor to skip its files, and is built for one family: "unsupported ELF machine
+        // number" in `make_elf_sized_object` in object.cc. GNU ld skips whatever it cannot read.
+        foreign_library: ForeignLibrary::SkippedIfAkin,
         archive_index: ArchiveIndex::NeededToSearch,
+        // `Archive::setup` in archive.cc. GNU ld reads the index of BSD's own `ar` too.
+        index_formats: &[IndexFormat::SystemV],
+        minds_stray_members: true,
         lto: Lto::Plugin,
         comes_with_sdk: false,
     },
@@ -97,7 +102,7 @@ pub(super) static LINKER: Linker = Linker {
         Provided(&names::ELF_TABLES, When::Always),
         Provided(&names::GLOBAL_POINTERS, When::Always),
         Provided(&names::RELAXED_TLS_CALLS, When::InPrograms),
-        Provided(&names::SEGMENT_ENDS, When::WithoutScript),
+        Provided(&names::SEGMENT_ENDS, When::WithoutSections),
         Provided(&names::GNU_TEXT_END, When::Always),
         Provided(&names::START_UP_BOUNDS, When::Always),
         Provided(&names::EXCEPTION_INDEX_BOUNDS, When::Always),
@@ -129,6 +134,20 @@ pub(super) static LINKER: Linker = Linker {
             // by who came first.
             shared_reference: SharedReference::IfLibraryIsFirst,
         }),
+        // "cannot mix -static with dynamic object": `Input_objects::add_object`. To GNU ld `-Bstatic` is the same.
+        shared_in_static_link: SharedInStaticLink::RefusedIfAllStatic,
+        versions: Versions {
+            // `Symbol_table::resolve` in resolve.cc passes two definitions at one place of one object.
+            merges_plain_and_default: true,
+            minds_undefined_versioned_names: true,
+        },
+        // To gold a file in a section rule is only a pattern, and its grammar has no `OVERLAY`: yyscript.y.
+        scripts: Scripts {
+            reads_sections: true,
+            opens_files_of_section_rules: false,
+            provides_overlay_bounds: false,
+            undefines_discarded_names: false,
+        },
         gc: ElfGc {
             bounds_keep_sections: true,
             keeps_init_and_fini: true,
@@ -145,9 +164,12 @@ pub(super) static LINKER: Linker = Linker {
             fixed_address_in_pie: FixedAddressInPie::OfAbsentWeakName,
             // `Scan::check_non_pic` in x86_64.cc does not ask whether the section is writable. GNU ld does.
             allows_distance_in_data: false,
+            // It asks about protected names only when it copies a variable.
+            protected_function_address: ProtectedFunctionAddress::Allowed,
+            copies_untyped_names: true,
         },
         thread_local_mismatch: ThreadLocalMismatch::Fails,
-        minds_arm_float_abi: true,
+        arm_float_abi: FloatAbi::Compared,
         stack_follows_objects: true,
     }),
 };

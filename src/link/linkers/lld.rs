@@ -27,9 +27,11 @@ pub(super) static LINKER: Linker = Linker {
         // It leaves all folders to the compiler driver: `searchLibrary` in DriverUtils.cpp.
         default_folders: DefaultFolders::None,
         // `searchLibrary` takes the first file of the name, without opening it.
-        skips_foreign_libraries: false,
+        foreign_library: ForeignLibrary::Taken,
         // `LinkerDriver::addFile` in Driver.cpp reads every member, and never the index.
         archive_index: ArchiveIndex::NotNeeded,
+        index_formats: EVERY_INDEX_FORMAT,
+        minds_stray_members: true,
         // LTO.cpp. It ignores `-plugin`.
         lto: Lto::Llvm,
         comes_with_sdk: false,
@@ -82,7 +84,7 @@ pub(super) static LINKER: Linker = Linker {
         Provided(&names::ELF_TABLES, When::Always),
         Provided(&names::GLOBAL_POINTERS, When::Always),
         Provided(&names::RELAXED_TLS_CALLS, When::InPrograms),
-        Provided(&names::SEGMENT_ENDS, When::Always),
+        Provided(&names::SEGMENT_ENDS, When::WithoutSections),
         Provided(&names::START_UP_BOUNDS, When::Always),
         Provided(&names::EXCEPTION_INDEX_BOUNDS, When::Always),
         Provided(&names::DSO_HANDLE, When::Always),
@@ -106,6 +108,20 @@ pub(super) static LINKER: Linker = Linker {
             minds_hidden_definition: true,
             shared_reference: SharedReference::UnlessObjectIsWeak,
         }),
+        shared_in_static_link: SharedInStaticLink::Refused,
+        versions: Versions {
+            // `ObjFile::postParse` in InputFiles.cpp passes a second definition from the same file.
+            merges_plain_and_default: true,
+            minds_undefined_versioned_names: true,
+        },
+        scripts: Scripts {
+            reads_sections: true,
+            // A file in a section rule is only a pattern, and `readOverlay` defines no names: ScriptParser.cpp.
+            opens_files_of_section_rules: false,
+            provides_overlay_bounds: false,
+            // `demoteSymbolsAndComputeIsPreemptible` in Writer.cpp.
+            undefines_discarded_names: true,
+        },
         gc: ElfGc {
             // docs/ELF/start-stop-gc.rst.
             bounds_keep_sections: false,
@@ -121,13 +137,16 @@ pub(super) static LINKER: Linker = Linker {
             allows_text_relocations: false,
             fixed_address_in_pie: FixedAddressInPie::OfLibraryName,
             allows_distance_in_data: false,
+            // "cannot preempt symbol": `canDefineSymbolInExecutable`.
+            protected_function_address: ProtectedFunctionAddress::Refused,
+            copies_untyped_names: false,
         },
         // `ObjFile::postParse` in InputFiles.cpp lets a reference with no type pass, so only a relocation
         // that Relocations.cpp cannot apply gives the fault away.
         thread_local_mismatch: ThreadLocalMismatch::FailsIfTypedOrOutOfReach,
         // `updateARMVFPArgs` in InputFiles.cpp passes over an object with no `Tag_ABI_VFP_args`, and soft-float
         // objects from GCC have none.
-        minds_arm_float_abi: false,
+        arm_float_abi: FloatAbi::ComparedWhereStated,
         // Only `-z execstack` makes the stack executable: `Writer::createPhdrs` in Writer.cpp.
         stack_follows_objects: false,
     }),

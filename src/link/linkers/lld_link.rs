@@ -16,9 +16,11 @@ pub(super) static LINKER: Linker = Linker {
     inputs: InputRules {
         // `LinkerDriver::addLibSearchPaths` in Driver.cpp.
         default_folders: DefaultFolders::LibVariable,
-        skips_foreign_libraries: false,
+        foreign_library: ForeignLibrary::Taken,
         // `ArchiveFile::parse` in InputFiles.cpp offers what the index lists, and nothing else.
         archive_index: ArchiveIndex::TakenAsEmpty,
+        index_formats: EVERY_INDEX_FORMAT,
+        minds_stray_members: true,
         lto: Lto::Llvm,
         comes_with_sdk: false,
     },
@@ -69,6 +71,9 @@ pub(super) static LINKER: Linker = Linker {
         minds_duplicate_imports: true,
         // "locally defined symbol imported": `SymbolTable::resolveRemainingUndefines`.
         makes_local_import_pointers: true,
+        // `Writer::createSEHTable` in Writer.cpp.
+        demands_safe_seh: true,
+        defines_section_bounds: false,
         stdcall_fixup: StdcallFixup::None,
     }),
 };

@@ -18,8 +18,11 @@ pub(super) static LINKER: Linker = Linker {
     inputs: InputRules {
         // "LINK environment variables".
         default_folders: DefaultFolders::LibVariable,
-        skips_foreign_libraries: false,
+        foreign_library: ForeignLibrary::Taken,
         archive_index: ArchiveIndex::TakenAsEmpty,
+        index_formats: EVERY_INDEX_FORMAT,
+        // Unconfirmed, and an error must be certain.
+        minds_stray_members: false,
         // "/GL (Whole program optimization)".
         lto: Lto::Proprietary,
         comes_with_sdk: true,
@@ -65,6 +68,9 @@ pub(super) static LINKER: Linker = Linker {
         minds_duplicate_imports: false,
         // Warning LNK4217.
         makes_local_import_pointers: true,
+        // "/SAFESEH (Image has safe exception handlers)": without the option it leaves the table out.
+        demands_safe_seh: false,
+        defines_section_bounds: false,
         stdcall_fixup: StdcallFixup::None,
     }),
 };

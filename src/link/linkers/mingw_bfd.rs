@@ -5,7 +5,7 @@
 //! Sources are files of binutils 2.40.
 
 use super::facts::*;
-use crate::model::linker_made as names;
+use crate::model::{IndexFormat, linker_made as names};
 
 pub(super) static LINKER: Linker = Linker {
     name: "ld.bfd",
@@ -25,9 +25,13 @@ pub(super) static LINKER: Linker = Linker {
         // The `SEARCH_DIR` lines of the built-in script, which `x86_64-w64-mingw32-ld --verbose` prints.
         default_folders: DefaultFolders::MultiarchOrCross(&[]),
         // `ldfile_try_open_bfd` in ld/ldfile.c.
-        skips_foreign_libraries: true,
+        foreign_library: ForeignLibrary::Skipped,
         // `_bfd_generic_link_add_archive_symbols` in bfd/linker.c.
         archive_index: ArchiveIndex::NeededToSearch,
+        // `bfd_slurp_armap` in bfd/archive.c knows a long name for the index only as `#1/20`.
+        index_formats: &[IndexFormat::SystemV, IndexFormat::Bsd],
+        // "member in archive is not an object": `load_symbols` in ld/ldlang.c.
+        minds_stray_members: true,
         lto: Lto::Plugin,
         comes_with_sdk: false,
     },
@@ -88,6 +92,9 @@ pub(super) static LINKER: Linker = Linker {
         // To this linker an import library's members are objects like any other.
         minds_duplicate_imports: true,
         makes_local_import_pointers: false,
+        demands_safe_seh: false,
+        // `lang_init_start_stop` in ld/ldlang.c serves every format.
+        defines_section_bounds: true,
         // `pe_fixup_stdcalls` in ld/emultempl/pe.em.
         stdcall_fixup: StdcallFixup::DropsOrAddsDecoration,
     }),

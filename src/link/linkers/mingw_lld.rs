@@ -36,8 +36,10 @@ const FACTS: Linker = Linker {
     inputs: InputRules {
         // `searchLibrary` in MinGW/Driver.cpp has only the folders of `-L`.
         default_folders: DefaultFolders::None,
-        skips_foreign_libraries: false,
+        foreign_library: ForeignLibrary::Taken,
         archive_index: ArchiveIndex::TakenAsEmpty,
+        index_formats: EVERY_INDEX_FORMAT,
+        minds_stray_members: true,
         lto: Lto::Llvm,
         comes_with_sdk: false,
     },
@@ -58,8 +60,8 @@ const FACTS: Linker = Linker {
         forgives_dead_duplicates: false,
     },
 
-    // `addWrappedSymbols` in COFF/MinGW.cpp.
-    wrap: Wrap::References,
+    // `wrapSymbols` in COFF/MinGW.cpp replaces the name in every object's table.
+    wrap: Wrap::EverySymbol,
     gc: Gc {
         always_keeps_constructors: true,
         keeps_unwind_tables: false,
@@ -86,6 +88,9 @@ const FACTS: Linker = Linker {
         minds_mismatched_settings: true,
         minds_duplicate_imports: true,
         makes_local_import_pointers: true,
+        // `LinkerDriver::linkerMain` turns the default off for MinGW.
+        demands_safe_seh: false,
+        defines_section_bounds: false,
         // `SymbolTable::loadMinGWSymbols` in COFF/SymbolTable.cpp.
         stdcall_fixup: StdcallFixup::DropsDecoration,
     }),

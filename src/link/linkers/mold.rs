@@ -26,9 +26,12 @@ pub(super) static LINKER: Linker = Linker {
     inputs: InputRules {
         // It leaves all folders to the compiler driver: `find_library` in main.cc.
         default_folders: DefaultFolders::None,
-        skips_foreign_libraries: true,
+        foreign_library: ForeignLibrary::Skipped,
         // `read_file` in main.cc reads every member, and never the index.
         archive_index: ArchiveIndex::NotNeeded,
+        index_formats: EVERY_INDEX_FORMAT,
+        // `read_file` passes over a member of any other type.
+        minds_stray_members: false,
         lto: Lto::Plugin,
         comes_with_sdk: false,
     },
@@ -89,6 +92,20 @@ pub(super) static LINKER: Linker = Linker {
         minds_undefined_exports: false,
         // It accepts `--no-allow-shlib-undefined`, and ignores it: its manual.
         library_imports: None,
+        // `-static` only steers the search of `-l`.
+        shared_in_static_link: SharedInStaticLink::Accepted,
+        // It looks for duplicates only between files, and leaves any undefined name of a library to the loader.
+        versions: Versions {
+            merges_plain_and_default: true,
+            minds_undefined_versioned_names: false,
+        },
+        // "unknown linker script token".
+        scripts: Scripts {
+            reads_sections: false,
+            opens_files_of_section_rules: false,
+            provides_overlay_bounds: false,
+            undefines_discarded_names: false,
+        },
         // `collect_root_set` in gc-sections.cc has every exported name, but neither `_init` nor `_fini`.
         gc: ElfGc {
             bounds_keep_sections: true,
@@ -102,10 +119,13 @@ pub(super) static LINKER: Linker = Linker {
             allows_text_relocations: true,
             fixed_address_in_pie: FixedAddressInPie::OfAbsentWeakName,
             allows_distance_in_data: false,
+            // It asks about protected names only when it copies a variable.
+            protected_function_address: ProtectedFunctionAddress::Allowed,
+            copies_untyped_names: true,
         },
         // It compares neither the types of symbols nor ARM's attributes.
         thread_local_mismatch: ThreadLocalMismatch::Links,
-        minds_arm_float_abi: false,
+        arm_float_abi: FloatAbi::Ignored,
         // Only `-z execstack` or `-z execstack-if-needed` makes the stack executable: `mold --help`.
         stack_follows_objects: false,
     }),

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::inputs::OpenedInputs;
 use crate::index::{Index, NameId};
 use crate::link::command::{LinkCommand, Root};
-use crate::link::linkers::Linker;
+use crate::link::linkers::{Linker, Provided, When};
 use crate::model::{FileId, IndexEntry, UnitId};
 
 pub(super) struct Job<'a> {
@@ -68,6 +68,25 @@ impl<'a> Job<'a> {
 
     pub fn entry_id(&self) -> Option<NameId> {
         self.id(self.entry.as_ref()?)
+    }
+
+    /// Whether the linker defines the name by itself in this link.
+    pub fn is_linker_made(&self, link_name: &[u8]) -> bool {
+        let link_name = String::from_utf8_lossy(link_name);
+        let is_program = self.command.is_program();
+        let has_built_in_script = !self.opened.has_own_script;
+
+        self.linker.provides.iter().any(|Provided(names, when)| {
+            let applies = match when {
+                When::Always => true,
+                When::InPrograms => is_program,
+                When::InLibraries => !is_program,
+                When::WithoutScript => has_built_in_script,
+                When::InProgramsWithoutScript => is_program && has_built_in_script,
+                When::WithoutSections => !self.opened.has_own_layout(),
+            };
+            applies && names.contains(&link_name, self.index.target)
+        })
     }
 
     /// Whether the unit is built for the link's target.

@@ -12,10 +12,12 @@ mod symbol_table;
 mod undefined;
 mod verdict;
 
+pub(crate) use gc::DiscardedUse;
 pub(crate) use inputs::OpenedInputs;
 pub(crate) use relocations::{NonPic, Stack};
 pub(crate) use symbol_table::{Cause, Load};
-pub(crate) use verdict::{Fault, Link, Setting};
+pub(crate) use undefined::MissingVersion;
+pub(crate) use verdict::{Fault, Link, Setting, UnreadableLto};
 
 use super::Resolution;
 use super::command::LinkCommand;

@@ -64,6 +64,9 @@ fn set_output(command: &mut LinkCommand, name: &str) -> bool {
         "enable-stdcall-fixup" | "disable-stdcall-fixup" => switches.no_stdcall_fixup = name.starts_with("disable"),
         "z:execstack" | "z:noexecstack" => switches.sets_stack = true,
         "z:start-stop-gc" | "z:nostart-stop-gc" => switches.bounds_keep_sections = Some(name.starts_with("z:no")),
+        "dependent-libraries" | "no-dependent-libraries" => switches.no_dependent_libraries = !is_on,
+        "ignore-function-address-equality" => command.tolerance.unequal_functions = true,
+        "ignore-data-address-equality" => command.tolerance.unequal_variables = true,
         "nostdlib" => command.search.no_defaults = true,
         _ => return false,
     }

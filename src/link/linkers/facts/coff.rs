@@ -14,6 +14,10 @@ pub(crate) struct Coff {
     /// For a `dllimport` of a name that an object defines, it makes the pointer `__imp_f` itself, with a
     /// warning. Case: `locally-defined-import`.
     pub makes_local_import_pointers: bool,
+    /// On x86 every object must be marked for `/SAFESEH`, unless the command says otherwise. Case: `safe-seh`.
+    pub demands_safe_seh: bool,
+    /// It defines `__start_S` and `__stop_S` for a section `S`, as ELF linkers do. Case: `mingw-section-bounds`.
+    pub defines_section_bounds: bool,
     /// Case: `stdcall-fixup`.
     pub stdcall_fixup: StdcallFixup,
 }

@@ -17,14 +17,61 @@ pub(crate) struct Elf {
     pub minds_undefined_exports: bool,
     /// None where the linker never looks at what shared libraries leave undefined. Case: `library-imports`.
     pub library_imports: Option<LibraryImports>,
+    /// Case: `shared-library-in-static-link`.
+    pub shared_in_static_link: SharedInStaticLink,
+    pub versions: Versions,
+    pub scripts: Scripts,
     pub gc: ElfGc,
     pub pic: Pic,
     /// Case: `thread-local-mismatch`.
     pub thread_local_mismatch: ThreadLocalMismatch,
-    /// On ARM, hard-float and soft-float objects do not link together. Case: `arm-float-abi`.
-    pub minds_arm_float_abi: bool,
+    /// Case: `arm-float-abi`.
+    pub arm_float_abi: FloatAbi,
     /// One object's `.note.GNU-stack`, or the lack of it, makes the stack executable. Case: `stack-note`.
     pub stack_follows_objects: bool,
+}
+
+/// What becomes of a shared library that is named by its path where only archives are wanted.
+#[derive(Debug)]
+pub(crate) enum SharedInStaticLink {
+    /// After `-static` or `-Bstatic`, and under `-r`.
+    Refused,
+    /// Under `-static` or `-r`. `-Bstatic` only steers the search of `-l`.
+    RefusedIfAllStatic,
+    Accepted,
+}
+
+/// Whether ARM's hard-float and soft-float objects link together.
+#[derive(Debug)]
+pub(crate) enum FloatAbi {
+    Compared,
+    /// Only among objects with a `Tag_ABI_VFP_args`.
+    ComparedWhereStated,
+    Ignored,
+}
+
+/// What the linker makes of `.symver`. Case: `symbol-versions`.
+#[derive(Debug)]
+pub(crate) struct Versions {
+    /// `.symver f, f@@V1` leaves both `f` and `f@@V1` in the object. They count as one definition, even where
+    /// no version script hides the plain one.
+    pub merges_plain_and_default: bool,
+    /// A reference to `f@V1` must be served even in a shared library, which has to record whose version that is.
+    pub minds_undefined_versioned_names: bool,
+}
+
+/// What the linker makes of a script's `SECTIONS`.
+#[derive(Debug)]
+pub(crate) struct Scripts {
+    /// Case: `script-sections`.
+    pub reads_sections: bool,
+    /// `head.o(.text)`, with no wildcard, adds that file to the link. Case: `script-sections`.
+    pub opens_files_of_section_rules: bool,
+    /// It provides `__load_start_S` and `__load_stop_S` for each section of an `OVERLAY`. Case: `script-sections`.
+    pub provides_overlay_bounds: bool,
+    /// A global that `/DISCARD/` takes becomes undefined, which a shared library or a weak name may be. Otherwise
+    /// any use of it fails the link. Case: `discarded-definition`.
+    pub undefines_discarded_names: bool,
 }
 
 /// How the linker checks the names that shared libraries leave undefined.
@@ -77,6 +124,21 @@ pub(crate) struct Pic {
     pub fixed_address_in_pie: FixedAddressInPie,
     /// On x86-64, a distance to a preemptible name, if it lies in writable data. Case: `distance-in-data`.
     pub allows_distance_in_data: bool,
+    /// Case: `protected-symbols`.
+    pub protected_function_address: ProtectedFunctionAddress,
+    /// A program may reach a shared library's name directly though that is marked neither as a function nor as
+    /// a variable, as in assembly without `.type`. Case: `protected-symbols`.
+    pub copies_untyped_names: bool,
+}
+
+/// A program that takes a library function's address without the GOT gets that of a stub. The library would not
+/// use the stub for a protected function, so the two addresses differ. Does the linker refuse that?
+#[derive(Debug)]
+pub(crate) enum ProtectedFunctionAddress {
+    Allowed,
+    /// On x86-64, in `mov $f, %eax` but not in `lea f(%rip), %rax`.
+    RefusedIfFixed,
+    Refused,
 }
 
 /// The names whose address a PIE may take in 32 bits, as `mov $f, %edi` does.

@@ -1,6 +1,7 @@
 //! How a linker reads its command line, and finds and opens its files.
 
 use crate::link::linkers::options::OptionTable;
+use crate::model::IndexFormat;
 
 #[derive(Debug)]
 pub(crate) enum Syntax {
@@ -47,11 +48,14 @@ pub(crate) struct Question {
 pub(crate) struct InputRules {
     /// Where `-lfoo` is sought after the folders of `-L`. Case: `default-folders`.
     pub default_folders: DefaultFolders,
-    /// Whether `-lfoo` passes over a library for another processor and searches on, or takes it and
-    /// fails. Case: `foreign-library`.
-    pub skips_foreign_libraries: bool,
+    /// Case: `foreign-library`.
+    pub foreign_library: ForeignLibrary,
     /// Case: `archive-index`.
     pub archive_index: ArchiveIndex,
+    /// An index in any other format counts as a member that is no object. Case: `bsd-index`.
+    pub index_formats: &'static [IndexFormat],
+    /// An archive that is loaded whole may hold nothing but objects. Case: `stray-member`.
+    pub minds_stray_members: bool,
     /// Case: `lto-code`.
     pub lto: Lto,
     /// It exists only on its own system, so a command for it that is checked elsewhere has no SDK to
@@ -70,6 +74,19 @@ pub(crate) enum DefaultFolders {
     MultiarchOrCross(&'static [&'static str]),
     /// Those of the environment variable `LIB`.
     LibVariable,
+}
+
+pub(crate) const EVERY_INDEX_FORMAT: &[IndexFormat] = &[IndexFormat::SystemV, IndexFormat::Bsd, IndexFormat::LlvmBsd];
+
+/// What `-lfoo` does at a library for another processor.
+#[derive(Debug)]
+pub(crate) enum ForeignLibrary {
+    /// It searches on.
+    Skipped,
+    /// It searches on past i686 for x86-64, and the like. Any other processor fails the link.
+    SkippedIfAkin,
+    /// It takes the library, and fails.
+    Taken,
 }
 
 /// What becomes of an archive that has no index, as `ar rcS` writes it.

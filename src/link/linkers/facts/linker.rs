@@ -1,7 +1,8 @@
 //! One linker's answers, in the order of a link's phases.
 
 use super::{
-    Coff, Definitions, Elf, Extraction, Gc, InputRules, Options, Provided, Syntax, Toolset, UndefinedRules, Wrap,
+    Coff, Definitions, Elf, Extraction, Gc, InputRules, MachO, Options, Provided, Scripts, Syntax, Toolset,
+    UndefinedRules, Wrap,
 };
 use crate::model::Format;
 
@@ -31,7 +32,7 @@ pub(crate) struct Linker {
 pub(crate) enum Platform {
     Elf(Elf),
     Coff(Coff),
-    MachO,
+    MachO(MachO),
 }
 
 impl Linker {
@@ -39,7 +40,7 @@ impl Linker {
         match self.platform {
             Platform::Elf(_) => Format::Elf,
             Platform::Coff(_) => Format::Coff,
-            Platform::MachO => Format::MachO,
+            Platform::MachO(_) => Format::MachO,
         }
     }
 
@@ -54,17 +55,21 @@ impl Linker {
         imports.is_some_and(|imports| imports.opens_needed_libraries)
     }
 
+    pub fn scripts(&self) -> Option<&Scripts> {
+        Some(&self.elf()?.scripts)
+    }
+
     pub fn elf(&self) -> Option<&Elf> {
         match &self.platform {
             Platform::Elf(elf) => Some(elf),
-            Platform::Coff(_) | Platform::MachO => None,
+            Platform::Coff(_) | Platform::MachO(_) => None,
         }
     }
 
     pub fn coff(&self) -> Option<&Coff> {
         match &self.platform {
             Platform::Coff(coff) => Some(coff),
-            Platform::Elf(_) | Platform::MachO => None,
+            Platform::Elf(_) | Platform::MachO(_) => None,
         }
     }
 }

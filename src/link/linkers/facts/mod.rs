@@ -8,6 +8,7 @@ mod elf;
 mod extraction;
 mod inputs;
 mod linker;
+mod mach_o;
 mod symbols;
 
 pub(crate) use coff::*;
@@ -15,4 +16,5 @@ pub(crate) use elf::*;
 pub(crate) use extraction::*;
 pub(crate) use inputs::*;
 pub(crate) use linker::*;
+pub(crate) use mach_o::*;
 pub(crate) use symbols::*;

@@ -25,6 +25,8 @@ pub(crate) enum Wrap {
     ReferencesAndCommons,
     /// As `References`, but not those of shared libraries.
     ObjectReferences,
+    /// As `References`, and an object that defines `f` wants `__wrap_f` too, whether or not it calls `f`.
+    EverySymbol,
     /// Every use in an object, once all files are loaded. So `f` still extracts its member, and an
     /// object's calls to its own `f` are wrapped.
     AfterLoading,
@@ -86,4 +88,6 @@ pub(crate) enum When {
     /// Unless `-T` replaces the built-in script.
     WithoutScript,
     InProgramsWithoutScript,
+    /// Unless a script lays the image out with `SECTIONS`.
+    WithoutSections,
 }

@@ -239,21 +239,25 @@ impl LazyLinker<'_, '_> {
         }
     }
 
-    /// Objects may name libraries themselves. One that is not found is no fault.
+    /// Objects may name libraries themselves.
     fn take_requested_libraries(&mut self) -> Vec<DefaultLibrary> {
         let mut taken: Vec<DefaultLibrary> = Vec::new();
         // The list grows while it is walked.
         let mut next = 0;
         while let Some(load) = self.table.loads.get(next) {
             next += 1;
-            for library in requested_libraries(&self.job.index.inputs[load.unit].directives, self.table.linker) {
-                if let Some(&Some(file)) = self.job.opened.dependencies.get(&library.name)
-                    && !taken.iter().any(|known| known.name == library.name)
-                {
+            for library in requested_libraries(&self.job.index.inputs[load.unit].directives, self.job.command) {
+                if taken.iter().any(|known| known.name == library.name) {
+                    continue;
+                }
+                let file = self.job.opened.dependencies.get(&library.name).copied().flatten();
+                if let Some(file) = file {
                     self.take_file(file, Mode::default());
+                }
+                if file.is_some() || library.is_required {
                     taken.push(DefaultLibrary {
                         name: library.name,
-                        file: Some(file),
+                        file,
                     });
                 }
             }

@@ -12,7 +12,7 @@ use super::objects_first::ordered_steps;
 use crate::index::NameId;
 use crate::link::command::{Mode, Root};
 use crate::link::linkers::Queue;
-use crate::link::simulate::inputs::Step;
+use crate::link::simulate::inputs::{Step, microsoft_link_name};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Cause, Demand, SymbolTable};
 use crate::model::words::text;
@@ -43,7 +43,11 @@ pub(super) fn extract<'a>(job: &Job<'a>, rules: &Queue, table: SymbolTable<'a>) 
     linker.add_libraries_and_alternates(directives);
     linker.run();
 
-    if let Some(entry) = job.entry.clone().or_else(|| linker.implied_entry()) {
+    let entry = job
+        .opened
+        .named_entry(job.command)
+        .or_else(|| linker.entry_of_objects());
+    if let Some(entry) = entry.or_else(|| job.entry.clone()).or_else(|| linker.implied_entry()) {
         linker.extracted.roots.push(Root::required(entry));
     }
     linker.settle();
@@ -185,7 +189,13 @@ impl QueueLinker<'_, '_> {
             .default_libraries
             .iter()
             .any(|known| known.name.eq_ignore_ascii_case(name));
-        if is_refused || is_known {
+        let inputs = self.job.index.inputs;
+        let is_on_line = self
+            .job
+            .opened
+            .on_line()
+            .any(|(file, _)| inputs[file].name().eq_ignore_ascii_case(name));
+        if is_refused || is_known || is_on_line {
             return;
         }
 
@@ -297,6 +307,19 @@ impl QueueLinker<'_, '_> {
             .min()
     }
 
+    fn directives_of_objects(&self) -> impl Iterator<Item = &Directive> {
+        let loads = self.extracted.table.loads.iter().rev();
+        loads.flat_map(|load| &self.job.index.inputs[load.unit].directives)
+    }
+
+    /// From `#pragma comment(linker, "/entry:start")`.
+    fn entry_of_objects(&self) -> Option<String> {
+        self.directives_of_objects().find_map(|directive| match directive {
+            Directive::Entry(name) => Some(microsoft_link_name(name, self.job.index.target)),
+            _ => None,
+        })
+    }
+
     /// A program starts in the runtime's function for whichever `main` it has.
     fn implied_entry(&self) -> Option<String> {
         let (command, index) = (self.job.command, self.job.index);
@@ -308,7 +331,11 @@ impl QueueLinker<'_, '_> {
         let has = |main: &str| mains.contains(&main.as_bytes());
 
         let looks_windowed = !mains.is_empty() && !has("main") && !has("wmain");
-        let (narrow, wide) = if command.is_windowed().unwrap_or(looks_windowed) {
+        let by_objects = self.directives_of_objects().find_map(|directive| match directive {
+            Directive::Subsystem { is_windowed } => Some(*is_windowed),
+            _ => None,
+        });
+        let (narrow, wide) = if by_objects.or(command.is_windowed()).unwrap_or(looks_windowed) {
             ("WinMain", "wWinMain")
         } else {
             ("main", "wmain")

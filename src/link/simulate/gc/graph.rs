@@ -17,6 +17,8 @@ pub(super) struct Graph<'a, 'j> {
     /// The loaded units that have machine code.
     pub objects: HashMap<UnitId, Object<'a>>,
     pub discarded: HashSet<Atom>,
+    /// Those of `discarded` that a script's `/DISCARD/` takes.
+    pub discarded_by_script: HashSet<Atom>,
     pub kept: Vec<Atom>,
     /// What each function's unwinding record needs.
     pub unwind_edges: HashMap<Atom, Vec<Edge>>,
@@ -38,6 +40,7 @@ impl<'a, 'j> Graph<'a, 'j> {
             table,
             objects: HashMap::default(),
             discarded: HashSet::default(),
+            discarded_by_script: HashSet::default(),
             kept: Vec::new(),
             unwind_edges: HashMap::default(),
             bounded_sections: HashMap::default(),
@@ -73,8 +76,13 @@ impl<'a, 'j> Graph<'a, 'j> {
             let placement = patterns.placement(&unit_name, &short_name, section.name);
             let atoms = object.atoms_of_section(number);
 
-            if is_in_repeated_group || placement == Placement::Discarded {
+            let leader_is_discarded = section.follows.is_some()
+                && patterns.placement(&unit_name, &short_name, leader.name) == Placement::Discarded;
+            if is_in_repeated_group || leader_is_discarded {
                 self.discarded.extend(atoms);
+            } else if placement == Placement::Discarded {
+                self.discarded.extend(atoms);
+                self.discarded_by_script.extend(object.atoms_of_section(number));
             } else if placement == Placement::Kept || is_always_kept(section, self.job) {
                 self.kept.extend(atoms);
             } else if section.content == Content::Unwind {

@@ -2,14 +2,17 @@
 
 use std::cell::OnceCell;
 
+use super::atoms::Atom;
+use super::discarded::{self, DiscardedUse};
 use super::graph::Graph;
 use super::roots;
-use super::walk::{Live, walk};
-use crate::index::{Entry, Index};
+use super::walk::{Live, bounds_keep, walk};
+use crate::index::{Entry, NameId};
+use crate::input::script::Statement;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::{Relocations, Site};
 use crate::link::simulate::symbol_table::SymbolTable;
-use crate::model::UnitId;
+use crate::model::{Form, UnitId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::link::simulate) enum Life {
@@ -59,6 +62,30 @@ impl<'a, 'j> Liveness<'a, 'j> {
         self.marked().surely.units.contains(&unit)
     }
 
+    /// Whether a GC root, or code that is live for certain, uses the name.
+    pub fn has_name(&self, name: NameId) -> bool {
+        self.marked().surely.names.contains(&name)
+    }
+
+    /// Whether any section of this name is left for `__start_S` and `__stop_S` to bound.
+    pub fn keeps_bounded(&self, section: &[u8]) -> bool {
+        if !self.job.command.switches.collects_garbage || bounds_keep(self.job, section) {
+            return true;
+        }
+        let Marked { graph, surely, .. } = self.marked();
+        let is_named = |atom: &Atom| graph.objects[&atom.unit].layout.sections[atom.section as usize].name == section;
+        surely.atoms.iter().any(is_named)
+    }
+
+    pub fn uses_of_discarded(&self) -> Vec<DiscardedUse> {
+        let mut statements = self.job.opened.script.iter();
+        if !statements.any(|statement| matches!(statement, Statement::Sections(rule) if rule.discard)) {
+            return Vec::new();
+        }
+        let marked = self.marked();
+        discarded::uses(&marked.graph, &marked.surely)
+    }
+
     pub fn has_definition(&self, definition: Entry) -> bool {
         let marked = self.marked();
         marked
@@ -71,7 +98,9 @@ impl<'a, 'j> Liveness<'a, 'j> {
         self.marked.get_or_init(|| {
             let graph = Graph::new(self.job, self.table);
             let roots = roots::find(self.job, self.table);
-            let surely = walk(&graph, &roots, |unit, live| is_wholly_used(self.job.index, unit, live));
+            let surely = walk(&graph, &roots, |unit, live| {
+                is_wholly_used(self.table, unit, live) && !may_fold(self.table, unit)
+            });
             let possibly = if self.has_lto_code {
                 walk(&graph, &roots, |_, _| true)
             } else {
@@ -88,10 +117,19 @@ impl<'a, 'j> Liveness<'a, 'j> {
 
 /// LTO code does not show which of its functions has a reference, and the optimiser drops those that
 /// nothing calls. So its references are certain only if every one of its definitions is used.
-fn is_wholly_used(index: &Index, unit: UnitId, live: &Live) -> bool {
-    let mut definitions = index
+fn is_wholly_used(table: &SymbolTable, unit: UnitId, live: &Live) -> bool {
+    let mut definitions = table
+        .index
         .symbols(unit)
         .filter(|(_, symbol)| symbol.defined && !symbol.merged)
         .peekable();
     definitions.peek().is_some() && definitions.all(|(name, _)| live.names.contains(&name))
+}
+
+/// With `if (has_gpu()) gpu_start();`, the optimiser drops the second call once another LTO unit shows that the
+/// first returns zero.
+fn may_fold(table: &SymbolTable, unit: UnitId) -> bool {
+    let references = table.index.symbols(unit).filter(|(_, symbol)| !symbol.defined);
+    let mut suppliers = references.filter_map(|(name, _)| table.winner(name));
+    suppliers.any(|supplier| table.index.inputs[supplier.unit].form == Form::Lto)
 }

@@ -4,10 +4,12 @@
 //! and this phase then does not run.
 
 mod atoms;
+mod discarded;
 mod graph;
 mod keep;
 mod liveness;
 mod roots;
 mod walk;
 
+pub(crate) use discarded::DiscardedUse;
 pub(super) use liveness::{Life, Liveness};

@@ -5,6 +5,7 @@ use foldhash::HashSet;
 use super::atoms::Atom;
 use super::graph::Graph;
 use crate::index::NameId;
+use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::Site;
 use crate::model::{Content, Format, UnitId};
 
@@ -89,19 +90,11 @@ impl Walk<'_, '_, '_> {
         {
             self.pending.extend(graph.atom_of(winner));
         } else if let Some(section) = graph.job.index.name(name).bounded_section()
-            && self.bounds_keep(section)
+            && bounds_keep(graph.job, section)
             && let Some(atoms) = graph.bounded_sections.get(section)
         {
             self.pending.extend(atoms);
         }
-    }
-
-    /// Whether a use of `__start_S` keeps the sections `S`. Old versions of glibc rely on that for their own.
-    fn bounds_keep(&self, section: &[u8]) -> bool {
-        let job = self.graph.job;
-        let by_default =
-            job.linker.elf().is_none_or(|elf| elf.gc.bounds_keep_sections) || section.starts_with(b"__libc_");
-        job.command.switches.bounds_keep_sections.unwrap_or(by_default)
     }
 
     fn mark_atom(&mut self, atom: Atom) {
@@ -137,4 +130,10 @@ impl Walk<'_, '_, '_> {
             }
         }
     }
+}
+
+/// Whether a use of `__start_S` keeps the sections `S`. Old versions of glibc rely on that for their own.
+pub(super) fn bounds_keep(job: &Job, section: &[u8]) -> bool {
+    let by_default = job.linker.elf().is_none_or(|elf| elf.gc.bounds_keep_sections) || section.starts_with(b"__libc_");
+    job.command.switches.bounds_keep_sections.unwrap_or(by_default)
 }

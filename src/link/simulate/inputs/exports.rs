@@ -1,6 +1,11 @@
 //! What the command's version scripts and export lists say.
 
+use std::path::PathBuf;
+
+use super::locate::Locator;
 use crate::input::export_list::ExportList;
+use crate::input::script::Statement;
+use crate::input::text;
 use crate::link::command::{LinkCommand, NameList};
 use crate::model::{Format, Name, Result, Spellings};
 
@@ -15,16 +20,26 @@ pub(in crate::link::simulate) struct Exports {
 }
 
 impl Exports {
-    pub(super) fn read(command: &LinkCommand) -> Result<Self> {
+    pub(super) fn read(command: &LinkCommand, locator: &Locator, script: &[Statement]) -> Result<Self> {
         let unlisted = Self {
             hidden: read_names(&command.hidden_names)?,
             dynamic: read_names(&command.dynamic_names)?,
             ..Self::default()
         };
-        if command.export_lists.is_empty() && command.exported_names.is_empty() {
+        let mut texts: Vec<(PathBuf, String)> = Vec::new();
+        for path in &command.export_lists {
+            let path = locator.script(path).unwrap_or_else(|| path.clone());
+            texts.push((path.clone(), text::read(&path)?));
+        }
+        for statement in script {
+            if let Statement::Versions(nodes) = statement {
+                texts.push(("the linker script's VERSION".into(), nodes.clone()));
+            }
+        }
+        if texts.is_empty() && command.exported_names.is_empty() {
             return Ok(unlisted);
         }
-        let list = ExportList::read_with(&command.export_lists, &command.exported_names)?;
+        let list = ExportList::of_texts(&texts, &command.exported_names)?;
 
         let is_cpp_source_name = |name: &str| name.contains([':', '(', ' ']);
         let listed = list
@@ -43,6 +58,11 @@ impl Exports {
             exports_unlisted_names,
             ..unlisted
         })
+    }
+
+    /// The versions that the image defines.
+    pub fn versions(&self) -> &[String] {
+        self.list.as_ref().map_or(&[], |list| &list.versions)
     }
 
     /// Whether `--dynamic-list` or one of its relatives has the name.

@@ -148,6 +148,10 @@ impl<'c> Locator<'c> {
             && let Source::Sought(name) = source
             && name.file_name() == Some(name.as_os_str())
         {
+            // lld takes a name that its search returns unchanged for one that was not found.
+            if self.command.folder.join(name).is_file() {
+                candidates.clear();
+            }
             let gnu_name = format!("lib{}", name.with_extension("a").display());
             candidates.extend(self.sought(Path::new(&gnu_name)));
         }
@@ -180,6 +184,12 @@ impl<'c> Locator<'c> {
             }
         }
         found
+    }
+
+    /// A version script is sought along `-L` too, like any script.
+    pub fn script(&self, path: &Path) -> Option<PathBuf> {
+        let name = path.strip_prefix(&self.command.folder).unwrap_or(path);
+        self.sought(name).into_iter().next()
     }
 
     /// What a script's `INPUT` or `GROUP` means by a name.
@@ -238,8 +248,9 @@ impl<'c> Locator<'c> {
     /// In the order that GNU ld's manual gives under `-rpath-link`.
     fn needed_candidates(&self, library: &Unit, origin: &Path, name: &[u8]) -> Vec<PathBuf> {
         let file_name = text::path_from_bytes(name);
-        if name.contains(&b'/') {
-            return vec![self.command.folder.join(file_name)];
+        // A relative path, as `./liblow.so`, is sought in each folder like a plain name, and not in the working one.
+        if file_name.has_root() {
+            return vec![file_name];
         }
 
         let mut folders = self.given_run_paths(origin);

@@ -8,4 +8,4 @@ mod roots;
 
 pub(crate) use opened::OpenedInputs;
 pub(super) use opened::{Assignment, Step, requested_libraries};
-pub(super) use roots::LAZY_BINDER;
+pub(super) use roots::{LAZY_BINDER, microsoft_link_name};

@@ -11,6 +11,7 @@ use super::opened::{Assignment, OpenedInputs, Step, requested_libraries};
 use crate::input::folder;
 use crate::input::script::{self, ScriptInput, Statement};
 use crate::link::command::{Input, Item, LinkCommand, Mode, Source};
+use crate::link::linkers::ForeignLibrary;
 use crate::load::{Content, Files, Request};
 use crate::model::words::text;
 use crate::model::{Arch, Binding, Directive, Error, FileId, Form, Origin, Result, Target, Unit};
@@ -33,6 +34,7 @@ impl OpenedInputs {
             }),
             target: command.arch.map(|arch| Target { format, arch }),
             opened_files: HashSet::default(),
+            named_files: command.inputs().map(|input| input.spelling.clone()).collect(),
             scripts_followed: 0,
         };
 
@@ -43,13 +45,13 @@ impl OpenedInputs {
         opener.add_dependencies();
 
         let mut opened = opener.opened;
+        opened.exports = Exports::read(command, &opener.locator, &opened.script)?;
         opened.target = opener.target.unwrap_or(opened.target);
         if let Some(arch) = command.default_arch
             && !opened.script.contains(&Statement::OutputTarget)
         {
             opened.target.arch = arch;
         }
-        opened.exports = Exports::read(command)?;
         Ok(opened)
     }
 }
@@ -63,6 +65,8 @@ struct Opener<'a, 'c> {
     /// None until the command or a file has shown the processor.
     target: Option<Target>,
     opened_files: HashSet<FileId>,
+    /// As the command and the scripts spell them.
+    named_files: HashSet<String>,
     scripts_followed: usize,
 }
 
@@ -200,11 +204,16 @@ impl Opener<'_, '_> {
     /// `depth` counts the scripts that led here.
     fn add_input(&mut self, input: &Input, depth: usize) -> Result<()> {
         let origin = self.origin_of(input);
-        let may_search_on =
-            self.command.linker.inputs.skips_foreign_libraries && matches!(input.source, Source::Library(_));
 
         for path in self.locator.candidates(&input.source, input.mode.static_only) {
-            let Content { slices, script, .. } = self.read(&path, origin);
+            let content = self.read(&path, origin);
+            // A script may name all the objects.
+            if self.target.is_none() {
+                self.target = self.shown_target(std::slice::from_ref(&content));
+                self.locator.set_target(self.target);
+            }
+
+            let Content { slices, script, .. } = content;
             if let Some(mut statements) = script {
                 if statements
                     .iter()
@@ -219,7 +228,7 @@ impl Opener<'_, '_> {
             let Some(&first) = slices.first() else { return Ok(()) };
             let file = match self.suitable_slice(&slices) {
                 Some(file) => file,
-                None if may_search_on => continue,
+                None if matches!(input.source, Source::Library(_)) && self.is_skipped(first) => continue,
                 None => first,
             };
             self.opened.steps.push(Step::File(file, input.mode));
@@ -231,6 +240,22 @@ impl Opener<'_, '_> {
         }
         self.opened.missing.push(input.clone());
         Ok(())
+    }
+
+    /// Whether the search for `-lfoo` goes on past this library for another processor.
+    fn is_skipped(&self, library: FileId) -> bool {
+        let inputs = &self.files.inputs;
+        match self.command.linker.inputs.foreign_library {
+            ForeignLibrary::Skipped => true,
+            ForeignLibrary::SkippedIfAkin => {
+                let mut targets = inputs[library]
+                    .unit_ids()
+                    .map(|unit| inputs[unit].target)
+                    .zip(self.target);
+                targets.all(|(theirs, ours)| theirs.arch.is_akin_to(ours.arch))
+            }
+            ForeignLibrary::Taken => false,
+        }
     }
 
     fn suitable_slice(&self, slices: &[FileId]) -> Option<FileId> {
@@ -294,12 +319,21 @@ impl Opener<'_, '_> {
 
         for statement in &statements {
             match statement {
+                Statement::Startup(name) => _ = self.named_files.insert(name.clone()),
+                Statement::Inputs { files, .. } => self.named_files.extend(files.iter().map(|file| file.name.clone())),
+                _ => {}
+            }
+        }
+        for statement in &statements {
+            match statement {
                 Statement::SearchDir(folder) => self.locator.add_folder(folder),
                 Statement::Assign { name, provide, uses } => self.opened.steps.push(Step::Assign(Assignment {
                     name: name.clone(),
                     is_provide: *provide,
                     operands: uses.clone(),
                 })),
+                Statement::OutputSection { name, is_overlay: true } => self.provide_overlay_bounds(name),
+                Statement::Sections(rule) => self.add_file_of_rule(&rule.file, depth)?,
                 Statement::Startup(name) => {
                     let later_steps = std::mem::take(&mut self.opened.steps);
                     let file = ScriptInput {
@@ -325,6 +359,33 @@ impl Opener<'_, '_> {
         }
         self.opened.script.extend(statements);
         Ok(())
+    }
+
+    fn provide_overlay_bounds(&mut self, section: &str) {
+        if self
+            .command
+            .linker
+            .scripts()
+            .is_some_and(|scripts| scripts.provides_overlay_bounds)
+        {
+            let name = section.replace(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_', "");
+            self.define([format!("__load_start_{name}"), format!("__load_stop_{name}")], true);
+        }
+    }
+
+    /// The `head.o` of `head.o(.text)`, unless the link has a file that is spelled just so.
+    fn add_file_of_rule(&mut self, name: &str, depth: usize) -> Result<()> {
+        let opens_them = self
+            .command
+            .linker
+            .scripts()
+            .is_some_and(|scripts| scripts.opens_files_of_section_rules);
+        let is_pattern = name.contains(['*', '?', '[', ':']);
+        if !opens_them || is_pattern || !self.named_files.insert(name.to_owned()) {
+            return Ok(());
+        }
+        let input = Input::new(Source::Sought(name.into()), name.to_owned(), Mode::default());
+        self.add_input(&input, depth + 1)
     }
 
     fn add_script_input(&mut self, path: &Path, file: &ScriptInput, script: &Input, depth: usize) -> Result<()> {
@@ -360,9 +421,13 @@ impl Opener<'_, '_> {
 
     fn libraries_requested_by(&self, directives: &[Directive]) -> Vec<Dependency> {
         let mut dependencies = Vec::new();
-        for library in requested_libraries(directives, self.command.linker) {
+        for library in requested_libraries(directives, self.command) {
             if !self.opened.dependencies.contains_key(&library.name) {
-                let candidates = self.locator.requested_library(&library.source);
+                let candidates = library
+                    .sources
+                    .iter()
+                    .flat_map(|source| self.locator.requested_library(source))
+                    .collect();
                 dependencies.push(Dependency {
                     name: library.name,
                     candidates,

@@ -4,8 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::exports::Exports;
 use crate::input::script::Statement;
-use crate::link::command::{Input, Mode, Source};
-use crate::link::linkers::Linker;
+use crate::link::command::{Input, LinkCommand, Mode, Source};
 use crate::model::words::text;
 use crate::model::{Directive, FileId, Inputs, Target, UnitId, Unreadable};
 
@@ -70,6 +69,11 @@ impl OpenedInputs {
         }
     }
 
+    /// Whether a script places the sections, in place of the linker.
+    pub(in crate::link::simulate) fn has_own_layout(&self) -> bool {
+        self.script.contains(&Statement::Layout) && !self.script.contains(&Statement::Insert)
+    }
+
     /// In the order of the command line. A file that is named twice comes twice.
     pub(in crate::link::simulate) fn on_line(&self) -> impl Iterator<Item = (FileId, Mode)> {
         self.steps.iter().filter_map(|step| match step {
@@ -101,23 +105,45 @@ impl OpenedInputs {
 pub(in crate::link::simulate) struct RequestedLibrary {
     /// Its key in [`OpenedInputs::dependencies`].
     pub name: String,
-    pub source: Source,
+    /// What it may mean, in the order of search.
+    pub sources: Vec<Source>,
+    /// The link fails without it. Apple's linkers do without.
+    pub is_required: bool,
 }
 
 pub(in crate::link::simulate) fn requested_libraries(
     directives: &[Directive],
-    linker: &Linker,
+    command: &LinkCommand,
 ) -> Vec<RequestedLibrary> {
-    let reads_default_libraries = linker.coff().is_some_and(|coff| coff.reads_default_libraries);
+    let reads_default_libraries = command.linker.coff().is_some_and(|coff| coff.reads_default_libraries);
+    let reads_dependent_libraries = command.linker.elf().is_some_and(|elf| elf.reads_dependent_libraries)
+        && !command.switches.no_dependent_libraries
+        && command.makes_an_image();
+
     let mut libraries = Vec::new();
     for directive in directives {
-        let (name, source) = match directive {
-            Directive::DefaultLibrary(file) if reads_default_libraries => (file.clone(), Source::Sought(file.into())),
-            Directive::Library(name) => (format!("-l{name}"), Source::Library(name.clone())),
-            Directive::Framework(name) => (format!("-framework {name}"), Source::Framework(name.clone())),
+        let (name, sources, is_required) = match directive {
+            Directive::DefaultLibrary(file) if reads_default_libraries => {
+                (file.clone(), vec![Source::Sought(file.into())], true)
+            }
+            Directive::DependentLibrary(name) if reads_dependent_libraries => (
+                name.clone(),
+                vec![Source::Library(name.clone()), Source::Sought(name.into())],
+                true,
+            ),
+            Directive::Library(name) => (format!("-l{name}"), vec![Source::Library(name.clone())], false),
+            Directive::Framework(name) => (
+                format!("-framework {name}"),
+                vec![Source::Framework(name.clone())],
+                false,
+            ),
             _ => continue,
         };
-        libraries.push(RequestedLibrary { name, source });
+        libraries.push(RequestedLibrary {
+            name,
+            sources,
+            is_required,
+        });
     }
     libraries
 }

@@ -25,7 +25,7 @@ impl OpenedInputs {
         match command.linker.platform {
             Platform::Elf(_) => {}
             Platform::Coff(_) => names.extend(WINDOWS_ENTRY_POINTS.map(|name| target.link_name(name))),
-            Platform::MachO => names.push(LAZY_BINDER.to_owned()),
+            Platform::MachO(_) => names.push(LAZY_BINDER.to_owned()),
         }
         names.extend(self.entry(command));
 
@@ -44,6 +44,7 @@ impl OpenedInputs {
         for directive in of_units.chain(&command.directives) {
             match directive {
                 Directive::Include(name) => names.push(name.clone()),
+                Directive::Entry(name) => names.push(microsoft_link_name(name, target)),
                 Directive::Alternate { name, fallback } => names.extend([name.clone(), fallback.clone()]),
                 _ => {}
             }
@@ -82,7 +83,7 @@ impl OpenedInputs {
                 // A version script extracts no member.
                 Platform::Elf(_) => {}
                 Platform::Coff(coff) => roots.push(Root::required(export_link_name(name, self.target, coff))),
-                Platform::MachO => roots.push(Root::required(name)),
+                Platform::MachO(_) => roots.push(Root::required(name)),
             }
         }
         roots
@@ -90,6 +91,11 @@ impl OpenedInputs {
 
     /// Where the image starts. None also for a Microsoft-style program, whose objects decide.
     pub(in crate::link::simulate) fn entry(&self, command: &LinkCommand) -> Option<String> {
+        self.named_entry(command).or_else(|| self.default_entry(command))
+    }
+
+    /// The one that the command or a script names.
+    pub(in crate::link::simulate) fn named_entry(&self, command: &LinkCommand) -> Option<String> {
         if command.entry.is_some() {
             return command.entry.clone();
         }
@@ -103,15 +109,15 @@ impl OpenedInputs {
                 return Some(microsoft_link_name(name, self.target));
             }
         }
-        self.default_entry(command)
+        None
     }
 
     fn default_entry(&self, command: &LinkCommand) -> Option<String> {
         match (&command.linker.platform, command.product) {
-            (_, Product::Relocatable) | (Platform::Elf(_) | Platform::MachO, Product::Shared) => None,
+            (_, Product::Relocatable) | (Platform::Elf(_) | Platform::MachO(_), Product::Shared) => None,
             (Platform::Elf(elf), _) if elf.has_built_in_script && self.has_own_script => None,
             (Platform::Elf(_), _) => Some("_start".to_owned()),
-            (Platform::MachO, _) => Some("_main".to_owned()),
+            (Platform::MachO(_), _) => Some("_main".to_owned()),
             (Platform::Coff(coff), Product::Shared) => dll_entry(command, self.target, coff),
             (Platform::Coff(coff), _) => match (&coff.toolset, command.is_windowed()) {
                 (Toolset::Msvc, _) => None,
@@ -135,7 +141,7 @@ fn dll_entry(command: &LinkCommand, target: Target, coff: &Coff) -> Option<Strin
 }
 
 /// Microsoft's options take a C name, or one that is decorated already.
-fn microsoft_link_name(name: &str, target: Target) -> String {
+pub(in crate::link::simulate) fn microsoft_link_name(name: &str, target: Target) -> String {
     let is_decorated = name.starts_with(['?', '@']) || name.contains("@@");
     if is_decorated {
         name.to_owned()

@@ -2,6 +2,7 @@
 //!
 //! Most of what is noted here is a fault only if its code turns out to be live.
 
+mod copies;
 mod notes;
 mod pic;
 mod scan;

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use crate::index::NameId;
+use crate::index::{Entry, NameId};
 use crate::model::{UnitId, Usage};
 
 #[derive(Default)]
@@ -55,13 +55,15 @@ pub(in crate::link::simulate) struct Use {
     pub name: NameId,
 }
 
-/// A relocation that cannot go into a position-independent image.
+/// A relocation that cannot go into a position-independent image, or cannot reach into a shared library.
 #[derive(Clone, Debug)]
 pub(crate) struct NonPic {
     pub unit: UnitId,
     /// None for one of the unit's own sections.
     pub name: Option<NameId>,
     pub usage: Usage,
+    /// The shared library's definition, where the fault is that a program cannot copy it.
+    pub immovable: Option<Entry>,
 }
 
 /// Why a unit makes the stack executable.

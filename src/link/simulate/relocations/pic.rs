@@ -6,7 +6,7 @@ use crate::link::command::Product;
 use crate::link::linkers::{FixedAddressInPie, Pic};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Demand, Rank, SymbolTable};
-use crate::model::{Arch, Binding, Kind, Place, Section, Usage};
+use crate::model::{Arch, Binding, Kind, Place, Section, UnitId, Usage};
 
 pub(super) struct PicCheck<'a, 'j> {
     job: &'j Job<'a>,
@@ -91,7 +91,8 @@ impl<'a, 'j> PicCheck<'a, 'j> {
             return false;
         }
         let Some(definition) = state.definition else {
-            let may_be_linker_made = index.link_name(name).starts_with(b"_");
+            let may_be_linker_made =
+                self.job.is_linker_made(index.link_name(name)) || index.name(name).bounded_section().is_some();
             return !may_be_linker_made;
         };
         if definition.rank == Rank::Shared {
@@ -109,9 +110,21 @@ impl<'a, 'j> PicCheck<'a, 'j> {
 
 /// Whether a definition of the link's own can be seen from outside the image.
 pub(in crate::link::simulate) fn is_exported(job: &Job, table: &SymbolTable, name: NameId) -> bool {
-    let is_from_archive = table
+    let is_excluded = table
         .winner(name)
-        .is_some_and(|winner| job.index.inputs[winner.unit].member.is_some());
-    let is_excluded = is_from_archive && job.command.switches.excludes_archives;
+        .is_some_and(|winner| is_in_excluded_archive(job, winner.unit));
     !table.state(name).is_hidden && !is_excluded && !job.opened.exports.hides(job.index.name(name))
+}
+
+/// `--exclude-libs` takes `libfoo.a` or `libfoo`.
+fn is_in_excluded_archive(job: &Job, unit: UnitId) -> bool {
+    let (inputs, switches) = (job.index.inputs, &job.command.switches);
+    let is_named = |name: &String| {
+        inputs
+            .file_of(unit)
+            .name()
+            .strip_prefix(name)
+            .is_some_and(|rest| ["", ".a"].contains(&rest))
+    };
+    inputs[unit].member.is_some() && (switches.excludes_archives || switches.excluded_archives.iter().any(is_named))
 }

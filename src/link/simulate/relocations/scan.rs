@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use rayon::prelude::*;
 
+use super::copies::CopyCheck;
 use super::notes::{NonPic, Relocations, Site, Stack, Use};
 use super::pic::PicCheck;
 use crate::format;
@@ -17,6 +18,7 @@ pub(in crate::link::simulate) fn scan<'a>(job: &Job<'a>, table: &SymbolTable<'a>
         job,
         table,
         pic: PicCheck::new(job, table),
+        copies: CopyCheck::new(job, table),
     };
     let objects: Vec<UnitId> = table.loaded_objects().collect();
     objects
@@ -30,6 +32,7 @@ struct Scanner<'a, 'j> {
     table: &'j SymbolTable<'a>,
     /// None where the image is not position-independent.
     pic: Option<PicCheck<'a, 'j>>,
+    copies: CopyCheck<'a>,
 }
 
 impl<'a> Scanner<'a, '_> {
@@ -64,11 +67,23 @@ impl<'a> Scanner<'a, '_> {
                 if is_relocated_at_load && usage == Usage::Pointer && section.read_only {
                     found.patches_text = true;
                 }
-                if let Some(pic) = &self.pic
-                    && pic.refuses(section, usage, place, name)
+                let immovable = self.copies.refuses(section, usage, place);
+                if immovable.is_some()
+                    || self
+                        .pic
+                        .as_ref()
+                        .is_some_and(|pic| pic.refuses(section, usage, place, name))
                 {
                     let name = if place.global { index.find(place.name) } else { None };
-                    found.non_pic.push((site, NonPic { unit, name, usage }));
+                    found.non_pic.push((
+                        site,
+                        NonPic {
+                            unit,
+                            name,
+                            usage,
+                            immovable,
+                        },
+                    ));
                 }
 
                 let Some(name) = name else { continue };
@@ -137,7 +152,7 @@ impl<'a> Scanner<'a, '_> {
 fn note_sections<'a>(unit: UnitId, layout: &Layout<'a>, found: &mut Relocations<'a>) {
     for section in &layout.sections {
         let name = section.name;
-        if !name.starts_with(b".") || name.starts_with(b".gnu.warning") || name == b".deplibs" {
+        if !name.starts_with(b".") || name.starts_with(b".gnu.warning") {
             found.section_names.insert(name);
         }
     }

@@ -132,6 +132,11 @@ impl<'a> SymbolTable<'a> {
         self.wraps.get(&name).copied().unwrap_or(name)
     }
 
+    /// Whether an object that defines the name wants its wrapper.
+    pub fn wraps_definition(&self, name: NameId) -> bool {
+        self.linker.wrap == Wrap::EverySymbol && self.wraps.contains_key(&name)
+    }
+
     /// The name that a relocation against a global symbol reaches.
     pub fn target_of(&self, place: &Place) -> Option<NameId> {
         let name = self.index.find(place.name)?;
@@ -250,14 +255,16 @@ impl<'a> SymbolTable<'a> {
     pub fn refer(&mut self, entry: Entry, name: NameId) -> Option<NameId> {
         let symbol = self.index.symbol(entry);
         let from_library = self.index.inputs[entry.unit].form == Form::Shared;
-        if self.rank(entry).is_some() || from_library && !self.resolves_import(entry) {
+        if self.rank(entry).is_some() && !self.wraps_definition(name) || from_library && !self.resolves_import(entry) {
             return None;
         }
 
         let name = match self.linker.wrap {
             Wrap::Unsupported | Wrap::AfterLoading => name,
             Wrap::ObjectReferences if from_library => name,
-            Wrap::References | Wrap::ReferencesAndCommons | Wrap::ObjectReferences => self.wrapped(name),
+            Wrap::References | Wrap::ReferencesAndCommons | Wrap::ObjectReferences | Wrap::EverySymbol => {
+                self.wrapped(name)
+            }
         };
         let demand = if symbol.binding == Binding::Weak {
             Demand::Weak

@@ -2,16 +2,17 @@
 
 use foldhash::HashSet;
 
-use super::names::{Fate, UndefinedNames};
-use super::substitutes::Substitutes;
+use super::names::{Fate, MissingVersion, UndefinedNames};
 use crate::index::NameId;
 use crate::link::linkers::{LibraryImports, SharedReference, Wrap};
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::job::Job;
+use crate::link::simulate::relocations::is_exported;
 use crate::link::simulate::symbol_table::{Demand, SymbolTable};
+use crate::model::words::text;
 use crate::model::{Form, UnitId};
 
-pub(super) fn report(job: &Job, extracted: &Extracted, substitutes: &Substitutes, undefined: &mut UndefinedNames) {
+pub(super) fn report(job: &Job, extracted: &Extracted, undefined: &mut UndefinedNames) {
     let Some(rules) = job.linker.elf().and_then(|elf| elf.library_imports.as_ref()) else {
         return;
     };
@@ -29,7 +30,7 @@ pub(super) fn report(job: &Job, extracted: &Extracted, substitutes: &Substitutes
         on_line: table.loaded_libraries().collect(),
     };
     let all = [libraries.on_line.as_slice(), &extracted.indirect_libraries].concat();
-    // An import of `f@V1` is served by any version of `f`, as far as names go.
+    // Any version of `f` will do here. Whether it is the right one is for `missing_versions`.
     let versioned: HashSet<&[u8]> = all
         .iter()
         .flat_map(|&library| &job.index.inputs[library].image.versions)
@@ -49,7 +50,7 @@ pub(super) fn report(job: &Job, extracted: &Extracted, substitutes: &Substitutes
             } else {
                 table.wrapped(name)
             };
-            if libraries.lacks(name) && !versioned.contains(symbol.name) && !substitutes.is_linker_made(symbol.name) {
+            if libraries.lacks(name) && !versioned.contains(symbol.name) && !job.is_linker_made(symbol.name) {
                 undefined.add(name, Fate::Fails, Some(library));
             }
         }
@@ -57,6 +58,53 @@ pub(super) fn report(job: &Job, extracted: &Extracted, substitutes: &Substitutes
     for &library in &extracted.indirect_libraries {
         report_direct_uses(table, library, undefined);
     }
+}
+
+/// The imports of a name that the link has, but not in the version that they ask for. So it is with a library
+/// that was built against a newer glibc than this machine's.
+pub(in crate::link::simulate) fn missing_versions(
+    job: &Job,
+    extracted: &Extracted,
+    undefined: &UndefinedNames,
+) -> Vec<MissingVersion> {
+    let (index, table) = (job.index, &extracted.table);
+    let rules = job.linker.elf().and_then(|elf| elf.library_imports.as_ref());
+    let Some(rules) = rules.filter(|_| job.command.minds_undefined_in_libraries()) else {
+        return Vec::new();
+    };
+    let libraries = Libraries {
+        job,
+        table,
+        rules,
+        on_line: table.loaded_libraries().collect(),
+    };
+    let all = [libraries.on_line.as_slice(), &extracted.indirect_libraries].concat();
+    let offered: HashSet<&(&[u8], &[u8])> = all
+        .iter()
+        .flat_map(|&library| &index.inputs[library].image.versions)
+        .collect();
+
+    let mut missing = Vec::new();
+    for &library in all.iter().filter(|&&library| !libraries.is_trusted(library)) {
+        for import @ &(name, version) in &index.inputs[library].image.wanted_versions {
+            if !offered.contains(import)
+                && let Some(id) = index.find(name)
+                && !undefined.0.contains_key(&id)
+                && index
+                    .references(id)
+                    .iter()
+                    .any(|&entry| entry.unit == library && index.symbol(entry).is_needed())
+                && !libraries.objects_define(id, version)
+            {
+                missing.push(MissingVersion {
+                    library,
+                    name: id,
+                    version: text(version),
+                });
+            }
+        }
+    }
+    missing
 }
 
 /// "DSO missing from command line": an object may not use a library that is only needed by another, even
@@ -92,8 +140,34 @@ impl Libraries<'_, '_> {
         if self.rules.trusts_system_libraries && is_systems {
             return true;
         }
-        let is_on_line = |name: &&[u8]| self.on_line.iter().any(|&other| inputs.loader_name(other) == *name);
+        let is_on_line = |name: &&[u8]| self.on_line.iter().any(|&other| self.goes_by(other, name));
         !self.rules.opens_needed_libraries && !inputs[library].image.needed.iter().all(is_on_line)
+    }
+
+    /// A library with no `DT_SONAME` is recorded by its path, if it is named by one.
+    fn goes_by(&self, library: UnitId, name: &[u8]) -> bool {
+        let inputs = self.job.index.inputs;
+        let spelling = self.job.opened.spellings.get(&inputs[library].file);
+        inputs.loader_name(library) == name || spelling.is_some_and(|spelling| spelling.as_bytes() == name)
+    }
+
+    /// By `.symver`, or by a version script.
+    fn objects_define(&self, name: NameId, version: &[u8]) -> bool {
+        let (index, table) = (self.job.index, self.table);
+        if table.defines(&[index.link_name(name), b"@", version].concat()) {
+            return true;
+        }
+        let own = table
+            .winner(name)
+            .filter(|winner| index.inputs[winner.unit].form != Form::Shared);
+        let is_in_script = self
+            .job
+            .opened
+            .exports
+            .versions()
+            .iter()
+            .any(|node| node.as_bytes() == version);
+        own.is_some_and(|own| is_in_script || index.symbol(own).name.ends_with(&[b"@@", version].concat()))
     }
 
     /// Whether the linker reports a name that a library imports.
@@ -103,7 +177,7 @@ impl Libraries<'_, '_> {
             return false;
         }
         if !state.is_undefined() {
-            return state.is_hidden && self.rules.minds_hidden_definition;
+            return !is_exported(self.job, self.table, name) && self.rules.minds_hidden_definition;
         }
         if !command.minds_undefined_in_libraries() {
             return false;

@@ -1,11 +1,14 @@
 //! The fifth phase: which of the names that stay undefined the linker reports.
 
+mod assembly;
 mod libraries;
 mod names;
 mod objects;
 mod required;
 mod substitutes;
 
+pub(super) use libraries::missing_versions;
+pub(crate) use names::MissingVersion;
 pub(super) use names::{Fate, UndefinedNames};
 
 use super::extract::Extracted;
@@ -14,12 +17,18 @@ use super::job::Job;
 use super::relocations::Relocations;
 use substitutes::Substitutes;
 
-pub(super) fn find(job: &Job, extracted: &Extracted, relocations: &Relocations, liveness: &Liveness) -> UndefinedNames {
+pub(super) fn find<'a>(
+    job: &Job<'a>,
+    extracted: &Extracted<'a>,
+    relocations: &Relocations<'a>,
+    liveness: &Liveness<'a, '_>,
+) -> UndefinedNames {
     let table = &extracted.table;
     let substitutes = Substitutes {
         job,
         extracted,
         relocations,
+        liveness,
     };
     let mut undefined = UndefinedNames::default();
 
@@ -29,7 +38,8 @@ pub(super) fn find(job: &Job, extracted: &Extracted, relocations: &Relocations, 
             undefined.add(name, Fate::Fails, None);
         }
     }
+    assembly::report(job, table, liveness, &mut undefined);
     undefined.patch(|name| substitutes.patches(name));
-    libraries::report(job, extracted, &substitutes, &mut undefined);
+    libraries::report(job, extracted, &mut undefined);
     undefined
 }

@@ -21,6 +21,14 @@ pub(in crate::link::simulate) struct UndefinedName {
     pub users: Vec<UnitId>,
 }
 
+/// A shared library imports `name@version`, and the link has the name only in other versions.
+#[derive(Clone, Debug)]
+pub(crate) struct MissingVersion {
+    pub library: UnitId,
+    pub name: NameId,
+    pub version: String,
+}
+
 #[derive(Default)]
 pub(in crate::link::simulate) struct UndefinedNames(pub BTreeMap<NameId, UndefinedName>);
 

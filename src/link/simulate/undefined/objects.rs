@@ -60,8 +60,17 @@ fn must_be_defined(job: &Job, table: &SymbolTable, name: NameId) -> bool {
         Demand::Strong => true,
     };
     // The loader cannot supply a hidden name, so that is never left to it.
-    let is_left_to_loader = !command.minds_undefined() && !state.is_hidden;
+    let is_left_to_loader = !command.minds_undefined() && !state.is_hidden && !needs_versions_owner(job, name);
     is_needed && !is_left_to_loader && !command.forgives(job.index.link_name(name))
+}
+
+/// An image that imports `f@V1` records which library has that version.
+fn needs_versions_owner(job: &Job, name: NameId) -> bool {
+    let is_minded = job
+        .linker
+        .elf()
+        .is_some_and(|elf| elf.versions.minds_undefined_versioned_names);
+    is_minded && job.index.link_name(name).contains(&b'@')
 }
 
 fn weak_reference_fails(job: &Job, state: &NameState) -> bool {
@@ -86,8 +95,9 @@ fn report_symbols(
     undefined: &mut UndefinedNames,
 ) {
     for (name, symbol) in table.index.symbols(unit) {
+        let is_used = !symbol.defined || table.wraps_definition(name);
         let name = table.wrapped(name);
-        if symbol.defined || !lacking.contains(&name) {
+        if !is_used || !lacking.contains(&name) {
             continue;
         }
         let may_be_optimised_away = table.index.inputs[unit].form == Form::Lto && !liveness.has_unit(unit);

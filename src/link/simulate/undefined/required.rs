@@ -23,12 +23,26 @@ pub(super) fn names(job: &Job, extracted: &Extracted, relocations: &Relocations,
                 .undefined_exports
                 .map_or(elf.minds_undefined_exports, |allowed| !allowed);
             if minds_exports {
-                names.extend(job.opened.exports.listed.iter().map(String::as_str));
+                // A retired function lives on as `f@V1` alone.
+                let exports = &job.opened.exports;
+                let is_retired = |name: &&String| {
+                    exports
+                        .versions()
+                        .iter()
+                        .any(|version| table.defines(format!("{name}@{version}").as_bytes()))
+                };
+                names.extend(
+                    exports
+                        .listed
+                        .iter()
+                        .filter(|name| !is_retired(name))
+                        .map(String::as_str),
+                );
             }
         }
-        Platform::Coff(_) | Platform::MachO if forgives_all => names.clear(),
+        Platform::Coff(_) | Platform::MachO(_) if forgives_all => names.clear(),
         Platform::Coff(_) => {}
-        Platform::MachO => {
+        Platform::MachO(_) => {
             names.extend(job.entry.as_deref());
             if !table.defines(LAZY_BINDER.as_bytes()) && binds_lazily(job, table, relocations, liveness) {
                 names.push(LAZY_BINDER);

@@ -3,47 +3,36 @@
 use itertools::Itertools;
 
 use crate::index::NameId;
-use crate::link::linkers::{Platform, Provided, StdcallFixup, Toolset, When};
+use crate::input::script::Statement;
+use crate::link::linkers::{Platform, StdcallFixup, Toolset};
 use crate::link::simulate::extract::Extracted;
+use crate::link::simulate::gc::Liveness;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::Relocations;
 use crate::link::simulate::symbol_table::Rank;
 use crate::model::Name;
 use crate::model::words::text;
 
-pub(super) struct Substitutes<'s, 'a> {
+pub(super) struct Substitutes<'s, 'a, 'j> {
     pub job: &'s Job<'a>,
     pub extracted: &'s Extracted<'a>,
     pub relocations: &'s Relocations<'a>,
+    pub liveness: &'s Liveness<'a, 'j>,
 }
 
-impl Substitutes<'_, '_> {
+impl Substitutes<'_, '_, '_> {
     /// Whether the linker supplies an undefined name without a word.
     pub fn supplies(&self, id: NameId) -> bool {
         let name = self.job.index.name(id);
         let by_platform = match &self.job.linker.platform {
             Platform::Elf(_) => self.bounds_a_section(name) || self.has_version(name),
-            Platform::Coff(coff) => coff.toolset == Toolset::Mingw && self.is_in_dll(name),
-            Platform::MachO => false,
+            Platform::Coff(coff) => {
+                coff.toolset == Toolset::Mingw && self.is_in_dll(name)
+                    || coff.defines_section_bounds && self.bounds_a_section(name)
+            }
+            Platform::MachO(_) => false,
         };
-        by_platform || self.is_linker_made(name.link) || self.has_alternate(id)
-    }
-
-    pub fn is_linker_made(&self, link_name: &[u8]) -> bool {
-        let link_name = String::from_utf8_lossy(link_name);
-        let is_program = self.job.command.is_program();
-        let has_built_in_script = !self.job.opened.has_own_script;
-
-        self.job.linker.provides.iter().any(|Provided(names, when)| {
-            let applies = match when {
-                When::Always => true,
-                When::InPrograms => is_program,
-                When::InLibraries => !is_program,
-                When::WithoutScript => has_built_in_script,
-                When::InProgramsWithoutScript => is_program && has_built_in_script,
-            };
-            applies && names.contains(&link_name, self.job.index.target)
-        })
+        by_platform || self.job.is_linker_made(name.link) || self.has_alternate(id)
     }
 
     /// `__start_S`, where there is a section `S`, or LTO code that may have one.
@@ -51,7 +40,12 @@ impl Substitutes<'_, '_> {
         let Some(section) = name.bounded_section() else {
             return false;
         };
-        self.relocations.section_names.contains(section) || !self.relocations.unread.is_empty()
+        let is_in_script =
+            self.job.opened.script.iter().any(
+                |statement| matches!(statement, Statement::OutputSection { name, .. } if name.as_bytes() == section),
+            );
+        let is_in_objects = self.relocations.section_names.contains(section) && self.liveness.keeps_bounded(section);
+        is_in_script || is_in_objects || !self.relocations.unread.is_empty()
     }
 
     /// For a reference to `f@V1`: whether a loaded unit has that version of `f`.

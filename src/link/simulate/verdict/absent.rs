@@ -38,7 +38,11 @@ impl Link {
             self.unknowns
                 .push(format!("the build has yet to make {}", list(unbuilt_files)));
             resolution.unresolved.clear();
-        } else if self.missing_files().next().is_some() {
+        } else if self
+            .faults
+            .iter()
+            .any(|fault| matches!(fault, Fault::MissingFile(_) | Fault::Dll(_)))
+        {
             resolution.unresolved.clear();
         } else if !sdk_files.is_empty() {
             self.doubts

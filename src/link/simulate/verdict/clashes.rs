@@ -38,6 +38,9 @@ fn duplicates(job: &Job, table: &SymbolTable, liveness: &Liveness) -> BTreeMap<N
     let forgives_dead = job.linker.definitions.forgives_dead_duplicates && job.command.switches.collects_garbage;
     let mut definitions: BTreeMap<NameId, Vec<Entry>> = BTreeMap::new();
     for duplicate in &table.duplicates {
+        if is_versioned_alias(job, duplicate.name, [duplicate.first, duplicate.second]) {
+            continue;
+        }
         if !forgives_dead || liveness.has_definition(duplicate.second) {
             definitions
                 .entry(duplicate.name)
@@ -46,6 +49,14 @@ fn duplicates(job: &Job, table: &SymbolTable, liveness: &Liveness) -> BTreeMap<N
         }
     }
     definitions
+}
+
+/// `f` and `f@@V1` in one object.
+fn is_versioned_alias(job: &Job, name: NameId, [first, second]: [Entry; 2]) -> bool {
+    let Some(elf) = job.linker.elf() else { return false };
+    let has_one_version = job.index.symbol(first).version().is_some() != job.index.symbol(second).version().is_some();
+    let is_merged = elf.versions.merges_plain_and_default || job.opened.exports.hides(job.index.name(name));
+    first.unit == second.unit && has_one_version && is_merged
 }
 
 /// The strong definitions in members that are not loaded, of names that the link has a strong one of.

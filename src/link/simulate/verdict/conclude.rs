@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::link::{Fault, Link};
-use super::{clashes, doubts, faults, options, order};
+use super::{clashes, doubts, faults, lto, options, order, versions};
 use crate::link::resolution::assembly_doubt;
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::gc::Liveness;
@@ -33,17 +33,21 @@ pub(in crate::link::simulate) fn conclude<'a>(
         archives: searched_archives(job, extracted),
         unfound: unfound.map(|(name, _)| name.clone()).collect(),
         patched: Vec::new(),
+        doubtful_lto: Vec::new(),
         stacks: faults::executable_stacks(job, relocations),
         misordered: order.misordered,
         mended_order: order.mended,
     };
+
+    lto::add_mismatches(job, table, liveness, &mut link);
+    link.faults.extend(versions::faults(job, extracted, &undefined));
 
     let has_known_warning = !undefined.0.is_empty() || !link.stacks.is_empty();
     if job.command.tolerance.no_warnings && (has_known_warning || doubts::may_warn(table, relocations)) {
         link.doubts
             .push("warnings are fatal here, and the linker may have one to give".to_owned());
     }
-    let mut unresolved = add_undefined_names(job, relocations, undefined, &mut link);
+    let mut unresolved = add_undefined_names(job, undefined, &mut link);
 
     let mut clashes = clashes::find(job, table, liveness, &link.archives);
     for clash in &clashes {
@@ -83,12 +87,7 @@ fn searched_archives(job: &Job, extracted: &Extracted) -> Vec<FileId> {
 }
 
 /// Each becomes an unresolved name for the rules to explain, and a fault, a doubt or a patch of the link.
-fn add_undefined_names<'a>(
-    job: &Job<'a>,
-    relocations: &Relocations,
-    undefined: UndefinedNames,
-    link: &mut Link,
-) -> Vec<Unresolved<'a>> {
+fn add_undefined_names<'a>(job: &Job<'a>, undefined: UndefinedNames, link: &mut Link) -> Vec<Unresolved<'a>> {
     let may_be_in_assembly = assembly_doubt(job.index);
     let mut unresolved = Vec::new();
     for (id, undefined) in undefined.0 {
@@ -96,7 +95,7 @@ fn add_undefined_names<'a>(
         let doubt = match undefined.fate {
             Fate::Patched => None,
             Fate::Uncertain => Some("only LTO code uses it, which the optimiser may remove"),
-            Fate::Fails => doubts::unseen_supplier(job, relocations, name).or_else(|| may_be_in_assembly(name)),
+            Fate::Fails => doubts::unseen_supplier(job, name).or_else(|| may_be_in_assembly(name)),
         };
         match (undefined.fate, doubt) {
             (_, Some(doubt)) => link.doubts.push(format!("`{}` is undefined, but {doubt}", text(name))),

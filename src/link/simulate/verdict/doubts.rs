@@ -2,14 +2,12 @@
 
 use itertools::Itertools;
 
-use crate::input::Signature;
 use crate::input::script::Statement;
-use crate::link::linkers::Lto;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::Relocations;
 use crate::link::simulate::symbol_table::{Demand, SymbolTable};
+use crate::model::linker_made;
 use crate::model::words::text;
-use crate::model::{Form, UnitId, linker_made};
 
 /// These leave the verdict open, whatever faults are found.
 pub(super) fn unknowns(job: &Job, table: &SymbolTable) -> Vec<String> {
@@ -27,17 +25,10 @@ pub(super) fn unknowns(job: &Job, table: &SymbolTable) -> Vec<String> {
         }
     }
 
-    let first_of_form = |form: Form| table.loaded_units().find(|&unit| inputs[unit].form == form);
-    if let Some(unit) = first_of_form(Form::Opaque) {
-        unknowns.push(format!("the symbols of {} cannot be read", inputs.describe(unit)));
-    }
-    if let Some(unit) = first_of_form(Form::Lto)
-        && !can_compile(job, unit)
+    if job.opened.script.contains(&Statement::Layout)
+        && job.linker.scripts().is_some_and(|scripts| !scripts.reads_sections)
     {
-        unknowns.push(format!(
-            "{} is LTO code, and this linker is given no plug-in for it",
-            inputs.describe(unit)
-        ));
+        unknowns.push("this linker is not known to read a script's `SECTIONS`".to_owned());
     }
 
     for library in table.loaded_libraries() {
@@ -50,27 +41,14 @@ pub(super) fn unknowns(job: &Job, table: &SymbolTable) -> Vec<String> {
     unknowns
 }
 
-fn can_compile(job: &Job, lto_unit: UnitId) -> bool {
-    match job.linker.inputs.lto {
-        Lto::Plugin => job.command.switches.has_lto_plugin,
-        Lto::Llvm => Signature::of(job.index.inputs[lto_unit].bytes) == Signature::Bitcode,
-        Lto::Proprietary => false,
-    }
-}
-
 /// Why the linker may have a name that ldlint finds undefined.
-pub(super) fn unseen_supplier(job: &Job, relocations: &Relocations, name: &[u8]) -> Option<&'static str> {
+pub(super) fn unseen_supplier(job: &Job, name: &[u8]) -> Option<&'static str> {
     let elf = job.linker.elf()?;
     let has_unfamiliar_script =
         elf.has_built_in_script && !job.opened.has_own_script && !linker_made::is_familiar(job.index.target.arch);
 
-    if has_unfamiliar_script && name.starts_with(b"_") {
-        Some("the linker's built-in script for this processor may define it")
-    } else if elf.reads_dependent_libraries && relocations.section_names.contains(&b".deplibs"[..]) {
-        Some("a library that an object names in `.deplibs` may define it")
-    } else {
-        None
-    }
+    (has_unfamiliar_script && name.starts_with(b"_"))
+        .then_some("the linker's built-in script for this processor may define it")
 }
 
 /// Whether the link has something that linkers are known to warn of.

@@ -6,16 +6,17 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::link::{Fault, Setting};
+use super::refused;
 use crate::format;
 use crate::index::NameId;
 use crate::link::command::{Input, Mode, Product, Source};
-use crate::link::linkers::{ArchiveIndex, ThreadLocalMismatch};
+use crate::link::linkers::{FloatAbi, ThreadLocalMismatch};
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::gc::{Life, Liveness};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::{Relocations, Stack};
 use crate::link::simulate::symbol_table::SymbolTable;
-use crate::model::{Arch, Directive, FileId, Form, Kind, Symbol, Unit, UnitId, Usage};
+use crate::model::{Arch, Directive, Form, Kind, Symbol, Unit, UnitId, Usage};
 
 /// Their Linux ports are older than `.note.GNU-stack`, so an object without the note may need to run the stack.
 const EXECUTABLE_STACK_BY_DEFAULT: [&str; 7] = ["x86_64", "i686", "x32", "arm", "s390x", "mips", "mipsel"];
@@ -27,11 +28,7 @@ pub(super) fn find(job: &Job, extracted: &Extracted, relocations: &Relocations, 
         .map(Fault::MissingFile)
         .collect();
 
-    let unindexed = job
-        .opened
-        .on_line()
-        .filter(|&(file, mode)| lacks_needed_index(job, table, file, mode));
-    faults.extend(unindexed.map(|(file, _)| file).unique().map(Fault::NoIndex));
+    faults.extend(refused::inputs(job, table));
 
     let foreign = table.foreign.iter().copied().unique_by(|load| inputs[load.unit].file);
     faults.extend(foreign.map(Fault::ForeignUnit));
@@ -46,6 +43,9 @@ pub(super) fn find(job: &Job, extracted: &Extracted, relocations: &Relocations, 
             .map(|(_, non_pic)| Fault::NonPic(non_pic.clone())),
     );
 
+    if job.command.makes_an_image() {
+        faults.extend(liveness.uses_of_discarded().into_iter().map(Fault::Discarded));
+    }
     faults.extend(float_abi_mismatch(job, table));
     faults.extend(disagreeing_settings(job, table));
     faults.extend(thread_local_mismatches(job, table, relocations, liveness));
@@ -67,30 +67,21 @@ fn missing_files(job: &Job, extracted: &Extracted) -> Vec<Input> {
     missing.into_iter().unique_by(|input| input.source.clone()).collect()
 }
 
-fn lacks_needed_index(job: &Job, table: &SymbolTable, file: FileId, mode: Mode) -> bool {
-    let file = &job.index.inputs[file];
-    let lacks_index = file.archive.as_ref().is_some_and(|archive| archive.index.is_none());
-    if !lacks_index || file.units.is_empty() {
-        return false;
-    }
-    match job.linker.inputs.archive_index {
-        ArchiveIndex::NotNeeded => false,
-        ArchiveIndex::NeededToSearch => !mode.whole,
-        ArchiveIndex::AlwaysNeeded => true,
-        ArchiveIndex::TakenAsEmpty => !mode.whole && file.unit_ids().any(|member| table.is_loaded(member)),
-    }
-}
-
 fn float_abi_mismatch(job: &Job, table: &SymbolTable) -> Option<Fault> {
     let target = job.index.target;
-    let is_minded = target.arch != Arch::ARM || job.linker.elf()?.minds_arm_float_abi;
-    if !target.has_float_abis() || !is_minded || job.command.tolerance.other_float_abi {
+    if !target.has_float_abis() || job.command.tolerance.other_float_abi {
         return None;
     }
+    let abi_of: fn(&Unit) -> Option<&'static str> = match job.linker.elf()?.arm_float_abi {
+        _ if target.arch != Arch::ARM => format::float_abi,
+        FloatAbi::Compared => format::float_abi,
+        FloatAbi::ComparedWhereStated => format::stated_float_abi,
+        FloatAbi::Ignored => return None,
+    };
 
     let mut abis = table
         .loaded_units()
-        .filter_map(|unit| Some((unit, format::float_abi(&job.index.inputs[unit])?)));
+        .filter_map(|unit| Some((unit, abi_of(&job.index.inputs[unit])?)));
     let (first, first_abi) = abis.next()?;
     let (other, _) = abis.find(|(_, abi)| *abi != first_abi)?;
     Some(Fault::FloatAbi([first, other]))

@@ -4,9 +4,11 @@ use foldhash::HashMap;
 
 use crate::index::{Entry, NameId};
 use crate::link::command::{Input, LinkCommand};
+use crate::link::simulate::gc::DiscardedUse;
 use crate::link::simulate::relocations::{NonPic, Stack};
 use crate::link::simulate::symbol_table::Load;
-use crate::model::{FileId, UnitId};
+use crate::link::simulate::undefined::MissingVersion;
+use crate::model::{ApplePlatform, FileId, LtoCompiler, UnitId};
 
 /// What a link does, beyond what a [`Resolution`](crate::link::Resolution) says.
 pub(crate) struct Link {
@@ -26,6 +28,8 @@ pub(crate) struct Link {
     pub unfound: Vec<String>,
     /// Undefined names for which the linker takes a near miss.
     pub patched: Vec<NameId>,
+    /// As [`Fault::UnreadableLto`], where the link may succeed all the same.
+    pub doubtful_lto: Vec<UnreadableLto>,
     /// The units that make the stack executable.
     pub stacks: Vec<(UnitId, Stack)>,
     /// Names whose supplier stands too early for GNU ld, each with its user and that supplier.
@@ -44,8 +48,21 @@ pub(crate) enum Fault {
     /// The linker has no such option, as the command spells it.
     RefusedOption(String),
     MissingFile(Input),
-    /// An archive that the linker must search has no index.
+    /// An archive that the linker must search has no index, or none that it reads.
     NoIndex(FileId),
+    /// An archive that is loaded whole has a member that is no object.
+    StrayMember(FileId),
+    SharedInStaticLink(UnitId),
+    /// A DLL stands where its import library should.
+    Dll(UnitId),
+    NoSafeSeh(UnitId),
+    UnreadableLto(UnreadableLto),
+    /// A unit for another of Apple's platforms than this.
+    OtherPlatform(UnitId, ApplePlatform),
+    MissingVersion(MissingVersion),
+    /// `.symver` gives the definition a version that no version script has.
+    UndefinedVersion(Entry),
+    Discarded(DiscardedUse),
     /// A unit for another target, or a linked program.
     ForeignUnit(Load),
     /// Two units that pass floating-point arguments differently.
@@ -59,6 +76,15 @@ pub(crate) enum Fault {
         users: Vec<UnitId>,
         definition: Entry,
     },
+}
+
+/// LTO code that the linker cannot compile.
+#[derive(Clone, Debug)]
+pub(crate) struct UnreadableLto {
+    pub unit: UnitId,
+    pub writer: LtoCompiler,
+    /// None where the linker has no plug-in.
+    pub reader: Option<LtoCompiler>,
 }
 
 #[derive(Clone, Debug)]
@@ -85,7 +111,7 @@ impl Link {
 
     pub fn undefined(&self) -> impl Iterator<Item = NameId> {
         self.faults.iter().filter_map(|fault| match fault {
-            Fault::Undefined(name) => Some(*name),
+            Fault::Undefined(name) | Fault::MissingVersion(MissingVersion { name, .. }) => Some(*name),
             _ => None,
         })
     }

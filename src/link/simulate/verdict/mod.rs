@@ -6,8 +6,11 @@ mod conclude;
 mod doubts;
 mod faults;
 mod link;
+mod lto;
 mod options;
 mod order;
+mod refused;
+mod versions;
 
 pub(super) use conclude::conclude;
-pub(crate) use link::{Fault, Link, Setting};
+pub(crate) use link::{Fault, Link, Setting, UnreadableLto};
