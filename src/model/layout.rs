@@ -66,6 +66,15 @@ pub(crate) struct Section<'a> {
 pub(crate) struct Group<'a> {
     /// Only the first group of a signature is kept.
     pub signature: &'a [u8],
+    pub selection: Selection,
+}
+
+/// What a COMDAT demands of its other copies. Only COFF has a choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Selection {
+    Any,
+    SameSize,
+    SameBytes,
 }
 
 /// Where a symbol lies.

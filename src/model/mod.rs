@@ -26,7 +26,7 @@ pub(crate) use finding::SharedCause;
 pub(crate) use gaps::Gaps;
 pub(crate) use ids::{FileId, UnitId};
 pub(crate) use inputs::{Archive, File, IndexEntry, IndexFormat, Inputs, Origin, Unreadable};
-pub(crate) use layout::{Content, Group, Layout, Place, Relocation, Section, Usage};
+pub(crate) use layout::{Content, Group, Layout, Place, Relocation, Section, Selection, Usage};
 pub(crate) use name::{Convention, CppName, Name, NameSet, Sketch, Spellings, linker_made, name_pattern};
 pub(crate) use pattern::Pattern;
 pub(crate) use report::{Loaded, Verdict};

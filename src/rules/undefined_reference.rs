@@ -104,13 +104,22 @@ fn lost_to_lto(context: &Context, missing: &Unresolved) -> Option<Finding> {
 pub(super) fn discarded(context: &Context, used: &DiscardedUse) -> Finding {
     let (inputs, section) = (context.inputs, &used.section);
     let user = inputs.short_name(used.user);
-    let help = format!("move it out of `{section}`, or take that section out of the script's /DISCARD/");
+    let (fate, help) = if used.is_by_script {
+        let help = format!("move it out of `{section}`, or take that section out of the script's /DISCARD/");
+        ("which the script discards", help)
+    } else {
+        let help = "build all units that have this inline function or template with one compiler and the same flags";
+        (
+            "which is dropped for an earlier copy of its COMDAT group that lacks the name",
+            help.to_owned(),
+        )
+    };
     let Some(name) = used.name.map(|name| context.index.name(name)) else {
-        let message = format!("{user} uses something static in its section `{section}`, which the script discards");
+        let message = format!("{user} uses something static in its section `{section}`, {fate}");
         return Finding::new(message, help).at([Location::of_unit(inputs, used.user)]);
     };
 
-    let after = format!(" in the section `{section}`, which the script discards");
+    let after = format!(" in the section `{section}`, {fate}");
     Finding::new(format!("{user} uses {name}{after}"), help)
         .about(name)
         .folded(format!("{user} uses "), after)

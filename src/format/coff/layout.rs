@@ -6,7 +6,7 @@ use object::{LittleEndian, pe};
 use super::Coff;
 use crate::format::{Result, is_x86_branch};
 use crate::input::ReadError;
-use crate::model::{Content, Group, Layout, Place, Relocation, Section, Usage};
+use crate::model::{Content, Group, Layout, Place, Relocation, Section, Selection, Usage};
 
 impl<'a, H: CoffHeader> Coff<'a, H> {
     pub(super) fn layout(&self) -> Result<Layout<'a>> {
@@ -64,14 +64,22 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
             let Some(at) = place.section else {
                 continue;
             };
-            let Some(Some(_)) = comdats.get(at as usize) else {
+            let Some(Some(comdat)) = comdats.get(at as usize) else {
                 continue;
             };
 
             let section = &mut layout.sections[at as usize];
             if section.group.is_none() && section.follows.is_none() {
                 section.group = Some(layout.groups.len() as u32);
-                layout.groups.push(Group { signature: place.name });
+                let selection = match comdat.selection {
+                    pe::IMAGE_COMDAT_SELECT_SAME_SIZE => Selection::SameSize,
+                    pe::IMAGE_COMDAT_SELECT_EXACT_MATCH => Selection::SameBytes,
+                    _ => Selection::Any,
+                };
+                layout.groups.push(Group {
+                    signature: place.name,
+                    selection,
+                });
             }
         }
     }

@@ -6,7 +6,7 @@ use object::read::elf::{Crel, SectionHeader, Sym};
 use super::{Elf, Header, usage};
 use crate::format::Result;
 use crate::input::ReadError;
-use crate::model::{Content, Group, Layout, Place, Relocation, Section};
+use crate::model::{Content, Group, Layout, Place, Relocation, Section, Selection};
 
 impl<'a, H: Header> Elf<'a, H> {
     pub(super) fn layout(&self) -> Result<Layout<'a>> {
@@ -99,7 +99,10 @@ impl<'a, H: Header> Elf<'a, H> {
                 section.group = Some(layout.groups.len() as u32);
             }
         }
-        layout.groups.push(Group { signature });
+        layout.groups.push(Group {
+            signature,
+            selection: Selection::Any,
+        });
         Ok(())
     }
 

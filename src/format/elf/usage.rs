@@ -19,12 +19,16 @@ pub(super) fn of(machine: Machine, kind: RelocationType, code: &[u8], offset: u6
         | (EM_S390, R_390_PLT32DBL)
         | (EM_LOONGARCH, R_LARCH_B26) => Usage::Call,
 
-        (EM_X86_64, R_X86_64_32 | R_X86_64_32S)
-        | (EM_AARCH64, R_AARCH64_ABS32 | R_AARCH64_MOVW_UABS_G0_NC)
+        (EM_X86_64, R_X86_64_32 | R_X86_64_32S | R_X86_64_16 | R_X86_64_8)
+        | (EM_AARCH64, R_AARCH64_ABS32 | R_AARCH64_ABS16 | R_AARCH64_MOVW_UABS_G0_NC)
         | (EM_ARM, R_ARM_MOVW_ABS_NC | R_ARM_THM_MOVW_ABS_NC)
         | (EM_RISCV, R_RISCV_HI20) => Usage::FixedAddress,
 
-        (EM_X86_64, R_X86_64_PC32) | (EM_AARCH64, R_AARCH64_ADR_PREL_PG_HI21 | R_AARCH64_ADR_PREL_LO21) => {
+        (EM_X86_64, R_X86_64_PC32) | (EM_AARCH64, R_AARCH64_ADR_PREL_PG_HI21 | R_AARCH64_ADR_PREL_LO21)
+        | (EM_AARCH64, R_AARCH64_PREL16 | R_AARCH64_PREL32 | R_AARCH64_PREL64)
+        // The low bits that go with the distance to a page.
+        | (EM_AARCH64, R_AARCH64_ADD_ABS_LO12_NC | R_AARCH64_LDST8_ABS_LO12_NC | R_AARCH64_LDST16_ABS_LO12_NC)
+        | (EM_AARCH64, R_AARCH64_LDST32_ABS_LO12_NC | R_AARCH64_LDST64_ABS_LO12_NC) => {
             Usage::Relative
         }
 

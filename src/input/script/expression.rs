@@ -36,6 +36,7 @@ pub(super) fn uses(cursor: &mut Cursor) -> Parsed<Vec<String>> {
     let mut depth = 0_usize;
     // Which branch of a condition counts depends on values, so neither is known to be needed.
     let mut conditional = false;
+    let mut has_assertion = false;
 
     loop {
         let ahead = cursor.ahead();
@@ -67,7 +68,8 @@ pub(super) fn uses(cursor: &mut Cursor) -> Parsed<Vec<String>> {
         }
 
         // The last argument of `ASSERT(size < 64, "too large")`.
-        let is_message = ahead.starts_with('"') && cursor.ahead().starts_with(')') && depth > 0;
+        has_assertion |= name == "ASSERT";
+        let is_message = (has_assertion || ahead.starts_with('"')) && cursor.ahead().starts_with(')') && depth > 0;
         let is_number = name.starts_with(|letter: char| letter.is_ascii_digit());
         let is_symbol = !(is_function || is_message || is_number || KEYWORDS.contains(&name));
         if is_symbol && !conditional {

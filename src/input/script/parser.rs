@@ -116,6 +116,7 @@ impl<'a> Parser<'a, '_> {
                 self.statements.push(Statement::Layout);
                 self.block(Level::Sections)
             }
+            "OVERWRITE_SECTIONS" => self.block(Level::Sections),
             "VERSION" => {
                 let nodes = self.cursor.group_text('{', '}')?;
                 self.statements.push(Statement::Versions(nodes.to_owned()));
@@ -124,8 +125,13 @@ impl<'a> Parser<'a, '_> {
             "MEMORY" | "PHDRS" => self.cursor.skip_group('{', '}'),
             "OUTPUT" | "REGION_ALIAS" | "LD_FEATURE" => self.cursor.skip_group('(', ')'),
             "OUTPUT_FORMAT" | "OUTPUT_ARCH" | "TARGET" => {
-                self.statements.push(Statement::OutputTarget);
-                self.cursor.skip_group('(', ')')
+                let reads_data = self.cursor.group_text('(', ')')?.contains("binary") && command == "TARGET";
+                self.statements.push(if reads_data {
+                    Statement::Unsupported("TARGET(binary)".to_owned())
+                } else {
+                    Statement::OutputTarget
+                });
+                Ok(())
             }
             "FORCE_COMMON_ALLOCATION" | "INHIBIT_COMMON_ALLOCATION" | "FORCE_GROUP_ALLOCATION" => Ok(()),
             "NOCROSSREFS" | "NOCROSSREFS_TO" => {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::input::{Input, Item, Mode, Source};
 use super::settings::{NameList, SearchPaths, Switches, Tolerance, Warnings};
-use crate::link::linkers::Linker;
+use crate::link::linkers::{Linker, Syntax};
 use crate::model::{Arch, Deployment, Directive, Format, Target};
 
 #[derive(Clone, Debug)]
@@ -167,6 +167,12 @@ impl LinkCommand {
     /// As opposed to an object that another link will take.
     pub fn makes_an_image(&self) -> bool {
         self.product != Product::Relocatable
+    }
+
+    /// `lld-link /def:f.def /out:f.lib`, with no object.
+    pub fn makes_only_import_library(&self) -> bool {
+        let is_microsofts = matches!(self.linker.syntax, Syntax::Microsoft);
+        is_microsofts && !self.export_lists.is_empty() && self.items.is_empty()
     }
 
     /// None where the command names no subsystem.

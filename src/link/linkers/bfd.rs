@@ -140,6 +140,7 @@ pub(super) static LINKER: Linker = Linker {
             exports_from_static_programs: false,
             // `_bfd_elf_merge_symbol` skips a library's definition whose type differs from an object's.
             overlooks_later_other_kind: true,
+            keeps_hidden_rivals: false,
         },
         pic: Pic {
             allows_text_relocations: true,

@@ -156,6 +156,8 @@ pub(super) static LINKER: Linker = Linker {
             exports_from_static_programs: true,
             // It does not compare the types of two definitions, as GNU ld does.
             overlooks_later_other_kind: false,
+            // `Symbol_table::gc_mark_dyn_syms` in symtab.cc does not ask about visibility, as GNU ld does.
+            keeps_hidden_rivals: true,
         },
         pic: Pic {
             allows_text_relocations: true,

@@ -130,6 +130,7 @@ pub(super) static LINKER: Linker = Linker {
             exports_from_static_programs: true,
             // It does not compare the types of two definitions.
             overlooks_later_other_kind: false,
+            keeps_hidden_rivals: false,
         },
         // `RelocationScanner::processAux` in Relocations.cpp. `-z text` is its default, and it gives a shared
         // library's name a copy or a PLT entry in any program, PIE or not.

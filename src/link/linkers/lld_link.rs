@@ -71,6 +71,10 @@ pub(super) static LINKER: Linker = Linker {
         minds_duplicate_imports: true,
         // "locally defined symbol imported": `SymbolTable::resolveRemainingUndefines`.
         makes_local_import_pointers: true,
+        // ".idata$4 should not refer to special section 0": `ObjFile::createDefined` in InputFiles.cpp.
+        loads_import_libraries_whole: false,
+        // `ObjFile::handleComdatSelection` in InputFiles.cpp.
+        minds_comdat_selection: true,
         // `Writer::createSEHTable` in Writer.cpp.
         demands_safe_seh: true,
         defines_section_bounds: false,

@@ -68,6 +68,9 @@ pub(super) static LINKER: Linker = Linker {
         minds_duplicate_imports: false,
         // Warning LNK4217.
         makes_local_import_pointers: true,
+        loads_import_libraries_whole: true,
+        // Unconfirmed, and an error must be certain.
+        minds_comdat_selection: false,
         // "/SAFESEH (Image has safe exception handlers)": without the option it leaves the table out.
         demands_safe_seh: false,
         defines_section_bounds: false,

@@ -92,6 +92,9 @@ pub(super) static LINKER: Linker = Linker {
         // To this linker an import library's members are objects like any other.
         minds_duplicate_imports: true,
         makes_local_import_pointers: false,
+        loads_import_libraries_whole: true,
+        // `_bfd_handle_already_linked` in bfd/linker.c only warns.
+        minds_comdat_selection: false,
         demands_safe_seh: false,
         // `lang_init_start_stop` in ld/ldlang.c serves every format.
         defines_section_bounds: true,

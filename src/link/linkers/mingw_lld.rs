@@ -88,6 +88,10 @@ const FACTS: Linker = Linker {
         minds_mismatched_settings: true,
         minds_duplicate_imports: true,
         makes_local_import_pointers: true,
+        loads_import_libraries_whole: false,
+        // `handleComdatSelection` forgives GCC's padding, and its `same_size` beside Clang's `any`. What it still
+        // refuses is not foreseen.
+        minds_comdat_selection: false,
         // `LinkerDriver::linkerMain` turns the default off for MinGW.
         demands_safe_seh: false,
         defines_section_bounds: false,

@@ -112,6 +112,7 @@ pub(super) static LINKER: Linker = Linker {
             keeps_init_and_fini: false,
             exports_from_static_programs: true,
             overlooks_later_other_kind: false,
+            keeps_hidden_rivals: false,
         },
         // The table of `get_pcrel_action` in input-sections.cc does not ask whether a section is writable.
         // `claim_unresolved_symbols` makes an absent weak name the number zero.

@@ -107,7 +107,7 @@ pub(crate) const MINGW_SCRIPT: Names = coff(
 pub(crate) const MICROSOFT: Names = coff("__ImageBase __guard_* __safe_se_handler_* __enclave_config __buildid");
 
 pub(crate) const APPLE: Names =
-    mach_o("___dso_handle section$start$* section$end$* segment$start$* segment$end$* _objc_msgSend$*");
+    mach_o("___dso_handle section$start$* section$end$* segment$start$* segment$end$* _objc_msgSend$* ___dtrace_*");
 
 pub(crate) const APPLE_PROGRAM_HEADER: Names = mach_o("__mh_execute_header");
 

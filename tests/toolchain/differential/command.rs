@@ -15,6 +15,32 @@ struct Builder<'a> {
     libraries: usize,
 }
 
+struct SharedLibrary {
+    name: String,
+    object: String,
+}
+
+impl SharedLibrary {
+    /// Gives all its exports the version. Whether the link succeeds.
+    fn link(&self, folder: &Path, version: Option<&str>, needed: Option<&Self>) -> bool {
+        let mut words = vec![
+            "ld.bfd",
+            "-shared",
+            "-o",
+            &self.name,
+            "-soname",
+            &self.name,
+            &self.object,
+        ];
+        words.extend(needed.map(|needed| needed.name.as_str()));
+        if let Some(version) = version {
+            fs::write(folder.join("library.map"), format!("{version} {{ global: *; }};")).unwrap();
+            words.push("--version-script=library.map");
+        }
+        machine::run(folder, &words).status.success()
+    }
+}
+
 pub fn random(rng: &mut Rng, linker: &str, family: Family, folder: &Path) -> Vec<String> {
     let mut builder = Builder {
         maker: Maker {
@@ -26,7 +52,8 @@ pub fn random(rng: &mut Rng, linker: &str, family: Family, folder: &Path) -> Vec
         folder,
         libraries: 0,
     };
-    let options = builder.options();
+    let mut options = builder.options();
+    options += &builder.scripts(linker, options.contains("-shared"));
     let entry = if family == Family::Elf { "_start" } else { "main" };
     let mut items: Vec<String> = (0..builder.maker.rng.usize(1..5)).map(|_| builder.library()).collect();
     if builder.maker.chance(40) {
@@ -70,6 +97,7 @@ impl Builder<'_> {
                     (30, "-z defs".into()),
                     (6, "-z muldefs".into()),
                     (6, "-E".into()),
+                    (6, "--exclude-libs=ALL".into()),
                     (6, "--allow-shlib-undefined".into()),
                 ],
             ),
@@ -112,10 +140,43 @@ impl Builder<'_> {
         format!("{fixed} {}", chosen.join(" "))
     }
 
+    /// A version script, and a linker script with the commands that decide about names.
+    fn scripts(&mut self, linker: &str, is_shared: bool) -> String {
+        let mut options = String::new();
+        if self.maker.family != Family::Elf {
+            return options;
+        }
+        let [exported, wanted, provided, discarded] = [(); 4].map(|()| self.maker.name());
+        // mold 1.10 crashes on a version script for a static program.
+        if self.maker.chance(12) && (is_shared || linker != "mold") {
+            let nodes = format!("OWN {{ global: {exported}*; local: *; }};");
+            fs::write(self.folder.join("own.map"), nodes).unwrap();
+            options += " --version-script=own.map";
+        }
+
+        // mold reads no `SECTIONS`.
+        if self.maker.chance(15) && linker != "mold" {
+            let script = format!(
+                "ENTRY(_start) EXTERN({wanted})
+                 SECTIONS {{
+                   /DISCARD/ : {{ *(.text.{discarded}) }}
+                   .text 0x10000 : {{ *(.text*) }}
+                   .data 0x20000 : {{ *(.data*) PROVIDE({provided} = .); }}
+                 }}"
+            );
+            fs::write(self.folder.join("own.ld"), script).unwrap();
+            options += " -T own.ld";
+        }
+        options
+    }
+
     fn object(&mut self, entry: Option<&str>, definitions: usize) -> Built {
         let mut directives = String::new();
         if self.maker.family == Family::Microsoft && self.maker.chance(8) {
             directives += &format!(" /include:{}", self.maker.name());
+        }
+        if self.maker.family == Family::Microsoft && self.maker.chance(5) {
+            directives += &format!(" /failifmismatch:mode={}", self.maker.rng.u32(..2));
         }
         if self.maker.family == Family::Microsoft && self.libraries < 5 && self.maker.chance(8) {
             directives += &format!(" /defaultlib:{}", self.archive());
@@ -153,8 +214,8 @@ impl Builder<'_> {
 
     fn library(&mut self) -> String {
         match (self.maker.family, self.maker.rng.u32(..100)) {
-            (Family::Elf, 0..10) => format!("--as-needed {} --no-as-needed", self.shared_library(true)),
-            (Family::Elf, 10..20) => self.shared_library(true),
+            (Family::Elf, 0..10) => format!("--as-needed {} --no-as-needed", self.shared_library(true).name),
+            (Family::Elf, 10..20) => self.shared_library(true).name,
             (Family::Apple, 0..20) => self.stub(),
             (Family::Elf | Family::Mingw, 95..) => format!("--whole-archive {} --no-whole-archive", self.archive()),
             (Family::Microsoft, 95..) => format!("/wholearchive:{}", self.archive()),
@@ -163,25 +224,31 @@ impl Builder<'_> {
         }
     }
 
-    fn shared_library(&mut self, may_need_another: bool) -> String {
+    fn shared_library(&mut self, may_need_another: bool) -> SharedLibrary {
         let name = self.next_name("so");
         let needed = (may_need_another && self.maker.chance(35)).then(|| self.shared_library(false));
+        let version = self.maker.chance(40).then_some("V2");
         // A library that is already linked has no part in `--wrap`.
         let wrapped = self.maker.wrapped.take();
-        loop {
-            let words = ["ld.bfd", "-shared", "-o", &name, "-soname", &name, &self.loose(None, 3)].map(str::to_owned);
+        let library = loop {
+            let library = SharedLibrary {
+                name: name.clone(),
+                object: self.loose(None, 3),
+            };
             // It fails where the object has a hidden reference.
-            if machine::run(
-                self.folder,
-                &words.into_iter().chain(needed.clone()).collect::<Vec<_>>(),
-            )
-            .status
-            .success()
-            {
-                self.maker.wrapped = wrapped;
-                return name;
+            if library.link(self.folder, version, needed.as_ref()) {
+                break library;
             }
+        };
+        self.maker.wrapped = wrapped;
+
+        // The machine has an older release of the needed library than this one was linked against.
+        if let Some(needed) = needed
+            && self.maker.chance(40)
+        {
+            needed.link(self.folder, Some("V1"), None);
         }
+        library
     }
 
     fn stub(&mut self) -> String {

@@ -133,6 +133,7 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
         undefined: after(&[
             "undefined ",
             "hidden symbol",
+            "local symbol",
             "non-exported symbol",
             "symbol not found",
             "required symbol",
@@ -150,6 +151,7 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
     let stops = !real.duplicates.is_empty()
         || [
             "DSO missing",
+            "discarded section",
             "final link failed",
             "in expression",
             "required symbol",

@@ -137,7 +137,7 @@ impl Maker<'_> {
                 });
         let weak = strength == Strength::Weak || strength == Strength::Comdat && self.family == Family::Elf;
         let hidden = self.family == Family::Elf && self.chance(6);
-        let symbol = symbol(
+        let mut symbol = symbol(
             name,
             if is_code { SymbolKind::Text } else { SymbolKind::Data },
             weak,
@@ -146,6 +146,14 @@ impl Maker<'_> {
         if strength == Strength::Common {
             object.add_common_symbol(symbol, 8, 8);
             return;
+        }
+        if self.family == Family::Elf && !hidden && self.chance(6) {
+            let binding = if weak { elf::STB_WEAK } else { elf::STB_GLOBAL };
+            let kind = if is_code { elf::STT_FUNC } else { elf::STT_OBJECT };
+            symbol.flags = SymbolFlags::Elf {
+                st_info: elf::SymbolInfo::new(binding, kind),
+                st_other: elf::STV_PROTECTED.into(),
+            };
         }
         let section = self.section(object, name, is_code, strength);
         let symbol = object.add_symbol(symbol);

@@ -18,6 +18,11 @@ pub(crate) struct Coff {
     pub demands_safe_seh: bool,
     /// It defines `__start_S` and `__stop_S` for a section `S`, as ELF linkers do. Case: `mingw-section-bounds`.
     pub defines_section_bounds: bool,
+    /// `/WHOLEARCHIVE` is known to work on an import library. Case: `whole-import-library`.
+    pub loads_import_libraries_whole: bool,
+    /// Copies of a COMDAT that ask for the same size, or the same bytes, are duplicates if they differ.
+    /// Case: `comdat-selection`.
+    pub minds_comdat_selection: bool,
     /// Case: `stdcall-fixup`.
     pub stdcall_fixup: StdcallFixup,
 }

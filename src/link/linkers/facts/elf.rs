@@ -9,8 +9,8 @@ pub(crate) struct Elf {
     pub alias_inherits_visibility: bool,
     /// It links the libraries that `#pragma comment(lib)` names in `.deplibs`. Case: `dependent-libraries`.
     pub reads_dependent_libraries: bool,
-    /// A hidden name that is undefined fails the link even if no code uses it, unless garbage is collected.
-    /// Case: `undefined-but-unused`.
+    /// A hidden name that is undefined fails the link even if no code uses it, unless garbage is collected
+    /// and `-u` does not ask for it. Case: `undefined-but-unused`.
     pub minds_unused_hidden_names: bool,
     /// A version script's name that nothing defines fails the link, as `--no-undefined-version` asks.
     /// Case: `version-script-undefined`.
@@ -113,6 +113,8 @@ pub(crate) struct ElfGc {
     /// A definition that a shared library has too is exported, and so is a root. But not if the library
     /// comes later and has a function for a variable, or the reverse. Case: `library-defines-another-kind`.
     pub overlooks_later_other_kind: bool,
+    /// Such a definition is a root even if it is hidden, and so not exported. Case: `hidden-and-collected`.
+    pub keeps_hidden_rivals: bool,
 }
 
 /// What the linker accepts in a shared library or PIE, of code that was not compiled for one.

@@ -7,6 +7,7 @@ use super::extracted::{DefaultLibrary, Extracted};
 use super::objects_first::ordered_steps;
 use crate::format;
 use crate::index::NameId;
+use crate::input::script::Statement;
 use crate::link::command::{Mode, WrappedName};
 use crate::link::linkers::{Lazy, Offers};
 use crate::link::simulate::inputs::{Step, requested_libraries};
@@ -21,10 +22,14 @@ pub(super) fn extract<'a>(job: &Job<'a>, rules: &Lazy, table: SymbolTable<'a>) -
         table,
         lazy: vec![None; job.index.id_limit()],
     };
-    for root in &job.command.roots {
-        if let Some(name) = job.id(&root.name) {
-            linker.table.request(name);
-        }
+    // `-u` and a script's `EXTERN` count from the start, and the other roots only after the last file.
+    let externs = job.opened.script.iter().filter_map(|statement| match statement {
+        Statement::Extern(name) => Some(name),
+        _ => None,
+    });
+    let first_names = job.command.roots.iter().map(|root| &root.name).chain(externs);
+    for name in first_names.filter_map(|name| job.id(name)) {
+        linker.table.request(name);
     }
     if rules.wants_entry_first
         && let Some(entry) = job.entry_id()
@@ -35,6 +40,10 @@ pub(super) fn extract<'a>(job: &Job<'a>, rules: &Lazy, table: SymbolTable<'a>) -
     for step in ordered_steps(job, rules.objects_first) {
         if let Step::File(file, mode) = step {
             linker.take_file(*file, *mode);
+            // `-ObjC` does not reach the libraries that objects ask for.
+            if job.command.switches.loads_objc && job.offers(*file).is_some() {
+                linker.load_objc_members(*file);
+            }
         }
     }
 
@@ -95,9 +104,6 @@ impl LazyLinker<'_, '_> {
                     }
                 }
             }
-        }
-        if job.command.switches.loads_objc {
-            self.load_objc_members(file);
         }
     }
 

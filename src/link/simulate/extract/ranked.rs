@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use crate::index::{Entry, NameId};
 use crate::link::simulate::job::Job;
-use crate::link::simulate::symbol_table::{Cause, SymbolTable};
+use crate::link::simulate::symbol_table::{Cause, Rank, SymbolTable};
 use crate::model::{Binding, Form, UnitId};
 
 pub(super) fn extract<'a>(job: &Job<'a>, mut table: SymbolTable<'a>) -> SymbolTable<'a> {
@@ -52,6 +52,15 @@ pub(super) fn extract<'a>(job: &Job<'a>, mut table: SymbolTable<'a>) -> SymbolTa
     for &unit in &candidates.order {
         if let Some(&cause) = causes.get(&unit) {
             table.load(unit, cause);
+        }
+    }
+
+    // A shared library's definition outranks a common symbol even where that is hidden, and then cannot serve it.
+    let names: Vec<NameId> = table.names().collect();
+    for name in names {
+        let state = table.state(name);
+        if state.is_hidden && state.is_in_library && state.rank() == Some(Rank::Tentative) {
+            table.undefine(name);
         }
     }
     table

@@ -1,4 +1,5 @@
 //! Live code that uses what a script's `/DISCARD/` throws away, as when a driver calls its own `__exit` function.
+//! A COMDAT group that is dropped for another copy can take a name with it too, if that copy lacks the name.
 
 use itertools::Itertools;
 
@@ -20,9 +21,11 @@ pub(crate) struct DiscardedUse {
     pub name: Option<NameId>,
     pub definer: UnitId,
     pub section: String,
+    /// Otherwise it goes with its COMDAT group.
+    pub is_by_script: bool,
 }
 
-pub(super) fn uses(graph: &Graph, live: &Live) -> Vec<DiscardedUse> {
+pub(super) fn uses(graph: &Graph, live: &Live, minds_groups: bool) -> Vec<DiscardedUse> {
     let mut uses = Vec::new();
     for &atom in &live.atoms {
         let object = &graph.objects[&atom.unit];
@@ -35,6 +38,7 @@ pub(super) fn uses(graph: &Graph, live: &Live) -> Vec<DiscardedUse> {
             .filter_map(|edge| object.layout.places.get(edge.place as usize));
         uses.extend(places.filter_map(|place| use_of(graph, atom, place)));
     }
+    uses.retain(|used| used.is_by_script || minds_groups);
     uses.into_iter().sorted().dedup().collect()
 }
 
@@ -45,7 +49,10 @@ fn use_of(graph: &Graph, user: Atom, place: &Place) -> Option<DiscardedUse> {
     } else {
         (None, graph.objects[&user.unit].atom_of_place(place, 0)?)
     };
-    graph.discarded_by_script.contains(&target).then(|| DiscardedUse {
+    let is_by_script = graph.discarded_by_script.contains(&target);
+    let is_lost = graph.discarded.contains(&target) && name.is_some_and(|name| graph.table.has_one_definition(name));
+    (is_by_script || is_lost).then(|| DiscardedUse {
+        is_by_script,
         user: user.unit,
         name,
         definer: target.unit,

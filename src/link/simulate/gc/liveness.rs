@@ -26,6 +26,8 @@ pub(in crate::link::simulate) struct Liveness<'a, 'j> {
     job: &'j Job<'a>,
     table: &'j SymbolTable<'a>,
     has_lto_code: bool,
+    /// A COMDAT group that is dropped has the only definition of some name.
+    loses_a_name: bool,
     marked: OnceCell<Marked<'a, 'j>>,
 }
 
@@ -42,6 +44,9 @@ impl<'a, 'j> Liveness<'a, 'j> {
             job,
             table,
             has_lto_code: !relocations.unread.is_empty(),
+            loses_a_name: job.linker.elf().is_some()
+                && job.command.minds_undefined()
+                && relocations.groups.lose_a_name(),
             marked: OnceCell::new(),
         }
     }
@@ -67,6 +72,16 @@ impl<'a, 'j> Liveness<'a, 'j> {
         self.marked().surely.names.contains(&name)
     }
 
+    /// Whether `--gc-sections` drops the definition that has won.
+    pub fn collects(&self, name: NameId) -> bool {
+        if !self.job.command.switches.collects_garbage || self.has_lto_code || self.has_name(name) {
+            return false;
+        }
+        let marked = self.marked();
+        let atom = self.table.winner(name).and_then(|winner| marked.graph.atom_of(winner));
+        atom.is_none_or(|atom| !marked.surely.atoms.contains(&atom))
+    }
+
     /// Whether any section of this name is left for `__start_S` and `__stop_S` to bound.
     pub fn keeps_bounded(&self, section: &[u8]) -> bool {
         if !self.job.command.switches.collects_garbage || bounds_keep(self.job, section) {
@@ -79,11 +94,13 @@ impl<'a, 'j> Liveness<'a, 'j> {
 
     pub fn uses_of_discarded(&self) -> Vec<DiscardedUse> {
         let mut statements = self.job.opened.script.iter();
-        if !statements.any(|statement| matches!(statement, Statement::Sections(rule) if rule.discard)) {
+        if !self.loses_a_name
+            && !statements.any(|statement| matches!(statement, Statement::Sections(rule) if rule.discard))
+        {
             return Vec::new();
         }
         let marked = self.marked();
-        discarded::uses(&marked.graph, &marked.surely)
+        discarded::uses(&marked.graph, &marked.surely, self.loses_a_name)
     }
 
     pub fn has_definition(&self, definition: Entry) -> bool {

@@ -9,6 +9,7 @@ use crate::model::Form;
 
 pub(super) fn find(job: &Job, table: &SymbolTable) -> Vec<NameId> {
     let exports_all = exports_all(job, table);
+    let keeps_hidden_rivals = job.linker.elf().is_some_and(|elf| elf.gc.keeps_hidden_rivals);
     let mut roots = Vec::new();
     for name in table.names() {
         let state = table.state(name);
@@ -16,7 +17,11 @@ pub(super) fn find(job: &Job, table: &SymbolTable) -> Vec<NameId> {
             || state.by_libraries > Demand::None
             || is_asked_for(job, table, name)
             || preempts_library(job, table, name);
-        if state.is_requested || state.definition.is_some() && is_wanted_outside && is_exported(job, table, name) {
+        let is_kept_rival = keeps_hidden_rivals && state.is_in_library;
+        if state.is_requested
+            || is_kept_rival
+            || state.definition.is_some() && is_wanted_outside && is_exported(job, table, name)
+        {
             roots.push(name);
         }
     }

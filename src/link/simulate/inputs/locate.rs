@@ -137,7 +137,12 @@ impl<'c> Locator<'c> {
                 search::matches(&self.library_path(), &file_names).collect()
             }
             Source::Framework(name) => self.framework(name),
-            Source::Sought(name) => self.sought(name),
+            Source::Sought(name) => match self.command.linker.format() {
+                Format::Coff if name.extension().is_none() => {
+                    [self.sought(name), self.sought(&name.with_extension("obj"))].concat()
+                }
+                Format::Elf | Format::Coff | Format::MachO => self.sought(name),
+            },
         }
     }
 
@@ -158,7 +163,9 @@ impl<'c> Locator<'c> {
         candidates
     }
 
+    /// `Foo,_debug` takes a `Foo_debug` that lies beside `Foo`.
     fn framework(&self, name: &str) -> Vec<PathBuf> {
+        let (name, suffix) = name.split_once(',').unwrap_or((name, ""));
         let mut folders: Vec<PathBuf> = Vec::new();
         for folder in &self.command.search.frameworks {
             folders.extend(self.in_each_sysroot(folder));
@@ -168,7 +175,18 @@ impl<'c> Locator<'c> {
         for folder in &mut folders {
             folder.push(format!("{name}.framework"));
         }
-        search::matches(&folders, &[format!("{name}.tbd"), name.to_owned()]).collect()
+
+        let with_suffix = |plain: PathBuf| {
+            let variant = plain.with_file_name(format!("{name}{suffix}"));
+            if !suffix.is_empty() && variant.is_file() {
+                variant
+            } else {
+                plain
+            }
+        };
+        search::matches(&folders, &[format!("{name}.tbd"), name.to_owned()])
+            .map(with_suffix)
+            .collect()
     }
 
     /// Windows ignores case, so an object may ask for `LIBCMT.lib` where a copied SDK has `libcmt.lib`.

@@ -326,6 +326,7 @@ impl Opener<'_, '_> {
         }
         for statement in &statements {
             match statement {
+                Statement::SearchDir(_) if self.command.search.no_defaults => {}
                 Statement::SearchDir(folder) => self.locator.add_folder(folder),
                 Statement::Assign { name, provide, uses } => self.opened.steps.push(Step::Assign(Assignment {
                     name: name.clone(),

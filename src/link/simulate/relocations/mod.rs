@@ -3,6 +3,7 @@
 //! Most of what is noted here is a fault only if its code turns out to be live.
 
 mod copies;
+mod groups;
 mod notes;
 mod pic;
 mod scan;

@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use super::groups::Groups;
 use crate::index::{Entry, NameId};
 use crate::model::{UnitId, Usage};
 
@@ -9,6 +10,9 @@ use crate::model::{UnitId, Usage};
 pub(in crate::link::simulate) struct Relocations<'a> {
     /// Uses of names that nothing defines.
     pub undefined: Vec<Use>,
+    /// Those of them that are declared protected, and so must lie in this image.
+    pub undefined_protected: HashSet<NameId>,
+    pub groups: Groups<'a>,
     pub non_pic: Vec<(Site, NonPic)>,
     /// On Mach-O: calls to what the image itself does not define.
     pub outside_calls: Vec<Use>,
@@ -28,6 +32,8 @@ pub(in crate::link::simulate) struct Relocations<'a> {
 impl Relocations<'_> {
     pub(super) fn merge(mut self, more: Self) -> Self {
         self.undefined.extend(more.undefined);
+        self.undefined_protected.extend(more.undefined_protected);
+        self.groups.extend(more.groups);
         self.non_pic.extend(more.non_pic);
         self.outside_calls.extend(more.outside_calls);
         self.thread_local_misuses.extend(more.thread_local_misuses);

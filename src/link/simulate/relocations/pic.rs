@@ -49,7 +49,8 @@ impl<'a, 'j> PicCheck<'a, 'j> {
                     .tolerance
                     .text_relocations
                     .unwrap_or(self.rules.allows_text_relocations);
-                section.read_only && !is_allowed && !self.is_constant(place)
+                let is_in_program = !self.is_library && place.global && self.pie_may_fix_address(place);
+                section.read_only && !is_allowed && !is_in_program && !self.is_constant(place)
             }
             // `mov count(%rip), %eax` is right only while `count` stays in this image.
             Usage::Relative => {

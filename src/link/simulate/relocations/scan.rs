@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::copies::CopyCheck;
+use super::groups::Groups;
 use super::notes::{NonPic, Relocations, Site, Stack, Use};
 use super::pic::PicCheck;
 use crate::format;
@@ -44,6 +45,7 @@ impl<'a> Scanner<'a, '_> {
             return found;
         };
         note_sections(unit, &layout, &mut found);
+        found.groups = Groups::of(self.table, unit, &layout);
 
         let names = self.global_names(unit, &layout);
         let is_relocated_at_load = self.job.command.product != Product::Program;
@@ -89,6 +91,7 @@ impl<'a> Scanner<'a, '_> {
                 let Some(name) = name else { continue };
                 if self.table.is_undefined(name) {
                     found.undefined.push(Use { site, name });
+                    found.undefined_protected.extend(place.protected.then_some(name));
                 }
                 if section.content == Content::Code && self.judges_instructions() {
                     self.note_instruction(Use { site, name }, usage, &mut found);

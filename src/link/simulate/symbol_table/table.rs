@@ -94,6 +94,11 @@ impl<'a> SymbolTable<'a> {
         self.state(name).is_undefined()
     }
 
+    pub fn has_one_definition(&self, name: NameId) -> bool {
+        let definitions = self.index.definitions(name).iter();
+        definitions.filter(|entry| self.is_loaded(entry.unit)).take(2).count() == 1
+    }
+
     pub fn defines(&self, link_name: &[u8]) -> bool {
         self.index.find(link_name).is_some_and(|name| !self.is_undefined(name))
     }
@@ -165,6 +170,10 @@ impl<'a> SymbolTable<'a> {
         for (entry, name) in self.index.entries(library) {
             if self.index.symbol(entry).defined {
                 self.state_mut(name).is_in_library = true;
+                // GNU ld blames the file that first wanted the name, and after `-u` there is none.
+                if self.state(name).is_requested {
+                    self.define(entry, name);
+                }
             }
             self.refer(entry, name);
         }
@@ -339,6 +348,16 @@ impl<'a> SymbolTable<'a> {
             self.request(operand);
         }
         operands
+    }
+
+    /// Leaves a name undefined, and needed by the unit whose definition had won.
+    pub fn undefine(&mut self, name: NameId) {
+        let definer = self
+            .state_mut(name)
+            .definition
+            .take()
+            .map(|definition| definition.entry.unit);
+        self.set_demand(name, Demand::Strong, definer);
     }
 
     /// Makes references to `name` reach that name after all.

@@ -6,13 +6,14 @@ use super::names::{Fate, MissingVersion, UndefinedNames};
 use crate::index::NameId;
 use crate::link::linkers::{LibraryImports, SharedReference, Wrap};
 use crate::link::simulate::extract::Extracted;
+use crate::link::simulate::gc::Liveness;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::is_exported;
 use crate::link::simulate::symbol_table::{Demand, SymbolTable};
 use crate::model::words::text;
 use crate::model::{Form, UnitId};
 
-pub(super) fn report(job: &Job, extracted: &Extracted, undefined: &mut UndefinedNames) {
+pub(super) fn report(job: &Job, extracted: &Extracted, liveness: &Liveness, undefined: &mut UndefinedNames) {
     let Some(rules) = job.linker.elf().and_then(|elf| elf.library_imports.as_ref()) else {
         return;
     };
@@ -50,7 +51,7 @@ pub(super) fn report(job: &Job, extracted: &Extracted, undefined: &mut Undefined
             } else {
                 table.wrapped(name)
             };
-            if libraries.lacks(name) && !versioned.contains(symbol.name) && !job.is_linker_made(symbol.name) {
+            if libraries.lacks(name, liveness) && !versioned.contains(symbol.name) && !job.is_linker_made(symbol.name) {
                 undefined.add(name, Fate::Fails, Some(library));
             }
         }
@@ -171,13 +172,15 @@ impl Libraries<'_, '_> {
     }
 
     /// Whether the linker reports a name that a library imports.
-    fn lacks(&self, name: NameId) -> bool {
+    fn lacks(&self, name: NameId, liveness: &Liveness) -> bool {
         let (command, state) = (self.job.command, self.table.state(name));
         if state.is_in_library {
             return false;
         }
         if !state.is_undefined() {
-            return !is_exported(self.job, self.table, name) && self.rules.minds_hidden_definition;
+            let is_out_of_reach = self.rules.minds_hidden_definition && !is_exported(self.job, self.table, name);
+            // One that is collected is simply undefined.
+            return is_out_of_reach && (command.minds_undefined_in_libraries() || !liveness.collects(name));
         }
         if !command.minds_undefined_in_libraries() {
             return false;

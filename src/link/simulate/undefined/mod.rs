@@ -40,6 +40,6 @@ pub(super) fn find<'a>(
     }
     assembly::report(job, table, liveness, &mut undefined);
     undefined.patch(|name| substitutes.patches(name));
-    libraries::report(job, extracted, &mut undefined);
+    libraries::report(job, extracted, liveness, &mut undefined);
     undefined
 }

@@ -23,7 +23,7 @@ pub(super) fn report(
 ) {
     let lacking: HashSet<NameId> = table
         .names()
-        .filter(|&name| must_be_defined(job, table, name) && !substitutes.supplies(name))
+        .filter(|&name| must_be_defined(job, table, relocations, name) && !substitutes.supplies(name))
         .collect();
     if lacking.is_empty() {
         return;
@@ -39,9 +39,10 @@ pub(super) fn report(
         report_relocations(table, relocations, &lacking, liveness, undefined);
     }
 
-    if job.linker.elf().is_some_and(|elf| elf.minds_unused_hidden_names) && !job.command.switches.collects_garbage {
+    if job.linker.elf().is_some_and(|elf| elf.minds_unused_hidden_names) {
         for &name in &lacking {
-            if table.state(name).is_hidden {
+            let is_collected = job.command.switches.collects_garbage && !table.state(name).is_requested;
+            if table.state(name).is_hidden && !is_collected {
                 undefined.add(name, Fate::Fails, table.state(name).first_user);
             }
         }
@@ -49,7 +50,7 @@ pub(super) fn report(
 }
 
 /// Whether the name is undefined, and a use of it would fail the link.
-fn must_be_defined(job: &Job, table: &SymbolTable, name: NameId) -> bool {
+fn must_be_defined(job: &Job, table: &SymbolTable, relocations: &Relocations, name: NameId) -> bool {
     let (command, state) = (job.command, table.state(name));
     if !state.is_undefined() || command.product == Product::Relocatable {
         return false;
@@ -59,8 +60,9 @@ fn must_be_defined(job: &Job, table: &SymbolTable, name: NameId) -> bool {
         Demand::Weak => weak_reference_fails(job, state),
         Demand::Strong => true,
     };
-    // The loader cannot supply a hidden name, so that is never left to it.
-    let is_left_to_loader = !command.minds_undefined() && !state.is_hidden && !needs_versions_owner(job, name);
+    // The loader cannot supply a hidden or a protected name, so that is never left to it.
+    let is_internal = state.is_hidden || relocations.undefined_protected.contains(&name);
+    let is_left_to_loader = !command.minds_undefined() && !is_internal && !needs_versions_owner(job, name);
     is_needed && !is_left_to_loader && !command.forgives(job.index.link_name(name))
 }
 

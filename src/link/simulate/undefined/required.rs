@@ -41,24 +41,28 @@ pub(super) fn names(job: &Job, extracted: &Extracted, relocations: &Relocations,
             }
         }
         Platform::Coff(_) | Platform::MachO(_) if forgives_all => names.clear(),
+        Platform::Coff(_) if job.command.makes_only_import_library() => names.clear(),
         Platform::Coff(_) => {}
         Platform::MachO(_) => {
-            names.extend(job.entry.as_deref());
+            names.extend(job.entry.as_deref().filter(|_| job.command.is_program()));
             if !table.defines(LAZY_BINDER.as_bytes()) && binds_lazily(job, table, relocations, liveness) {
                 names.push(LAZY_BINDER);
             }
+            names.retain(|name| !job.command.forgives(name.as_bytes()));
         }
     }
 
+    let mut names: Vec<NameId> = names.into_iter().filter_map(|name| job.id(name)).collect();
     for assignment in job.opened.assignments() {
         let is_carried_out = job
             .id(&assignment.name)
             .is_some_and(|name| table.state(name).is_assigned);
         if is_carried_out {
-            names.extend(assignment.operands.iter().map(String::as_str));
+            let operands = assignment.operands.iter().filter_map(|name| job.id(name));
+            names.extend(operands.map(|name| table.wrapped(name)));
         }
     }
-    names.into_iter().filter_map(|name| job.id(name)).collect()
+    names
 }
 
 /// Whether live code calls into another image through a stub, which asks libSystem for the address.

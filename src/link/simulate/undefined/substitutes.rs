@@ -72,7 +72,10 @@ impl Substitutes<'_, '_, '_> {
         if self.job.command.auto_imports() && table.defines(&name.import_pointer()) {
             return true;
         }
-        let spellings = [name.direct().to_vec(), index.target.spell(&text(name.bare))];
+        let mut spellings = vec![name.direct().to_vec()];
+        if !self.job.command.switches.no_stdcall_fixup {
+            spellings.push(index.target.spell(&text(name.bare)));
+        }
         let mut names = spellings.iter().filter_map(|spelling| index.find(spelling));
         names.any(|name| table.state(name).rank() == Some(Rank::Shared))
     }

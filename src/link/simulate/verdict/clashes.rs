@@ -6,12 +6,20 @@ use crate::index::{Entry, NameId};
 use crate::link::sameness::are_identical;
 use crate::link::simulate::gc::Liveness;
 use crate::link::simulate::job::Job;
+use crate::link::simulate::relocations::Relocations;
 use crate::link::simulate::symbol_table::{Demand, Rank, SymbolTable};
 use crate::link::{Clash, Conflict};
 use crate::model::FileId;
 
-pub(super) fn find(job: &Job, table: &SymbolTable, liveness: &Liveness, archives: &[FileId]) -> Vec<Clash> {
-    let duplicates = duplicates(job, table, liveness);
+pub(super) fn find(
+    job: &Job,
+    table: &SymbolTable,
+    relocations: &Relocations,
+    liveness: &Liveness,
+    archives: &[FileId],
+) -> Vec<Clash> {
+    let mut duplicates = duplicates(job, table, liveness);
+    duplicates.extend(relocations.groups.disagreements(job));
     let mut left_behind = left_behind(table, archives);
     left_behind.retain(|name, _| !duplicates.contains_key(name));
 

@@ -43,13 +43,13 @@ pub(in crate::link::simulate) fn conclude<'a>(
     link.faults.extend(versions::faults(job, extracted, &undefined));
 
     let has_known_warning = !undefined.0.is_empty() || !link.stacks.is_empty();
-    if job.command.tolerance.no_warnings && (has_known_warning || doubts::may_warn(table, relocations)) {
+    if job.command.tolerance.no_warnings && (has_known_warning || doubts::may_warn(job, table, relocations)) {
         link.doubts
             .push("warnings are fatal here, and the linker may have one to give".to_owned());
     }
     let mut unresolved = add_undefined_names(job, undefined, &mut link);
 
-    let mut clashes = clashes::find(job, table, liveness, &link.archives);
+    let mut clashes = clashes::find(job, table, relocations, liveness, &link.archives);
     for clash in &clashes {
         if clash.conflict == Conflict::Certain {
             link.faults.push(Fault::Duplicate(clash.name));

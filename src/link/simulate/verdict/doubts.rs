@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::input::script::Statement;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::Relocations;
-use crate::link::simulate::symbol_table::{Demand, SymbolTable};
+use crate::link::simulate::symbol_table::{Cause, Demand, Load, SymbolTable};
 use crate::model::linker_made;
 use crate::model::words::text;
 
@@ -31,6 +31,15 @@ pub(super) fn unknowns(job: &Job, table: &SymbolTable) -> Vec<String> {
         unknowns.push("this linker is not known to read a script's `SECTIONS`".to_owned());
     }
 
+    if job.linker.coff().is_some_and(|coff| !coff.loads_import_libraries_whole)
+        && let Some(load) = table.loads.iter().find(|load| is_import_descriptor(job, load))
+    {
+        let library = inputs.file_of(load.unit).name();
+        unknowns.push(format!(
+            "{library} is an import library, which some releases of this linker cannot load whole"
+        ));
+    }
+
     for library in table.loaded_libraries() {
         for name in inputs[library].image.reexported.iter().map(|name| text(name)) {
             if job.opened.dependencies.get(&name) == Some(&None) {
@@ -39,6 +48,13 @@ pub(super) fn unknowns(job: &Job, table: &SymbolTable) -> Vec<String> {
         }
     }
     unknowns
+}
+
+/// The head of an import library in Microsoft's format, which only `/WHOLEARCHIVE` makes lld load.
+fn is_import_descriptor(job: &Job, load: &Load) -> bool {
+    let mut symbols = job.index.inputs[load.unit].symbols.iter();
+    matches!(load.cause, Cause::Whole)
+        && symbols.any(|symbol| symbol.defined && symbol.name.starts_with(b"__IMPORT_DESCRIPTOR_"))
 }
 
 /// Why the linker may have a name that ldlint finds undefined.
@@ -52,7 +68,7 @@ pub(super) fn unseen_supplier(job: &Job, name: &[u8]) -> Option<&'static str> {
 }
 
 /// Whether the link has something that linkers are known to warn of.
-pub(super) fn may_warn(table: &SymbolTable, relocations: &Relocations) -> bool {
+pub(super) fn may_warn(job: &Job, table: &SymbolTable, relocations: &Relocations) -> bool {
     let lacks_requested_name = table
         .names()
         .any(|name| table.state(name).is_requested && table.is_undefined(name));
@@ -60,7 +76,13 @@ pub(super) fn may_warn(table: &SymbolTable, relocations: &Relocations) -> bool {
         .section_names
         .iter()
         .any(|section| is_active_warning(table, section));
-    lacks_requested_name || has_warning_section || relocations.patches_text || !table.duplicates.is_empty()
+    let mut exported = job.opened.exports.listed.iter().filter_map(|name| job.id(name));
+    let exports_hidden_name = exported.any(|name| table.state(name).is_hidden);
+    lacks_requested_name
+        || exports_hidden_name
+        || has_warning_section
+        || relocations.patches_text
+        || !table.duplicates.is_empty()
 }
 
 /// A section `.gnu.warning` has a message for any link that loads it, and `.gnu.warning.gets` for one
