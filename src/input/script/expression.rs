@@ -57,7 +57,9 @@ pub(super) fn uses(cursor: &mut Cursor) -> Parsed<Vec<String>> {
 
         // `(TYPE = SHT_NOTE)` after a section's name.
         if name == "TYPE" && cursor.eat("=") {
-            cursor.identifier();
+            if cursor.ahead().starts_with("SHT_") {
+                cursor.identifier();
+            }
             continue;
         }
 

@@ -257,7 +257,8 @@ impl LazyLinker<'_, '_> {
                     continue;
                 }
                 let file = self.job.opened.dependencies.get(&library.name).copied().flatten();
-                if let Some(file) = file {
+                let is_on_line = file.is_some_and(|file| self.job.opened.spellings.contains_key(&file));
+                if let Some(file) = file.filter(|_| !is_on_line) {
                     self.take_file(file, Mode::default());
                 }
                 if file.is_some() || library.is_required {

@@ -52,6 +52,9 @@ pub(super) fn in_any_order<'a>(job: &Job<'a>) -> Option<SymbolTable<'a>> {
 /// The libraries in the `DT_NEEDED` of the loaded ones, and those that these need in turn.
 fn load_needed_libraries(job: &Job, table: &mut SymbolTable) -> Vec<UnitId> {
     let mut pending: Vec<UnitId> = table.loaded_libraries().collect();
+    // GNU ld says "DSO missing" of the file that first wanted a name. After `-u` there is none, unless the
+    // plug-in's hook fills one in: `plugin_notice` in ld/plugin.c.
+    let serves_requests = job.command.plugins.is_empty();
     let mut indirect = Vec::new();
     while let Some(library) = pending.pop() {
         for needed in job
@@ -59,7 +62,7 @@ fn load_needed_libraries(job: &Job, table: &mut SymbolTable) -> Vec<UnitId> {
             .shared_libraries(job.index.inputs, &job.index.inputs[library].image.needed)
         {
             if !table.is_loaded(needed) {
-                table.load_indirect(needed);
+                table.load_indirect(needed, serves_requests);
                 pending.push(needed);
                 indirect.push(needed);
             }

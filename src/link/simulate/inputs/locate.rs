@@ -163,9 +163,7 @@ impl<'c> Locator<'c> {
         candidates
     }
 
-    /// `Foo,_debug` takes a `Foo_debug` that lies beside `Foo`.
     fn framework(&self, name: &str) -> Vec<PathBuf> {
-        let (name, suffix) = name.split_once(',').unwrap_or((name, ""));
         let mut folders: Vec<PathBuf> = Vec::new();
         for folder in &self.command.search.frameworks {
             folders.extend(self.in_each_sysroot(folder));
@@ -175,18 +173,7 @@ impl<'c> Locator<'c> {
         for folder in &mut folders {
             folder.push(format!("{name}.framework"));
         }
-
-        let with_suffix = |plain: PathBuf| {
-            let variant = plain.with_file_name(format!("{name}{suffix}"));
-            if !suffix.is_empty() && variant.is_file() {
-                variant
-            } else {
-                plain
-            }
-        };
-        search::matches(&folders, &[format!("{name}.tbd"), name.to_owned()])
-            .map(with_suffix)
-            .collect()
+        search::matches(&folders, &[format!("{name}.tbd"), name.to_owned()]).collect()
     }
 
     /// Windows ignores case, so an object may ask for `LIBCMT.lib` where a copied SDK has `libcmt.lib`.
@@ -251,7 +238,6 @@ impl<'c> Locator<'c> {
             self.given_run_paths(origin),
             own_run_paths(library, origin),
             self.folders(),
-            vec![origin.into()],
         ];
         let file_name = text::path_from_bytes(base_name(install_name));
 

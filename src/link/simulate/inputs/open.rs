@@ -85,7 +85,7 @@ impl Opener<'_, '_> {
         for input in self.command.inputs().unique_by(|input| &input.source) {
             if let Some(path) = self
                 .locator
-                .candidates(&input.source, input.mode.static_only)
+                .candidates(&input.source, self.wants_archive(input))
                 .into_iter()
                 .next()
             {
@@ -108,6 +108,11 @@ impl Opener<'_, '_> {
         let format = self.command.linker.format();
         let telling = first_units.filter(|unit| unit.target.format == format && unit.target.arch != Arch::ANY);
         Some(telling.min_by_key(|unit| unit.member.is_some())?.target)
+    }
+
+    /// A partial link takes no shared library either.
+    fn wants_archive(&self, input: &Input) -> bool {
+        input.mode.static_only || !self.command.makes_an_image()
     }
 
     fn origin_of(&self, input: &Input) -> Origin {
@@ -205,7 +210,7 @@ impl Opener<'_, '_> {
     fn add_input(&mut self, input: &Input, depth: usize) -> Result<()> {
         let origin = self.origin_of(input);
 
-        for path in self.locator.candidates(&input.source, input.mode.static_only) {
+        for path in self.locator.candidates(&input.source, self.wants_archive(input)) {
             let content = self.read(&path, origin);
             // A script may name all the objects.
             if self.target.is_none() {
@@ -231,6 +236,10 @@ impl Opener<'_, '_> {
                 None if matches!(input.source, Source::Library(_)) && self.is_skipped(first) => continue,
                 None => first,
             };
+            // A static framework may be one object, which is loaded once however often it is named.
+            if matches!(input.source, Source::Framework(_)) && self.opened.spellings.contains_key(&file) {
+                return Ok(());
+            }
             self.opened.steps.push(Step::File(file, input.mode));
             self.opened.spellings.insert(file, input.spelling.clone());
             if matches!(input.source, Source::Library(_)) && !self.locator.is_in_named_folder(&path) {

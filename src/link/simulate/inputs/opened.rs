@@ -126,11 +126,12 @@ pub(in crate::link::simulate) fn requested_libraries(
             Directive::DefaultLibrary(file) if reads_default_libraries => {
                 (file.clone(), vec![Source::Sought(file.into())], true)
             }
-            Directive::DependentLibrary(name) if reads_dependent_libraries => (
-                name.clone(),
-                vec![Source::Library(name.clone()), Source::Sought(name.into())],
-                true,
-            ),
+            Directive::DependentLibrary(name) if reads_dependent_libraries => {
+                // Unlike `-l:libf.a`, an entry that starts with a colon is only a file of that name.
+                let library = (!name.starts_with(':')).then(|| Source::Library(name.clone()));
+                let sources = library.into_iter().chain([Source::Sought(name.into())]);
+                (name.clone(), sources.collect(), true)
+            }
             Directive::Library(name) => (format!("-l{name}"), vec![Source::Library(name.clone())], false),
             Directive::Framework(name) => (
                 format!("-framework {name}"),

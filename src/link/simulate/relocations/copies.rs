@@ -11,7 +11,7 @@ use crate::link::command::Product;
 use crate::link::linkers::{Pic, ProtectedFunctionAddress};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Demand, Rank, SymbolTable};
-use crate::model::{Arch, Kind, Place, Section, Usage};
+use crate::model::{Arch, Kind, Name, Place, Section, Usage};
 
 #[derive(Default)]
 pub(super) struct CopyCheck<'a> {
@@ -68,7 +68,11 @@ fn immovable(job: &Job, rules: &Pic, definition: Entry) -> Option<Immovable> {
     let is_protected = job.index.inputs[definition.unit].image.protected.contains(&symbol.name);
     let mut allows_distance = false;
     let is_immovable = match symbol.kind {
-        Kind::Unknown => !rules.copies_untyped_names,
+        // Old libraries export `_end` and its like, and the program then gets its own.
+        Kind::Unknown if job.is_linker_made(symbol.name) => false,
+        Kind::Unknown => {
+            !rules.copies_untyped_names && Name::new(symbol.name, job.index.target).bounded_section().is_none()
+        }
         Kind::Data => is_protected && !tolerance.unequal_variables,
         Kind::Function if is_protected => match rules.protected_function_address {
             ProtectedFunctionAddress::Allowed => false,

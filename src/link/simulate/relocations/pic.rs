@@ -118,7 +118,7 @@ pub(in crate::link::simulate) fn is_exported(job: &Job, table: &SymbolTable, nam
 }
 
 /// `--exclude-libs` takes `libfoo.a` or `libfoo`.
-fn is_in_excluded_archive(job: &Job, unit: UnitId) -> bool {
+pub(in crate::link::simulate) fn is_in_excluded_archive(job: &Job, unit: UnitId) -> bool {
     let (inputs, switches) = (job.index.inputs, &job.command.switches);
     let is_named = |name: &String| {
         inputs

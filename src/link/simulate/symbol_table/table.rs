@@ -164,14 +164,14 @@ impl<'a> SymbolTable<'a> {
         }
     }
 
-    /// Notes a library that is read only because another needs it. It supplies nothing to the objects.
-    pub fn load_indirect(&mut self, library: UnitId) {
+    /// Notes a library that is read only because another needs it. It supplies nothing to the objects,
+    /// except perhaps the names that `-u` asks for.
+    pub fn load_indirect(&mut self, library: UnitId, serves_requests: bool) {
         self.is_loaded[library.at()] = true;
         for (entry, name) in self.index.entries(library) {
             if self.index.symbol(entry).defined {
                 self.state_mut(name).is_in_library = true;
-                // GNU ld blames the file that first wanted the name, and after `-u` there is none.
-                if self.state(name).is_requested {
+                if serves_requests && self.state(name).is_requested {
                     self.define(entry, name);
                 }
             }

@@ -4,6 +4,7 @@ use super::link::Fault;
 use crate::link::command::Product;
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::job::Job;
+use crate::link::simulate::relocations::is_in_excluded_archive;
 use crate::link::simulate::undefined::{self, UndefinedNames};
 use crate::model::Symbol;
 
@@ -13,7 +14,11 @@ pub(super) fn faults(job: &Job, extracted: &Extracted, undefined: &UndefinedName
 
     // A program makes up the versions that it lacks.
     if job.command.product == Product::Shared && job.index.target.format.has_symbol_versions() {
-        for unit in extracted.table.loaded_objects() {
+        for unit in extracted
+            .table
+            .loaded_objects()
+            .filter(|&unit| !is_in_excluded_archive(job, unit))
+        {
             let entries = job.index.entries(unit).map(|(entry, _)| entry);
             let faulty = entries.filter(|&entry| has_undefined_version(job, job.index.symbol(entry)));
             faults.extend(faulty.map(Fault::UndefinedVersion));
