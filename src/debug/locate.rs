@@ -7,16 +7,24 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::codeview;
 use super::dwarf::{Dwarf, Symbols, Tree};
 use super::lines::Lines;
 use super::source::Source;
+use super::{codeview, excerpt};
 use crate::format;
 use crate::format::debug_sections::{self, DebugSections};
 use crate::model::{Content, Inputs, Layout, Location, Name, Role, Unit};
 
-/// Fills in the file and line of each location that lacks them, where its unit records them.
+/// Fills in the file and line of each location that lacks them, where its unit records them,
+/// and the text of each definition's line.
 pub(crate) fn locate<'l>(inputs: &Inputs, locations: impl Iterator<Item = &'l mut Location>) {
+    let mut locations = locations.collect_vec();
+    find_lines(inputs, locations.iter_mut().map(|location| &mut **location));
+    excerpt::quote(inputs, locations.into_iter());
+}
+
+/// As [`locate`], without the text.
+pub(crate) fn find_lines<'l>(inputs: &Inputs, locations: impl Iterator<Item = &'l mut Location>) {
     let wanted = locations.filter(|location| location.file.is_none() && location.symbol.is_some());
     let by_unit = wanted
         .filter_map(|location| Some((location.unit?, location)))

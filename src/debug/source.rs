@@ -34,13 +34,18 @@ impl SourceFile {
     }
 
     pub fn is_header(&self) -> bool {
-        let extension = self
-            .name()
-            .rsplit_once('.')
-            .map_or("h", |(_, extension)| extension)
-            .to_ascii_lowercase();
-        extension.starts_with('h') || ["inl", "ipp", "tpp", "tcc"].contains(&extension.as_str())
+        is_header(&self.path)
     }
+}
+
+/// C++'s own headers have no extension.
+pub(crate) fn is_header(path: &str) -> bool {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or_default();
+    let extension = name
+        .rsplit_once('.')
+        .map_or("h", |(_, extension)| extension)
+        .to_ascii_lowercase();
+    extension.starts_with('h') || ["inl", "ipp", "tpp", "tcc"].contains(&extension.as_str())
 }
 
 fn join(folder: &str, name: &str) -> String {
@@ -82,6 +87,7 @@ impl Location {
         Self {
             file: Some(source.file.shown.clone()),
             line: Some(source.line.into()),
+            source_path: Some(source.file.path.clone()),
             ..self
         }
     }

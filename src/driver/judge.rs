@@ -7,7 +7,7 @@ use crate::index::Index;
 use crate::link::Resolution;
 use crate::link::command::through_driver;
 use crate::link::dependencies::{Dependencies, Grain};
-use crate::model::{Finding, Inputs, Severity, Summary, UnitId};
+use crate::model::{Finding, Inputs, Origin, Severity, Summary, UnitId};
 use crate::rules::{Context, Occasion};
 use crate::toolchain::Runtime;
 
@@ -70,7 +70,7 @@ pub(super) fn count(inputs: &Inputs, units: &[UnitId], options: &Options, summar
     let compiled: Vec<UnitId> = units
         .iter()
         .copied()
-        .filter(|&unit| inputs[unit].form.is_compiled())
+        .filter(|&unit| inputs[unit].form.is_compiled() && inputs.file_of(unit).origin != Origin::Toolchain)
         .collect();
     summary.remarks.extend(debug::remark(inputs, &compiled, options.deep));
     summary.remarks.extend(options.gaps(inputs, units));

@@ -51,6 +51,16 @@ pub(crate) fn has_codeview(unit: &Unit) -> bool {
     }
 }
 
+/// DWARF's table of strings alone, which needs no relocation.
+pub(crate) fn strings<'a>(unit: &Unit<'a>) -> Option<Cow<'a, [u8]>> {
+    let file = File::parse(unit.bytes).ok()?;
+    let packed = packed(&file.sections().find(|section| role(section) == Some("_str"))?)?;
+    if packed.uncompressed_size > unit.bytes.len() as u64 * MOST_GROWTH {
+        return None;
+    }
+    packed.decompress().ok()
+}
+
 fn has(unit: &Unit, wanted: &str) -> bool {
     let is_wanted = |section: Section| role(&section) == Some(wanted);
     let in_any_format = || File::parse(unit.bytes).is_ok_and(|file| file.sections().any(is_wanted));

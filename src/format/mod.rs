@@ -12,6 +12,7 @@ mod pe;
 mod query;
 mod result;
 mod tbd;
+pub(crate) mod unexported;
 mod x86;
 
 pub(crate) use comparison::is_same_object;

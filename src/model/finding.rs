@@ -102,6 +102,16 @@ impl Finding {
         self
     }
 
+    /// Whether its locations are all one line of one source file.
+    pub(crate) fn is_at_one_line(&self) -> bool {
+        let mut lines = self
+            .locations
+            .iter()
+            .map(|location| (&location.source_path, location.line));
+        let first = lines.next();
+        first.is_some_and(|first| first.0.is_some() && lines.all(|line| line == first))
+    }
+
     /// Lowers it below its rule's level, where this instance is less sure or less bad.
     pub(crate) fn at_most(self, severity: Severity) -> Self {
         Self {
@@ -158,6 +168,12 @@ pub struct Location {
     pub(crate) label: &'static str,
     #[serde(skip)]
     pub(crate) unit: Option<UnitId>,
+    /// Where `file` was when it was compiled.
+    #[serde(skip)]
+    pub(crate) source_path: Option<String>,
+    /// The text of a definition's line.
+    #[serde(skip)]
+    pub(crate) excerpt: Option<String>,
 }
 
 impl Location {
@@ -172,6 +188,8 @@ impl Location {
             line: None,
             label: "in",
             unit: None,
+            source_path: None,
+            excerpt: None,
         }
     }
 

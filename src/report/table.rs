@@ -19,7 +19,7 @@ pub(super) fn columns<const N: usize>(
     numeric: &[usize],
 ) -> io::Result<()> {
     // Most findings have one location, and a report may have a million. One row has nothing to align with.
-    if rows.len() == 1 || rows.iter().flatten().any(|cell| cell.len() > WIDEST_ALIGNED) {
+    if rows.len() <= 1 || rows.iter().flatten().any(|cell| cell.len() > WIDEST_ALIGNED) {
         return write_unaligned(out, indent, rows);
     }
 

@@ -174,6 +174,8 @@ impl Writer<'_> {
                 symbol: None,
                 file: None,
                 line: None,
+                source_path: None,
+                excerpt: None,
                 ..location.clone()
             })
             .unique()
@@ -215,16 +217,22 @@ impl Writer<'_> {
     fn locations(&mut self, locations: &[Location], indent: &str) -> io::Result<()> {
         let most = self.detail.limit(MOST_LOCATIONS);
         let mut rows = Vec::new();
+        let mut excerpts = Vec::new();
         for run in locations.chunk_by(|a, b| a.label == b.label) {
-            if run.len() <= most {
-                rows.extend(run.iter().map(row));
-                continue;
-            }
-            let (shown, rest) = run.split_at(most - 1);
+            let (shown, rest) = run.split_at(if run.len() <= most { run.len() } else { most - 1 });
             rows.extend(shown.iter().map(row));
-            rows.push([String::new(), format!("and {} more", number(rest.len())), String::new()]);
+            excerpts.extend(shown.iter().filter_map(excerpt_row));
+            if !rest.is_empty() {
+                rows.push([String::new(), format!("and {} more", number(rest.len())), String::new()]);
+            }
         }
-        columns(self.out, indent, &rows, &[])
+        columns(self.out, indent, &rows, &[])?;
+        columns(
+            self.out,
+            &format!("{indent}  "),
+            &excerpts.into_iter().unique().collect_vec(),
+            &[],
+        )
     }
 
     fn ending(&mut self, finding: &Finding) -> io::Result<()> {
@@ -332,4 +340,10 @@ fn row(location: &Location) -> [String; 3] {
     } else {
         [label, unit, line]
     }
+}
+
+/// `log.c:2  | static void log_flush(void) {`
+fn excerpt_row(location: &Location) -> Option<[String; 2]> {
+    let excerpt = location.excerpt.as_ref()?;
+    Some([location.source_line()?, format!("| {excerpt}")])
 }

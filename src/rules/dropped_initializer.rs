@@ -1,9 +1,10 @@
 use rayon::prelude::*;
 
+use super::initializers::{self, is_instrumentation};
 use super::{Check, Context, Rule};
 use crate::format;
 use crate::link::Link;
-use crate::model::{Content, Finding, Kind, Location, Severity, Symbol, Unit, UnitId};
+use crate::model::{Finding, Kind, Location, Severity, Symbol, Unit, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "dropped-initializer",
@@ -107,12 +108,13 @@ fn loss_by_names(context: &Context, unit: &Unit) -> Option<Loss> {
 }
 
 fn loss_by_sections(context: &Context, unit: &Unit) -> Option<Loss> {
-    let sections = format::layout(unit)?.sections;
+    let layout = format::layout(unit)?;
+    let sections = &layout.sections;
     if sections.iter().any(|section| section.name == b"__objc_catlist") {
         return Some(Loss::Category);
     }
 
-    let has_initializers = sections.iter().any(|section| section.content == Content::Initializers);
+    let has_initializers = initializers::functions(&layout).any(|name| !name.is_some_and(is_instrumentation));
     let has_effect = unit.symbols.iter().any(|symbol| reaches_outside(context, symbol));
     (has_initializers && has_effect).then_some(Loss::Initializer)
 }

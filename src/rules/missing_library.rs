@@ -1,5 +1,6 @@
 use std::path::{Path, PathBuf};
 
+use super::no_exports::missing_import_library_help;
 use super::{Context, Rule};
 use crate::input::search;
 use crate::link::Link;
@@ -37,7 +38,8 @@ pub(super) fn report(context: &Context, link: &Link, input: &Input) -> Finding {
         }
         Source::Path(path) | Source::Sought(path) => (
             path.display().to_string(),
-            "check the path, or build the file first".to_owned(),
+            missing_import_library_help(&link.command.folder.join(path))
+                .unwrap_or_else(|| "check the path, or build the file first".to_owned()),
         ),
     };
 

@@ -1,7 +1,10 @@
 //! The rules: one file each, with its check, its message and its explanation.
 
+mod bundled_runtime;
+mod causes;
 mod context;
 mod faults;
+mod initializers;
 mod near_miss;
 mod rule;
 mod selection;
@@ -38,6 +41,7 @@ mod lto_only;
 mod missing_export;
 mod missing_library;
 mod missing_vtable;
+mod no_exports;
 mod non_pic_code;
 mod odr_violation;
 mod refused_option;
@@ -92,6 +96,7 @@ pub(crate) static ALL: &[&Rule] = &[
     &missing_export::RULE,
     &missing_library::RULE,
     &missing_vtable::RULE,
+    &no_exports::RULE,
     &non_pic_code::RULE,
     &odr_violation::RULE,
     &refused_option::RULE,
@@ -111,8 +116,9 @@ pub(crate) static ALL: &[&Rule] = &[
     &writable_global::RULE,
 ];
 
-/// An unresolved name goes to the first rule here that can explain it, so that one cause gives one finding.
-/// An exact definition that the linker missed comes first, then near misses, and last the rule that takes any name.
+/// An unresolved name that none of the `causes` knows goes to the first rule here that can explain it, so that one
+/// cause gives one finding. An exact definition that the linker missed comes first, then near misses,
+/// and last the rule that takes any name.
 static CLAIM_ORDER: &[&Rule] = &[
     &archive_index::RULE,
     &link_order::RULE,

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::context::Context;
 use super::rule::{Check, Rule};
-use super::{ALL, CLAIM_ORDER, faults};
+use super::{ALL, CLAIM_ORDER, causes, faults};
 use crate::build::records::Compilation;
 use crate::diff::Comparison;
 use crate::link::{Link, Unresolved};
@@ -67,7 +67,11 @@ impl Selection {
 
         let claimants = self.checks_of(CLAIM_ORDER);
         let unresolved = context.resolution.unresolved.par_iter();
-        findings.par_extend(unresolved.filter_map(|missing| first_claim(&claimants, context, link, missing)));
+        let with_causes = unresolved.zip(causes::explain(context, link));
+        findings.par_extend(
+            with_causes
+                .filter_map(|(missing, cause)| cause.or_else(|| first_claim(&claimants, context, link, missing))),
+        );
 
         findings.retain(|finding| finding.severity == Severity::Error || !context.concerns_toolchain(finding));
         for finding in &mut findings {

@@ -1,8 +1,9 @@
 use itertools::Itertools;
 
 use super::{Check, Context, Rule};
+use crate::debug;
 use crate::link::{Clash, Conflict};
-use crate::model::words::list;
+use crate::model::words::{base_name, list};
 use crate::model::{Finding, Severity};
 
 pub(super) static RULE: Rule = Rule {
@@ -16,17 +17,41 @@ second. If a program later needs both members, the link fails with a duplicate.
 
 Rename one of them, make it `static`, or link only one of the libraries.
 
-It is a note where the members are identical, or are not known to meet.",
+It is a note where the members are identical, where one includes the other's source, or where they \
+are not known to meet.",
     checks: &[Check::Clashes(shadowed)],
 };
 
 fn shadowed(context: &Context) -> Vec<Finding> {
-    let clashes = context
-        .resolution
-        .clashes
+    let mut clashes: Vec<&Clash> = context.resolution.clashes.iter().collect();
+    clashes.retain(|clash| matches!(clash.conflict, Conflict::Shadowed | Conflict::Harmless));
+
+    let mut findings: Vec<Finding> = clashes.iter().map(|clash| shadow(context, clash)).collect();
+    debug::find_lines(
+        context.inputs,
+        findings.iter_mut().flat_map(|finding| &mut finding.locations),
+    );
+    for (clash, finding) in clashes.iter().zip(&mut findings) {
+        if is_included_source(context, clash, finding) {
+            finding.severity = Severity::Note;
+            finding.help = "nothing to do: one side includes the other's source, so both are the same line".to_owned();
+        }
+    }
+    findings
+}
+
+/// A test may `#include` the source that it tests, to reach its statics. One source that is compiled
+/// twice is another matter, since that is usually done with different macros.
+fn is_included_source(context: &Context, clash: &Clash, finding: &Finding) -> bool {
+    let Some(file) = finding.locations[0].file.as_ref().filter(|_| finding.is_at_one_line()) else {
+        return false;
+    };
+    let sources = clash
+        .definitions
         .iter()
-        .filter(|clash| matches!(clash.conflict, Conflict::Shadowed | Conflict::Harmless));
-    clashes.map(|clash| shadow(context, clash)).collect()
+        .filter_map(|entry| context.inputs[entry.unit].source);
+    let is_own_source = |source: &[u8]| base_name(source) == base_name(file.as_bytes());
+    !sources.map(is_own_source).all_equal()
 }
 
 fn shadow(context: &Context, clash: &Clash) -> Finding {

@@ -1,9 +1,10 @@
 use rayon::prelude::*;
 
+use super::initializers::{self, is_instrumentation};
 use super::{Check, Context, Rule};
 use crate::format;
 use crate::model::words::{count, list};
-use crate::model::{Content, Finding, Form, Layout, Location, Relocation, Section, UnitId};
+use crate::model::{Finding, Form, Layout, Location, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "static-initializer",
@@ -19,8 +20,6 @@ In an object, the start-up code of sanitizers and coverage is exempt. A DLL keep
     checks: &[Check::Units(initializers)],
 };
 
-/// In the names of the functions that instrumentation adds.
-const INSTRUMENTATION: [&str; 5] = [".module_ctor", "_sub_I_00099_", "_sub_I_00100_", "__llvm_", "__gcov_"];
 /// Bounds the search for names in a unit with thousands of initializers.
 const MOST_NAMED: usize = 64;
 
@@ -52,14 +51,8 @@ fn finding(context: &Context, unit: UnitId) -> Option<Finding> {
 
 /// The initializers of an object, in words. None where it has none of its own.
 fn functions(context: &Context, unit: UnitId, layout: &Layout) -> Option<String> {
-    let tables = layout
-        .sections
-        .iter()
-        .filter(|section| section.content == Content::Initializers);
-    let entries = tables.flat_map(|table| table.relocations.iter().map(move |pointer| (table, pointer)));
-
     let mut names = Vec::new();
-    for (at, (table, pointer)) in entries.enumerate() {
+    for (at, function) in initializers::functions(layout).enumerate() {
         if at == MOST_NAMED {
             let object = context.inputs.short_name(unit);
             context.inputs.gaps.add(format!(
@@ -67,7 +60,7 @@ fn functions(context: &Context, unit: UnitId, layout: &Layout) -> Option<String>
             ));
             break;
         }
-        match function(layout, table, pointer) {
+        match function {
             Some(name) if is_instrumentation(name) => {}
             Some(name) => names.push(context.name(name).to_string()),
             None => names.push("a function".to_owned()),
@@ -75,36 +68,4 @@ fn functions(context: &Context, unit: UnitId, layout: &Layout) -> Option<String>
     }
 
     if names.is_empty() { None } else { Some(list(names)) }
-}
-
-fn is_instrumentation(link_name: &[u8]) -> bool {
-    INSTRUMENTATION
-        .iter()
-        .any(|mark| memchr::memmem::find(link_name, mark.as_bytes()).is_some())
-}
-
-/// The name of the function that a table's entry points to.
-fn function<'a>(layout: &Layout<'a>, table: &Section, pointer: &Relocation) -> Option<&'a [u8]> {
-    let base = layout.places.get(pointer.place as usize)?;
-    if !base.name.is_empty() {
-        return Some(base.name);
-    }
-    // Some formats keep the offset in the table itself.
-    let stored = table
-        .bytes
-        .get(usize::try_from(pointer.offset).ok()?..)?
-        .first_chunk()
-        .copied()
-        .map(u32::from_le_bytes)?;
-    let offset = if pointer.addend == 0 {
-        u64::from(stored)
-    } else {
-        pointer.addend.cast_unsigned()
-    };
-    let is_label = |name: &[u8]| name.is_empty() || name.starts_with(b"$") || name.starts_with(b"ltmp");
-    let there = layout
-        .places
-        .iter()
-        .filter(|place| place.section == base.section && place.offset == offset);
-    there.map(|place| place.name).find(|name| !is_label(name))
 }

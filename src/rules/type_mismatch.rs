@@ -26,7 +26,7 @@ and arrays without a length are compatible, and are not reported.",
 };
 
 const ONE_HEADER: &str = "declare it once, as it is defined, in a header that both sides include";
-const ONE_TYPE: &str = "define the type once, in a header that both sides include";
+const ONE_TYPE: &str = "define the type once, in a header that both sides include; if they are two types, rename one";
 
 /// How many definitions a declaration is compared with. Thousands of separate programs may each define one name.
 const MOST_CANDIDATES: usize = 64;

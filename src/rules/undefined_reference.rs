@@ -22,6 +22,9 @@ does, pass that with `-T`.
 asks for, hidden from that library, in a section that the script discards, or removed by LTO because only \
 inline assembly uses it. So it does with a version that `.symver` names and no version script defines.
 
+Where the files show a more particular cause, such as a hidden name or a flag that the link lacks, \
+the message gives it.
+
 It is a warning where something unseen may supply the name, as when the target's own libraries \
 are not installed.",
     checks: &[Check::UnresolvedInLink(in_link), Check::UnresolvedInferred(inferred)],
@@ -198,6 +201,11 @@ fn name_advice(context: &Context, missing: &Unresolved) -> Advice {
         Some(cpp) if cpp.signature.is_empty() && cpp.may_be_member() => {
             "a static data member needs a definition outside its class, or `inline`"
         }
+        // A class with a lower-case name cannot be told from a namespace.
+        Some(cpp) if cpp.signature.is_empty() && cpp.path.len() > 1 => {
+            "define it, or add the object or library that does; if it is a static data member, \
+             it needs a definition outside its class, and before C++17 even where it is `constexpr`"
+        }
         Some(_) => DEFINE_IT,
         None if name.imported => "link the import library of the DLL that exports it",
         None if only_libraries_use_it => DEFINE_IT,
@@ -216,14 +224,6 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
         ));
     }
 
-    if let Some(lacking) = missing.lacking_flag {
-        let compiler = lacking.compiler.unwrap_or("the compiler");
-        let help = format!(
-            "link through {compiler} with {}, which adds {}",
-            lacking.flag, lacking.runtime
-        );
-        return Some(Advice::new(help));
-    }
     if let Some(advice) = collected_section_advice(context, link, missing) {
         return Some(advice);
     }

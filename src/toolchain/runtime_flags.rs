@@ -36,6 +36,10 @@ impl RuntimeFlag {
         RUNTIMES.iter().find(|runtime| runtime.supplies(name))
     }
 
+    pub fn is_sanitizer(&self) -> bool {
+        self.flag.starts_with("-fsanitize=")
+    }
+
     pub fn supplies(&self, name: Name) -> bool {
         let mut prefixes = self.prefixes.iter();
         prefixes.any(|prefix| name.bare.starts_with(prefix.as_bytes()))
@@ -63,9 +67,3 @@ static RUNTIMES: &[RuntimeFlag] = &[
 /// `wmain` and `wWinMain`.
 pub(crate) static UNICODE_FLAG: RuntimeFlag =
     RuntimeFlag::new("-municode", "the start-up code for wide arguments", &[]);
-
-/// Whether `-lNAME` is a sanitizer's runtime. It defines `crypt` and hundreds more only to intercept them, and
-/// passes each call on to the real library. Without that library, the link succeeds and the call crashes.
-pub(super) fn is_sanitizer_library(name: &str) -> bool {
-    ["asan", "hwasan", "lsan", "tsan", "ubsan"].contains(&name) || name.starts_with("clang_rt.") && name.contains("san")
-}

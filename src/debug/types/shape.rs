@@ -126,10 +126,22 @@ pub(crate) struct Record {
 }
 
 impl Record {
-    /// Goes by the file's name alone, since a header may be installed as a copy.
+    /// A header may be installed as a copy, so files of one name count as one, unless the two records have no
+    /// member in common.
     pub fn shares_file_with(&self, other: &Self) -> bool {
-        let [ours, theirs] = [self, other].map(|record| record.source.as_ref().map(|source| source.file.name()));
-        ours == theirs
+        let [ours, theirs] = [self, other].map(|record| record.source.as_ref().map(|source| &source.file));
+        let (Some(ours), Some(theirs)) = (ours, theirs) else {
+            return ours == theirs;
+        };
+        ours.path == theirs.path || (ours.name() == theirs.name() && self.may_share_a_member_with(other))
+    }
+
+    fn may_share_a_member_with(&self, other: &Self) -> bool {
+        let (Some(ours), Some(theirs)) = (&self.members, &other.members) else {
+            return true;
+        };
+        let names: foldhash::HashSet<&str> = ours.iter().map(|member| member.name.as_str()).collect();
+        theirs.iter().any(|member| names.contains(member.name.as_str()))
     }
 }
 

@@ -46,6 +46,8 @@ struct SentLocation {
     file: Option<String>,
     line: Option<u64>,
     label: String,
+    source_path: Option<String>,
+    excerpt: Option<String>,
 }
 
 impl Examination {
@@ -122,6 +124,8 @@ impl SentLocation {
             file: location.file,
             line: location.line,
             label: location.label.to_owned(),
+            source_path: location.source_path,
+            excerpt: location.excerpt,
         }
     }
 
@@ -136,6 +140,8 @@ impl SentLocation {
             // A few bytes, which the report needs until ldlint exits.
             label: self.label.leak(),
             unit: None,
+            source_path: self.source_path,
+            excerpt: self.excerpt,
         }
     }
 }

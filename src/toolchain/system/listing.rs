@@ -9,7 +9,6 @@ use super::supplier::Reach;
 use crate::input::{folder, search};
 use crate::model::Format;
 use crate::toolchain::runtime::Runtime;
-use crate::toolchain::runtime_flags::is_sanitizer_library;
 
 /// The files of one name, each list in the order of search.
 pub(super) struct Library {
@@ -28,16 +27,13 @@ pub(super) fn searched_folders(runtime: &Runtime, library_dirs: &[PathBuf]) -> V
     folders
 }
 
-/// By name. Those that are there only as `libz.so.1` have [`Reach::FileName`]. Sanitizers are left out.
+/// By name. Those that are there only as `libz.so.1` have [`Reach::FileName`].
 pub(super) fn libraries_in(folders: &[PathBuf], format: Format) -> Vec<Library> {
     let mut libraries: BTreeMap<(String, Reach), Library> = BTreeMap::new();
     for path in folders.iter().flat_map(|folder| entries(folder)) {
         let Some((name, reach, file)) = recognise(path, format) else {
             continue;
         };
-        if is_sanitizer_library(&name) {
-            continue;
-        }
         let library = libraries.entry((name.clone(), reach)).or_insert(Library {
             name,
             reach,
