@@ -8,11 +8,11 @@ use crate::toolchain::flags::{HEADER_EXTENSIONS, SOURCE_EXTENSIONS};
 const OBJECT_EXTENSIONS: [&str; 3] = ["o", "obj", "lo"];
 const LIBRARY_EXTENSIONS: [&str; 6] = ["a", "lib", "so", "dll", "dylib", "tbd"];
 
-pub(super) fn is_object(path: &Path) -> bool {
+pub(crate) fn is_object(path: &Path) -> bool {
     has_extension(path, &OBJECT_EXTENSIONS)
 }
 
-pub(super) fn is_linker_input(path: &Path) -> bool {
+pub(crate) fn is_linker_input(path: &Path) -> bool {
     is_object(path) || has_extension(path, &LIBRARY_EXTENSIONS)
 }
 

@@ -6,12 +6,13 @@ use super::Options;
 use super::freshness::{self, Outdated};
 use super::judge::{self, Evidence};
 use super::links::{self, Prepared, Simulated};
+use super::mend::{Broken, Mender, is_worth_mending};
 use super::recorded::{RecordedBuild, RecordedLink};
 use crate::index::{Entry, Index};
 use crate::input::folder::has_extension;
 use crate::link::infer::{KnownLink, Standing};
 use crate::model::words::list;
-use crate::model::{Finding, Verdict};
+use crate::model::{Finding, Origin, Verdict};
 use crate::progress::Progress;
 use crate::rules::Occasion;
 
@@ -45,14 +46,59 @@ impl Judge<'_> {
             });
             Some((position, judged))
         };
-        build
+        let mut judged: Vec<(usize, JudgedLink)> = build
             .links
             .par_iter()
             .enumerate()
             .map(judge)
             .inspect(|_| progress.step())
             .flatten()
-            .collect()
+            .collect();
+        drop(progress);
+
+        if let Some(options) = self.options {
+            self.mend(build, &mut judged, options);
+        }
+        judged
+    }
+
+    fn mend(&self, build: &RecordedBuild, judged: &mut [(usize, JudgedLink)], options: &Options) {
+        let mut broken = Vec::new();
+        for (position, judged) in judged {
+            let link = &build.links[*position];
+            if let Ok(prepared) = &link.prepared
+                && is_worth_mending(&judged.verdict)
+            {
+                broken.push(Broken {
+                    words: &link.step.command.words,
+                    command: &prepared.command,
+                    verdict: &mut judged.verdict,
+                    findings: &mut judged.findings,
+                });
+            }
+        }
+        if broken.is_empty() {
+            return;
+        }
+
+        let inputs = self.build.inputs;
+        let (mut spare, mut obsolete) = (Vec::new(), Vec::new());
+        for &file in self.build.file_ids() {
+            if inputs[file].origin == Origin::Leftover || self.outdated.first_among(&[file]).is_some() {
+                obsolete.push(inputs[file].path.clone());
+            } else if inputs[file].is_subject() {
+                spare.push(inputs[file].path.clone());
+            }
+        }
+        let mender = Mender {
+            options,
+            unbuilt: &build.unbuilt,
+            permission: Some(&build.permission()),
+            spare,
+            looks_nearby: false,
+            obsolete,
+        };
+        mender.mend(broken);
     }
 
     fn judge(

@@ -1,32 +1,34 @@
 //! `link`: foresees the link commands that the user gives.
 
-use foldhash::HashMap;
+use std::ffi::OsString;
+
 use itertools::Itertools;
-use rayon::prelude::*;
+use tempfile::TempDir;
 
 use super::Options;
 use super::judge::{self, Evidence};
 use super::links::{self, Prepared, Simulated};
+use super::mend::{Broken, Mender, is_worth_mending};
+use crate::build::kinds::is_linker_input;
 use crate::build::log::Command;
 use crate::index::Index;
 use crate::input::Store;
 use crate::link::command::{LinkCommand, Permission, Unbuilt};
 use crate::load::Files;
-use crate::model::{Error, Inputs, Origin, Report, Result, Summary, Target};
-use crate::progress::Progress;
+use crate::model::{Error, Inputs, Report, Result, Summary};
 use crate::rules::Occasion;
 
 /// A command that cannot be made sense of has an unknown verdict, and the rest go on.
 pub(crate) fn link(commands: &[Command], unbuilt: &Unbuilt, options: &Options) -> Result<Report> {
-    let reports = each_link(commands, unbuilt, options, |prepared, whole, mut simulated| {
-        simulated.diagnose(whole, options);
-        report(prepared, &simulated, options)
-    })?;
+    let scratch = scratch_folder()?;
+    let parsed = parse(commands, &scratch);
+    let words = commands.iter().map(|command| command.words.as_slice()).collect_vec();
+    let reports = report_each(parsed, &words, unbuilt, options);
 
     let mut all = Report::default();
     for (command, report) in commands.iter().zip(reports) {
         match report {
-            Ok(report) => append(&mut all, report),
+            Ok(reported) => append(&mut all, reported.report),
             Err(error @ Error::Usage(_)) if commands.len() == 1 && command.unexpanded.is_none() => return Err(error),
             Err(error) => all.links.push(links::unknown_verdict(command, error.to_string())),
         }
@@ -34,6 +36,16 @@ pub(crate) fn link(commands: &[Command], unbuilt: &Unbuilt, options: &Options) -
     remove_repeats(&mut all.summary);
     all.summary.complete = all.links.iter().all(|verdict| verdict.succeeds.is_some());
     options.conclude(all)
+}
+
+/// For the objects of the sources that commands compile as they link.
+pub(super) fn scratch_folder() -> Result<TempDir> {
+    tempfile::tempdir().map_err(|error| Error::file(&std::env::temp_dir(), error))
+}
+
+fn parse(commands: &[Command], scratch: &TempDir) -> Vec<Result<LinkCommand>> {
+    let scratch = scratch.path();
+    links::parse(&commands.iter().collect_vec(), &Permission::Compile { scratch })
 }
 
 /// Simulates each command, and hands it to `then` while its files are open, with the index of all the
@@ -44,44 +56,85 @@ pub(super) fn each_link<T: Send>(
     options: &Options,
     then: impl Fn(&Prepared, &Index, Simulated) -> T + Sync,
 ) -> Result<Vec<Result<T>>> {
-    let scratch = tempfile::tempdir().map_err(|error| Error::file(&std::env::temp_dir(), error))?;
-    let parsed = links::parse(
-        &commands.iter().collect_vec(),
-        &Permission::Compile {
-            scratch: scratch.path(),
-        },
-    );
-    Ok(each_parsed(parsed, unbuilt, options, then))
-}
-
-/// As [`each_link`], for commands that have been read already.
-pub(super) fn each_parsed<T: Send>(
-    parsed: Vec<Result<LinkCommand>>,
-    unbuilt: &Unbuilt,
-    options: &Options,
-    then: impl Fn(&Prepared, &Index, Simulated) -> T + Sync,
-) -> Vec<Result<T>> {
+    let scratch = scratch_folder()?;
     let store = Store::default();
     let mut files = Files::new(&store, &[]);
-    let prepared = links::prepare(parsed, &mut files, Origin::Named, options);
-    let inputs = files.inputs;
-    let own_names = links::own_names(&inputs, prepared.iter().flatten());
-    let targets = prepared.iter().flatten().map(|link| link.opened.target).unique();
-    let indexes: HashMap<Target, Index> = targets
-        .map(|target| (target, Index::with_names(&inputs, target, &own_names)))
-        .collect();
+    let parsed = parse(commands, &scratch);
+    Ok(links::simulate_all(
+        parsed,
+        &mut files,
+        unbuilt,
+        options,
+        |_, prepared, whole, simulated| then(prepared, whole, simulated),
+    ))
+}
 
-    let progress = Progress::start("linking", prepared.len());
-    let simulate = |link: Result<Prepared>| {
-        let link = link?;
-        let whole = &indexes[&link.opened.target];
-        Ok(link.simulate(whole, unbuilt, |simulated| then(&link, whole, simulated)))
-    };
-    prepared
-        .into_par_iter()
-        .map(simulate)
-        .inspect(|_| progress.step())
-        .collect()
+/// All that there is to say of one link.
+pub(super) struct Reported {
+    pub report: Report,
+    pub command: LinkCommand,
+    /// Something was found that should stop the link, or might.
+    pub expects_trouble: bool,
+}
+
+/// Judges each link, and mends those that fail. `words` has each command as the user wrote it.
+pub(super) fn report_each(
+    parsed: Vec<Result<LinkCommand>>,
+    words: &[&[OsString]],
+    unbuilt: &Unbuilt,
+    options: &Options,
+) -> Vec<Result<Reported>> {
+    let store = Store::default();
+    let mut files = Files::new(&store, &[]);
+    let mut reports = links::simulate_all(
+        parsed,
+        &mut files,
+        unbuilt,
+        options,
+        |_, prepared, whole, mut simulated| {
+            simulated.diagnose(whole, options);
+            let report = report(prepared, &simulated, options);
+            let link = simulated.link;
+            Reported {
+                report,
+                expects_trouble: !link.faults.is_empty()
+                    || !link.doubts.is_empty()
+                    || !prepared.opened.unreadable.is_empty(),
+                command: link.command,
+            }
+        },
+    );
+
+    let mut broken = Vec::new();
+    for (words, reported) in words.iter().zip(&mut reports) {
+        if let Ok(Reported { report, command, .. }) = reported
+            && is_worth_mending(&report.links[0])
+        {
+            broken.push(Broken {
+                words,
+                command,
+                verdict: &mut report.links[0],
+                findings: &mut report.findings,
+            });
+        }
+    }
+    if !broken.is_empty() {
+        let of_all_links = files
+            .inputs
+            .files
+            .iter()
+            .filter(|file| file.is_subject() && is_linker_input(&file.path));
+        let mender = Mender {
+            options,
+            unbuilt,
+            permission: None,
+            spare: of_all_links.map(|file| file.path.clone()).collect(),
+            looks_nearby: true,
+            obsolete: Vec::new(),
+        };
+        mender.mend(broken);
+    }
+    reports
 }
 
 pub(super) fn remove_repeats(summary: &mut Summary) {
@@ -105,7 +158,7 @@ pub(super) fn append(all: &mut Report, of_one_link: Report) {
     all.summary.remarks.extend(summary.remarks);
 }
 
-pub(super) fn report(prepared: &Prepared, simulated: &Simulated, options: &Options) -> Report {
+fn report(prepared: &Prepared, simulated: &Simulated, options: &Options) -> Report {
     let index = simulated.index;
     let evidence = Evidence {
         index,

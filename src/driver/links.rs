@@ -1,6 +1,6 @@
 //! Simulates many link commands over one set of files, each of which is read and indexed once.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -64,6 +64,37 @@ pub(super) fn prepare(
         })
     };
     commands.into_iter().map(|command| prepare_one(command?)).collect()
+}
+
+/// Simulates the commands that the user gives. `then` gets each one's position, its files while they are
+/// open, and the index of all the files.
+pub(super) fn simulate_all<T: Send>(
+    parsed: Vec<Result<LinkCommand>>,
+    files: &mut Files,
+    unbuilt: &Unbuilt,
+    options: &Options,
+    then: impl Fn(usize, &Prepared, &Index, Simulated) -> T + Sync,
+) -> Vec<Result<T>> {
+    let prepared = prepare(parsed, files, Origin::Named, options);
+    let inputs = &files.inputs;
+    let own_names = own_names(inputs, prepared.iter().flatten());
+    let targets = prepared.iter().flatten().map(|link| link.opened.target).unique();
+    let indexes: HashMap<Target, Index> = targets
+        .map(|target| (target, Index::with_names(inputs, target, &own_names)))
+        .collect();
+
+    let progress = Progress::start("linking", prepared.len());
+    let simulate = |(position, link): (usize, Result<Prepared>)| {
+        let link = link?;
+        let whole = &indexes[&link.opened.target];
+        Ok(link.simulate(whole, unbuilt, |simulated| then(position, &link, whole, simulated)))
+    };
+    prepared
+        .into_par_iter()
+        .enumerate()
+        .map(simulate)
+        .inspect(|_| progress.step())
+        .collect()
 }
 
 /// The links of a build share a few toolchains.
@@ -163,8 +194,20 @@ impl Simulated<'_> {
             undefined: sorted_names(index, link.undefined()),
             duplicates: sorted_names(index, link.duplicates()),
             loaded,
+            folder: shown_folder(&link.command.folder),
+            mended: None,
+            changes: Vec::new(),
         }
     }
+}
+
+fn shown_folder(folder: &Path) -> String {
+    let folder = if folder.as_os_str().is_empty() {
+        Path::new(".")
+    } else {
+        folder
+    };
+    folder.display().to_string()
 }
 
 fn sorted_names(index: &Index, names: impl Iterator<Item = NameId>) -> Vec<String> {
@@ -183,5 +226,8 @@ pub(super) fn unknown_verdict(command: &Command, reason: String) -> Verdict {
         undefined: Vec::new(),
         duplicates: Vec::new(),
         loaded: Vec::new(),
+        folder: shown_folder(&command.folder),
+        mended: None,
+        changes: Vec::new(),
     }
 }

@@ -10,6 +10,7 @@ mod leftovers;
 pub(crate) mod link;
 mod links;
 pub(crate) mod log;
+mod mend;
 mod promises;
 mod recorded;
 pub(crate) mod run;

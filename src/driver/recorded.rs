@@ -16,6 +16,9 @@ pub(super) struct RecordedBuild {
     pub plan: Plan,
     pub unbuilt: Unbuilt,
     pub links: Vec<RecordedLink>,
+    /// The audited folders, and the compiler in them that may be run all the same.
+    folders: Vec<PathBuf>,
+    trusted: Option<PathBuf>,
 }
 
 pub(super) struct RecordedLink {
@@ -69,9 +72,18 @@ impl RecordedBuild {
                 links: links.collect(),
                 plan,
                 unbuilt,
+                folders: folders.clone(),
+                trusted: trusted.clone(),
             });
         }
         Ok(builds)
+    }
+
+    pub fn permission(&self) -> Permission<'_> {
+        Permission::OnlyAsk {
+            folders: &self.folders,
+            trusted: self.trusted.as_deref(),
+        }
     }
 
     pub fn prepared_links(&self) -> impl Iterator<Item = &Prepared> {

@@ -64,6 +64,8 @@ pub struct Finding {
 pub(crate) struct SharedCause {
     pub before: String,
     pub after: String,
+    /// One change to a link command mends them all, so even two are shown as one.
+    pub has_one_fix: bool,
 }
 
 impl Finding {
@@ -126,6 +128,7 @@ impl Finding {
             cause: Some(SharedCause {
                 before: before.into(),
                 after: after.into(),
+                has_one_fix: false,
             }),
             ..self
         }

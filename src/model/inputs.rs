@@ -163,6 +163,17 @@ impl<'a> Inputs<'a> {
         }
     }
 
+    /// `libfoo.a`, for a sentence, or its whole path where another file has that name too.
+    pub fn file_name(&self, file: FileId) -> String {
+        let path = &self[file].path;
+        let is_namesake = |other: &File| other.path.file_name() == path.file_name() && other.path != *path;
+        if self.files.iter().any(is_namesake) {
+            path.display().to_string()
+        } else {
+            self[file].name()
+        }
+    }
+
     /// `bar.o`, for a sentence.
     pub fn short_name(&self, unit: UnitId) -> String {
         match self[unit].member {

@@ -69,6 +69,12 @@ pub(crate) struct Verdict {
     pub undefined: Vec<String>,
     pub duplicates: Vec<String>,
     pub loaded: Vec<Loaded>,
+    /// Where the command runs.
+    pub folder: String,
+    /// The words of a command that is foreseen to succeed in place of one that fails.
+    pub mended: Option<Vec<String>>,
+    /// How that differs, a phrase a change.
+    pub changes: Vec<String>,
 }
 
 impl fmt::Display for Verdict {

@@ -47,7 +47,7 @@ pub(crate) fn quoted(word: &str) -> String {
     let is_plain = word
         .chars()
         .all(|letter| letter.is_alphanumeric() || "+-./:=@_,".contains(letter));
-    if is_plain {
+    if is_plain && !word.is_empty() {
         word.to_owned()
     } else {
         format!("'{}'", word.replace('\'', "'\\''"))

@@ -13,6 +13,7 @@ pub(crate) mod sarif;
 pub(crate) mod symbols;
 mod table;
 pub(crate) mod text;
+mod verdicts;
 pub(crate) mod why;
 
 pub(crate) use escape::printable;

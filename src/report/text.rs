@@ -10,15 +10,14 @@ use super::escape::printable;
 use super::headline::locations_repeat_headline;
 use super::merge::{Merged, MergedReport};
 use super::table::columns;
+use super::verdicts;
 use crate::model::words::{count, list, number};
-use crate::model::{Finding, Location, Report, Role, Severity, Summary, Verdict};
+use crate::model::{Finding, Location, Report, Role, Severity, Summary};
 
 /// Up to this many findings of one cause are still shown in full.
 const MOST_UNFOLDED: usize = 3;
 /// Locations shown for each label.
 const MOST_LOCATIONS: usize = 4;
-/// Among more links than this, those that succeed are only counted.
-const MOST_VERDICTS: usize = 4;
 const MOST_UNMATCHED: usize = 10;
 
 const BOLD: Style = Style::new().bold();
@@ -36,7 +35,6 @@ struct Writer<'a> {
     detail: Detail,
     /// Whether the report covers several targets, so that each finding must name its own.
     name_targets: bool,
-    links: &'a [Verdict],
 }
 
 impl Detail {
@@ -58,11 +56,10 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, detail: Detail) -> io:
         out,
         detail,
         name_targets: report.summary.targets.len() > 1,
-        links: &report.links,
     };
     let merged = MergedReport::new(report);
     for group in fold(detail.shown(&merged)) {
-        if group.len() > MOST_UNFOLDED {
+        if group.len() > MOST_UNFOLDED || (group.len() > 1 && has_one_fix(&group[0].finding)) {
             writer.folded(&group)?;
         } else {
             for finding in group {
@@ -80,17 +77,12 @@ pub(super) fn write_totals(
     merged: &MergedReport,
     detail: Detail,
 ) -> io::Result<()> {
+    verdicts::write(out, report, detail.verbose)?;
     let mut writer = Writer {
         out,
         detail,
         name_targets: false,
-        links: &report.links,
     };
-    if report.has_recorded_links {
-        writer.failures()?;
-    } else {
-        writer.verdicts()?;
-    }
     writer.summary(&merged.summary)
 }
 
@@ -120,6 +112,10 @@ fn fold<'a>(findings: impl Iterator<Item = &'a Merged<'a>>) -> Vec<Vec<&'a Merge
         }
     }
     groups
+}
+
+fn has_one_fix(finding: &Finding) -> bool {
+    finding.cause.as_ref().is_some_and(|cause| cause.has_one_fix)
 }
 
 fn colour(severity: Severity) -> Style {
@@ -184,7 +180,7 @@ impl Writer<'_> {
         units.sort_by_key(|location| location.role != Role::Reference);
 
         let has_members = units.iter().any(|location| location.member.is_some());
-        if has_members && units.len() <= MOST_LOCATIONS {
+        if (has_members || has_one_fix(group[0])) && units.len() <= MOST_LOCATIONS {
             self.locations(&units, "  ")?;
         }
         Ok(())
@@ -240,41 +236,6 @@ impl Writer<'_> {
             writeln!(self.out, "  {}", printable(line))?;
         }
         writeln!(self.out, "  {HELP}help:{HELP:#} {}\n", printable(&finding.help))
-    }
-
-    /// The summary counts a build's other links.
-    fn failures(&mut self) -> io::Result<()> {
-        let shown: Vec<&Verdict> = self
-            .links
-            .iter()
-            .filter(|link| self.detail.verbose || link.succeeds == Some(false))
-            .collect();
-        let most = self.detail.limit(MOST_VERDICTS);
-        for link in shown.iter().take(most) {
-            writeln!(self.out, "{}", printable(&link.to_string()))?;
-        }
-        if shown.len() > most {
-            writeln!(
-                self.out,
-                "and {} more {FAINT}(--verbose lists all){FAINT:#}",
-                number(shown.len() - most)
-            )?;
-        }
-        Ok(())
-    }
-
-    fn verdicts(&mut self) -> io::Result<()> {
-        let all = self.detail.verbose || self.links.len() <= MOST_VERDICTS;
-        let (listed, counted): (Vec<&Verdict>, Vec<&Verdict>) =
-            self.links.iter().partition(|link| all || link.succeeds != Some(true));
-        for link in listed {
-            writeln!(self.out, "{}", printable(&link.to_string()))?;
-        }
-        match counted.len() {
-            0 => Ok(()),
-            1 => writeln!(self.out, "1 link succeeds"),
-            total => writeln!(self.out, "{} succeed", count(total, "link")),
-        }
     }
 
     fn summary(&mut self, summary: &Summary) -> io::Result<()> {

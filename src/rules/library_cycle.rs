@@ -43,24 +43,34 @@ fn cycles(context: &Context) -> Vec<Finding> {
 
 fn report(context: &Context, dependencies: &Dependencies, cycle: &[usize]) -> Finding {
     let Dependencies { nodes, edges } = dependencies;
-    let library = |at: usize| context.inputs.file_of(nodes[at]).name();
-
-    let message = format!("{} need each other", list(cycle.iter().map(|&at| library(at))));
-    let help = "move the names of the thinnest need, or link with -Wl,--start-group and -Wl,--end-group";
-    let locations = cycle.iter().map(|&at| Location {
-        member: None,
-        ..Location::of_unit(context.inputs, nodes[at])
-    });
-    let mut finding = Finding::new(message, help).at(locations);
+    let library = |at: usize| context.inputs.file_name(context.inputs[nodes[at]].file);
+    let names = |needs: &[Need]| list(needs.iter().map(|need| context.index.name(need.name).to_string()));
 
     // The edge with the fewest names is the easiest to remove, so it comes first.
     let inner_edges = edges
         .iter()
         .filter(|((from, to), _)| cycle.contains(from) && cycle.contains(to))
-        .sorted_by_key(|(_, needs)| needs.len());
-    for (&(from, to), needs) in inner_edges.take(MOST_DETAILS) {
-        let names = list(needs.iter().map(|need| context.index.name(need.name).to_string()));
-        finding = finding.detail(format!("{} needs {} for {names}", library(from), library(to)));
+        .sorted_by_key(|(_, needs)| needs.len())
+        .collect_vec();
+
+    let message = format!("{} need each other", list(cycle.iter().map(|&at| library(at))));
+    let mut help = "link them between -Wl,--start-group and -Wl,--end-group".to_owned();
+    if let [(&(from, to), needs), _] = inner_edges[..] {
+        help += &format!(
+            ", or take the use of {} out of {}, which then does not need {}",
+            names(needs),
+            library(from),
+            library(to)
+        );
+    }
+    let locations = cycle.iter().map(|&at| Location {
+        member: None,
+        ..Location::of_unit(context.inputs, nodes[at])
+    });
+
+    let mut finding = Finding::new(message, help).at(locations);
+    for (&(from, to), needs) in inner_edges.into_iter().take(MOST_DETAILS) {
+        finding = finding.detail(format!("{} needs {} for {}", library(from), library(to), names(needs)));
     }
     finding
 }

@@ -1,7 +1,8 @@
 use super::{Check, Context, Rule};
 use crate::index::NameId;
+use crate::link::dependencies::order;
 use crate::link::{Link, Unresolved};
-use crate::model::{Finding, Form, Location, Severity};
+use crate::model::{FileId, Finding, Form, Location, Severity};
 
 pub(super) static RULE: Rule = Rule {
     name: "link-order",
@@ -13,7 +14,7 @@ undefined at that moment. With `--as-needed`, which many compilers pass unasked,
 shared library on the same terms.
 
 Put objects first, and each library before the libraries that it uses. Put libraries that need \
-each other between `--start-group` and `--end-group`. The help gives an order that works.
+each other between `--start-group` and `--end-group`. Where the link fails, its verdict has a command that works.
 
 lld and mold forgive any order, so there it is a note: the same line would fail with GNU ld.",
     checks: &[Check::UnresolvedInLink(too_early), Check::Link(forgiven)],
@@ -37,15 +38,20 @@ fn describe(context: &Context, link: &Link, id: NameId, remark: &str) -> Option<
     let inputs = context.inputs;
     let name = context.index.name(id);
 
-    let library = inputs.file_of(supplier.unit).name();
-    let user_file = inputs.file_of(user).name();
+    let library = inputs.file_name(inputs[supplier.unit].file);
+    let user_file = inputs.file_name(inputs[user].file);
     let consequence = if inputs[supplier.unit].form == Form::Shared {
         ", so --as-needed drops it"
     } else {
         ""
     };
     let message = format!("{library} comes before {user_file}, which needs {name} from it{consequence}{remark}");
-    let help = format!("put the libraries after the objects, as `{}`", link.mended_order);
+    let help = if are_in_a_cycle(link, inputs[user].file, inputs[supplier.unit].file) {
+        let [start, end] = ["--start-group", "--end-group"].map(|option| context.spell_option(option));
+        format!("they need each other: put the libraries between {start} and {end}")
+    } else {
+        format!("move {library} after {user_file}")
+    };
 
     let finding = Finding::new(message, help)
         .about(name)
@@ -55,4 +61,16 @@ fn describe(context: &Context, link: &Link, id: NameId, remark: &str) -> Option<
         ])
         .folded("the order of the libraries loses ", remark);
     Some(finding)
+}
+
+fn are_in_a_cycle(link: &Link, a: FileId, b: FileId) -> bool {
+    let edges = link
+        .needs
+        .iter()
+        .map(|(user, supplier)| (user.0 as usize, supplier.0 as usize));
+    let files = edges.clone().map(|(user, supplier)| user.max(supplier) + 1).max();
+    let cycles = order(files.unwrap_or_default(), edges);
+    cycles
+        .iter()
+        .any(|cycle| cycle.contains(&(a.0 as usize)) && cycle.contains(&(b.0 as usize)))
 }

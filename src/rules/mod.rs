@@ -45,6 +45,7 @@ mod no_exports;
 mod non_pic_code;
 mod odr_violation;
 mod refused_option;
+mod remedies;
 mod removed_symbol;
 mod shadowed_definition;
 mod signature_mismatch;
@@ -61,6 +62,7 @@ mod unused_export;
 mod writable_global;
 
 pub(crate) use context::Context;
+pub(crate) use remedies::apply_remedies;
 pub(crate) use rule::{Check, Rule};
 pub(crate) use selection::{Occasion, Selection};
 

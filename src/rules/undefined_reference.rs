@@ -4,6 +4,7 @@ use crate::index::Entry;
 use crate::link::{DiscardedUse, Link, Unresolved};
 use crate::model::words::{base_name, text};
 use crate::model::{Binding, Finding, Form, Location, Origin, Severity, UnitId};
+use crate::toolchain::names::cpp_driver;
 
 pub(super) static RULE: Rule = Rule {
     name: "undefined-reference",
@@ -56,7 +57,11 @@ impl Advice {
 
 fn inferred(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let name = context.name(missing.name);
-    let message = format!("{} uses {name}, which nothing defines", context.wanted_by(missing));
+    let message = format!(
+        "{} uses {name}, which {}",
+        context.wanted_by(missing),
+        absence(context, missing)
+    );
     let advice = elsewhere_advice(context, missing)
         .or_else(|| neighbour_advice(missing))
         .or_else(|| other_program_advice(context, missing))
@@ -70,13 +75,14 @@ fn in_link(context: &Context, link: &Link, missing: &Unresolved) -> Option<Findi
         return Some(finding);
     }
     let message = if missing.users.is_empty() {
-        format!("the link asks for {name}, which nothing defines")
+        format!("the link asks for {name}, which {}", absence(context, missing))
     } else if name.is_main() {
         "the program has no `main`".to_owned()
     } else {
         format!(
-            "{} uses {name}, which nothing in the link defines",
-            context.wanted_by(missing)
+            "{} uses {name}, which {}",
+            context.wanted_by(missing),
+            absence(context, missing)
         )
     };
 
@@ -132,6 +138,26 @@ pub(super) fn discarded(context: &Context, used: &DiscardedUse) -> Finding {
         ])
 }
 
+/// The end of the headline, which must stay true above a line that shows a definition.
+fn absence(context: &Context, missing: &Unresolved) -> &'static str {
+    let is_among_inputs = !context.index.definitions_of(missing.name).is_empty();
+    let is_in_build = missing
+        .elsewhere
+        .is_some_and(|entry| context.inputs.file_of(entry.unit).origin != Origin::Leftover);
+
+    if context.resolution.knows_winners() {
+        if is_among_inputs {
+            "no input of the link supplies"
+        } else {
+            "nothing in the link defines"
+        }
+    } else if is_among_inputs || is_in_build || missing.neighbour.is_some() {
+        "nothing that is linked with it defines"
+    } else {
+        "nothing defines"
+    }
+}
+
 fn report(context: &Context, missing: &Unresolved, message: String, advice: Advice) -> Finding {
     let mut finding = Finding::new(message, advice.help)
         .about(context.name(missing.name))
@@ -140,7 +166,7 @@ fn report(context: &Context, missing: &Unresolved, message: String, advice: Advi
 
     if let Some(&user) = missing.users.first() {
         let before = format!("{} uses ", context.inputs.file_of(user).path.display());
-        finding = finding.folded(before, " that nothing defines");
+        finding = finding.folded(before, format!(" that {}", absence(context, missing)));
     }
     if let Some(doubt) = missing.doubt {
         finding = finding.detail(doubt).at_most(Severity::Warning);
@@ -170,7 +196,7 @@ fn elsewhere_advice(context: &Context, missing: &Unresolved) -> Option<Advice> {
 
 fn neighbour_advice(missing: &Unresolved) -> Option<Advice> {
     let path = missing.neighbour.as_ref()?;
-    Some(Advice::new(format!("{} has it: name that too", path.display())))
+    Some(Advice::new(format!("add {}, which has it", path.display())))
 }
 
 /// Inference leaves a name that an object defines unresolved only where that has another program's `main`.
@@ -251,11 +277,10 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
         return Some(advice);
     }
     let supplier = missing.supplier.as_ref()?;
-    Some(Advice::new(match (supplier.library.as_str(), &link.command.driver) {
-        ("stdc++" | "c++" | "c++abi" | "supc++", Some(driver)) if !driver.contains("++") => {
-            format!("it is part of the C++ library: link with `{}`", cpp_driver(driver))
-        }
-        ("nosys" | "rdimon", Some(_)) => {
+    let driver = link.command.driver.as_deref();
+    Some(Advice::new(match driver.and_then(cpp_driver) {
+        Some(driver) if supplier.is_cpp_library() => format!("it is part of the C++ library: link with `{driver}`"),
+        _ if supplier.has_only_stubs() && driver.is_some() => {
             "newlib leaves system calls to the program: define it, or add --specs=nosys.specs".to_owned()
         }
         _ => format!("add {} after the objects", supplier.flag(context.runtime)),
@@ -312,14 +337,4 @@ fn refused_definition_advice(context: &Context, link: &Link, definition: Entry) 
         return None;
     };
     Some(advice.at(context.definition(definition)))
-}
-
-/// `g++` for `gcc`, with any prefix and version.
-fn cpp_driver(driver: &str) -> String {
-    for (c, cpp) in [("clang", "clang++"), ("gcc", "g++"), ("cc", "c++")] {
-        if let Some((prefix, version)) = driver.rsplit_once(c) {
-            return format!("{prefix}{cpp}{version}");
-        }
-    }
-    "g++".to_owned()
 }

@@ -80,6 +80,20 @@ pub(crate) fn is_driver(program: &OsStr) -> bool {
         || MICROSOFT_STYLE_DRIVERS.contains(&stem.as_str())
 }
 
+/// `g++` for `gcc`, with any folder, prefix and version. None for any other than a C compiler.
+pub(crate) fn cpp_driver(driver: &str) -> Option<String> {
+    let (folder, name) = driver.split_at(driver.rfind(['/', '\\']).map_or(0, |slash| slash + 1));
+    if name.contains("++") || is_microsoft_style_driver(name.as_ref()) {
+        return None;
+    }
+    for (c, cpp) in [("clang", "clang++"), ("gcc", "g++"), ("cc", "c++")] {
+        if let Some((prefix, version)) = name.rsplit_once(c) {
+            return Some(format!("{folder}{prefix}{cpp}{version}"));
+        }
+    }
+    None
+}
+
 pub(crate) fn is_microsoft_style_driver(program: &OsStr) -> bool {
     MICROSOFT_STYLE_DRIVERS.contains(&stem(program).as_str())
 }

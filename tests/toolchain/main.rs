@@ -9,6 +9,7 @@ mod inputs;
 mod installed;
 mod machine;
 mod manual;
+mod mended;
 mod options;
 mod page;
 mod release;
@@ -23,6 +24,7 @@ fn main() {
         differential::trials(),
         installed::trials(),
         manual::trials(),
+        mended::trials(),
         options::trials(),
         page::trials(),
         headers::trials(),

@@ -5,10 +5,9 @@ use std::time::Duration;
 
 use super::examination::Examination;
 use super::job::{self, Job};
-use crate::driver::links::Simulated;
 use crate::driver::{Options, link};
 use crate::link::command::{LinkCommand, Permission, Source, Unbuilt};
-use crate::model::{Error, Result};
+use crate::model::Result;
 
 /// The build waits for the examiner, and must not wait for ever.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -34,7 +33,7 @@ fn give_up_in_time(answer_file: &Path) {
 }
 
 fn examine_job(job: &Job, options: &Options) -> Result<Examination> {
-    let scratch = tempfile::tempdir().map_err(|error| Error::file(&std::env::temp_dir(), error))?;
+    let scratch = link::scratch_folder()?;
     let command = job.command();
     let parsed = match (&job.driver, &job.linker) {
         (Some(driver), Some(linker)) => LinkCommand::observed(driver, linker, &command.folder),
@@ -46,23 +45,17 @@ fn examine_job(job: &Job, options: &Options) -> Result<Examination> {
         }
     };
 
-    let mut examinations = link::each_parsed(
-        vec![parsed],
-        &Unbuilt::default(),
-        options,
-        |prepared, whole, mut simulated| {
-            simulated.diagnose(whole, options);
-            let report = link::report(prepared, &simulated, options);
-            let expects_trouble = expects_trouble(&simulated) || !prepared.opened.unreadable.is_empty();
-            let own_files = own_files(&prepared.command).map(Into::into).collect();
-            Examination::new(report, simulated.verdict(), expects_trouble, own_files)
-        },
-    );
-    examinations.remove(0)
-}
-
-fn expects_trouble(simulated: &Simulated) -> bool {
-    !simulated.link.faults.is_empty() || !simulated.link.doubts.is_empty()
+    // The user wrote the compiler's command, where there is one.
+    let words = job.driver.as_ref().unwrap_or(&command.words);
+    let reported = link::report_each(vec![parsed], &[words], &Unbuilt::default(), options).remove(0)?;
+    let verdict = reported.report.links[0].clone();
+    let own_files = own_files(&reported.command).map(Into::into).collect();
+    Ok(Examination::new(
+        reported.report,
+        verdict,
+        reported.expects_trouble,
+        own_files,
+    ))
 }
 
 fn own_files(command: &LinkCommand) -> impl Iterator<Item = &Path> {

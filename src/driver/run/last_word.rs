@@ -69,6 +69,8 @@ impl Explanation {
                     report.findings.retain(|finding| rules::is_policy(finding.rule));
                     verdict.undefined.clear();
                     verdict.duplicates.clear();
+                    verdict.mended = None;
+                    verdict.changes.clear();
                     let remark = format!("{subject} succeeded where ldlint had doubts, so it was not checked in full");
                     report.summary.remarks.push(remark);
                 } else if !has_succeeded && !expects_trouble {

@@ -18,6 +18,8 @@ use crate::toolchain::{Compiler, compile_sources};
 pub(crate) enum Permission<'p> {
     /// The user gave the command. Its compiler is asked, and its sources are compiled into this folder.
     Compile { scratch: &'p Path },
+    /// The user's command with a change. Its sources have been compiled to these, in their order.
+    Reuse { objects: &'p [PathBuf] },
     /// The command was found in audited folders, which may come from anywhere. Nothing is compiled, and no
     /// program that lies in them is run, unless the user has named it. All are whole paths.
     OnlyAsk {
@@ -71,6 +73,7 @@ pub(super) fn expand(
     permission.check(&compiler, &arguments)?;
     let objects = match permission {
         Permission::Compile { scratch } => compile_sources(&compiler, &arguments, scratch)?,
+        Permission::Reuse { objects } => objects.to_vec(),
         Permission::OnlyAsk { .. } => Vec::new(),
     };
 

@@ -51,7 +51,7 @@ pub(crate) enum Source {
 }
 
 /// The switches that hold at one place on the command line.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Mode {
     /// `--whole-archive`.
     pub whole: bool,

@@ -1,6 +1,6 @@
 //! A library that supplies a name, and how a link asks for it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::toolchain::runtime::Runtime;
 
@@ -28,6 +28,24 @@ pub(super) enum Reach {
 }
 
 impl Supplier {
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
+    pub fn is_framework(&self) -> bool {
+        self.reach == Reach::Framework
+    }
+
+    /// Whether a C++ compiler links it unasked.
+    pub fn is_cpp_library(&self) -> bool {
+        ["stdc++", "c++", "c++abi", "supc++"].contains(&self.library.as_str())
+    }
+
+    /// Whether it has newlib's system calls, as stubs that fail or that need a debugger.
+    pub fn has_only_stubs(&self) -> bool {
+        ["nosys", "rdimon"].contains(&self.library.as_str())
+    }
+
     /// What to add to a link on this machine.
     pub fn flag(&self, runtime: &Runtime) -> String {
         match (self.reach, &self.file) {

@@ -114,6 +114,7 @@ fn run_ldlint(step: &Step, folder: &Path) -> Checked<String> {
         let report: Value = serde_json::from_slice(&answer.stdout)
             .map_err(|error| format!("no JSON report ({error}):\n{}", shown(&answer)))?;
         check_report(step, &report).map_err(|why| format!("{why}\n{text}"))?;
+        check_mended(step, &report, folder).map_err(|why| format!("{why}\n{text}"))?;
         has_notes = report["summary"]["notes"] != 0;
     }
     check_text(step, &text)?;
@@ -127,6 +128,35 @@ fn run_ldlint(step: &Step, folder: &Path) -> Checked<String> {
         check_toolchain(&machine::run(folder, &words[dashes + 1..]), step.has("links"))?;
     }
     Ok(whole_text)
+}
+
+/// Runs every mended command for real, in a copy of the folder, so that its output is in no later step's way.
+fn check_mended(step: &Step, report: &Value, folder: &Path) -> Checked {
+    let links = report["links"].as_array().into_iter().flatten();
+    let mended: Vec<&Value> = links.filter(|link| !link["mended"].is_null()).collect();
+    if step.has("mends") && mended.is_empty() {
+        return Err("no mended command is offered".to_owned());
+    }
+
+    for link in mended {
+        let words: Vec<String> = serde_json::from_value(link["mended"].clone()).unwrap();
+        // Microsoft's and Apple's own linkers are not here.
+        if link["linker"] == "link.exe" || link["linker"] == "ld64" {
+            continue;
+        }
+        let copy = tempfile::tempdir().unwrap();
+        machine::run(
+            folder,
+            &["cp".as_ref(), "-a".as_ref(), ".".as_ref(), copy.path().as_os_str()],
+        );
+        let line = shlex::try_join(words.iter().map(String::as_str)).unwrap();
+        let output = machine::run(
+            &copy.path().join(link["folder"].as_str().unwrap()),
+            &[&["env".to_owned()], &words[..]].concat(),
+        );
+        check_toolchain(&output, true).map_err(|why| format!("mended: {line}\n{why}"))?;
+    }
+    Ok(())
 }
 
 fn check_toolchain(output: &Output, must_succeed: bool) -> Checked {

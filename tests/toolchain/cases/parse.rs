@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::machine;
 
 pub const SEVERITIES: [&str; 3] = ["error", "warning", "note"];
-const OTHER_EXPECTATIONS: [&str; 5] = ["links", "fails", "says", "never", "exit"];
+const OTHER_EXPECTATIONS: [&str; 6] = ["links", "fails", "mends", "says", "never", "exit"];
 
 const TOOLS: [&str; 16] = [
     "gcc", "g++", "ar", "make", "cmake", "ninja", "rustc", "ccache", "mold", "ld.gold", "ld.lld", "ld64.lld",

@@ -74,6 +74,11 @@ impl OpenedInputs {
         self.script.contains(&Statement::Layout) && !self.script.contains(&Statement::Insert)
     }
 
+    /// The word of the command that brought a file in. None for one that only a unit asks for.
+    pub fn spelling(&self, file: FileId) -> Option<&str> {
+        self.spellings.get(&file).map(String::as_str)
+    }
+
     /// In the order of the command line. A file that is named twice comes twice.
     pub(in crate::link::simulate) fn on_line(&self) -> impl Iterator<Item = (FileId, Mode)> {
         self.steps.iter().filter_map(|step| match step {

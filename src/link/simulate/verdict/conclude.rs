@@ -36,7 +36,7 @@ pub(in crate::link::simulate) fn conclude<'a>(
         doubtful_lto: Vec::new(),
         stacks: faults::executable_stacks(job, relocations),
         misordered: order.misordered,
-        mended_order: order.mended,
+        needs: order.needs,
     };
 
     lto::add_mismatches(job, table, liveness, &mut link);

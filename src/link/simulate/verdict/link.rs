@@ -34,8 +34,8 @@ pub(crate) struct Link {
     pub stacks: Vec<(UnitId, Stack)>,
     /// Names whose supplier stands too early for GNU ld, each with its user and that supplier.
     pub misordered: HashMap<NameId, (UnitId, Entry)>,
-    /// The user's libraries in an order that works.
-    pub mended_order: String,
+    /// Where some name is misordered: each file, with each library that it would take a name from in any order.
+    pub needs: Vec<(FileId, FileId)>,
 }
 
 /// One reason why a link fails. `rules::faults` has a finding for each.
