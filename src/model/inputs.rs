@@ -164,13 +164,13 @@ impl<'a> Inputs<'a> {
     }
 
     /// `libfoo.a`, for a sentence, or its whole path where another file has that name too.
-    pub fn file_name(&self, file: FileId) -> String {
-        let path = &self[file].path;
+    pub fn file_name(&self, file: &File) -> String {
+        let path = &file.path;
         let is_namesake = |other: &File| other.path.file_name() == path.file_name() && other.path != *path;
         if self.files.iter().any(is_namesake) {
             path.display().to_string()
         } else {
-            self[file].name()
+            file.name()
         }
     }
 

@@ -154,7 +154,11 @@ impl Writer<'_> {
             }
         } else {
             let subjects = list(group.iter().map(|finding| subject(finding)));
-            writeln!(self.out, "  {subjects} {FAINT}(--verbose lists all){FAINT:#}")?;
+            if group.len() > MOST_UNFOLDED {
+                writeln!(self.out, "  {subjects} {FAINT}(--verbose lists all){FAINT:#}")?;
+            } else {
+                writeln!(self.out, "  {subjects}")?;
+            }
             self.units(group)?;
         }
         self.ending(first)

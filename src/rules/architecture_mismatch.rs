@@ -31,7 +31,7 @@ fn only_for_another_target(context: &Context, missing: &Unresolved) -> Option<Fi
     let inputs = context.inputs;
     let target = context.index.target;
     let name = context.name(missing.name);
-    let file = inputs.file_name(inputs[unit].file);
+    let file = inputs.file_name(inputs.file_of(unit));
 
     let before = format!("{file} has ");
     let after = format!(
@@ -51,7 +51,7 @@ pub(super) fn foreign_unit(context: &Context, link: &Link, load: &Load) -> Findi
     let inputs = context.inputs;
     let target = context.index.target;
     let unit = &inputs[load.unit];
-    let file = inputs.file_name(inputs[load.unit].file);
+    let file = inputs.file_name(inputs.file_of(load.unit));
 
     let mut finding = if unit.form == Form::Program {
         Finding::new(

@@ -85,7 +85,7 @@ fn review(context: &Context, member: UnitId) -> Option<Finding> {
     };
 
     let severity = if has_exports { Severity::Note } else { Severity::Warning };
-    let before = format!("{} has ", context.inputs.file_name(context.inputs[member].file));
+    let before = format!("{} has ", context.inputs.file_name(context.inputs.file_of(member)));
     let finding = finding
         .at([Location::of_unit(context.inputs, member)])
         .folded(before, " with start-up code that nothing loads")

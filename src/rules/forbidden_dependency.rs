@@ -70,10 +70,10 @@ fn finding(context: &Context, id: NameId, needs: &[Need]) -> Finding {
     let users = list(
         needs
             .iter()
-            .map(|need| context.inputs.file_name(file_of(need.reference)))
+            .map(|need| context.inputs.file_name(&context.inputs[file_of(need.reference)]))
             .unique(),
     );
-    let supplier = context.inputs.file_name(file_of(definition));
+    let supplier = context.inputs.file_name(&context.inputs[file_of(definition)]);
     let references = context
         .index
         .references(id)

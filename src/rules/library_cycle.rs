@@ -43,7 +43,7 @@ fn cycles(context: &Context) -> Vec<Finding> {
 
 fn report(context: &Context, dependencies: &Dependencies, cycle: &[usize]) -> Finding {
     let Dependencies { nodes, edges } = dependencies;
-    let library = |at: usize| context.inputs.file_name(context.inputs[nodes[at]].file);
+    let library = |at: usize| context.inputs.file_name(context.inputs.file_of(nodes[at]));
     let names = |needs: &[Need]| list(needs.iter().map(|need| context.index.name(need.name).to_string()));
 
     // The edge with the fewest names is the easiest to remove, so it comes first.

@@ -38,8 +38,8 @@ fn describe(context: &Context, link: &Link, id: NameId, remark: &str) -> Option<
     let inputs = context.inputs;
     let name = context.index.name(id);
 
-    let library = inputs.file_name(inputs[supplier.unit].file);
-    let user_file = inputs.file_name(inputs[user].file);
+    let library = inputs.file_name(inputs.file_of(supplier.unit));
+    let user_file = inputs.file_name(inputs.file_of(user));
     let consequence = if inputs[supplier.unit].form == Form::Shared {
         ", so --as-needed drops it"
     } else {

@@ -48,7 +48,7 @@ pub(super) fn report(context: &Context, link: &Link, fault: &NonPic) -> Finding 
 
     let place = inputs.describe(fault.unit);
     let message = format!("{place} cannot go into {product}, because it reaches {what} {how}");
-    let before = format!("{} has ", inputs.file_name(inputs[fault.unit].file));
+    let before = format!("{} has ", inputs.file_name(inputs.file_of(fault.unit)));
     Finding::new(message, help)
         .folded(before, format!(" that cannot go into {product}"))
         .at([location])

@@ -23,8 +23,8 @@ pub(crate) fn apply_remedies(findings: &mut [Finding], remedies: &HashMap<String
         finding.help.clone_from(&remedy.help);
         if let Some(lacking) = &remedy.lacking {
             finding.cause = Some(SharedCause {
-                before: format!("the link lacks {lacking}, which has "),
-                after: " that it uses".to_owned(),
+                before: format!("without {lacking}, "),
+                after: " are undefined".to_owned(),
                 has_one_fix: true,
             });
         } else if let Some(cause) = &mut finding.cause {

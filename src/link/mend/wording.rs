@@ -44,7 +44,7 @@ impl<'a> Wording<'a> {
             Change::Add { input, .. } => Some(input.clone()),
             Change::Framework(name) => Some(format!("-framework {name}")),
             Change::Flag(runtime) => Some(runtime.runtime.to_owned()),
-            Change::Driver(_) => Some("the C++ library".to_owned()),
+            Change::Driver(program) => Some(format!("the libraries that {program} adds")),
             Change::Move { .. } | Change::Group(_) | Change::Folder(_) => None,
         };
         let help = self
