@@ -8,13 +8,13 @@ use itertools::Itertools;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::build::records::modified;
+use crate::debug;
+use crate::format;
 use crate::input::folder;
 use crate::input::text::path_from_bytes;
 use crate::load::Subjects;
 use crate::model::words::base_name;
 use crate::model::{Form, Format, Inputs, Origin, UnitId};
-use crate::debug;
-use crate::format;
 
 /// With those that `make` turns into C on the way, since it then deletes the C file.
 const SOURCE_EXTENSIONS: [&str; 19] = [

@@ -39,7 +39,7 @@ fn unlisted(context: &Context, link: &Link, missing: &Unresolved) -> Option<Find
 
     let file = inputs.file_of(definition.unit);
     let name = context.name(missing.name);
-    let before = format!("the index of {} lacks ", file.name());
+    let before = format!("the index of {} lacks ", context.inputs.file_name(file));
     let after = ", so the linker does not find the member";
     let finding = Finding::new(format!("{before}{name}{after}"), help(inputs, file))
         .about(name)
@@ -106,7 +106,7 @@ fn help(inputs: &Inputs, file: &File) -> String {
     } else {
         "`ranlib`"
     };
-    format!("run {tool} on {}", file.name())
+    format!("run {tool} on {}", inputs.file_name(file))
 }
 
 fn definitions<'a>(inputs: &'a Inputs, file: &File) -> impl Iterator<Item = &'a Symbol<'a>> + Clone + use<'a> {

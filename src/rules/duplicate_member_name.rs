@@ -57,7 +57,7 @@ fn finding(inputs: &Inputs, file: &File, repeats: &[UnitId]) -> Finding {
     let names = list(repeats.iter().map(|&unit| text(member_name(inputs, unit))));
     let message = format!(
         "{} has more than one member called {names}, so `ar x` would lose code",
-        file.name()
+        inputs.file_name(file)
     );
     let help = "give the objects different names, or never unpack or update the archive";
     Finding::new(message, help).at(repeats.iter().map(|&unit| Location::of_unit(inputs, unit)))

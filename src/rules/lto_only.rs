@@ -47,10 +47,10 @@ fn finding(inputs: &Inputs, file: &File, form: Form) -> Option<Finding> {
     let units: Vec<UnitId> = file.unit_ids().filter(|&unit| inputs[unit].form == form).collect();
     let first = &inputs[*units.first()?];
     let place = match file.units.len() {
-        all if all == units.len() => file.name(),
+        all if all == units.len() => inputs.file_name(file),
         all => format!(
             "{}, in {} of {},",
-            file.name(),
+            inputs.file_name(file),
             number(units.len()),
             count(all, "member")
         ),

@@ -67,7 +67,7 @@ fn finding(inputs: &Inputs, member: UnitId, object: UnitId) -> Finding {
     let path = archive.path.display();
     let message = format!("{path} holds an older copy of {}", inputs.describe(object));
 
-    Finding::new(message, format!("make {} again", archive.name()))
+    Finding::new(message, format!("make {} again", inputs.file_name(archive)))
         .at([
             Location::of_unit(inputs, member).labelled("old copy"),
             Location::of_unit(inputs, object).labelled("rebuilt"),
