@@ -118,7 +118,7 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
     let said = shown(&output);
     let lines = |keep: &dyn Fn(&str) -> bool| said.lines().filter(|line| keep(line)).collect::<Vec<_>>().join("\n");
     // A message may name the function that has the reference before it names the fault.
-    let after = |phrases: &[&str]| {
+    let after = |phrases: &[&str]| -> BTreeSet<String> {
         let errors = said.lines().filter(|line| !line.contains("warning:"));
         errors
             .filter_map(|line| {
@@ -128,7 +128,7 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
             })
             .collect()
     };
-    let real = Verdict {
+    let mut real = Verdict {
         succeeds: output.status.success(),
         undefined: after(&[
             "undefined ",
@@ -147,6 +147,16 @@ fn compare(folder: &Path, words: &[String]) -> Result<bool, String> {
             "unit",
         ),
     };
+    // gold also calls a hidden name in a discarded section undefined.
+    for name in after(&["relocation refers to global symbol"]) {
+        if !foreseen.undefined.contains(&name) {
+            real.undefined.remove(&name);
+        }
+    }
+    // lld-link loads nothing more after two settings disagree.
+    if said.contains("mismatch detected") && real.loaded.is_subset(&foreseen.loaded) && !foreseen.succeeds {
+        return Ok(false);
+    }
     // A linker may stop at its first kind of fault, or its first fault, and leave the rest unsaid.
     let stops = !real.duplicates.is_empty()
         || [

@@ -69,9 +69,13 @@ pub(super) fn unseen_supplier(job: &Job, name: &[u8]) -> Option<&'static str> {
 
 /// Whether the link has something that linkers are known to warn of.
 pub(super) fn may_warn(job: &Job, table: &SymbolTable, relocations: &Relocations) -> bool {
-    let lacks_requested_name = table
+    let mut absent = table
         .names()
-        .any(|name| table.state(name).is_requested && table.is_undefined(name));
+        .filter(|&name| table.state(name).is_requested && table.is_undefined(name));
+    let lacks_requested_name = absent.any(|name| {
+        let name = job.index.link_name(name);
+        !job.is_linker_made(name) && !job.command.forgives(name)
+    });
     let has_warning_section = relocations
         .section_names
         .iter()
