@@ -8,6 +8,7 @@ use clap::ArgMatches;
 use super::flags::{ContractFlags, Reporting, Surroundings};
 use super::header_flags::HeaderFlags;
 use super::status::Status;
+use super::wildcards;
 use crate::driver;
 use crate::model::Result;
 
@@ -33,12 +34,12 @@ impl Args {
     pub fn run(self, matches: &ArgMatches, out: &mut dyn Write) -> Result<Status> {
         let options = self.reporting.options(matches)?;
         let options = self.surroundings.configure(options);
-        let mut options = self.headers.configure(options);
+        let mut options = self.headers.configure(options)?;
         options.deep |= self.deep;
         self.contract.configure(&mut options.contract)?;
 
         let paths = if !self.paths.is_empty() {
-            self.paths
+            wildcards::expand(&self.paths)?
         } else if !options.inputs.is_empty() {
             options.inputs.clone()
         } else {

@@ -29,7 +29,7 @@ impl Args {
     pub fn run(self, matches: &ArgMatches, out: &mut dyn Write) -> Result<Status> {
         let options = self.reporting.options(matches)?;
         let options = self.surroundings.configure(options);
-        let options = self.headers.configure(options);
+        let options = self.headers.configure(options)?;
 
         let report = diff::diff(&self.old, &self.new, &options)?;
         self.reporting.publish(&report, out)

@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::flags::Surroundings;
 use super::status::{Status, tell_unreadable};
+use super::wildcards;
 use crate::driver::{Options, explore};
 use crate::link::dependencies::Grain;
 use crate::model::words::list;
@@ -54,7 +55,7 @@ impl Args {
             Grain::Files
         };
         let options = self.surroundings.configure(Options::default());
-        let (graphs, unreadable) = explore::graph(&self.paths, &options, grain, !is_order)?;
+        let (graphs, unreadable) = explore::graph(&wildcards::expand(&self.paths)?, &options, grain, !is_order)?;
 
         let holds_one_graph = matches!(self.format, GraphFormat::Order | GraphFormat::Mermaid);
         if holds_one_graph && graphs.len() > 1 {

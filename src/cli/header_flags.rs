@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use super::flags::replace_if_given;
+use super::wildcards;
 use crate::driver::Options;
 use crate::header::Language;
+use crate::model::Result;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Headers")]
@@ -28,13 +30,13 @@ pub(super) struct HeaderFlags {
 
 impl HeaderFlags {
     /// Flags override what the configuration has put in `options`.
-    pub fn configure(self, mut options: Options) -> Options {
+    pub fn configure(self, mut options: Options) -> Result<Options> {
         let headers = &mut options.headers;
-        replace_if_given(&mut headers.paths, self.headers);
+        replace_if_given(&mut headers.paths, wildcards::expand(&self.headers)?);
         headers.language = self.language.or(headers.language);
         headers.include_dirs.splice(..0, self.include_dirs);
         headers.defines.extend(self.defines);
         headers.compile_commands = self.compile_commands.or(headers.compile_commands.take());
-        options
+        Ok(options)
     }
 }

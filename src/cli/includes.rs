@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use super::flags::ListFormat;
 use super::status::{Status, fail_if_any};
+use super::wildcards;
 use crate::explore::includes::Build;
 use crate::explore::unused;
 use crate::model::Result;
@@ -53,7 +54,7 @@ impl Args {
     }
 
     fn list_unused(&self, out: &mut dyn Write) -> Result<Status> {
-        let unused = unused::find(&self.folder, &self.sources)?;
+        let unused = unused::find(&self.folder, &wildcards::expand(&self.sources)?)?;
         match self.format {
             ListFormat::Text => includes::write_unused(out, &unused),
             ListFormat::Json => json::write(out, &unused),

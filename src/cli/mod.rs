@@ -15,6 +15,7 @@ mod run;
 mod status;
 mod symbols;
 mod why;
+mod wildcards;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::flags::ListFormat;
 use super::status::{Status, tell_unreadable};
+use super::wildcards;
 use crate::input::Store;
 use crate::load::Loader;
 use crate::model::{Name, Pattern, Result, Symbol, Target, UnitId};
@@ -42,7 +43,7 @@ impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result<Status> {
         let store = Store::default();
         let mut loader = Loader::new(&store, &self.arches, &[]);
-        loader.add_paths(&self.paths)?;
+        loader.add_paths(&wildcards::expand(&self.paths)?)?;
         let inputs = &loader.files.inputs;
 
         let patterns: Vec<Pattern> = self.names.iter().map(|glob| Pattern::new(glob)).collect();

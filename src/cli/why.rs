@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use super::flags::{ListFormat, Surroundings};
 use super::status::{Status, tell_unreadable};
+use super::wildcards;
 use crate::build::log::Command;
 use crate::driver::{Options, explore};
 use crate::model::Result;
@@ -37,7 +38,7 @@ impl Args {
     pub fn run(self, out: &mut dyn Write) -> Result<Status> {
         let (answers, unreadable) = if self.command.is_empty() {
             let options = self.surroundings.configure(Options::default());
-            explore::why_among(&self.symbol, &self.paths, &options)?
+            explore::why_among(&self.symbol, &wildcards::expand(&self.paths)?, &options)?
         } else {
             explore::why_in_link(&self.symbol, &Command::new(self.command, None))?
         };

@@ -72,11 +72,15 @@ pub(crate) fn microsoft_dirs() -> Vec<PathBuf> {
 
 /// The files that match a path with `*` in its last part, in order.
 pub(crate) fn glob(path: &Path) -> Vec<PathBuf> {
-    let folder = path.with_file_name("");
-    let Ok(entries) = std::fs::read_dir(Path::new(".").join(&folder)) else {
+    let pattern = Pattern::new(&path.file_name().unwrap_or_default().to_string_lossy());
+    matching(&path.with_file_name(""), &pattern)
+}
+
+/// The entries of a folder whose names match, in order.
+pub(crate) fn matching(folder: &Path, pattern: &Pattern) -> Vec<PathBuf> {
+    let Ok(entries) = std::fs::read_dir(Path::new(".").join(folder)) else {
         return Vec::new();
     };
-    let pattern = Pattern::new(&path.file_name().unwrap_or_default().to_string_lossy());
 
     let mut paths = Vec::new();
     for entry in entries.flatten() {

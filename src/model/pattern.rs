@@ -18,10 +18,23 @@ pub(crate) struct Pattern {
 impl Pattern {
     /// Text that is no valid glob, such as `operator[]`, matches only itself.
     pub fn new(text: &str) -> Self {
+        if text.contains(['*', '?', '[']) {
+            Self::compiled(text, GlobBuilder::new(text).backslash_escape(true))
+        } else {
+            Self::literal(text)
+        }
+    }
+
+    /// As Windows matches file names: only `*` and `?` are special, and case does not count.
+    pub fn of_windows_file(text: &str) -> Self {
+        let escaped = globset::escape(text).replace("[*]", "*").replace("[?]", "?");
+        Self::compiled(text, GlobBuilder::new(&escaped).case_insensitive(true))
+    }
+
+    fn compiled(text: &str, glob: &GlobBuilder) -> Self {
         let mut pattern = Self::literal(text);
-        if text.contains(['*', '?', '['])
-            && text.len() <= LONGEST_GLOB
-            && let Ok(glob) = GlobBuilder::new(text).backslash_escape(true).build()
+        if text.len() <= LONGEST_GLOB
+            && let Ok(glob) = glob.build()
         {
             pattern.glob = Some(glob.compile_matcher());
         }
@@ -41,6 +54,11 @@ impl Pattern {
 
     pub fn matches(&self, text: &str) -> bool {
         self.text == text || self.glob.as_ref().is_some_and(|glob| glob.is_match(text))
+    }
+
+    /// A `/` also matches a `\`, on every host: an archive keeps the member names that it was given on Windows.
+    pub fn matches_path(&self, path: &str) -> bool {
+        self.matches(path) || self.matches(&path.replace('\\', "/"))
     }
 
     /// A source name matches with or without its parameters.

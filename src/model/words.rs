@@ -1,5 +1,7 @@
 //! Small pieces of English and of paths that messages share.
 
+use super::Host;
+
 /// `1,310`.
 pub(crate) fn number(value: usize) -> String {
     match value {
@@ -44,14 +46,7 @@ pub(crate) fn text(bytes: &[u8]) -> String {
 
 /// One word of a command that the user may paste into a shell.
 pub(crate) fn quoted(word: &str) -> String {
-    let is_plain = word
-        .chars()
-        .all(|letter| letter.is_alphanumeric() || "+-./:=@_,".contains(letter));
-    if is_plain && !word.is_empty() {
-        word.to_owned()
-    } else {
-        format!("'{}'", word.replace('\'', "'\\''"))
-    }
+    Host::CURRENT.quote(word)
 }
 
 /// Whether a header belongs to the compiler or the system.

@@ -67,7 +67,7 @@ impl Override {
         let Some(glob) = &self.member else { return false };
         let mut names = short_names(location);
         names.extend([location.path.clone(), location.unit_name()]);
-        names.iter().any(|name| glob.matches(name))
+        names.iter().any(|name| glob.matches_path(name))
     }
 }
 
@@ -99,4 +99,27 @@ pub(super) fn excuse_members(finding: &mut Finding, exceptions: &[&Override]) ->
         let left = finding.locations.iter().filter(|other| other.role == location.role);
         left.count() >= needed
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn covers(member: &str, location: &Location) -> bool {
+        let exception = Override::new(Level::Allow, crate::rules::ALL[0]);
+        exception.limited_to(None, Some(Pattern::new(member))).covers(location)
+    }
+
+    #[test]
+    fn a_slash_matches_a_windows_path() {
+        let object = Location::of_path(r"dir\x.o".as_ref());
+        for member in ["dir/x.o", "dir/*.o", r"dir\x.o"] {
+            assert!(covers(member, &object), "{member}");
+        }
+        assert!(!covers("other/x.o", &object));
+
+        let mut in_archive = Location::of_path(r"out\z.lib".as_ref());
+        in_archive.member = Some(r"obj\x.obj".to_owned());
+        assert!(covers("out/z.lib(obj/x.obj)", &in_archive));
+    }
 }
