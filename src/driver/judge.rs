@@ -4,9 +4,11 @@ use super::Options;
 use crate::debug::{self, Types};
 use crate::header::Promises;
 use crate::index::Index;
+use crate::input::Store;
 use crate::link::Resolution;
 use crate::link::command::through_driver;
 use crate::link::dependencies::{Dependencies, Grain};
+use crate::link::loader::Loader;
 use crate::model::{Finding, Inputs, Origin, Severity, Summary, UnitId};
 use crate::rules::{Context, Occasion};
 use crate::toolchain::Runtime;
@@ -37,11 +39,22 @@ pub(super) fn judge(evidence: &Evidence, options: &Options) -> Vec<Finding> {
         Some(link) => link.command.spell_option(option),
         None => through_driver(option),
     };
+    let store = Store::default();
+    let library_dirs = (!options.no_system_libs).then_some(options.library_dirs.as_slice());
+    let mut loader = Loader::new(index, runtime, library_dirs);
+    match occasion {
+        Occasion::Audit => loader.load_inputs(&store),
+        Occasion::Link(link) => loader.load_output(&store, link),
+        // The audit loads the images that the build has made.
+        Occasion::RecordedLink(_) => {}
+    }
+
     let context = Context {
         inputs: index.inputs,
         index,
         runtime,
         resolution,
+        loader: &loader,
         promises,
         types: types.as_ref(),
         contract: &options.contract,

@@ -92,7 +92,7 @@ fn drop_those_in_use(inputs: &Inputs, neighbours: &[UnitId], gone: &mut Vec<Unit
         if !is_image || written(image) < last_compiled {
             continue;
         }
-        let names = format::linked::defined_names(&inputs[image]);
+        let names = format::linked::defined_names(inputs[image].bytes);
         if names.is_empty() {
             linked.extend(&wanted);
         }

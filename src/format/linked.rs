@@ -56,12 +56,12 @@ pub(crate) fn initializers(unit: &Unit) -> Option<u64> {
 }
 
 /// Every name that the image's full symbol table defines, locals too. Nothing once it is stripped.
-pub(crate) fn defined_names<'a>(unit: &Unit<'a>) -> Vec<&'a [u8]> {
-    let Ok(file) = object::File::parse(unit.bytes) else {
+pub(crate) fn defined_names(image: &[u8]) -> Vec<&[u8]> {
+    let Ok(file) = object::File::parse(image) else {
         return Vec::new();
     };
 
-    let mut budget = Budget::of(unit.bytes);
+    let mut budget = Budget::of(image);
     let definitions = file
         .symbols()
         .filter(|symbol| !symbol.is_undefined() && symbol.kind() != SymbolKind::File);

@@ -5,6 +5,7 @@ mod collector;
 mod comparison;
 pub(crate) mod debug_sections;
 mod elf;
+pub(crate) mod image_contents;
 pub(crate) mod linked;
 mod lto;
 mod macho;

@@ -44,10 +44,15 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
 
         image.add_exports()?;
         image.add_imports()?;
+        let dynamic = image.collector.unit.symbols.len();
         if !is_dll {
             image.add_linked_names()?;
         }
-        Ok(image.collector.unit)
+
+        let mut unit = image.collector.unit;
+        unit.image.unexported = unit.symbols.len() - dynamic;
+        unit.image.binds_own_names = true;
+        Ok(unit)
     }
 
     fn add_exports(&mut self) -> Result<()> {
@@ -90,8 +95,8 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
         for library in table.descriptors()? {
             let library = library?;
             let name = table.name(library.name.get(LittleEndian))?;
-            let name = self.collector.budget.admit(name)?;
-            self.collector.unit.image.needed.push(name);
+            let dll = self.collector.budget.admit(name)?;
+            self.collector.unit.image.needed.push(dll);
 
             // Some linkers write no lookup table. Until the image is loaded, the address table says the same.
             let lookup_table = library.original_first_thunk.get(LittleEndian);
@@ -103,6 +108,7 @@ impl<'a, H: ImageNtHeaders> Image<'a, H> {
                 if let Import::Name(_, name) = table.import::<H>(thunk)? {
                     let name = self.link_name(name)?;
                     self.collector.add(Symbol::reference(name, Binding::Global));
+                    self.collector.unit.image.bound_imports.push((name, dll));
                 }
             }
         }

@@ -6,6 +6,7 @@ mod diagnosis;
 pub(crate) mod infer;
 mod lacking_flag;
 pub(crate) mod linkers;
+pub(crate) mod loader;
 pub(crate) mod mend;
 mod resolution;
 mod sameness;

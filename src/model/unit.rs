@@ -117,4 +117,10 @@ pub(crate) struct Image<'a> {
     pub protected: Vec<&'a [u8]>,
     /// Each import that asks for one version, as (name, version).
     pub wanted_versions: Vec<(&'a [u8], &'a [u8])>,
+    /// Each import that names the library to take it from, as (name, library). ELF has none.
+    pub bound_imports: Vec<(&'a [u8], &'a [u8])>,
+    /// Its uses of its own exports were bound by the linker, so no other image can take them.
+    pub binds_own_names: bool,
+    /// How many of a program's `symbols`, at their end, the loader cannot see.
+    pub unexported: usize,
 }

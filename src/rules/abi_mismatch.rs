@@ -18,8 +18,15 @@ across that line. Rebuild one side with the other's `-stdlib` or `-D_GLIBCXX_USE
 MinGW and MSVC cannot share C++ names at all.
 
 MSVC-style objects record settings with `/FAILIFMISMATCH`, such as `RuntimeLibrary` for `/MT` \
-and `/MD`. The linker refuses two values of one setting, so build everything with the same.",
-    checks: &[Check::Unresolved(other_library), Check::Inferred(recorded_settings)],
+and `/MD`. The linker refuses two values of one setting, so build everything with the same. \
+C objects only name their runtime, with `/DEFAULTLIB`. Two runtimes may then link, each with its \
+own heap and `FILE`s, so that is a warning.",
+    checks: &[
+        Check::Unresolved(other_library),
+        Check::Inferred(recorded_settings),
+        Check::Inferred(|context| mixed_runtimes(context, &[])),
+        Check::Link(|context, link| mixed_runtimes(context, &link.command.directives)),
+    ],
 };
 
 /// The C++ library and ABI that a mangled name was compiled for.
@@ -181,4 +188,51 @@ pub(super) fn disagreement(context: &Context, pair: &[Setting; 2]) -> Finding {
     finding.name = Some(key.clone());
     let units = pair.iter().filter_map(|setting| setting.unit);
     finding.at(units.map(|unit| Location::of_unit(context.inputs, unit)))
+}
+
+/// The library that each of MSVC's runtime options makes an object ask for.
+const RUNTIMES: [(&str, &str); 4] = [
+    ("libcmt.lib", "/MT"),
+    ("libcmtd.lib", "/MTd"),
+    ("msvcrt.lib", "/MD"),
+    ("msvcrtd.lib", "/MDd"),
+];
+
+/// `of_command` may settle the matter, with `/NODEFAULTLIB`.
+fn mixed_runtimes(context: &Context, of_command: &[Directive]) -> Vec<Finding> {
+    let is_refused = |library: &str| {
+        of_command.iter().any(|directive| match directive {
+            Directive::RefuseLibrary(refused) => refused.eq_ignore_ascii_case(library),
+            other => *other == Directive::RefuseAllLibraries,
+        })
+    };
+
+    let mut options = Vec::new();
+    let mut recorded = Vec::new();
+    for &unit in &context.resolution.units {
+        for directive in &context.inputs[unit].directives {
+            match directive {
+                Directive::DefaultLibrary(library) if !is_refused(library) => {
+                    let runtime = RUNTIMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(library));
+                    options.extend(runtime.map(|&(_, option)| (unit, option)));
+                }
+                Directive::Setting { key, value } if key == "RuntimeLibrary" => recorded.push((unit, value.as_str())),
+                _ => {}
+            }
+        }
+    }
+
+    // Where C++ objects disagree too, that error has the same cause.
+    if options.is_empty() || conflicting_pair(context, &recorded).is_some() {
+        return Vec::new();
+    }
+    let Some([(a, of_a), (b, of_b)]) = conflicting_pair(context, &options) else {
+        return Vec::new();
+    };
+
+    let [name_a, name_b] = context.both_names(a, b);
+    let message = format!("{name_a} was built with {of_a} and {name_b} with {of_b}, so they ask for two C runtimes");
+    let finding = Finding::new(message, "build every unit with the same one of /MT, /MTd, /MD and /MDd");
+    let locations = [a, b].map(|unit| Location::of_unit(context.inputs, unit));
+    vec![finding.at(locations).at_most(Severity::Warning)]
 }

@@ -7,6 +7,7 @@ use crate::debug::Types;
 use crate::header::Promises;
 use crate::index::{Entry, Index, NameId};
 use crate::link::Resolution;
+use crate::link::loader::Loader;
 use crate::model::{Binding, Finding, Inputs, Name, Origin, UnitId};
 use crate::toolchain::Runtime;
 
@@ -16,6 +17,8 @@ pub(crate) struct Context<'a> {
     pub index: &'a Index<'a>,
     pub runtime: &'a Runtime,
     pub resolution: &'a Resolution<'a>,
+    /// What happens to the linked images once they are loaded.
+    pub loader: &'a Loader<'a>,
     /// None without `--header`.
     pub promises: Option<&'a Promises>,
     /// None without `--deep`.

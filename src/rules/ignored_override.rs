@@ -1,13 +1,14 @@
 use super::{Check, Context, Rule};
+use crate::format;
 use crate::index::{Entry, NameId};
 use crate::link::{Link, is_needed_besides};
 use crate::model::words::{quoted, text};
-use crate::model::{Binding, Finding, Form, Severity, UnitId};
+use crate::model::{Binding, Content, Finding, Form, Kind, Severity, UnitId, spelling};
 
 pub(super) static RULE: Rule = Rule {
     name: "ignored-override",
     level: Some(Severity::Warning),
-    summary: "A weak default or weak reference leaves the real definition in its archive.",
+    summary: "A weak default or weak reference leaves the real definition unused.",
     explanation: "\
 A linker loads a member only for a name that is undefined. A weak default already defines the \
 name, and a weak reference does not ask for it. So the real definition stays in its archive \
@@ -15,8 +16,15 @@ without a word, as often happens to interrupt handlers.
 
 Link that object directly, or the whole archive.
 
-`check` reports it where a program has the weak side and nothing else would load the member.",
-    checks: &[Check::Link(left_by_link), Check::Inferred(left_by_any_link)],
+`check` reports it where a program has the weak side and nothing else would load the member.
+
+The default also stays if the real handler's name is misspelt. That is reported where nothing uses \
+a function whose name is one letter from a weak handler's.",
+    checks: &[
+        Check::Link(left_by_link),
+        Check::Inferred(left_by_any_link),
+        Check::Units(misspelt_handlers),
+    ],
 };
 
 fn left_by_link(context: &Context, link: &Link) -> Vec<Finding> {
@@ -108,4 +116,81 @@ fn report(context: &Context, weak: Entry, real: Entry) -> Finding {
     };
 
     finding.about(name).at([context.definition(real).labelled("left in")])
+}
+
+/// One of these, in either case, is in the name of a function that a program is meant to replace.
+const HANDLER_WORDS: [&str; 6] = ["handler", "irq", "isr", "vect", "callback", "hook"];
+
+fn misspelt_handlers(context: &Context) -> Vec<Finding> {
+    let index = context.index;
+    let mut defaults = Vec::new();
+    for (weak, name) in context.weak_entries() {
+        let spelling = text(index.name(name).bare).to_lowercase();
+        if index.symbol(weak).defined
+            && HANDLER_WORDS.iter().any(|word| spelling.contains(word))
+            && !index.name(name).is_mangled()
+            && strong_definitions(context, name).next().is_none()
+        {
+            defaults.push((weak, spelling));
+        }
+    }
+    if defaults.is_empty() {
+        return Vec::new();
+    }
+
+    let mut findings = Vec::new();
+    for name in index.ids().filter(|&name| index.references(name).is_empty()) {
+        // A name with a second definition replaces a default of its own.
+        let [real] = context.examined(index.definitions(name))[..] else {
+            continue;
+        };
+        let symbol = index.symbol(real);
+        if !symbol.is_strong() || symbol.kind != Kind::Function {
+            continue;
+        }
+
+        let spelling = text(index.name(name).bare).to_lowercase();
+        let meant = defaults
+            .iter()
+            .filter(|(weak, meant)| weak.unit != real.unit && is_slip(&spelling, meant));
+        if let Some(&(weak, _)) = meant.min_by_key(|(_, meant)| *meant != spelling)
+            && !is_used_by_own_unit(context, real)
+        {
+            findings.push(report_misspelt(context, weak, real));
+        }
+    }
+    findings
+}
+
+/// `tim2_irqhandler` and `tim3_irqhandler` are two handlers, as are `gpioa_isr` and `gpiob_isr`.
+/// So a slip must lie in the last word, which says what kind of function it is.
+fn is_slip(typed: &str, meant: &str) -> bool {
+    if typed.len().abs_diff(meant.len()) > 1 || spelling::edits(typed, meant) > 1 {
+        return false;
+    }
+    let same_start = typed.bytes().zip(meant.bytes()).take_while(|(a, b)| a == b).count();
+    let is_in_last_word = meant.rfind('_').is_none_or(|last| same_start >= last);
+    let digits = |name: &str| name.bytes().filter(u8::is_ascii_digit).collect::<Vec<u8>>();
+    is_in_last_word && digits(typed) == digits(meant)
+}
+
+fn is_used_by_own_unit(context: &Context, definition: Entry) -> bool {
+    let name = context.index.symbol(definition).name;
+    let Some(layout) = format::layout(&context.inputs[definition.unit]) else {
+        return false;
+    };
+    let mut uses = layout.uses();
+    uses.any(|(section, _, place)| place.name == name && section.content != Content::Unwind)
+}
+
+fn report_misspelt(context: &Context, weak: Entry, real: Entry) -> Finding {
+    let [meant, typed] = [weak, real].map(|entry| context.name(context.index.symbol(entry).name));
+    let holder = context.inputs.short_name(weak.unit);
+    let message = format!("nothing uses {typed}, and the weak default in {holder} stays for {meant}");
+    Finding::new(message, format!("rename {typed} to {meant}"))
+        .about(meant)
+        .at([
+            context.definition(weak).labelled("weak in"),
+            context.definition(real).labelled("similar in"),
+        ])
 }

@@ -20,6 +20,8 @@ mod changed_symbol;
 mod common_symbol;
 mod declared_not_defined;
 mod decorated_name;
+mod deployment_target;
+mod dllexport_in_static_library;
 mod dllimport_mismatch;
 mod dropped_initializer;
 mod duplicate_definition;
@@ -32,6 +34,7 @@ mod forbidden_dependency;
 mod forbidden_import;
 mod ignored_override;
 mod incomplete_package;
+mod interposed_symbol;
 mod kind_mismatch;
 mod language_linkage_mismatch;
 mod library_cycle;
@@ -51,6 +54,7 @@ mod shadowed_definition;
 mod signature_mismatch;
 mod stale_member;
 mod stale_object;
+mod state_in_two_images;
 mod static_extern_conflict;
 mod static_initializer;
 mod type_mismatch;
@@ -58,6 +62,7 @@ mod undefined_reference;
 mod unexpected_export;
 mod unprefixed_export;
 mod unreadable_input;
+mod unresolved_at_load;
 mod unused_export;
 mod writable_global;
 
@@ -77,6 +82,8 @@ pub(crate) static ALL: &[&Rule] = &[
     &common_symbol::RULE,
     &declared_not_defined::RULE,
     &decorated_name::RULE,
+    &deployment_target::RULE,
+    &dllexport_in_static_library::RULE,
     &dllimport_mismatch::RULE,
     &dropped_initializer::RULE,
     &duplicate_definition::RULE,
@@ -89,6 +96,7 @@ pub(crate) static ALL: &[&Rule] = &[
     &forbidden_import::RULE,
     &ignored_override::RULE,
     &incomplete_package::RULE,
+    &interposed_symbol::RULE,
     &kind_mismatch::RULE,
     &language_linkage_mismatch::RULE,
     &library_cycle::RULE,
@@ -107,6 +115,7 @@ pub(crate) static ALL: &[&Rule] = &[
     &signature_mismatch::RULE,
     &stale_member::RULE,
     &stale_object::RULE,
+    &state_in_two_images::RULE,
     &static_extern_conflict::RULE,
     &static_initializer::RULE,
     &type_mismatch::RULE,
@@ -114,6 +123,7 @@ pub(crate) static ALL: &[&Rule] = &[
     &unexpected_export::RULE,
     &unprefixed_export::RULE,
     &unreadable_input::RULE,
+    &unresolved_at_load::RULE,
     &unused_export::RULE,
     &writable_global::RULE,
 ];

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::context::Context;
 use crate::index::Entry;
 use crate::link::Unresolved;
+use crate::link::loader::Image;
 use crate::model::words::{list, quoted};
 use crate::model::{Environment, FileId, Location, UnitId};
 
@@ -61,6 +62,14 @@ impl Context<'_> {
     /// A linker's option, as the link's command or else a compiler driver takes it.
     pub(super) fn spell_option(&self, option: &str) -> String {
         (self.option_speller)(option)
+    }
+
+    /// Where an image defines a name: in an object that it is linked from, where that is known.
+    pub(super) fn definition_in(&self, image: &Image, name: &[u8]) -> Location {
+        match self.loader.source_of(image, name).or(image.unit) {
+            Some(unit) => Location::definition(self.inputs, unit, name),
+            None => Location::of_path(&image.path).labelled("defined in"),
+        }
     }
 
     /// The flags that load every member of an archive.

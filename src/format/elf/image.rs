@@ -22,7 +22,9 @@ impl<'a, H: Header> Elf<'a, H> {
         self.read_dynamic_section(&mut collector)?;
         self.read_dynamic_symbols(&mut collector)?;
         if collector.unit.form == Form::Program {
+            let dynamic = collector.unit.symbols.len();
             self.read_linked_names(&mut collector)?;
+            collector.unit.image.unexported = collector.unit.symbols.len() - dynamic;
         }
         Ok(collector.unit)
     }
@@ -39,6 +41,8 @@ impl<'a, H: Header> Elf<'a, H> {
                     unit.image.run_paths = string()?.split(|&byte| byte == b':').collect()
                 }
                 elf::DT_FLAGS_1 if entry.val & elf::DF_1_PIE.0 != 0 => unit.form = Form::Program,
+                elf::DT_FLAGS if entry.val & elf::DF_SYMBOLIC.0 != 0 => unit.image.binds_own_names = true,
+                elf::DT_SYMBOLIC => unit.image.binds_own_names = true,
                 _ => {}
             }
         }

@@ -33,7 +33,32 @@ impl<'a, H: Header> MachO<'a, H> {
         if let Some(trie) = self.read_commands(&mut collector)? {
             add_exports(trie, store, &mut collector)?;
         }
+        if form != Form::Object && self.header.flags(self.endian).contains(macho::MH_TWOLEVEL) {
+            collector.unit.image.binds_own_names = true;
+            collector.unit.image.bound_imports = self.bound_imports()?;
+        }
         Ok(collector.unit)
+    }
+
+    /// In a two-level namespace, an import has the number of its library among the load commands, from one.
+    fn bound_imports(&self) -> Result<Vec<(&'a [u8], &'a [u8])>> {
+        let mut libraries = Vec::new();
+        for command in &self.commands {
+            if let LoadCommandVariant::Dylib(library) = command.variant()? {
+                libraries.push(command.string(self.endian, library.dylib.name)?);
+            }
+        }
+        libraries.truncate(macho::MAX_LIBRARY_ORDINAL.into());
+
+        let mut imports = Vec::new();
+        for entry in self.symbols.iter().filter(|entry| entry.is_undefined()) {
+            if let Some(position) = usize::from(entry.library_ordinal(self.endian).0).checked_sub(1)
+                && let Some(&library) = libraries.get(position)
+            {
+                imports.push((entry.name(self.endian, self.symbols.strings())?, library));
+            }
+        }
+        Ok(imports)
     }
 
     /// Returns a shared library's export trie.

@@ -86,14 +86,14 @@ impl<'i, 'a> Images<'i, 'a> {
             let unit = &self.index.inputs[image.unit];
             let public = unit.symbols.iter().filter(|symbol| symbol.defined);
             let mut names: HashSet<&[u8]> = public.map(|symbol| symbol.name).collect();
-            names.extend(format::linked::defined_names(unit));
+            names.extend(format::linked::defined_names(unit.bytes));
             names
         })
     }
 
     fn is_stripped(&self, image: &Image<'a>) -> bool {
         *image.is_stripped.get_or_init(|| {
-            let names = format::linked::defined_names(&self.index.inputs[image.unit]);
+            let names = format::linked::defined_names(self.index.inputs[image.unit].bytes);
             // Apple's `strip` leaves the name of the header.
             names.iter().all(|name| *name == b"__mh_execute_header")
         })

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::link::{Fault, Link};
-use super::{clashes, doubts, faults, lto, options, order, versions};
+use super::{clashes, doubts, faults, interface, lto, options, order, versions};
 use crate::link::resolution::assembly_doubt;
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::gc::Liveness;
@@ -30,6 +30,7 @@ pub(in crate::link::simulate) fn conclude<'a>(
         unknowns: doubts::unknowns(job, table),
         doubts: Vec::new(),
         loads: table.loads.clone(),
+        interface: interface::of_output(job, table, relocations, liveness),
         archives: searched_archives(job, extracted),
         unfound: unfound.map(|(name, _)| name.clone()).collect(),
         patched: Vec::new(),

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::interface::Interface;
 use crate::index::{Entry, NameId};
 use crate::link::command::{Input, LinkCommand};
 use crate::link::simulate::gc::DiscardedUse;
@@ -22,6 +23,8 @@ pub(crate) struct Link {
 
     /// In the order of loading.
     pub loads: Vec<Load>,
+    /// None where it neither makes a shared library nor takes one beyond the toolchain's.
+    pub interface: Option<Interface>,
     /// The archives that it searches.
     pub archives: Vec<FileId>,
     /// The libraries that units name, and that are not found.

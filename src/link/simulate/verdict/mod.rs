@@ -5,6 +5,7 @@ mod clashes;
 mod conclude;
 mod doubts;
 mod faults;
+mod interface;
 mod link;
 mod lto;
 mod options;
