@@ -31,7 +31,8 @@ fn exports_nothing(context: &Context, link: &Link) -> Vec<Finding> {
     let command = &link.command;
     let exports_only_on_request = command.linker.coff().is_some() && !command.linker.is_mingw();
     let has_list = !command.export_lists.is_empty() || command.switches.exports_all;
-    if command.product != Product::Shared || !exports_only_on_request || has_list {
+    let writes_a_dll = command.product == Product::Shared && link.faults.is_empty();
+    if !writes_a_dll || !exports_only_on_request || has_list {
         return Vec::new();
     }
 
