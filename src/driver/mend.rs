@@ -196,6 +196,9 @@ impl Mender<'_> {
 
 impl<'a> Search<'a> {
     fn new(link: Broken<'a>) -> Option<Self> {
+        if link.findings.iter().any(|finding| finding.blames_a_library) {
+            return None;
+        }
         Some(Self {
             line: Line::read(link.words, link.command)?,
             link,

@@ -57,6 +57,9 @@ pub struct Finding {
     pub locations: Vec<Location>,
     #[serde(skip)]
     pub(crate) cause: Option<SharedCause>,
+    /// A library must be built again. Adding one of its objects to the link would only hide that.
+    #[serde(skip)]
+    pub(crate) blames_a_library: bool,
 }
 
 /// The headline of findings that text shows as one: `{before} 47 names{after}`.
@@ -83,6 +86,7 @@ impl Finding {
             details: Vec::new(),
             locations: Vec::new(),
             cause: None,
+            blames_a_library: false,
         }
     }
 
@@ -102,6 +106,13 @@ impl Finding {
     pub(crate) fn detail(mut self, line: impl Into<String>) -> Self {
         self.details.push(line.into());
         self
+    }
+
+    pub(crate) fn blaming_a_library(self) -> Self {
+        Self {
+            blames_a_library: true,
+            ..self
+        }
     }
 
     /// Whether its locations are all one line of one source file.

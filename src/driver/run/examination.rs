@@ -35,6 +35,7 @@ struct SentFinding {
     details: Vec<String>,
     locations: Vec<SentLocation>,
     cause: Option<SharedCause>,
+    blames_a_library: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -94,6 +95,7 @@ impl SentFinding {
             details: finding.details,
             locations: finding.locations.into_iter().map(SentLocation::new).collect(),
             cause: finding.cause,
+            blames_a_library: finding.blames_a_library,
         }
     }
 
@@ -110,6 +112,7 @@ impl SentFinding {
             details: self.details,
             locations: self.locations.into_iter().map(SentLocation::receive).collect(),
             cause: self.cause,
+            blames_a_library: self.blames_a_library,
         })
     }
 }

@@ -33,15 +33,22 @@ pub(super) fn explain(scene: &Scene, missing: &Unresolved) -> Option<Finding> {
         );
         let finding = scene.undefined(missing, format!("{before}{name}"), help);
         let finding = finding.at([Location::of_path(&library.path).labelled("not in")]);
-        return Some(finding.folded(before, ""));
+        return Some(finding.folded(before, "").blaming_a_library());
     }
 
+    // The name may be another library's, whatever this DLL lacks.
+    let is_in_an_archive = missing
+        .elsewhere
+        .is_some_and(|entry| context.inputs[entry.unit].member.is_some());
+    if is_in_an_archive || missing.neighbour.is_some() {
+        return None;
+    }
     let empty = libraries
         .iter()
         .find(|library| exports(scene, library).next().is_none())?;
     let after = format!(", and {} exports nothing", dll_name(scene, empty));
     let finding = scene.undefined(missing, format!("{user} uses {name}{after}"), EXPORT_THEM);
-    Some(finding.folded(format!("{user} uses "), after))
+    Some(finding.folded(format!("{user} uses "), after).blaming_a_library())
 }
 
 fn symbols<'s>(scene: &'s Scene, library: &File) -> impl Iterator<Item = &'s Symbol<'s>> {
