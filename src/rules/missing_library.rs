@@ -43,7 +43,23 @@ pub(super) fn report(context: &Context, link: &Link, input: &Input) -> Finding {
         ),
     };
 
-    Finding::new(format!("the linker cannot find {what}"), help).at([Location::of_path(Path::new(&input.spelling))])
+    let mut finding = Finding::new(format!("the linker cannot find {what}"), help);
+    if let Source::Library(name) = &input.source {
+        finding.details.extend(passed_over(context, name));
+    }
+    finding.at([Location::of_path(Path::new(&input.spelling))])
+}
+
+/// Says that the search met the library, and why it went on.
+fn passed_over(context: &Context, name: &str) -> Option<String> {
+    let file_names = search::file_names(name, context.index.target.format, true);
+    let namesakes = context.index.files().filter(|file| file_names.contains(&file.name()));
+    let unit = namesakes.flat_map(|file| file.unit_ids()).next()?;
+    Some(format!(
+        "{} is passed over, because it is built for {}",
+        context.inputs.file_of(unit).path.display(),
+        context.inputs[unit].target
+    ))
 }
 
 pub(super) fn only_shared(context: &Context, link: &Link, library: UnitId) -> Finding {
@@ -74,14 +90,8 @@ fn library_help(context: &Context, link: &Link, name: &str, input: &Input) -> St
     let target = context.index.target;
     let file_names = search::file_names(name, target.format, true);
 
-    for file in context.index.files() {
-        if file_names.contains(&file.name())
-            && let Some(unit) = file.unit_ids().next()
-        {
-            let path = file.path.display();
-            let built_for = context.inputs[unit].target;
-            return format!("{path} is passed over, because it is built for {built_for}: build it for {target}");
-        }
+    if passed_over(context, name).is_some() {
+        return format!("build it for {target}");
     }
 
     let searched = &link.command.search.libraries;

@@ -78,6 +78,12 @@ fn in_link(context: &Context, link: &Link, missing: &Unresolved) -> Option<Findi
         format!("the link asks for {name}, which {}", absence(context, missing))
     } else if name.is_main() {
         "the program has no `main`".to_owned()
+    } else if let Some(library) = library_off_the_line(context, link, missing) {
+        format!(
+            "{} uses {name} of {}, which is linked only through another library (\"DSO missing from command line\")",
+            context.wanted_by(missing),
+            context.inputs.short_name(library)
+        )
     } else {
         format!(
             "{} uses {name}, which {}",
@@ -151,8 +157,10 @@ fn absence(context: &Context, missing: &Unresolved) -> &'static str {
         } else {
             "nothing in the link defines"
         }
-    } else if is_among_inputs || is_in_build || missing.neighbour.is_some() {
+    } else if is_among_inputs || is_in_build {
         "nothing that is linked with it defines"
+    } else if missing.neighbour.is_some() {
+        "no input defines"
     } else {
         "nothing defines"
     }
@@ -306,29 +314,34 @@ fn collected_section_advice(context: &Context, link: &Link, missing: &Unresolved
     )))
 }
 
+fn library_off_the_line(context: &Context, link: &Link, missing: &Unresolved) -> Option<UnitId> {
+    let definer = context.index.definitions_of(missing.name).first()?.unit;
+    is_only_needed(context, link, definer).then_some(definer)
+}
+
+/// Whether it is a shared library that the linker reads only because another one needs it.
+fn is_only_needed(context: &Context, link: &Link, unit: UnitId) -> bool {
+    context.inputs[unit].form == Form::Shared && !link.loads.iter().any(|load| load.unit == unit)
+}
+
 /// Why the linker may not use a definition that it has read.
 fn refused_definition_advice(context: &Context, link: &Link, definition: Entry) -> Option<Advice> {
     let file = context.inputs.file_of(definition.unit);
     let is_shared = context.inputs[definition.unit].form == Form::Shared;
 
-    let is_on_line = link.loads.iter().any(|load| load.unit == definition.unit);
-
-    let advice = if is_shared && !is_on_line {
+    let advice = if is_only_needed(context, link, definition.unit) {
         let file_name = file.name();
         let library = file_name
             .trim_start_matches("lib")
             .split(".so")
             .next()
             .unwrap_or_default();
-        Advice::new(format!(
-            "add -l{library}: {file_name} has it, but is only needed by another library \
-             (\"DSO missing from command line\")"
-        ))
+        Advice::new(format!("add -l{library} after the objects"))
     } else if is_shared {
         Advice::new("it is declared hidden, so a shared library cannot supply it: remove that attribute")
     } else if context.index.symbol(definition).hidden {
         Advice::new("its definition is hidden, so a shared library cannot use it: give it default visibility")
-    } else if is_on_line {
+    } else if link.loads.iter().any(|load| load.unit == definition.unit) {
         Advice::new(
             "--exclude-libs or a version script keeps its definition from shared libraries: \
              leave its archive out of that option, or list it under `global:`",
