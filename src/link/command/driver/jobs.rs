@@ -65,6 +65,11 @@ pub(super) fn link_command(
         call = LinkerCall::ThroughCollect2;
     }
     let mut command = linker_words::parse(named, &linker, &job[1..], &[], folder)?;
+    if matches!(call, LinkerCall::ThroughCollect2) {
+        // `collect2` keeps this option to itself, so it does not matter that lld would refuse it.
+        let doubtful = &mut command.doubtful_options;
+        doubtful.retain(|option| !option.spelling.starts_with("-fuse-ld="));
+    }
     // A driver knows its linker's target, and `collect2` may run another file than the one on the path.
     command.default_arch = None;
 
