@@ -78,6 +78,9 @@ fn in_link(context: &Context, link: &Link, missing: &Unresolved) -> Option<Findi
         format!("the link asks for {name}, which {}", absence(context, missing))
     } else if name.is_main() {
         "the program has no `main`".to_owned()
+    } else if let Some(library) = unfound_need(context, link, missing) {
+        let user = context.wanted_by(missing);
+        format!("{user} uses {name}, and the linker cannot find {library}, which it needs")
     } else if let Some(library) = library_off_the_line(context, link, missing) {
         format!(
             "{} uses {name} of {}, which is linked only through another library (\"DSO missing from command line\")",
@@ -269,16 +272,9 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
         return refused_definition_advice(context, link, definition);
     }
 
-    let needed = missing.users.iter().flat_map(|&user| &inputs[user].image.needed);
-    if let Some(library) = needed
-        .map(|name| text(name))
-        .find(|library| link.unfound.contains(library))
-    {
-        let user = context.wanted_by(missing);
+    if let Some(library) = unfound_need(context, link, missing) {
         let option = context.spell_option("-rpath-link DIR");
-        return Some(Advice::new(format!(
-            "{user} needs {library}, which is not found: add its folder with `{option}`"
-        )));
+        return Some(Advice::new(format!("add the folder of {library} with `{option}`")));
     }
 
     if let Some(advice) = elsewhere_advice(context, missing) {
@@ -312,6 +308,17 @@ fn collected_section_advice(context: &Context, link: &Link, missing: &Unresolved
         text(section),
         context.spell_option("-z nostart-stop-gc")
     )))
+}
+
+/// A library that a user of the name asks for, and that the linker has not found.
+fn unfound_need(context: &Context, link: &Link, missing: &Unresolved) -> Option<String> {
+    let needed = missing
+        .users
+        .iter()
+        .flat_map(|&user| &context.inputs[user].image.needed);
+    needed
+        .map(|name| text(name))
+        .find(|library| link.unfound.contains(library))
 }
 
 fn library_off_the_line(context: &Context, link: &Link, missing: &Unresolved) -> Option<UnitId> {
