@@ -98,7 +98,7 @@ pub(crate) struct Relocation {
     pub offset: u64,
     /// An index into [`Layout::places`].
     pub place: u32,
-    /// Zero where the format keeps it in the instruction.
+    /// Without the part that the format keeps in the instruction.
     pub addend: i64,
     pub usage: Usage,
 }
@@ -113,6 +113,10 @@ pub(crate) enum Usage {
     Relative,
     /// A whole address, which the loader can adjust.
     Pointer,
+    /// The entry of the global offset table that holds the symbol's address.
+    GotEntry,
+    /// A distance from the global offset table, whose address is in a register.
+    FromGot,
     ThreadLocal,
     /// A thread-local variable at a fixed offset, which only a program has.
     FixedThreadLocal,

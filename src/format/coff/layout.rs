@@ -120,7 +120,7 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
             Relocation {
                 offset,
                 place: entry.symbol_table_index.get(LittleEndian),
-                addend: 0,
+                addend: self.addend(entry.typ.get(LittleEndian)),
                 usage,
             }
         });
@@ -133,6 +133,16 @@ impl<'a, H: CoffHeader> Coff<'a, H> {
             relocations: relocations.collect(),
             ..Section::default()
         })
+    }
+
+    /// MSVC writes `REL32_4` where four more bytes of the instruction follow the operand.
+    fn addend(&self, kind: pe::RelocationType) -> i64 {
+        let with_trailing_bytes = pe::IMAGE_REL_AMD64_REL32_1.0..=pe::IMAGE_REL_AMD64_REL32_5.0;
+        if self.machine == pe::IMAGE_FILE_MACHINE_AMD64 && with_trailing_bytes.contains(&kind.0) {
+            -i64::from(kind.0 - pe::IMAGE_REL_AMD64_REL32.0)
+        } else {
+            0
+        }
     }
 
     fn usage(&self, kind: pe::RelocationType, code: &[u8], offset: u64) -> Usage {

@@ -38,6 +38,11 @@ pub(super) fn of(machine: Machine, kind: RelocationType, code: &[u8], offset: u6
         | (EM_ARM, R_ARM_ABS32)
         | (EM_RISCV, R_RISCV_64) => Usage::Pointer,
 
+        (EM_X86_64, R_X86_64_GOTPCREL | R_X86_64_GOTPCRELX | R_X86_64_REX_GOTPCRELX)
+        | (EM_386, R_386_GOT32 | R_386_GOT32X)
+        | (EM_AARCH64, R_AARCH64_LD64_GOT_LO12_NC | R_AARCH64_LD64_GOTPAGE_LO15) => Usage::GotEntry,
+        (EM_386, R_386_GOTOFF) => Usage::FromGot,
+
         (EM_X86_64, R_X86_64_TPOFF32)
         | (EM_AARCH64, R_AARCH64_TLSLE_ADD_TPREL_HI12)
         | (EM_ARM, R_ARM_TLS_LE32)

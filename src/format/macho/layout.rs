@@ -83,10 +83,18 @@ impl<'a, H: Header> MachO<'a, H> {
                 .relocations(self.endian, self.bytes)?
                 .iter()
                 .filter(|entry| !entry.r_scattered(self.endian, cpu));
-            let entries = entries
-                .map(|entry| entry.info(self.endian))
-                .filter(|info| (cpu, info.r_type) != (macho::CPU_TYPE_ARM64, macho::ARM64_RELOC_ADDEND));
-            section.relocations = entries.map(|info| self.relocation(&info, header, &section)).collect();
+
+            // ARM64 instructions have no room for an addend, so an entry before theirs holds it, in 24 bits.
+            let mut addend = 0;
+            for info in entries.map(|entry| entry.info(self.endian)) {
+                if (cpu, info.r_type) == (macho::CPU_TYPE_ARM64, macho::ARM64_RELOC_ADDEND) {
+                    addend = i64::from((info.r_symbolnum << 8).cast_signed() >> 8);
+                    continue;
+                }
+                let mut relocation = self.relocation(&info, header, &section);
+                relocation.addend = relocation.addend.wrapping_add(std::mem::take(&mut addend));
+                section.relocations.push(relocation);
+            }
         }
         Ok(section)
     }
@@ -144,6 +152,8 @@ impl<'a, H: Header> MachO<'a, H> {
             | (macho::CPU_TYPE_ARM64, macho::ARM64_RELOC_TLVP_LOAD_PAGE21 | macho::ARM64_RELOC_TLVP_LOAD_PAGEOFF12) => {
                 Usage::ThreadLocal
             }
+            (macho::CPU_TYPE_X86_64, macho::X86_64_RELOC_GOT_LOAD | macho::X86_64_RELOC_GOT)
+            | (macho::CPU_TYPE_ARM64, macho::ARM64_RELOC_GOT_LOAD_PAGEOFF12) => Usage::GotEntry,
             _ => Usage::Other,
         }
     }

@@ -85,7 +85,9 @@ impl<'a> Object<'a> {
     }
 
     pub fn atom_of_place(&self, place: &Place, addend: i64) -> Option<Atom> {
-        self.atom_at(place.section?, place.offset.saturating_add_signed(addend))
+        // A reference to `table + 64` keeps `table`, even if that is its end.
+        let distance = if place.name.is_empty() { addend } else { 0 };
+        self.atom_at(place.section?, place.offset.saturating_add_signed(distance))
     }
 
     pub fn atom_of_definition(&self, name: &[u8]) -> Option<Atom> {

@@ -57,7 +57,12 @@ impl<'a> CopyCheck<'a> {
             Usage::FixedAddress => true,
             Usage::Relative => !immovable.allows_distance && section.read_only,
             Usage::Pointer => self.copies_for_pointers && section.read_only,
-            Usage::Call | Usage::ThreadLocal | Usage::FixedThreadLocal | Usage::Other => false,
+            Usage::Call
+            | Usage::ThreadLocal
+            | Usage::FixedThreadLocal
+            | Usage::GotEntry
+            | Usage::FromGot
+            | Usage::Other => false,
         };
         is_refused.then_some(immovable.definition)
     }

@@ -59,7 +59,7 @@ impl<'a, 'j> PicCheck<'a, 'j> {
                     && self.job.index.target.arch == Arch::X86_64;
                 self.is_library && !is_allowed && !place.protected && name.is_some_and(|name| self.is_preemptible(name))
             }
-            Usage::Call | Usage::ThreadLocal | Usage::Other => false,
+            Usage::Call | Usage::GotEntry | Usage::FromGot | Usage::ThreadLocal | Usage::Other => false,
         }
     }
 
