@@ -16,6 +16,7 @@
 
 mod build;
 mod cli;
+mod code;
 mod contract;
 mod debug;
 mod diff;

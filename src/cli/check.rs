@@ -17,7 +17,7 @@ pub(super) struct Args {
     /// Objects, archives, shared libraries, folders, or @FILE for a list of them [default: the configured inputs, or .]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Compare types between units, from their debug information
+    /// Also read debug information and machine code: types, start-up order, instruction sets
     #[arg(long)]
     deep: bool,
     #[command(flatten)]

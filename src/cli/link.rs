@@ -25,7 +25,7 @@ pub(super) struct Args {
     /// The folder that the command or the build runs in
     #[arg(short = 'C', long, value_name = "DIR")]
     directory: Option<PathBuf>,
-    /// Compare types between units, from their debug information
+    /// Also read debug information and machine code: types, start-up order, instruction sets
     #[arg(long)]
     deep: bool,
     /// Search no installed library for the names that stay undefined

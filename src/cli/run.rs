@@ -28,7 +28,7 @@ pub(super) struct Args {
     /// A link or a whole build. It runs as it would without ldlint
     #[arg(last = true, required = true)]
     command: Vec<OsString>,
-    /// Compare types between units, from their debug information
+    /// Also read debug information and machine code: types, start-up order, instruction sets
     #[arg(long)]
     deep: bool,
     /// Search no installed library for the names that stay undefined

@@ -34,7 +34,8 @@ pub(super) fn judge(evidence: &Evidence, options: &Options) -> Vec<Finding> {
         occasion,
     } = evidence;
     let link = occasion.link();
-    let types = (options.deep && occasion.looks_at_units()).then(|| Types::read(index, resolution));
+    let is_deep = options.deep && occasion.looks_at_units();
+    let types = is_deep.then(|| Types::read(index, resolution));
     let option_speller = |option: &str| match link {
         Some(link) => link.command.spell_option(option),
         None => through_driver(option),
@@ -57,6 +58,7 @@ pub(super) fn judge(evidence: &Evidence, options: &Options) -> Vec<Finding> {
         loader: &loader,
         promises,
         types: types.as_ref(),
+        reads_code: is_deep,
         contract: &options.contract,
         contract_binds_images: link.is_none(),
         option_speller: &option_speller,

@@ -23,6 +23,8 @@ pub(crate) struct Resolution<'a> {
     pub examined: Vec<bool>,
     /// Under inference, the objects that define `main`.
     pub mains: Vec<UnitId>,
+    /// The units of each link that is known, in the order in which it loads them.
+    pub load_orders: Vec<Vec<UnitId>>,
     /// For each name, the definition that a simulated link chose. None under inference.
     pub winners: Option<HashMap<NameId, Entry>>,
 }
@@ -59,6 +61,7 @@ impl<'a> Resolution<'a> {
         }
 
         Self {
+            load_orders: vec![units.clone()],
             units,
             unresolved,
             clashes,
@@ -88,6 +91,21 @@ impl<'a> Resolution<'a> {
         self.programs[a.at()]
             .iter()
             .any(|program| theirs.binary_search(program).is_ok())
+    }
+
+    /// For each known link that loads both of a pair, which unit it loads first, of those and their `rivals`.
+    pub fn first_loaded(&self, pair: [UnitId; 2], rivals: &[UnitId]) -> Vec<UnitId> {
+        let candidates = pair.iter().chain(rivals);
+        let by_original: HashMap<UnitId, UnitId> = candidates.map(|&unit| (self.original(unit), unit)).collect();
+
+        let mut firsts = Vec::new();
+        for order in &self.load_orders {
+            let mut loaded = order.iter().filter_map(|&unit| by_original.get(&self.original(unit)));
+            if pair.iter().all(|unit| loaded.clone().any(|other| other == unit)) {
+                firsts.extend(loaded.next());
+            }
+        }
+        firsts
     }
 
     /// Whether [`Self::winner`] is a linker's choice, and not just the likeliest one.

@@ -23,6 +23,8 @@ pub(crate) struct Context<'a> {
     pub promises: Option<&'a Promises>,
     /// None without `--deep`.
     pub types: Option<&'a Types>,
+    /// With `--deep`.
+    pub reads_code: bool,
     pub contract: &'a Contract,
     /// Whether the contract binds shared libraries and programs too. A link's are no part of its output.
     pub contract_binds_images: bool,

@@ -34,6 +34,8 @@ mod forbidden_dependency;
 mod forbidden_import;
 mod ignored_override;
 mod incomplete_package;
+mod initialization_order;
+mod instruction_set_mismatch;
 mod interposed_symbol;
 mod kind_mismatch;
 mod language_linkage_mismatch;
@@ -96,6 +98,8 @@ pub(crate) static ALL: &[&Rule] = &[
     &forbidden_import::RULE,
     &ignored_override::RULE,
     &incomplete_package::RULE,
+    &initialization_order::RULE,
+    &instruction_set_mismatch::RULE,
     &interposed_symbol::RULE,
     &kind_mismatch::RULE,
     &language_linkage_mismatch::RULE,

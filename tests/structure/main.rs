@@ -8,7 +8,7 @@ mod sources;
 use sources::Source;
 
 /// A stage may use only those before it.
-const STAGES: [&str; 20] = [
+const STAGES: [&str; 21] = [
     "model",
     "progress",
     "input",
@@ -21,6 +21,7 @@ const STAGES: [&str; 20] = [
     "header",
     "link",
     "debug",
+    "code",
     "contract",
     "diff",
     "explore",

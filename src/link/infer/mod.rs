@@ -41,6 +41,7 @@ pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> 
         programs: programs.of_unit,
         examined,
         mains: mains.into_iter().collect(),
+        load_orders: Vec::new(),
         winners: None,
     }
 }

@@ -145,6 +145,7 @@ impl Recorded<'_> {
                     }
                 }
             }
+            resolution.load_orders.push(units.clone());
             next += 1;
         }
     }
