@@ -33,7 +33,7 @@ pub(crate) struct Image<'a> {
     pub(super) loader_name: Vec<u8>,
     pub(super) needed: Vec<Needed<'a>>,
     pub(super) exports: HashMap<&'a [u8], Export<'a>>,
-    /// Without the weak ones, which may stay null.
+    /// Sorted by name, and without the weak ones, which may stay null.
     pub(super) imports: Vec<Import<'a>>,
     pub(super) binds_own_names: bool,
     looked_up: OnceLock<HashSet<Fingerprint>>,
@@ -116,6 +116,7 @@ impl<'a> Image<'a> {
                 });
             }
         }
+        image.imports.sort_by_key(|import| import.name);
         image
     }
 
@@ -144,6 +145,8 @@ impl<'a> Image<'a> {
             });
         }
 
+        image.imports.sort_by_key(|import| import.name);
+
         let switches = &link.command.switches;
         let mut looked_up = HashSet::default();
         if !image.is_program && !image.binds_own_names && !switches.binds_unlisted {
@@ -165,6 +168,16 @@ impl<'a> Image<'a> {
     /// Its file's name, for a sentence.
     pub fn name(&self) -> String {
         text(self.path.file_name().unwrap_or_default().as_encoded_bytes())
+    }
+
+    pub(super) fn import(&self, name: &[u8]) -> Option<&Import<'a>> {
+        let at = self.imports.binary_search_by_key(&name, |import| import.name).ok()?;
+        self.imports.get(at)
+    }
+
+    /// `-l` cannot find any other, so that must be a plug-in.
+    pub(super) fn is_named_as_a_library(&self) -> bool {
+        self.name().starts_with("lib")
     }
 
     pub(super) fn is_finished(&self) -> bool {
@@ -206,6 +219,6 @@ impl<'a> Image<'a> {
     /// A program that uses a library's variable gets room for it, which a copy relocation fills. It then
     /// seems to define the variable too.
     pub(super) fn only_copies(&self, name: &[u8]) -> bool {
-        self.is_program && self.looks_up(name)
+        self.is_program && self.exports.contains_key(name) && self.looks_up(name)
     }
 }

@@ -7,17 +7,18 @@
 use foldhash::HashSet;
 use itertools::Itertools;
 
+use super::functions;
 use super::image::{Image, ImageId, Import};
 use super::known::{self, OFTEN_BUNDLED};
 use super::load::Loader;
 use super::process::Process;
 use super::search::has_system_folders;
 use super::twins::{self, Twins};
-use crate::format::{self, Query, image_contents};
+use crate::format::{Query, image_contents};
 use crate::input::Store;
 use crate::load::library::LibraryReader;
 use crate::model::words::text;
-use crate::model::{Content, Kind, Name, UnitId};
+use crate::model::{Name, UnitId};
 
 /// A program that has this many of a library's names has a copy of it, and not a hook or two.
 const FEWEST_NAMES_OF_A_COPY: usize = 3;
@@ -83,13 +84,16 @@ impl Loader<'_> {
         }
         let mut names = twins.names.clone();
         names.retain(|name| self.is_ordinary(name) && !winner.only_copies(name));
-        if names.is_empty() || winner.is_ours && loser.is_ours && !self.differ(winner, loser, &names) {
+        // A name or two of an installed library may have the same size by chance.
+        let is_systems = |image: &Image| !image.is_ours && self.is_installed(image);
+        let may_be_one_build = !is_systems(winner) && !is_systems(loser) || names.len() >= FEWEST_NAMES_OF_A_COPY;
+        if names.is_empty() || may_be_one_build && !self.differ(winner, loser, &names) {
             return Vec::new();
         }
 
         // A library that wraps another needs it, or asks for the next definition with `dlsym`.
         let is_wrapper = Process::of(&self.images, twins.first).images.contains(&twins.second)
-            || winner.is_ours && winner.imports.iter().any(|import| import.name == b"dlsym");
+            || winner.is_ours && winner.import(b"dlsym").is_some();
         let mut found = Vec::new();
         for &name in &names {
             let Some(caller) = self.misled_caller(twins, name) else {
@@ -137,7 +141,7 @@ impl Loader<'_> {
         let is_taken = |import: &Import| twins.process.first_with(&self.images, import) == Some(twins.first);
         for &id in &twins.process.images {
             let image = &self.images[id];
-            if let Some(import) = image.imports.iter().find(|import| import.name == name)
+            if let Some(import) = image.import(name)
                 && import.library.is_none()
                 && is_taken(import)
                 && Process::of(&self.images, id).first_with(&self.images, import) == Some(twins.second)
@@ -169,42 +173,13 @@ impl Loader<'_> {
         let sources = names
             .iter()
             .filter_map(|name| self.likely_source(a, &a.exports[name].symbol));
-        sources.unique().any(|unit| {
-            self.functions_without_addresses(unit).into_iter().any(|(name, code)| {
-                finished
-                    .iter()
-                    .any(|functions| functions.get(name).is_some_and(|&linked| linked != code))
-            })
+        let mut compiled = sources
+            .unique()
+            .flat_map(|unit| functions::of(&self.index.inputs[unit], |symbol| wanted.contains(symbol.name)));
+        compiled.any(|function| {
+            let mut linked = finished.iter().filter_map(|code| code.get(function.name));
+            function.uses.is_empty() && linked.any(|&code| code != function.code)
         })
-    }
-
-    /// Each with its name and its code.
-    fn functions_without_addresses(&self, unit: UnitId) -> Vec<(&[u8], &[u8])> {
-        let unit = &self.index.inputs[unit];
-        let layout = format::layout(unit).unwrap_or_default();
-        let functions = unit
-            .symbols
-            .iter()
-            .filter(|symbol| symbol.is_strong() && symbol.kind == Kind::Function);
-        let sizes: foldhash::HashMap<&[u8], u32> = functions.map(|symbol| (symbol.name, symbol.size)).collect();
-
-        let mut plain = Vec::new();
-        for place in &layout.places {
-            if let Some(&size) = sizes.get(place.name)
-                && let Some(section) = layout
-                    .section_of(place)
-                    .filter(|section| section.content == Content::Code)
-                && let range = (place.offset..place.offset.saturating_add(size.into()))
-                && !section
-                    .relocations
-                    .iter()
-                    .any(|relocation| range.contains(&relocation.offset))
-                && let Some(code) = section.bytes.get(range.start as usize..range.end as usize)
-            {
-                plain.push((place.name, code));
-            }
-        }
-        plain
     }
 
     /// The names of a popular library that a shared library exports and calls, whatever program will load it.

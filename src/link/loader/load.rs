@@ -85,12 +85,7 @@ impl<'a> Loader<'a> {
         finder.images.extend(Image::foreseen(self.index, link));
         for &library in &interface.libraries {
             let id = finder.add_unit(library);
-            let path = folder::identity(&finder.images[id].path);
-            let is_installed = self
-                .runtime
-                .library_dirs
-                .iter()
-                .any(|folder| path.parent() == Some(folder));
+            let is_installed = self.is_installed(&finder.images[id]);
             finder.images[id].is_ours = inputs.file_of(library).origin == Origin::Named && !is_installed;
             finder.images[0].needed.push(Needed {
                 name: inputs[library].image.name.unwrap_or_default(),
@@ -99,6 +94,15 @@ impl<'a> Loader<'a> {
             });
         }
         self.start(finder);
+    }
+
+    /// Whether it lies in one of the toolchain's or the system's folders.
+    pub(super) fn is_installed(&self, image: &Image) -> bool {
+        let path = folder::identity(&image.path);
+        self.runtime
+            .library_dirs
+            .iter()
+            .any(|folder| path.parent() == Some(folder))
     }
 
     fn start(&mut self, finder: Finder<'a>) {
@@ -184,6 +188,17 @@ impl<'a> Finder<'a> {
 
     fn find_needed(mut self) -> Vec<Image<'a>> {
         while let Some((user, places)) = self.pending.pop() {
+            let image = &mut self.images[user];
+            if places.are_too_many_for(image.needed.len()) {
+                self.index.inputs.gaps.add(format!(
+                    "{} names too many libraries and run paths, so its libraries were not sought",
+                    image.path.display()
+                ));
+                // One that is not found leaves every name in doubt.
+                image.needed.truncate(1);
+                image.imports.clear();
+                continue;
+            }
             for position in 0..self.images[user].needed.len() {
                 let name = self.images[user].needed[position].name;
                 self.images[user].needed[position].image = self.find(user, &places, name);

@@ -4,6 +4,7 @@
 //! `load` finds the images, and `process` has each format's rules. `open_names`, `interposition` and
 //! `state` each find one kind of trouble with them.
 
+mod functions;
 mod image;
 mod interposition;
 pub(crate) mod known;

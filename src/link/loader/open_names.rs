@@ -7,7 +7,7 @@ use super::image::{Image, ImageId, Import};
 use super::known::{self, ALWAYS_LOADED, USUAL_IN_HOSTS};
 use super::load::Loader;
 use super::process::{Lookup, Process};
-use crate::model::words::text;
+use crate::model::words::{base_name, text};
 use crate::model::{Name, UnitId};
 use crate::toolchain::find_suppliers;
 
@@ -30,6 +30,15 @@ pub(crate) enum Remedy<'l> {
     Restore(String),
     /// Nothing is known to have it.
     Define,
+}
+
+/// The program that is not among the images, and that will open one of them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Host {
+    /// The program is there, or the image is a library for any program.
+    None,
+    Interpreter,
+    Unknown,
 }
 
 impl Loader<'_> {
@@ -64,8 +73,16 @@ impl Loader<'_> {
             .map(|import| self.remedy_at_hand(id, &processes, import))
             .collect_vec();
         let is_started = self.images[process.root()].is_program;
-        let may_have_unseen_host = !is_started && (serves_an_interpreter || !image.name().starts_with("lib"));
-        self.add_installed_libraries(&missing, &mut remedies, may_have_unseen_host);
+        let host = if is_started {
+            Host::None
+        } else if serves_an_interpreter {
+            Host::Interpreter
+        } else if image.is_named_as_a_library() {
+            Host::None
+        } else {
+            Host::Unknown
+        };
+        self.add_installed_libraries(&missing, &mut remedies, host);
 
         // A name that nothing here explains is one of a host that we cannot see, which may have the rest too.
         let is_linked_to_program = processes
@@ -135,7 +152,7 @@ impl Loader<'_> {
             .filter(|&&other| other != id)
             .map(|&other| &self.images[other]);
         if let Some(library) = import.library {
-            return Some(Remedy::Restore(text(library)));
+            return Some(Remedy::Restore(text(base_name(library))));
         }
         if let Some(library) = self.runtime.cpp_library([import.name].into_iter()) {
             return Some(Remedy::LinkAsCpp(library));
@@ -152,14 +169,14 @@ impl Loader<'_> {
         let mut ours = self.images.iter().filter(|other| other.is_ours && !other.is_program);
         match ours.find(|other| other.exports.contains_key(import.name)) {
             // Modules call each other, and the library that opens them, once those are loaded.
-            Some(_) if !self.images[id].name().starts_with("lib") => None,
+            Some(_) if !self.images[id].is_named_as_a_library() => None,
             Some(sibling) if sibling.opens_plug_ins(self.index.target) => None,
             Some(sibling) => Some(Remedy::Link(sibling.path.display().to_string())),
             None => Some(Remedy::Define),
         }
     }
 
-    fn add_installed_libraries(&self, missing: &[Import], remedies: &mut [Option<Remedy>], may_have_unseen_host: bool) {
+    fn add_installed_libraries(&self, missing: &[Import], remedies: &mut [Option<Remedy>], host: Host) {
         let Some(folders) = self.library_dirs else { return };
         let unexplained = remedies
             .iter()
@@ -173,8 +190,11 @@ impl Loader<'_> {
         {
             let Some(supplier) = supplier else { continue };
             let library = supplier.library.as_str();
-            let is_there =
-                ALWAYS_LOADED.contains(&library) || may_have_unseen_host && USUAL_IN_HOSTS.contains(&library);
+            // A plug-in takes its host's names, and these may well lie in an installed library.
+            if host == Host::Unknown && !supplier.well_known {
+                continue;
+            }
+            let is_there = ALWAYS_LOADED.contains(&library) || host != Host::None && USUAL_IN_HOSTS.contains(&library);
             remedies[at] = (!is_there).then(|| Remedy::Link(supplier.flag(self.runtime)));
         }
     }

@@ -7,8 +7,9 @@ use crate::input::text::path_from_bytes;
 use crate::model::words::{base_name, text};
 use crate::model::{Format, Unit};
 
-/// Bounds the files tried for one library.
-const MOST_RUN_PATHS: usize = 256;
+/// Bounds the files tried for one image. Real ones stay far below.
+const MOST_NEEDED: usize = 1024;
+const MOST_PLACES: usize = 1 << 16;
 
 /// The places that an image itself gives for its libraries.
 pub(super) struct OwnPlaces {
@@ -20,13 +21,16 @@ pub(super) struct OwnPlaces {
 impl OwnPlaces {
     pub fn of(image: &Unit, path: &Path) -> Self {
         let folder = path.with_file_name("");
-        let mut run_paths = own_run_paths(image, &Path::new(".").join(&folder));
-        run_paths.truncate(MOST_RUN_PATHS);
+        let run_paths = own_run_paths(image, &Path::new(".").join(&folder));
         Self {
             format: image.target.format,
             folder,
             run_paths,
         }
+    }
+
+    pub fn are_too_many_for(&self, libraries: usize) -> bool {
+        libraries > MOST_NEEDED || libraries.saturating_mul(self.run_paths.len()) > MOST_PLACES
     }
 
     /// The files that the image means by `name`, best first.

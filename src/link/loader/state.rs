@@ -3,13 +3,13 @@
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
+use super::functions;
 use super::image::Image;
 use super::known;
 use super::load::Loader;
 use super::twins::{self, Twins};
-use crate::format;
-use crate::format::image_contents::{self, is_start_up_function};
-use crate::model::{Binding, Content, Format, Name, Symbol, UnitId};
+use crate::format::image_contents;
+use crate::model::{Binding, Format, Name, Symbol, UnitId};
 
 pub(crate) struct TwinVariable<'l> {
     pub name: &'l [u8],
@@ -77,7 +77,8 @@ impl Loader<'_> {
         let objects = image.objects.iter().map(|&unit| self.index.inputs[unit].bytes);
         let mut variables = Variables::default();
         for variable in objects.chain([image.bytes]).flat_map(image_contents::variables) {
-            if !known::is_the_toolchains(Name::new(variable.name, self.index.target)) {
+            let name = Name::new(variable.name, self.index.target);
+            if !known::is_the_toolchains(name) && !image.only_copies(name.link) {
                 variables.insert(variable.name, variable.is_zeroed);
             }
         }
@@ -107,13 +108,13 @@ impl Loader<'_> {
         sources: &HashMap<&[u8], Vec<Source>>,
     ) -> Vec<TwinVariable<'l>> {
         let images = [&self.images[twins.first], &self.images[twins.second]];
-        let [first, second] = images;
+        let second = images[1];
         let is_joined =
             |name: &[u8]| !second.binds_own_names && images.iter().all(|image| image.exports.contains_key(name));
         let used_at_start_up = std::cell::LazyCell::new(|| images.map(|image| self.used_at_start_up(image)));
 
         let mut found = Vec::new();
-        for &name in twins.names.iter().filter(|name| !first.only_copies(name)) {
+        for &name in &twins.names {
             let sources = sources.get(name).map_or(&[][..], Vec::as_slice);
             let member = sources.iter().find(|source| {
                 let unit = source.unit;
@@ -126,7 +127,10 @@ impl Loader<'_> {
                 self.is_split_by_visibility(name, images)
                     .then_some(Harm::SplitByVisibility)
             } else if is_joined(name) {
-                let is_constructed = used_at_start_up.iter().all(|names| names.contains(name));
+                let is_constructed = match member {
+                    Some(member) => functions::used_at_start_up(&self.index.inputs[member.unit]).contains(name),
+                    None => used_at_start_up.iter().all(|names| names.contains(name)),
+                };
                 (is_constructed && second.looks_up(name)).then_some(Harm::ConstructedTwice)
             } else if let Some(member) = member {
                 // Where the loader joins a member's functions, only the first image's copy ever runs.
@@ -179,30 +183,7 @@ impl Loader<'_> {
     fn used_at_start_up<'l>(&'l self, image: &Image<'l>) -> HashSet<&'l [u8]> {
         let mut used = image_contents::used_at_start_up(image.bytes);
         for &unit in &image.objects {
-            let unit = &self.index.inputs[unit];
-            let functions = unit.locals.iter().filter(|symbol| is_start_up_function(symbol.name));
-            let sizes: HashMap<&[u8], u32> = functions.map(|symbol| (symbol.name, symbol.size)).collect();
-            if sizes.is_empty() {
-                continue;
-            }
-
-            let layout = format::layout(unit).unwrap_or_default();
-            for place in &layout.places {
-                if let Some(&size) = sizes.get(place.name)
-                    && let Some(section) = layout
-                        .section_of(place)
-                        .filter(|section| section.content == Content::Code)
-                {
-                    let range = place.offset..place.offset.saturating_add(size.into());
-                    let within = section
-                        .relocations
-                        .iter()
-                        .filter(|relocation| range.contains(&relocation.offset));
-                    used.extend(
-                        within.filter_map(|relocation| Some(layout.places.get(relocation.place as usize)?.name)),
-                    );
-                }
-            }
+            used.extend(functions::used_at_start_up(&self.index.inputs[unit]));
         }
         used
     }
