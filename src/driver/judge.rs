@@ -41,7 +41,8 @@ pub(super) fn judge(evidence: &Evidence, options: &Options) -> Vec<Finding> {
         None => through_driver(option),
     };
     let store = Store::default();
-    let library_dirs = (!options.no_system_libs).then_some(options.library_dirs.as_slice());
+    let folders = link.map_or(&options.library_dirs, |link| &link.command.search.libraries);
+    let library_dirs = (!options.no_system_libs).then_some(folders.as_slice());
     let mut loader = Loader::new(index, runtime, library_dirs);
     match occasion {
         Occasion::Audit => loader.load_inputs(&store),

@@ -80,8 +80,7 @@ impl<'a> Loader<'a> {
             return;
         }
 
-        let search = &link.command.search;
-        let mut finder = Finder::new(self, store, [search.needed.as_slice(), &search.libraries].concat());
+        let mut finder = Finder::new(self, store, link.command.search.needed.clone());
         finder.images.extend(Image::foreseen(self.index, link));
         for &library in &interface.libraries {
             let id = finder.add_unit(library);
