@@ -25,7 +25,7 @@ use result::Result;
 use x86::is_x86_branch;
 
 use crate::input::{Signature, Store};
-use crate::model::{Environment, Form, Format, Layout, Unit};
+use crate::model::{Environment, Form, Format, Layout, Outline, Unit};
 
 /// The units in a file or member: one, or one for each processor of a stub, or none in no known format.
 pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>> {
@@ -57,6 +57,12 @@ pub(crate) fn layout<'a>(unit: &Unit<'a>) -> Option<Layout<'a>> {
         Signature::MachO => macho::layout(unit.bytes).ok(),
         _ => None,
     }
+}
+
+/// What [`layout`] shows, in brief. It is read once in a run.
+pub(crate) fn outline<'u>(unit: &'u Unit) -> Option<&'u Outline> {
+    let read = || Some(Box::new(Outline::new(&layout(unit)?, &unit.symbols)));
+    unit.outline.get_or_init(read).as_deref()
 }
 
 /// The system that the unit was compiled for, where it shows.

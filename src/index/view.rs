@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 
 use super::NameId;
 use super::names::{Entry, Names, Traits, is_indexed};
+use super::offers::{self, Offer};
 use crate::model::{File, FileId, Fingerprint, Inputs, Name, Origin, Symbol, Target, UnitId};
 
 /// A list of entries that is longer than this is looked up among the narrowed ones before it is read.
@@ -21,6 +22,8 @@ pub(crate) struct Index<'a> {
     /// In input order, those for other targets included.
     files: Vec<FileId>,
     all: Arc<Names<'a>>,
+    /// For each file of the run.
+    offers: Arc<[OnceLock<Vec<Offer>>]>,
     /// None where it has every file.
     part: Option<Part>,
 }
@@ -50,6 +53,7 @@ impl<'a> Index<'a> {
             units,
             files: inputs.file_ids().collect(),
             all,
+            offers: inputs.files.iter().map(|_| OnceLock::new()).collect(),
             part: None,
         }
     }
@@ -80,6 +84,7 @@ impl<'a> Index<'a> {
             units,
             files,
             all: Arc::clone(&self.all),
+            offers: Arc::clone(&self.offers),
             part,
         }
     }
@@ -177,6 +182,20 @@ impl<'a> Index<'a> {
 
     pub fn symbol(&self, entry: Entry) -> &'a Symbol<'a> {
         &self.inputs[entry.unit].symbols[entry.symbol as usize]
+    }
+
+    pub fn name_of(&self, entry: Entry) -> NameId {
+        NameId(self.all.slots[entry.unit.at()][entry.symbol as usize] / 2)
+    }
+
+    /// What a linker finds when it searches the file, in the order of its index.
+    pub fn offers(&self, file: FileId) -> &[Offer] {
+        self.offers[file.0 as usize].get_or_init(|| offers::of_index(&self.all, &self.inputs[file], self.target))
+    }
+
+    /// What the file's units define, whatever its index says.
+    pub fn offers_of_members(&self, file: FileId) -> Vec<Offer> {
+        offers::of_members(&self.all, &self.inputs[file])
     }
 
     /// Nothing for a unit of another target.

@@ -3,8 +3,6 @@
 use std::cell::LazyCell;
 use std::path::PathBuf;
 
-use foldhash::HashMap;
-
 use crate::format;
 use crate::index::{Entry, Index, Lookalikes, NameId};
 use crate::model::{Binding, Inputs, Location, Name, Symbol, UnitId};
@@ -26,7 +24,7 @@ pub(crate) struct Resolution<'a> {
     /// The units of each link that is known, in the order in which it loads them.
     pub load_orders: Vec<Vec<UnitId>>,
     /// For each name, the definition that a simulated link chose. None under inference.
-    pub winners: Option<HashMap<NameId, Entry>>,
+    pub winners: Option<Vec<Option<Entry>>>,
 }
 
 /// How a definition fares against others of its name where no link line is known, best first.
@@ -51,7 +49,7 @@ impl<'a> Resolution<'a> {
         units: Vec<UnitId>,
         unresolved: Vec<Unresolved<'a>>,
         clashes: Vec<Clash>,
-        winners: HashMap<NameId, Entry>,
+        winners: Vec<Option<Entry>>,
     ) -> Self {
         let mut examined = vec![false; inputs.units.len()];
         let mut programs = vec![Vec::new(); inputs.units.len()];
@@ -116,7 +114,7 @@ impl<'a> Resolution<'a> {
     /// The first of [`Self::candidates`].
     pub fn winner(&self, index: &Index, name: NameId, user: Option<UnitId>) -> Option<Entry> {
         match (&self.winners, index.definitions(name)) {
-            (Some(winners), _) => winners.get(&name).copied(),
+            (Some(winners), _) => winners[name.at()],
             (None, &[only]) => Some(only),
             (None, _) => self.candidates(index, name, user).first().copied(),
         }
@@ -129,7 +127,7 @@ impl<'a> Resolution<'a> {
     /// the best of those remain. If none does, any may be the one that is linked, and all remain.
     pub fn candidates(&self, index: &Index, name: NameId, user: Option<UnitId>) -> Vec<Entry> {
         if let Some(winners) = &self.winners {
-            return Vec::from_iter(winners.get(&name).copied());
+            return Vec::from_iter(winners[name.at()]);
         }
 
         let mut definitions = index.definitions(name).to_vec();

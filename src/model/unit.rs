@@ -1,6 +1,8 @@
 //! One object, archive member or linked image.
 
-use super::{Deployment, Directive, FileId, Symbol, Target};
+use std::sync::OnceLock;
+
+use super::{Deployment, Directive, FileId, Outline, Symbol, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
@@ -72,6 +74,8 @@ pub(crate) struct Unit<'a> {
     /// Linker options that the unit carries.
     pub directives: Vec<Directive>,
     pub image: Image<'a>,
+    /// Filled by `format::outline`.
+    pub outline: OnceLock<Option<Box<Outline>>>,
 }
 
 impl<'a> Unit<'a> {
@@ -96,6 +100,7 @@ impl<'a> Unit<'a> {
             source: None,
             directives: Vec::new(),
             image: Image::default(),
+            outline: OnceLock::new(),
         }
     }
 }

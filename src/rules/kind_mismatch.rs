@@ -1,4 +1,3 @@
-use foldhash::HashMap;
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -152,31 +151,23 @@ fn accesses(context: &Context, name: NameId) -> Vec<Access> {
 }
 
 fn misuses_in(context: &Context, unit: UnitId, accesses: Vec<Access>) -> Vec<Misuse> {
-    let Some(layout) = format::layout(&context.inputs[unit]) else {
+    let Some(outline) = format::outline(&context.inputs[unit]) else {
         return Vec::new();
     };
-
-    // A call or a thread-local access says more about a name than any other use does.
-    let mut usages: HashMap<&[u8], Usage> = HashMap::default();
-    for (section, relocation, place) in layout.uses() {
-        let is_external = place.global && place.section.is_none();
-        if !is_external {
-            continue;
-        }
-        if matches!(relocation.usage, Usage::Call | Usage::ThreadLocal) {
-            usages.insert(place.name, relocation.usage);
-        } else if section.content != Content::Unwind {
-            usages.entry(place.name).or_insert(Usage::Other);
-        }
-    }
 
     let mut misuses = Vec::new();
     for access in accesses {
         let reference = context.index.symbol(access.reference);
-        let usage = match usages.get(reference.name) {
-            _ if reference.kind == Kind::ThreadLocal => Usage::ThreadLocal,
-            Some(&usage) => usage,
-            None => continue,
+        let uses = outline.uses[access.reference.symbol as usize];
+        // A call or a thread-local access says more about a name than any other use does.
+        let usage = if reference.kind == Kind::ThreadLocal || uses.thread_local {
+            Usage::ThreadLocal
+        } else if uses.call {
+            Usage::Call
+        } else if uses.in_program {
+            Usage::Other
+        } else {
+            continue;
         };
 
         let is_thread_local = context.index.symbol(access.definition).kind == Kind::ThreadLocal;

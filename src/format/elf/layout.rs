@@ -8,6 +8,9 @@ use crate::format::Result;
 use crate::input::ReadError;
 use crate::model::{Content, Group, Layout, Place, Relocation, Section, Selection};
 
+/// In bytes, for a file that states no size.
+const SMALLEST_RELOCATION: u64 = 8;
+
 impl<'a, H: Header> Elf<'a, H> {
     pub(super) fn layout(&self) -> Result<Layout<'a>> {
         let mut layout = Layout {
@@ -15,6 +18,7 @@ impl<'a, H: Header> Elf<'a, H> {
             ..Layout::default()
         };
         let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_SYMTAB)?;
+        layout.places.reserve(table.len());
         for (index, entry) in table.enumerate() {
             layout.places.push(Place {
                 name: table.symbol_name(self.endian, entry)?,
@@ -118,6 +122,10 @@ impl<'a, H: Header> Elf<'a, H> {
         } else {
             &[]
         };
+        let entry_size: u64 = header.sh_entsize(self.endian).into();
+        let entries = header.data(self.endian, self.bytes)?.len() as u64 / entry_size.max(SMALLEST_RELOCATION);
+        section.relocations.reserve(entries as usize);
+
         let mut add = |entry: Crel| {
             let usage = usage::of(machine, entry.r_type, code, entry.r_offset);
             section.relocations.push(Relocation {

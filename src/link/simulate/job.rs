@@ -4,10 +4,10 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::inputs::OpenedInputs;
-use crate::index::{Index, NameId};
+use crate::index::{Index, NameId, Offer};
 use crate::link::command::{LinkCommand, Root};
 use crate::link::linkers::{Linker, Provided, When};
-use crate::model::{FileId, IndexEntry, UnitId};
+use crate::model::{FileId, UnitId};
 
 pub(super) struct Job<'a> {
     pub index: &'a Index<'a>,
@@ -18,14 +18,7 @@ pub(super) struct Job<'a> {
     pub roots: Vec<Root>,
     pub entry: Option<String>,
     /// What each archive offers, in the order of its index.
-    offers: HashMap<FileId, Vec<Offer>>,
-}
-
-/// A name, and the archive member that would be extracted for it.
-#[derive(Clone, Copy)]
-pub(super) struct Offer {
-    pub name: NameId,
-    pub member: UnitId,
+    offers: HashMap<FileId, &'a [Offer]>,
 }
 
 impl<'a> Job<'a> {
@@ -48,14 +41,14 @@ impl<'a> Job<'a> {
             entry: opened.entry(command),
             offers: searched
                 .into_par_iter()
-                .map(|file| (file, offers_of_index(index, file)))
+                .map(|file| (file, index.offers(file)))
                 .collect(),
         }
     }
 
     /// None for a file that is simply loaded, and not searched.
     pub fn offers(&self, file: FileId) -> Option<&[Offer]> {
-        self.offers.get(&file).map(Vec::as_slice)
+        self.offers.get(&file).copied()
     }
 
     pub fn id(&self, name: &str) -> Option<NameId> {
@@ -93,50 +86,4 @@ impl<'a> Job<'a> {
     pub fn suits(&self, unit: UnitId) -> bool {
         self.index.target.accepts(self.index.inputs[unit].target)
     }
-}
-
-/// What a file's units define, whatever its index says.
-pub(super) fn offers_of_members(index: &Index, file: FileId) -> Vec<Offer> {
-    let mut offers = Vec::new();
-    for member in index.inputs[file].unit_ids() {
-        for (name, symbol) in index.symbols(member) {
-            if symbol.defined {
-                offers.push(Offer { name, member });
-            }
-        }
-    }
-    offers
-}
-
-/// An archive without an index is searched as if it had one, so that the link's only fault is the index.
-fn offers_of_index(index: &Index, file: FileId) -> Vec<Offer> {
-    let archive = &index.inputs[file];
-    let Some(entries) = archive.archive.as_ref().and_then(|archive| archive.index.as_ref()) else {
-        return offers_of_members(index, file);
-    };
-
-    let mut offers = Vec::with_capacity(entries.len());
-    for entry in entries {
-        if let Some(position) = entry.member
-            && let Some(name) = listed_name(index, entry)
-        {
-            offers.push(Offer {
-                name,
-                member: UnitId(archive.units.start + position),
-            });
-        }
-    }
-    offers
-}
-
-fn listed_name(index: &Index, entry: &IndexEntry) -> Option<NameId> {
-    if let Some(name) = index.find_fingerprint(entry.fingerprint) {
-        return Some(name);
-    }
-    if !index.target.format.has_symbol_versions() {
-        return None;
-    }
-    // An index lists `f@@V2`, which is the definition of plain `f`.
-    let version_at = memchr::memmem::find(entry.name, b"@@")?;
-    index.find(&entry.name[..version_at])
 }

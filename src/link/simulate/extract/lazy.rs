@@ -6,12 +6,12 @@
 use super::extracted::{DefaultLibrary, Extracted};
 use super::objects_first::ordered_steps;
 use crate::format;
-use crate::index::NameId;
+use crate::index::{NameId, Offer};
 use crate::input::script::Statement;
 use crate::link::command::{Mode, WrappedName};
 use crate::link::linkers::{Lazy, Offers};
 use crate::link::simulate::inputs::{Step, requested_libraries};
-use crate::link::simulate::job::{Job, Offer, offers_of_members};
+use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Cause, Demand, Rank, SymbolTable};
 use crate::model::{FileId, Form, Unit, UnitId};
 
@@ -93,7 +93,7 @@ impl LazyLinker<'_, '_> {
                 if let Some(foreign) = units.find(|&unit| !job.suits(unit)) {
                     self.load(foreign, Cause::Named);
                 }
-                for offer in offers_of_members(job.index, file) {
+                for offer in job.index.offers_of_members(file) {
                     self.offer(offer);
                 }
             }

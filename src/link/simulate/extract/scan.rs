@@ -6,11 +6,11 @@
 
 use foldhash::HashSet;
 
-use crate::index::NameId;
+use crate::index::{NameId, Offer};
 use crate::link::command::Mode;
 use crate::link::linkers::{ArchiveRescan, AssignmentTiming, GroupRescan, Scan};
 use crate::link::simulate::inputs::{Assignment, Step};
-use crate::link::simulate::job::{Job, Offer};
+use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Cause, Demand, Rank, SymbolTable};
 use crate::model::{Binding, FileId, Form, Kind, UnitId};
 

@@ -46,7 +46,7 @@ impl<'a, 'j> Liveness<'a, 'j> {
             has_lto_code: !relocations.unread.is_empty(),
             loses_a_name: job.linker.elf().is_some()
                 && job.command.minds_undefined()
-                && relocations.groups.lose_a_name(),
+                && relocations.groups.lose_a_name(table),
             marked: OnceCell::new(),
         }
     }

@@ -47,6 +47,10 @@ impl<'a> CopyCheck<'a> {
         check
     }
 
+    pub fn concerns(&self, link_name: &[u8]) -> bool {
+        !self.immovable.is_empty() && self.immovable.contains_key(link_name)
+    }
+
     /// The library's definition, if this relocation cannot reach it.
     pub fn refuses(&self, section: &Section, usage: Usage, place: &Place) -> Option<Entry> {
         if self.immovable.is_empty() || !place.global {

@@ -5,60 +5,15 @@ use foldhash::{HashMap, HashSet};
 use crate::index::{Entry, NameId};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::SymbolTable;
-use crate::model::{Layout, Selection, UnitId};
+use crate::model::{Fingerprint, Likeness, Outline, UnitId};
 
 /// In the order of loading.
 #[derive(Default)]
-pub(in crate::link::simulate) struct Groups<'a>(Vec<GroupCopy<'a>>);
-
-struct GroupCopy<'a> {
-    unit: UnitId,
-    signature: &'a [u8],
-    /// It defines a name besides its signature, which no other unit of the link has.
-    has_unique_name: bool,
-    demand: Demand<'a>,
-}
-
-/// What it wants the other copies to have.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Demand<'a> {
-    Nothing,
-    Size(u64),
-    Bytes(&'a [u8]),
-}
+pub(in crate::link::simulate) struct Groups<'a>(Vec<(UnitId, &'a Outline)>);
 
 impl<'a> Groups<'a> {
-    pub(super) fn of(table: &SymbolTable, unit: UnitId, layout: &Layout<'a>) -> Self {
-        let mut copies = Vec::with_capacity(layout.groups.len());
-        for group in &layout.groups {
-            copies.push(GroupCopy {
-                unit,
-                signature: group.signature,
-                has_unique_name: false,
-                demand: Demand::Nothing,
-            });
-        }
-
-        for place in layout.places.iter().filter(|place| place.global) {
-            let Some(section) = layout.section_of(place) else {
-                continue;
-            };
-            let Some(group) = section.group else { continue };
-            let copy = &mut copies[group as usize];
-            if place.name != copy.signature {
-                copy.has_unique_name |= table
-                    .index
-                    .find(place.name)
-                    .is_some_and(|name| table.has_one_definition(name));
-                continue;
-            }
-            copy.demand = match layout.groups[group as usize].selection {
-                Selection::Any => Demand::Nothing,
-                Selection::SameSize => Demand::Size(section.size),
-                Selection::SameBytes => Demand::Bytes(section.bytes),
-            };
-        }
-        Self(copies)
+    pub(super) fn of(unit: UnitId, outline: &'a Outline) -> Self {
+        Self(vec![(unit, outline)])
     }
 
     pub(super) fn extend(&mut self, later: Self) {
@@ -66,12 +21,34 @@ impl<'a> Groups<'a> {
     }
 
     /// Whether a copy that is dropped for an earlier one takes a name's only definition with it.
-    pub fn lose_a_name(&self) -> bool {
-        let unique = self.0.iter().filter(|copy| copy.has_unique_name);
-        let signatures: HashSet<&[u8]> = unique.map(|copy| copy.signature).collect();
-        let mut seen: HashSet<&[u8]> = HashSet::default();
-        let mut suspects = self.0.iter().filter(|copy| signatures.contains(copy.signature));
-        suspects.any(|copy| !seen.insert(copy.signature) && copy.has_unique_name)
+    pub fn lose_a_name(&self, table: &SymbolTable) -> bool {
+        let mut with_unique_name: HashSet<(UnitId, Fingerprint)> = HashSet::default();
+        for &(unit, outline) in &self.0 {
+            for companion in &outline.companions {
+                let name = table.index.name_of(Entry {
+                    unit,
+                    symbol: companion.symbol,
+                });
+                if table.has_one_definition(name) {
+                    with_unique_name.insert((unit, outline.groups[companion.group as usize].signature));
+                }
+            }
+        }
+
+        let mut first_holders: HashMap<Fingerprint, Option<UnitId>> = with_unique_name
+            .iter()
+            .map(|&(_, signature)| (signature, None))
+            .collect();
+        for &(unit, outline) in &self.0 {
+            for group in &outline.groups {
+                if let Some(first) = first_holders.get_mut(&group.signature) {
+                    first.get_or_insert(unit);
+                }
+            }
+        }
+        with_unique_name
+            .iter()
+            .any(|(unit, signature)| first_holders[signature] != Some(*unit))
     }
 
     /// Each name with two copies of which one demands what the other lacks.
@@ -79,17 +56,19 @@ impl<'a> Groups<'a> {
         if !job.linker.coff().is_some_and(|coff| coff.minds_comdat_selection) {
             return Vec::new();
         }
-        let mut firsts: HashMap<&[u8], &GroupCopy> = HashMap::default();
+        let mut firsts: HashMap<Fingerprint, (UnitId, Likeness)> = HashMap::default();
         let mut disagreements = Vec::new();
-        for copy in &self.0 {
-            let first = *firsts.entry(copy.signature).or_insert(copy);
-            if first.demand != copy.demand
-                && let Some(name) = job.index.find(copy.signature)
-            {
-                let definitions = job.index.definitions(name);
-                let pair = [first.unit, copy.unit].map(|unit| definitions.iter().find(|entry| entry.unit == unit));
-                if let [Some(&first), Some(&second)] = pair {
-                    disagreements.push((name, vec![first, second]));
+        for &(unit, outline) in &self.0 {
+            for copy in &outline.groups {
+                let (first, likeness) = *firsts.entry(copy.signature).or_insert((unit, copy.likeness));
+                if likeness != copy.likeness
+                    && let Some(name) = job.index.find_fingerprint(copy.signature)
+                {
+                    let definitions = job.index.definitions(name);
+                    let pair = [first, unit].map(|unit| definitions.iter().find(|entry| entry.unit == unit));
+                    if let [Some(&first), Some(&second)] = pair {
+                        disagreements.push((name, vec![first, second]));
+                    }
                 }
             }
         }

@@ -63,6 +63,11 @@ impl<'a, 'j> PicCheck<'a, 'j> {
         }
     }
 
+    /// Whether a distance to this name may be refused.
+    pub fn minds_distance_to(&self, name: NameId) -> bool {
+        self.is_library && self.is_preemptible(name)
+    }
+
     fn pie_may_fix_address(&self, place: &Place) -> bool {
         let Some(name) = self.table.target_of(place) else {
             return false;

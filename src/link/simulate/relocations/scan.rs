@@ -1,4 +1,4 @@
-//! Reads every relocation of the loaded objects.
+//! Reads the relocations of the loaded objects.
 
 use foldhash::HashMap;
 use rayon::prelude::*;
@@ -12,7 +12,7 @@ use crate::index::NameId;
 use crate::link::command::Product;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Rank, SymbolTable};
-use crate::model::{Content, Format, Kind, Layout, UnitId, Usage};
+use crate::model::{Content, Format, Kind, Layout, Outline, StackNote, UnitId, Usage};
 
 pub(in crate::link::simulate) fn scan<'a>(job: &Job<'a>, table: &SymbolTable<'a>) -> Relocations<'a> {
     let scanner = Scanner {
@@ -38,16 +38,43 @@ struct Scanner<'a, 'j> {
 
 impl<'a> Scanner<'a, '_> {
     fn scan_unit(&self, unit: UnitId) -> Relocations<'a> {
-        let index = self.job.index;
+        let object = &self.job.index.inputs[unit];
         let mut found = Relocations::default();
-        let Some(layout) = format::layout(&index.inputs[unit]) else {
+        let Some(outline) = format::outline(object) else {
             found.unread.insert(unit);
             return found;
         };
-        note_sections(unit, &layout, &mut found);
-        found.groups = Groups::of(self.table, unit, &layout);
+        note_sections(unit, outline, &mut found);
 
-        let names = self.global_names(unit, &layout);
+        if self.is_suspect(unit, outline)
+            && let Some(layout) = format::layout(object)
+        {
+            self.scan_relocations(unit, &layout, &mut found);
+        }
+        found
+    }
+
+    /// Whether any of the unit's relocations could be worth a note.
+    fn is_suspect(&self, unit: UnitId, outline: &Outline) -> bool {
+        let index = self.job.index;
+        let is_relocated_at_load = self.job.command.product != Product::Program;
+        let minds_position = outline.is_position_dependent && is_relocated_at_load;
+        if minds_position || outline.has_unlisted_use || self.judges_instructions() {
+            return true;
+        }
+
+        let mut used = index.entries(unit).zip(&outline.uses).filter(|(_, uses)| uses.any);
+        used.any(|((_, name), uses)| {
+            self.table.is_undefined(name)
+                || self.table.wrapped(name) != name
+                || self.copies.concerns(index.link_name(name))
+                || uses.relative && self.pic.as_ref().is_some_and(|pic| pic.minds_distance_to(name))
+        })
+    }
+
+    fn scan_relocations(&self, unit: UnitId, layout: &Layout<'a>, found: &mut Relocations<'a>) {
+        let index = self.job.index;
+        let names = self.global_names(unit, layout);
         let is_relocated_at_load = self.job.command.product != Product::Program;
         for (number, section) in (0..).zip(&layout.sections) {
             for relocation in &section.relocations {
@@ -94,11 +121,10 @@ impl<'a> Scanner<'a, '_> {
                     found.undefined_protected.extend(place.protected.then_some(name));
                 }
                 if section.content == Content::Code && self.judges_instructions() {
-                    self.note_instruction(Use { site, name }, usage, &mut found);
+                    self.note_instruction(Use { site, name }, usage, found);
                 }
             }
         }
-        found
     }
 
     /// Whether the kind of instruction that uses a name can fail the link.
@@ -152,21 +178,14 @@ impl<'a> Scanner<'a, '_> {
     }
 }
 
-fn note_sections<'a>(unit: UnitId, layout: &Layout<'a>, found: &mut Relocations<'a>) {
-    for section in &layout.sections {
-        let name = section.name;
-        if !name.starts_with(b".") || name.starts_with(b".gnu.warning") {
-            found.section_names.insert(name);
-        }
-    }
-
-    match layout
-        .sections
-        .iter()
-        .find(|section| section.name == b".note.GNU-stack")
-    {
-        Some(note) if note.content == Content::Code => found.stacks.push((unit, Stack::Requested)),
-        Some(_) => found.has_stack_note = true,
-        None => found.stacks.push((unit, Stack::Unmarked)),
+fn note_sections<'a>(unit: UnitId, outline: &'a Outline, found: &mut Relocations<'a>) {
+    found.groups = Groups::of(unit, outline);
+    found
+        .section_names
+        .extend(outline.section_names.iter().map(Box::as_ref));
+    match outline.stack_note {
+        StackNote::Executable => found.stacks.push((unit, Stack::Requested)),
+        StackNote::Plain => found.has_stack_note = true,
+        StackNote::Absent => found.stacks.push((unit, Stack::Unmarked)),
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::HashSet;
+
 use crate::index::{Entry, NameId};
 use crate::link::sameness::are_identical;
 use crate::link::simulate::gc::Liveness;
@@ -71,12 +73,16 @@ fn is_versioned_alias(job: &Job, name: NameId, [first, second]: [Entry; 2]) -> b
 fn left_behind(table: &SymbolTable, archives: &[FileId]) -> BTreeMap<NameId, Vec<Entry>> {
     let (index, inputs) = (table.index, table.index.inputs);
     let mut losers: BTreeMap<NameId, Vec<Entry>> = BTreeMap::new();
-    for member in archives.iter().flat_map(|&archive| inputs[archive].unit_ids()) {
-        if table.is_loaded(member) || !inputs[member].form.is_compiled() {
+    let archives: HashSet<FileId> = archives.iter().copied().collect();
+    for name in index.ids_where(|traits| traits.strong_definitions > 0) {
+        if table.state(name).rank() != Some(Rank::Strong) {
             continue;
         }
-        for (entry, name) in index.entries(member) {
-            if table.state(name).rank() == Some(Rank::Strong)
+        for &entry in index.definitions(name) {
+            let member = &inputs[entry.unit];
+            if !table.is_loaded(entry.unit)
+                && archives.contains(&member.file)
+                && member.form.is_compiled()
                 && index.symbol(entry).is_strong()
                 && !index.name(name).is_main()
                 && !index.name(name).is_compiler_made()

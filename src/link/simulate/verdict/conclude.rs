@@ -67,10 +67,10 @@ pub(in crate::link::simulate) fn conclude<'a>(
         .loaded_objects()
         .filter(|&unit| index.inputs[unit].form.is_compiled())
         .collect();
-    let winners = table
-        .names()
-        .filter_map(|name| Some((name, table.winner(name)?)))
-        .collect();
+    let mut winners = vec![None; index.id_limit()];
+    for name in table.names() {
+        winners[name.at()] = table.winner(name);
+    }
     (
         Resolution::of_one_program(index.inputs, units, unresolved, clashes, winners),
         link,

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::link::{Fault, Setting};
 use super::refused;
 use crate::format;
-use crate::index::NameId;
+use crate::index::{Entry, NameId};
 use crate::link::command::{Input, Mode, Product, Source};
 use crate::link::linkers::{FloatAbi, ThreadLocalMismatch};
 use crate::link::simulate::extract::Extracted;
@@ -128,9 +128,11 @@ fn thread_local_mismatches(
 ) -> Vec<Fault> {
     let mut users: BTreeMap<NameId, Vec<UnitId>> = BTreeMap::new();
     if let Some(elf) = job.linker.elf() {
-        for unit in table.loaded_units() {
-            for name in mismarked_references(job, table, unit, &elf.thread_local_mismatch) {
-                users.entry(name).or_default().push(unit);
+        for name in job.index.ids_where(|traits| traits.thread_local) {
+            for &reference in job.index.references(name) {
+                if is_mismarked(job, table, name, reference, &elf.thread_local_mismatch) {
+                    users.entry(name).or_default().push(reference.unit);
+                }
             }
         }
     }
@@ -155,37 +157,31 @@ fn thread_local_mismatches(
 }
 
 /// LTO code does not mark its thread-local variables, so only machine code is compared.
-fn mismarked_references(job: &Job, table: &SymbolTable, unit: UnitId, rule: &ThreadLocalMismatch) -> Vec<NameId> {
-    let index = table.index;
-    let mut names = Vec::new();
-    if index.inputs[unit].form != Form::Object {
-        return names;
+fn is_mismarked(job: &Job, table: &SymbolTable, name: NameId, reference: Entry, rule: &ThreadLocalMismatch) -> bool {
+    let index = job.index;
+    let Some(winner) = table.winner(name).filter(|_| table.is_loaded(reference.unit)) else {
+        return false;
+    };
+    let (user, definer) = (&index.inputs[reference.unit], &index.inputs[winner.unit]);
+    let symbol = index.symbol(reference);
+    let differs = (index.symbol(winner).kind == Kind::ThreadLocal) != (symbol.kind == Kind::ThreadLocal);
+    if !differs || user.form != Form::Object || definer.form == Form::Lto {
+        return false;
     }
-    for (name, symbol) in index.symbols(unit) {
-        if !symbol.defined
-            && let Some(winner) = table.winner(name)
-            && index.inputs[winner.unit].form != Form::Lto
-            && (index.symbol(winner).kind == Kind::ThreadLocal) != (symbol.kind == Kind::ThreadLocal)
-        {
-            let fails = match rule {
-                ThreadLocalMismatch::Fails => true,
-                ThreadLocalMismatch::FailsIfTypedOrOutOfReach => match symbol.kind {
-                    Kind::Function | Kind::Data => true,
-                    Kind::Unknown => {
-                        let is_position_independent = matches!(job.command.product, Product::Pie | Product::Shared);
-                        let needs_got = is_position_independent || index.inputs[winner.unit].form == Form::Shared;
-                        needs_got && uses_directly(&index.inputs[unit], symbol)
-                    }
-                    Kind::ThreadLocal => false,
-                },
-                ThreadLocalMismatch::Links => false,
-            };
-            if fails {
-                names.push(name);
+
+    match rule {
+        ThreadLocalMismatch::Fails => true,
+        ThreadLocalMismatch::FailsIfTypedOrOutOfReach => match symbol.kind {
+            Kind::Function | Kind::Data => true,
+            Kind::Unknown => {
+                let is_position_independent = matches!(job.command.product, Product::Pie | Product::Shared);
+                let needs_got = is_position_independent || definer.form == Form::Shared;
+                needs_got && uses_directly(user, symbol)
             }
-        }
+            Kind::ThreadLocal => false,
+        },
+        ThreadLocalMismatch::Links => false,
     }
-    names
 }
 
 /// Whether the object reaches the name by its address or distance, and not through the GOT.
