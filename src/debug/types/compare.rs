@@ -294,5 +294,5 @@ fn is_private(pair: Pair, records: [&Record; 2]) -> bool {
     let Discrepancy::Layout(Contrast { records: holders, .. }) = pair.blame.discrepancy else {
         return false;
     };
-    pair.is_behind_pointer && holders[0].shares_file_with(holders[1]) && !records[0].shares_file_with(records[1])
+    pair.is_behind_pointer && holders[0].shares_file_with(holders[1]) && !records[0].has_file_named_as(records[1])
 }

@@ -136,6 +136,11 @@ impl Record {
         ours.path == theirs.path || (ours.name() == theirs.name() && self.may_share_a_member_with(other))
     }
 
+    pub fn has_file_named_as(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|record| record.source.as_ref().map(|source| source.file.name()));
+        ours == theirs
+    }
+
     fn may_share_a_member_with(&self, other: &Self) -> bool {
         let (Some(ours), Some(theirs)) = (&self.members, &other.members) else {
             return true;

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::cause::Scene;
 use crate::format::Query;
+use crate::index::Difference;
 use crate::input::{Store, folder, search};
 use crate::link::command::{Input, Source};
 use crate::link::{Link, Unresolved};
@@ -24,7 +25,10 @@ pub(super) fn explain(scene: &Scene, open: &[&Unresolved]) -> Vec<Option<Finding
         target: context.index.target,
         folders: &folders,
     };
-    let wanted: HashSet<&[u8]> = open.iter().map(|missing| missing.name).collect();
+    // An import library has a DLL's variable only as `__imp_x`, and is no older than the DLL for that.
+    let is_imported = |missing: &Unresolved| context.near_miss(missing, &[Difference::Import]).is_some();
+    let lacking = open.iter().filter(|missing| !is_imported(missing));
+    let wanted: HashSet<&[u8]> = lacking.map(|missing| missing.name).collect();
 
     let mut findings = vec![None; open.len()];
     let inputs = link.command.inputs().filter(|input| !input.implied);
@@ -37,7 +41,7 @@ pub(super) fn explain(scene: &Scene, open: &[&Unresolved]) -> Vec<Option<Finding
         for later in copies {
             let names = HashSet::from_iter(reader.names(&later, Query::Among(&wanted)).unwrap_or_default());
             for (missing, finding) in open.iter().zip(&mut findings) {
-                if finding.is_none() && names.contains(missing.name) {
+                if finding.is_none() && names.contains(missing.name) && wanted.contains(missing.name) {
                     *finding = Some(report(scene, missing, input, [&first, &later]));
                 }
             }
