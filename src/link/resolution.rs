@@ -3,6 +3,8 @@
 use std::cell::LazyCell;
 use std::path::PathBuf;
 
+use foldhash::HashMap;
+
 use crate::format;
 use crate::index::{Entry, Index, Lookalikes, NameId};
 use crate::model::{Binding, Inputs, Location, Name, Symbol, UnitId};

@@ -91,7 +91,12 @@ impl Outline {
             self.is_position_dependent |= match usage {
                 Usage::FixedAddress | Usage::FixedThreadLocal => true,
                 Usage::Pointer => section.read_only,
-                Usage::Call | Usage::Relative | Usage::ThreadLocal | Usage::Other => false,
+                Usage::Call
+                | Usage::Relative
+                | Usage::GotEntry
+                | Usage::FromGot
+                | Usage::ThreadLocal
+                | Usage::Other => false,
             };
 
             let Some(position) = positions[relocation.place as usize] else {

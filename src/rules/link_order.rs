@@ -59,7 +59,7 @@ fn describe(context: &Context, link: &Link, id: NameId, remark: &str) -> Option<
             Location::reference(inputs, user, name.link),
             context.definition(supplier),
         ])
-        .folded("the order of the libraries loses ", remark);
+        .folded("the order of the libraries leaves ", format!(" undefined{remark}"));
     Some(finding)
 }
 
