@@ -1,6 +1,7 @@
 //! Reports in each output format.
 
 mod escape;
+mod example;
 pub(crate) mod github;
 pub(crate) mod graph;
 mod headline;
