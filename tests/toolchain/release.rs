@@ -8,6 +8,7 @@ use libtest_mimic::Trial;
 use serde_json::Value;
 
 use crate::machine::{self, HOST, shown};
+use crate::manual::{blocks, replay};
 use crate::{Outcome, trial};
 
 const PNG: &str = "/usr/lib/x86_64-linux-gnu/libpng16.a";
@@ -52,12 +53,7 @@ fn follow(page: &str) -> Outcome {
     let config = folder.path().join("ldlint.toml");
     for section in fs::read_to_string(machine::project(page))?.split("\n## ") {
         fs::write(&config, "")?;
-        for (kind, body) in section
-            .split("```")
-            .skip(1)
-            .step_by(2)
-            .filter_map(|block| block.split_once('\n'))
-        {
+        for (kind, body) in blocks(section) {
             match kind {
                 "toml" => fs::write(&config, body)?,
                 "text" => fs::write(folder.path().join(&body.lines().next().unwrap()[2..]), body)?,
@@ -67,22 +63,6 @@ fn follow(page: &str) -> Outcome {
     }
     assert!(commands > 0, "{page} has no command");
     Ok(())
-}
-
-fn replay(folder: &Path, session: &str) -> usize {
-    let session = format!("\n{session}");
-    let steps: Vec<&str> = session.split("\n$ ").skip(1).collect();
-    for (command, expected) in steps.iter().map(|step| step.split_once('\n').unwrap()) {
-        let output = machine::shell(folder, command);
-        let text = shown(&output);
-        assert!(expected.lines().all(|line| text.contains(line)), "$ {command}\n{text}");
-        assert_eq!(
-            output.status.code(),
-            Some(expected.contains("error[").into()),
-            "$ {command}\n{text}"
-        );
-    }
-    steps.len()
 }
 
 fn symbols_of(rule: &str, arguments: &[&str]) -> BTreeSet<String> {
