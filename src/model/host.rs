@@ -36,13 +36,14 @@ fn is_plain(word: &str, marks: &str) -> bool {
 }
 
 /// The word is read twice: by cmd.exe, and then by the program's C runtime, which splits its own command line.
-/// Between quotes cmd.exe has no escape, and it still expands `%PATH%`. So `%` and `"` stand outside them, after a `^`.
+/// A quote is doubled, because cmd.exe would take `\"` for the end of the quoted text. It expands `%PATH%` even
+/// there, so each `%` stands outside: `""%"PATH"%""` names no variable.
 fn quote_for_cmd(word: &str) -> String {
     let mut quoted = String::from('"');
     for letter in word.chars() {
         match letter {
-            '%' => quoted = close_quote(quoted) + r#"^%""#,
-            '"' => quoted = close_quote(quoted) + r#"\^"""#,
+            '%' => quoted = close_quote(quoted) + "%\"",
+            '"' => quoted = close_quote(quoted) + "\"",
             _ => quoted.push(letter),
         }
     }
@@ -80,7 +81,7 @@ mod tests {
     fn cmd_finds_no_variable_or_command_in_a_word() {
         let quote = |word| Host::Windows.quote(word);
         assert_eq!(quote("a&b"), r#""a&b""#);
-        assert_eq!(quote("a%OS%b"), r#""a"^%"OS"^%"b""#);
-        assert_eq!(quote(r#"a"&b"#), r#""a"\^""&b""#);
+        assert_eq!(quote("a%OS%b"), r#""a"%"OS"%"b""#);
+        assert_eq!(quote(r#"a"&b"#), r#""a""&b""#);
     }
 }

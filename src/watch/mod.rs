@@ -9,6 +9,10 @@ pub(crate) mod interrupt;
 mod linux;
 #[cfg(not(target_os = "linux"))]
 mod plain;
+#[cfg_attr(
+    not(target_os = "linux"),
+    allow(dead_code, reason = "only the tracer sees programs start")
+)]
 mod sighting;
 #[cfg(unix)]
 mod signals;
