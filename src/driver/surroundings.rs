@@ -5,16 +5,14 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 
 use crate::build::records::nearby;
-use crate::input::run_path::{expand_origin, own_run_paths};
 use crate::input::script::{self, Statement};
 use crate::input::{folder, text};
+use crate::link::loader::OwnPlaces;
 use crate::load::{Loader, Subjects};
 use crate::model::words::base_name;
-use crate::model::{Form, Format, Image, Inputs, Origin, UnitId};
+use crate::model::{Form, Inputs, Origin};
 
 const SCRIPT_EXTENSIONS: [&str; 4] = ["ld", "lds", "ldscript", "x"];
-/// Bounds the files tried for one image.
-const MOST_PLACES: usize = 1 << 18;
 
 pub(super) fn is_script(path: &Path) -> bool {
     folder::has_extension(path, &SCRIPT_EXTENSIONS)
@@ -50,12 +48,16 @@ fn libraries_of_images(inputs: &Inputs, is_recorded: impl Fn(&Path) -> bool) -> 
 
     let mut libraries = Vec::new();
     for image in inputs.unit_ids() {
-        let Image { needed, run_paths, .. } = &inputs[image].image;
+        let needed = &inputs[image].image.needed;
         let file = inputs.file_of(image);
         if needed.is_empty() || file.origin != Origin::Found || is_recorded(&file.path) {
             continue;
         }
-        if needed.len().saturating_mul(run_paths.len()) > MOST_PLACES {
+
+        // The system's folders are left out. Their libraries are sought by the names that are missing.
+        let path = folder::identity(&file.path);
+        let places = OwnPlaces::of(&inputs[image], &path);
+        if places.are_too_many_for(needed.len()) {
             let image = inputs.describe(image);
             inputs.gaps.add(format!(
                 "{image} names too many libraries and run paths, so its libraries were not sought"
@@ -64,33 +66,14 @@ fn libraries_of_images(inputs: &Inputs, is_recorded: impl Fn(&Path) -> bool) -> 
         }
         for &name in needed {
             if !known.contains(base_name(name)) {
-                libraries.extend(find_needed(inputs, image, name));
+                // A relative run path leads from wherever the link ran, which is most often the image's folder.
+                let mut candidates = places
+                    .candidates(name)
+                    .into_iter()
+                    .map(|it| path.with_file_name("").join(it));
+                libraries.extend(candidates.find(|it| it.is_file()).map(|it| nearby(&it)));
             }
         }
     }
     libraries
-}
-
-/// The system's folders are left out. Their libraries are sought by the names that are missing.
-fn find_needed(inputs: &Inputs, image: UnitId, name: &[u8]) -> Option<PathBuf> {
-    let origin = folder::identity(&inputs.file_of(image).path).with_file_name("");
-    let name = String::from_utf8_lossy(name);
-    let in_run_paths = match inputs[image].target.format {
-        Format::Elf => Some(&*name).filter(|name| !name.contains('/')),
-        Format::MachO => name.strip_prefix("@rpath/"),
-        // A DLL is named without a folder, and an image has no run path.
-        Format::Coff => return None,
-    };
-
-    let candidates = match in_run_paths {
-        Some(file) => {
-            let folders = own_run_paths(&inputs[image], &origin).into_iter();
-            folders.map(|folder| folder.join(file)).collect()
-        }
-        None => vec![expand_origin(&name, &origin)],
-    };
-
-    // A relative path leads from wherever the link ran, which is most often the image's folder.
-    let mut places = candidates.into_iter().map(|path| origin.join(path));
-    places.find(|path| path.is_file()).map(|path| nearby(&path))
 }

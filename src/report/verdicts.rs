@@ -94,6 +94,8 @@ fn mended_command(link: &Verdict) -> Option<String> {
     let command = link.mended.as_ref()?.iter().map(|word| quoted(word)).join(" ");
     Some(match link.folder.as_str() {
         "." => command,
+        // cmd.exe has no subshell.
+        folder if cfg!(windows) => format!("pushd {} && {command} & popd", quoted(folder)),
         folder => format!("(cd {} && {command})", quoted(folder)),
     })
 }

@@ -20,9 +20,12 @@ must name them all, or its users' links fail. ldlint reads the `.pc` file that i
 archive, in `pkgconfig` or `../share/pkgconfig`, and the packages that it requires.
 
 Add the libraries to `Libs.private`, or their packages to `Requires.private`. A library that is \
-written in C++ and has C functions needs the C++ library there too, since a C compiler does not add it.",
+written in C++ and has C functions needs the C++ library there too, since a C compiler does not add it. \
+Where that is all, and most of its names are C++ names, this is a note.",
     checks: &[Check::Inferred(incomplete)],
 };
+
+const CPP_LIBRARIES: [&str; 2] = ["-lstdc++", "-lc++"];
 
 /// For each flag that a package lacks, the references that need it.
 type Lacking = BTreeMap<String, Vec<Entry>>;
@@ -58,7 +61,15 @@ fn incomplete(context: &Context) -> Vec<Finding> {
         }
         let absent = absent_needs(context.index, context.runtime, package, &[]);
         if absent.is_empty() {
-            findings.push(report(context, package, &lacking));
+            let finding = report(context, package, &lacking);
+            // Users of a C++ library mostly link with a C++ compiler, and never notice.
+            let lacks_only_cpp = lacking.keys().all(|flag| CPP_LIBRARIES.contains(&flag.as_str()));
+            let is_for_cpp = libraries.iter().all(|(archive, _)| is_mostly_cpp(context, *archive));
+            findings.push(if lacks_only_cpp && is_for_cpp {
+                finding.at_most(Severity::Note)
+            } else {
+                finding
+            });
         } else {
             let (path, absent) = (package.path.display(), list(absent));
             let gap = format!("whether {path} is complete is not checked: it needs {absent}, which ldlint cannot find");
@@ -148,6 +159,13 @@ fn has_c_functions(context: &Context, archive: FileId) -> bool {
             let is_public = symbol.is_strong() && !name.bare.starts_with(b"_") && !name.is_main();
             is_public && !symbol.is_variable() && !name.is_mangled() && !name.is_compiler_made()
         })
+}
+
+fn is_mostly_cpp(context: &Context, archive: FileId) -> bool {
+    let members = context.inputs[archive].unit_ids();
+    let symbols = members.flat_map(|member| &context.inputs[member].symbols);
+    let public = symbols.filter(|symbol| symbol.is_strong());
+    2 * public.clone().filter(|symbol| symbol.sketch.is_mangled).count() > public.count()
 }
 
 /// As `-l` takes it.

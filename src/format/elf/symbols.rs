@@ -103,7 +103,10 @@ impl<'a, H: Header> Elf<'a, H> {
         symbol.absolute = shndx == elf::SHN_ABS;
         symbol.hidden = matches!(entry.st_visibility(), elf::STV_HIDDEN | elf::STV_INTERNAL);
         symbol.set_size(entry.st_size(self.endian).into());
-        if binding != Binding::Local
+        if !collector.unit.form.is_compiled() {
+            // The loader reads no section numbers, and BOLT leaves wrong ones in the libraries that it rewrites.
+            symbol.merged = symbol.defined && entry.st_bind() == elf::STB_GNU_UNIQUE;
+        } else if binding != Binding::Local
             && let Some(section) = table.symbol_section(self.endian, entry, index)?
         {
             let section = self.sections.section(section)?;

@@ -11,7 +11,7 @@ use crate::index::Index;
 use crate::input::folder;
 use crate::link::Link;
 use crate::model::words::{base_name, listed, text};
-use crate::model::{Fingerprint, Form, Name, Symbol, Target, Unit, UnitId};
+use crate::model::{Binding, Fingerprint, Form, Kind, Name, Symbol, Target, Unit, UnitId};
 
 /// A position among the loader's images.
 pub(super) type ImageId = usize;
@@ -136,6 +136,10 @@ impl<'a> Image<'a> {
 
         for &entry in &interface.exports {
             let symbol = *index.symbol(entry);
+            image.exports.insert(symbol.key(), Export { symbol, version: None });
+        }
+        for &name in &interface.assigned {
+            let symbol = Symbol::definition(index.link_name(name), Binding::Global, Kind::Unknown);
             image.exports.insert(symbol.key(), Export { symbol, version: None });
         }
         for (&name, &user) in &interface.left_open {

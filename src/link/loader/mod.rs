@@ -20,4 +20,5 @@ pub(crate) use image::Image;
 pub(crate) use interposition::{Interposition, Rival};
 pub(crate) use load::Loader;
 pub(crate) use open_names::{OpenName, Remedy};
+pub(crate) use search::OwnPlaces;
 pub(crate) use state::{Harm, TwinVariable};

@@ -8,7 +8,7 @@ use super::known::{self, ALWAYS_LOADED, USUAL_IN_HOSTS};
 use super::load::Loader;
 use super::process::{Lookup, Process};
 use crate::model::words::{base_name, text};
-use crate::model::{Name, UnitId};
+use crate::model::{Format, Name, UnitId};
 use crate::toolchain::find_suppliers;
 
 pub(crate) struct OpenName<'l> {
@@ -68,11 +68,15 @@ impl Loader<'_> {
         missing.retain(|import| import.library.is_some() || !known::is_of_an_interpreter(self.name(import)));
         let serves_an_interpreter = missing.len() < all_missing;
 
+        let is_started = self.images[process.root()].is_program;
+        if !is_started && leaves_names_open_only_on_request(self.index.target.format) {
+            missing.retain(|import| import.library.is_some());
+        }
+
         let mut remedies = missing
             .iter()
             .map(|import| self.remedy_at_hand(id, &processes, import))
             .collect_vec();
-        let is_started = self.images[process.root()].is_program;
         let host = if is_started {
             Host::None
         } else if serves_an_interpreter {
@@ -197,5 +201,13 @@ impl Loader<'_> {
             let is_there = ALWAYS_LOADED.contains(&library) || host != Host::None && USUAL_IN_HOSTS.contains(&library);
             remedies[at] = (!is_there).then(|| Remedy::Link(supplier.flag(self.runtime)));
         }
+    }
+}
+
+/// Apple's linker needs `-undefined dynamic_lookup` for that, so an open name is meant for some host.
+fn leaves_names_open_only_on_request(format: Format) -> bool {
+    match format {
+        Format::MachO | Format::Coff => true,
+        Format::Elf => false,
     }
 }

@@ -12,7 +12,7 @@ const MOST_NEEDED: usize = 1024;
 const MOST_PLACES: usize = 1 << 16;
 
 /// The places that an image itself gives for its libraries.
-pub(super) struct OwnPlaces {
+pub(crate) struct OwnPlaces {
     format: Format,
     folder: PathBuf,
     run_paths: Vec<PathBuf>,

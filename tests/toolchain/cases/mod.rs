@@ -140,8 +140,8 @@ fn check_mended(step: &Step, report: &Value, folder: &Path) -> Checked {
 
     for link in mended {
         let words: Vec<String> = serde_json::from_value(link["mended"].clone()).unwrap();
-        // Microsoft's and Apple's own linkers are not here.
-        if link["linker"] == "link.exe" || link["linker"] == "ld64" {
+        // Microsoft's and Apple's own linkers are not here, and nor are the programs of a log from Windows.
+        if link["linker"] == "link.exe" || link["linker"] == "ld64" || words[0].starts_with("C:") {
             continue;
         }
         let copy = tempfile::tempdir().unwrap();

@@ -15,6 +15,8 @@ use crate::model::{Form, Format, Origin, UnitId};
 pub(crate) struct Interface {
     /// The definitions that other images can see.
     pub exports: Vec<Entry>,
+    /// The names that a script or `--defsym` gives a value, and that its libraries want.
+    pub assigned: Vec<NameId>,
     /// The names that nothing in the link defines, each with its first user.
     pub left_open: BTreeMap<NameId, UnitId>,
     /// The shared libraries that it will load, in order.
@@ -57,6 +59,10 @@ pub(super) fn of_output(
     };
     Some(Interface {
         exports: exports(job, table),
+        assigned: table
+            .names()
+            .filter(|&name| table.state(name).is_assigned && table.state(name).by_libraries > Demand::None)
+            .collect(),
         left_open,
         libraries: libraries(job, table),
         binds_own_names,
