@@ -103,7 +103,7 @@ fn shortfall(inputs: &Inputs, units: &[UnitId]) -> Option<String> {
             .map(|(total, obstacle)| format!("{} {}", number(total), obstacle.reason()))
             .join(", ");
         clauses.push(format!(
-            "could not compare the types in {} of {}: {reasons}",
+            "could not compare {} of {}: {reasons}",
             number(obstacles.len()),
             count(units.len(), "object")
         ));

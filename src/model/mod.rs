@@ -36,4 +36,4 @@ pub(crate) use pattern::Pattern;
 pub(crate) use report::{Loaded, Verdict};
 pub(crate) use symbol::{Binding, Fingerprint, Kind, Symbol};
 pub(crate) use target::{ApplePlatform, Arch, Deployment, Environment, Format, OsVersion, Target};
-pub(crate) use unit::{Form, Image, Ir, LtoCompiler, Unit};
+pub(crate) use unit::{Form, Ir, LtoCompiler, Unit};
