@@ -124,7 +124,10 @@ impl<'a> Diagnosis<'a, '_> {
             .filter_map(|(_, found)| Some(found.as_ref()?.library.clone()))
             .collect();
         for (missing, supplier) in unresolved.iter_mut().zip(suppliers) {
-            missing.supplier = supplier.filter(|supplier| supplier.well_known || needed.contains(&supplier.library));
+            // Several installed archives have a `main`, such as libncurses++.a, and none has the user's.
+            if !Name::new(missing.name, self.index.target).is_main() {
+                missing.supplier = supplier.filter(|it| it.well_known || needed.contains(&it.library));
+            }
         }
         partly_searched
     }
