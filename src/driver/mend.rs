@@ -196,7 +196,7 @@ impl Mender<'_> {
 
 impl<'a> Search<'a> {
     fn new(link: Broken<'a>) -> Option<Self> {
-        if link.findings.iter().any(|finding| finding.blames_a_library) {
+        if link.findings.iter().any(|finding| finding.keeps_own_fix) {
             return None;
         }
         Some(Self {

@@ -57,9 +57,9 @@ pub struct Finding {
     pub locations: Vec<Location>,
     #[serde(skip)]
     pub(crate) cause: Option<SharedCause>,
-    /// A library must be built again. Adding one of its objects to the link would only hide that.
+    /// Its help is the true fix. Another file with the name would get the link through, and only hide the cause.
     #[serde(skip)]
-    pub(crate) blames_a_library: bool,
+    pub(crate) keeps_own_fix: bool,
 }
 
 /// The headline of findings that text shows as one: `{before} 47 names{after}`.
@@ -86,7 +86,7 @@ impl Finding {
             details: Vec::new(),
             locations: Vec::new(),
             cause: None,
-            blames_a_library: false,
+            keeps_own_fix: false,
         }
     }
 
@@ -108,9 +108,9 @@ impl Finding {
         self
     }
 
-    pub(crate) fn blaming_a_library(self) -> Self {
+    pub(crate) fn keeping_own_fix(self) -> Self {
         Self {
-            blames_a_library: true,
+            keeps_own_fix: true,
             ..self
         }
     }

@@ -100,12 +100,11 @@ fn in_link(context: &Context, link: &Link, missing: &Unresolved) -> Option<Findi
         .unwrap_or_else(|| name_advice(context, missing));
     let finding = report(context, missing, message, advice);
 
-    // Another file with the name would get the link through, and leave the cause as it is.
     let is_kept_from_its_user = context.index.definitions_of(missing.name).iter().any(|entry| {
         context.inputs[entry.unit].form.is_compiled() && link.loads.iter().any(|load| load.unit == entry.unit)
     });
     if is_kept_from_its_user || unfound_need(context, link, missing).is_some() {
-        return Some(finding.blaming_a_library());
+        return Some(finding.keeping_own_fix());
     }
     Some(finding)
 }

@@ -35,7 +35,7 @@ struct SentFinding {
     details: Vec<String>,
     locations: Vec<SentLocation>,
     cause: Option<SharedCause>,
-    blames_a_library: bool,
+    keeps_own_fix: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -95,7 +95,7 @@ impl SentFinding {
             details: finding.details,
             locations: finding.locations.into_iter().map(SentLocation::new).collect(),
             cause: finding.cause,
-            blames_a_library: finding.blames_a_library,
+            keeps_own_fix: finding.keeps_own_fix,
         }
     }
 
@@ -112,7 +112,7 @@ impl SentFinding {
             details: self.details,
             locations: self.locations.into_iter().map(SentLocation::receive).collect(),
             cause: self.cause,
-            blames_a_library: self.blames_a_library,
+            keeps_own_fix: self.keeps_own_fix,
         })
     }
 }

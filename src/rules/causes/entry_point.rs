@@ -28,7 +28,7 @@ pub(super) fn explain(scene: &Scene, missing: &Unresolved) -> Option<Finding> {
     );
     let mut finding = scene.undefined(missing, message, help);
     finding.locations = vec![Location::definition(context.inputs, unit, offered.link)];
-    Some(finding)
+    Some(finding.keeping_own_fix())
 }
 
 fn is_entry(name: Name) -> bool {

@@ -33,7 +33,7 @@ pub(super) fn explain(scene: &Scene, missing: &Unresolved) -> Option<Finding> {
         );
         let finding = scene.undefined(missing, format!("{before}{name}"), help);
         let finding = finding.at([Location::of_path(&library.path).labelled("not in")]);
-        return Some(finding.folded(before, "").blaming_a_library());
+        return Some(finding.folded(before, "").keeping_own_fix());
     }
 
     // The name may be another library's, whatever this DLL lacks.
@@ -48,7 +48,7 @@ pub(super) fn explain(scene: &Scene, missing: &Unresolved) -> Option<Finding> {
         .find(|library| exports(scene, library).next().is_none())?;
     let after = format!(", and {} exports nothing", dll_name(scene, empty));
     let finding = scene.undefined(missing, format!("{user} uses {name}{after}"), EXPORT_THEM);
-    Some(finding.folded(format!("{user} uses "), after).blaming_a_library())
+    Some(finding.folded(format!("{user} uses "), after).keeping_own_fix())
 }
 
 fn symbols<'s>(scene: &'s Scene, library: &File) -> impl Iterator<Item = &'s Symbol<'s>> {

@@ -38,7 +38,7 @@ pub(super) fn explain(scene: &Scene, open: &[&Unresolved]) -> Vec<Option<Finding
     let mut findings = vec![None; open.len()];
     for (at, library, private) in matches {
         if findings[at].is_none() && !has_likelier_cause(scene, open[at], library, private.privacy) {
-            findings[at] = Some(report(scene, open[at], library, private).blaming_a_library());
+            findings[at] = Some(report(scene, open[at], library, private).keeping_own_fix());
         }
     }
     findings
