@@ -121,6 +121,7 @@ fn debug_info(bytes: &[u8]) {
         examined: vec![true],
         mains: Vec::new(),
         winners: None,
+        load_orders: Vec::new(),
         unresolved,
         clashes,
         programs,
