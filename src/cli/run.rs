@@ -102,9 +102,9 @@ impl Args {
         }
     }
 
-    /// With a file, that takes the chosen format, and standard error takes text.
+    /// With `--output`, the file gets the chosen format, and standard error gets text.
     fn publish(&self, explanation: &Explanation, destination: &Destination) -> Result<()> {
-        // Two reports would reach the terminal.
+        // With `--output -`, text on standard error would show the same report twice.
         if destination.file != Some(Path::new(STANDARD_OUTPUT)) {
             self.publish_on_standard_error(explanation, destination)?;
         }

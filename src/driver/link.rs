@@ -38,7 +38,7 @@ pub(crate) fn link(commands: &[Command], unbuilt: &Unbuilt, options: &Options) -
     options.conclude(all)
 }
 
-/// For the objects of the sources that commands compile as they link.
+/// A temporary folder, as for the objects of the sources that commands compile as they link.
 pub(super) fn scratch_folder() -> Result<TempDir> {
     tempfile::tempdir().map_err(|error| Error::file(&std::env::temp_dir(), error))
 }

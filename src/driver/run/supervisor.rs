@@ -10,6 +10,7 @@ use super::examiner::Answer;
 use super::job::{self, Job};
 use super::last_word::{Explanation, SeenLink};
 use crate::build::paths::nearby;
+use crate::driver::link::scratch_folder;
 use crate::link::command::{is_link_command, is_linker};
 use crate::model::words::{base_name, text};
 use crate::model::{Error, Result};
@@ -115,7 +116,7 @@ impl Supervisor<'_> {
     fn save(&mut self, job: &Job) -> Result<PathBuf> {
         let scratch = match &mut self.scratch {
             Some(scratch) => scratch,
-            none => none.insert(tempfile::tempdir().map_err(|error| Error::file(&std::env::temp_dir(), error))?),
+            none => none.insert(scratch_folder()?),
         };
         let file = scratch.path().join(self.jobs.len().to_string());
         job::save(&file, job)?;
