@@ -42,7 +42,7 @@ pub(super) fn with_types<T>(unit: &Unit, work: impl FnOnce(&DebugSections, &Tree
     if unit.form != Form::Object {
         return Err(Obstacle::Lto);
     }
-    if !debug_sections::has_dwarf(unit) {
+    if !unit.has_dwarf {
         return Err(if debug_sections::has_codeview(unit) {
             Obstacle::CodeView
         } else {
@@ -80,7 +80,7 @@ pub(crate) fn remark(inputs: &Inputs, units: &[UnitId], deep: bool) -> Option<St
     let sample = files
         .flat_map(|units| units.iter().step_by(units.len().div_ceil(SAMPLE)))
         .collect_vec();
-    let is_worth_it = sample.par_iter().any(|&&unit| debug_sections::has_dwarf(&inputs[unit]));
+    let is_worth_it = sample.iter().any(|&&unit| inputs[unit].has_dwarf);
     is_worth_it.then(|| "the inputs have debug information: --deep also compares their types".to_owned())
 }
 

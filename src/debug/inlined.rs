@@ -17,7 +17,7 @@ pub(crate) struct Inlined<'n> {
 
 /// Those of `wanted` that the unit has a body for. They are bare names, which no symbol of the unit defines.
 pub(crate) fn inlined_functions<'n>(unit: &Unit, wanted: &HashSet<&'n [u8]>) -> Vec<Inlined<'n>> {
-    if wanted.is_empty() || !debug_sections::has_dwarf(unit) || !mentions_any(unit, wanted) {
+    if wanted.is_empty() || !unit.has_dwarf || !mentions_any(unit, wanted) {
         return Vec::new();
     }
     read(unit, wanted).unwrap_or_default()

@@ -36,7 +36,7 @@ pub(crate) fn find_lines<'l>(inputs: &Inputs, locations: impl Iterator<Item = &'
 
 /// Where the unit's source was when it was compiled, if its DWARF says.
 pub(crate) fn source_path(unit: &Unit) -> Option<PathBuf> {
-    if !debug_sections::has_dwarf(unit) {
+    if !unit.has_dwarf {
         return None;
     }
     let sections = DebugSections::read(unit)?;
@@ -45,7 +45,7 @@ pub(crate) fn source_path(unit: &Unit) -> Option<PathBuf> {
 }
 
 fn locate_in(unit: &Unit, locations: Vec<&mut Location>) -> Option<()> {
-    let has_dwarf = debug_sections::has_dwarf(unit);
+    let has_dwarf = unit.has_dwarf;
     if !has_dwarf && !debug_sections::has_codeview(unit) {
         return None;
     }

@@ -103,11 +103,6 @@ fn audit(surveyed: Surveyed, options: &Options, report: &mut Report) -> Result<(
     diagnosis.explain(&mut resolution.unresolved);
     infer::drop_unused(index, &mut resolution.unresolved);
 
-    report
-        .summary
-        .needs
-        .extend(diagnosis.needed_flags(&resolution.unresolved));
-
     let evidence = Evidence {
         index,
         runtime,
@@ -115,7 +110,12 @@ fn audit(surveyed: Surveyed, options: &Options, report: &mut Report) -> Result<(
         promises: promises.as_ref(),
         occasion: Occasion::Audit,
     };
-    report.findings.extend(judge::judge(&evidence, options));
+    let (findings, needs) = rayon::join(
+        || judge::judge(&evidence, options),
+        || diagnosis.needed_flags(&resolution.unresolved),
+    );
+    report.findings.extend(findings);
+    report.summary.needs.extend(needs);
     report.graph.extend(judge::graph(&evidence, options));
     Ok(())
 }

@@ -29,6 +29,7 @@ impl<'a> Collector<'a> {
         names.try_for_each(|name| self.budget.admit(name).map(drop))
     }
 
+    #[inline(always)]
     pub fn add(&mut self, mut symbol: Symbol<'a>) {
         if symbol.defined && !symbol.merged {
             symbol.sketch = Sketch::of(Name::new(symbol.key(), self.unit.target));

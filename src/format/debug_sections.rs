@@ -39,7 +39,7 @@ pub(crate) struct DebugSections<'a> {
 }
 
 /// Whether the unit has DWARF. This reads little more than its section headers.
-pub(crate) fn has_dwarf(unit: &Unit) -> bool {
+pub(super) fn has_dwarf(unit: &Unit) -> bool {
     has(unit, "_info")
 }
 

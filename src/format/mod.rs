@@ -17,6 +17,7 @@ pub(crate) mod unexported;
 mod x86;
 
 pub(crate) use comparison::is_same_object;
+pub(crate) use elf::Screen;
 pub(crate) use lto::gcc_assembly::AssemblyUse;
 pub(crate) use query::Query;
 
@@ -29,7 +30,7 @@ use crate::model::{Environment, Form, Format, Layout, Outline, Unit};
 
 /// The units in a file or member: one, or one for each processor of a stub, or none in no known format.
 pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>>> {
-    let unit = match Signature::of(bytes) {
+    let mut unit = match Signature::of(bytes) {
         Signature::Elf => elf::read(bytes)?,
         Signature::Coff => coff::read(bytes)?,
         Signature::CoffImport => coff::read_import(store, bytes)?,
@@ -40,6 +41,8 @@ pub(crate) fn read<'a>(store: &'a Store, bytes: &'a [u8]) -> Result<Vec<Unit<'a>
         Signature::Tbd => return tbd::read(store, bytes),
         Signature::Archive | Signature::Universal | Signature::Text | Signature::Unknown => return Ok(Vec::new()),
     };
+    // Asked now, while the section headers are in the processor's cache.
+    unit.has_dwarf = debug_sections::has_dwarf(&unit);
     Ok(vec![unit])
 }
 
@@ -61,8 +64,17 @@ pub(crate) fn layout<'a>(unit: &Unit<'a>) -> Option<Layout<'a>> {
 
 /// What [`layout`] shows, in brief. It is read once in a run.
 pub(crate) fn outline<'u>(unit: &'u Unit) -> Option<&'u Outline> {
-    let read = || Some(Box::new(Outline::new(&layout(unit)?, &unit.symbols)));
-    unit.outline.get_or_init(read).as_deref()
+    unit.outline.get_or_init(|| read_outline(unit).map(Box::new)).as_deref()
+}
+
+fn read_outline(unit: &Unit) -> Option<Outline> {
+    if unit.form == Form::Object
+        && Signature::of(unit.bytes) == Signature::Elf
+        && let Some(outline) = elf::outline(unit)
+    {
+        return Some(outline);
+    }
+    Some(Outline::new(&layout(unit)?, &unit.symbols))
 }
 
 /// The system that the unit was compiled for, where it shows.

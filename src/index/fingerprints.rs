@@ -7,7 +7,10 @@ use super::NameId;
 use crate::model::Fingerprint;
 
 /// Open addressing: a name lies at the place that its hash gives, or at the next free one.
-pub(super) struct FingerprintMap(Vec<Place>);
+pub(super) struct FingerprintMap {
+    places: Vec<Place>,
+    taken: usize,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Place {
@@ -17,43 +20,64 @@ struct Place {
 }
 
 impl FingerprintMap {
-    /// It never grows, so it always keeps some room beyond `most` names.
-    pub fn new(most: usize) -> Self {
-        Self(vec![Place::default(); most + most / 4 + 1])
+    pub fn with_capacity(names: usize) -> Self {
+        Self {
+            places: vec![Place::default(); names + names / 2 + 2],
+            taken: 0,
+        }
     }
 
     fn home(&self, name: Fingerprint) -> usize {
-        ((u128::from(name.hash()) * self.0.len() as u128) >> 64) as usize
+        ((u128::from(name.hash()) * self.places.len() as u128) >> 64) as usize
     }
 
     /// Nothing here waits on what it reads, so the processor fetches many places at once.
     pub fn prefetch(&self, names: impl Iterator<Item = Fingerprint>) {
-        std::hint::black_box(names.fold(0, |all, name| all ^ self.0[self.home(name)].id_plus_one));
+        std::hint::black_box(names.fold(0, |all, name| all ^ self.places[self.home(name)].id_plus_one));
     }
 
     /// The name's place, or the empty one that it would take.
     fn place(&self, name: Fingerprint) -> usize {
         let mut at = self.home(name);
-        while self.0[at].id_plus_one != 0 && self.0[at].name != name {
-            at = if at + 1 == self.0.len() { 0 } else { at + 1 };
+        while self.places[at].id_plus_one != 0 && self.places[at].name != name {
+            at = if at + 1 == self.places.len() { 0 } else { at + 1 };
         }
         at
     }
 
     pub fn get(&self, name: Fingerprint) -> Option<NameId> {
-        self.0[self.place(name)].id_plus_one.checked_sub(1).map(NameId)
+        self.places[self.place(name)].id_plus_one.checked_sub(1).map(NameId)
     }
 
     /// The name's id, which is `next` if it had none.
+    #[inline]
     pub fn get_or_insert(&mut self, name: Fingerprint, next: NameId) -> NameId {
         let at = self.place(name);
-        if self.0[at].id_plus_one == 0 {
-            self.0[at] = Place {
-                name,
-                id_plus_one: next.0 + 1,
-            };
+        if let Some(id) = self.places[at].id_plus_one.checked_sub(1) {
+            return NameId(id);
         }
-        NameId(self.0[at].id_plus_one - 1)
+
+        self.places[at] = Place {
+            name,
+            id_plus_one: next.0 + 1,
+        };
+        self.taken += 1;
+        // Searches get long as the last places fill.
+        if self.taken * 3 > self.places.len() * 2 {
+            self.grow();
+        }
+        next
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let larger = vec![Place::default(); self.places.len() * 2];
+        for place in std::mem::replace(&mut self.places, larger) {
+            if place.id_plus_one != 0 {
+                let at = self.place(place.name);
+                self.places[at] = place;
+            }
+        }
     }
 }
 
@@ -62,9 +86,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_full_table_keeps_every_name_apart() {
+    fn a_growing_table_keeps_every_name_apart() {
         let name = |number: u32| Fingerprint::of(&number.to_le_bytes());
-        let mut table = FingerprintMap::new(1000);
+        let mut table = FingerprintMap::with_capacity(0);
         for number in (0..1000).chain(0..1000) {
             assert_eq!(table.get_or_insert(name(number), NameId(number)), NameId(number));
         }

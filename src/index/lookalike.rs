@@ -59,10 +59,7 @@ pub(crate) fn find_lookalikes<'a>(index: &Index<'a>, units: &[UnitId], wanted: &
         spelled: names().map(|name| name.stem()).collect(),
     };
 
-    let candidates: Vec<Candidate> = units
-        .par_iter()
-        .flat_map_iter(|&unit| candidates_in(index, unit, &stems))
-        .collect();
+    let candidates = candidates(index, units, &stems);
     let mut filed: HashMap<Key, Vec<&Candidate>> = HashMap::default();
     for candidate in &candidates {
         for key in filing_keys(&candidate.parsed) {
@@ -87,30 +84,34 @@ pub(crate) fn find_lookalikes<'a>(index: &Index<'a>, units: &[UnitId], wanted: &
         .collect()
 }
 
-fn candidates_in<'a>(index: &Index<'a>, id: UnitId, stems: &Stems) -> Vec<Candidate<'a>> {
-    let unit = &index.inputs[id];
-    // An inline function or template is defined wherever it is used, so it is no one's missing half.
-    let definitions = unit
-        .symbols
-        .iter()
-        .filter(|symbol| symbol.defined && !symbol.merged)
-        .chain(&unit.locals);
+/// In input order.
+fn candidates<'a>(index: &Index<'a>, units: &[UnitId], stems: &Stems) -> Vec<Candidate<'a>> {
+    let may_match = |sketch: Sketch| stems.sketched.contains(&sketch.stem());
 
-    let mut candidates = Vec::new();
-    for symbol in definitions {
-        if !stems.sketched.contains(&symbol.sketch.stem()) {
-            continue;
-        }
-        let name = Name::new(symbol.key(), index.target);
-        if stems.spelled.contains(name.stem()) {
-            candidates.push(Candidate {
-                unit: id,
-                symbol,
-                parsed: Parsed::new(name),
-            });
-        }
+    // An inline function or template is defined wherever it is used, so it is no one's missing half.
+    let mut definitions: Vec<(UnitId, &Symbol)> = Vec::new();
+    for entry in index.definitions_sketched(units, may_match) {
+        definitions.push((entry.unit, index.symbol(entry)));
     }
-    candidates
+    for &unit in units {
+        let locals = index.inputs[unit].locals.iter();
+        definitions.extend(
+            locals
+                .filter(|local| may_match(local.sketch))
+                .map(|local| (unit, local)),
+        );
+    }
+    definitions.sort_by_key(|&(unit, _)| unit);
+
+    let candidate = |(unit, symbol): (UnitId, &'a Symbol<'a>)| {
+        let name = Name::new(symbol.key(), index.target);
+        stems.spelled.contains(name.stem()).then(|| Candidate {
+            unit,
+            symbol,
+            parsed: Parsed::new(name),
+        })
+    };
+    definitions.into_par_iter().filter_map(candidate).collect()
 }
 
 /// The keys under which a definition is filed.

@@ -2,7 +2,10 @@
 
 use super::NameId;
 use super::fingerprints::FingerprintMap;
-use crate::model::{Binding, Form, Inputs, Kind, Symbol, Target, UnitId};
+use crate::model::{Binding, Form, Inputs, Kind, Sketch, Symbol, Target, UnitId};
+
+/// As is usual in C++. The tables start no larger than that, since clearing fresh memory is slow.
+const SYMBOLS_PER_NAME: usize = 3;
 
 /// One of a unit's global symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -22,6 +25,8 @@ pub(crate) struct Traits {
     /// A variable whose name does not say that it is one.
     pub c_variable: bool,
     pub thread_local: bool,
+    /// None for a name with no such definition.
+    pub sketch: Option<Sketch>,
 }
 
 impl Traits {
@@ -32,6 +37,9 @@ impl Traits {
         self.variable |= symbol.defined && symbol.is_variable();
         self.c_variable |= symbol.defined && symbol.is_variable() && !symbol.sketch.is_mangled;
         self.thread_local |= symbol.kind == Kind::ThreadLocal;
+        if symbol.defined && !symbol.merged {
+            self.sketch = Some(symbol.sketch);
+        }
     }
 }
 
@@ -56,10 +64,11 @@ impl<'a> Names<'a> {
     /// `own_names` get an id too, though no unit may have them.
     pub fn new(inputs: &'a Inputs<'a>, units: &[UnitId], own_names: &'a [Vec<u8>]) -> Self {
         let symbols: usize = units.iter().map(|&unit| inputs[unit].symbols.len()).sum();
+        let likely_names = symbols / SYMBOLS_PER_NAME;
         let mut all = Self {
-            ids_by_fingerprint: FingerprintMap::new(symbols + own_names.len()),
-            names: Vec::with_capacity(symbols + own_names.len()),
-            traits: Vec::with_capacity(symbols + own_names.len()),
+            ids_by_fingerprint: FingerprintMap::with_capacity(likely_names),
+            names: Vec::with_capacity(likely_names),
+            traits: Vec::with_capacity(likely_names),
             slots: vec![Vec::new(); inputs.units.len()],
             starts: Vec::new(),
             entries: Vec::new(),
@@ -82,6 +91,7 @@ impl<'a> Names<'a> {
     }
 
     /// Returns the symbol's slot.
+    #[inline]
     fn intern(&mut self, symbol: &Symbol<'a>) -> u32 {
         let id = self
             .ids_by_fingerprint

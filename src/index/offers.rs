@@ -2,7 +2,7 @@
 
 use super::NameId;
 use super::names::Names;
-use crate::model::{File, Fingerprint, IndexEntry, Target, UnitId};
+use crate::model::{File, Fingerprint, IndexContents, IndexEntry, Inputs, Target, UnitId};
 
 /// A name, and the archive member that would be extracted for it.
 #[derive(Clone, Copy)]
@@ -15,21 +15,27 @@ pub(crate) struct Offer {
 pub(super) fn of_members(names: &Names, file: &File) -> Vec<Offer> {
     let mut offers = Vec::new();
     for member in file.unit_ids() {
-        for slot in &names.slots[member.at()] {
-            let is_definition = slot % 2 == 0;
-            if is_definition {
-                let name = NameId(slot / 2);
-                offers.push(Offer { name, member });
-            }
-        }
+        add_definitions(names, member, &mut offers);
     }
     offers
 }
 
+fn add_definitions(names: &Names, member: UnitId, offers: &mut Vec<Offer>) {
+    for slot in &names.slots[member.at()] {
+        let is_definition = slot % 2 == 0;
+        if is_definition {
+            let name = NameId(slot / 2);
+            offers.push(Offer { name, member });
+        }
+    }
+}
+
 /// An archive without an index is searched as if it had one, so that the link's only fault is the index.
-pub(super) fn of_index(names: &Names, file: &File, target: Target) -> Vec<Offer> {
-    let Some(entries) = file.archive.as_ref().and_then(|archive| archive.index.as_ref()) else {
-        return of_members(names, file);
+pub(super) fn of_index(names: &Names, inputs: &Inputs, file: &File, target: Target) -> Vec<Offer> {
+    let entries = match file.archive.as_ref().and_then(|archive| archive.index.as_ref()) {
+        Some(IndexContents::Entries(entries)) => entries,
+        Some(IndexContents::Exact) => return of_exact_index(names, inputs, file),
+        None => return of_members(names, file),
     };
 
     let mut offers = Vec::with_capacity(entries.len());
@@ -41,6 +47,22 @@ pub(super) fn of_index(names: &Names, file: &File, target: Target) -> Vec<Offer>
                 name,
                 member: UnitId(file.units.start + position),
             });
+        }
+    }
+    offers
+}
+
+fn of_exact_index(names: &Names, inputs: &Inputs, file: &File) -> Vec<Offer> {
+    let mut offers = Vec::new();
+    for member in file.unit_ids() {
+        if !names.slots[member.at()].is_empty() {
+            add_definitions(names, member, &mut offers);
+            continue;
+        }
+        // A member for another target has no slots. A linker finds it all the same, and then refuses it.
+        for symbol in inputs[member].symbols.iter().filter(|symbol| symbol.defined) {
+            let name = names.ids_by_fingerprint.get(symbol.fingerprint);
+            offers.extend(name.map(|name| Offer { name, member }));
         }
     }
     offers

@@ -49,19 +49,13 @@ fn candidates<'a>(index: &Index<'a>, units: &[UnitId], wanted: &[Name]) -> Vec<C
         }
     }
 
-    units
-        .par_iter()
-        .flat_map_iter(|&unit| {
-            index.inputs[unit]
-                .symbols
-                .iter()
-                .filter(|symbol| symbol.defined && !symbol.merged)
-                .filter(|symbol| symbol.sketch.ends().iter().any(|end| ends.contains(end)))
-                .map(move |symbol| Candidate {
-                    stem: Name::new(symbol.key(), index.target).stem(),
-                    unit,
-                    symbol,
-                })
+    let entries = index.definitions_sketched(units, |sketch| sketch.ends().iter().any(|end| ends.contains(end)));
+    entries
+        .into_par_iter()
+        .map(|entry| Candidate {
+            stem: index.name(index.name_of(entry)).stem(),
+            unit: entry.unit,
+            symbol: index.symbol(entry),
         })
         .collect()
 }

@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 use super::NameId;
 use super::names::{Entry, Names, Traits, is_indexed};
 use super::offers::{self, Offer};
-use crate::model::{File, FileId, Fingerprint, Inputs, Name, Origin, Symbol, Target, UnitId};
+use crate::model::{File, FileId, Fingerprint, Inputs, Name, Origin, Sketch, Symbol, Target, UnitId};
 
 /// A list of entries that is longer than this is looked up among the narrowed ones before it is read.
 const LONGEST_READ_EACH_TIME: usize = 16;
@@ -130,6 +130,18 @@ impl<'a> Index<'a> {
         self.ids().filter(move |id| test(self.all.traits[id.at()]))
     }
 
+    /// The definitions in `units` that are not merged and whose sketch passes a test. Both are in input order.
+    pub fn definitions_sketched(&self, units: &[UnitId], test: impl Fn(Sketch) -> bool) -> Vec<Entry> {
+        let mut entries: Vec<Entry> = self
+            .ids_where(|traits| traits.sketch.is_some_and(&test))
+            .flat_map(|name| self.definitions(name))
+            .copied()
+            .filter(|&entry| !self.symbol(entry).merged && units.binary_search(&entry.unit).is_ok())
+            .collect();
+        entries.sort_unstable();
+        entries
+    }
+
     /// The name may be one that none of its units has.
     pub fn find(&self, name: &[u8]) -> Option<NameId> {
         self.find_fingerprint(Fingerprint::of(name))
@@ -190,7 +202,8 @@ impl<'a> Index<'a> {
 
     /// What a linker finds when it searches the file, in the order of its index.
     pub fn offers(&self, file: FileId) -> &[Offer] {
-        self.offers[file.0 as usize].get_or_init(|| offers::of_index(&self.all, &self.inputs[file], self.target))
+        self.offers[file.0 as usize]
+            .get_or_init(|| offers::of_index(&self.all, self.inputs, &self.inputs[file], self.target))
     }
 
     /// What the file's units define, whatever its index says.

@@ -8,18 +8,17 @@ use super::error::{REBUILD, ReadError};
 use super::member::{Member, contents};
 use super::thin::Thin;
 use super::{Budget, Store};
-use crate::model::{IndexEntry, IndexFormat};
+use crate::model::{IndexContents, IndexEntry, IndexFormat};
 
 const MAGIC_SIZE: usize = 8;
 
 pub(crate) struct Listing<'a> {
     pub members: Vec<Member<'a>>,
-    /// Its entries point to positions in `members`.
-    pub index: Option<Vec<IndexEntry<'a>>>,
     pub index_format: IndexFormat,
     pub thin: bool,
-    /// Why the members or the index stop early.
-    pub cut_short: Option<ReadError>,
+    /// Why the members stop early.
+    cut_short: Option<ReadError>,
+    reader: Reader<'a>,
 }
 
 pub(super) fn list<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result<Listing<'a>, ReadError> {
@@ -37,24 +36,39 @@ pub(super) fn list<'a>(store: &'a Store, path: &Path, bytes: &'a [u8]) -> Result
     };
 
     let mut members = Vec::new();
-    let mut index = None;
-    let listed = reader.add_members(thin.as_mut(), &mut members);
-    let indexed = reader.add_index(&mut index);
-
-    // If the file ends inside a member, that member's own error already says that it is truncated.
-    let ends_inside_a_member = thin.is_none() && members.last().is_some_and(|member| member.bytes.is_err());
-    let cut_short = if ends_inside_a_member {
-        None
-    } else {
-        listed.and(indexed).err()
-    };
+    let cut_short = reader.add_members(thin.as_mut(), &mut members).err();
     Ok(Listing {
         members,
-        index,
         index_format: index_format(archive.kind(), bytes),
         thin: thin.is_some(),
         cut_short,
+        reader,
     })
+}
+
+impl<'a> Listing<'a> {
+    /// `definitions` has the names that the members define, each with the member's position in `members`.
+    /// The entries that are returned point to such positions too.
+    pub fn read_index<'n>(
+        &mut self,
+        definitions: impl Iterator<Item = (usize, &'n [u8])>,
+    ) -> Option<IndexContents<'a>> {
+        if self.reader.index_equals(definitions) {
+            return Some(IndexContents::Exact);
+        }
+        let mut entries = None;
+        if let Err(error) = self.reader.add_index(&mut entries) {
+            self.cut_short.get_or_insert(error);
+        }
+        entries.map(IndexContents::Entries)
+    }
+
+    /// Why the members or the index stop early.
+    pub fn damage(&mut self) -> Option<ReadError> {
+        // If the file ends inside a member, that member's own error already says that it is truncated.
+        let ends_inside_a_member = !self.thin && self.members.last().is_some_and(|member| member.bytes.is_err());
+        self.cut_short.take().filter(|_| !ends_inside_a_member)
+    }
 }
 
 fn index_format(kind: ArchiveKind, bytes: &[u8]) -> IndexFormat {
@@ -106,6 +120,18 @@ impl<'a> Reader<'a> {
         member.header().map_or(0, |header| {
             std::ptr::from_ref(header).addr() - self.bytes.as_ptr().addr()
         })
+    }
+
+    fn index_equals<'n>(&self, mut definitions: impl Iterator<Item = (usize, &'n [u8])>) -> bool {
+        let Ok(Some(mut symbols)) = self.archive.symbols() else {
+            return false;
+        };
+        let is_listed = |(member, name): (usize, &[u8])| match symbols.next() {
+            Some(Ok(symbol)) => symbol.offset().0 == self.offsets[member] && symbol.name() == name,
+            Some(Err(_)) | None => false,
+        };
+        // Microsoft's archives may have a second index.
+        self.archive.kind() != ArchiveKind::Coff && definitions.all(is_listed) && symbols.next().is_none()
     }
 
     fn add_index(&mut self, index: &mut Option<Vec<IndexEntry<'a>>>) -> Result<(), ReadError> {

@@ -3,6 +3,9 @@
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
+use foldhash::HashMap;
+use itertools::Itertools;
+use rayon::prelude::*;
 use walkdir::{DirEntry, WalkDir};
 
 use super::ReadError;
@@ -96,6 +99,27 @@ pub(crate) fn without_dot(path: &Path) -> PathBuf {
 /// One spelling for all the paths that lead to a file.
 pub(crate) fn identity(path: &Path) -> PathBuf {
     dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// The [`identity`] of each path. The links on the way to a folder are followed once for all its files.
+pub(crate) fn identities(paths: &[&Path]) -> Vec<PathBuf> {
+    let folder_of = |path: &Path| Path::new(".").join(path.with_file_name(""));
+    let folders: HashMap<PathBuf, PathBuf> = paths
+        .iter()
+        .map(|path| folder_of(path))
+        .unique()
+        .map(|folder| (folder.clone(), identity(&folder)))
+        .collect();
+
+    let identity_of = |path: &&Path| {
+        // Elsewhere a file has many spellings, since case is ignored.
+        let has_one_name = cfg!(target_os = "linux") && path.symlink_metadata().is_ok_and(|it| it.is_file());
+        match path.file_name() {
+            Some(name) if has_one_name => folders[&folder_of(path)].join(name),
+            _ => identity(path),
+        }
+    };
+    paths.par_iter().map(identity_of).collect()
 }
 
 #[cfg(unix)]

@@ -39,7 +39,8 @@ impl Store {
         self.bytes_of(path).map_err(ReadError::from)
     }
 
-    fn bytes_of(&self, path: &Path) -> io::Result<&[u8]> {
+    /// The open file and its size, for reading a small part of it.
+    pub fn file(&self, path: &Path) -> io::Result<(File, u64)> {
         if self.sealed {
             return Err(ErrorKind::NotFound.into());
         }
@@ -52,10 +53,14 @@ impl Store {
                 "it is not a regular file"
             }));
         }
-        let file = File::open(path)?;
+        Ok((File::open(path)?, metadata.len()))
+    }
+
+    fn bytes_of(&self, path: &Path) -> io::Result<&[u8]> {
+        let (file, size) = self.file(path)?;
         // SAFETY: the mapping is read-only and lives as long as the store. Another process may
         // still rewrite the file, which can garble what is read, but every read is bounds-checked.
-        if metadata.len() >= SMALLEST_MAPPED
+        if size >= SMALLEST_MAPPED
             && let Ok(map) = unsafe { Mmap::map(&file) }
         {
             #[cfg(unix)]
@@ -64,8 +69,8 @@ impl Store {
         }
         // Some file systems map nothing, and some files go on beyond their stated size.
         let mut bytes = Vec::new();
-        bytes.try_reserve_exact(usize::try_from(metadata.len()).unwrap_or(usize::MAX))?;
-        file.take(metadata.len()).read_to_end(&mut bytes)?;
+        bytes.try_reserve_exact(usize::try_from(size).unwrap_or(usize::MAX))?;
+        file.take(size).read_to_end(&mut bytes)?;
         Ok(self.keep(bytes))
     }
 }

@@ -11,7 +11,9 @@ use crate::input::script::{self, Statement};
 use crate::input::text::path_from_bytes;
 use crate::input::{self, Listing, Member, Part, ReadError, Signature, Store};
 use crate::model::words::{count, text};
-use crate::model::{Archive, Binding, File, FileId, Form, IndexEntry, Inputs, Kind, Origin, Symbol, Unit, Unreadable};
+use crate::model::{
+    Archive, Binding, File, FileId, Form, IndexContents, IndexEntry, Inputs, Kind, Origin, Symbol, Unit, Unreadable,
+};
 
 /// A larger text is a log or a dump, and not worth a try.
 const LARGEST_SCRIPT: usize = 16 << 20;
@@ -117,19 +119,17 @@ impl<'a> Contents<'a> {
         }
     }
 
-    fn add_archive(&mut self, store: &'a Store, listing: Listing<'a>) {
-        let mut index = listing.index;
-        let mut indexed = vec![false; listing.members.len()];
-        for at in index.iter().flatten().filter_map(|entry| entry.member) {
-            indexed[at as usize] = true;
+    fn add_archive(&mut self, store: &'a Store, mut listing: Listing<'a>) {
+        let members = listing.members.par_iter();
+        let mut results: Vec<MemberResult> = members.map(|member| read_member(store, member)).collect();
+        let mut index = listing.read_index(definitions(&results));
+        let entries: &mut [IndexEntry] = match &mut index {
+            Some(IndexContents::Entries(entries)) => entries,
+            Some(IndexContents::Exact) | None => &mut [],
+        };
+        for at in entries.iter().filter_map(|entry| entry.member) {
+            blame_if_passed_over(&listing.members[at as usize], &mut results[at as usize]);
         }
-
-        let results: Vec<_> = listing
-            .members
-            .par_iter()
-            .zip(indexed)
-            .map(|(member, is_indexed)| read_member(store, member, is_indexed))
-            .collect();
 
         let earlier_errors = self.errors.len();
         let mut units = Vec::with_capacity(results.len());
@@ -157,16 +157,16 @@ impl<'a> Contents<'a> {
         if units.is_empty() && listing.members.iter().all(is_foreign) {
             self.fold_errors_from(earlier_errors);
         }
-        if let Some(error) = listing.cut_short {
+        if let Some(error) = listing.damage() {
             self.errors.push(MemberError { member: None, error });
         }
 
         // The index has counted members so far. Not every member became a unit.
-        for entry in index.iter_mut().flatten() {
+        for entry in entries.iter_mut() {
             entry.member = entry.member.and_then(|at| unit_of_member[at as usize]);
         }
         if units.iter().any(|unit| unit.form == Form::Opaque) {
-            define_from_index(&mut units, index.as_deref().unwrap_or_default());
+            define_from_index(&mut units, entries);
         }
 
         let archive = Some(Archive {
@@ -224,7 +224,30 @@ fn read_object<'a>(store: &'a Store, name: &Path, bytes: &'a [u8]) -> Result<Vec
 }
 
 /// None for a member that is no object and does not claim to be one, as linkers pass those over.
-fn read_member<'a>(store: &'a Store, member: &Member<'a>, is_indexed: bool) -> Result<Option<Unit<'a>>, ReadError> {
+type MemberResult<'a> = Result<Option<Unit<'a>>, ReadError>;
+
+/// Each name that the members define, with the member's position.
+fn definitions<'a>(members: &[MemberResult<'a>]) -> impl Iterator<Item = (usize, &'a [u8])> {
+    members.iter().enumerate().flat_map(|(at, result)| {
+        let symbols: &[Symbol] = match result {
+            Ok(Some(unit)) => &unit.symbols,
+            Ok(None) | Err(_) => &[],
+        };
+        let defined = symbols.iter().filter(|symbol| symbol.defined);
+        defined.map(move |symbol| (at, symbol.name))
+    })
+}
+
+/// For a member that the index points to. A linker takes that for an object, whatever its name.
+fn blame_if_passed_over(member: &Member, result: &mut MemberResult) {
+    if let (Ok(None), Ok(bytes)) = (&result, &member.bytes)
+        && Signature::of(bytes).is_foreign()
+    {
+        *result = Err(ReadError::of_foreign(&path_from_bytes(member.name), bytes));
+    }
+}
+
+fn read_member<'a>(store: &'a Store, member: &Member<'a>) -> MemberResult<'a> {
     let (bytes, name) = (member.bytes.clone()?, path_from_bytes(member.name));
     match Signature::of(bytes) {
         Signature::Archive => Err(ReadError::new(
@@ -232,7 +255,7 @@ fn read_member<'a>(store: &'a Store, member: &Member<'a>, is_indexed: bool) -> R
             "add its objects instead: extract them with `ar x`, or merge with `ar -M` and ADDLIB",
         )),
         Signature::Tbd => Ok(None),
-        signature if signature.is_foreign() && !is_indexed && !has_extension(&name, &["o", "obj"]) => Ok(None),
+        signature if signature.is_foreign() && !has_extension(&name, &["o", "obj"]) => Ok(None),
         _ => Ok(read_object(store, &name, bytes)?.pop().map(|unit| Unit {
             member: Some(member.name),
             ..unit

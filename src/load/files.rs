@@ -1,5 +1,6 @@
 //! The files of one run. Each is read once, however many paths and links lead to it.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
@@ -17,9 +18,10 @@ pub(crate) struct Files<'a> {
     /// The only processors to keep, or all if empty.
     arches: Vec<Arch>,
     pub inputs: Inputs<'a>,
-    /// For each path that was asked for, the one that it has once links are followed.
-    identities: HashMap<PathBuf, PathBuf>,
-    contents: HashMap<PathBuf, Content>,
+    /// For each path that was asked for, the one that it has once links are followed. As plain
+    /// strings they are several times quicker to look up.
+    identities: HashMap<OsString, OsString>,
+    contents: HashMap<OsString, Content>,
 }
 
 pub(crate) struct Request {
@@ -66,22 +68,20 @@ impl<'a> Files<'a> {
 
     /// Reads those that are new, in parallel. Returns one content for each request.
     pub fn open_all(&mut self, requests: &[Request]) -> Vec<Content> {
-        let unseen: Vec<&PathBuf> = requests
+        let unseen: Vec<&Path> = requests
             .iter()
-            .map(|request| &request.path)
-            .filter(|path| !self.identities.contains_key(*path))
+            .map(|request| request.path.as_path())
+            .filter(|&path| !self.identities.contains_key(path.as_os_str()))
             .collect();
-        let identities: Vec<(PathBuf, PathBuf)> = unseen
-            .into_par_iter()
-            .map(|path| (path.clone(), folder::identity(path)))
-            .collect();
-        self.identities.extend(identities);
+        for (path, identity) in unseen.iter().zip(folder::identities(&unseen)) {
+            self.identities.insert(path.into(), identity.into());
+        }
 
         let new: Vec<(usize, &Request)> = requests
             .iter()
             .enumerate()
             .filter(|(_, request)| self.known(&request.path).is_none())
-            .unique_by(|(_, request)| &self.identities[&request.path])
+            .unique_by(|(_, request)| &self.identities[request.path.as_os_str()])
             .collect();
         let progress = Progress::start("reading", new.len());
         let read: Vec<Contents> = new
@@ -91,6 +91,9 @@ impl<'a> Files<'a> {
             .inspect(|_| progress.step())
             .collect();
         drop(progress);
+
+        let slices = read.iter().flat_map(|contents| &contents.slices);
+        self.inputs.units.reserve(slices.map(|slice| slice.units.len()).sum());
 
         let mut is_new = vec![false; requests.len()];
         for ((position, request), contents) in new.into_iter().zip(read) {
@@ -113,9 +116,9 @@ impl<'a> Files<'a> {
 
     /// What a path holds, if it has been read.
     pub fn known(&self, path: &Path) -> Option<&Content> {
-        match self.identities.get(path) {
+        match self.identities.get(path.as_os_str()) {
             Some(identity) => self.contents.get(identity),
-            None => self.contents.get(&folder::identity(path)),
+            None => self.contents.get(folder::identity(path).as_os_str()),
         }
     }
 
@@ -133,7 +136,8 @@ impl<'a> Files<'a> {
         // A search of a folder passes over text. A link may yet take that file for a script.
         let is_passed_over = all_slices == 0 && content.script.is_none() && content.unreadable.is_empty();
         if !is_passed_over {
-            self.contents.insert(self.identities[&request.path].clone(), content);
+            self.contents
+                .insert(self.identities[request.path.as_os_str()].clone(), content);
         }
     }
 

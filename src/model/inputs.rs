@@ -52,13 +52,31 @@ impl File<'_> {
 
 #[derive(Debug)]
 pub(crate) struct Archive<'a> {
-    /// The table that linkers search, in its own order.
-    pub index: Option<Vec<IndexEntry<'a>>>,
+    /// The table that linkers search.
+    pub index: Option<IndexContents<'a>>,
     pub index_format: IndexFormat,
     /// Its members are files beside it.
     pub thin: bool,
     /// The name of the first member that is no object, such as a source file.
     pub stray_member: Option<&'a [u8]>,
+}
+
+#[derive(Debug)]
+pub(crate) enum IndexContents<'a> {
+    /// All that the members define, in their order, as GNU's and LLVM's archivers write it. It needs no copy.
+    Exact,
+    /// Any other index, in its own order.
+    Entries(Vec<IndexEntry<'a>>),
+}
+
+impl<'a> Archive<'a> {
+    /// The index's entries, unless it has none or is exact.
+    pub fn inexact_index(&self) -> Option<&[IndexEntry<'a>]> {
+        match self.index.as_ref()? {
+            IndexContents::Exact => None,
+            IndexContents::Entries(entries) => Some(entries),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -166,7 +184,16 @@ impl<'a> Inputs<'a> {
     /// `libfoo.a`, for a sentence, or its whole path where another file has that name too.
     pub fn file_name(&self, file: &File) -> String {
         let path = &file.path;
-        let is_namesake = |other: &File| other.path.file_name() == path.file_name() && other.path != *path;
+        let name = path.file_name().unwrap_or_default();
+        let is_namesake = |other: &File| {
+            // Taking each path apart would be slow in a build with thousands of files.
+            let ends_alike = other
+                .path
+                .as_os_str()
+                .as_encoded_bytes()
+                .ends_with(name.as_encoded_bytes());
+            ends_alike && other.path.file_name() == Some(name) && other.path != *path
+        };
         if self.files.iter().any(is_namesake) {
             path.display().to_string()
         } else {

@@ -4,12 +4,11 @@
 //! outline shows that they need not look closer.
 
 use foldhash::HashMap;
-use itertools::Itertools;
 
 use super::layout::{Content, Layout, Selection, Usage};
 use super::symbol::{Fingerprint, Symbol};
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct Outline {
     /// For each of the unit's global symbols.
     pub uses: Vec<Uses>,
@@ -17,6 +16,8 @@ pub(crate) struct Outline {
     pub has_unlisted_use: bool,
     /// It has an address that the loader cannot adjust, or only by writing to code.
     pub is_position_dependent: bool,
+    /// It has a table of functions that run before `main`.
+    pub has_initializers: bool,
     pub groups: Vec<GroupOutline>,
     /// The global names that a COMDAT group defines besides its signature, as `S::S()` has two.
     pub companions: Vec<Companion>,
@@ -26,17 +27,18 @@ pub(crate) struct Outline {
 }
 
 /// How the relocations use one symbol.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Uses {
     pub any: bool,
     /// Not only in the unwinding tables.
     pub in_program: bool,
-    pub call: bool,
+    /// Only the layout tells for certain, since on x86 that takes a look at the instruction.
+    pub may_call: bool,
     pub relative: bool,
     pub thread_local: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct GroupOutline {
     pub signature: Fingerprint,
     pub likeness: Likeness,
@@ -50,7 +52,7 @@ pub(crate) enum Likeness {
     Bytes(Fingerprint),
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct Companion {
     /// In [`Outline::groups`].
     pub group: u32,
@@ -59,7 +61,7 @@ pub(crate) struct Companion {
 }
 
 /// What its `.note.GNU-stack` asks for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum StackNote {
     Absent,
     Plain,
@@ -67,46 +69,73 @@ pub(crate) enum StackNote {
 }
 
 impl Outline {
-    /// `symbols` are the global ones of the layout's unit.
-    pub fn new(layout: &Layout, symbols: &[Symbol]) -> Self {
-        let positions = positions_of_places(layout, symbols);
-        let names = layout.sections.iter().map(|section| section.name);
-        let mut outline = Self {
-            uses: vec![Uses::default(); symbols.len()],
+    /// For a unit with so many global symbols, and no section yet.
+    pub fn blank(symbols: usize) -> Self {
+        Self {
+            uses: vec![Uses::default(); symbols],
             has_unlisted_use: false,
             is_position_dependent: false,
+            has_initializers: false,
             groups: Vec::new(),
             companions: Vec::new(),
-            section_names: names.filter(|name| is_telling(name)).unique().map(Box::from).collect(),
-            stack_note: stack_note(layout),
-        };
-        outline.add_uses(layout, &positions);
+            section_names: Vec::new(),
+            stack_note: StackNote::Absent,
+        }
+    }
+
+    /// `symbols` are the global ones of the layout's unit.
+    pub fn new(layout: &Layout, symbols: &[Symbol]) -> Self {
+        let mut outline = Self::blank(symbols.len());
+        for section in &layout.sections {
+            outline.add_section(section.name, section.content);
+        }
+
+        let positions = positions_of_places(layout, symbols);
+        for (section, relocation, place) in layout.uses() {
+            let symbol = positions[relocation.place as usize];
+            outline.has_unlisted_use |= place.global && symbol.is_none();
+            outline.add_use(symbol, relocation.usage, section.content, section.read_only);
+        }
         outline.add_groups(layout, &positions);
         outline
     }
 
-    fn add_uses(&mut self, layout: &Layout, positions: &[Option<u32>]) {
-        for (section, relocation, place) in layout.uses() {
-            let usage = relocation.usage;
-            self.is_position_dependent |= match usage {
-                Usage::FixedAddress | Usage::FixedThreadLocal => true,
-                Usage::Pointer => section.read_only,
-                Usage::Call
-                | Usage::Relative
-                | Usage::GotEntry
-                | Usage::FromGot
-                | Usage::ThreadLocal
-                | Usage::Other => false,
-            };
+    /// `name` may be given with more bytes after its closing zero, so that nearly none has to be measured.
+    pub fn add_section(&mut self, name: &[u8], content: Content) {
+        const STACK_NOTE: &[u8] = b".note.GNU-stack";
+        self.has_initializers |= content == Content::Initializers;
 
-            let Some(position) = positions[relocation.place as usize] else {
-                self.has_unlisted_use |= place.global;
-                continue;
+        let is_telling = !name.starts_with(b".") || name.starts_with(b".gnu.warning");
+        if !is_telling && !name.starts_with(STACK_NOTE) {
+            return;
+        }
+        let name = &name[..memchr::memchr(0, name).unwrap_or(name.len())];
+        if is_telling && !name.is_empty() && self.section_names.last().is_none_or(|last| **last != *name) {
+            self.section_names.push(name.into());
+        }
+        if name == STACK_NOTE && self.stack_note == StackNote::Absent {
+            self.stack_note = match content {
+                Content::Code => StackNote::Executable,
+                _ => StackNote::Plain,
             };
-            let uses = &mut self.uses[position as usize];
+        }
+    }
+
+    /// A relocation in a section with this content. `symbol` is among the unit's global ones, or else None.
+    #[inline]
+    pub fn add_use(&mut self, symbol: Option<u32>, usage: Usage, content: Content, is_read_only: bool) {
+        self.is_position_dependent |= match usage {
+            Usage::FixedAddress | Usage::FixedThreadLocal => true,
+            Usage::Pointer => is_read_only,
+            Usage::Call | Usage::Relative | Usage::GotEntry | Usage::FromGot | Usage::ThreadLocal | Usage::Other => {
+                false
+            }
+        };
+
+        if let Some(uses) = symbol.and_then(|symbol| self.uses.get_mut(symbol as usize)) {
             uses.any = true;
-            uses.in_program |= section.content != Content::Unwind;
-            uses.call |= usage == Usage::Call;
+            uses.in_program |= content != Content::Unwind;
+            uses.may_call |= usage == Usage::Call;
             uses.relative |= usage == Usage::Relative;
             uses.thread_local |= usage == Usage::ThreadLocal;
         }
@@ -160,17 +189,4 @@ fn positions_of_places(layout: &Layout, symbols: &[Symbol]) -> Vec<Option<u32>> 
         positions.push(position);
     }
     positions
-}
-
-fn is_telling(section_name: &[u8]) -> bool {
-    !section_name.starts_with(b".") || section_name.starts_with(b".gnu.warning")
-}
-
-fn stack_note(layout: &Layout) -> StackNote {
-    let mut sections = layout.sections.iter();
-    match sections.find(|section| section.name == b".note.GNU-stack") {
-        Some(note) if note.content == Content::Code => StackNote::Executable,
-        Some(_) => StackNote::Plain,
-        None => StackNote::Absent,
-    }
 }

@@ -48,6 +48,7 @@ pub(crate) struct Symbol<'a> {
 }
 
 impl<'a> Symbol<'a> {
+    #[inline]
     pub fn reference(name: &'a [u8], binding: Binding) -> Self {
         Self {
             name,
@@ -68,6 +69,7 @@ impl<'a> Symbol<'a> {
         }
     }
 
+    #[inline]
     pub fn definition(name: &'a [u8], binding: Binding, kind: Kind) -> Self {
         Self {
             kind,
@@ -88,6 +90,7 @@ impl<'a> Symbol<'a> {
     }
 
     /// The name that references must use to reach this symbol.
+    #[inline]
     pub fn key(&self) -> &'a [u8] {
         if !self.default_version {
             return self.name;
@@ -123,6 +126,7 @@ impl<'a> Symbol<'a> {
 pub(crate) struct Fingerprint([u32; 3]);
 
 impl Fingerprint {
+    #[inline]
     pub fn of(name: &[u8]) -> Self {
         let hash = xxhash_rust::xxh3::xxh3_128(name);
         Self([0, 32, 64].map(|shift| (hash >> shift) as u32))

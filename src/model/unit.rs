@@ -69,6 +69,7 @@ pub(crate) struct Unit<'a> {
     pub symbols: Vec<Symbol<'a>>,
     /// Its static functions and variables.
     pub locals: Vec<Symbol<'a>>,
+    pub has_dwarf: bool,
     /// The source file that the compiler recorded.
     pub source: Option<&'a [u8]>,
     /// Linker options that the unit carries.
@@ -97,6 +98,7 @@ impl<'a> Unit<'a> {
             lto_compiler: None,
             symbols: Vec::new(),
             locals: Vec::new(),
+            has_dwarf: false,
             source: None,
             directives: Vec::new(),
             image: Image::default(),

@@ -5,7 +5,9 @@ use super::{Check, Context, Rule};
 use crate::link::infer::Images;
 use crate::link::{Link, Unresolved};
 use crate::model::words::{list, text};
-use crate::model::{Binding, File, FileId, Finding, Form, IndexEntry, Inputs, Location, Severity, Symbol};
+use crate::model::{
+    Archive, Binding, File, FileId, Finding, Form, IndexContents, IndexEntry, Inputs, Location, Severity, Symbol,
+};
 
 pub(super) static RULE: Rule = Rule {
     name: "archive-index",
@@ -50,7 +52,7 @@ fn unlisted(context: &Context, link: &Link, missing: &Unresolved) -> Option<Find
 }
 
 fn index_lacks(file: &File, name: &[u8]) -> bool {
-    let index = file.archive.as_ref().and_then(|archive| archive.index.as_ref());
+    let index = file.archive.as_ref().and_then(Archive::inexact_index);
     index.is_some_and(|index| index.iter().all(|entry| entry.name != name))
 }
 
@@ -83,7 +85,8 @@ fn faulty_index(context: &Context, images: &Images, file: &File) -> Option<Findi
     }
 
     match &archive.index {
-        Some(index) => Some(report(inputs, file, &staleness(inputs, file, index)?)),
+        Some(IndexContents::Exact) => None,
+        Some(IndexContents::Entries(index)) => Some(report(inputs, file, &staleness(inputs, file, index)?)),
         None if archive.thin && needs_no_index(images, file) => None,
         None if definitions(inputs, file).any(is_always_listed) => Some(report(inputs, file, NO_INDEX)),
         None => None,
@@ -122,12 +125,6 @@ fn is_always_listed(symbol: &Symbol) -> bool {
 
 /// How the index differs from the members, as the end of a sentence.
 fn staleness(inputs: &Inputs, file: &File, index: &[IndexEntry]) -> Option<String> {
-    // An index usually lists the definitions in their own order, which is quick to see.
-    let defined = definitions(inputs, file).map(|symbol| symbol.fingerprint);
-    if defined.eq(index.iter().map(|entry| entry.fingerprint)) {
-        return None;
-    }
-
     let lacking = lacking_names(inputs, file, index);
     if !lacking.is_empty() {
         return Some(format!("has an index that lacks {}", list(lacking)));

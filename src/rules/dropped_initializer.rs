@@ -108,12 +108,15 @@ fn loss_by_names(context: &Context, unit: &Unit) -> Option<Loss> {
 }
 
 fn loss_by_sections(context: &Context, unit: &Unit) -> Option<Loss> {
-    let layout = format::layout(unit)?;
-    let sections = &layout.sections;
-    if sections.iter().any(|section| section.name == b"__objc_catlist") {
+    let outline = format::outline(unit)?;
+    if outline.section_names.iter().any(|name| **name == *b"__objc_catlist") {
         return Some(Loss::Category);
     }
+    if !outline.has_initializers {
+        return None;
+    }
 
+    let layout = format::layout(unit)?;
     let has_initializers = initializers::functions(&layout).any(|name| !name.is_some_and(is_instrumentation));
     let has_effect = unit.symbols.iter().any(|symbol| reaches_outside(context, symbol));
     (has_initializers && has_effect).then_some(Loss::Initializer)

@@ -1,3 +1,6 @@
+use std::cell::LazyCell;
+
+use foldhash::HashSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -5,7 +8,7 @@ use super::{Check, Context, Rule};
 use crate::format;
 use crate::index::{Difference, Entry, NameId};
 use crate::link::{Fault, Link, Unresolved};
-use crate::model::{Content, Finding, Format, Kind, Location, Severity, UnitId, Usage};
+use crate::model::{Content, Finding, Format, Kind, Location, Severity, Unit, UnitId, Usage};
 
 pub(super) static RULE: Rule = Rule {
     name: "kind-mismatch",
@@ -155,6 +158,8 @@ fn misuses_in(context: &Context, unit: UnitId, accesses: Vec<Access>) -> Vec<Mis
         return Vec::new();
     };
 
+    let called = LazyCell::new(|| called_names(&context.inputs[unit]));
+
     let mut misuses = Vec::new();
     for access in accesses {
         let reference = context.index.symbol(access.reference);
@@ -162,7 +167,7 @@ fn misuses_in(context: &Context, unit: UnitId, accesses: Vec<Access>) -> Vec<Mis
         // A call or a thread-local access says more about a name than any other use does.
         let usage = if reference.kind == Kind::ThreadLocal || uses.thread_local {
             Usage::ThreadLocal
-        } else if uses.call {
+        } else if uses.may_call && called.contains(reference.name) {
             Usage::Call
         } else if uses.in_program {
             Usage::Other
@@ -177,6 +182,14 @@ fn misuses_in(context: &Context, unit: UnitId, accesses: Vec<Access>) -> Vec<Mis
         }
     }
     misuses
+}
+
+fn called_names<'a>(unit: &Unit<'a>) -> HashSet<&'a [u8]> {
+    let layout = format::layout(unit).unwrap_or_default();
+    let calls = layout
+        .uses()
+        .filter(|(_, relocation, place)| relocation.usage == Usage::Call && place.global);
+    calls.map(|(_, _, place)| place.name).collect()
 }
 
 fn report(context: &Context, misuses: &[Misuse]) -> Option<Finding> {

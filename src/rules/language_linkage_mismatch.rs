@@ -69,8 +69,9 @@ fn hidden_by_weak_defaults(context: &Context) -> Vec<Finding> {
         return Vec::new();
     }
 
+    let has_a_defaults_stem = |sketch: Sketch| defaults_by_stem.contains_key(&sketch.stem());
     let unused_definitions = index
-        .ids_where(|traits| traits.strong_definitions > 0)
+        .ids_where(|traits| traits.strong_definitions > 0 && traits.sketch.is_some_and(has_a_defaults_stem))
         .filter(|&name| index.references(name).is_empty())
         .flat_map(|name| index.definitions(name))
         .filter(|&&entry| index.inputs.is_subject(entry.unit) && index.symbol(entry).is_strong());

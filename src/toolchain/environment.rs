@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::compiler::CompilerOptions;
 use crate::format;
-use crate::model::{ApplePlatform, Arch, Environment, FileId, Format, Inputs, Target, Unit, UnitId};
+use crate::model::{ApplePlatform, Arch, Environment, FileId, Fingerprint, Format, Inputs, Target, Unit, UnitId};
 
 /// The units of a build share one environment, so a sample of them is enough.
 const UNITS_ASKED: usize = 16;
@@ -52,16 +52,16 @@ fn shown_by_c_library(inputs: &Inputs, files: &[FileId], target: Target) -> Opti
             .take(UNITS_SEARCHED)
             .flat_map(|unit| &unit.symbols)
     };
-    let reserved: HashSet<&[u8]> = symbols()
-        .filter(|symbol| symbol.is_needed() && symbol.name.starts_with(b"_"))
-        .map(|symbol| symbol.name)
+    let needed: HashSet<Fingerprint> = symbols()
+        .filter(|symbol| symbol.is_needed())
+        .map(|symbol| symbol.fingerprint)
         .collect();
     let uses_any = |names: &[&str]| {
         let mut used = names
             .iter()
-            .map(|name| name.as_bytes())
-            .filter(|name| reserved.contains(name));
-        used.any(|name| !symbols().any(|symbol| symbol.defined && symbol.name == name))
+            .map(|name| Fingerprint::of(name.as_bytes()))
+            .filter(|name| needed.contains(name));
+        used.any(|name| !symbols().any(|symbol| symbol.defined && symbol.fingerprint == name))
     };
 
     let has_android = [Arch::ARM, Arch::AARCH64, Arch::X86, Arch::X86_64].contains(&target.arch);

@@ -42,11 +42,10 @@ impl<'a, H: Header> Elf<'a, H> {
         Ok(collector)
     }
 
-    /// Does not seek the end of the name, which may be far.
-    pub fn name_starts_with(&self, section: &H::SectionHeader, prefix: &[u8]) -> bool {
-        self.section_names
-            .get(section.sh_name(self.endian) as usize..)
-            .is_some_and(|name| name.starts_with(prefix))
+    /// The section's name with all that follows it, for when its end, which may be far, is not needed.
+    pub fn name_onwards(&self, section: &H::SectionHeader) -> &'a [u8] {
+        let start = section.sh_name(self.endian) as usize;
+        self.section_names.get(start..).unwrap_or_default()
     }
 
     pub fn name_of(&self, section: &H::SectionHeader) -> &'a [u8] {

@@ -3,7 +3,8 @@
 use object::elf;
 use object::read::elf::{Crel, SectionHeader, Sym};
 
-use super::{Elf, Header, usage};
+use super::usage::{self, Surroundings};
+use super::{Elf, Header};
 use crate::format::Result;
 use crate::input::ReadError;
 use crate::model::{Content, Group, Layout, Place, Relocation, Section, Selection};
@@ -32,18 +33,8 @@ impl<'a, H: Header> Elf<'a, H> {
             });
         }
 
-        // Sections may overlap, so their sizes are no bound on what reading them all would take.
-        let mut budget = self.bytes.len() as u64;
-        for header in self.sections.iter() {
-            let kind = header.sh_type(self.endian);
-            if !matches!(kind, elf::SHT_GROUP | elf::SHT_REL | elf::SHT_RELA | elf::SHT_CREL) {
-                continue;
-            }
-
-            budget = budget
-                .checked_sub(header.sh_size(self.endian).into())
-                .ok_or_else(|| ReadError::damaged("its sections overlap"))?;
-            if kind == elf::SHT_GROUP {
+        for header in self.groups_and_relocations()? {
+            if header.sh_type(self.endian) == elf::SHT_GROUP {
                 self.add_group(header, &mut layout)?;
             } else {
                 self.add_relocations(header, &mut layout)?;
@@ -52,26 +43,47 @@ impl<'a, H: Header> Elf<'a, H> {
         Ok(layout)
     }
 
-    fn section(&self, header: &H::SectionHeader) -> Section<'a> {
-        let (name, flags) = (self.name_of(header), header.sh_flags(self.endian));
-        let is = |family: &[u8]| {
-            name.strip_prefix(family)
-                .is_some_and(|rest| rest.is_empty() || rest.starts_with(b"."))
-        };
-        let content = match header.sh_type(self.endian) {
+    /// The sections that hold a group or relocations.
+    pub(super) fn groups_and_relocations(&self) -> Result<impl Iterator<Item = &'a H::SectionHeader> + Clone> {
+        let sections = self
+            .sections
+            .iter()
+            .filter(|header| self.is_group_or_relocations(header));
+
+        // Sections may overlap, so their sizes are no bound on what reading them all would take.
+        let sizes = sections.clone().map(|header| header.sh_size(self.endian).into());
+        if sizes.fold(0, u64::saturating_add) > self.bytes.len() as u64 {
+            return Err(ReadError::damaged("its sections overlap"));
+        }
+        Ok(sections)
+    }
+
+    pub(super) fn is_group_or_relocations(&self, header: &H::SectionHeader) -> bool {
+        let kind = header.sh_type(self.endian);
+        matches!(kind, elf::SHT_GROUP | elf::SHT_REL | elf::SHT_RELA | elf::SHT_CREL)
+    }
+
+    pub(super) fn content(&self, header: &H::SectionHeader) -> Content {
+        let (name, flags) = (self.name_onwards(header), header.sh_flags(self.endian));
+        let is = |family: &[u8]| matches!(name.strip_prefix(family), Some([0 | b'.', ..]));
+        match header.sh_type(self.endian) {
             _ if flags.contains(elf::SHF_EXECINSTR) => Content::Code,
             _ if !flags.contains(elf::SHF_ALLOC) => Content::Metadata,
             elf::SHT_INIT_ARRAY | elf::SHT_PREINIT_ARRAY => Content::Initializers,
             elf::SHT_FINI_ARRAY => Content::Finalizers,
             _ if is(b".ctors") || is(b".init_array") => Content::Initializers,
             _ if is(b".dtors") || is(b".fini_array") => Content::Finalizers,
-            _ if name == b".eh_frame" => Content::Unwind,
+            _ if name.starts_with(b".eh_frame\0") => Content::Unwind,
             _ if flags.contains(elf::SHF_WRITE) && !is(b".data.rel.ro") => Content::Variables,
             _ => Content::Constants,
-        };
+        }
+    }
+
+    fn section(&self, header: &H::SectionHeader) -> Section<'a> {
+        let flags = header.sh_flags(self.endian);
         Section {
-            name,
-            content,
+            name: self.name_of(header),
+            content: self.content(header),
             size: header.sh_size(self.endian).into(),
             bytes: header.data(self.endian, self.bytes).unwrap_or_default(),
             read_only: !flags.contains(elf::SHF_WRITE),
@@ -117,24 +129,27 @@ impl<'a, H: Header> Elf<'a, H> {
         };
 
         let machine = self.header.e_machine(self.endian);
-        let code = if section.content == Content::Code {
-            section.bytes
-        } else {
-            &[]
-        };
+        let (content, bytes) = (section.content, section.bytes);
         let entry_size: u64 = header.sh_entsize(self.endian).into();
         let entries = header.data(self.endian, self.bytes)?.len() as u64 / entry_size.max(SMALLEST_RELOCATION);
         section.relocations.reserve(entries as usize);
 
-        let mut add = |entry: Crel| {
-            let usage = usage::of(machine, entry.r_type, code, entry.r_offset);
+        self.each_relocation(header, |entry| {
+            let offset = entry.r_offset;
+            let around = match content {
+                Content::Code => Surroundings::Code { bytes, offset },
+                _ => Surroundings::Data,
+            };
             section.relocations.push(Relocation {
-                offset: entry.r_offset,
+                offset,
                 place: entry.r_sym,
                 addend: entry.r_addend,
-                usage,
+                usage: usage::of(machine, entry.r_type, around),
             });
-        };
+        })
+    }
+
+    pub(super) fn each_relocation(&self, header: &H::SectionHeader, mut add: impl FnMut(Crel)) -> Result<()> {
         if let Some((entries, _)) = header.rela(self.endian, self.bytes)? {
             let mips64el = self.header.is_mips64el(self.endian);
             for entry in entries {

@@ -3,8 +3,10 @@
 mod file;
 mod image;
 mod layout;
+mod outline;
 mod platform;
 mod probe;
+mod screen;
 mod segments;
 mod symbols;
 mod usage;
@@ -13,11 +15,13 @@ use object::Endianness;
 use object::elf::{self, FileHeader32, FileHeader64};
 use object::read::elf::FileHeader;
 
+pub(crate) use screen::Screen;
+
 use file::{Elf, Header};
 
 use super::{Probed, Query, Result};
 use crate::input::ReadError;
-use crate::model::{Environment, Layout, Unit};
+use crate::model::{Environment, Layout, Outline, Unit};
 
 /// Evaluates `$body` with `$elf` bound to the file, whichever its width.
 macro_rules! with_elf {
@@ -40,6 +44,10 @@ pub(super) fn read(bytes: &[u8]) -> Result<Unit<'_>> {
 
 pub(super) fn layout(bytes: &[u8]) -> Result<Layout<'_>> {
     with_elf!(bytes, file => file.layout())
+}
+
+pub(super) fn outline(unit: &Unit) -> Option<Outline> {
+    with_elf!(unit.bytes, file => file.outline(&unit.symbols)).ok()?
 }
 
 pub(super) fn probe<'a>(bytes: &'a [u8], query: Query) -> Option<Probed<'a>> {

@@ -1,7 +1,7 @@
 //! The processor, system and floating-point ABI that an ELF file was built for.
 
-use object::elf;
 use object::read::elf::SectionHeader;
+use object::{Endianness, elf};
 
 use super::{Elf, Header};
 use crate::model::{Arch, Environment, Format, Target};
@@ -12,40 +12,44 @@ const TAG_ABI_ENUM_SIZE: u64 = 26;
 const TAG_ABI_VFP_ARGS: u64 = 28;
 const TAG_COMPATIBILITY: u64 = 32;
 
+pub(super) fn target<H: Header>(header: &H, endian: Endianness) -> Target {
+    let machine = header.e_machine(endian);
+    let name = match (machine, header.is_type_64(), header.is_big_endian()) {
+        (elf::EM_X86_64, true, _) => "x86_64",
+        (elf::EM_X86_64, false, _) => "x32",
+        (elf::EM_386, ..) => "i686",
+        (elf::EM_ARM, _, true) => "armeb",
+        (elf::EM_AARCH64, false, _) => "aarch64_32",
+        (elf::EM_AARCH64, _, true) => "aarch64_be",
+        (elf::EM_RISCV, true, _) => "riscv64",
+        (elf::EM_RISCV, false, _) => "riscv32",
+        (elf::EM_PPC, _, false) => "powerpcle",
+        (elf::EM_PPC64, _, false) => "powerpc64le",
+        (elf::EM_MIPS, true, true) => "mips64",
+        (elf::EM_MIPS, true, false) => "mips64el",
+        (elf::EM_MIPS, false, false) => "mipsel",
+        (elf::EM_S390, true, _) => "s390x",
+        (elf::EM_SPARC32PLUS, ..) => "sparc",
+        (elf::EM_SPARCV9, ..) => "sparc64",
+        (elf::EM_LOONGARCH, true, _) => "loongarch64",
+        (elf::EM_LOONGARCH, false, _) => "loongarch32",
+        (elf::EM_68K, ..) => "m68k",
+        _ => machine.name().map_or("", |name| name.trim_start_matches("EM_")),
+    };
+    let arch = if name.is_empty() {
+        Arch::named(&format!("machine{}", machine.0))
+    } else {
+        Arch::named(name)
+    };
+    Target {
+        format: Format::Elf,
+        arch,
+    }
+}
+
 impl<H: Header> Elf<'_, H> {
     pub(super) fn target(&self) -> Target {
-        let machine = self.header.e_machine(self.endian);
-        let name = match (machine, self.header.is_type_64(), self.header.is_big_endian()) {
-            (elf::EM_X86_64, true, _) => "x86_64",
-            (elf::EM_X86_64, false, _) => "x32",
-            (elf::EM_386, ..) => "i686",
-            (elf::EM_ARM, _, true) => "armeb",
-            (elf::EM_AARCH64, false, _) => "aarch64_32",
-            (elf::EM_AARCH64, _, true) => "aarch64_be",
-            (elf::EM_RISCV, true, _) => "riscv64",
-            (elf::EM_RISCV, false, _) => "riscv32",
-            (elf::EM_PPC, _, false) => "powerpcle",
-            (elf::EM_PPC64, _, false) => "powerpc64le",
-            (elf::EM_MIPS, true, true) => "mips64",
-            (elf::EM_MIPS, true, false) => "mips64el",
-            (elf::EM_MIPS, false, false) => "mipsel",
-            (elf::EM_S390, true, _) => "s390x",
-            (elf::EM_SPARC32PLUS, ..) => "sparc",
-            (elf::EM_SPARCV9, ..) => "sparc64",
-            (elf::EM_LOONGARCH, true, _) => "loongarch64",
-            (elf::EM_LOONGARCH, false, _) => "loongarch32",
-            (elf::EM_68K, ..) => "m68k",
-            _ => machine.name().map_or("", |name| name.trim_start_matches("EM_")),
-        };
-        let arch = if name.is_empty() {
-            Arch::named(&format!("machine{}", machine.0))
-        } else {
-            Arch::named(name)
-        };
-        Target {
-            format: Format::Elf,
-            arch,
-        }
+        target(self.header, self.endian)
     }
 
     pub(super) fn environment(&self) -> Option<Environment> {

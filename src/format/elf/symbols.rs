@@ -23,12 +23,18 @@ impl<'a, H: Header> Elf<'a, H> {
             .sections
             .section(table.string_section())
             .and_then(|section| section.data(self.endian, self.bytes));
-        let has_versions = memchr::memchr(b'@', strings.unwrap_or_default()).is_some();
-        collector
-            .unit
-            .symbols
-            .reserve(table.iter().rev().take_while(|entry| !entry.is_local()).count());
+        let strings = strings.unwrap_or_default();
+        let has_versions = memchr::memchr(b'@', strings).is_some();
+        let globals = table.len().saturating_sub(self.first_global(&table));
+        collector.unit.symbols.reserve_exact(globals);
+
         for (index, entry) in table.enumerate() {
+            if entry.st_type() != elf::STT_FILE
+                && entry.is_local()
+                && strings.get(entry.st_name(self.endian) as usize..).is_some_and(is_label)
+            {
+                continue;
+            }
             if entry.st_type() == elf::STT_FILE {
                 collector
                     .unit
@@ -47,6 +53,12 @@ impl<'a, H: Header> Elf<'a, H> {
         }
         collector.unit.directives = self.dependent_libraries();
         Ok(collector.unit)
+    }
+
+    /// Local symbols come first, and the table's header says how many there are.
+    pub(super) fn first_global(&self, table: &SymbolTable<'a, H>) -> usize {
+        let header = self.sections.section(table.section());
+        header.map_or(0, |header| header.sh_info(self.endian) as usize)
     }
 
     /// What Clang makes of `#pragma comment(lib, "m")`.
@@ -70,6 +82,7 @@ impl<'a, H: Header> Elf<'a, H> {
     }
 
     /// None for an entry that stands for no name of the source.
+    #[inline(always)]
     pub(super) fn symbol(
         &self,
         collector: &mut Collector,
@@ -89,10 +102,7 @@ impl<'a, H: Header> Elf<'a, H> {
         // Some processors have common sections of their own, for small or large data.
         let common = shndx == elf::SHN_COMMON || (0xff00..=0xff04).contains(&shndx.0);
         let binding = match entry.st_bind() {
-            // Labels of the assembler, and ARM's and RISC-V's marks between code and data.
-            elf::STB_LOCAL if shndx == elf::SHN_UNDEF || name.starts_with(b".") || name.starts_with(b"$") => {
-                return Ok(None);
-            }
+            elf::STB_LOCAL if shndx == elf::SHN_UNDEF || is_label(name) => return Ok(None),
             elf::STB_LOCAL => Binding::Local,
             elf::STB_WEAK => Binding::Weak,
             _ if common => Binding::Common,
@@ -113,8 +123,13 @@ impl<'a, H: Header> Elf<'a, H> {
             // Only the oldest 32-bit code has `.gnu.linkonce.` sections in place of COMDAT groups.
             symbol.merged = entry.st_bind() == elf::STB_GNU_UNIQUE
                 || section.sh_flags(self.endian).contains(elf::SHF_GROUP)
-                || (!self.header.is_type_64() && self.name_starts_with(section, b".gnu.linkonce."));
+                || (!self.header.is_type_64() && self.name_onwards(section).starts_with(b".gnu.linkonce."));
         }
         Ok(Some(symbol))
     }
+}
+
+/// Labels of the assembler, and ARM's and RISC-V's marks between code and data. Most local symbols are such.
+fn is_label(name: &[u8]) -> bool {
+    matches!(name.first(), Some(b'.' | b'$'))
 }

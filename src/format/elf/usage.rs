@@ -5,11 +5,33 @@ use object::elf::*;
 use crate::format::is_x86_branch;
 use crate::model::Usage;
 
-/// `code` is the section's instructions, or empty where it holds data.
-pub(super) fn of(machine: Machine, kind: RelocationType, code: &[u8], offset: u64) -> Usage {
+/// What lies around the place that a relocation patches.
+#[derive(Clone, Copy)]
+pub(super) enum Surroundings<'a> {
+    Data,
+    Code {
+        bytes: &'a [u8],
+        offset: u64,
+    },
+    /// Code that is not worth fetching. What may be a call then counts as one.
+    UnreadCode,
+}
+
+impl Surroundings<'_> {
+    fn is(self, instruction: fn(&[u8], u64) -> bool) -> bool {
+        match self {
+            Self::Data => false,
+            Self::Code { bytes, offset } => instruction(bytes, offset),
+            Self::UnreadCode => true,
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn of(machine: Machine, kind: RelocationType, around: Surroundings) -> Usage {
     match (machine, kind) {
-        (EM_X86_64, R_X86_64_PLT32) | (EM_386, R_386_PLT32 | R_386_PC32) if is_x86_branch(code, offset) => Usage::Call,
-        (EM_X86_64, R_X86_64_GOTPCRELX) if is_indirect_branch(code, offset) => Usage::Call,
+        (EM_X86_64, R_X86_64_PLT32) | (EM_386, R_386_PLT32 | R_386_PC32) if around.is(is_x86_branch) => Usage::Call,
+        (EM_X86_64, R_X86_64_GOTPCRELX) if around.is(is_indirect_branch) => Usage::Call,
         (EM_AARCH64, R_AARCH64_CALL26 | R_AARCH64_JUMP26)
         | (EM_ARM, R_ARM_CALL | R_ARM_JUMP24 | R_ARM_THM_PC22 | R_ARM_THM_JUMP24)
         | (EM_RISCV, R_RISCV_CALL | R_RISCV_CALL_PLT | R_RISCV_JAL)

@@ -45,7 +45,7 @@ impl<'r> Supply<'r> {
         for file in index.files() {
             if inputs.unreadable.iter().any(|unreadable| unreadable.path == file.path)
                 && let Some(archive) = &file.archive
-                && let Some(entries) = &archive.index
+                && let Some(entries) = archive.inexact_index()
             {
                 let lost = entries.iter().filter(|entry| entry.member.is_none());
                 assigned.extend(lost.map(|entry| entry.name.to_vec()));

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::{HashMap, HashMapExt, HashSet};
 
 use super::known;
 use crate::format::{image_contents, linked};
@@ -87,6 +87,7 @@ impl<'a> Image<'a> {
             path,
             is_program: unit.form == Form::Program,
             bytes: unit.bytes,
+            exports: HashMap::with_capacity(unit.symbols.len() - facts.unexported),
             binds_own_names: facts.binds_own_names,
             ..Self::default()
         };

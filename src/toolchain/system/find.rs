@@ -44,7 +44,9 @@ pub(crate) fn find_suppliers(
     if is_release(index, runtime) {
         packages = packages_of(index, runtime);
         nearby = nearby_libraries(index, &packages, &folders);
-        installed.retain(|library| library.reach != Reach::FileName || !is_namesake_of_an_input(index, library));
+        // `libz.so.1` is another build of `libz.a`, however little the two have in common.
+        let inputs = input_names(index);
+        installed.retain(|library| library.reach != Reach::FileName || !inputs.contains(library.name.as_str()));
     } else {
         installed.retain(|library| library.reach != Reach::FileName);
     }
@@ -115,7 +117,7 @@ fn try_absent(
     }
 
     // The longest first, so that `brotlidec` is asked before `brotli`.
-    let inputs: HashSet<&str> = input_names(index).collect();
+    let inputs = input_names(index);
     for Declared { name, reach } in declared.iter().sorted_by_key(|library| library.name.len()).rev() {
         if !search.is_done() && !is_present(name) && !inputs.contains(name.as_str()) {
             search.try_known(name, *reach, KnownNames::named_after(name), Source::System);
@@ -126,7 +128,7 @@ fn try_absent(
 /// Those beside the inputs, and in their packages' folders, that a linker would not find by itself.
 fn nearby_libraries(index: &Index, packages: &[(FileId, Package)], searched: &[PathBuf]) -> Vec<Library> {
     let named = index.files().filter(|file| file.origin == Origin::Named);
-    let beside = named.map(|file| home_of(&file.path));
+    let beside = named.map(|file| home_of(&file.path)).dedup();
     let of_packages = packages.iter().flat_map(|(_, package)| package.library_dirs.clone());
 
     let mut seen: HashSet<PathBuf> = searched.iter().map(|folder| folder::identity(folder)).collect();
@@ -136,7 +138,8 @@ fn nearby_libraries(index: &Index, packages: &[(FileId, Package)], searched: &[P
         .collect_vec();
 
     let mut libraries = libraries_in(&folders, index.target.format);
-    libraries.retain(|library| !is_namesake_of_an_input(index, library));
+    let inputs = input_names(index);
+    libraries.retain(|library| !inputs.contains(library.name.as_str()));
     for library in &mut libraries {
         library.reach = Reach::Path;
     }
@@ -148,15 +151,12 @@ fn home_of(library: &Path) -> PathBuf {
     folder::framework_around(library).unwrap_or(library).with_file_name("")
 }
 
-fn input_names<'a>(index: &Index<'a>) -> impl Iterator<Item = &'a str> {
+fn input_names<'a>(index: &Index<'a>) -> HashSet<&'a str> {
     let format = index.target.format;
     let archives = index.files().filter(|file| file.is_examined_archive());
-    archives.filter_map(move |file| search::library_name(&file.path, format))
-}
-
-/// `libz.so.1` is another build of `libz.a`, however little the two have in common.
-fn is_namesake_of_an_input(index: &Index, library: &Library) -> bool {
-    input_names(index).any(|name| name == library.name)
+    archives
+        .filter_map(|file| search::library_name(&file.path, format))
+        .collect()
 }
 
 /// For each wanted name, an archive beside an examined one that defines it.

@@ -58,11 +58,8 @@ pub(super) fn libraries_in(folders: &[PathBuf], format: Format) -> Vec<Library> 
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(Path::new(".").join(folder)).into_iter().flatten();
-    entries
-        .flatten()
-        .map(|entry| folder.join(entry.file_name()))
-        .sorted()
-        .collect()
+    let names = entries.flatten().map(|entry| entry.file_name());
+    names.sorted_unstable().map(|name| folder.join(name)).collect()
 }
 
 /// The library's name, how it is reached, and its file.

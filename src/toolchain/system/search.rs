@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::copies;
 use super::listing::Library;
 use super::supplier::{Reach, Supplier};
-use crate::format::Query;
+use crate::format::{Query, Screen};
 use crate::index::Index;
 use crate::input::Store;
 use crate::load::library::LibraryReader;
@@ -61,6 +61,7 @@ pub(super) struct Search<'a> {
 /// The names still without a supplier, as a library would spell them.
 struct OpenNames<'a> {
     names: HashSet<&'a [u8]>,
+    screen: Screen,
     positions: HashMap<&'a [u8], Vec<usize>>,
 }
 
@@ -98,6 +99,7 @@ impl<'a> Search<'a> {
             .into_group_map();
         OpenNames {
             names: positions.keys().copied().collect(),
+            screen: Screen::for_names(positions.keys().copied()),
             positions,
         }
     }
@@ -186,7 +188,13 @@ impl<'a> Search<'a> {
             Files::Archives => &[],
         };
         let mut paths = shared.iter().chain(&library.archives);
-        let (file, mut names) = paths.find_map(|path| Some((path, reader.names(path, Query::Among(&open.names))?)))?;
+        let (file, mut names) = paths.find_map(|path| {
+            let names = match open.screen.rules_out(&self.store, path) {
+                Some(target) => self.index.target.accepts(target).then(Vec::new),
+                None => reader.names(path, Query::Among(&open.names)),
+            };
+            Some((path, names?))
+        })?;
         if known::is_sanitizer(&library.name) {
             names.retain(|name| Name::new(name, self.index.target).bare.starts_with(b"__"));
         }
