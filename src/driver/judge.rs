@@ -1,5 +1,7 @@
 //! The stages that `check` and `link` share: from a resolution to findings.
 
+use std::sync::OnceLock;
+
 use super::Options;
 use crate::debug::{self, Types};
 use crate::header::Promises;
@@ -63,6 +65,7 @@ pub(super) fn judge(evidence: &Evidence, options: &Options) -> Vec<Finding> {
         contract: &options.contract,
         contract_binds_images: link.is_none(),
         option_speller: &option_speller,
+        weak_entries: OnceLock::new(),
     };
 
     let mut findings = options.selection().resolution(&context, occasion);

@@ -11,7 +11,7 @@ use super::Options;
 use crate::build::log::Command;
 use crate::index::{Index, NameId};
 use crate::input::folder;
-use crate::link::command::{LinkCommand, Permission, Unbuilt};
+use crate::link::command::{DriverAnswers, LinkCommand, Permission, Unbuilt};
 use crate::link::linkers::Toolset;
 use crate::link::{self, Diagnosis, Link, OpenedInputs, Resolution};
 use crate::load::Files;
@@ -30,14 +30,15 @@ pub(super) struct Prepared {
     pub runtime: Arc<Runtime>,
 }
 
-/// Reads each command, in parallel, since most take a question to a compiler.
+/// Reads each command, in parallel, since many take a question to a compiler.
 pub(super) fn parse(commands: &[&Command], permission: &Permission) -> Vec<Result<LinkCommand>> {
     let progress = Progress::start("reading links", commands.len());
+    let answers = DriverAnswers::default();
     let parse_one = |command: &&Command| match &command.unexpanded {
         Some(word) => Err(Error::Usage(format!(
             "only a shell could tell what `{word}` stands for"
         ))),
-        None => LinkCommand::parse(&command.words, &command.folder, permission),
+        None => LinkCommand::parse_one_of_many(&command.words, &command.folder, permission, &answers),
     };
     commands
         .par_iter()

@@ -32,7 +32,7 @@ impl<'a> Collector<'a> {
     #[inline(always)]
     pub fn add(&mut self, mut symbol: Symbol<'a>) {
         if symbol.defined && !symbol.merged {
-            symbol.sketch = Sketch::of(Name::new(symbol.key(), self.unit.target));
+            symbol.sketch = sketch(symbol.key(), self.unit.target);
         }
         match symbol.binding {
             _ if symbol.name.is_empty() => {}
@@ -44,7 +44,12 @@ impl<'a> Collector<'a> {
     }
 }
 
+fn sketch(name: &[u8], target: Target) -> Sketch {
+    Sketch::of(Name::new(name, target))
+}
+
 /// With `-flto`, GCC writes a slim object, whose ordinary symbol table has only this marker.
+#[inline(always)]
 fn marks_slim_object(symbol: &Symbol) -> bool {
     symbol.binding == Binding::Common && matches!(symbol.name, b"__gnu_lto_slim" | b"___gnu_lto_slim")
 }

@@ -86,6 +86,7 @@ impl<'a> Names<'a> {
     }
 
     /// A name's definitions, or its references, in input order.
+    #[inline]
     pub fn entries(&self, slot: usize) -> &[Entry] {
         &self.entries[self.starts[slot] as usize..self.starts[slot + 1] as usize]
     }

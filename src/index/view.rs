@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use elsa::sync::FrozenMap;
 use fixedbitset::FixedBitSet;
+use itertools::{Either, Itertools};
 
 use super::NameId;
 use super::names::{Entry, Names, Traits, is_indexed};
@@ -124,10 +125,16 @@ impl<'a> Index<'a> {
         present.ones().map(|id| NameId(id as u32)).collect()
     }
 
-    /// The names whose traits pass a test. This is far quicker than a look at every symbol. A trait may
-    /// come from a file that this index leaves out.
-    pub fn ids_where(&self, test: impl Fn(Traits) -> bool) -> impl Iterator<Item = NameId> {
-        self.ids().filter(move |id| test(self.all.traits[id.at()]))
+    /// The names whose traits pass a test. This is far quicker than a look at every symbol. A trait, or a whole
+    /// name, may come from a file that this index leaves out.
+    pub fn ids_where(&self, test: impl Fn(&Traits) -> bool) -> impl Iterator<Item = NameId> {
+        let traits = &self.all.traits;
+        // Finding out which names are ours pays only where most are not.
+        if self.units.len() * 2 > self.inputs.units.len() {
+            Either::Left(traits.iter().positions(test).map(|at| NameId(at as u32)))
+        } else {
+            Either::Right(self.ids().filter(move |id| test(&traits[id.at()])))
+        }
     }
 
     /// The definitions in `units` that are not merged and whose sketch passes a test. Both are in input order.
@@ -151,6 +158,7 @@ impl<'a> Index<'a> {
         self.all.ids_by_fingerprint.get(wanted)
     }
 
+    #[inline]
     pub fn link_name(&self, id: NameId) -> &'a [u8] {
         self.all.names[id.at()]
     }
@@ -159,32 +167,22 @@ impl<'a> Index<'a> {
         Name::new(self.link_name(id), self.target)
     }
 
+    #[inline]
     pub fn definitions(&self, id: NameId) -> &[Entry] {
         self.entries_of_slot(2 * id.at())
     }
 
+    #[inline]
     pub fn references(&self, id: NameId) -> &[Entry] {
         self.entries_of_slot(2 * id.at() + 1)
     }
 
+    #[inline]
     fn entries_of_slot(&self, slot: usize) -> &[Entry] {
         let entries = self.all.entries(slot);
-        let Some(part) = &self.part else { return entries };
-        let is_ours = |entry: &Entry| part.has_unit[entry.unit.at()];
-
-        if entries.len() <= LONGEST_READ_EACH_TIME {
-            // Ours are usually all, none, or one run of them.
-            let start = entries.iter().position(is_ours).unwrap_or(0);
-            let end = entries.iter().rposition(is_ours).map_or(0, |last| last + 1);
-            if entries[start..end].iter().all(is_ours) {
-                return &entries[start..end];
-            }
-        }
-        match part.narrowed.get(&slot) {
-            Some(narrowed) => narrowed,
-            None => part
-                .narrowed
-                .insert(slot, entries.iter().copied().filter(is_ours).collect()),
+        match &self.part {
+            Some(part) => part.narrow(slot, entries),
+            None => entries,
         }
     }
 
@@ -192,6 +190,7 @@ impl<'a> Index<'a> {
         self.find(name).map_or(&[], |id| self.definitions(id))
     }
 
+    #[inline]
     pub fn symbol(&self, entry: Entry) -> &'a Symbol<'a> {
         &self.inputs[entry.unit].symbols[entry.symbol as usize]
     }
@@ -250,5 +249,26 @@ impl<'a> Index<'a> {
     /// Compiled code under audit, or a shared library that the user named.
     fn was_asked_about(&self, unit: UnitId) -> bool {
         self.inputs.is_subject(unit) || self.inputs.file_of(unit).origin == Origin::Named
+    }
+}
+
+impl Part {
+    fn narrow<'e>(&'e self, slot: usize, entries: &'e [Entry]) -> &'e [Entry] {
+        let is_ours = |entry: &Entry| self.has_unit[entry.unit.at()];
+
+        if entries.len() <= LONGEST_READ_EACH_TIME {
+            // Ours are usually all, none, or one run of them.
+            let start = entries.iter().position(is_ours).unwrap_or(0);
+            let end = entries.iter().rposition(is_ours).map_or(0, |last| last + 1);
+            if entries[start..end].iter().all(is_ours) {
+                return &entries[start..end];
+            }
+        }
+        match self.narrowed.get(&slot) {
+            Some(narrowed) => narrowed,
+            None => self
+                .narrowed
+                .insert(slot, entries.iter().copied().filter(is_ours).collect()),
+        }
     }
 }

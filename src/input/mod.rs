@@ -6,6 +6,7 @@ mod error;
 pub(crate) mod export_list;
 pub(crate) mod folder;
 mod member;
+mod presence;
 pub(crate) mod replacement;
 pub(crate) mod response;
 pub(crate) mod run_path;
@@ -25,6 +26,7 @@ pub(crate) use archive::{Listing, index_names};
 pub(crate) use budget::Budget;
 pub(crate) use error::ReadError;
 pub(crate) use member::Member;
+pub(crate) use presence::Presence;
 #[cfg(unix)]
 pub(crate) use shrinking::report_shrinking_files;
 pub(crate) use signature::Signature;

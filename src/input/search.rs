@@ -32,10 +32,14 @@ pub(crate) fn versioned_library_name(path: &Path) -> Option<&str> {
 
 /// Every file that a search for one of `names` meets, folder by folder.
 pub(crate) fn matches<'a>(folders: &'a [PathBuf], names: &'a [String]) -> impl Iterator<Item = PathBuf> + 'a {
+    places(folders, names).filter(|path| path.is_file())
+}
+
+/// Every path that such a search tries.
+pub(crate) fn places<'a>(folders: &'a [PathBuf], names: &'a [String]) -> impl Iterator<Item = PathBuf> + 'a {
     folders
         .iter()
         .flat_map(|folder| names.iter().map(|name| folder.join(name)))
-        .filter(|path| path.is_file())
 }
 
 /// Prefix, suffix, and whether a static link passes it over.

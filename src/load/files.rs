@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::file::{self, Contents, Slice};
 use crate::input::script::Statement;
-use crate::input::{Store, folder};
+use crate::input::{Presence, Store, folder};
 use crate::model::{Arch, FileId, Inputs, Origin, Unreadable};
 use crate::progress::Progress;
 
@@ -18,6 +18,7 @@ pub(crate) struct Files<'a> {
     /// The only processors to keep, or all if empty.
     arches: Vec<Arch>,
     pub inputs: Inputs<'a>,
+    pub presence: Presence,
     /// For each path that was asked for, the one that it has once links are followed. As plain
     /// strings they are several times quicker to look up.
     identities: HashMap<OsString, OsString>,
@@ -61,6 +62,7 @@ impl<'a> Files<'a> {
             store,
             arches: arches.iter().map(|name| Arch::named(name)).collect(),
             inputs: Inputs::default(),
+            presence: Presence::default(),
             identities: HashMap::default(),
             contents: HashMap::default(),
         }
@@ -111,6 +113,9 @@ impl<'a> Files<'a> {
     }
 
     pub fn open(&mut self, request: Request) -> Content {
+        if self.identities.contains_key(request.path.as_os_str()) && self.known(&request.path).is_some() {
+            return self.content_for(&request);
+        }
         self.open_all(&[request]).remove(0)
     }
 

@@ -48,7 +48,7 @@ pub(crate) struct Symbol<'a> {
 }
 
 impl<'a> Symbol<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn reference(name: &'a [u8], binding: Binding) -> Self {
         Self {
             name,
@@ -69,7 +69,7 @@ impl<'a> Symbol<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn definition(name: &'a [u8], binding: Binding, kind: Kind) -> Self {
         Self {
             kind,
@@ -85,12 +85,13 @@ impl<'a> Symbol<'a> {
         self
     }
 
+    #[inline]
     pub fn set_size(&mut self, size: u64) {
         self.size = size.try_into().unwrap_or(u32::MAX);
     }
 
     /// The name that references must use to reach this symbol.
-    #[inline]
+    #[inline(always)]
     pub fn key(&self) -> &'a [u8] {
         if !self.default_version {
             return self.name;
@@ -126,10 +127,10 @@ impl<'a> Symbol<'a> {
 pub(crate) struct Fingerprint([u32; 3]);
 
 impl Fingerprint {
-    #[inline]
+    #[inline(always)]
     pub fn of(name: &[u8]) -> Self {
         let hash = xxhash_rust::xxh3::xxh3_128(name);
-        Self([0, 32, 64].map(|shift| (hash >> shift) as u32))
+        Self([hash as u32, (hash >> 32) as u32, (hash >> 64) as u32])
     }
 
     pub fn hash(self) -> u64 {

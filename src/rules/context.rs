@@ -1,5 +1,7 @@
 //! What a rule may look at, and the questions about units that rules share.
 
+use std::sync::OnceLock;
+
 use itertools::Itertools;
 
 use crate::contract::{Contract, Surface};
@@ -30,6 +32,8 @@ pub(crate) struct Context<'a> {
     pub contract_binds_images: bool,
     /// Writes a linker's option as the user would have to type it.
     pub option_speller: &'a (dyn Fn(&str) -> String + Sync),
+    /// Starts empty, and keeps what several rules ask for.
+    pub weak_entries: OnceLock<Vec<(Entry, NameId)>>,
 }
 
 impl<'a> Context<'a> {
@@ -55,8 +59,13 @@ impl<'a> Context<'a> {
 
     /// The first weak default, or else weak reference, of each name that has one in the resolution's units.
     pub(super) fn weak_entries(&self) -> impl Iterator<Item = (Entry, NameId)> {
-        let names = self.index.ids_where(|traits| traits.weak);
-        names.filter_map(|name| Some((self.first_weak_entry(name)?, name)))
+        let entries = self.weak_entries.get_or_init(|| {
+            let names = self.index.ids_where(|traits| traits.weak);
+            names
+                .filter_map(|name| Some((self.first_weak_entry(name)?, name)))
+                .collect()
+        });
+        entries.iter().copied()
     }
 
     fn first_weak_entry(&self, name: NameId) -> Option<Entry> {

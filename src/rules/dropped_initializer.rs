@@ -94,8 +94,13 @@ fn review(context: &Context, member: UnitId) -> Option<Finding> {
 }
 
 fn loss_by_names(context: &Context, unit: &Unit) -> Option<Loss> {
-    let is_initializer =
-        |symbol: &Symbol| symbol.kind == Kind::Function && has_prefix(context, symbol, &["_GLOBAL__sub_I", "??__E"]);
+    // Of the two names only MSVC's is mangled, so elsewhere the sketch spares nearly every name from being fetched.
+    let may_be_mangled = context.index.target.format.has_decorated_names();
+    let is_initializer = |symbol: &Symbol| {
+        symbol.kind == Kind::Function
+            && (may_be_mangled || !symbol.sketch.is_mangled)
+            && has_prefix(context, symbol, &["_GLOBAL__sub_I", "??__E"])
+    };
     if !unit.locals.iter().any(is_initializer) {
         return None;
     }

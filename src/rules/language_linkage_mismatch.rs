@@ -63,22 +63,25 @@ fn hidden_by_weak_defaults(context: &Context) -> Vec<Finding> {
                 .iter()
                 .any(|&entry| index.symbol(entry).is_strong())
         })
-        .map(|(entry, name)| (Sketch::of(index.name(name)).stem(), entry))
+        .map(|(entry, name)| (Sketch::of(index.name(name)), entry))
+        .map(|(sketch, entry)| ((sketch.stem(), sketch.is_mangled), entry))
         .into_group_map();
     if defaults_by_stem.is_empty() {
         return Vec::new();
     }
 
-    let has_a_defaults_stem = |sketch: Sketch| defaults_by_stem.contains_key(&sketch.stem());
+    let defaults_in_other_language = |sketch: Sketch| defaults_by_stem.get(&(sketch.stem(), !sketch.is_mangled));
     let unused_definitions = index
-        .ids_where(|traits| traits.strong_definitions > 0 && traits.sketch.is_some_and(has_a_defaults_stem))
+        .ids_where(|traits| {
+            traits.strong_definitions > 0 && traits.sketch.and_then(defaults_in_other_language).is_some()
+        })
         .filter(|&name| index.references(name).is_empty())
         .flat_map(|name| index.definitions(name))
         .filter(|&&entry| index.inputs.is_subject(entry.unit) && index.symbol(entry).is_strong());
 
     let mut findings = Vec::new();
     for &real in unused_definitions {
-        if let Some(defaults) = defaults_by_stem.get(&index.symbol(real).sketch.stem()) {
+        if let Some(defaults) = defaults_in_other_language(index.symbol(real).sketch) {
             findings.extend(defaults.iter().filter_map(|&weak| hidden(context, weak, real)));
         }
     }

@@ -1,12 +1,12 @@
 //! Linked ELF files: what they export, import and load.
 
 use object::elf;
-use object::read::elf::Sym;
+use object::read::elf::{Sym, SymbolTable};
 
 use super::{Elf, Header, segments};
 use crate::format::Result;
 use crate::format::collector::Collector;
-use crate::model::{Binding, Form, Kind, Unit};
+use crate::model::{Binding, Form, Kind, Symbol, Unit};
 
 impl<'a, H: Header> Elf<'a, H> {
     pub(super) fn image(&self) -> Result<Unit<'a>> {
@@ -52,8 +52,9 @@ impl<'a, H: Header> Elf<'a, H> {
     fn read_dynamic_symbols(&self, collector: &mut Collector<'a>) -> Result<()> {
         let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_DYNSYM)?;
         let versions = self.sections.versions(self.endian, self.bytes)?.unwrap_or_default();
+        collector.unit.symbols.reserve(table.len());
         for (index, entry) in table.enumerate().filter(|(_, entry)| !entry.is_local()) {
-            let Some(symbol) = self.symbol(collector, &table, index, entry)? else {
+            let Some(symbol) = self.linked_symbol(collector, &table, entry)? else {
                 continue;
             };
             let version_index = versions.version_index(self.endian, index);
@@ -78,12 +79,27 @@ impl<'a, H: Header> Elf<'a, H> {
         Ok(())
     }
 
+    /// None for an entry that stands for no name of the source.
+    fn linked_symbol(
+        &self,
+        collector: &mut Collector,
+        table: &SymbolTable<'a, H>,
+        entry: &H::Sym,
+    ) -> Result<Option<Symbol<'a>>> {
+        let name = collector.budget.admit(table.symbol_name(self.endian, entry)?)?;
+        // The loader reads no section numbers, and BOLT leaves wrong ones in the libraries that it rewrites.
+        let is_merged = !entry.is_undefined(self.endian) && entry.st_bind() == elf::STB_GNU_UNIQUE;
+        Ok(self
+            .is_of_source(entry, name)
+            .then(|| self.symbol(name, entry, is_merged)))
+    }
+
     /// What a program was linked from. A name that the linker made and hid is local, with no type.
     fn read_linked_names(&self, collector: &mut Collector<'a>) -> Result<()> {
         let table = self.sections.symbols(self.endian, self.bytes, elf::SHT_SYMTAB)?;
         let exported: foldhash::HashSet<&[u8]> = collector.unit.symbols.iter().map(|symbol| symbol.name).collect();
-        for (index, entry) in table.enumerate() {
-            let Some(symbol) = self.symbol(collector, &table, index, entry)? else {
+        for entry in table.iter() {
+            let Some(symbol) = self.linked_symbol(collector, &table, entry)? else {
                 continue;
             };
             let is_static = symbol.binding == Binding::Local && symbol.kind != Kind::Unknown;

@@ -30,7 +30,8 @@ impl<'a, H: Header> Elf<'a, H> {
         let exports = from(hashes.symbol_base() as usize);
         let found: Vec<_> = match query {
             Query::All => exports.collect(),
-            Query::Sample => exports.step_by(table.len() / Query::SAMPLE + 1).collect(),
+            // They are in the order of their hashes, so the first are as good as any.
+            Query::Sample => exports.take(Query::SAMPLE).collect(),
             Query::Among(names) => {
                 let any_version = VersionTable::default();
                 let first = names

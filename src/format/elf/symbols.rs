@@ -5,7 +5,6 @@ use object::{SymbolIndex, elf};
 
 use super::{Elf, Header};
 use crate::format::Result;
-use crate::format::collector::Collector;
 use crate::format::lto::gcc;
 use crate::model::words::text;
 use crate::model::{Binding, Directive, Form, Kind, Symbol, Unit};
@@ -29,23 +28,23 @@ impl<'a, H: Header> Elf<'a, H> {
         collector.unit.symbols.reserve_exact(globals);
 
         for (index, entry) in table.enumerate() {
-            if entry.st_type() != elf::STT_FILE
-                && entry.is_local()
-                && strings.get(entry.st_name(self.endian) as usize..).is_some_and(is_label)
-            {
+            if entry.st_type() == elf::STT_FILE {
+                let name = collector.budget.admit(table.symbol_name(self.endian, entry)?)?;
+                collector.unit.source.get_or_insert(name);
                 continue;
             }
-            if entry.st_type() == elf::STT_FILE {
-                collector
-                    .unit
-                    .source
-                    .get_or_insert(collector.budget.admit(table.symbol_name(self.endian, entry)?)?);
-            } else if let Some(symbol) = self.symbol(&mut collector, &table, index, entry)? {
-                let versioned = has_versions
-                    && symbol.binding != Binding::Local
-                    && symbol.defined
-                    && memchr::memchr(b'@', symbol.name).is_some();
-                collector.add(if versioned { symbol.versioned() } else { symbol });
+            let name_onwards = strings.get(entry.st_name(self.endian) as usize..).unwrap_or_default();
+            if !self.is_of_source(entry, name_onwards) {
+                continue;
+            }
+
+            let name = collector.budget.admit(table.symbol_name(self.endian, entry)?)?;
+            let is_merged = self.is_merged(&table, index, entry)?;
+            let is_definition = !entry.is_local() && !entry.is_undefined(self.endian);
+            if has_versions && is_definition && memchr::memchr(b'@', name).is_some() {
+                collector.add(self.symbol(name, entry, is_merged).versioned());
+            } else {
+                collector.add(self.symbol(name, entry, is_merged));
             }
         }
         if collector.unit.form == Form::Opaque {
@@ -81,55 +80,58 @@ impl<'a, H: Header> Elf<'a, H> {
             .map(move |section| (self.name_of(section), contents(section)))
     }
 
-    /// None for an entry that stands for no name of the source.
+    /// Whether the entry stands for a name of the source. Only the start of `name` is looked at.
+    #[inline]
+    pub(super) fn is_of_source(&self, entry: &H::Sym, name: &[u8]) -> bool {
+        // Labels of the assembler, and ARM's and RISC-V's marks between code and data.
+        let is_label = || matches!(name.first(), Some(b'.' | b'$'));
+        match entry.st_type() {
+            elf::STT_SECTION | elf::STT_FILE | STT_REGISTER => false,
+            _ => !entry.is_local() || !entry.is_undefined(self.endian) && !is_label(),
+        }
+    }
+
+    /// For an object's entry.
+    #[inline]
+    fn is_merged(&self, table: &SymbolTable<'a, H>, index: SymbolIndex, entry: &H::Sym) -> Result<bool> {
+        if entry.is_local() {
+            return Ok(false);
+        }
+        let Some(section) = table.symbol_section(self.endian, entry, index)? else {
+            return Ok(false);
+        };
+        let section = self.sections.section(section)?;
+        // Only the oldest 32-bit code has `.gnu.linkonce.` sections in place of COMDAT groups.
+        Ok(entry.st_bind() == elf::STB_GNU_UNIQUE
+            || section.sh_flags(self.endian).contains(elf::SHF_GROUP)
+            || (!self.header.is_type_64() && self.name_onwards(section).starts_with(b".gnu.linkonce.")))
+    }
+
+    /// Inlined, so that the symbol is built in its place. Copying it there took a tenth of a large audit.
     #[inline(always)]
-    pub(super) fn symbol(
-        &self,
-        collector: &mut Collector,
-        table: &SymbolTable<'a, H>,
-        index: SymbolIndex,
-        entry: &H::Sym,
-    ) -> Result<Option<Symbol<'a>>> {
+    pub(super) fn symbol(&self, name: &'a [u8], entry: &H::Sym, is_merged: bool) -> Symbol<'a> {
         let kind = match entry.st_type() {
-            elf::STT_SECTION | elf::STT_FILE | STT_REGISTER => return Ok(None),
             elf::STT_FUNC | elf::STT_GNU_IFUNC => Kind::Function,
             elf::STT_OBJECT | elf::STT_COMMON => Kind::Data,
             elf::STT_TLS => Kind::ThreadLocal,
             _ => Kind::Unknown,
         };
-        let name = collector.budget.admit(table.symbol_name(self.endian, entry)?)?;
         let shndx = entry.st_shndx(self.endian);
         // Some processors have common sections of their own, for small or large data.
-        let common = shndx == elf::SHN_COMMON || (0xff00..=0xff04).contains(&shndx.0);
+        let is_common = shndx == elf::SHN_COMMON || (0xff00..=0xff04).contains(&shndx.0);
         let binding = match entry.st_bind() {
-            elf::STB_LOCAL if shndx == elf::SHN_UNDEF || is_label(name) => return Ok(None),
             elf::STB_LOCAL => Binding::Local,
             elf::STB_WEAK => Binding::Weak,
-            _ if common => Binding::Common,
+            _ if is_common => Binding::Common,
             _ => Binding::Global,
         };
+
         let mut symbol = Symbol::definition(name, binding, kind);
         symbol.defined = shndx != elf::SHN_UNDEF;
         symbol.absolute = shndx == elf::SHN_ABS;
         symbol.hidden = matches!(entry.st_visibility(), elf::STV_HIDDEN | elf::STV_INTERNAL);
+        symbol.merged = is_merged;
         symbol.set_size(entry.st_size(self.endian).into());
-        if !collector.unit.form.is_compiled() {
-            // The loader reads no section numbers, and BOLT leaves wrong ones in the libraries that it rewrites.
-            symbol.merged = symbol.defined && entry.st_bind() == elf::STB_GNU_UNIQUE;
-        } else if binding != Binding::Local
-            && let Some(section) = table.symbol_section(self.endian, entry, index)?
-        {
-            let section = self.sections.section(section)?;
-            // Only the oldest 32-bit code has `.gnu.linkonce.` sections in place of COMDAT groups.
-            symbol.merged = entry.st_bind() == elf::STB_GNU_UNIQUE
-                || section.sh_flags(self.endian).contains(elf::SHF_GROUP)
-                || (!self.header.is_type_64() && self.name_onwards(section).starts_with(b".gnu.linkonce."));
-        }
-        Ok(Some(symbol))
+        symbol
     }
-}
-
-/// Labels of the assembler, and ARM's and RISC-V's marks between code and data. Most local symbols are such.
-fn is_label(name: &[u8]) -> bool {
-    matches!(name.first(), Some(b'.' | b'$'))
 }

@@ -1,11 +1,14 @@
 //! Compiler drivers, which tell with `-###` what link they would run.
 
+mod answers;
 mod implied;
 mod jobs;
 pub(super) mod observed;
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
+
+pub(crate) use answers::DriverAnswers;
 
 use super::words::text;
 use super::{LinkCommand, refusal};
@@ -66,6 +69,7 @@ pub(super) fn expand(
     words: &[OsString],
     folder: &Path,
     permission: &Permission,
+    answers: &DriverAnswers,
 ) -> Result<LinkCommand> {
     let compiler = Compiler::of_build(program, folder)?;
     let dialect = Dialect::of_driver(program, words);
@@ -89,7 +93,7 @@ pub(super) fn expand(
             words_for_linking(&arguments, &objects, |path| !folder.join(path).exists())
         }
     };
-    let (mut command, linker) = jobs::link_command(&compiler, &link_words, folder)?;
+    let (mut command, linker) = jobs::link_command(&compiler, &link_words, folder, answers)?;
     refusal::settle(&mut command, || {
         permission.linker(&linker.program(&compiler, &link_words)?, folder)
     });

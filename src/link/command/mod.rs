@@ -16,7 +16,7 @@ mod unbuilt;
 mod windows_sdk;
 mod words;
 
-pub(crate) use driver::Permission;
+pub(crate) use driver::{DriverAnswers, Permission};
 pub(crate) use input::{Input, Item, Mode, Source};
 pub(crate) use link_command::{LinkCommand, Product, Root, WrappedName, through_driver};
 pub(crate) use parse::is_linker;

@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use super::driver::{self, Permission};
+use super::driver::{self, DriverAnswers, Permission};
 use super::link_command::LinkCommand;
 use super::program::Program;
 use super::{linker_words, refusal};
@@ -14,12 +14,22 @@ use crate::toolchain::{Compiler, flags};
 impl LinkCommand {
     /// The link is never run.
     pub fn parse(words: &[OsString], folder: &Path, permission: &Permission) -> Result<Self> {
+        Self::parse_one_of_many(words, folder, permission, &DriverAnswers::default())
+    }
+
+    /// `answers` has what compilers have said of the other links.
+    pub fn parse_one_of_many(
+        words: &[OsString],
+        folder: &Path,
+        permission: &Permission,
+        answers: &DriverAnswers,
+    ) -> Result<Self> {
         let (program, name, arguments) = Program::split(words).ok_or_else(not_a_link)?;
         let settings = &words[..words.len() - arguments.len() - 1];
         let arguments = response::expand_command(arguments, folder, program.quoting(name))?;
         match program {
             Program::Driver if !flags::links(&arguments) => Err(not_a_link()),
-            Program::Driver => driver::expand(name, &arguments, folder, permission),
+            Program::Driver => driver::expand(name, &arguments, folder, permission, answers),
             Program::Linker(linker) => {
                 let mut command = linker_words::parse(linker, Path::new(name), &arguments, settings, folder)?;
                 refusal::settle(&mut command, || permission.linker(name, folder));

@@ -20,6 +20,7 @@ pub(crate) struct Name<'a> {
 }
 
 impl<'a> Name<'a> {
+    #[inline]
     pub fn new(link: &'a [u8], target: Target) -> Self {
         let mut name = Self {
             link,
@@ -71,6 +72,7 @@ impl<'a> Name<'a> {
     }
 
     /// Whether it is a C++ name, in either scheme.
+    #[inline]
     pub fn is_mangled(&self) -> bool {
         self.bare.starts_with(b"_Z") || self.bare.starts_with(b"?")
     }
@@ -85,6 +87,7 @@ impl<'a> Name<'a> {
     }
 
     /// An identifier that all spellings of this name share, found without demangling.
+    #[inline]
     pub fn stem(&self) -> &'a [u8] {
         stem::of(self.bare)
     }

@@ -14,11 +14,13 @@ pub(crate) struct Sketch {
 }
 
 impl Sketch {
+    #[inline]
     pub fn of(name: Name) -> Self {
         Self::of_slip(name, 0)
     }
 
     /// For a name like this one that is longer by `letters`. A slip leaves one of its ends as it was.
+    #[inline(always)]
     pub fn of_slip(name: Name, letters: isize) -> Self {
         let stem = name.stem();
         let length = stem.len().saturating_add_signed(letters);

@@ -57,6 +57,7 @@ fn itanium(mut rest: &[u8]) -> Option<&[u8]> {
 }
 
 /// Splits `3fooRest` into `foo` and `Rest`.
+#[inline]
 fn identifier(text: &[u8]) -> Option<(&[u8], &[u8])> {
     let digits = text.iter().take(6).take_while(|byte| byte.is_ascii_digit()).count();
     let length = text[..digits]

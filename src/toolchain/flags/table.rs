@@ -231,7 +231,12 @@ pub(super) fn look_up_cl(word: &[u8]) -> Option<Entry> {
 fn look_up_in(groups: &[Group], word: &[u8]) -> Option<Entry> {
     let mut best: Option<Entry> = None;
     for group in groups {
-        for name in group.names {
+        // Most words of a link are files, which the first letter rules out.
+        for name in group
+            .names
+            .iter()
+            .filter(|name| name.as_bytes().first() == word.first())
+        {
             let fits = match group.value {
                 Value::Absent | Value::Separate => word == name.as_bytes(),
                 Value::Joined | Value::JoinedOrSeparate => word.starts_with(name.as_bytes()),

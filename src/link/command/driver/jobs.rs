@@ -3,13 +3,16 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use super::answers::{DriverAnswers, Job};
 use crate::input::response::{self, Quoting};
 use crate::input::text::word_from_bytes;
 use crate::link::command::program::{Program, cross_prefix};
 use crate::link::command::{LinkCommand, linker_words};
-use crate::model::Result;
+use crate::model::{Error, Result};
 use crate::toolchain::Compiler;
 use crate::toolchain::flags::{self, Argument, Dialect};
+
+const NO_LINKER: &str = "it names no linker that ldlint knows";
 
 /// How the driver calls its linker.
 pub(super) enum LinkerCall {
@@ -42,9 +45,9 @@ pub(super) fn link_command(
     compiler: &Compiler,
     words: &[OsString],
     folder: &Path,
+    answers: &DriverAnswers,
 ) -> Result<(LinkCommand, LinkerCall)> {
-    let output = compiler.clone().with(["-###"]).run(words)?;
-    let jobs = parse_jobs(&output.stderr);
+    let jobs = answers.jobs(compiler, words, || ask(compiler, words))?;
 
     let mut links = jobs
         .iter()
@@ -53,8 +56,11 @@ pub(super) fn link_command(
             Program::Linker(named) => Some((position, named)),
             Program::Driver => None,
         });
-    let Some((position, named)) = links.next().filter(|_| output.status.success()) else {
-        return Err(compiler.error(&output, "it names no linker that ldlint knows"));
+    let Some((position, named)) = links.next() else {
+        return Err(Error::Tool {
+            program: compiler.name(),
+            cause: NO_LINKER.to_owned(),
+        });
     };
 
     let job = &jobs[position];
@@ -87,8 +93,24 @@ pub(super) fn link_command(
     Ok((command, call))
 }
 
+fn ask(compiler: &Compiler, words: &[OsString]) -> Result<Vec<Job>> {
+    let output = compiler.clone().with(["-###"]).run(words)?;
+    let jobs = parse_jobs(&output.stderr);
+    let is_link = |job: &Job| {
+        matches!(
+            job.first().and_then(|name| Program::named(name)),
+            Some(Program::Linker(_))
+        )
+    };
+    if output.status.success() && jobs.iter().any(is_link) {
+        Ok(jobs)
+    } else {
+        Err(compiler.error(&output, NO_LINKER))
+    }
+}
+
 /// A job's line starts with a space. The other lines tell of the driver's version and settings.
-fn parse_jobs(stderr: &[u8]) -> Vec<Vec<OsString>> {
+fn parse_jobs(stderr: &[u8]) -> Vec<Job> {
     let mut jobs = Vec::new();
     for line in stderr.split(|&byte| byte == b'\n') {
         if line.starts_with(b" ") {

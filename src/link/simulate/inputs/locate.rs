@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
+
 use crate::input::response::local_spelling;
 use crate::input::run_path::{expand_origin, own_run_paths};
-use crate::input::{folder, search, text};
+use crate::input::{Presence, folder, search, text};
 use crate::link::command::{LinkCommand, Source};
 use crate::link::linkers::DefaultFolders;
 use crate::model::words::base_name;
@@ -17,6 +19,7 @@ const DEEPEST_INCLUDE: usize = 2;
 
 pub(super) struct Locator<'c> {
     command: &'c LinkCommand,
+    presence: Presence,
     /// From `-L`, and then from scripts.
     named: Vec<PathBuf>,
     /// The linker's own.
@@ -24,9 +27,10 @@ pub(super) struct Locator<'c> {
 }
 
 impl<'c> Locator<'c> {
-    pub fn new(command: &'c LinkCommand) -> Self {
+    pub fn new(command: &'c LinkCommand, presence: Presence) -> Self {
         let mut locator = Self {
             command,
+            presence,
             named: Vec::new(),
             defaults: Vec::new(),
         };
@@ -46,7 +50,7 @@ impl<'c> Locator<'c> {
             Format::MachO if path.has_root() && !folder::has_extension(path, &["o"]) => self.in_each_sysroot(path),
             Format::Elf | Format::Coff | Format::MachO => Vec::new(),
         };
-        places.retain(|place| place.exists());
+        places.retain(|place| self.presence.exists(place));
         if places.is_empty() {
             places.push(path.to_owned());
         }
@@ -130,11 +134,13 @@ impl<'c> Locator<'c> {
             Source::Path(path) => self
                 .named_places(path)
                 .into_iter()
-                .filter(|place| place.exists())
+                .filter(|place| self.presence.exists(place))
                 .collect(),
             Source::Library(name) => {
                 let file_names = search::file_names(name, self.command.linker.format(), !static_only);
-                search::matches(&self.library_path(), &file_names).collect()
+                let folders = self.library_path();
+                let places = search::places(&folders, &file_names);
+                places.filter(|path| self.presence.is_file(path)).collect()
             }
             Source::Framework(name) => self.framework(name),
             Source::Sought(name) => match self.command.linker.format() {
@@ -181,9 +187,9 @@ impl<'c> Locator<'c> {
         let lower_case = text::path_from_bytes(&name.as_os_str().as_encoded_bytes().to_ascii_lowercase());
         let mut found = Vec::new();
         for folder in self.folders() {
-            for spelling in [name, &lower_case] {
+            for spelling in [name, &lower_case].into_iter().dedup() {
                 let path = local_spelling(folder.join(spelling).as_os_str().as_encoded_bytes());
-                if path.is_file() {
+                if self.presence.is_file(&path) {
                     found.push(path);
                 }
             }
@@ -214,7 +220,7 @@ impl<'c> Locator<'c> {
         }
 
         let beside = script.with_file_name("").join(name);
-        if beside.is_file() {
+        if self.presence.is_file(&beside) {
             Source::Path(beside)
         } else {
             Source::Sought(name.into())
@@ -228,7 +234,7 @@ impl<'c> Locator<'c> {
             Format::MachO => self.reexport_candidates(library, &origin, name),
             Format::Elf | Format::Coff => self.needed_candidates(library, &origin, name),
         };
-        candidates.retain(|path| path.is_file());
+        candidates.retain(|path| self.presence.is_file(path));
         candidates
     }
 

@@ -23,11 +23,12 @@ impl OpenedInputs {
     /// `origin` is for the new files that the user's words or objects name.
     pub fn open(files: &mut Files, command: &LinkCommand, origin: Origin) -> Result<Self> {
         let format = command.linker.format();
+        let locator = Locator::new(command, files.presence.clone());
         let mut opener = Opener {
             files,
             origin,
             command,
-            locator: Locator::new(command),
+            locator,
             opened: Self::empty(Target {
                 format,
                 arch: Arch::ANY,

@@ -34,8 +34,7 @@ impl<'a> CopyCheck<'a> {
         };
         check.copies_for_pointers =
             job.command.product == Product::Program && job.command.tolerance.text_relocations != Some(true);
-        for name in table.names() {
-            let state = table.state(name);
+        for (name, state) in table.states() {
             if state.by_objects > Demand::None
                 && !state.is_assigned
                 && let Some(definition) = state.definition.filter(|definition| definition.rank == Rank::Shared)

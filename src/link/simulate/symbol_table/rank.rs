@@ -22,6 +22,7 @@ pub(in crate::link::simulate) enum Rank {
 
 impl Rank {
     /// None for a reference.
+    #[inline(always)]
     pub fn of(entry: Entry, index: &Index, linker: &Linker) -> Option<Self> {
         let symbol = index.symbol(entry);
         let form = index.inputs[entry.unit].form;
@@ -51,6 +52,7 @@ impl Rank {
     }
 }
 
+#[inline]
 pub(super) fn are_duplicates(ranks: [Rank; 2], entries: [Entry; 2], index: &Index, linker: &Linker) -> bool {
     match ranks {
         [Rank::Weak, Rank::Weak] => weak_externals_clash(entries, index, linker),

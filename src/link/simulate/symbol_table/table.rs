@@ -10,7 +10,7 @@ use crate::link::command::WrappedName;
 use crate::link::linkers::{Linker, Trigger, Wrap};
 use crate::link::simulate::inputs::Assignment;
 use crate::link::simulate::job::Job;
-use crate::model::{Binding, Form, Format, Place, UnitId};
+use crate::model::{Binding, Form, Format, Place, Symbol, UnitId};
 
 pub(in crate::link::simulate) struct SymbolTable<'a> {
     pub index: &'a Index<'a>,
@@ -72,10 +72,17 @@ impl<'a> SymbolTable<'a> {
         self.names.iter().copied()
     }
 
+    /// Each name that the link has met, with its state.
+    pub fn states(&self) -> impl Iterator<Item = (NameId, &NameState)> {
+        self.names().zip(&self.states[1..])
+    }
+
+    #[inline]
     pub fn state(&self, name: NameId) -> &NameState {
         &self.states[self.positions[name.at()] as usize]
     }
 
+    #[inline(always)]
     fn state_mut(&mut self, name: NameId) -> &mut NameState {
         let position = &mut self.positions[name.at()];
         if *position == 0 {
@@ -90,6 +97,7 @@ impl<'a> SymbolTable<'a> {
         Some(self.state(name).definition?.entry)
     }
 
+    #[inline]
     pub fn is_undefined(&self, name: NameId) -> bool {
         self.state(name).is_undefined()
     }
@@ -104,6 +112,7 @@ impl<'a> SymbolTable<'a> {
     }
 
     /// Whether the linker would extract a member for this name.
+    #[inline]
     pub fn is_wanted(&self, name: NameId) -> bool {
         is_wanted(self.state(name), self.linker)
     }
@@ -113,6 +122,7 @@ impl<'a> SymbolTable<'a> {
         Cause::Name(name, self.state(name).first_user)
     }
 
+    #[inline]
     pub fn is_loaded(&self, unit: UnitId) -> bool {
         self.is_loaded[unit.at()]
     }
@@ -133,6 +143,7 @@ impl<'a> SymbolTable<'a> {
     }
 
     /// The name that a reference asks for once `--wrap` has had its say.
+    #[inline]
     pub fn wrapped(&self, name: NameId) -> NameId {
         self.wraps.get(&name).copied().unwrap_or(name)
     }
@@ -152,15 +163,38 @@ impl<'a> SymbolTable<'a> {
     /// Takes a unit with all its symbols.
     pub fn load(&mut self, unit: UnitId, cause: Cause) {
         self.load_definitions(unit, cause);
-        for (entry, name) in self.index.entries(unit) {
-            self.refer(entry, name);
+        let is_library = self.index.inputs[unit].form == Form::Shared;
+        let symbols = &self.index.inputs[unit].symbols;
+        for ((entry, name), symbol) in self.index.entries(unit).zip(symbols) {
+            if is_library || !self.is_needless_to_refer(symbol, name) {
+                self.refer(entry, name);
+            }
         }
+    }
+
+    /// A quick look that spares most symbols from [`Self::refer`]: the definitions, and the references to a name
+    /// that another object has needed before.
+    #[inline]
+    fn is_needless_to_refer(&self, symbol: &Symbol, name: NameId) -> bool {
+        if !self.wraps.is_empty() {
+            return false;
+        }
+        if symbol.defined {
+            // On COFF a weak definition may count as a reference.
+            return symbol.binding != Binding::Weak || self.linker.coff().is_none();
+        }
+        let state = self.state(name);
+        let is_needed_already = state.by_objects == Demand::Strong && state.first_user.is_some();
+        is_needed_already && !symbol.hidden && !state.is_hidden
     }
 
     pub fn load_definitions(&mut self, unit: UnitId, cause: Cause) {
         self.admit(unit, cause);
-        for (entry, name) in self.index.entries(unit) {
-            self.define(entry, name);
+        let symbols = &self.index.inputs[unit].symbols;
+        for ((entry, name), symbol) in self.index.entries(unit).zip(symbols) {
+            if !symbol.is_needed() {
+                self.define(entry, name);
+            }
         }
     }
 
@@ -201,6 +235,7 @@ impl<'a> SymbolTable<'a> {
     }
 
     /// None for a reference.
+    #[inline(always)]
     pub fn rank(&self, entry: Entry) -> Option<Rank> {
         Rank::of(entry, self.index, self.linker)
     }
@@ -212,7 +247,7 @@ impl<'a> SymbolTable<'a> {
             name = self.wrapped(name);
         }
         let new = Definition { rank, entry };
-        let before = *self.state(name);
+        let before = self.state(name);
 
         if let Some(old) = before.definition
             && are_duplicates([old.rank, rank], [old.entry, entry], self.index, self.linker)
@@ -220,11 +255,12 @@ impl<'a> SymbolTable<'a> {
             return self.add_duplicate(name, old, new);
         }
         // GNU ld files a common symbol among the undefined ones, to look for a better definition.
-        if rank == Rank::Common && before.definition.is_none() && before.demand() == Demand::None {
+        let is_filed = rank == Rank::Common && before.definition.is_none() && before.demand() == Demand::None;
+        let is_better = before.definition.is_none_or(|old| self.replaces(new, old));
+        if is_filed {
             self.progress.undefined_names += 1;
         }
 
-        let is_better = before.definition.is_none_or(|old| self.replaces(new, old));
         let is_hidden = self.index.symbol(entry).hidden;
         let state = self.state_mut(name);
         if rank == Rank::Shared {
@@ -238,6 +274,7 @@ impl<'a> SymbolTable<'a> {
         }
     }
 
+    #[inline]
     fn replaces(&self, new: Definition, old: Definition) -> bool {
         if new.rank != old.rank {
             return new.rank > old.rank;
@@ -374,22 +411,24 @@ impl<'a> SymbolTable<'a> {
     }
 
     /// Changes who wants a name, and keeps [`Progress`] up to date.
+    #[inline]
     fn update(&mut self, name: NameId, change: impl FnOnce(&mut NameState)) {
         let linker = self.linker;
         let state = self.state_mut(name);
-        let before = *state;
+        let (was_wanted, was_missed) = (is_wanted(state, linker), is_missed_by_objects(state));
         change(state);
-        let after = *state;
+        let (is_now_wanted, is_now_missed) = (is_wanted(state, linker), is_missed_by_objects(state));
 
-        if is_wanted(&after, linker) && !is_wanted(&before, linker) {
+        if is_now_wanted && !was_wanted {
             self.progress.undefined_names += 1;
         }
-        if is_missed_by_objects(&after) && !is_missed_by_objects(&before) {
+        if is_now_missed && !was_missed {
             self.progress.object_references += 1;
         }
     }
 }
 
+#[inline]
 fn is_wanted(state: &NameState, linker: &Linker) -> bool {
     if !state.is_undefined() {
         return false;

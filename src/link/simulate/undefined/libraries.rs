@@ -1,5 +1,7 @@
 //! The names that ELF shared libraries leave undefined, and that the link must therefore have.
 
+use std::cell::LazyCell;
+
 use foldhash::HashSet;
 
 use super::names::{Fate, MissingVersion, UndefinedNames};
@@ -32,11 +34,12 @@ pub(super) fn report(job: &Job, extracted: &Extracted, liveness: &Liveness, unde
     };
     let all = [libraries.on_line.as_slice(), &extracted.indirect_libraries].concat();
     // Any version of `f` will do here. Whether it is the right one is for `missing_versions`.
-    let versioned: HashSet<&[u8]> = all
-        .iter()
-        .flat_map(|&library| &job.index.inputs[library].image.versions)
-        .map(|&(name, _)| name)
-        .collect();
+    let versioned = LazyCell::new(|| -> HashSet<&[u8]> {
+        let versions = all
+            .iter()
+            .flat_map(|&library| &job.index.inputs[library].image.versions);
+        versions.map(|&(name, _)| name).collect()
+    });
 
     for &library in &all {
         if libraries.is_trusted(library) {
@@ -80,15 +83,16 @@ pub(in crate::link::simulate) fn missing_versions(
         on_line: table.loaded_libraries().collect(),
     };
     let all = [libraries.on_line.as_slice(), &extracted.indirect_libraries].concat();
-    let offered: HashSet<&(&[u8], &[u8])> = all
-        .iter()
-        .flat_map(|&library| &index.inputs[library].image.versions)
-        .collect();
+    let images = all.iter().map(|&library| &index.inputs[library].image);
+    let mut unmet: HashSet<&(&[u8], &[u8])> = images.clone().flat_map(|image| &image.wanted_versions).collect();
+    for offer in images.flat_map(|image| &image.versions) {
+        unmet.remove(offer);
+    }
 
     let mut missing = Vec::new();
     for &library in all.iter().filter(|&&library| !libraries.is_trusted(library)) {
         for import @ &(name, version) in &index.inputs[library].image.wanted_versions {
-            if !offered.contains(import)
+            if unmet.contains(import)
                 && let Some(id) = index.find(name)
                 && !undefined.0.contains_key(&id)
                 && index

@@ -22,7 +22,9 @@ pub(super) fn report(
     undefined: &mut UndefinedNames,
 ) {
     let lacking: HashSet<NameId> = table
-        .names()
+        .states()
+        .filter(|(_, state)| state.is_undefined())
+        .map(|(name, _)| name)
         .filter(|&name| must_be_defined(job, table, relocations, name) && !substitutes.supplies(name))
         .collect();
     if lacking.is_empty() {
@@ -49,10 +51,10 @@ pub(super) fn report(
     }
 }
 
-/// Whether the name is undefined, and a use of it would fail the link.
+/// Whether a use of an undefined name would fail the link.
 fn must_be_defined(job: &Job, table: &SymbolTable, relocations: &Relocations, name: NameId) -> bool {
     let (command, state) = (job.command, table.state(name));
-    if !state.is_undefined() || command.product == Product::Relocatable {
+    if command.product == Product::Relocatable {
         return false;
     }
     let is_needed = match state.by_objects {

@@ -74,7 +74,7 @@ fn left_behind(table: &SymbolTable, archives: &[FileId]) -> BTreeMap<NameId, Vec
     let (index, inputs) = (table.index, table.index.inputs);
     let mut losers: BTreeMap<NameId, Vec<Entry>> = BTreeMap::new();
     let archives: HashSet<FileId> = archives.iter().copied().collect();
-    for name in index.ids_where(|traits| traits.strong_definitions > 0) {
+    for name in index.ids_where(|traits| traits.strong_definitions > 1) {
         if table.state(name).rank() != Some(Rank::Strong) {
             continue;
         }

@@ -68,8 +68,8 @@ pub(in crate::link::simulate) fn conclude<'a>(
         .filter(|&unit| index.inputs[unit].form.is_compiled())
         .collect();
     let mut winners = vec![None; index.id_limit()];
-    for name in table.names() {
-        winners[name.at()] = table.winner(name);
+    for (name, state) in table.states() {
+        winners[name.at()] = state.definition.map(|definition| definition.entry);
     }
     (
         Resolution::of_one_program(index.inputs, units, unresolved, clashes, winners),

@@ -9,7 +9,7 @@ use crate::link::command::Product;
 use crate::link::simulate::gc::{Life, Liveness};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::{Relocations, is_exported};
-use crate::link::simulate::symbol_table::{Demand, SymbolTable};
+use crate::link::simulate::symbol_table::{Demand, Rank, SymbolTable};
 use crate::model::{Form, Format, Origin, UnitId};
 
 pub(crate) struct Interface {
@@ -60,8 +60,9 @@ pub(super) fn of_output(
     Some(Interface {
         exports: exports(job, table),
         assigned: table
-            .names()
-            .filter(|&name| table.state(name).is_assigned && table.state(name).by_libraries > Demand::None)
+            .states()
+            .filter(|(_, state)| state.is_assigned && state.by_libraries > Demand::None)
+            .map(|(name, _)| name)
             .collect(),
         left_open,
         libraries: libraries(job, table),
@@ -72,12 +73,8 @@ pub(super) fn of_output(
 fn exports(job: &Job, table: &SymbolTable) -> Vec<Entry> {
     let command = job.command;
     let mut exports = Vec::new();
-    for name in table.names() {
-        let state = table.state(name);
-        let Some(winner) = table
-            .winner(name)
-            .filter(|winner| job.index.inputs[winner.unit].form.is_compiled())
-        else {
+    for (name, state) in table.states() {
+        let Some(winner) = state.definition.map(|definition| definition.entry) else {
             continue;
         };
         let is_offered = match command.linker.format() {
@@ -86,13 +83,13 @@ fn exports(job: &Job, table: &SymbolTable) -> Vec<Entry> {
                 command.switches.exports_all
                     || state.by_libraries > Demand::None
                     || state.is_in_library
-                    || job.opened.exports.is_dynamic(job.index.name(name))
+                    || job.opened.exports.has_dynamic_list() && job.opened.exports.is_dynamic(job.index.name(name))
             }
             Format::Elf | Format::MachO => true,
             // An image that imports from this one names it, so its exports affect no library that it loads.
             Format::Coff => false,
         };
-        if is_offered && is_exported(job, table, name) {
+        if is_offered && job.index.inputs[winner.unit].form.is_compiled() && is_exported(job, table, name) {
             exports.push(winner);
         }
     }
@@ -102,8 +99,12 @@ fn exports(job: &Job, table: &SymbolTable) -> Vec<Entry> {
 /// With `--as-needed`, a library that supplies nothing is left out.
 fn libraries(job: &Job, table: &SymbolTable) -> Vec<UnitId> {
     let inputs = job.index.inputs;
-    let wanted = table.names().filter(|&name| table.state(name).demand() > Demand::None);
-    let suppliers: HashSet<UnitId> = wanted.filter_map(|name| Some(table.winner(name)?.unit)).collect();
+    let wanted = table.states().filter(|(_, state)| state.demand() > Demand::None);
+    let suppliers: HashSet<UnitId> = wanted
+        .filter_map(|(_, state)| state.definition)
+        .filter(|definition| definition.rank == Rank::Shared)
+        .map(|definition| definition.entry.unit)
+        .collect();
     let is_optional = |library: UnitId| {
         let mut mentions = job.opened.on_line().filter(|&(file, _)| file == inputs[library].file);
         mentions.all(|(_, mode)| mode.as_needed)
