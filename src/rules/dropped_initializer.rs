@@ -4,7 +4,7 @@ use super::initializers::{self, is_instrumentation};
 use super::{Check, Context, Rule};
 use crate::format;
 use crate::link::Link;
-use crate::model::{Finding, Kind, Location, Severity, Symbol, Unit, UnitId};
+use crate::model::{Finding, Fingerprint, Kind, Location, Severity, Symbol, Unit, UnitId};
 
 pub(super) static RULE: Rule = Rule {
     name: "dropped-initializer",
@@ -105,10 +105,11 @@ fn loss_by_names(context: &Context, unit: &Unit) -> Option<Loss> {
         return None;
     }
 
+    let constructor = Fingerprint::of(&context.index.target.spell(&format!("{IOSTREAM_INIT}C1Ev")));
     let includes_iostream = unit
         .symbols
         .iter()
-        .any(|symbol| !symbol.defined && has_prefix(context, symbol, &[IOSTREAM_INIT]));
+        .any(|symbol| !symbol.defined && symbol.fingerprint == constructor);
     (!includes_iostream).then_some(Loss::Initializer)
 }
 

@@ -240,16 +240,14 @@ impl Runtime {
     /// MSVC's objects ask for theirs by themselves, and their names are of another kind.
     pub fn cpp_library<'n>(&self, undefined: impl Iterator<Item = &'n [u8]>) -> Option<&'static str> {
         let is_in_c_library = |name: &Name| CXA_OF_C_LIBRARY.contains(&name.bare);
-        let names: Vec<Name> = undefined
-            .map(|name| Name::new(name, self.target))
-            .filter(|name| self.known_cpp.contains(*name) && !is_in_c_library(name) && self.supplies(name.link))
-            .collect();
-        if names.is_empty() {
-            return None;
-        }
+        let is_its_own =
+            |name: &Name| self.known_cpp.contains(*name) && !is_in_c_library(name) && self.supplies(name.link);
+        let mut names = undefined.map(|name| Name::new(name, self.target));
+        let first = names.find(is_its_own)?;
 
         let has_only_libcxx = matches!(self.environment, Some(Environment::Apple | Environment::Android));
-        let is_libcxx = has_only_libcxx || names.into_iter().any(is_of_libcxx);
+        let is_libcxx =
+            has_only_libcxx || is_of_libcxx(first) || names.any(|name| is_of_libcxx(name) && is_its_own(&name));
         Some(if is_libcxx { "c++" } else { "stdc++" })
     }
 

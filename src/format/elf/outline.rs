@@ -141,3 +141,41 @@ impl<'a, H: Header> Elf<'a, H> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use crate::format;
+    use crate::input::{Signature, Store, folder};
+    use crate::model::{Form, Outline};
+
+    #[test]
+    fn it_says_what_the_layout_does() {
+        let store = Store::default();
+        let (paths, _) = folder::files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata"), |_| true);
+        let mut compared = Vec::new();
+        for path in paths {
+            let bytes = store.open(&path).unwrap();
+            let units = format::read(&store, bytes).unwrap_or_default();
+            let Some(unit) = units.first().filter(|unit| unit.form == Form::Object) else {
+                continue;
+            };
+            if Signature::of(bytes) == Signature::Elf {
+                let outline = format::elf::outline(unit).unwrap();
+                assert_eq!(
+                    outline,
+                    Outline::new(&format::layout(unit).unwrap(), &unit.symbols),
+                    "{path:?}"
+                );
+                compared.push(outline);
+            }
+        }
+        assert!(compared.iter().any(|outline| !outline.groups.is_empty()));
+        assert!(
+            compared
+                .iter()
+                .any(|outline| outline.uses.iter().any(|uses| uses.may_call))
+        );
+    }
+}

@@ -54,3 +54,25 @@ impl Screen {
         (!may_export_one).then(|| platform::target(header, endian))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rules_out(sample: &str, names: &[&str]) -> Option<Target> {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("testdata/samples")
+            .join(sample);
+        Screen::for_names(names.iter().map(|name| name.as_bytes())).rules_out(&Store::default(), &path)
+    }
+
+    #[test]
+    fn only_a_shared_library_that_has_none_of_the_names_is_ruled_out() {
+        let target = Target::from_triple("x86_64-linux-gnu");
+        assert_eq!(rules_out("shared.so", &["absent"]), Some(target));
+        assert_eq!(rules_out("shared.so", &["absent", "area"]), None);
+        for other in ["sectionless.so", "elf.o", "gnu.a", "shared.dylib"] {
+            assert_eq!(rules_out(other, &["absent"]), None, "{other}");
+        }
+    }
+}

@@ -25,12 +25,15 @@ pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> 
     let mut examined = vec![false; index.inputs.units.len()];
     units.iter().for_each(|unit| examined[unit.at()] = true);
     let mains = programs::mains(index);
-    let copies = copies::Copies::find(index, &units, &mains);
-    let programs = programs::Programs::infer(index, supply.runtime, &copies, &mains);
     let images = Images::new(index);
-    let (mut unresolved, clashes) = rayon::join(
+    let (mut unresolved, (copies, programs, clashes)) = rayon::join(
         || supply.unresolved(index, &images, &mains),
-        || clashes::find(index, &copies, &programs, &images),
+        || {
+            let copies = copies::Copies::find(index, &units, &mains);
+            let programs = programs::Programs::infer(index, supply.runtime, &copies, &mains);
+            let clashes = clashes::find(index, &copies, &programs, &images);
+            (copies, programs, clashes)
+        },
     );
     excuses::consult(index, &images, &programs, &mut unresolved);
     Resolution {

@@ -78,7 +78,12 @@ impl<'a> Import<'a> {
 impl<'a> Image<'a> {
     pub(super) fn finished(unit: &Unit<'a>, path: PathBuf) -> Self {
         let facts = &unit.image;
-        let versions: HashMap<_, _> = facts.versions.iter().copied().collect();
+        // A name is known by its address here, which spares thousands from being hashed for each link.
+        let versions: HashMap<_, _> = facts
+            .versions
+            .iter()
+            .map(|&(name, version)| (name.as_ptr(), version))
+            .collect();
         let wanted_versions: HashMap<_, _> = facts.wanted_versions.iter().copied().collect();
         let libraries: HashMap<_, _> = facts.bound_imports.iter().copied().collect();
         let file_name = path.file_name().unwrap_or_default().as_encoded_bytes();
@@ -106,7 +111,7 @@ impl<'a> Image<'a> {
                     name,
                     Export {
                         symbol,
-                        version: versions.get(name).copied(),
+                        version: versions.get(&name.as_ptr()).copied(),
                     },
                 );
             } else if symbol.is_needed() {

@@ -229,14 +229,14 @@ pub(super) fn look_up_cl(word: &[u8]) -> Option<Entry> {
 
 /// The longest name wins, so that `-dumpdir` is not taken for one of the `-dump...` family.
 fn look_up_in(groups: &[Group], word: &[u8]) -> Option<Entry> {
+    // Most words of a link are files. Only one flag has no dash.
+    if !word.starts_with(b"-") && word != b"/c" {
+        return None;
+    }
+
     let mut best: Option<Entry> = None;
     for group in groups {
-        // Most words of a link are files, which the first letter rules out.
-        for name in group
-            .names
-            .iter()
-            .filter(|name| name.as_bytes().first() == word.first())
-        {
+        for name in group.names {
             let fits = match group.value {
                 Value::Absent | Value::Separate => word == name.as_bytes(),
                 Value::Joined | Value::JoinedOrSeparate => word.starts_with(name.as_bytes()),

@@ -1,10 +1,9 @@
 //! Asks libraries for the wanted names, until each has a supplier.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use rayon::prelude::*;
 
@@ -96,7 +95,7 @@ impl<'a> Search<'a> {
             .filter(|&(at, _)| self.found[at].is_none());
         let positions = open
             .map(|(at, name)| (unversioned(name, self.index.target), at))
-            .into_group_map();
+            .into_group_map_with_hasher(Default::default());
         OpenNames {
             names: positions.keys().copied().collect(),
             screen: Screen::for_names(positions.keys().copied()),

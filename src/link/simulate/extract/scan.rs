@@ -122,10 +122,12 @@ impl<'a> Scanner<'a, '_> {
     }
 
     fn search(&mut self, offers: &[Offer]) {
+        let auto_imports = self.job.command.auto_imports();
         loop {
             let before = self.table.progress;
             for &offer in offers {
-                if !self.table.is_loaded(offer.member)
+                if (self.table.has_met(offer.name) || auto_imports)
+                    && !self.table.is_loaded(offer.member)
                     && let Some(name) = self.reason_to_extract(offer)
                 {
                     self.table.load(offer.member, self.table.cause(name));

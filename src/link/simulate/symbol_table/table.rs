@@ -1,7 +1,7 @@
 //! The table itself, and what each loaded symbol does to it.
 
+use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
-use itertools::Itertools;
 
 use super::rank::{Rank, are_duplicates};
 use super::state::{Cause, Definition, Demand, Duplicate, Load, NameState};
@@ -78,6 +78,11 @@ impl<'a> SymbolTable<'a> {
     }
 
     #[inline]
+    pub fn has_met(&self, name: NameId) -> bool {
+        self.positions[name.at()] != 0
+    }
+
+    #[inline]
     pub fn state(&self, name: NameId) -> &NameState {
         &self.states[self.positions[name.at()] as usize]
     }
@@ -129,7 +134,11 @@ impl<'a> SymbolTable<'a> {
 
     /// In the order of loading. One that was loaded twice comes once.
     pub fn loaded_units(&self) -> impl Iterator<Item = UnitId> {
-        self.loads.iter().map(|load| load.unit).unique()
+        let mut seen = FixedBitSet::with_capacity(self.is_loaded.len());
+        self.loads
+            .iter()
+            .map(|load| load.unit)
+            .filter(move |unit| !seen.put(unit.at()))
     }
 
     pub fn loaded_objects(&self) -> impl Iterator<Item = UnitId> {
@@ -241,6 +250,7 @@ impl<'a> SymbolTable<'a> {
     }
 
     /// Does nothing for a reference.
+    #[inline]
     pub fn define(&mut self, entry: Entry, mut name: NameId) {
         let Some(rank) = self.rank(entry) else { return };
         if rank == Rank::Common && self.linker.wrap == Wrap::ReferencesAndCommons {
