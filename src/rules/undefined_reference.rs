@@ -28,7 +28,11 @@ the message gives it.
 
 It is a warning where something unseen may supply the name, as when the target's own libraries \
 are not installed.",
-    checks: &[Check::UnresolvedInLink(in_link), Check::UnresolvedInferred(inferred)],
+    checks: &[
+        Check::UnresolvedInLink(in_link),
+        Check::UnresolvedInferred(inferred),
+        Check::Link(null_uses),
+    ],
 };
 
 const DEFINE_IT: &str = "define it, or add the object or library that does";
@@ -125,6 +129,11 @@ fn lost_to_lto(context: &Context, missing: &Unresolved) -> Option<Finding> {
     );
     let advice = Advice::new("mark its definition `__attribute__((used))`").at(context.definition(definition));
     Some(report(context, missing, message, advice))
+}
+
+/// The link succeeds, and the program crashes where it uses the name.
+fn null_uses(context: &Context, link: &Link) -> Vec<Finding> {
+    link.null_uses.iter().map(|used| discarded(context, used)).collect()
 }
 
 pub(super) fn discarded(context: &Context, used: &DiscardedUse) -> Finding {

@@ -7,6 +7,7 @@ use super::options::{Given, add_unlisted};
 use super::words::{Words, text};
 use super::{Input, Item, LinkCommand, Mode, Product, Root, Source};
 use crate::input::text::{path_from_bytes, read_bytes};
+use crate::link::linkers::{Linker, Platform};
 use crate::model::{ApplePlatform, Arch, Deployment, OsVersion, Result};
 
 struct Parser<'a> {
@@ -151,7 +152,10 @@ impl Parser<'_> {
         let (value, path) = (given.text(), command.folder.join(given.value()));
         match given.name() {
             "-o" => command.output = path,
-            "-arch" => command.arch = Some(Arch::named(&value)),
+            "-arch" => {
+                command.arch = Some(Arch::named(&value));
+                command.cpu_subtype = cpu_subtype(&value, command.linker);
+            }
             "-e" => command.entry = Some(value),
             "-u" | "-init" => command.roots.push(Root::required(value)),
             "-U" => command.tolerance.undefined_names.push(value),
@@ -185,6 +189,23 @@ impl Parser<'_> {
             _ => return false,
         }
         true
+    }
+}
+
+/// The numbers are those of `<mach/machine.h>`.
+fn cpu_subtype(arch: &str, linker: &Linker) -> Option<u32> {
+    let takes_haswell_slice = matches!(&linker.platform, Platform::MachO(facts) if facts.takes_haswell_slice);
+    match arch {
+        "x86_64h" if takes_haswell_slice => Some(8),
+        "x86_64" | "x86_64h" => Some(3),
+        "armv6" => Some(6),
+        "armv7" => Some(9),
+        "armv7s" => Some(11),
+        "armv7k" => Some(12),
+        "armv6m" => Some(14),
+        "armv7m" => Some(15),
+        "armv7em" => Some(16),
+        _ => None,
     }
 }
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::options::{Given, add_unlisted};
 use super::words::{Words, text};
-use super::{Input, Item, LinkCommand, Mode, Root, Source, microsoft};
+use super::{Input, Item, LinkCommand, Mode, Product, Root, Source, microsoft};
 use crate::input::folder::has_extension;
 use crate::link::linkers::{GnuOptions, OptionTable, Spelled};
 use crate::model::Directive;
@@ -26,13 +26,11 @@ struct Parser<'a> {
     /// After `-b binary`, files are plain data.
     takes_data: bool,
     chooses_target: bool,
+    output: Option<PathBuf>,
     late: switches::Late,
 }
 
 pub(super) fn parse(command: &mut LinkCommand, facts: &GnuOptions, program: Option<&Path>, arguments: &[OsString]) {
-    if command.linker.is_mingw() {
-        command.output = command.folder.join("a.exe");
-    }
     // The sysroot counts for the whole line.
     command.search.sysroot = arguments
         .iter()
@@ -46,6 +44,7 @@ pub(super) fn parse(command: &mut LinkCommand, facts: &GnuOptions, program: Opti
         pushed: Vec::new(),
         takes_data: false,
         chooses_target: false,
+        output: None,
         late: switches::Late::default(),
     };
 
@@ -61,6 +60,12 @@ pub(super) fn parse(command: &mut LinkCommand, facts: &GnuOptions, program: Opti
     }
 
     parser.late.apply(parser.command);
+    let default_output = match parser.command.product {
+        Product::Shared => facts.default_library,
+        Product::Program | Product::Pie | Product::Relocatable => facts.default_program,
+    };
+    parser.command.output = parser.output.unwrap_or(parser.command.folder.join(default_output));
+
     if facts.has_default_target && !parser.chooses_target && parser.command.emulation.is_none() {
         let format = parser.command.linker.format();
         parser.command.default_arch = program.and_then(|program| emulation::default_arch(program, format));
@@ -186,7 +191,7 @@ impl Parser<'_> {
         let path = self.path(given);
         let command = &mut *self.command;
         match name {
-            "o" | "output" => command.output = path,
+            "o" | "output" => self.output = Some(path),
             "L" | "library-path" => command.search.libraries.push(path),
             "T" | "script" => {
                 self.late.has_script = true;

@@ -21,6 +21,8 @@ pub(crate) struct LinkCommand {
     pub output: PathBuf,
     pub product: Product,
     pub arch: Option<Arch>,
+    /// Which slice of a universal file Apple's `-arch` means, where one processor has several.
+    pub cpu_subtype: Option<u32>,
     /// The processor that the linker insists on, unless a script chooses another.
     pub default_arch: Option<Arch>,
     /// Apple's `-platform_version`. A library for both macOS and Mac Catalyst has two.
@@ -123,6 +125,7 @@ impl LinkCommand {
             output: folder.join("a.out"),
             product: Product::Program,
             arch: None,
+            cpu_subtype: None,
             default_arch: None,
             deployments: Vec::new(),
             emulation: None,

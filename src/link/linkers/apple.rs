@@ -71,5 +71,6 @@ pub(super) static LINKER: Linker = Linker {
     platform: Platform::MachO(MachO {
         // "building for iOS Simulator, but linking in object file built for iOS".
         tells_simulator_from_device: true,
+        takes_haswell_slice: true,
     }),
 };

@@ -76,5 +76,7 @@ pub(super) static LINKER: Linker = Linker {
     platform: Platform::MachO(MachO {
         // `checkCompatibility` in InputFiles.cpp compares after `removeSimulator`.
         tells_simulator_from_device: false,
+        // `readFile` in InputFiles.cpp goes by the subtype in Arch/X86_64.cpp, which is fixed.
+        takes_haswell_slice: false,
     }),
 };

@@ -17,6 +17,8 @@ pub(super) static LINKER: Linker = Linker {
         has_default_target: true,
         // `SYMBOLIC_BIND` in bfd/elf-bfd.h.
         dynamic_list_binds_the_rest: true,
+        default_program: "a.out",
+        default_library: "a.out",
     }),
     options: Options {
         tables: &[include_str!("options/bfd.txt"), include_str!("options/bfd-elf.txt")],
@@ -112,6 +114,8 @@ pub(super) static LINKER: Linker = Linker {
             trusts_system_libraries: false,
             // "hidden symbol `f' in a.o is referenced by DSO": `elf_link_output_extsym`.
             minds_hidden_definition: true,
+            // `elf_gc_sweep_symbol` leaves the name neither undefined nor defined by an object, so no check sees it.
+            minds_collected_definition: false,
             // `elf_link_output_extsym` leaves a name that an object refers to, to that object's relocations.
             shared_reference: SharedReference::OnlyWithGc,
         }),
@@ -130,6 +134,7 @@ pub(super) static LINKER: Linker = Linker {
             provides_overlay_bounds: true,
             // "defined in discarded section": `elf_link_input_bfd` in bfd/elflink.c.
             undefines_discarded_names: false,
+            discards_while_reading: false,
         },
         gc: ElfGc {
             // The manual, under `-z start-stop-gc`.
@@ -141,6 +146,8 @@ pub(super) static LINKER: Linker = Linker {
             // `_bfd_elf_merge_symbol` skips a library's definition whose type differs from an object's.
             overlooks_later_other_kind: true,
             keeps_hidden_rivals: false,
+            // `bfd_elf_gc_mark_dynamic_ref_symbol` in bfd/elflink.c.
+            keeps_for_libraries: KeptForLibraries::UnlessHidden,
         },
         pic: Pic {
             allows_text_relocations: true,

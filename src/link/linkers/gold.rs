@@ -20,6 +20,8 @@ pub(super) static LINKER: Linker = Linker {
         has_default_target: false,
         // `Symbol::is_preemptible` in symtab.h.
         dynamic_list_binds_the_rest: false,
+        default_program: "a.out",
+        default_library: "a.out",
     }),
     options: Options {
         tables: &[include_str!("options/gold.txt")],
@@ -119,7 +121,7 @@ pub(super) static LINKER: Linker = Linker {
         // also checks each symbol that it writes.
         minds_unused_hidden_names: false,
         minds_undefined_exports: false,
-        // All four differ from GNU ld's, and are from `Symbol_table::warn_about_undefined_dynobj_symbol`
+        // These are from `Symbol_table::warn_about_undefined_dynobj_symbol`
         // in symtab.cc.
         library_imports: Some(LibraryImports {
             // A name may come from a library that gold has not seen, so it then says nothing.
@@ -130,6 +132,7 @@ pub(super) static LINKER: Linker = Linker {
             // The name is defined, and that is all that it asks. The program then fails when it is run, where
             // GNU ld would have refused it.
             minds_hidden_definition: false,
+            minds_collected_definition: false,
             // It blames a library only for a name that the library brought into the link. GNU ld does not go
             // by who came first.
             shared_reference: SharedReference::IfLibraryIsFirst,
@@ -147,6 +150,8 @@ pub(super) static LINKER: Linker = Linker {
             opens_files_of_section_rules: false,
             provides_overlay_bounds: false,
             undefines_discarded_names: false,
+            // `Symbol_table::add_from_relobj` in symtab.cc. GNU ld places sections after it has read all files.
+            discards_while_reading: true,
         },
         gc: ElfGc {
             bounds_keep_sections: true,
@@ -158,6 +163,8 @@ pub(super) static LINKER: Linker = Linker {
             overlooks_later_other_kind: false,
             // `Symbol_table::gc_mark_dyn_syms` in symtab.cc does not ask about visibility, as GNU ld does.
             keeps_hidden_rivals: true,
+            // `Symbol_table::resolve` in resolve.cc ignores a library's reference to a name that is hidden already.
+            keeps_for_libraries: KeptForLibraries::UnlessHiddenFirst,
         },
         pic: Pic {
             allows_text_relocations: true,

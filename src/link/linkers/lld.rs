@@ -15,6 +15,8 @@ pub(super) static LINKER: Linker = Linker {
         takes_abbreviations: false,
         has_default_target: false,
         dynamic_list_binds_the_rest: true,
+        default_program: "a.out",
+        default_library: "a.out",
     }),
     options: Options {
         tables: &[include_str!("options/lld.txt")],
@@ -106,7 +108,9 @@ pub(super) static LINKER: Linker = Linker {
             opens_needed_libraries: false,
             trusts_system_libraries: false,
             minds_hidden_definition: true,
-            shared_reference: SharedReference::UnlessObjectIsWeak,
+            // `demoteSymbolsAndComputeIsPreemptible` has made it undefined by then.
+            minds_collected_definition: true,
+            shared_reference: SharedReference::UnlessWeak,
         }),
         shared_in_static_link: SharedInStaticLink::Refused,
         versions: Versions {
@@ -121,6 +125,7 @@ pub(super) static LINKER: Linker = Linker {
             provides_overlay_bounds: false,
             // `demoteSymbolsAndComputeIsPreemptible` in Writer.cpp.
             undefines_discarded_names: true,
+            discards_while_reading: false,
         },
         gc: ElfGc {
             // docs/ELF/start-stop-gc.rst.
@@ -131,6 +136,7 @@ pub(super) static LINKER: Linker = Linker {
             // It does not compare the types of two definitions.
             overlooks_later_other_kind: false,
             keeps_hidden_rivals: false,
+            keeps_for_libraries: KeptForLibraries::IfExported,
         },
         // `RelocationScanner::processAux` in Relocations.cpp. `-z text` is its default, and it gives a shared
         // library's name a copy or a PLT entry in any program, PIE or not.

@@ -13,6 +13,9 @@ pub(super) static LINKER: Linker = Linker {
         takes_abbreviations: true,
         has_default_target: true,
         dynamic_list_binds_the_rest: false,
+        // Also for a DLL: `gld${EMULATION_NAME}_before_parse` in ld/emultempl/pep.em.
+        default_program: "a.exe",
+        default_library: "a.exe",
     }),
     options: Options {
         tables: &[include_str!("options/bfd.txt"), include_str!("options/bfd-pe.txt")],

@@ -25,6 +25,9 @@ const FACTS: Linker = Linker {
         takes_abbreviations: false,
         has_default_target: false,
         dynamic_list_binds_the_rest: false,
+        // `mingw::link` in MinGW/Driver.cpp.
+        default_program: "a.exe",
+        default_library: "a.dll",
     }),
     options: Options {
         tables: &[include_str!("options/lld-mingw.txt")],

@@ -15,6 +15,8 @@ pub(super) static LINKER: Linker = Linker {
         takes_abbreviations: false,
         has_default_target: false,
         dynamic_list_binds_the_rest: true,
+        default_program: "a.out",
+        default_library: "a.out",
     }),
     options: Options {
         tables: &[include_str!("options/mold.txt")],
@@ -105,6 +107,7 @@ pub(super) static LINKER: Linker = Linker {
             opens_files_of_section_rules: false,
             provides_overlay_bounds: false,
             undefines_discarded_names: false,
+            discards_while_reading: false,
         },
         // `collect_root_set` in gc-sections.cc has every exported name, but neither `_init` nor `_fini`.
         gc: ElfGc {
@@ -113,6 +116,7 @@ pub(super) static LINKER: Linker = Linker {
             exports_from_static_programs: true,
             overlooks_later_other_kind: false,
             keeps_hidden_rivals: false,
+            keeps_for_libraries: KeptForLibraries::IfExported,
         },
         // The table of `get_pcrel_action` in input-sections.cc does not ask whether a section is writable.
         // `claim_unresolved_symbols` makes an absent weak name the number zero.

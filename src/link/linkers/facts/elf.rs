@@ -72,6 +72,10 @@ pub(crate) struct Scripts {
     /// A global that `/DISCARD/` takes becomes undefined, which a shared library or a weak name may be. Otherwise
     /// any use of it fails the link. Case: `discarded-definition`.
     pub undefines_discarded_names: bool,
+    /// It learns of a discarded global only as it reads the object. The global is then a reference, which another
+    /// definition may serve. Under `--gc-sections` it discards later, and the link succeeds with the address zero for
+    /// such a global. Case: `discarded-definition`.
+    pub discards_while_reading: bool,
 }
 
 /// How the linker checks the names that shared libraries leave undefined.
@@ -85,6 +89,9 @@ pub(crate) struct LibraryImports {
     pub trusts_system_libraries: bool,
     /// A hidden definition, which no library could reach, fails the link. Case: `hidden-from-library`.
     pub minds_hidden_definition: bool,
+    /// A hidden definition that `--gc-sections` drops counts as an undefined name. Otherwise the link succeeds, and
+    /// the loader misses the name. Case: `hidden-from-library`.
+    pub minds_collected_definition: bool,
     /// Case: `library-and-object-share-a-reference`.
     pub shared_reference: SharedReference,
 }
@@ -95,9 +102,10 @@ pub(crate) struct LibraryImports {
 pub(crate) enum SharedReference {
     /// Only under `--gc-sections`, which may drop the object's reference. `-u` counts as an object's.
     OnlyWithGc,
-    /// If the library's came first, and the object's is weak.
+    /// If this library was the first file of all to mention the name, and the object's reference is weak.
     IfLibraryIsFirst,
-    UnlessObjectIsWeak,
+    /// Unless the object's is weak. Where no object has one, unless the first library's is.
+    UnlessWeak,
 }
 
 #[derive(Debug)]
@@ -115,6 +123,18 @@ pub(crate) struct ElfGc {
     pub overlooks_later_other_kind: bool,
     /// Such a definition is a root even if it is hidden, and so not exported. Case: `hidden-and-collected`.
     pub keeps_hidden_rivals: bool,
+    /// Case: `hidden-from-library`.
+    pub keeps_for_libraries: KeptForLibraries,
+}
+
+/// When a definition that only a shared library uses is a GC root.
+#[derive(Debug)]
+pub(crate) enum KeptForLibraries {
+    IfExported,
+    /// Unless its visibility or `--exclude-libs` hides it. A version script's `local:` comes too late to count.
+    UnlessHidden,
+    /// As `UnlessHidden`, and a hidden one too if the library comes before it.
+    UnlessHiddenFirst,
 }
 
 /// What the linker accepts in a shared library or PIE, of code that was not compiled for one.

@@ -27,9 +27,9 @@ pub(crate) enum Trigger {
     /// One that is not weak, from an object or a shared library.
     StrongReference,
     /// As `StrongReference`, but where objects refer to the name, only they count. So an object's weak
-    /// reference silences a shared library's strong one.
+    /// reference silences a shared library's strong one. Among shared libraries the first decides.
     ObjectsDecide,
-    /// As `ObjectsDecide`, unless the shared library's strong reference came first.
+    /// An object's strong one, or a shared library's that came before any other reference.
     ObjectsDecideUnlessLibraryIsFirst,
     /// Any from an object, weak or not.
     AnyObjectReference,

@@ -20,6 +20,10 @@ pub(crate) struct GnuOptions {
     /// In a shared library, the names that `--dynamic-list` leaves out are not preemptible.
     /// Case: `dynamic-list-in-library`.
     pub dynamic_list_binds_the_rest: bool,
+    /// What a program is called without `-o`. Case: `default-output`.
+    pub default_program: &'static str,
+    /// The same for `-shared`. Case: `default-output`.
+    pub default_library: &'static str,
 }
 
 /// Case: `refused-options`.

@@ -13,7 +13,7 @@ use crate::link::linkers::{Lazy, Offers};
 use crate::link::simulate::inputs::{Step, requested_libraries};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Cause, Demand, Rank, SymbolTable};
-use crate::model::{FileId, Form, Unit, UnitId};
+use crate::model::{Binding, FileId, Form, Unit, UnitId};
 
 pub(super) fn extract<'a>(job: &Job<'a>, rules: &Lazy, table: SymbolTable<'a>) -> Extracted<'a> {
     let mut linker = LazyLinker {
@@ -237,8 +237,15 @@ impl LazyLinker<'_, '_> {
         let state = self.table.state(name);
         let is_only_weakly_wanted = state.by_objects == Demand::Weak && !state.is_requested;
         let is_unknown = state.demand() == Demand::None && !state.is_requested && self.lazy[name.at()].is_none();
+        // A shared library's definition keeps its own binding until an object refers to it.
+        let is_unused_and_weak = state.by_objects == Demand::None
+            && !state.is_requested
+            && state
+                .definition
+                .is_some_and(|definition| self.job.index.symbol(definition.entry).binding == Binding::Weak);
         match state.rank() {
             Some(Rank::Weak) => Some(Demand::Weak),
+            Some(Rank::Shared) if is_unused_and_weak => Some(Demand::Weak),
             Some(Rank::Shared) | None if is_only_weakly_wanted => Some(Demand::Weak),
             None if is_unknown => None,
             _ => Some(Demand::Strong),

@@ -1,5 +1,6 @@
 //! The second phase: which units the link loads. Each of the four algorithms has a file.
 
+mod discarded;
 mod extracted;
 mod lazy;
 mod objects_first;

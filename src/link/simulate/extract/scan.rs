@@ -6,6 +6,7 @@
 
 use foldhash::HashSet;
 
+use super::discarded::EarlyDiscards;
 use crate::index::{NameId, Offer};
 use crate::link::command::Mode;
 use crate::link::linkers::{ArchiveRescan, AssignmentTiming, GroupRescan, Scan};
@@ -29,10 +30,14 @@ pub(super) fn extract<'a>(job: &Job<'a>, rules: &Scan, steps: &[Step], mut table
     let mut scanner = Scanner {
         job,
         rules,
+        discards: EarlyDiscards::new(job, &table),
         table,
         needed_libraries: HashSet::default(),
     };
     scanner.run(steps);
+    if let Some(discards) = scanner.discards {
+        discards.restore(&mut scanner.table);
+    }
     scanner.table
 }
 
@@ -40,6 +45,7 @@ struct Scanner<'a, 'j> {
     job: &'j Job<'a>,
     rules: &'j Scan,
     table: SymbolTable<'a>,
+    discards: Option<EarlyDiscards<'a>>,
     /// The `DT_NEEDED` entries of the loaded shared libraries.
     needed_libraries: HashSet<&'a [u8]>,
 }
@@ -98,8 +104,15 @@ impl<'a> Scanner<'a, '_> {
             if inputs[unit].form == Form::Shared {
                 self.take_shared_library(unit, mode);
             } else if is_first_round {
-                self.table.load(unit, cause);
+                self.load_object(unit, cause);
             }
+        }
+    }
+
+    fn load_object(&mut self, unit: UnitId, cause: Cause) {
+        match &mut self.discards {
+            Some(discards) => discards.load(&mut self.table, unit, cause),
+            None => self.table.load(unit, cause),
         }
     }
 
@@ -130,7 +143,7 @@ impl<'a> Scanner<'a, '_> {
                     && !self.table.is_loaded(offer.member)
                     && let Some(name) = self.reason_to_extract(offer)
                 {
-                    self.table.load(offer.member, self.table.cause(name));
+                    self.load_object(offer.member, self.table.cause(name));
                 }
             }
 

@@ -4,9 +4,10 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::atoms::{Atom, Edge, Object};
-use super::keep::{Placement, SectionPatterns, is_always_kept};
+use super::keep::is_always_kept;
 use crate::format;
 use crate::index::Entry;
+use crate::link::simulate::inputs::{Placement, SectionPatterns};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Rank, SymbolTable};
 use crate::model::{Content, UnitId};

@@ -8,7 +8,6 @@ use super::graph::Graph;
 use super::roots;
 use super::walk::{Live, bounds_keep, walk};
 use crate::index::{Entry, NameId};
-use crate::input::script::Statement;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::{Relocations, Site};
 use crate::link::simulate::symbol_table::SymbolTable;
@@ -93,10 +92,7 @@ impl<'a, 'j> Liveness<'a, 'j> {
     }
 
     pub fn uses_of_discarded(&self) -> Vec<DiscardedUse> {
-        let mut statements = self.job.opened.script.iter();
-        if !self.loses_a_name
-            && !statements.any(|statement| matches!(statement, Statement::Sections(rule) if rule.discard))
-        {
+        if !self.loses_a_name && !self.job.opened.discards_sections() {
             return Vec::new();
         }
         let marked = self.marked();

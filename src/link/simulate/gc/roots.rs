@@ -2,8 +2,9 @@
 
 use crate::index::{Entry, NameId};
 use crate::link::command::Product;
+use crate::link::linkers::KeptForLibraries;
 use crate::link::simulate::job::Job;
-use crate::link::simulate::relocations::is_exported;
+use crate::link::simulate::relocations::{is_exported, is_in_excluded_archive};
 use crate::link::simulate::symbol_table::{Demand, SymbolTable};
 use crate::model::Form;
 
@@ -20,12 +21,14 @@ pub(super) fn find(job: &Job, table: &SymbolTable) -> Vec<NameId> {
         let is_kept_rival = keeps_hidden_rivals && state.is_in_library;
         if state.is_requested
             || is_kept_rival
+            || state.by_libraries > Demand::None && is_kept_for_library(job, table, name)
             || state.definition.is_some() && is_wanted_outside && is_exported(job, table, name)
         {
             roots.push(name);
         }
     }
 
+    roots.extend(job.opened.optional_entry(job.command).and_then(|name| job.id(name)));
     if job.linker.elf().is_some_and(|elf| elf.gc.keeps_init_and_fini) {
         let switches = &job.command.switches;
         let functions = [
@@ -61,6 +64,23 @@ fn can_export(job: &Job, table: &SymbolTable) -> bool {
     }
 }
 
+/// Whether a definition that a shared library uses stays even if it is not exported.
+fn is_kept_for_library(job: &Job, table: &SymbolTable, name: NameId) -> bool {
+    let (Some(elf), Some(definition)) = (job.linker.elf(), table.winner(name)) else {
+        return false;
+    };
+    let is_hidden = table.state(name).is_hidden || is_in_excluded_archive(job, definition.unit);
+    let is_earlier_library = |reference: &Entry| {
+        job.index.inputs[reference.unit].form == Form::Shared
+            && load_order(table, *reference) < load_order(table, definition)
+    };
+    match elf.gc.keeps_for_libraries {
+        KeptForLibraries::IfExported => false,
+        KeptForLibraries::UnlessHidden => !is_hidden,
+        KeptForLibraries::UnlessHiddenFirst => !is_hidden || job.index.references(name).iter().any(is_earlier_library),
+    }
+}
+
 /// An ELF program exports what it defines in place of a shared library, so that the library uses that too.
 fn preempts_library(job: &Job, table: &SymbolTable, name: NameId) -> bool {
     let index = job.index;
@@ -71,20 +91,19 @@ fn preempts_library(job: &Job, table: &SymbolTable, name: NameId) -> bool {
         return false;
     }
 
-    let load_order = |entry: Entry| {
-        table
-            .loads
-            .iter()
-            .position(|load| load.unit == entry.unit)
-            .unwrap_or(usize::MAX)
-    };
     index.definitions(name).iter().any(|&theirs| {
         if index.inputs[theirs.unit].form != Form::Shared || !table.is_loaded(theirs.unit) {
             return false;
         }
         let is_overlooked = elf.gc.overlooks_later_other_kind
             && index.symbol(ours).kind != index.symbol(theirs).kind
-            && load_order(ours) < load_order(theirs);
+            && load_order(table, ours) < load_order(table, theirs);
         !is_overlooked
     })
+}
+
+/// A unit that is not loaded comes last.
+fn load_order(table: &SymbolTable, entry: Entry) -> usize {
+    let position = table.loads.iter().position(|load| load.unit == entry.unit);
+    position.unwrap_or(usize::MAX)
 }

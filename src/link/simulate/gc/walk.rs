@@ -41,6 +41,7 @@ pub(super) fn walk(graph: &Graph, roots: &[NameId], is_lto_unit_live: impl Fn(Un
     let mut walk = Walk {
         graph,
         live: Live::default(),
+        passed_through: HashSet::default(),
         pending: graph.kept.clone(),
     };
     if !graph.job.command.switches.collects_garbage {
@@ -76,6 +77,8 @@ pub(super) fn walk(graph: &Graph, roots: &[NameId], is_lto_unit_live: impl Fn(Un
 struct Walk<'a, 'j, 'g> {
     graph: &'g Graph<'a, 'j>,
     live: Live,
+    /// The discarded atoms whose references have been followed.
+    passed_through: HashSet<Atom>,
     pending: Vec<Atom>,
 }
 
@@ -99,13 +102,24 @@ impl Walk<'_, '_, '_> {
 
     fn mark_atom(&mut self, atom: Atom) {
         let graph = self.graph;
-        if graph.discarded.contains(&atom) || !self.live.atoms.insert(atom) {
-            return;
+        if graph.discarded.contains(&atom) {
+            // Linkers collect garbage before they carry out `/DISCARD/`. So with `-u f`, what a discarded `f` calls
+            // stays. Case: `discarded-definition`.
+            let keeps_others = graph.job.command.switches.collects_garbage && graph.discarded_by_script.contains(&atom);
+            if keeps_others && self.passed_through.insert(atom) {
+                self.follow_references(atom);
+            }
+        } else if self.live.atoms.insert(atom) {
+            if graph.objects[&atom.unit].layout.sections[atom.section as usize].content == Content::Code {
+                self.live.units.insert(atom.unit);
+            }
+            self.follow_references(atom);
         }
+    }
+
+    fn follow_references(&mut self, atom: Atom) {
+        let graph = self.graph;
         let object = &graph.objects[&atom.unit];
-        if object.layout.sections[atom.section as usize].content == Content::Code {
-            self.live.units.insert(atom.unit);
-        }
         self.pending.extend(object.companions(atom));
 
         let unwind_edges = graph.unwind_edges.get(&atom).into_iter().flatten().copied();

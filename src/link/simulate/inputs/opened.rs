@@ -74,6 +74,12 @@ impl OpenedInputs {
         self.script.contains(&Statement::Layout) && !self.script.contains(&Statement::Insert)
     }
 
+    /// Whether a script has a `/DISCARD/` that takes anything.
+    pub(in crate::link::simulate) fn discards_sections(&self) -> bool {
+        let mut statements = self.script.iter();
+        statements.any(|statement| matches!(statement, Statement::Sections(rule) if rule.discard))
+    }
+
     /// The word of the command that brought a file in. None for one that only a unit asks for.
     pub fn spelling(&self, file: FileId) -> Option<&str> {
         self.spellings.get(&file).map(String::as_str)

@@ -3,7 +3,7 @@
 use super::opened::OpenedInputs;
 use crate::input::script::Statement;
 use crate::link::command::{LinkCommand, Product, Root, WrappedName};
-use crate::link::linkers::{Coff, Platform, Toolset};
+use crate::link::linkers::{Coff, Elf, Platform, Toolset};
 use crate::model::{Directive, Inputs, Target};
 
 /// Apple's helper for binding a function at its first call.
@@ -112,11 +112,23 @@ impl OpenedInputs {
         None
     }
 
+    /// A shared library needs no entry point, but ELF linkers keep the code of one if it is there. Case: `gc-roots`.
+    pub(in crate::link::simulate) fn optional_entry(&self, command: &LinkCommand) -> Option<&'static str> {
+        if command.product != Product::Shared || self.named_entry(command).is_some() {
+            return None;
+        }
+        self.default_elf_entry(command.linker.elf()?)
+    }
+
+    fn default_elf_entry(&self, elf: &Elf) -> Option<&'static str> {
+        let goes_with_built_in_script = elf.has_built_in_script && self.has_own_script;
+        (!goes_with_built_in_script).then_some("_start")
+    }
+
     fn default_entry(&self, command: &LinkCommand) -> Option<String> {
         match (&command.linker.platform, command.product) {
             (_, Product::Relocatable) | (Platform::Elf(_) | Platform::MachO(_), Product::Shared) => None,
-            (Platform::Elf(elf), _) if elf.has_built_in_script && self.has_own_script => None,
-            (Platform::Elf(_), _) => Some("_start".to_owned()),
+            (Platform::Elf(elf), _) => self.default_elf_entry(elf).map(str::to_owned),
             (Platform::MachO(_), _) => Some("_main".to_owned()),
             (Platform::Coff(coff), Product::Shared) => dll_entry(command, self.target, coff),
             (Platform::Coff(coff), _) => match (&coff.toolset, command.is_windowed()) {

@@ -50,7 +50,7 @@ pub(in crate::link::simulate) struct NameState {
     pub is_hidden: bool,
     /// A loaded shared library defines it, whether or not that definition counts.
     pub is_in_library: bool,
-    /// A shared library needed it before any object mentioned it.
+    /// The first reference of all was a shared library's, and not weak.
     pub library_asked_first: bool,
 }
 

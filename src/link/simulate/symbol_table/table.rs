@@ -332,7 +332,7 @@ impl<'a> SymbolTable<'a> {
 
         self.update(name, |state| {
             if from_library {
-                state.library_asked_first |= demand == Demand::Strong && state.by_objects == Demand::None;
+                state.library_asked_first |= demand == Demand::Strong && state.demand() == Demand::None;
                 state.by_libraries = state.by_libraries.max(demand);
             } else {
                 state.by_objects = state.by_objects.max(demand);
@@ -445,11 +445,10 @@ fn is_wanted(state: &NameState, linker: &Linker) -> bool {
     }
     let is_triggered = match linker.extraction.trigger {
         Trigger::AnyObjectReference => state.by_objects > Demand::None,
-        Trigger::ObjectsDecideUnlessLibraryIsFirst if state.library_asked_first => true,
-        Trigger::ObjectsDecide | Trigger::ObjectsDecideUnlessLibraryIsFirst if state.by_objects > Demand::None => {
-            state.by_objects == Demand::Strong
-        }
-        _ => state.demand() == Demand::Strong,
+        Trigger::ObjectsDecideUnlessLibraryIsFirst => state.library_asked_first || state.by_objects == Demand::Strong,
+        Trigger::ObjectsDecide if state.by_objects > Demand::None => state.by_objects == Demand::Strong,
+        Trigger::ObjectsDecide => state.library_asked_first,
+        Trigger::StrongReference => state.demand() == Demand::Strong,
     };
     is_triggered || state.is_requested
 }

@@ -54,7 +54,10 @@ pub(super) fn report(job: &Job, extracted: &Extracted, liveness: &Liveness, unde
             } else {
                 table.wrapped(name)
             };
-            if libraries.lacks(name, liveness) && !versioned.contains(symbol.name) && !job.is_linker_made(symbol.name) {
+            if libraries.lacks(library, name, liveness)
+                && !versioned.contains(symbol.name)
+                && !job.is_linker_made(symbol.name)
+            {
                 undefined.add(name, Fate::Fails, Some(library));
             }
         }
@@ -175,16 +178,15 @@ impl Libraries<'_, '_> {
         own.is_some_and(|own| is_in_script || index.symbol(own).name.ends_with(&[b"@@", version].concat()))
     }
 
-    /// Whether the linker reports a name that a library imports.
-    fn lacks(&self, name: NameId, liveness: &Liveness) -> bool {
+    /// Whether the linker reports a name that `library` imports.
+    fn lacks(&self, library: UnitId, name: NameId, liveness: &Liveness) -> bool {
         let (command, state) = (self.job.command, self.table.state(name));
         if state.is_in_library {
             return false;
         }
         if !state.is_undefined() {
             let is_out_of_reach = self.rules.minds_hidden_definition && !is_exported(self.job, self.table, name);
-            // One that is collected is simply undefined.
-            return is_out_of_reach && (command.minds_undefined_in_libraries() || !liveness.collects(name));
+            return is_out_of_reach && (self.rules.minds_collected_definition || !liveness.collects(name));
         }
         if !command.minds_undefined_in_libraries() {
             return false;
@@ -194,8 +196,14 @@ impl Libraries<'_, '_> {
                 let is_librarys_alone = state.by_objects == Demand::None && !state.is_requested;
                 is_librarys_alone || command.switches.collects_garbage
             }
-            SharedReference::IfLibraryIsFirst => state.library_asked_first && state.by_objects != Demand::Strong,
-            SharedReference::UnlessObjectIsWeak => state.by_objects != Demand::Weak,
+            SharedReference::IfLibraryIsFirst => {
+                state.library_asked_first && state.first_user == Some(library) && state.by_objects != Demand::Strong
+            }
+            SharedReference::UnlessWeak => match state.by_objects {
+                Demand::Strong => true,
+                Demand::Weak => false,
+                Demand::None => state.library_asked_first || state.is_requested || state.by_libraries == Demand::None,
+            },
         }
     }
 }

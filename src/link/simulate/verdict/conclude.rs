@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::link::{Fault, Link};
-use super::{clashes, doubts, faults, interface, lto, options, order, versions};
+use super::{clashes, doubts, faults, interface, lto, options, order, versions, warnings};
 use crate::link::resolution::assembly_doubt;
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::gc::Liveness;
@@ -35,16 +35,17 @@ pub(in crate::link::simulate) fn conclude<'a>(
         unfound: unfound.map(|(name, _)| name.clone()).collect(),
         patched: Vec::new(),
         doubtful_lto: Vec::new(),
+        null_uses: Vec::new(),
         stacks: faults::executable_stacks(job, relocations),
         misordered: order.misordered,
         needs: order.needs,
     };
 
+    add_uses_of_discarded(job, liveness, &mut link);
     lto::add_mismatches(job, table, liveness, &mut link);
     link.faults.extend(versions::faults(job, extracted, &undefined));
 
-    let has_known_warning = !undefined.0.is_empty() || !link.stacks.is_empty();
-    if job.command.tolerance.no_warnings && (has_known_warning || doubts::may_warn(job, table, relocations)) {
+    if job.command.tolerance.no_warnings && warnings::may_warn(job, table, relocations, &undefined, &link) {
         link.doubts
             .push("warnings are fatal here, and the linker may have one to give".to_owned());
     }
@@ -85,6 +86,24 @@ fn searched_archives(job: &Job, extracted: &Extracted) -> Vec<FileId> {
         .filter(|&file| job.index.inputs[file].archive.is_some())
         .unique()
         .collect()
+}
+
+fn add_uses_of_discarded(job: &Job, liveness: &Liveness, link: &mut Link) {
+    if !job.command.makes_an_image() {
+        return;
+    }
+    let overlooks_globals = job.command.switches.collects_garbage
+        && job
+            .linker
+            .scripts()
+            .is_some_and(|scripts| scripts.discards_while_reading);
+    for used in liveness.uses_of_discarded() {
+        if overlooks_globals && used.is_by_script && used.name.is_some() {
+            link.null_uses.push(used);
+        } else {
+            link.faults.push(Fault::Discarded(used));
+        }
+    }
 }
 
 /// Each becomes an unresolved name for the rules to explain, and a fault, a doubt or a patch of the link.

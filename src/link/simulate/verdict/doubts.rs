@@ -4,8 +4,7 @@ use itertools::Itertools;
 
 use crate::input::script::Statement;
 use crate::link::simulate::job::Job;
-use crate::link::simulate::relocations::Relocations;
-use crate::link::simulate::symbol_table::{Cause, Demand, Load, SymbolTable};
+use crate::link::simulate::symbol_table::{Cause, Load, SymbolTable};
 use crate::model::linker_made;
 use crate::model::words::text;
 
@@ -65,39 +64,4 @@ pub(super) fn unseen_supplier(job: &Job, name: &[u8]) -> Option<&'static str> {
 
     (has_unfamiliar_script && name.starts_with(b"_"))
         .then_some("the linker's built-in script for this processor may define it")
-}
-
-/// Whether the link has something that linkers are known to warn of.
-pub(super) fn may_warn(job: &Job, table: &SymbolTable, relocations: &Relocations) -> bool {
-    let mut absent = table
-        .names()
-        .filter(|&name| table.state(name).is_requested && table.is_undefined(name));
-    let lacks_requested_name = absent.any(|name| {
-        let name = job.index.link_name(name);
-        !job.is_linker_made(name) && !job.command.forgives(name)
-    });
-    let has_warning_section = relocations
-        .section_names
-        .iter()
-        .any(|section| is_active_warning(table, section));
-    let mut exported = job.opened.exports.listed.iter().filter_map(|name| job.id(name));
-    let exports_hidden_name = exported.any(|name| table.state(name).is_hidden);
-    lacks_requested_name
-        || exports_hidden_name
-        || has_warning_section
-        || relocations.patches_text
-        || !table.duplicates.is_empty()
-}
-
-/// A section `.gnu.warning` has a message for any link that loads it, and `.gnu.warning.gets` for one
-/// that uses `gets`.
-fn is_active_warning(table: &SymbolTable, section: &[u8]) -> bool {
-    match section.strip_prefix(b".gnu.warning") {
-        None => false,
-        Some([] | [_]) => true,
-        Some([_dot, name @ ..]) => table
-            .index
-            .find(name)
-            .is_some_and(|name| table.state(name).by_objects > Demand::None),
-    }
 }

@@ -43,9 +43,6 @@ pub(super) fn find(job: &Job, extracted: &Extracted, relocations: &Relocations, 
             .map(|(_, non_pic)| Fault::NonPic(non_pic.clone())),
     );
 
-    if job.command.makes_an_image() {
-        faults.extend(liveness.uses_of_discarded().into_iter().map(Fault::Discarded));
-    }
     faults.extend(float_abi_mismatch(job, table));
     faults.extend(disagreeing_settings(job, table));
     faults.extend(thread_local_mismatches(job, table, relocations, liveness));

@@ -33,6 +33,8 @@ pub(crate) struct Link {
     pub patched: Vec<NameId>,
     /// As [`Fault::UnreadableLto`], where the link may succeed all the same.
     pub doubtful_lto: Vec<UnreadableLto>,
+    /// As [`Fault::Discarded`], where the linker writes the address zero without a word.
+    pub null_uses: Vec<DiscardedUse>,
     /// The units that make the stack executable.
     pub stacks: Vec<(UnitId, Stack)>,
     /// Names whose supplier stands too early for GNU ld, each with its user and that supplier.

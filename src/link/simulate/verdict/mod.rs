@@ -12,6 +12,7 @@ mod options;
 mod order;
 mod refused;
 mod versions;
+mod warnings;
 
 pub(super) use conclude::conclude;
 pub(crate) use link::{Fault, Link, Setting, UnreadableLto};

@@ -1,11 +1,11 @@
-//! What options do to the verdict itself: they stop the linker, or turn its warnings and errors into each other.
+//! What options do to the verdict itself: they stop the linker, or leave the outcome in doubt.
 
 use super::link::{Fault, Link};
 use crate::index::NameId;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Rank, SymbolTable};
+use crate::model::Form;
 use crate::model::words::text;
-use crate::model::{Form, Format};
 
 /// Where Apple's own libraries are installed. An SDK has every one that another needs.
 const APPLE_SYSTEM_FOLDERS: [&[u8]; 2] = [b"/usr/lib/", b"/System/"];
@@ -24,14 +24,8 @@ pub(super) fn stop_at_refused(link: &mut Link) -> bool {
 
 /// Call it once the link has all its faults.
 pub(super) fn add_doubts(job: &Job, table: &SymbolTable, link: &mut Link) {
-    let command = job.command;
-    if command.tolerance.no_warnings && may_warn(job, table, link) {
-        link.doubts
-            .push("warnings are fatal here, and an option may bring one about".to_owned());
-    }
-
     let may_be_forgiven = |fault: &Fault| !matches!(fault, Fault::MissingFile(_));
-    if command.tolerance.errors && link.faults.iter().any(may_be_forgiven) {
+    if job.command.tolerance.errors && link.faults.iter().any(may_be_forgiven) {
         link.unknowns
             .push("`--noinhibit-exec` may turn its errors into warnings".to_owned());
     }
@@ -79,30 +73,4 @@ fn flat_dependency(job: &Job, table: &SymbolTable) -> Option<String> {
         .flat_map(|library| &job.index.inputs[library].image.needed);
     let name = text(needed.find(|name| !is_apples(name))?);
     Some(format!("`-flat_namespace` also loads {name}, which is not followed"))
-}
-
-fn may_warn(job: &Job, table: &SymbolTable, link: &Link) -> bool {
-    let warnings = &job.command.warnings;
-    warnings.of_an_option
-        || warnings.of_order && !link.misordered.is_empty()
-        || warnings.of_commons && merges_a_common_symbol(table)
-        || exports_a_hidden_name(job, table)
-}
-
-fn merges_a_common_symbol(table: &SymbolTable) -> bool {
-    table.names().any(|name| {
-        let definitions = table.index.definitions(name).iter();
-        let loaded = definitions.filter(|entry| table.is_loaded(entry.unit));
-        let ranks: Vec<Rank> = loaded.filter_map(|&entry| table.rank(entry)).collect();
-        ranks.len() > 1 && ranks.contains(&Rank::Common)
-    })
-}
-
-/// Apple's linkers warn "cannot export hidden symbol".
-fn exports_a_hidden_name(job: &Job, table: &SymbolTable) -> bool {
-    let mut names = job.opened.exports.listed.iter().filter_map(|name| job.id(name));
-    match job.linker.format() {
-        Format::MachO => names.any(|name| table.state(name).is_hidden),
-        Format::Elf | Format::Coff => false,
-    }
 }
