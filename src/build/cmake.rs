@@ -18,7 +18,7 @@ use crate::input::folder::has_extension;
 use crate::input::text::path_from_bytes;
 use crate::model::{Error, Result};
 
-const CACHE: &str = "CMakeCache.txt";
+pub(super) const CACHE: &str = "CMakeCache.txt";
 const PRIVATE_FOLDER: &str = "CMakeFiles";
 /// The folders of today's targets, one on each line.
 pub(super) const TARGET_LIST: &str = "CMakeFiles/TargetDirectories.txt";
@@ -210,7 +210,7 @@ pub(super) fn once_made(folder: &Path, objects: &Objects) -> Vec<PathBuf> {
     let by_target = objects
         .below(folder)
         .filter(|path| is_object(path))
-        .chunk_by(|object| target_folder_of(object));
+        .chunk_by(|object| object.ancestors().find(|above| is_target_folder(above)));
     for (target, objects) in &by_target {
         // An external project is another build inside this one, with a cache of its own.
         if let Some(target) = target
@@ -223,10 +223,8 @@ pub(super) fn once_made(folder: &Path, objects: &Objects) -> Vec<PathBuf> {
     made
 }
 
-fn target_folder_of(object: &Path) -> Option<&Path> {
-    object.ancestors().find(|above| {
-        has_extension(above, &["dir"]) && above.parent().is_some_and(|parent| parent.ends_with(PRIVATE_FOLDER))
-    })
+pub(super) fn is_target_folder(folder: &Path) -> bool {
+    has_extension(folder, &["dir"]) && folder.parent().is_some_and(|parent| parent.ends_with(PRIVATE_FOLDER))
 }
 
 #[cfg(test)]

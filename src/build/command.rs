@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use crate::input::folder::has_extension;
+use super::kinds::is_object;
 use crate::toolchain::flags::{self, Argument, Dialect, Role};
 use crate::toolchain::names::{stem, without_launchers};
 
@@ -76,10 +76,6 @@ impl Command {
         }
         self.arguments().iter().map(|name| self.folder.join(name)).collect()
     }
-}
-
-pub(crate) fn is_object(path: &Path) -> bool {
-    has_extension(path, &["o", "obj"])
 }
 
 fn microsoft_products(words: &[OsString]) -> Vec<PathBuf> {

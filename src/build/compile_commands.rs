@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use crate::input::response::{self, Quoting};
-use crate::input::text::{self, word_from_bytes};
+use crate::input::text;
 use crate::model::{Error, Result};
 
 const FILE_NAME: &str = "compile_commands.json";
@@ -49,10 +49,7 @@ impl Entry {
 
         let words: Vec<OsString> = match (self.arguments, self.command) {
             (Some(arguments), _) => arguments.into_iter().map(OsString::from).collect(),
-            (None, Some(line)) => response::split(line.as_bytes(), quoting)
-                .iter()
-                .map(|word| word_from_bytes(word))
-                .collect(),
+            (None, Some(line)) => response::split_words(line.as_bytes(), quoting),
             (None, None) => {
                 let cause = format!(
                     "the entry for {} has neither `command` nor `arguments`",

@@ -8,7 +8,7 @@ use super::plans::{compile_steps, is_plan_file};
 use crate::input::{folder, response};
 use crate::model::Result;
 use crate::toolchain::flags::{self, Argument, Dialect};
-use crate::toolchain::names::{driver_quoting, is_driver, is_microsoft_style_driver, without_launchers};
+use crate::toolchain::names::{driver_quoting, is_driver, without_launchers};
 
 /// From each `compile_commands.json`, or else from the files of Ninja, CMake's Makefiles or Kbuild.
 ///
@@ -36,18 +36,13 @@ fn for_each_source(step: &Command) -> Result<Vec<CompileCommand>> {
         return Ok(Vec::new());
     };
     let words = response::expand_command(&step.words, &step.folder, driver_quoting(program))?;
-    let dialect = if is_microsoft_style_driver(program) {
-        Dialect::Microsoft
-    } else {
-        Dialect::Gnu
-    };
 
     let after_program = without_launchers(&words).get(1..).unwrap_or_default();
     if after_program.iter().any(|word| word == "-E" || word == "-S") {
         return Ok(Vec::new());
     }
 
-    let arguments = flags::parse(after_program, dialect);
+    let arguments = flags::parse(after_program, Dialect::of_driver(program, after_program));
     let sources = arguments.iter().filter_map(Argument::source);
     let commands = sources.map(|source| CompileCommand {
         directory: step.folder.clone(),

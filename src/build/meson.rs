@@ -7,7 +7,7 @@ use super::leftovers::Objects;
 use super::paths::read_regular_file;
 use crate::input::folder::has_extension;
 
-const PRIVATE_FOLDER: &str = "meson-private";
+pub(super) const PRIVATE_FOLDER: &str = "meson-private";
 
 /// The folder for which the build was configured.
 pub(super) fn configured_folder(folder: &Path) -> Option<PathBuf> {
@@ -21,7 +21,12 @@ pub(super) fn is_trial(folder: &Path) -> bool {
     folder.iter().any(|part| part == PRIVATE_FOLDER)
 }
 
-/// The objects of target `libz.a` lie in `libz.a.p`, so one there shows that the build made both.
+/// The objects of target `libz.a` lie in `libz.a.p`.
+pub(super) fn is_target_folder(folder: &Path) -> bool {
+    has_extension(folder, &["p"])
+}
+
+/// An object in a target's folder shows that the build made both the object and the target.
 pub(super) fn once_made(folder: &Path, objects: &Objects) -> Vec<PathBuf> {
     let is_top = |folder: &Path| folder.join(PRIVATE_FOLDER).is_dir();
     let mut made = Vec::new();
@@ -31,7 +36,7 @@ pub(super) fn once_made(folder: &Path, objects: &Objects) -> Vec<PathBuf> {
 
     for object in objects.below(folder).filter(|path| is_object(path)) {
         if let Some(target_folder) = object.parent()
-            && has_extension(target_folder, &["p"])
+            && is_target_folder(target_folder)
             && target_folder.ancestors().find(|above| is_top(above)) == Some(folder)
         {
             made.push(object.clone());

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::kinds::{is_header, is_linker_input, is_object, is_source};
-pub(crate) use super::paths::{modified, nearby, tidy};
+use super::paths::{nearby, tidy};
 use super::{depfile, ninja};
 use crate::input::folder::{self, has_extension};
 use crate::input::{Store, text};

@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::kinds::{is_linker_input, is_object};
 use super::paths::{nearby, read_regular_file};
+use super::{cmake, meson};
 use crate::input::folder::{self, has_extension};
 use crate::model::words::{base_name, text};
 
@@ -40,8 +41,8 @@ impl Targets {
         let (system, folder) = own.or(folders.first())?;
 
         let mark = match system {
-            System::CMake => "CMakeCache.txt",
-            System::Meson => "meson-private",
+            System::CMake => cmake::CACHE,
+            System::Meson => meson::PRIVATE_FOLDER,
         };
         let whole = folder::identity(folder);
         Some(Self {
@@ -67,7 +68,7 @@ impl Targets {
         let folders = match self.system {
             System::Meson => vec![PathBuf::from(format!("{}.p", library.display()))],
             System::CMake => {
-                let listing = read_regular_file(&self.top.join("CMakeFiles/TargetDirectories.txt")).ok()?;
+                let listing = read_regular_file(&self.top.join(cmake::TARGET_LIST)).ok()?;
                 text(&listing).lines().map(PathBuf::from).collect()
             }
         };
@@ -107,10 +108,10 @@ impl System {
 
 fn target_folder(object: &Path) -> Option<(System, PathBuf)> {
     for folder in object.ancestors().skip(1) {
-        if has_extension(folder, &["dir"]) && folder.parent()?.ends_with("CMakeFiles") {
+        if cmake::is_target_folder(folder) {
             return Some((System::CMake, folder.to_owned()));
         }
-        if has_extension(folder, &["p"]) {
+        if meson::is_target_folder(folder) {
             return Some((System::Meson, folder.to_owned()));
         }
     }

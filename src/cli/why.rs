@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use super::flags::{ListFormat, Surroundings};
 use super::status::{Status, tell_unreadable};
 use super::wildcards;
-use crate::build::log::Command;
+use crate::build::command::Command;
 use crate::driver::{Options, explore};
 use crate::model::Result;
 use crate::report::{json, why};

@@ -9,7 +9,7 @@ use super::link::each_link;
 use super::links::Simulated;
 use super::survey::Survey;
 use super::workspace::Workspace;
-use crate::build::log::Command;
+use crate::build::command::Command;
 use crate::explore::graph::Graph;
 use crate::explore::why::{Answer, Inquiry};
 use crate::index::Index;

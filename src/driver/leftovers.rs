@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use itertools::Itertools;
 use walkdir::{DirEntry, WalkDir};
 
-use crate::build::records::modified;
+use crate::build::paths::modified;
 use crate::debug;
 use crate::format;
 use crate::input::folder;

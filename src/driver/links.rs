@@ -8,7 +8,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::Options;
-use crate::build::log::Command;
+use crate::build::command::Command;
 use crate::index::{Index, NameId};
 use crate::input::folder;
 use crate::link::command::{DriverAnswers, LinkCommand, Permission, Unbuilt};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
 
-use crate::build::records::nearby;
+use crate::build::paths::nearby;
 use crate::input::script::{self, Statement};
 use crate::input::{folder, text};
 use crate::link::loader::OwnPlaces;

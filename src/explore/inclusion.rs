@@ -11,7 +11,8 @@ use rayon::prelude::*;
 
 use crate::build::compile_commands::CompileCommand;
 use crate::build::depfile;
-use crate::build::records::{Compilation, nearby, tidy};
+use crate::build::paths::{nearby, tidy};
+use crate::build::records::Compilation;
 use crate::header::included_names;
 use crate::input::text::{self, path_from_bytes};
 use crate::model::{Error, Result};

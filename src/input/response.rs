@@ -50,6 +50,11 @@ pub(crate) fn split(text: &[u8], quoting: Quoting) -> Vec<Vec<u8>> {
     words
 }
 
+/// As [`split`], for a command's words.
+pub(crate) fn split_words(text: &[u8], quoting: Quoting) -> Vec<OsString> {
+    split(text, quoting).iter().map(|word| word_from_bytes(word)).collect()
+}
+
 fn ends_word(byte: u8) -> bool {
     byte.is_ascii_whitespace() || byte == 0
 }

@@ -3,8 +3,8 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::{Check, Rule};
+use crate::build::paths::modified;
 use crate::build::records::Compilation;
-use crate::build::records::modified;
 use crate::link::are_identical;
 use crate::model::{Finding, Inputs, Location, Origin, Severity, UnitId};
 

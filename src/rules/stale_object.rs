@@ -6,8 +6,9 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::{Check, Rule};
-use crate::build::records::modified;
-use crate::build::records::{Compilation, nearby};
+use crate::build::paths::modified;
+use crate::build::paths::nearby;
+use crate::build::records::Compilation;
 use crate::input::text::path_from_bytes;
 use crate::model::words::{base_name, count, list};
 use crate::model::{Finding, Inputs, Location, Origin, Severity, UnitId};

@@ -12,7 +12,6 @@ use crate::build::paths::{modified, read_regular_file};
 use crate::build::plan::Step;
 use crate::input::response::{self, Quoting};
 use crate::input::search;
-use crate::input::text::word_from_bytes;
 
 /// The files that the script makes without a record.
 pub(super) fn products(folder: &Path) -> Vec<PathBuf> {
@@ -97,8 +96,7 @@ fn script_arguments(record: &Record) -> Option<&[OsString]> {
 }
 
 fn split(word: &OsString) -> Vec<OsString> {
-    let words = response::split(word.as_encoded_bytes(), Quoting::Gnu);
-    words.iter().map(|word| word_from_bytes(word)).collect()
+    response::split_words(word.as_encoded_bytes(), Quoting::Gnu)
 }
 
 /// The flags that decide whether a name is wanted. The top `Makefile` derives them from the same options.

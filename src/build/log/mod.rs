@@ -9,5 +9,4 @@ mod reader;
 #[cfg(all(test, unix))]
 mod tests;
 
-pub(crate) use super::command::Command;
 pub(crate) use reader::{Contents, read};

@@ -8,7 +8,6 @@ use crate::build::budget::Budget;
 use crate::build::command::Command;
 use crate::build::steps;
 use crate::input::response::{self, Quoting};
-use crate::input::text::word_from_bytes;
 use crate::toolchain::names::{driver_quoting, without_launchers};
 
 /// A rule has about ten variables, so a longer chain of them is a circle.
@@ -108,12 +107,12 @@ fn insert_response_file(command: &mut Command, name: &[u8], content: &[u8], budg
         };
 
         budget.spend(content.len())?;
-        for inserted in response::split(content, quoting) {
+        for inserted in response::split_words(content, quoting) {
             budget.spend(inserted.len())?;
             if is_for_linker {
                 words.push("-Xlinker".into());
             }
-            words.push(word_from_bytes(&inserted));
+            words.push(inserted);
         }
     }
     command.words = words;

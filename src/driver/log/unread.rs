@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 use itertools::Itertools;
 
-use crate::build::command::{Command, is_object};
+use crate::build::command::Command;
+use crate::build::kinds::is_object;
 use crate::build::log::Contents;
 use crate::input::folder::has_extension;
 use crate::link::command::is_link_command;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::build::log::Command;
+use crate::build::command::Command;
 use crate::model::{Error, Result};
 
 /// At least one of the two commands is there.

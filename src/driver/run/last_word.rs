@@ -6,7 +6,7 @@ use foldhash::HashSet;
 use itertools::Itertools;
 
 use super::examiner::Answer;
-use crate::build::log::Command;
+use crate::build::command::Command;
 use crate::driver::{Options, link, links};
 use crate::model::{Report, Result, Severity, Verdict};
 use crate::rules;

@@ -8,7 +8,6 @@ use super::words::{Words, text};
 use super::{LinkCommand, Mode, Product, Root, Source};
 use crate::input::folder::has_extension;
 use crate::input::response::{self, Quoting, local_spelling};
-use crate::input::text::word_from_bytes;
 use crate::link::linkers::{self, OptionTable, Wrap};
 use crate::model::{Arch, Directive, library_file};
 
@@ -42,8 +41,7 @@ fn words_of(variable: &str, settings: &[OsString]) -> Vec<OsString> {
     let line = set
         .find_map(|word| word.strip_prefix(start.as_bytes()))
         .unwrap_or(inherited.as_encoded_bytes());
-    let words = response::split(line, Quoting::Windows);
-    words.iter().map(|word| word_from_bytes(word)).collect()
+    response::split_words(line, Quoting::Windows)
 }
 
 pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) {

@@ -4,12 +4,11 @@ use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use super::words::text;
+use crate::build::kinds::is_linker_input;
 use crate::input::response::Quoting;
 use crate::link::linkers::{self, Linker, Syntax};
 use crate::toolchain::flags;
 use crate::toolchain::names::{self, stem};
-
-const LINKED_EXTENSIONS: [&str; 6] = [".o", ".obj", ".a", ".lib", ".so", ".dylib"];
 
 #[derive(Clone, Copy)]
 pub(super) enum Program {
@@ -97,7 +96,7 @@ fn looks_like_file(word: &OsStr) -> bool {
 }
 
 fn looks_like_linker_input(word: &str) -> bool {
-    word.starts_with('@') || LINKED_EXTENSIONS.iter().any(|extension| word.ends_with(extension))
+    word.starts_with('@') || is_linker_input(word.as_ref())
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::input::{Input, Source};
 use super::link_command::LinkCommand;
-use crate::build::command::is_object;
+use crate::build::kinds::is_object;
 use crate::build::paths::nearby;
 use crate::input::search;
 use crate::model::words::{base_name, text};

@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::build::records;
+use crate::build::paths;
 use crate::format;
 use crate::index::{Entry, Index};
 use crate::model::words::base_name;
@@ -70,7 +70,7 @@ impl<'i, 'a> Images<'i, 'a> {
             let files: HashSet<FileId> = images.chain(&self.index.units).map(|&unit| inputs[unit].file).collect();
             files
                 .into_iter()
-                .filter_map(|file| Some((file, records::modified(&inputs[file].path)?)))
+                .filter_map(|file| Some((file, paths::modified(&inputs[file].path)?)))
                 .collect()
         });
         times.get(&inputs[unit].file).copied()

@@ -7,7 +7,7 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::change::{Change, Place};
-use crate::build::command::is_object;
+use crate::build::kinds::is_object;
 use crate::input::folder::has_extension;
 use crate::input::response::{self, Quoting};
 use crate::link::command::LinkCommand;

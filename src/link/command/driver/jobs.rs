@@ -114,8 +114,7 @@ fn parse_jobs(stderr: &[u8]) -> Vec<Job> {
     let mut jobs = Vec::new();
     for line in stderr.split(|&byte| byte == b'\n') {
         if line.starts_with(b" ") {
-            let words = response::split(line, Quoting::Gnu);
-            jobs.push(words.iter().map(|word| word_from_bytes(word)).collect());
+            jobs.push(response::split_words(line, Quoting::Gnu));
         }
     }
     jobs

@@ -26,13 +26,8 @@ pub(super) fn report(job: &Job, extracted: &Extracted, liveness: &Liveness, unde
     }
 
     let table = &extracted.table;
-    let libraries = Libraries {
-        job,
-        table,
-        rules,
-        on_line: table.loaded_libraries().collect(),
-    };
-    let all = [libraries.on_line.as_slice(), &extracted.indirect_libraries].concat();
+    let libraries = Libraries::new(job, extracted, rules);
+    let all = &libraries.all;
     // Any version of `f` will do here. Whether it is the right one is for `missing_versions`.
     let versioned = LazyCell::new(|| -> HashSet<&[u8]> {
         let versions = all
@@ -41,7 +36,7 @@ pub(super) fn report(job: &Job, extracted: &Extracted, liveness: &Liveness, unde
         versions.map(|&(name, _)| name).collect()
     });
 
-    for &library in &all {
+    for &library in all {
         if libraries.is_trusted(library) {
             continue;
         }
@@ -74,18 +69,13 @@ pub(in crate::link::simulate) fn missing_versions(
     extracted: &Extracted,
     undefined: &UndefinedNames,
 ) -> Vec<MissingVersion> {
-    let (index, table) = (job.index, &extracted.table);
+    let index = job.index;
     let rules = job.linker.elf().and_then(|elf| elf.library_imports.as_ref());
     let Some(rules) = rules.filter(|_| job.command.minds_undefined_in_libraries()) else {
         return Vec::new();
     };
-    let libraries = Libraries {
-        job,
-        table,
-        rules,
-        on_line: table.loaded_libraries().collect(),
-    };
-    let all = [libraries.on_line.as_slice(), &extracted.indirect_libraries].concat();
+    let libraries = Libraries::new(job, extracted, rules);
+    let all = &libraries.all;
     let images = all.iter().map(|&library| &index.inputs[library].image);
     let mut unmet: HashSet<&(&[u8], &[u8])> = images.clone().flat_map(|image| &image.wanted_versions).collect();
     for offer in images.flat_map(|image| &image.versions) {
@@ -139,9 +129,22 @@ struct Libraries<'a, 'j> {
     table: &'j SymbolTable<'a>,
     rules: &'j LibraryImports,
     on_line: Vec<UnitId>,
+    /// With those that only another library needs.
+    all: Vec<UnitId>,
 }
 
-impl Libraries<'_, '_> {
+impl<'a, 'j> Libraries<'a, 'j> {
+    fn new(job: &'j Job<'a>, extracted: &'j Extracted<'a>, rules: &'j LibraryImports) -> Self {
+        let on_line: Vec<UnitId> = extracted.table.loaded_libraries().collect();
+        Self {
+            job,
+            table: &extracted.table,
+            rules,
+            all: [on_line.as_slice(), &extracted.indirect_libraries].concat(),
+            on_line,
+        }
+    }
+
     fn is_trusted(&self, library: UnitId) -> bool {
         let inputs = self.job.index.inputs;
         let is_systems = self.job.opened.system_libraries.contains(&inputs[library].file);
@@ -202,6 +205,7 @@ impl Libraries<'_, '_> {
             SharedReference::UnlessWeak => match state.by_objects {
                 Demand::Strong => true,
                 Demand::Weak => false,
+                // An import with a version is not counted in `by_libraries`.
                 Demand::None => state.library_asked_first || state.is_requested || state.by_libraries == Demand::None,
             },
         }
