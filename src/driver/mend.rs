@@ -16,7 +16,7 @@ use super::links::{self, Prepared, Simulated};
 use crate::index::Index;
 use crate::input::{Store, folder};
 use crate::link::command::{LinkCommand, Permission, Unbuilt};
-use crate::link::mend::{Failure, Line, Proposal, Remedy, Wording, files_near};
+use crate::link::mend::{FailedLink, Line, Proposal, Remedy, Wording, files_near};
 use crate::load::{Files, Request};
 use crate::model::words::text;
 use crate::model::{FileId, Finding, Origin, Result, Verdict};
@@ -180,7 +180,7 @@ impl Mender<'_> {
         spare.retain(|file| !prepared.opened.files.contains(file));
         let spare = whole.narrowed_to(&spare);
         simulated.diagnose(&spare, self.options);
-        let failure = Failure {
+        let failure = FailedLink {
             line: &line,
             link: &simulated.link,
             opened: &prepared.opened,

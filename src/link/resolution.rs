@@ -31,7 +31,7 @@ pub(crate) struct Resolution<'a> {
 
 /// How a definition fares against others of its name where no link line is known, best first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Rank {
+enum Preference {
     /// An object is always loaded.
     StrongInObject,
     /// A strong definition in an archive member that is loaded for another of its names, beside one that is not strong.
@@ -125,7 +125,7 @@ impl<'a> Resolution<'a> {
     /// The definitions that may serve `user`'s reference to a name, the likeliest first.
     ///
     /// In a simulated link, that is the one that the linker chose. Under inference, definitions go by
-    /// their [`Rank`], and then by the order of the inputs. If some share a program with the user, only
+    /// their [`Preference`], and then by the order of the inputs. If some share a program with the user, only
     /// the best of those remain. If none does, any may be the one that is linked, and all remain.
     pub fn candidates(&self, index: &Index, name: NameId, user: Option<UnitId>) -> Vec<Entry> {
         if let Some(winners) = &self.winners {
@@ -144,18 +144,18 @@ impl<'a> Resolution<'a> {
         }
 
         let has_default = definitions.iter().any(|&entry| !index.symbol(entry).is_strong());
-        let rank = |&entry: &Entry| Rank::of(index, name, entry, has_default);
-        definitions.sort_by_cached_key(rank);
+        let preference = |&entry: &Entry| Preference::of(index, name, entry, has_default);
+        definitions.sort_by_cached_key(preference);
 
-        let best = rank(&definitions[0]);
-        if is_program_known && best != Rank::CommonInObject {
-            definitions.retain(|entry| rank(entry) == best);
+        let best = preference(&definitions[0]);
+        if is_program_known && best != Preference::CommonInObject {
+            definitions.retain(|entry| preference(entry) == best);
         }
         definitions
     }
 }
 
-impl Rank {
+impl Preference {
     /// `has_default` says that some definition of the name is not strong.
     fn of(index: &Index, name: NameId, definition: Entry, has_default: bool) -> Self {
         let unit = &index.inputs[definition.unit];

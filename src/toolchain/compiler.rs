@@ -75,6 +75,7 @@ impl CompilerOptions {
     }
 }
 
+/// An installed compiler with its flags. A linker or `xcrun` that must be asked something is run in the same way.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Compiler {
     program: PathBuf,

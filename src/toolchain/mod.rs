@@ -1,4 +1,4 @@
-//! The compiler, its runtime and the system's libraries. Only this module starts a program.
+//! The compiler, its runtime and the system's libraries. Only this module starts a compiler.
 
 mod compiler;
 mod diagnostics;

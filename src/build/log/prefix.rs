@@ -6,8 +6,9 @@ const LONGEST_LABEL: usize = 64;
 const TOOL_LABELS: [&str; 4] = ["libtool: link:", "libtool: relink:", "libtool: compile:", "= note:"];
 const ESCAPE: u8 = 0x1b;
 
+/// How a line came into the log.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Origin {
+pub(super) enum Echo {
     /// A build tool or a compiler printed it.
     #[default]
     Output,
@@ -21,7 +22,7 @@ pub(super) enum Origin {
 pub(super) struct Line {
     /// With its indentation.
     pub text: Vec<u8>,
-    pub origin: Origin,
+    pub echo: Echo,
     /// The number of MSBuild's `3>`.
     pub project: Option<u32>,
 }
@@ -46,10 +47,10 @@ pub(super) fn strip(printed: &[u8]) -> Line {
     let start = text.trim_ascii_start();
     let pluses = start.iter().take_while(|&&byte| byte == b'+').count();
     if pluses > 0 && start.get(pluses) == Some(&b' ') {
-        line.origin = Origin::Traced;
+        line.echo = Echo::Traced;
         text = &start[pluses + 1..];
     } else if let Some(rest) = start.strip_prefix(b"$ ") {
-        line.origin = Origin::Typed;
+        line.echo = Echo::Typed;
         text = rest;
     } else if let Some(rest) = text.strip_prefix(b"RUN ") {
         // Each such step of a Dockerfile has a shell of its own.

@@ -6,7 +6,7 @@ use super::cmake::LinkScripts;
 use super::folders::{Folders, Stay};
 use super::lines::whole_lines;
 use super::messages::{self, Message};
-use super::prefix::{Line, Origin};
+use super::prefix::{Echo, Line};
 use crate::build::budget::Budget;
 use crate::build::command::Command;
 use crate::build::paths::tidy;
@@ -55,7 +55,7 @@ impl Reader {
                 self.folders.leave_all();
             }
         } else if self.is_in_github_script {
-            line.origin = Origin::Typed;
+            line.echo = Echo::Typed;
         }
         if let Some(number) = line.project {
             self.folders.resume(number);
@@ -82,7 +82,7 @@ impl Reader {
     }
 
     fn read_commands(&mut self, line: &Line) -> Result<(), String> {
-        let is_of_script = line.origin != Origin::Output;
+        let is_of_script = line.echo != Echo::Output;
         if is_of_script && matches!(line.text.trim_ascii(), b"cd -" | b"popd") {
             self.folders.undo_cd();
             return Ok(());
@@ -105,7 +105,7 @@ impl Reader {
         }
 
         for mut command in effect.commands {
-            if line.origin == Origin::Traced {
+            if line.echo == Echo::Traced {
                 command.unexpanded = None;
             }
             if command.words.len() > 1 {

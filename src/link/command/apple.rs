@@ -140,7 +140,7 @@ impl Parser<'_> {
             "-flat_namespace" | "-twolevel_namespace" => {
                 command.switches.has_flat_namespace = name == "-flat_namespace"
             }
-            "-fatal_warnings" => command.tolerance.no_warnings = true,
+            "-fatal_warnings" => command.tolerance.fatal_warnings = true,
             "-Z" => command.search.no_defaults = true,
             _ => return false,
         }

@@ -134,7 +134,7 @@ impl<'a> Parser<'a> {
             "lldignoreenv" => command.search.no_defaults = true,
             "vctoolsversion" => command.search.windows.tools_version = Some(value),
             "winsdkversion" => command.search.windows.sdk_version = Some(value),
-            "wx" => command.tolerance.no_warnings = is_on,
+            "wx" => command.tolerance.fatal_warnings = is_on,
             "safeseh" => command.switches.safe_seh = Some(is_on),
             "force" => force(command, &value),
             "delayload" => command.switches.delayed_libraries.push(value),

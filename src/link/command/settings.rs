@@ -35,7 +35,7 @@ pub(crate) struct Tolerance {
     /// A shared library's protected function, or variable, may have another address in the program.
     pub unequal_functions: bool,
     pub unequal_variables: bool,
-    pub no_warnings: bool,
+    pub fatal_warnings: bool,
     /// `--noinhibit-exec` turns many errors into warnings.
     pub errors: bool,
 }

@@ -115,8 +115,8 @@ impl<'a> Witnesses<'_, 'a> {
 
     fn can_vouch(&self, image: &Image<'a>, missing: &Unresolved) -> bool {
         // If another program's object defines the name, that is where this image got it.
-        let came_from_elsewhere = self.index.definitions_of(missing.name).is_empty();
-        came_from_elsewhere && self.images.is_current(image)
+        let came_from_outside = self.index.definitions_of(missing.name).is_empty();
+        came_from_outside && self.images.is_current(image)
     }
 
     /// A plug-in may leave a name to the program that loads it. The program's own objects may not.

@@ -99,7 +99,7 @@ impl<'i, 'a> Images<'i, 'a> {
         })
     }
 
-    /// Whether the image has one of the unit's definitions. Every program has a `main`, which so tells nothing.
+    /// Whether the image has one of the unit's definitions. `main` does not count, since every program has one.
     pub fn holds(&self, image: &Image<'a>, unit: UnitId) -> bool {
         let defined = self.defined(image);
         self.index.symbols(unit).any(|(name, symbol)| {

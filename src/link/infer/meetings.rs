@@ -30,10 +30,10 @@ impl<'m, 'a> Meetings<'m, 'a> {
         let mut users: HashMap<FileId, HashSet<u32>> = HashMap::default();
         for member in members {
             let builds = objects.get(&copies.original(member)).map_or(&[][..], Vec::as_slice);
-            let own_builds = places_with_own_build(inputs, member, builds);
+            let own_builds = homes_with_own_build(inputs, member, builds);
             for &program in &programs.of_unit[member.at()] {
                 let main = programs.main_of[program as usize];
-                if own_builds.is_empty() || main.is_none_or(|main| !own_builds.contains(&Place::of(inputs, main))) {
+                if own_builds.is_empty() || main.is_none_or(|main| !own_builds.contains(&Home::of(inputs, main))) {
                     users.entry(inputs[member].file).or_default().insert(program);
                 }
             }
@@ -78,12 +78,12 @@ impl<'m, 'a> Meetings<'m, 'a> {
 
 /// Where a build keeps the objects of one target: a folder, and Automake's prefix, as in `test-core.o`.
 #[derive(PartialEq)]
-struct Place<'a> {
+struct Home<'a> {
     folder: Option<&'a Path>,
     prefix: Option<&'a str>,
 }
 
-impl<'a> Place<'a> {
+impl<'a> Home<'a> {
     fn of(inputs: &'a Inputs, object: UnitId) -> Self {
         let path = &inputs.file_of(object).path;
         let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
@@ -96,23 +96,23 @@ impl<'a> Place<'a> {
 
 /// A test may compile one of a library's sources for itself, and then needs no library for it.
 /// `builds` are the objects of the member's source, of which one was made for the archive.
-fn places_with_own_build<'a>(inputs: &'a Inputs, member: UnitId, builds: &[UnitId]) -> Vec<Place<'a>> {
+fn homes_with_own_build<'a>(inputs: &'a Inputs, member: UnitId, builds: &[UnitId]) -> Vec<Home<'a>> {
     if builds.len() < 2 {
         return Vec::new();
     }
 
     let archive = &inputs.file_of(member).path;
-    let beside_archive = Place {
+    let beside_archive = Home {
         folder: archive.parent(),
         prefix: None,
     };
     let identical = builds.iter().filter(|&&object| are_identical(inputs, member, object));
     let archived = identical
-        .map(|&object| Place::of(inputs, object))
-        .max_set_by_key(|place| *place == beside_archive);
+        .map(|&object| Home::of(inputs, object))
+        .max_set_by_key(|home| *home == beside_archive);
 
-    // Where several objects may be the archive's, each place has another to thank for it.
-    let mut places: Vec<Place> = builds.iter().map(|&object| Place::of(inputs, object)).collect();
-    places.retain(|place| archived.iter().any(|other| other != place));
-    places
+    // A home has a build of its own if the archive's object may have come from another home.
+    let mut homes: Vec<Home> = builds.iter().map(|&object| Home::of(inputs, object)).collect();
+    homes.retain(|home| archived.iter().any(|other| other != home));
+    homes
 }

@@ -23,7 +23,10 @@ use crate::model::UnitId;
 pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> {
     let units: Vec<UnitId> = index.subjects().collect();
     let mut examined = vec![false; index.inputs.units.len()];
-    units.iter().for_each(|unit| examined[unit.at()] = true);
+    for unit in &units {
+        examined[unit.at()] = true;
+    }
+
     let mains = programs::mains(index);
     let images = Images::new(index);
     let (mut unresolved, (copies, programs, clashes)) = rayon::join(
@@ -36,6 +39,7 @@ pub(crate) fn resolve<'a>(index: &Index<'a>, supply: &Supply) -> Resolution<'a> 
         },
     );
     excuses::consult(index, &images, &programs, &mut unresolved);
+
     Resolution {
         units,
         unresolved,

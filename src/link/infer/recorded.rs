@@ -58,8 +58,8 @@ struct Coverage {
 
 struct Coverages {
     /// For each unit, the first that has the same bytes.
-    twins: Vec<UnitId>,
-    by_twin: HashMap<UnitId, Coverage>,
+    firsts: Vec<UnitId>,
+    by_first: HashMap<UnitId, Coverage>,
 }
 
 impl Recorded<'_> {
@@ -85,8 +85,8 @@ impl Recorded<'_> {
     fn coverages(&self, index: &Index, resolution: &Resolution) -> Coverages {
         let inputs = index.inputs;
         let mut coverages = Coverages {
-            twins: identical_twins(index, resolution),
-            by_twin: HashMap::default(),
+            firsts: first_identical_units(index, resolution),
+            by_first: HashMap::default(),
         };
 
         // Many links share an archive, whose members are then marked once.
@@ -138,7 +138,7 @@ impl Recorded<'_> {
                 continue;
             };
             for &unit in units {
-                for member in [unit, coverages.twins[unit.at()]] {
+                for member in [unit, coverages.firsts[unit.at()]] {
                     let programs = &mut resolution.programs[member.at()];
                     if programs.last() != Some(&next) {
                         programs.push(next);
@@ -237,24 +237,24 @@ impl Coverage {
 
 impl Coverages {
     fn of(&self, unit: UnitId) -> Coverage {
-        self.by_twin.get(&self.twins[unit.at()]).copied().unwrap_or_default()
+        self.by_first.get(&self.firsts[unit.at()]).copied().unwrap_or_default()
     }
 
     fn of_mut(&mut self, unit: UnitId) -> &mut Coverage {
-        self.by_twin.entry(self.twins[unit.at()]).or_default()
+        self.by_first.entry(self.firsts[unit.at()]).or_default()
     }
 }
 
 /// The copies of a unit may be other builds of its source. A link's word holds only for the same bytes.
-fn identical_twins(index: &Index, resolution: &Resolution) -> Vec<UnitId> {
-    let mut twins: Vec<UnitId> = index.inputs.unit_ids().collect();
+fn first_identical_units(index: &Index, resolution: &Resolution) -> Vec<UnitId> {
+    let mut firsts: Vec<UnitId> = index.inputs.unit_ids().collect();
     let mut builds: HashMap<UnitId, Vec<UnitId>> = HashMap::default();
     for &unit in &resolution.units {
         let known = builds.entry(resolution.original(unit)).or_default();
         match known.iter().find(|&&other| are_identical(index.inputs, unit, other)) {
-            Some(&twin) => twins[unit.at()] = twin,
+            Some(&first) => firsts[unit.at()] = first,
             None => known.push(unit),
         }
     }
-    twins
+    firsts
 }

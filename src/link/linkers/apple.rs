@@ -21,7 +21,7 @@ pub(super) static LINKER: Linker = Linker {
         // "archive has no table of contents", even with `-force_load`: the constructor of `archive::File`.
         archive_index: ArchiveIndex::AlwaysNeeded,
         index_formats: EVERY_INDEX_FORMAT,
-        // Unconfirmed, and an error must be certain.
+        // Unconfirmed, so this is the answer that lets the link pass.
         minds_stray_members: false,
         lto: Lto::Llvm,
         comes_with_sdk: true,

@@ -21,7 +21,7 @@ pub(super) static LINKER: Linker = Linker {
         foreign_library: ForeignLibrary::Taken,
         archive_index: ArchiveIndex::TakenAsEmpty,
         index_formats: EVERY_INDEX_FORMAT,
-        // Unconfirmed, and an error must be certain.
+        // Unconfirmed, so this is the answer that lets the link pass.
         minds_stray_members: false,
         // "/GL (Whole program optimization)".
         lto: Lto::Proprietary,
@@ -64,12 +64,12 @@ pub(super) static LINKER: Linker = Linker {
         reads_default_libraries: true,
         // Error LNK2038.
         minds_mismatched_settings: true,
-        // `lld-link` minds them. That this linker does is unconfirmed, and an error must be certain.
+        // `lld-link` minds them. That this linker does is unconfirmed, so the link passes.
         minds_duplicate_imports: false,
         // Warning LNK4217.
         makes_local_import_pointers: true,
         loads_import_libraries_whole: true,
-        // Unconfirmed, and an error must be certain.
+        // Unconfirmed, so this is the answer that lets the link pass.
         minds_comdat_selection: false,
         // "/SAFESEH (Image has safe exception handlers)": without the option it leaves the table out.
         demands_safe_seh: false,

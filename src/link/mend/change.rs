@@ -9,11 +9,11 @@ pub(crate) enum Change {
     /// A library or an object.
     Add {
         input: String,
-        place: Place,
+        place: Destination,
     },
     Move {
         input: String,
-        place: Place,
+        place: Destination,
     },
     /// `--start-group` before the first of these inputs, and `--end-group` after the last.
     Group(Vec<String>),
@@ -26,7 +26,7 @@ pub(crate) enum Change {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Place {
+pub(crate) enum Destination {
     AfterObjects,
     After(String),
     End,

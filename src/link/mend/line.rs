@@ -6,7 +6,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::change::{Change, Place};
+use super::change::{Change, Destination};
 use crate::build::kinds::is_object;
 use crate::input::folder::has_extension;
 use crate::input::response::{self, Quoting};
@@ -162,11 +162,11 @@ impl Line {
             .any(|group| group.contains(&a) && group.contains(&b))
     }
 
-    fn insert(&mut self, piece: Piece, place: &Place) -> Option<()> {
+    fn insert(&mut self, piece: Piece, place: &Destination) -> Option<()> {
         let mut at = match place {
-            Place::AfterObjects => self.position(self.last_object()?)? + 1,
-            Place::After(input) => self.position(input)? + 1,
-            Place::End => self.pieces.len(),
+            Destination::AfterObjects => self.position(self.last_object()?)? + 1,
+            Destination::After(input) => self.position(input)? + 1,
+            Destination::End => self.pieces.len(),
         };
         // Libraries that go to one place keep their order, which decides between two definitions of a name.
         while !is_object_or_source(&piece.text) && self.pieces.get(at).is_some_and(|next| next.is_placed) {

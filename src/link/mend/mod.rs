@@ -11,5 +11,5 @@ mod wording;
 pub(crate) use change::{Proposal, Remedy};
 pub(crate) use line::Line;
 pub(crate) use nearby::files_near;
-pub(crate) use propose::Failure;
+pub(crate) use propose::FailedLink;
 pub(crate) use wording::Wording;

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::change::{Change, Place};
+use super::change::{Change, Destination};
 use super::line::{Line, is_object_or_source};
 use crate::link::command::Mode;
 use crate::link::dependencies::order;
@@ -40,8 +40,8 @@ pub(super) fn rearrange(
 
         if let Some(user) = last_user {
             let (anchor, place) = match last_object {
-                Some(object) if is_object_or_source(&nodes[user].word) => (&nodes[object], Place::AfterObjects),
-                _ => (&nodes[user], Place::After(nodes[user].word.clone())),
+                Some(object) if is_object_or_source(&nodes[user].word) => (&nodes[object], Destination::AfterObjects),
+                _ => (&nodes[user], Destination::After(nodes[user].word.clone())),
             };
             for library in cycle.iter().map(|&library| &nodes[library]) {
                 let (at, user_at) = (line.position(&library.word)?, line.position(&nodes[user].word)?);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
-use super::change::{BuiltFile, Change, Place, Proposal};
+use super::change::{BuiltFile, Change, Destination, Proposal};
 use super::line::{Line, Reader, is_object_or_source};
 use super::nearby::spelled_from;
 use super::order::{Node, rearrange};
@@ -20,7 +20,7 @@ use crate::model::{FileId, Form, Name, UnitId};
 use crate::toolchain::{Runtime, Supplier, names};
 
 /// A link that fails, with its names diagnosed.
-pub(crate) struct Failure<'a> {
+pub(crate) struct FailedLink<'a> {
     pub line: &'a Line,
     pub link: &'a Link,
     pub opened: &'a OpenedInputs,
@@ -32,7 +32,7 @@ pub(crate) struct Failure<'a> {
     pub spare: &'a Index<'a>,
 }
 
-impl Failure<'_> {
+impl FailedLink<'_> {
     /// One step: a library that is added may turn out to need another.
     pub fn proposals(&self) -> Vec<Proposal> {
         let mut proposals = self.reorderings();
@@ -148,7 +148,7 @@ impl Failure<'_> {
         };
         Proposal::new(Change::Add {
             input,
-            place: Place::End,
+            place: Destination::End,
         })
     }
 
@@ -200,22 +200,22 @@ impl Failure<'_> {
     }
 
     /// Before the libraries that follow, which the new one may need in turn.
-    fn after_users(&self, missing: &Unresolved) -> Place {
+    fn after_users(&self, missing: &Unresolved) -> Destination {
         let files = missing.users.iter().map(|&user| self.index.inputs[user].file);
         let last_user = files
             .filter_map(|file| self.node(file))
             .max_by_key(|user| self.line.position(&user.word));
         match last_user {
             Some(user) if is_object_or_source(&user.word) => self.after_objects(),
-            Some(user) if is_plain(user.mode) => Place::After(user.word),
-            Some(_) | None => Place::End,
+            Some(user) if is_plain(user.mode) => Destination::After(user.word),
+            Some(_) | None => Destination::End,
         }
     }
 
-    fn after_objects(&self) -> Place {
+    fn after_objects(&self) -> Destination {
         match self.last_object().and_then(|file| self.node(file)) {
-            Some(object) if is_plain(object.mode) => Place::AfterObjects,
-            Some(_) | None => Place::End,
+            Some(object) if is_plain(object.mode) => Destination::AfterObjects,
+            Some(_) | None => Destination::End,
         }
     }
 
@@ -249,7 +249,7 @@ impl Failure<'_> {
             .map(|input| {
                 Proposal::new(Change::Add {
                     input: input.to_owned(),
-                    place: Place::End,
+                    place: Destination::End,
                 })
             })
             .collect();

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::change::{BuiltFile, Change, Place, Proposal, Remedy};
+use super::change::{BuiltFile, Change, Destination, Proposal, Remedy};
 use super::line::{Line, is_object_or_source};
 use super::nearby::own_objects;
 use crate::build::targets::{System, Targets};
@@ -16,8 +16,8 @@ pub(crate) struct Wording<'a> {
     targets: Option<Targets>,
 }
 
-/// A change, as a build's description sees it.
-enum Need {
+/// What a build's description must declare, to bring a change about.
+enum Declaration {
     /// Another target of the build.
     Target(String),
     /// Targets that need each other.
@@ -73,45 +73,45 @@ impl<'a> Wording<'a> {
 
     fn for_build(&self, proposal: &Proposal) -> Option<String> {
         let targets = self.targets.as_ref()?;
-        let need = self.need(targets, proposal)?;
+        let declaration = self.declaration(targets, proposal)?;
 
         // The library that has the call gets the dependency, so that all its users are mended.
         let user = proposal.user.as_ref().and_then(|user| target_of(targets, user));
-        let target = match (&need, user) {
-            (Need::Cycle(_) | Need::Option(_) | Need::CppLinker, _) => targets.linked.clone(),
+        let target = match (&declaration, user) {
+            (Declaration::Cycle(_) | Declaration::Option(_) | Declaration::CppLinker, _) => targets.linked.clone(),
             (_, Some(user)) => user,
             // No declaration puts a library after one that the build knows only as a file.
             (_, None) if proposal.user.is_some() && matches!(proposal.change, Change::Move { .. }) => return None,
             (_, None) => targets.linked.clone(),
         };
         Some(match targets.system {
-            System::CMake => in_cmake(&target, &need),
-            System::Meson => in_meson(&target, &need),
+            System::CMake => in_cmake(&target, &declaration),
+            System::Meson => in_meson(&target, &declaration),
         })
     }
 
-    fn need(&self, targets: &Targets, proposal: &Proposal) -> Option<Need> {
+    fn declaration(&self, targets: &Targets, proposal: &Proposal) -> Option<Declaration> {
         let supplier = proposal.suppliers.first();
         let own_target = supplier.and_then(|file| target_of(targets, file));
         Some(match &proposal.change {
             Change::Add { input, .. } if is_object_or_source(input) => {
-                Need::Source(targets.source_of(&supplier?.path)?)
+                Declaration::Source(targets.source_of(&supplier?.path)?)
             }
             Change::Add { input, .. } | Change::Move { input, .. } => match (own_target, input.strip_prefix("-l")) {
-                (Some(target), _) => Need::Target(target),
-                (None, Some(name)) => Need::Library(name.to_owned()),
-                (None, None) if supplier.is_none() => Need::Library(input.clone()),
-                (None, None) => Need::Library(self.whole_path(input)),
+                (Some(target), _) => Declaration::Target(target),
+                (None, Some(name)) => Declaration::Library(name.to_owned()),
+                (None, None) if supplier.is_none() => Declaration::Library(input.clone()),
+                (None, None) => Declaration::Library(self.whole_path(input)),
             },
             Change::Group(inputs) if inputs.len() == proposal.suppliers.len() => {
                 let members = proposal.suppliers.iter().map(|file| target_of(targets, file));
-                Need::Cycle(members.collect::<Option<_>>()?)
+                Declaration::Cycle(members.collect::<Option<_>>()?)
             }
             Change::Group(_) => return None,
-            Change::Framework(name) => Need::Framework(name.clone()),
-            Change::Folder(folder) => Need::Option(self.line.folder_option(&self.whole_path(folder))),
-            Change::Flag(runtime) => Need::Option(runtime.flag.to_owned()),
-            Change::Driver(_) => Need::CppLinker,
+            Change::Framework(name) => Declaration::Framework(name.clone()),
+            Change::Folder(folder) => Declaration::Option(self.line.folder_option(&self.whole_path(folder))),
+            Change::Flag(runtime) => Declaration::Option(runtime.flag.to_owned()),
+            Change::Driver(_) => Declaration::CppLinker,
         })
     }
 
@@ -125,15 +125,15 @@ fn target_of(targets: &Targets, file: &BuiltFile) -> Option<String> {
     targets.of_library(&file.path, file.member.as_deref())
 }
 
-fn describe(place: &Place) -> String {
+fn describe(place: &Destination) -> String {
     match place {
-        Place::AfterObjects => "right after the objects".to_owned(),
-        Place::After(input) => format!("after {}", quoted(input)),
-        Place::End => "at the end".to_owned(),
+        Destination::AfterObjects => "right after the objects".to_owned(),
+        Destination::After(input) => format!("after {}", quoted(input)),
+        Destination::End => "at the end".to_owned(),
     }
 }
 
-fn in_cmake(target: &str, need: &Need) -> String {
+fn in_cmake(target: &str, declaration: &Declaration) -> String {
     let call = |command: &str, item: &str| {
         let quote = if item.contains([' ', '$', '(', ')', '#']) {
             "\""
@@ -142,38 +142,38 @@ fn in_cmake(target: &str, need: &Need) -> String {
         };
         format!("{command}({target} PRIVATE {quote}{item}{quote})")
     };
-    let statement = match need {
-        Need::Target(name) | Need::Library(name) => call("target_link_libraries", name),
-        Need::Cycle(names) => call(
+    let statement = match declaration {
+        Declaration::Target(name) | Declaration::Library(name) => call("target_link_libraries", name),
+        Declaration::Cycle(names) => call(
             "target_link_libraries",
             &format!("$<LINK_GROUP:RESCAN,{}>", names.join(",")),
         ),
-        Need::Framework(name) => call("target_link_libraries", &format!("-framework {name}")),
-        Need::Source(source) => return format!("in CMakeLists.txt, add {source} to the sources of `{target}`"),
-        Need::Option(option) => call("target_link_options", option),
-        Need::CppLinker => {
+        Declaration::Framework(name) => call("target_link_libraries", &format!("-framework {name}")),
+        Declaration::Source(source) => return format!("in CMakeLists.txt, add {source} to the sources of `{target}`"),
+        Declaration::Option(option) => call("target_link_options", option),
+        Declaration::CppLinker => {
             format!("enable_language(CXX) and set_target_properties({target} PROPERTIES LINKER_LANGUAGE CXX)")
         }
     };
     format!("in CMakeLists.txt, add {statement}")
 }
 
-fn in_meson(target: &str, need: &Need) -> String {
-    let (item, keyword) = match need {
-        Need::Target(name) => (format!("the library '{name}'"), "link_with"),
-        Need::Cycle(names) => (names.iter().map(|name| format!("'{name}'")).join(" and "), "link_whole"),
-        Need::Library(path) if path.contains('/') => (format!("'{path}'"), "link_args"),
-        Need::Library(name) => (
+fn in_meson(target: &str, declaration: &Declaration) -> String {
+    let (item, keyword) = match declaration {
+        Declaration::Target(name) => (format!("the library '{name}'"), "link_with"),
+        Declaration::Cycle(names) => (names.iter().map(|name| format!("'{name}'")).join(" and "), "link_whole"),
+        Declaration::Library(path) if path.contains('/') => (format!("'{path}'"), "link_args"),
+        Declaration::Library(name) => (
             format!("meson.get_compiler('c').find_library('{name}')"),
             "dependencies",
         ),
-        Need::Framework(name) => (
+        Declaration::Framework(name) => (
             format!("dependency('appleframeworks', modules: '{name}')"),
             "dependencies",
         ),
-        Need::Source(source) => (source.clone(), "sources"),
-        Need::Option(option) => (format!("'{option}'"), "link_args"),
-        Need::CppLinker => return format!("in meson.build, give '{target}' `link_language: 'cpp'`"),
+        Declaration::Source(source) => (source.clone(), "sources"),
+        Declaration::Option(option) => (format!("'{option}'"), "link_args"),
+        Declaration::CppLinker => return format!("in meson.build, give '{target}' `link_language: 'cpp'`"),
     };
     format!("in meson.build, add {item} to the `{keyword}` of '{target}'")
 }

@@ -24,7 +24,7 @@ impl Late {
             command.warnings.of_an_option = true;
         }
         tolerance.duplicates |= tolerance.errors;
-        tolerance.no_warnings &= !self.is_silent;
+        tolerance.fatal_warnings &= !self.is_silent;
         if !self.has_script {
             command.items.extend(self.default_script.map(Item::Script));
         }
@@ -87,7 +87,7 @@ fn set_tolerance(command: &mut LinkCommand, late: &mut Late, name: &str) -> bool
         "z:text" | "z:notext" | "z:textoff" => tolerance.text_relocations = Some(name != "z:text"),
         "no-warn-mismatch" => tolerance.other_float_abi = true,
         "noinhibit-exec" | "noinhibit_exec" => tolerance.errors = true,
-        "fatal-warnings" | "no-fatal-warnings" => tolerance.no_warnings = is_on,
+        "fatal-warnings" | "no-fatal-warnings" => tolerance.fatal_warnings = is_on,
         "w" | "no-warnings" => late.is_silent = true,
         "warn-common" | "no-warn-common" => command.warnings.of_commons = is_on,
         "warn-backrefs" | "no-warn-backrefs" => command.warnings.of_order = is_on,

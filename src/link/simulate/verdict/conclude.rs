@@ -45,7 +45,7 @@ pub(in crate::link::simulate) fn conclude<'a>(
     lto::add_mismatches(job, table, liveness, &mut link);
     link.faults.extend(versions::faults(job, extracted, &undefined));
 
-    if job.command.tolerance.no_warnings && warnings::may_warn(job, table, relocations, &undefined, &link) {
+    if job.command.tolerance.fatal_warnings && warnings::may_warn(job, table, relocations, &undefined, &link) {
         link.doubts
             .push("warnings are fatal here, and the linker may have one to give".to_owned());
     }
