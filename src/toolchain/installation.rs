@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use itertools::Itertools;
 
 use super::compiler::{Compiler, CompilerOptions};
-use super::environment;
 use super::usual::{self, Candidate};
+use super::{environment, names};
 use crate::input::{Store, search};
 use crate::load::library::LibraryReader;
 use crate::model::{ApplePlatform, Environment, Result, Target};
@@ -99,9 +99,9 @@ impl Installation {
 
         let mut folders = Vec::new();
         if let Some(root) = root {
-            let multiarch = format!("{}-linux-gnu", target.arch.name());
+            let multiarch = names::multiarch_folders(target.arch);
             for folder in ["usr/lib", "lib", "usr/lib64", "lib64"] {
-                folders.push(root.join(folder).join(&multiarch));
+                folders.extend(multiarch.iter().map(|name| root.join(folder).join(name)));
                 folders.push(root.join(folder));
             }
             folders.push(root.join("usr/lib/system"));
@@ -120,8 +120,8 @@ impl Installation {
             folders: &self.library_dirs,
         };
 
-        let names = search::file_names(environment::c_library(self.environment), target.format, true);
-        search::matches(&self.library_dirs, &names).any(|path| reader.suits(&path))
+        let files = search::file_names(environment::c_library(self.environment), target.format, true);
+        search::matches(&self.library_dirs, &files).any(|path| reader.suits(&path))
     }
 }
 
@@ -144,4 +144,27 @@ fn apple_sdk(platform: ApplePlatform) -> Option<PathBuf> {
     let of_xcode = Compiler::find("xcrun").and_then(|xcrun| xcrun.with(["--sdk", name]).answer("--show-sdk-path"));
     let of_command_line_tools = (name == "macosx").then(|| DEFAULT_APPLE_SDK.to_owned());
     of_xcode.or(of_command_line_tools).map(PathBuf::from)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sysroot_has_debians_folder_for_the_processor() {
+        for (triple, folder) in [
+            ("i686-linux-gnu", "i386-linux-gnu"),
+            ("armv7-linux", "arm-linux-gnueabihf"),
+        ] {
+            let root = tempfile::tempdir().unwrap();
+            std::fs::create_dir_all(root.path().join("usr/lib").join(folder)).unwrap();
+            let options = CompilerOptions {
+                sysroot: Some(root.path().to_owned()),
+                ..CompilerOptions::default()
+            };
+
+            let found = Installation::of_sdk(Target::from_triple(triple), Environment::Linux, None, &options);
+            assert!(found.library_dirs[0].ends_with(folder), "{triple}");
+        }
+    }
 }

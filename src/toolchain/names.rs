@@ -1,8 +1,9 @@
-//! Tells compiler drivers, and the programs that launch them, by their names.
+//! The names of a toolchain's parts: compiler drivers, the programs that launch them, and folders of libraries.
 
 use std::ffi::{OsStr, OsString};
 
 use crate::input::response::Quoting;
+use crate::model::Arch;
 use crate::model::words::{base_name, listed, text};
 
 /// These run the rest of their command. Each has those of its options that take the next word for a value.
@@ -104,6 +105,18 @@ pub(crate) fn driver_quoting(program: &OsStr) -> Quoting {
         Quoting::Windows
     } else {
         Quoting::Gnu
+    }
+}
+
+/// Debian's names for the folder of a processor's libraries, as in `/usr/lib/x86_64-linux-gnu`. ARM has one for each
+/// floating-point ABI.
+pub(crate) fn multiarch_folders(arch: Arch) -> Vec<String> {
+    match arch.name() {
+        "i686" => vec!["i386-linux-gnu".into()],
+        "x32" => vec!["x86_64-linux-gnux32".into()],
+        "arm" => vec!["arm-linux-gnueabihf".into(), "arm-linux-gnueabi".into()],
+        name @ ("mips64" | "mips64el") => vec![format!("{name}-linux-gnuabi64")],
+        name => vec![format!("{name}-linux-gnu")],
     }
 }
 

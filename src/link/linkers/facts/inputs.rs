@@ -74,7 +74,8 @@ pub(crate) enum DefaultFolders {
     Fixed(&'static [&'static str]),
     /// Each root in three forms: `/usr/lib/x86_64-linux-gnu`, `/usr/lib64` and `/usr/lib`.
     Multiarch(&'static [&'static str]),
-    /// As `Multiarch`, but a cross linker such as `arm-none-eabi-ld` has only `/usr/arm-none-eabi/lib`.
+    /// As `Multiarch`, and then `/usr/x86_64-linux-gnu/lib`. A linker for another system than Linux, such as
+    /// `arm-none-eabi-ld`, has only that last one.
     MultiarchOrCross(&'static [&'static str]),
     /// Those of the environment variable `LIB`.
     LibVariable,

@@ -11,6 +11,7 @@ use crate::link::command::{LinkCommand, Source};
 use crate::link::linkers::DefaultFolders;
 use crate::model::words::base_name;
 use crate::model::{Format, Target, Unit};
+use crate::toolchain::names::multiarch_folders;
 
 const SYSTEM_FRAMEWORKS: [&str; 2] = ["/Library/Frameworks", "/System/Library/Frameworks"];
 
@@ -64,24 +65,25 @@ impl<'c> Locator<'c> {
         if self.command.search.no_defaults || windows.root.is_some() {
             return;
         }
-        let multiarch = target.map(multiarch_name).unwrap_or_default();
-        let cross_prefix = self
-            .command
-            .search
-            .cross_prefix
-            .as_ref()
-            .filter(|&prefix| *prefix != multiarch);
 
+        let multiarch = target.map_or(Vec::new(), |target| multiarch_folders(target.arch));
+        let cross_prefix = self.command.search.cross_prefix.as_ref();
         let folders: Vec<String> = match (&self.command.linker.inputs.default_folders, cross_prefix) {
             (DefaultFolders::None, _) => Vec::new(),
             (DefaultFolders::Fixed(folders), _) => folders.iter().map(|&folder| folder.to_owned()).collect(),
-            (DefaultFolders::MultiarchOrCross(_), Some(prefix)) => {
+            (DefaultFolders::Multiarch(roots), _) => system_folders(roots, &multiarch),
+            (DefaultFolders::MultiarchOrCross(_), Some(prefix)) if !prefix.contains("-linux-") => {
                 vec![format!("/usr/{prefix}/lib"), format!("/usr/lib/{prefix}/lib")]
             }
-            (DefaultFolders::Multiarch(roots) | DefaultFolders::MultiarchOrCross(roots), _) => roots
-                .iter()
-                .flat_map(|&root| [format!("{root}/{multiarch}"), format!("{root}64"), root.to_owned()])
-                .collect(),
+            (DefaultFolders::MultiarchOrCross(roots), _) => {
+                let mut folders = system_folders(roots, &multiarch);
+                folders.extend(
+                    cross_prefix
+                        .or(multiarch.first())
+                        .map(|triple| format!("/usr/{triple}/lib")),
+                );
+                folders
+            }
             (DefaultFolders::LibVariable, _) => {
                 self.defaults.extend(search::microsoft_dirs());
                 return;
@@ -308,7 +310,11 @@ impl<'c> Locator<'c> {
     }
 }
 
-/// Debian's name for the folder of a processor's libraries.
-fn multiarch_name(target: Target) -> String {
-    format!("{}-linux-gnu", target.arch.name().replace("i686", "i386"))
+fn system_folders(roots: &[&str], multiarch: &[String]) -> Vec<String> {
+    let mut folders = Vec::new();
+    for &root in roots {
+        folders.extend(multiarch.iter().map(|name| format!("{root}/{name}")));
+        folders.extend([format!("{root}64"), root.to_owned()]);
+    }
+    folders
 }
