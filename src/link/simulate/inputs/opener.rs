@@ -23,7 +23,8 @@ pub(super) struct Opener<'a, 'c> {
     pub target: Option<Target>,
     /// As the command and the scripts spell them.
     pub named_files: HashSet<String>,
-    pub scripts_followed: usize,
+    /// How many scripts have been named by other scripts.
+    pub nested_scripts: usize,
     opened_files: HashSet<FileId>,
 }
 
@@ -44,7 +45,7 @@ impl<'a, 'c> Opener<'a, 'c> {
             }),
             target,
             named_files: command.inputs().map(|input| input.spelling.clone()).collect(),
-            scripts_followed: 0,
+            nested_scripts: 0,
             opened_files: HashSet::default(),
         }
     }

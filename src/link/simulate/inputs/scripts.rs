@@ -9,7 +9,7 @@ use crate::link::command::{Input, Mode, Source};
 use crate::model::{Error, Result};
 
 /// Scripts that each name the next one twice would otherwise multiply without end.
-const MOST_SCRIPTS: usize = 4096;
+const MOST_NESTED_SCRIPTS: usize = 4096;
 
 impl Opener<'_, '_> {
     /// `--defsym`, whose value is a script of one line.
@@ -45,8 +45,10 @@ impl Opener<'_, '_> {
         script: &Input,
         depth: usize,
     ) -> Result<()> {
-        self.scripts_followed += 1;
-        if depth == script::DEEPEST_NESTING || self.scripts_followed > MOST_SCRIPTS {
+        if depth > 0 {
+            self.nested_scripts += 1;
+        }
+        if depth == script::DEEPEST_NESTING || self.nested_scripts > MOST_NESTED_SCRIPTS {
             let cause = format!(
                 "linker scripts nest more than {} deep; does one name itself?",
                 script::DEEPEST_NESTING
