@@ -149,12 +149,6 @@ impl Loader<'_> {
 
     /// None for a name that will be supplied after all.
     fn remedy_at_hand(&self, id: ImageId, processes: &[&Process], import: &Import) -> Option<Remedy<'_>> {
-        let loaded: HashSet<ImageId> = processes.iter().flat_map(|process| process.images.clone()).collect();
-        let mut others = loaded
-            .iter()
-            .sorted()
-            .filter(|&&other| other != id)
-            .map(|&other| &self.images[other]);
         if let Some(library) = import.library {
             return Some(Remedy::Restore(text(base_name(library))));
         }
@@ -166,7 +160,15 @@ impl Loader<'_> {
         {
             return None;
         }
-        if let Some(keeper) = others.find(|other| other.is_ours && other.keeps_to_itself(import.name)) {
+
+        let loaded: HashSet<ImageId> = processes.iter().flat_map(|process| process.images.clone()).collect();
+        let mut others = loaded
+            .iter()
+            .sorted()
+            .filter(|&&other| other != id)
+            .map(|&other| &self.images[other]);
+        let has_it = |other: &Image| other.keeps_to_itself(import.name) || self.source_of(other, import.name).is_some();
+        if let Some(keeper) = others.find(|other| other.is_ours && has_it(other)) {
             return Some(Remedy::Export(keeper));
         }
 
