@@ -82,6 +82,18 @@ impl<'a> Job<'a> {
         })
     }
 
+    /// `--exclude-libs` takes `libfoo.a` or `libfoo`.
+    pub fn is_in_excluded_archive(&self, unit: UnitId) -> bool {
+        let (inputs, switches) = (self.index.inputs, &self.command.switches);
+        let is_named = |name: &String| {
+            let archive = inputs.file_of(unit).name();
+            archive
+                .strip_prefix(name)
+                .is_some_and(|rest| ["", ".a"].contains(&rest))
+        };
+        inputs[unit].member.is_some() && (switches.excludes_archives || switches.excluded_archives.iter().any(is_named))
+    }
+
     /// Whether the unit is built for the link's target.
     pub fn suits(&self, unit: UnitId) -> bool {
         self.index.target.accepts(self.index.inputs[unit].target)

@@ -9,7 +9,7 @@ pub(crate) struct Elf {
     pub alias_inherits_visibility: bool,
     /// It links the libraries that `#pragma comment(lib)` names in `.deplibs`. Case: `dependent-libraries`.
     pub reads_dependent_libraries: bool,
-    /// A hidden name that is undefined fails the link even if no code uses it, unless garbage is collected
+    /// A hidden name that is undefined, and not weak, fails the link even if no code uses it, unless garbage is collected
     /// and `-u` does not ask for it. Case: `undefined-but-unused`.
     pub minds_unused_hidden_names: bool,
     /// A version script's name that nothing defines fails the link, as `--no-undefined-version` asks.
@@ -69,7 +69,7 @@ pub(crate) struct Scripts {
     pub opens_files_of_section_rules: bool,
     /// It provides `__load_start_S` and `__load_stop_S` for each section of an `OVERLAY`. Case: `script-sections`.
     pub provides_overlay_bounds: bool,
-    /// A global that `/DISCARD/` takes becomes undefined, which a shared library or a weak name may be. Otherwise
+    /// A global that `/DISCARD/` takes becomes undefined, which in a shared library it may be. Otherwise
     /// any use of it fails the link. Case: `discarded-definition`.
     pub undefines_discarded_names: bool,
     /// It learns of a discarded global only as it reads the object. The global is then a reference, which another

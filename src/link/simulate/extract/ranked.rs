@@ -59,7 +59,10 @@ pub(super) fn extract<'a>(job: &Job<'a>, mut table: SymbolTable<'a>) -> SymbolTa
     let names: Vec<NameId> = table.names().collect();
     for name in names {
         let state = table.state(name);
-        if state.is_hidden && state.is_in_library && state.rank() == Some(Rank::Tentative) {
+        if state.is_in_library
+            && let Some(common) = state.definition.filter(|definition| definition.rank == Rank::Tentative)
+            && (state.is_hidden || job.is_in_excluded_archive(common.entry.unit))
+        {
             table.undefine(name);
         }
     }

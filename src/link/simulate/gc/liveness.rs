@@ -27,6 +27,7 @@ pub(in crate::link::simulate) struct Liveness<'a, 'j> {
     has_lto_code: bool,
     /// A COMDAT group that is dropped has the only definition of some name.
     loses_a_name: bool,
+    discards_sections: bool,
     marked: OnceCell<Marked<'a, 'j>>,
 }
 
@@ -46,6 +47,7 @@ impl<'a, 'j> Liveness<'a, 'j> {
             loses_a_name: job.linker.elf().is_some()
                 && job.command.minds_undefined()
                 && relocations.groups.lose_a_name(table),
+            discards_sections: job.opened.discards_sections(),
             marked: OnceCell::new(),
         }
     }
@@ -81,6 +83,28 @@ impl<'a, 'j> Liveness<'a, 'j> {
         atom.is_none_or(|atom| !marked.surely.atoms.contains(&atom))
     }
 
+    /// Whether a script's `/DISCARD/` takes the definition that has won.
+    pub fn discards(&self, name: NameId) -> bool {
+        self.discarded_atom(name).is_some()
+    }
+
+    /// None unless a script [discards](Self::discards) the name.
+    pub fn use_of_discarded(&self, user: UnitId, name: NameId) -> Option<DiscardedUse> {
+        let atom = self.discarded_atom(name)?;
+        Some(discarded::describe(&self.marked().graph, user, Some(name), atom))
+    }
+
+    fn discarded_atom(&self, name: NameId) -> Option<Atom> {
+        if !self.discards_sections || self.table.state(name).is_assigned {
+            return None;
+        }
+        let winner = self.table.winner(name)?;
+        let graph = &self.marked().graph;
+        graph
+            .atom_of(winner)
+            .filter(|atom| graph.discarded_by_script.contains(atom))
+    }
+
     /// Whether any section of this name is left for `__start_S` and `__stop_S` to bound.
     pub fn keeps_bounded(&self, section: &[u8]) -> bool {
         if !self.job.command.switches.collects_garbage || bounds_keep(self.job, section) {
@@ -92,7 +116,7 @@ impl<'a, 'j> Liveness<'a, 'j> {
     }
 
     pub fn uses_of_discarded(&self) -> Vec<DiscardedUse> {
-        if !self.loses_a_name && !self.job.opened.discards_sections() {
+        if !self.loses_a_name && !self.discards_sections {
             return Vec::new();
         }
         let marked = self.marked();

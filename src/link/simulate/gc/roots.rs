@@ -4,7 +4,7 @@ use crate::index::{Entry, NameId};
 use crate::link::command::Product;
 use crate::link::linkers::KeptForLibraries;
 use crate::link::simulate::job::Job;
-use crate::link::simulate::relocations::{is_exported, is_in_excluded_archive};
+use crate::link::simulate::relocations::is_exported;
 use crate::link::simulate::symbol_table::{Demand, SymbolTable};
 use crate::model::Form;
 
@@ -14,14 +14,12 @@ pub(super) fn find(job: &Job, table: &SymbolTable) -> Vec<NameId> {
     let mut roots = Vec::new();
     for name in table.names() {
         let state = table.state(name);
-        let is_wanted_outside = exports_all
-            || state.by_libraries > Demand::None
-            || is_asked_for(job, table, name)
-            || preempts_library(job, table, name);
+        let serves_a_library = state.by_libraries > Demand::None || preempts_library(job, table, name);
+        let is_wanted_outside = exports_all || serves_a_library || is_asked_for(job, table, name);
         let is_kept_rival = keeps_hidden_rivals && state.is_in_library;
         if state.is_requested
             || is_kept_rival
-            || state.by_libraries > Demand::None && is_kept_for_library(job, table, name)
+            || serves_a_library && is_kept_for_library(job, table, name)
             || state.definition.is_some() && is_wanted_outside && is_exported(job, table, name)
         {
             roots.push(name);
@@ -69,7 +67,7 @@ fn is_kept_for_library(job: &Job, table: &SymbolTable, name: NameId) -> bool {
     let (Some(elf), Some(definition)) = (job.linker.elf(), table.winner(name)) else {
         return false;
     };
-    let is_hidden = table.state(name).is_hidden || is_in_excluded_archive(job, definition.unit);
+    let is_hidden = table.state(name).is_hidden || job.is_in_excluded_archive(definition.unit);
     let is_earlier_library = |reference: &Entry| {
         job.index.inputs[reference.unit].form == Form::Shared
             && load_order(table, *reference) < load_order(table, definition)

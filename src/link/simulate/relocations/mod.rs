@@ -10,5 +10,5 @@ mod scan;
 
 pub(crate) use notes::{NonPic, Stack};
 pub(super) use notes::{Relocations, Site};
-pub(super) use pic::{is_exported, is_in_excluded_archive};
+pub(super) use pic::is_exported;
 pub(super) use scan::scan;

@@ -6,7 +6,7 @@ use crate::link::command::Product;
 use crate::link::linkers::{FixedAddressInPie, Pic};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Demand, Rank, SymbolTable};
-use crate::model::{Arch, Binding, Kind, Place, Section, UnitId, Usage};
+use crate::model::{Arch, Binding, Kind, Place, Section, Usage};
 
 pub(super) struct PicCheck<'a, 'j> {
     job: &'j Job<'a>,
@@ -118,19 +118,6 @@ impl<'a, 'j> PicCheck<'a, 'j> {
 pub(in crate::link::simulate) fn is_exported(job: &Job, table: &SymbolTable, name: NameId) -> bool {
     let is_excluded = table
         .winner(name)
-        .is_some_and(|winner| is_in_excluded_archive(job, winner.unit));
+        .is_some_and(|winner| job.is_in_excluded_archive(winner.unit));
     !table.state(name).is_hidden && !is_excluded && !job.opened.exports.hides(job.index.name(name))
-}
-
-/// `--exclude-libs` takes `libfoo.a` or `libfoo`.
-pub(in crate::link::simulate) fn is_in_excluded_archive(job: &Job, unit: UnitId) -> bool {
-    let (inputs, switches) = (job.index.inputs, &job.command.switches);
-    let is_named = |name: &String| {
-        inputs
-            .file_of(unit)
-            .name()
-            .strip_prefix(name)
-            .is_some_and(|rest| ["", ".a"].contains(&rest))
-    };
-    inputs[unit].member.is_some() && (switches.excludes_archives || switches.excluded_archives.iter().any(is_named))
 }

@@ -375,7 +375,9 @@ impl<'a> SymbolTable<'a> {
         };
         let state = self.state(name);
         let is_missed = state.is_undefined() && (state.is_requested || state.demand() > Demand::None);
-        if assignment.is_provide && !is_missed {
+        // GNU ld says "DSO missing from command line" before it comes to a `PROVIDE`. Case: `library-imports`.
+        let is_in_indirect_library = state.is_in_library && !state.is_hidden && state.by_objects == Demand::Strong;
+        if assignment.is_provide && (!is_missed || is_in_indirect_library) {
             return Vec::new();
         }
 

@@ -188,6 +188,10 @@ impl<'a, 'j> Libraries<'a, 'j> {
             return false;
         }
         if !state.is_undefined() {
+            let undefines_discarded = self.job.linker.scripts().is_some_and(|it| it.undefines_discarded_names);
+            if undefines_discarded && liveness.discards(name) {
+                return true;
+            }
             let is_out_of_reach = self.rules.minds_hidden_definition && !is_exported(self.job, self.table, name);
             return is_out_of_reach && (self.rules.minds_collected_definition || !liveness.collects(name));
         }

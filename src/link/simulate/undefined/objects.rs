@@ -43,9 +43,10 @@ pub(super) fn report(
 
     if job.linker.elf().is_some_and(|elf| elf.minds_unused_hidden_names) {
         for &name in &lacking {
-            let is_collected = job.command.switches.collects_garbage && !table.state(name).is_requested;
-            if table.state(name).is_hidden && !is_collected {
-                undefined.add(name, Fate::Fails, table.state(name).first_user);
+            let state = table.state(name);
+            let is_collected = job.command.switches.collects_garbage && !state.is_requested;
+            if state.is_hidden && state.by_objects == Demand::Strong && !is_collected {
+                undefined.add(name, Fate::Fails, state.first_user);
             }
         }
     }

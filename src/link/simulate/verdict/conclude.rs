@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::link::{Fault, Link};
-use super::{clashes, doubts, faults, interface, lto, options, order, versions, warnings};
+use super::{clashes, discarded, doubts, faults, interface, lto, options, order, versions, warnings};
 use crate::link::resolution::assembly_doubt;
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::gc::Liveness;
@@ -19,7 +19,7 @@ pub(in crate::link::simulate) fn conclude<'a>(
     extracted: &Extracted<'a>,
     relocations: &Relocations,
     liveness: &Liveness,
-    undefined: UndefinedNames,
+    mut undefined: UndefinedNames,
 ) -> (Resolution<'a>, Link) {
     let (index, table) = (job.index, &extracted.table);
     let order = order::review(job, table, &undefined);
@@ -41,7 +41,7 @@ pub(in crate::link::simulate) fn conclude<'a>(
         needs: order.needs,
     };
 
-    add_uses_of_discarded(job, liveness, &mut link);
+    discarded::add_uses(job, table, liveness, &mut link);
     lto::add_mismatches(job, table, liveness, &mut link);
     link.faults.extend(versions::faults(job, extracted, &undefined));
 
@@ -49,6 +49,7 @@ pub(in crate::link::simulate) fn conclude<'a>(
         link.doubts
             .push("warnings are fatal here, and the linker may have one to give".to_owned());
     }
+    discarded::explain_imports(liveness, &mut undefined, &mut link);
     let mut unresolved = add_undefined_names(job, undefined, &mut link);
 
     let mut clashes = clashes::find(job, table, relocations, liveness, &link.archives);
@@ -86,24 +87,6 @@ fn searched_archives(job: &Job, extracted: &Extracted) -> Vec<FileId> {
         .filter(|&file| job.index.inputs[file].archive.is_some())
         .unique()
         .collect()
-}
-
-fn add_uses_of_discarded(job: &Job, liveness: &Liveness, link: &mut Link) {
-    if !job.command.makes_an_image() {
-        return;
-    }
-    let overlooks_globals = job.command.switches.collects_garbage
-        && job
-            .linker
-            .scripts()
-            .is_some_and(|scripts| scripts.discards_while_reading);
-    for used in liveness.uses_of_discarded() {
-        if overlooks_globals && used.is_by_script && used.name.is_some() {
-            link.null_uses.push(used);
-        } else {
-            link.faults.push(Fault::Discarded(used));
-        }
-    }
 }
 
 /// Each becomes an unresolved name for the rules to explain, and a fault, a doubt or a patch of the link.

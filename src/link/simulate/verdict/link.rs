@@ -117,6 +117,7 @@ impl Link {
     pub fn undefined(&self) -> impl Iterator<Item = NameId> {
         self.faults.iter().filter_map(|fault| match fault {
             Fault::Undefined(name) | Fault::MissingVersion(MissingVersion { name, .. }) => Some(*name),
+            Fault::Discarded(used) if used.is_import => used.name,
             _ => None,
         })
     }

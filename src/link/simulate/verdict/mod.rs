@@ -3,6 +3,7 @@
 mod absent;
 mod clashes;
 mod conclude;
+mod discarded;
 mod doubts;
 mod faults;
 mod interface;

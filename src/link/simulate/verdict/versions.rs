@@ -4,7 +4,6 @@ use super::link::Fault;
 use crate::link::command::Product;
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::job::Job;
-use crate::link::simulate::relocations::is_in_excluded_archive;
 use crate::link::simulate::undefined::{self, UndefinedNames};
 use crate::model::Symbol;
 
@@ -17,7 +16,7 @@ pub(super) fn faults(job: &Job, extracted: &Extracted, undefined: &UndefinedName
         for unit in extracted
             .table
             .loaded_objects()
-            .filter(|&unit| !is_in_excluded_archive(job, unit))
+            .filter(|&unit| !job.is_in_excluded_archive(unit))
         {
             let entries = job.index.entries(unit).map(|(entry, _)| entry);
             let faulty = entries.filter(|&entry| has_undefined_version(job, job.index.symbol(entry)));
