@@ -107,9 +107,19 @@ def many_links(ldlint: str) -> None:
         commands.append(["g++", f"user{number}.o", *command[2:-1], f"app{number}"])
     Path("build.log").write_text("".join(shlex.join(words) + "\n" for words in commands))
 
-    forty = Contender("40 links in a log", [ldlint, "link", "--log", "build.log"])
-    race("Forty such programs", [Contender("one link", [ldlint, "link", "--", *command]), forty])
-    print(f"  heap: {forty.heap():.0f} MB")
+    os.mkdir("build")
+    manifest = f"rule link\n  command = g++ $in {shlex.join(command[2:-2])} -o $out\n"
+    for number in range(40):
+        shutil.copy("user.o", f"build/user{number}.o")
+        manifest += f"build app{number}: link user{number}.o\n"
+    Path("build/build.ninja").write_text(manifest)
+
+    forties = [
+        Contender("40 links in a log", [ldlint, "link", "--log", "build.log"]),
+        Contender("40 links in a build folder", [ldlint, "build"]),
+    ]
+    race("Forty such programs", [Contender("one link", [ldlint, "link", "--", *command]), *forties])
+    print("  heap: " + " and ".join(f"{forty.heap():.0f} MB" for forty in forties))
 
 
 def headers(ldlint: str) -> None:
