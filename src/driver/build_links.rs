@@ -9,8 +9,10 @@ use super::links::{self, Prepared, Simulated};
 use super::mend::{Broken, Mender, is_worth_mending};
 use super::recorded::{RecordedBuild, RecordedLink};
 use crate::index::{Entry, Index};
+use crate::input::Store;
 use crate::input::folder::has_extension;
 use crate::link::infer::{KnownLink, Standing};
+use crate::load::Files;
 use crate::model::words::list;
 use crate::model::{Finding, Origin, Verdict};
 use crate::progress::Progress;
@@ -98,7 +100,8 @@ impl Judge<'_> {
             looks_nearby: false,
             obsolete,
         };
-        mender.mend(broken);
+        // The audit still borrows its own files, and the mender has to add to them.
+        mender.mend(broken, &mut Files::new(&Store::default(), &options.arches));
     }
 
     fn judge(

@@ -132,7 +132,7 @@ pub(super) fn report_each(
             looks_nearby: true,
             obsolete: Vec::new(),
         };
-        mender.mend(broken);
+        mender.mend(broken, &mut files);
     }
     reports
 }

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::Options;
 use super::links::{self, Prepared, Simulated};
 use crate::index::Index;
-use crate::input::{Store, folder};
+use crate::input::folder;
 use crate::link::command::{LinkCommand, Permission, Unbuilt};
 use crate::link::mend::{FailedLink, Line, Proposal, Remedy, Wording, files_near};
 use crate::load::{Files, Request};
@@ -83,12 +83,11 @@ pub(super) fn is_worth_mending(verdict: &Verdict) -> bool {
 }
 
 impl Mender<'_> {
-    pub fn mend(&self, links: Vec<Broken>) {
+    /// `files` may have read the links' inputs already.
+    pub fn mend(&self, links: Vec<Broken>, files: &mut Files) {
         let mut searches: Vec<Search> = links.into_iter().filter_map(Search::new).collect();
-        let store = Store::default();
-        let mut files = Files::new(&store, &self.options.arches);
         for search in &mut searches {
-            search.spare = self.open_spare_files(search.link.command, &mut files);
+            search.spare = self.open_spare_files(search.link.command, files);
         }
         let obsolete: HashSet<PathBuf> = self.obsolete.iter().map(|path| folder::identity(path)).collect();
 
@@ -100,7 +99,7 @@ impl Mender<'_> {
             let parsed = open.par_iter().map(|search| self.parse(search)).collect();
             let trials = links::simulate_all(
                 parsed,
-                &mut files,
+                files,
                 self.unbuilt,
                 self.options,
                 |at, prepared, whole, simulated| self.judge(open[at], prepared, whole, simulated, &obsolete),
