@@ -43,12 +43,16 @@ pub(crate) fn variables(image: &[u8]) -> Vec<Variable<'_>> {
             SectionKind::Data | SectionKind::Tls | SectionKind::TlsVariables => false,
             _ => continue,
         };
-        let is_constant = matches!(section.name(), Ok(".data.rel.ro" | ".bss.rel.ro" | "__const"));
-        if !is_constant && matches!(symbol.kind(), SymbolKind::Data | SymbolKind::Tls) {
+        if !is_relocated_constant(&section) && matches!(symbol.kind(), SymbolKind::Data | SymbolKind::Tls) {
             variables.push(Variable { name, is_zeroed });
         }
     }
     variables
+}
+
+/// Only the loader writes to such a section.
+pub(super) fn is_relocated_constant(section: &object::Section) -> bool {
+    matches!(section.name(), Ok(".data.rel.ro" | ".bss.rel.ro" | "__const"))
 }
 
 /// The names that the loader looks up for an ELF image, though the image may define them itself.
@@ -132,7 +136,7 @@ fn code<'a>(file: &File<'a>, function: &Symbol<'a, '_>) -> Option<&'a [u8]> {
 }
 
 /// Stops where a damaged file has more bytes of names than it could hold.
-fn named<'a: 'f, 'f, I: Iterator<Item = Symbol<'a, 'f>>>(
+pub(super) fn named<'a: 'f, 'f, I: Iterator<Item = Symbol<'a, 'f>>>(
     image: &[u8],
     symbols: I,
 ) -> impl Iterator<Item = (&'a [u8], Symbol<'a, 'f>)> + use<'a, 'f, I> {

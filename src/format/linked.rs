@@ -2,31 +2,26 @@
 
 use object::{BinaryFormat, ExportTarget, NameOrOrdinal, Object, ObjectSection, ObjectSymbol, SectionKind, SymbolKind};
 
-use crate::input::Budget;
+use super::image_contents::{is_relocated_constant, named};
 use crate::model::Unit;
-
-/// Far more than any linker writes, and a bound on the work for a damaged file.
-const MOST_SECTIONS: usize = 256;
 
 /// The exports that lie in writable data, as the export table spells them.
 pub(crate) fn writable_exports(unit: &Unit) -> Option<Vec<Vec<u8>>> {
     let file = object::File::parse(unit.bytes).ok()?;
     let is_writable = |section: &object::Section| {
-        let is_relocated_constant = matches!(section.name(), Ok(".data.rel.ro" | ".bss.rel.ro" | "__const"));
-        matches!(section.kind(), SectionKind::Data | SectionKind::UninitializedData) && !is_relocated_constant
+        matches!(section.kind(), SectionKind::Data | SectionKind::UninitializedData) && !is_relocated_constant(section)
     };
     let span = |section: object::Section| section.address()..section.address().saturating_add(section.size());
-    let spans: Vec<_> = file
-        .sections()
-        .filter(is_writable)
-        .map(span)
-        .take(MOST_SECTIONS)
-        .collect();
+    let mut spans: Vec<_> = file.sections().filter(is_writable).map(span).collect();
+    spans.sort_by_key(|span| (span.start, span.end));
+    let is_in_a_span = |address: u64| {
+        let earlier = &spans[..spans.partition_point(|span| span.start <= address)];
+        earlier.last().is_some_and(|span| span.contains(&address))
+    };
+
     let exports = file.exports().ok()?.map_while(Result::ok);
     let writable = exports.filter_map(|export| match (export.target(), export.name()) {
-        (ExportTarget::Address { address }, NameOrOrdinal::Name(name)) => {
-            spans.iter().any(|span| span.contains(&address)).then(|| name.to_vec())
-        }
+        (ExportTarget::Address { address }, NameOrOrdinal::Name(name)) => is_in_a_span(address).then(|| name.to_vec()),
         _ => None,
     });
     Some(writable.collect())
@@ -61,21 +56,15 @@ pub(crate) fn defined_names(image: &[u8]) -> Vec<&[u8]> {
         return Vec::new();
     };
 
-    let mut budget = Budget::of(image);
-    let definitions = file
-        .symbols()
-        .filter(|symbol| !symbol.is_undefined() && symbol.kind() != SymbolKind::File);
-    definitions
-        .filter_map(|symbol| symbol.name_bytes().ok())
-        .map_while(|name| budget.admit(name).ok())
+    let is_definition = |symbol: &object::Symbol| !symbol.is_undefined() && symbol.kind() != SymbolKind::File;
+    named(image, file.symbols().filter(is_definition))
+        .map(|(name, _)| name)
         .collect()
 }
 
 /// Whether a linked ELF program imports or exports one of these names.
 #[cfg(target_os = "linux")]
 pub(crate) fn has_dynamic_name(bytes: &[u8], names: &[&str]) -> bool {
-    use object::{Object, ObjectSymbol};
-
     let Ok(file) = object::File::parse(bytes) else {
         return false;
     };
