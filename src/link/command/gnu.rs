@@ -5,6 +5,7 @@ mod switches;
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::options::{Given, add_unlisted};
 use super::words::{Words, text};
@@ -20,7 +21,7 @@ const TARGET_OPTIONS: &str = "oformat b format A architecture EB EL";
 struct Parser<'a> {
     command: &'a mut LinkCommand,
     facts: &'a GnuOptions,
-    table: OptionTable,
+    table: Arc<OptionTable>,
     mode: Mode,
     pushed: Vec<Mode>,
     /// After `-b binary`, files are plain data.

@@ -2,6 +2,9 @@
 
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
+use std::sync::Arc;
+
+use foldhash::HashSet;
 
 use super::options::Given;
 use super::words::{Words, text};
@@ -13,7 +16,7 @@ use crate::model::{Arch, Directive, library_file};
 
 struct Parser<'a> {
     command: &'a mut LinkCommand,
-    table: OptionTable,
+    table: Arc<OptionTable>,
     /// The values of `/WHOLEARCHIVE`, in lower case. An empty one means every library.
     whole: Vec<String>,
     mode: Mode,
@@ -61,7 +64,7 @@ pub(super) fn parse_passed_on(command: &mut LinkCommand, word: &OsStr) {
 
 impl<'a> Parser<'a> {
     /// Returns the values of `/WHOLEARCHIVE`.
-    fn read(command: &'a mut LinkCommand, table: OptionTable, arguments: &[OsString]) -> Vec<String> {
+    fn read(command: &'a mut LinkCommand, table: Arc<OptionTable>, arguments: &[OsString]) -> Vec<String> {
         let mut parser = Self {
             command,
             table,
@@ -170,10 +173,10 @@ fn force(command: &mut LinkCommand, kind: &str) {
 
 fn finish(command: &mut LinkCommand, whole: &[String]) {
     let base_name = |path: &str| library_file(path.rsplit(['/', '\\']).next().unwrap_or(path)).to_lowercase();
+    let loads_all = whole.iter().any(String::is_empty);
+    let whole: HashSet<String> = whole.iter().map(|name| base_name(name)).collect();
     for input in command.inputs_mut() {
-        input.mode.whole = whole
-            .iter()
-            .any(|name| name.is_empty() || base_name(name) == base_name(&input.spelling));
+        input.mode.whole = loads_all || whole.contains(&base_name(&input.spelling));
     }
 
     // `lld-link -lldmingw` starts a DLL where Microsoft's linker does.

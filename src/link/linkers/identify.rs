@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::options::OptionTable;
 use super::{Linker, apple, apple_lld, bfd, gold, lld, lld_link, microsoft, mingw_bfd, mingw_lld, mold};
@@ -89,7 +90,7 @@ pub(crate) fn identify(
 }
 
 /// For what lld's MinGW mode passes on to `lld-link`.
-pub(crate) fn lld_link_options() -> OptionTable {
+pub(crate) fn lld_link_options() -> Arc<OptionTable> {
     lld_link::LINKER.options.table()
 }
 

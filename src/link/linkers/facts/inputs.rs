@@ -1,5 +1,7 @@
 //! How a linker reads its command line, and finds and opens its files.
 
+use std::sync::Arc;
+
 use crate::link::linkers::options::OptionTable;
 use crate::model::IndexFormat;
 
@@ -36,8 +38,8 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    pub fn table(&self) -> OptionTable {
-        OptionTable::parse(self.tables)
+    pub fn table(&self) -> Arc<OptionTable> {
+        OptionTable::of(self.tables)
     }
 }
 

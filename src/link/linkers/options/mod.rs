@@ -15,7 +15,9 @@
 //! A GNU-style option may have one dash or two, unless its entry has two. `z:now` stands for `-z now`.
 //! Microsoft's options are in lower case. `tests/toolchain/options.rs` holds each table against its linker.
 
-use foldhash::HashMap;
+use std::collections::BTreeMap;
+use std::ops::Bound;
+use std::sync::{Arc, Mutex, PoisonError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effect {
@@ -57,12 +59,28 @@ pub(crate) struct Spelled {
     pub joined_at: Option<usize>,
 }
 
-pub(crate) struct OptionTable(HashMap<&'static str, LinkerOption>);
+pub(crate) struct OptionTable {
+    by_name: BTreeMap<&'static str, LinkerOption>,
+    /// The few whose value follows the name directly.
+    prefixes: Vec<LinkerOption>,
+}
 
 impl OptionTable {
-    pub fn parse(tables: &[&'static str]) -> Self {
+    /// Each is parsed once, however many links a build has.
+    pub fn of(tables: &'static [&'static str]) -> Arc<Self> {
+        static PARSED: Mutex<Vec<(&[&str], Arc<OptionTable>)>> = Mutex::new(Vec::new());
+        let mut parsed = PARSED.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, table)) = parsed.iter().find(|(known, _)| std::ptr::eq(*known, tables)) {
+            return Arc::clone(table);
+        }
+        let table = Arc::new(Self::parse(tables));
+        parsed.push((tables, Arc::clone(&table)));
+        table
+    }
+
+    fn parse(tables: &[&'static str]) -> Self {
         let lines = tables.iter().flat_map(|table| table.lines());
-        let mut options = HashMap::default();
+        let mut options = BTreeMap::new();
         let mut effect = Effect::Unknown;
         for line in lines.filter(|line| !line.starts_with('#')) {
             match effect_of_heading(line) {
@@ -73,24 +91,30 @@ impl OptionTable {
                 }
             }
         }
-        Self(options)
+
+        let prefixes = options.values().filter(|option| option.joining == Joining::Directly);
+        Self {
+            prefixes: prefixes.copied().collect(),
+            by_name: options,
+        }
     }
 
     pub fn options(&self) -> impl Iterator<Item = LinkerOption> {
-        self.0.values().copied()
+        self.by_name.values().copied()
     }
 
     /// For `name`, or `name=value` where `separator` is `=`.
     pub fn find(&self, word: &str, separator: char) -> Option<Spelled> {
         let name = word.split(separator).next()?;
-        Spelled::new(*self.0.get(name)?, name, word)
+        Spelled::new(*self.by_name.get(name)?, name, word)
     }
 
     /// For `Ldir`. The longest name wins.
     pub fn find_prefix(&self, word: &str) -> Option<Spelled> {
-        let option = self
-            .options()
-            .filter(|option| option.joining == Joining::Directly && word.starts_with(option.name))
+        let option = *self
+            .prefixes
+            .iter()
+            .filter(|option| word.starts_with(option.name))
             .max_by_key(|option| option.name.len())?;
         Some(Spelled {
             option,
@@ -101,7 +125,8 @@ impl OptionTable {
     /// For `whole-arch`, if only one name starts so.
     pub fn find_abbreviated(&self, word: &str) -> Option<Spelled> {
         let start = word.split('=').next()?;
-        let mut fitting = self.options().filter(|option| option.name.starts_with(start));
+        let from_start = self.by_name.range::<str, _>((Bound::Included(start), Bound::Unbounded));
+        let mut fitting = from_start.map_while(|(name, &option)| name.starts_with(start).then_some(option));
         match (fitting.next(), fitting.next()) {
             (Some(option), None) => Spelled::new(option, start, word),
             _ => None,
