@@ -23,7 +23,9 @@ impl Folder {
     }
 
     fn with(self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
-        fs::write(self.0.path().join(name), bytes).unwrap();
+        let path = self.0.path().join(name);
+        fs::create_dir_all(path.with_file_name("")).unwrap();
+        fs::write(path, bytes).unwrap();
         self
     }
 
@@ -302,6 +304,23 @@ fn nesting_has_limits() {
             .with("a.tbd", format!("--- !tapi-tbd\n{body}\n"))
             .expect("a.tbd", 2, cause);
     }
+}
+
+#[test]
+fn a_line_of_labels_is_read_once() {
+    Folder::new()
+        .with("build.log", "[]".repeat(100_000))
+        .expect("link --log build.log", 2, "no link command");
+}
+
+#[test]
+fn whole_archives_are_looked_up() {
+    let options: String = (0..6000).map(|at| format!("/wholearchive:{at}.lib ")).collect();
+    Folder::new().with("whole.rsp", options + "/unheard-of").expect(
+        "link --no-system-libs -- lld-link @whole.rsp",
+        2,
+        "/unheard-of",
+    );
 }
 
 #[test]

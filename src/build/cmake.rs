@@ -5,6 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
+use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::budget::Budget;
@@ -40,7 +41,7 @@ pub(super) fn uses_makefiles(folder: &Path) -> bool {
 }
 
 /// The value in a line such as `CMAKE_GENERATOR:INTERNAL=Ninja`.
-pub(crate) fn cache_entry<'c>(cache: &'c [u8], name: &str) -> Option<&'c [u8]> {
+fn cache_entry<'c>(cache: &'c [u8], name: &str) -> Option<&'c [u8]> {
     cache.split(|&byte| byte == b'\n').find_map(|line| {
         let typed_value = line.strip_prefix(name.as_bytes())?.strip_prefix(b":")?;
         Some(&typed_value[memchr::memchr(b'=', typed_value)? + 1..])
@@ -85,11 +86,12 @@ pub(super) fn compile_steps(folder: &Path) -> Result<Vec<Command>> {
             continue;
         }
         let (flags, makefile) = (read_regular_file(&flags_path)?, read_regular_file(&path)?);
+        let variables = variables(&flags);
         budget.allow_for(&makefile);
 
         for line in makefile.split(|&byte| byte == b'\n') {
             if line.starts_with(b"\t") && memchr::memmem::find(line, b"_FLAGS)").is_some() {
-                let found = expand_recipe(line, &flags, &mut budget)
+                let found = expand_recipe(line, &variables, &mut budget)
                     .and_then(|script| steps::commands(&script, folder, &mut budget));
                 commands.extend(found.map_err(|cause| Error::file(&path, cause))?);
             }
@@ -98,19 +100,32 @@ pub(super) fn compile_steps(folder: &Path) -> Result<Vec<Command>> {
     Ok(commands)
 }
 
-/// A variable that `flags` does not set is empty.
-fn expand_recipe(mut recipe: &[u8], flags: &[u8], budget: &mut Budget) -> std::result::Result<Vec<u8>, String> {
+/// The value in each line such as `C_FLAGS = -O2`.
+fn variables(makefile: &[u8]) -> HashMap<&[u8], &[u8]> {
+    let lines = makefile.split(|&byte| byte == b'\n');
+    let settings = lines.filter_map(|line| {
+        let end = memchr::memmem::find(line, b" =")?;
+        Some((&line[..end], line[end + " =".len()..].trim_ascii()))
+    });
+    settings.collect()
+}
+
+/// A variable that is not set is empty.
+fn expand_recipe(
+    mut recipe: &[u8],
+    variables: &HashMap<&[u8], &[u8]>,
+    budget: &mut Budget,
+) -> std::result::Result<Vec<u8>, String> {
     let mut script = Vec::new();
     while let Some(start) = memchr::memmem::find(recipe, b"$(")
         && let Some(length) = memchr::memchr(b')', &recipe[start..])
     {
         let name = &recipe[start + 2..start + length];
-        let mut lines = flags.split(|&byte| byte == b'\n');
-        let value = lines.find_map(|line| line.strip_prefix(name)?.strip_prefix(b" ="));
-        budget.spend(value.map_or(flags.len(), <[u8]>::len))?;
+        let value = variables.get(name).copied().unwrap_or_default();
+        budget.spend(value.len())?;
 
         script.extend(make::unescape(&recipe[..start]));
-        script.extend(make::unescape(value.unwrap_or_default().trim_ascii()));
+        script.extend(make::unescape(value));
         recipe = &recipe[start + length + 1..];
     }
     script.extend(make::unescape(recipe));
@@ -177,7 +192,7 @@ fn products(target: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// The files of `file(REMOVE_RECURSE ...)`, each in quotes on a line of its own.
-pub(crate) fn cleaned_files(script: &[u8]) -> Option<Vec<PathBuf>> {
+fn cleaned_files(script: &[u8]) -> Option<Vec<PathBuf>> {
     let mut lines = script.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
     let mut files = Vec::new();
     if !lines.any(|line| line == b"file(REMOVE_RECURSE") {
@@ -235,6 +250,14 @@ mod tests {
     fn a_cache_entry_is_found_by_its_whole_name() {
         let cache = b"CMAKE_GENERATOR_TOOLSET:INTERNAL=\nCMAKE_GENERATOR:INTERNAL=a=b\n";
         assert_eq!(cache_entry(cache, "CMAKE_GENERATOR"), Some(&b"a=b"[..]));
+    }
+
+    #[test]
+    fn a_variable_costs_only_its_value() {
+        let flags = format!("{}C_FLAGS = -O2 -DA =1\n", "# note\n".repeat(100_000));
+        let recipe = format!("cc $(C_FLAGS){}", "$(UNSET)".repeat(100_000));
+        let script = expand_recipe(recipe.as_bytes(), &variables(flags.as_bytes()), &mut Budget::new());
+        assert_eq!(script.unwrap(), b"cc -O2 -DA =1");
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::Deserialize;
 
@@ -17,8 +18,8 @@ pub(crate) struct CompileCommand {
     pub directory: PathBuf,
     /// The source file, joined to `directory`.
     pub file: PathBuf,
-    /// The compiler and its arguments, with response files expanded.
-    pub words: Vec<OsString>,
+    /// The compiler and its arguments, with response files expanded. The sources of one command share them.
+    pub words: Arc<[OsString]>,
 }
 
 #[derive(Deserialize)]
@@ -64,7 +65,7 @@ impl Entry {
         Ok(CompileCommand {
             file: directory.join(self.file),
             directory,
-            words,
+            words: words.into(),
         })
     }
 }
@@ -87,7 +88,7 @@ mod tests {
                 {"directory": "C:\\b", "file": "/b/a.c", "command": "cc \"-Ia b\" -DS=\\\"x\\\""}]"#,
         );
         for command in commands.unwrap() {
-            assert_eq!(command.words, ["cc", "-Ia b", "-DS=\"x\""]);
+            assert_eq!(*command.words, ["cc", "-Ia b", "-DS=\"x\""]);
             assert_eq!(command.file, Path::new("/b/a.c"));
         }
     }

@@ -1,6 +1,8 @@
 //! The commands that compile the sources of the builds in a folder.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::command::Command;
 use super::compile_commands::{self, CompileCommand};
@@ -35,7 +37,7 @@ fn for_each_source(step: &Command) -> Result<Vec<CompileCommand>> {
     let Some(program) = without_launchers(&step.words).first().filter(|word| is_driver(word)) else {
         return Ok(Vec::new());
     };
-    let words = response::expand_command(&step.words, &step.folder, driver_quoting(program))?;
+    let words: Arc<[OsString]> = response::expand_command(&step.words, &step.folder, driver_quoting(program))?.into();
 
     let after_program = without_launchers(&words).get(1..).unwrap_or_default();
     if after_program.iter().any(|word| word == "-E" || word == "-S") {
@@ -47,7 +49,19 @@ fn for_each_source(step: &Command) -> Result<Vec<CompileCommand>> {
     let commands = sources.map(|source| CompileCommand {
         directory: step.folder.clone(),
         file: step.folder.join(&source.path),
-        words: words.clone(),
+        words: Arc::clone(&words),
     });
     Ok(commands.collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sources_of_a_command_share_its_words() {
+        let step = Command::new(["cc", "a.c", "b.c"].map(OsString::from).into(), None);
+        let commands = for_each_source(&step).unwrap();
+        assert!(Arc::ptr_eq(&commands[0].words, &commands[1].words));
+    }
 }

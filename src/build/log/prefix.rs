@@ -87,13 +87,13 @@ fn split_project(line: &[u8]) -> Option<(u32, &[u8])> {
 
 /// After a first word that tells when or where the line was printed.
 fn after_stamp(line: &[u8]) -> Option<&[u8]> {
-    let length = line.iter().position(u8::is_ascii_whitespace).unwrap_or(line.len());
+    let length = || line.iter().position(u8::is_ascii_whitespace).unwrap_or(line.len());
     match line {
         // GitLab's number and kind of stream.
         [b'0'..=b'9', b'0'..=b'9', b'O' | b'E', b' ' | b'+', rest @ ..] => Some(rest),
         // Docker's number of the step.
-        [b'#', b'0'..=b'9', ..] => Some(&line[length..]),
-        [b'0'..=b'9', ..] if is_time(&line[..length]) => Some(&line[length..]),
+        [b'#', b'0'..=b'9', ..] => Some(&line[length()..]),
+        [b'0'..=b'9', ..] if is_time(&line[..length()]) => Some(&line[length()..]),
         _ => None,
     }
 }
