@@ -104,7 +104,7 @@ pub(super) fn trace(command: &CompileCommand) -> Result<Traced> {
 }
 
 /// Each header's first includer, from the lines of `-H`, such as `.. include/b.h`.
-fn includers(tree: &[u8], source: &Path, directory: &Path) -> HashMap<PathBuf, PathBuf> {
+pub(crate) fn includers(tree: &[u8], source: &Path, directory: &Path) -> HashMap<PathBuf, PathBuf> {
     let mut includers = HashMap::default();
     let mut stack = vec![source.to_owned()];
 

@@ -5,3 +5,6 @@ pub(crate) mod includes;
 mod inclusion;
 pub(crate) mod unused;
 pub(crate) mod why;
+
+#[cfg(feature = "fuzzing")]
+pub(crate) use inclusion::includers;

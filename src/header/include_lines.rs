@@ -43,7 +43,7 @@ pub(crate) fn included_names(source: &[u8]) -> impl Iterator<Item = PathBuf> {
 }
 
 /// The macro of the first `#ifndef X` or `#if !defined(X)` whose next directive is `#define X`.
-pub(super) fn include_guard(source: &[u8]) -> Option<&[u8]> {
+pub(crate) fn include_guard(source: &[u8]) -> Option<&[u8]> {
     let lines = source.split(|&byte| byte == b'\n');
     let directives = lines.filter_map(|line| line.trim_ascii_start().strip_prefix(b"#"));
     let directives = directives.map(|directive| {

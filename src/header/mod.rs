@@ -19,6 +19,8 @@ mod sources;
 
 #[cfg(feature = "fuzzing")]
 pub(crate) use c::count_declarations;
+#[cfg(feature = "fuzzing")]
+pub(crate) use include_lines::include_guard;
 pub(crate) use include_lines::included_names;
 pub(crate) use options::{HeaderOptions, Language};
 pub(crate) use promises::Promises;

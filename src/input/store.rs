@@ -16,21 +16,9 @@ const SMALLEST_MAPPED: u64 = 64 * 1024;
 pub(crate) struct Store {
     mapped: FrozenVec<Box<Mmap>>,
     owned: FrozenVec<Vec<u8>>,
-    /// It opens nothing.
-    sealed: bool,
 }
 
 impl Store {
-    /// For made-up inputs, which could name any file of the machine.
-    #[cfg(feature = "fuzzing")]
-    pub fn sealed() -> Self {
-        Self {
-            mapped: FrozenVec::default(),
-            owned: FrozenVec::default(),
-            sealed: true,
-        }
-    }
-
     pub fn keep(&self, bytes: Vec<u8>) -> &[u8] {
         self.owned.push_get(bytes)
     }
@@ -41,9 +29,6 @@ impl Store {
 
     /// The open file and its size, for reading a small part of it.
     pub fn file(&self, path: &Path) -> io::Result<(File, u64)> {
-        if self.sealed {
-            return Err(ErrorKind::NotFound.into());
-        }
         // Opening a pipe would wait for a writer, and a device may never end.
         let metadata = fs::metadata(path).map_err(|error| dangling(path).unwrap_or(error))?;
         if !metadata.is_file() {

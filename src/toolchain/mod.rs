@@ -18,6 +18,8 @@ mod usual;
 
 pub(crate) use compiler::{Compiler, CompilerOptions};
 pub(crate) use diagnostics::{Diagnostics, ErrorKind};
+#[cfg(feature = "fuzzing")]
+pub(crate) use package::PackageFile;
 pub(crate) use package::{Package, package_cflags};
 pub(crate) use replay::{Replay, compile_sources};
 pub(crate) use runtime::Runtime;

@@ -49,7 +49,7 @@ pub(crate) fn read(files: &[PathBuf], objects: &[PathBuf]) -> Plans {
 }
 
 /// The commands that may compile a source. `files` are those for which [`is_plan_file`] holds.
-pub(super) fn compile_steps(files: &[PathBuf]) -> Result<Vec<Command>> {
+pub(crate) fn compile_steps(files: &[PathBuf]) -> Result<Vec<Command>> {
     let mut ninja_files = HashSet::default();
     let mut steps = Vec::new();
     let files = files.iter().map(|file| nearby(file));

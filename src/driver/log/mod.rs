@@ -1,7 +1,7 @@
 //! `link --log`: picks the link commands out of a build's output, and owns up to those that it cannot audit.
 
 mod start;
-mod unread;
+pub(crate) mod unread;
 
 use std::path::Path;
 

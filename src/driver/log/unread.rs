@@ -23,7 +23,7 @@ const WORDS_SHOWN: usize = 6;
 
 /// The commands that look like links, by a program that is not known. One that has the output of
 /// a known link is a wrapper, which printed its real command.
-pub(super) fn strange_links<'c>(commands: &'c [Command], links: &[Command]) -> Vec<&'c Command> {
+pub(crate) fn strange_links<'c>(commands: &'c [Command], links: &[Command]) -> Vec<&'c Command> {
     let known: HashSet<PathBuf> = links.iter().flat_map(Command::products).collect();
     commands
         .iter()
@@ -75,7 +75,7 @@ fn is_for_libtool(command: &Command) -> bool {
 
 /// The names of the files that the build links without showing how. A quiet build prints only `CCLD app`,
 /// and libtool prints its real command only when it runs and is not silenced.
-pub(super) fn hidden_links<'c>(contents: &Contents, shown: impl Iterator<Item = &'c Command>) -> Vec<String> {
+pub(crate) fn hidden_links<'c>(contents: &Contents, shown: impl Iterator<Item = &'c Command>) -> Vec<String> {
     let (for_libtool, others): (Vec<&Command>, Vec<&Command>) =
         contents.commands.iter().partition(|command| is_for_libtool(command));
     let linked = families(shown.flat_map(Command::products));

@@ -41,7 +41,7 @@ fn defined_names(object: &[u8]) -> Result<HashSet<Vec<u8>>, String> {
     Ok(names)
 }
 
-fn files_that_declare(listing: &[u8], names: &HashSet<Vec<u8>>) -> HashSet<PathBuf> {
+pub(super) fn files_that_declare(listing: &[u8], names: &HashSet<Vec<u8>>) -> HashSet<PathBuf> {
     let mut scanner = Scanner::default();
     let mut stack = Vec::new();
     let mut files = HashSet::default();

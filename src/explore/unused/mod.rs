@@ -13,3 +13,17 @@ mod trials;
 mod workspace;
 
 pub(crate) use search::{Unused, find};
+
+/// Runs each scanner over bytes that stand for both a source and its listing.
+#[cfg(feature = "fuzzing")]
+pub(crate) fn count_whole_includes(bytes: &[u8]) -> usize {
+    let names = [b"area".to_vec()].into_iter().collect();
+    std::hint::black_box(declarations::files_that_declare(bytes, &names));
+
+    let source = text::SourceText::new(bytes);
+    let graph = graph::IncludeGraph::new(bytes, "a.c".as_ref());
+    let lines = graph.lines();
+    lines
+        .filter(|&(line, header)| source.is_whole_include(line, header))
+        .count()
+}

@@ -28,7 +28,7 @@ impl SourceText {
         Ok(Self::new(bytes))
     }
 
-    fn new(bytes: &[u8]) -> Self {
+    pub fn new(bytes: &[u8]) -> Self {
         let mark = if bytes.starts_with(BYTE_ORDER_MARK) {
             BYTE_ORDER_MARK
         } else {

@@ -116,11 +116,6 @@ impl ExportList {
     }
 }
 
-#[cfg(feature = "fuzzing")]
-pub(crate) fn count_entries(source: &str) -> usize {
-    parse(source).map_or(0, |entries| entries.len())
-}
-
 fn place(path: &Path, line: usize) -> Location {
     let location = Location::of_path(path).labelled("listed in");
     Location {

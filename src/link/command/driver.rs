@@ -2,7 +2,7 @@
 
 mod answers;
 mod implied;
-mod jobs;
+pub(super) mod jobs;
 pub(super) mod observed;
 
 use std::ffi::{OsStr, OsString};

@@ -16,6 +16,8 @@ mod unbuilt;
 mod windows_sdk;
 mod words;
 
+#[cfg(feature = "fuzzing")]
+pub(crate) use driver::jobs::parse_jobs;
 pub(crate) use driver::{DriverAnswers, Permission};
 pub(crate) use input::{Input, Item, Mode, Source};
 pub(crate) use link_command::{LinkCommand, Product, Root, WrappedName, through_driver};

@@ -5,5 +5,5 @@ mod relocation;
 mod table;
 
 pub(crate) use arguments::{Argument, Flag, HEADER_EXTENSIONS, SOURCE_EXTENSIONS, Source, links, parse};
-pub(super) use relocation::Relocation;
+pub(crate) use relocation::Relocation;
 pub(crate) use table::{Dialect, Role, Tool};

@@ -12,7 +12,7 @@ use crate::model::{Error, Result};
 const MOST_EXPANDED_BYTES: usize = 1 << 20;
 
 #[derive(Debug, Default)]
-pub(super) struct PackageFile {
+pub(crate) struct PackageFile {
     pub path: PathBuf,
     /// `Cflags` and `Cflags.private`.
     pub cflags: Vec<Flag>,
@@ -47,7 +47,7 @@ impl PackageFile {
         })
     }
 
-    fn parse(text: &str, folder: &Path) -> Option<Self> {
+    pub fn parse(text: &str, folder: &Path) -> Option<Self> {
         let mut file = Self::default();
         let mut variables = Variables::new(folder);
 

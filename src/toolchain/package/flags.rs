@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 const HEADER_FLAGS: [&str; 6] = ["-D", "-U", "-std=", "-fms-extensions", "-fshort-", "-fpack-struct"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Flag {
+pub(crate) enum Flag {
     IncludeDir(PathBuf),
     /// One of [`HEADER_FLAGS`].
     ForHeaders(String),

@@ -5,3 +5,5 @@ mod file;
 mod flags;
 
 pub(crate) use catalog::{Package, Packages, is_same_library, package_cflags};
+#[cfg(feature = "fuzzing")]
+pub(crate) use file::PackageFile;

@@ -110,7 +110,7 @@ fn ask(compiler: &Compiler, words: &[OsString]) -> Result<Vec<Job>> {
 }
 
 /// A job's line starts with a space. The other lines tell of the driver's version and settings.
-fn parse_jobs(stderr: &[u8]) -> Vec<Job> {
+pub(crate) fn parse_jobs(stderr: &[u8]) -> Vec<Job> {
     let mut jobs = Vec::new();
     for line in stderr.split(|&byte| byte == b'\n') {
         if line.starts_with(b" ") {
