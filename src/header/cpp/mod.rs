@@ -42,7 +42,9 @@ impl reading::Frontend for Frontend<'_> {
             ));
         }
 
-        let flags = [search, self.flags.get_or_init(|| self.find_flags())].concat();
+        // Both may have `-idirafter` folders, and the system's must come first. Otherwise the `endian.h`
+        // of a library, such as protobuf's, would stand in for the one that the standard headers include.
+        let flags = [self.flags.get_or_init(|| self.find_flags()), search].concat();
         let unit = Unit::parse(source, &flags).ok_or_else(|| {
             HeaderError::new(
                 "libclang cannot start on it",
