@@ -166,6 +166,25 @@ impl Reporting {
     }
 }
 
+/// How far the audit of a link command goes.
+#[derive(Args)]
+pub(super) struct LinkFlags {
+    /// Also read debug information and machine code: types, start-up order, instruction sets
+    #[arg(long)]
+    deep: bool,
+    /// Search no installed library for the names that stay undefined
+    #[arg(long)]
+    no_system_libs: bool,
+}
+
+impl LinkFlags {
+    pub fn configure(&self, mut options: Options) -> Options {
+        options.deep |= self.deep;
+        options.no_system_libs |= self.no_system_libs;
+        options
+    }
+}
+
 /// Where names come from, besides the inputs.
 #[derive(Args)]
 #[command(next_help_heading = "Libraries and compiler")]

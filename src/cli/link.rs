@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::ArgMatches;
 
-use super::flags::Reporting;
+use super::flags::{LinkFlags, Reporting};
 use super::status::Status;
 use crate::build::command::Command;
 use crate::driver::{link, log};
@@ -25,21 +25,15 @@ pub(super) struct Args {
     /// The folder that the command or the build runs in
     #[arg(short = 'C', long, value_name = "DIR")]
     directory: Option<PathBuf>,
-    /// Also read debug information and machine code: types, start-up order, instruction sets
-    #[arg(long)]
-    deep: bool,
-    /// Search no installed library for the names that stay undefined
-    #[arg(long)]
-    no_system_libs: bool,
+    #[command(flatten)]
+    flags: LinkFlags,
     #[command(flatten)]
     reporting: Reporting,
 }
 
 impl Args {
     pub fn run(self, matches: &ArgMatches, out: &mut dyn Write) -> Result<Status> {
-        let mut options = self.reporting.options(matches)?;
-        options.deep |= self.deep;
-        options.no_system_libs |= self.no_system_libs;
+        let options = self.flags.configure(self.reporting.options(matches)?);
 
         let report = match &self.log {
             Some(path) => log::audit(path, self.directory.as_deref(), &options)?,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 
-use super::flags::Reporting;
+use super::flags::{LinkFlags, Reporting};
 use super::output::{Output, STANDARD_OUTPUT};
 use super::status::{Status, tell};
 use crate::driver::Options;
@@ -28,12 +28,8 @@ pub(super) struct Args {
     /// A link or a whole build. It runs as it would without ldlint
     #[arg(last = true, required = true)]
     command: Vec<OsString>,
-    /// Also read debug information and machine code: types, start-up order, instruction sets
-    #[arg(long)]
-    deep: bool,
-    /// Search no installed library for the names that stay undefined
-    #[arg(long)]
-    no_system_libs: bool,
+    #[command(flatten)]
+    flags: LinkFlags,
     /// How ldlint calls itself for each link
     #[arg(long, hide = true)]
     examine: Option<PathBuf>,
@@ -53,10 +49,7 @@ impl Args {
     }
 
     fn options(&self, matches: &ArgMatches) -> Result<Options> {
-        let mut options = self.reporting.options(matches)?;
-        options.deep |= self.deep;
-        options.no_system_libs |= self.no_system_libs;
-        Ok(options)
+        Ok(self.flags.configure(self.reporting.options(matches)?))
     }
 
     pub fn examine(self, matches: &ArgMatches) -> Result<Status> {
