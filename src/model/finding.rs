@@ -144,6 +144,18 @@ impl Finding {
             ..self
         }
     }
+
+    /// As [`Self::folded`], where one change to a link command mends them all.
+    pub(crate) fn folded_with_one_fix(self, before: impl Into<String>, after: impl Into<String>) -> Self {
+        Self {
+            cause: Some(SharedCause {
+                before: before.into(),
+                after: after.into(),
+                has_one_fix: true,
+            }),
+            ..self
+        }
+    }
 }
 
 /// The part that a location plays in a finding.
