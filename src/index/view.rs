@@ -246,6 +246,12 @@ impl<'a> Index<'a> {
         defined * 2 > total
     }
 
+    /// Whether all who use the name declare it hidden. No shared library can then supply it.
+    pub fn is_wanted_hidden(&self, link_name: &[u8]) -> bool {
+        let references = self.find(link_name).map_or(&[][..], |name| self.references(name));
+        !references.is_empty() && references.iter().all(|&entry| self.symbol(entry).hidden)
+    }
+
     /// Compiled code under audit, or a shared library that the user named.
     fn was_asked_about(&self, unit: UnitId) -> bool {
         self.inputs.is_subject(unit) || self.inputs.file_of(unit).origin == Origin::Named

@@ -260,6 +260,9 @@ fn name_advice(context: &Context, missing: &Unresolved) -> Advice {
             "define it, or add the object or library that does; if it is a static data member, \
              it needs a definition outside its class, and before C++17 even where it is `constexpr`"
         }
+        _ if context.index.is_wanted_hidden(missing.name) => {
+            "define it, or add the object or archive that does; it is declared hidden, so no shared library can supply it"
+        }
         Some(_) => DEFINE_IT,
         None if name.imported => "link the import library of the DLL that exports it",
         None if only_libraries_use_it => DEFINE_IT,

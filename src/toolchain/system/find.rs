@@ -90,6 +90,9 @@ pub(crate) fn find_suppliers(
     }
     let versioned = such(&|library| library.reach == Reach::FileName);
     search.try_libraries(&versioned, Files::Preferred, Source::System);
+    // Late, so that libLLVM.so does not take the place of the archives that it is made of.
+    search.try_libraries(&nearby, Files::Preferred, Source::Whole);
+    search.try_archives_of_needed(&nearby, Source::Whole);
 
     let is_present =
         |name: &str| is_linkable(name) || versioned.iter().any(|library| is_same_library(name, &library.name));

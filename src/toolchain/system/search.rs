@@ -28,6 +28,8 @@ pub(super) enum Source {
     System,
     /// Beside an input, where older releases and other configurations lie too.
     Nearby,
+    /// Beside an input, and of use only if that input is a small part of it.
+    Whole,
     /// A package names it, and the only question is whether it has the name.
     Package,
 }
@@ -44,6 +46,7 @@ pub(super) enum Files {
 struct Offer<'l> {
     library: &'l Library,
     file: &'l Path,
+    reach: Reach,
     /// Positions among the wanted names.
     names: Vec<usize>,
 }
@@ -122,7 +125,7 @@ impl<'a> Search<'a> {
                 self.found[at] = Some(Supplier {
                     library: best.library.name.clone(),
                     well_known: source == Source::WellKnown,
-                    reach: best.library.reach,
+                    reach: best.reach,
                     file: Some(best.file.to_owned()),
                 });
             }
@@ -197,6 +200,17 @@ impl<'a> Search<'a> {
         if known::is_sanitizer(&library.name) {
             names.retain(|name| Name::new(name, self.index.target).bare.starts_with(b"__"));
         }
+
+        // A link must then name the archive, since `-l` would find the shared library.
+        if shared.contains(file) && names.iter().any(|name| self.index.is_wanted_hidden(name)) {
+            if let Some(offer) = self.offer(library, Files::Archives, source, open) {
+                return Some(Offer {
+                    reach: Reach::Path,
+                    ..offer
+                });
+            }
+            names.retain(|name| !self.index.is_wanted_hidden(name));
+        }
         if names.is_empty() || self.is_copy(reader, file, source) {
             return None;
         }
@@ -205,6 +219,7 @@ impl<'a> Search<'a> {
         Some(Offer {
             library,
             file,
+            reach: library.reach,
             names: positions.copied().sorted().dedup().collect(),
         })
     }
@@ -217,6 +232,7 @@ impl<'a> Search<'a> {
             Source::WellKnown => is_plain_copy(),
             Source::System => is_plain_copy() || holds_an_input(FEWEST_NAMES_OF_A_COPY),
             Source::Nearby => is_plain_copy() || holds_an_input(1),
+            Source::Whole => !copies::has_inputs_as_parts(self.index, reader, file),
         }
     }
 
