@@ -10,17 +10,18 @@ use crate::model::{Directive, Finding, Location, Name, Severity, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "abi-mismatch",
     level: Some(Severity::Error),
-    summary: "Units were built for different C++ libraries, or with settings that may not mix.",
+    summary: "Objects were built for different C++ libraries, or with settings that cannot be mixed.",
     explanation: "\
-`std::string` and its relatives have different layouts, and so different link names, in libc++, \
-in libstdc++ and in libstdc++'s older ABI. A function that takes or returns one cannot be called \
-across that line. Rebuild one side with the other's `-stdlib` or `-D_GLIBCXX_USE_CXX11_ABI`. \
-MinGW and MSVC cannot share C++ names at all.
+There are three common versions of the C++ library: libc++, libstdc++, and libstdc++ with its older ABI. \
+`std::string` and its relatives have a different layout and link name in each. So code that was built \
+for one cannot call a function that takes or returns such a type and was built for another. Rebuild one \
+side with the other's `-stdlib` or `-D_GLIBCXX_USE_CXX11_ABI`. MinGW and MSVC cannot call each other's \
+C++ functions at all.
 
-MSVC-style objects record settings with `/FAILIFMISMATCH`, such as `RuntimeLibrary` for `/MT` \
-and `/MD`. The linker refuses two values of one setting, so build everything with the same. \
-C objects only name their runtime, with `/DEFAULTLIB`. Two runtimes may then link, each with its \
-own heap and `FILE`s, so that is a warning.",
+MSVC and clang-cl record some settings in each C++ object, such as the choice of `/MT` or `/MD`. The \
+linker refuses objects that disagree, so build them all alike. A C object only names the C runtime that \
+it wants. A mix of those may link, and the program then has two heaps and two sets of `FILE`s. That is a \
+warning.",
     checks: &[
         Check::Unresolved(other_library),
         Check::Inferred(recorded_settings),

@@ -8,13 +8,13 @@ use crate::model::{Finding, Location, Severity};
 pub(super) static RULE: Rule = Rule {
     name: "added-symbol",
     level: Some(Severity::Note),
-    summary: "The new release offers a name, or needs one from outside, that the old one did not.",
+    summary: "The new release exports a name, or needs one from outside, that the old one did not.",
     explanation: "\
-A new export is a promise to keep from now on; make it `static` if it is not meant as one. A new need \
-must be met by every user of a static library, perhaps with one more `-l`. The summary lists the \
-libraries that supply the new needs.
+Once users can call a new function, you have to keep it. Make it `static` if it is not meant for them. \
+If a static library starts to call another library, all its users must link that too, perhaps with one \
+more `-l`. The summary lists those libraries.
 
-`--deny added-symbol` holds a maintenance release to the same names.",
+Use `--deny added-symbol` where a release must add no names.",
     checks: &[
         Check::Releases(exports),
         Check::Releases(needs),

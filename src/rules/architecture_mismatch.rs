@@ -9,16 +9,17 @@ use crate::model::{ApplePlatform, Finding, Form, Location, Origin, Severity, Uni
 pub(super) static RULE: Rule = Rule {
     name: "architecture-mismatch",
     level: Some(Severity::Error),
-    summary: "The supplier is built for another target or floating-point ABI.",
+    summary: "An object or library is built for another processor, platform or floating-point ABI.",
     explanation: "\
-All units of a link must be built for one processor and object format. A library left from \
-another build, or a 32-bit one in a 64-bit link, has the names but cannot supply them. On ARM \
-and RISC-V the units must also agree on how they pass floating-point arguments. Apple's \
-platforms do not mix either: macOS, iOS and the iOS Simulator each need their own build.
+Everything in a link must be built for one processor and one object format. A library left over from \
+another build, or a 32-bit one in a 64-bit link, has the right names, but the linker cannot use it. On \
+ARM and RISC-V all objects must also pass floating-point arguments in the same way. Apple's platforms do \
+not mix either: macOS, iOS and the iOS Simulator each need their own build.
 
 Rebuild the odd one with the same compiler and the same `-m` flags as the rest.
 
-`check` reports it where a named file of another target has the only definition of a name.",
+A folder may hold builds for several targets on purpose. So `check` blames only a file that you named, \
+and only if nothing else defines a name that is needed.",
     checks: &[
         Check::Unresolved(only_for_another_target),
         Check::Inferred(float_abis_in_programs),

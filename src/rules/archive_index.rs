@@ -14,14 +14,17 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "An archive's index is missing, or does not list what its members define.",
     explanation: "\
-Most linkers find an archive's members through its index of names. `ar` without `s`, or with `S`, \
-writes none. An `ar` that cannot read the members, as with LTO objects or another target's, writes \
-an empty one. The index of a thin archive goes stale when a member is rebuilt.
+An archive has an index that tells which member defines each name, and most linkers search only that. \
+`ar` writes none without its `s` flag, or with `S`. It writes an empty one if it cannot read the \
+members, as with LTO objects or those of another target. A thin archive holds only the paths of its \
+objects, so its index goes out of date when one is rebuilt.
 
-Run `ranlib` on the archive: the target's own, and `gcc-ranlib` or `llvm-ranlib` for LTO objects.
+Run `ranlib` on the archive. Use the cross toolchain's own, and `gcc-ranlib` or `llvm-ranlib` for LTO \
+objects.
 
-lld and mold read the members and need no index, so `link` does not report it for them. \
-Nor does an archive that is linked whole, so `check` passes a thin one that has been linked, or is Kbuild's.",
+lld and mold need no index, so `link` does not report this for them. Neither does a link with \
+`--whole-archive`. So `check` accepts a thin archive without an index if it has already been linked, or \
+if the Linux kernel's build made it.",
     checks: &[Check::UnresolvedInLink(unlisted), Check::Inferred(faulty_indexes)],
 };
 

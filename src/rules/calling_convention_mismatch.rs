@@ -7,14 +7,13 @@ use crate::model::{Convention, Finding, Name, Severity};
 pub(super) static RULE: Rule = Rule {
     name: "calling-convention-mismatch",
     level: Some(Severity::Error),
-    summary: "Caller and definition differ in calling convention, or in the bytes of their arguments.",
+    summary: "A caller and the definition differ in calling convention, or in the total size of the arguments.",
     explanation: "\
 Windows compilers write the convention into the link name: `_f` is cdecl, `_f@8` stdcall with 8 \
 bytes of arguments, `@f@8` fastcall and `f@@8` vectorcall. When a declaration and its definition \
 disagree, the names differ and the link fails.
 
-MinGW's linker patches some of these and links. The call then leaves the stack unbalanced, so \
-this stays an error.
+MinGW's linker accepts some such pairs. The call then corrupts the stack, so it is still an error.
 
 Declare the function once, in a header that its source file includes too. Flags such as `/Gz` \
 and `-mrtd` change the default convention, so they must agree as well.",

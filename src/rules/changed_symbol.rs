@@ -11,15 +11,16 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "A name has another kind, size, weakness, visibility, calling convention or signature.",
     explanation: "\
-Code that was compiled against the old release no longer links, or links and misbehaves. A program \
-holds its own copy of a shared library's variable, at the old size. A name that is no longer weak \
-clashes with a user's replacement, and one that became weak is replaced in silence.
+Code that was compiled against the old release no longer links, or links and misbehaves. If a shared \
+library's variable grows, programs that are already built have too little room for it. If a name stops \
+being weak, it clashes with a user's own definition. If it becomes weak, a user's definition silently \
+replaces it.
 
-Keep the old definition and add the new one under another name, or raise the major version. Sizes \
-are compared only where both files record them: in ELF, and for tentative definitions.
+Keep the old definition and add the new one under another name, or raise the major version. Sizes are \
+compared only where the files record them: in ELF, and for common variables.
 
-It is a warning where a name of a static library became hidden: its callers still link, but a shared \
-library made from it no longer exports the name. It is a note where a hidden name became visible.",
+It is a warning if a static library's name became hidden. Its callers still link, but a shared library \
+that is made from the archive no longer exports it. It is a note if a hidden name became visible.",
     checks: &[Check::Releases(changed)],
 };
 

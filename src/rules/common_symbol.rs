@@ -8,11 +8,12 @@ use crate::model::{Binding, Finding, Kind, Name, Severity, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "common-symbol",
     level: Some(Severity::Warning),
-    summary: "Two tentative definitions merge, or one meets a definition of another size.",
+    summary: "The linker merges two variables such as `int x;`, or merges one with a definition of another size.",
     explanation: "\
-With `-fcommon`, and in MSVC, `int x;` at file scope is a tentative definition. The linker merges \
-all of one name into one variable, of the largest size. Two files that meant two variables then \
-share one. GCC 10 and Clang 11 made `-fno-common` the default, so the same code fails to link there.
+With `-fcommon`, and with MSVC, a global such as `int x;` that has no initializer may be defined in \
+several files. C calls it a tentative definition. The linker merges all of one name into one variable, \
+of the largest size. So two files that each meant to have their own variable share one. Since GCC 10 and \
+Clang 11 the default is `-fno-common`, and the same code fails to link.
 
 Define the variable in one file and declare it `extern` in the others, or make each `static`. \
 Fortran's common blocks are meant to merge, and are reported only if their sizes differ.",

@@ -6,21 +6,23 @@ use crate::model::{Finding, Location, Name, Role, Severity, Symbol, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "declared-not-defined",
     level: Some(Severity::Error),
-    summary: "A header promises a name that the library lacks.",
+    summary: "A header declares a function or variable that the library does not define.",
     explanation: "\
-A header given with `--header` declares a function or variable that the inputs do not define and \
-that neither the runtime nor a library that they need supplies. The library builds, and the first user of that name gets a link error.
+A header given with `--header` declares a name that is defined nowhere: not in the inputs, not in the C \
+or C++ library, and not in another library that the inputs need. The library builds, and whoever first \
+uses that name gets a link error.
 
 Define it, or remove the declaration. If it belongs to a feature that this build leaves out, put \
 it under that feature's `#if`, and give ldlint the build's macros with `-D` or \
 `--compile-commands`. If the library's users are meant to define it, say so with \
 `--allow declared-not-defined:NAME`.
 
-A plain `inline` function of C promises one external definition, since the compiler is free to \
-call it. Templates, and inline, pure, deleted, defaulted and private members, promise nothing.
+In C, a plain `inline` function also needs one `extern` definition, since the compiler may choose to \
+call it and not inline it. In C++, templates are not checked, nor are inline, pure, deleted, defaulted \
+and private members.
 
-It is a note for a protected copy constructor or `operator=`, and for a name in a `detail` namespace. \
-Those are often declared so as never to be called. It is also a note where a library beside this one has \
+It is a note for a protected copy constructor or `operator=`, and for a name in a `detail` namespace, \
+since those are often never meant to be called. It is also a note if a library in the same folder has \
 the name, since several libraries may share their headers.",
     checks: &[Check::Unresolved(broken), Check::Inferred(never_meant)],
 };

@@ -8,15 +8,15 @@ use crate::model::{ApplePlatform, Arch, Deployment, Finding, Location, OsVersion
 pub(super) static RULE: Rule = Rule {
     name: "deployment-target",
     level: Some(Severity::Warning),
-    summary: "An Apple library was built for a newer system than the program promises.",
+    summary: "An Apple library was built for a newer system than the oldest that the program supports.",
     explanation: "\
-Code that is compiled for macOS 14 uses that release's functions without asking whether they are \
-there. In a program that promises macOS 11 it links, and then fails on the older systems alone. A \
-library that is built without a deployment target gets that of the machine that builds it.
+Code that is compiled for macOS 14 calls that release's functions without checking that they exist. A \
+program for macOS 11 and later can link it, and then fails only on the older systems. This is easy to \
+miss: unless you set a deployment target, a library is built for the system that builds it.
 
 Build the library with the program's `MACOSX_DEPLOYMENT_TARGET`, or raise the program's.
 
-`link` takes the promise from `-platform_version`, and `check` from the object that has `main`.",
+`link` reads the program's target from `-platform_version`, and `check` from the object that has `main`.",
     checks: &[Check::Link(newer_than_link), Check::Inferred(newer_than_main)],
 };
 

@@ -8,16 +8,16 @@ use crate::model::{Directive, FileId, Finding, Location, Severity, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "dllexport-in-static-library",
     level: Some(Severity::Warning),
-    summary: "An archive's `dllexport` leaks into whatever links it.",
+    summary: "A static library was built with `dllexport`, so whatever links it exports its names.",
     explanation: "\
-`__declspec(dllexport)` is recorded in the object, so a static library that was built with it makes \
-every DLL and program that links it export those names. MinGW exports all of a DLL's names only \
-while none is marked, so the DLL then loses its own.
+`__declspec(dllexport)` is recorded in the object. If a static library was built with it, every DLL and \
+program that links the library exports those names. With MinGW it is worse. A DLL with no `dllexport` \
+anywhere exports all its names, so linking such a library makes it stop exporting its own.
 
 Build the static library with its export macro empty. Most have a switch such as `-DFOO_STATIC`.
 
-It is a note for the archive alone. An archive that is linked whole is taken to be a part of the \
-DLL, and is not reported.",
+It is a note if the archive is checked without a link. An archive that is linked whole is taken to be a \
+part of the DLL, and is not reported.",
     checks: &[Check::Link(leaked), Check::Inferred(marked)],
 };
 

@@ -15,8 +15,9 @@ defines. A static build of the same library defines plain `f`.
 Most libraries have a macro, such as `FOO_STATIC`, that removes the attribute from their headers. \
 Define it when you compile the caller, or link the import library instead.
 
-Microsoft-style linkers make the pointer themselves if `f` is loaded anyway. That links, with a \
-slower call, and is a warning. The opposite fault is a DLL's variable declared without `dllimport`.",
+If the object that defines `f` is in the link anyway, link.exe and lld-link make the pointer themselves. \
+The link then succeeds with a slower call, and this is a warning. The rule also finds the opposite \
+fault: a DLL's variable that is declared without `dllimport`.",
     checks: &[Check::UnresolvedInLink(in_link), Check::UnresolvedInferred(inferred)],
 };
 

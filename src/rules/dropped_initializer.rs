@@ -9,15 +9,16 @@ use crate::model::{Finding, Fingerprint, Kind, Location, Severity, Symbol, Unit,
 pub(super) static RULE: Rule = Rule {
     name: "dropped-initializer",
     level: Some(Severity::Warning),
-    summary: "A self-registering member, or an Objective-C category, is never loaded.",
+    summary: "An archive member has start-up code or an Objective-C category, and the link leaves it out.",
     explanation: "\
-A member that registers itself, through a static object or a constructor function, defines no \
-name that anyone uses. So the linker leaves it in its archive, and the codec, test or plug-in is \
-missing at run time. The same goes for a member that holds only an Objective-C category.
+A linker takes a member from an archive only if something uses one of its names. A codec, test or \
+plug-in that registers itself, through a static object or a constructor function, has no such name. So \
+it stays in the archive, and is missing at run time. The same goes for a member that holds only an \
+Objective-C category.
 
 Link the whole archive, or the object itself. For categories, add `-ObjC`.
 
-A member that also exports a strong name gets a note, since it may simply be unused.",
+It is a note if the member also defines ordinary globals, since it may simply be unused.",
     checks: &[Check::Link(dropped)],
 };
 

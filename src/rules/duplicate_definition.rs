@@ -8,16 +8,16 @@ use crate::model::{Finding, Kind, Name, Severity};
 pub(super) static RULE: Rule = Rule {
     name: "duplicate-definition",
     level: Some(Severity::Error),
-    summary: "Two strong definitions of one name meet.",
+    summary: "Two objects in one link define the same name.",
     explanation: "\
-Two units that go into one link both define the name: two members of an archive, two objects \
-that are named together, or two units that one program needs.
+A linker refuses two definitions of one name, unless one is weak. Without a link command, ldlint reports \
+two members of one archive, two objects that you name together, and two objects that one program needs.
 
 A variable or function defined in a header is the usual cause, since each file that includes it \
 gets a copy. Declare it `extern` there and define it in one source file, or make it `inline` or \
 `static`. Otherwise two files chose the same name: make the private one `static`.
 
-Beside a folder's only program, objects that it may or may not use get a warning.",
+It is a warning if a folder has one program, and the files do not show whether that links both objects.",
     checks: &[Check::Clashes(duplicates)],
 };
 

@@ -10,7 +10,7 @@ use crate::model::{Finding, Location, Name, Severity, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "duplicated-state",
     level: Some(Severity::Warning),
-    summary: "With `--deep`: a header defines a writable `static`, so each unit that uses it has its own.",
+    summary: "With `--deep`: a header defines a writable `static`, so each source file that uses it has its own.",
     explanation: "\
 `static` gives each source file its own variable. In a header, or in a header's `static inline` \
 function, that makes one counter, cache or singleton for each file that includes it, and what one \

@@ -5,14 +5,15 @@ use crate::model::{Finding, Location, Severity, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "executable-stack",
     level: Some(Severity::Warning),
-    summary: "A loaded unit makes the whole program's stack executable.",
+    summary: "One object makes the whole program's stack executable.",
     explanation: "\
-GNU ld and gold make the stack executable if one object asks for it, or says nothing. That removes \
-a defence against overflows, and hardened systems refuse to load such a library.
+GNU ld and gold make the stack executable unless every object is marked as not needing that. An \
+executable stack makes buffer overflows easier to exploit, and hardened systems refuse to load such a \
+library.
 
-Assembly files say nothing unless they have `.section .note.GNU-stack,\"\",%progbits`. GCC asks \
-for it when the address of a nested function is taken. With `-z noexecstack` or `-z execstack` \
-the command decides, and nothing is reported.",
+Compilers add the mark by themselves, but an assembly file needs the line \
+`.section .note.GNU-stack,\"\",%progbits`. GCC also asks for an executable stack if you take the address \
+of a nested function. Nothing is reported if the link has `-z noexecstack` or `-z execstack`.",
     checks: &[Check::Link(executable)],
 };
 

@@ -8,7 +8,7 @@ use crate::model::{Binding, Finding, Form, Name, Severity};
 pub(super) static RULE: Rule = Rule {
     name: "exported-not-declared",
     level: Some(Severity::Note),
-    summary: "A visible global is in no given header.",
+    summary: "The library exports a name that none of its headers declares.",
     explanation: "\
 The library defines a global function or variable that no header given with `--header` declares. \
 It is either an internal name that leaks, and may collide with a user's, or a public one that \

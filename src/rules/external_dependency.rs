@@ -7,11 +7,12 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Note),
     summary: "A library outside the inputs supplies the name.",
     explanation: "\
-The inputs use a name that an installed or well-known library defines. That is no fault, but \
-every link with these inputs must name the library. The summary lists them, as `needs -lm -lz`.
+Your code uses a name that an installed or well-known library defines. That is no fault, but every link \
+with these inputs must name the library. The summary lists them, as in `needs -lm -lz`.
 
-Where only libraries are examined, so is one that lies beside them, that their `.pc` file names, or \
-that is installed only as `libfoo.so.1`. Another build of an input never counts.
+If all the inputs are libraries, ldlint also searches the libraries in their folder, those that their \
+`.pc` file names, and those that are installed only as `libfoo.so.1`. It never takes a name from another \
+build of the library that you are checking.
 
 With `--no-system-libs`, such a name is an `undefined-reference` unless `-l` names its library.",
     checks: &[Check::UnresolvedInferred(supplied)],

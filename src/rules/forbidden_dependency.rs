@@ -11,11 +11,11 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "A library uses another that its `may-depend-on` entry does not list.",
     explanation: "\
-The table `[may-depend-on]` of `ldlint.toml` gives, for a library, the others among the inputs that \
-it may use. A call against that order makes every user of the lower library link the higher one too.
+In the table `[may-depend-on]` of `ldlint.toml`, you list which of your libraries each one may use. If a \
+low-level library calls a higher one, all its users must link the higher one too.
 
-Move the definition down, pass it in as a callback, or add the library to the entry. A library with \
-no entry may use any other.",
+Move the function to the lower library, pass it in as a callback, or add the higher library to the list. \
+A library with no entry may use any other.",
     checks: &[Check::Units(forbidden)],
 };
 

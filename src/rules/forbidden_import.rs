@@ -7,14 +7,14 @@ use crate::model::{Finding, Severity, Spellings, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "forbidden-import",
     level: Some(Severity::Error),
-    summary: "A unit uses a name that `--forbid-imports` lists, or that `--allow-imports` does not.",
+    summary: "An object uses a name that `--forbid-imports` lists, or that `--allow-imports` does not.",
     explanation: "\
 A library may have to do without `exit`, `malloc` or the C library as a whole. Names are matched as \
 the source has them, so a ban on `sprintf` also finds `__sprintf_chk`. A compiler may swap one call \
 for another, such as `puts` for `printf` or `memcpy` for an assignment; list both.
 
-Remove the call, or add an exception for the member that needs it. The list of allowed names need \
-not hold the inputs' own names, nor the compiler's helpers, such as `__stack_chk_fail`.",
+Remove the call, or add an exception for the member that needs it. `--allow-imports` always allows the \
+names that the inputs define themselves, and the compiler's helpers, such as `__stack_chk_fail`.",
     checks: &[Check::Units(forbidden)],
 };
 

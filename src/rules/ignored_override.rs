@@ -8,18 +8,19 @@ use crate::model::{Binding, Content, Finding, Form, Kind, Severity, UnitId, spel
 pub(super) static RULE: Rule = Rule {
     name: "ignored-override",
     level: Some(Severity::Warning),
-    summary: "A weak default or weak reference leaves the real definition unused.",
+    summary: "A function that should replace a weak default, or serve a weak reference, is never linked.",
     explanation: "\
-A linker loads a member only for a name that is undefined. A weak default already defines the \
-name, and a weak reference does not ask for it. So the real definition stays in its archive \
-without a word, as often happens to interrupt handlers.
+A linker takes a member from an archive only for a name that is undefined. A name with a weak default is \
+already defined, and a weak reference is allowed to stay null. In both cases the real definition \
+silently stays in its archive. This often happens to interrupt handlers.
 
 Link that object directly, or the whole archive.
 
-`check` reports it where a program has the weak side and nothing else would load the member.
+Without a link command, it is reported if a program has the weak default or reference, and needs nothing \
+else from that member.
 
-The default also stays if the real handler's name is misspelt. That is reported where nothing uses \
-a function whose name is one letter from a weak handler's.",
+The default also stays if the real handler's name is misspelt. So the rule also reports an unused \
+function whose name differs from a weak handler's by one letter.",
     checks: &[
         Check::Link(left_by_link),
         Check::Inferred(left_by_any_link),

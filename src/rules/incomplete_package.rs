@@ -19,9 +19,10 @@ A shared library brings its dependencies with it. An archive does not, so `pkg-c
 must name them all, or its users' links fail. ldlint reads the `.pc` file that is installed with an \
 archive, in `pkgconfig` or `../share/pkgconfig`, and the packages that it requires.
 
-Add the libraries to `Libs.private`, or their packages to `Requires.private`. A library that is \
-written in C++ and has C functions needs the C++ library there too, since a C compiler does not add it. \
-Where that is all, and most of its names are C++ names, this is a note.",
+Add the libraries to `Libs.private`, or their packages to `Requires.private`. A library that is written \
+in C++ and has C functions needs the C++ library there too, since a C compiler does not add it. If only \
+the C++ library is missing and the archive is mostly C++, this is a note, since most of its users link \
+with a C++ compiler.",
     checks: &[Check::Inferred(incomplete)],
 };
 

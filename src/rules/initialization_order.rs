@@ -9,15 +9,16 @@ use crate::model::{Finding, Location, Severity, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "initialization-order",
     level: Some(Severity::Warning),
-    summary: "With `--deep`: start-up code uses a global that another unit has yet to construct.",
+    summary: "With `--deep`: start-up code uses a global that another source file has yet to construct.",
     explanation: "\
-A global with a constructor, or with a value that must be computed, is all zeros until its unit's \
-start-up code has run. The order of the units in the link decides whose runs first. One that comes \
-too early reads an empty string, crashes in a map, or stores what the constructor then wipes out.
+A C++ global with a constructor, or with a value that must be computed, is all zeros until the start-up \
+code of its source file has run. The order of the objects in the link decides whose start-up code runs \
+first. Code that runs too early reads an empty string, crashes in a map, or stores a value that the \
+constructor then wipes out.
 
-Make the global a `static` inside a function that returns it, so that its first use constructs it, \
-or make it `constexpr` or `constinit`. Where the link is known, only a use that does come first is \
-reported. Elsewhere, so is one that some order would put first.",
+Make the global a `static` inside a function that returns it, so that its first use constructs it, or \
+make it `constexpr` or `constinit`. With a link command, ldlint reports a use that does come too early. \
+Without one, it reports any use that would in some order.",
     checks: &[Check::Units(early)],
 };
 

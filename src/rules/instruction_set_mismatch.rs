@@ -13,15 +13,15 @@ use crate::model::{Finding, Kind, Location, Severity, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "instruction-set-mismatch",
     level: Some(Severity::Warning),
-    summary: "With `--deep`: the copy of an inline function that wins needs a newer processor than some of its callers.",
+    summary: "With `--deep`: the linker keeps a copy of an inline function that needs a newer processor than some of its callers do.",
     explanation: "\
-Each unit that uses an inline function or a template has a copy of it, and the linker keeps one for \
+Each object that uses an inline function or a template has a copy of it, and the linker keeps one for \
 all. If that one comes from a file built with `-mavx2` or `/arch:AVX2`, the code that was meant for \
-older processors runs AVX instructions too, and dies there of an illegal instruction.
+older processors runs AVX instructions too. On those it crashes with an illegal instruction.
 
-Make the function `static`, or give each instruction set its own namespace. Where the function is \
-not yours, as with `std::min`, build the file without the flag, and mark only its fast functions \
-with `__attribute__((target(\"avx2\")))`.",
+Make the function `static`, or give each instruction set its own namespace. If the function is not \
+yours, as with `std::min`, build the file without the flag, and mark only its fast functions with \
+`__attribute__((target(\"avx2\")))`.",
     checks: &[Check::Units(mismatches)],
 };
 

@@ -9,18 +9,19 @@ use crate::model::{FileId, Finding, Severity};
 pub(super) static RULE: Rule = Rule {
     name: "interposed-symbol",
     level: Some(Severity::Warning),
-    summary: "A bundled copy of a library takes another image's calls, or loses its own.",
+    summary: "A process has two copies of a library, and calls that are meant for one go to the other.",
     explanation: "\
-On ELF, the first image of a process that exports a name serves every call to it, even from a \
-library that has its own. An archive's names are exported with the image that links it. So a \
-bundled zlib takes the calls that were meant for the system's, or loses its own to it, and two \
-versions work on one set of data.
+On Linux and other ELF systems, the first program or shared library that exports a name gets every call \
+to it, even the calls of a library that has its own. Whatever links an archive may export the archive's \
+names too. So a zlib that you link statically can get the calls meant for the system's libz.so, or the \
+other way round. Two versions of the code then work on the same data.
 
-Keep the archive's names inside the image, with `-Wl,--exclude-libs` or a version script. Or link \
-the shared library in place of the archive.
+Hide the archive's names, with `-Wl,--exclude-libs` or a version script. Or link the shared library in \
+place of the archive.
 
-Not reported: `malloc`, `operator new` and the rest of the C and C++ libraries, what a program's \
-own source overrides, wrappers, and two copies of the same code.",
+Deliberate replacements are not reported: `malloc`, `operator new` and the rest of the C and C++ \
+libraries, a function in the program's own source, and a library that wraps another. Nor are two copies \
+of the same code.",
     checks: &[Check::Units(interposed)],
 };
 

@@ -13,14 +13,14 @@ use crate::model::{Content, Finding, Format, Kind, Location, Severity, Unit, Uni
 pub(super) static RULE: Rule = Rule {
     name: "kind-mismatch",
     level: Some(Severity::Error),
-    summary: "A call lands on a variable, `main` is a variable, or only one side is thread-local.",
+    summary: "A function call reaches a variable, `main` is a variable, or only one side is thread-local.",
     explanation: "\
-A linker joins names without asking what they are. A global variable called `index` or `getpid` \
-takes every call that was meant for the function of that name, and the program crashes there. \
-Rename the variable, or make it `static`.
+A linker matches names, and does not check whether each is a function or a variable. A global variable \
+called `index` or `getpid` takes every call that was meant for the function of that name, and the \
+program crashes there. Rename the variable, or make it `static`.
 
-A thread-local variable is reached by other instructions than a plain one, so its declarations \
-must say `_Thread_local`, `thread_local` or `__thread` if its definition does.",
+A thread-local variable is read and written with different instructions from a plain one, so its \
+declarations must say `_Thread_local`, `thread_local` or `__thread` if its definition does.",
     checks: &[
         Check::Unresolved(other_spelling),
         Check::Inferred(|context| misuses(context, &[])),

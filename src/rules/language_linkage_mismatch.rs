@@ -11,14 +11,14 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "One side has `extern \"C\"` and the other does not.",
     explanation: "\
-C++ mangles a function's parameters into its link name and C does not. A function that crosses \
-between the two must be declared `extern \"C\"` wherever C++ sees it.
+C++ encodes a function's parameter types in its link name, and C does not. So a function that one \
+defines and the other calls must be declared `extern \"C\"` wherever C++ sees it.
 
 Wrap the shared header in `#ifdef __cplusplus` and `extern \"C\" { ... }`, and include it in the \
 file with the definition too.
 
-Where the C name has a weak default, as interrupt handlers do, the link succeeds and the C++ \
-function is never called. That is a warning.",
+If the C name has a weak default, as interrupt handlers do, the link succeeds and the C++ function is \
+never called. That is a warning.",
     checks: &[Check::Unresolved(mismatch), Check::Units(hidden_by_weak_defaults)],
 };
 

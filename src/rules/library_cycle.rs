@@ -12,11 +12,12 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Warning),
     summary: "Static libraries need each other.",
     explanation: "\
-GNU ld reads each archive once, from left to right, so no order of these libraries serves every \
-program. A link that works today may fail when a program uses one more function.
+GNU ld reads each archive once, from left to right, so a library must come before those that it uses. If \
+two use each other, no order works for every program. A link that works today may fail when the program \
+calls one more function.
 
-Move the few names that point the wrong way, or merge the libraries. Until then, link them inside \
-`-Wl,--start-group` and `-Wl,--end-group`. A name that several libraries define makes no cycle.",
+Move the functions that cause the cycle, or merge the libraries. Until then, link them between \
+`-Wl,--start-group` and `-Wl,--end-group`. A name that several libraries define is not counted.",
     checks: &[Check::Inferred(cycles)],
 };
 

@@ -7,16 +7,17 @@ use crate::model::{FileId, Finding, Form, Location, Severity};
 pub(super) static RULE: Rule = Rule {
     name: "link-order",
     level: Some(Severity::Error),
-    summary: "The library that supplies a name comes before the unit that needs it.",
+    summary: "A library comes before the object or library that needs it.",
     explanation: "\
-GNU ld and gold read the line once, from left to right. From an archive they take only what is \
-undefined at that moment. With `--as-needed`, which many compilers pass unasked, GNU ld drops a \
-shared library on the same terms.
+GNU ld and gold read the command once, from left to right. From an archive they take only the members \
+that define a name which is undefined at that moment. With `--as-needed`, which many compilers pass by \
+default, GNU ld also drops a shared library that nothing has needed so far.
 
-Put objects first, and each library before the libraries that it uses. Put libraries that need \
-each other between `--start-group` and `--end-group`. Where the link fails, its verdict has a command that works.
+Put objects first, and each library before the libraries that it uses. Put libraries that need each \
+other between `--start-group` and `--end-group`. If the link fails, the report ends with a command that \
+works.
 
-lld and mold forgive any order, so there it is a note: the same line would fail with GNU ld.",
+lld and mold accept any order. With them it is a note, since the same command would fail with GNU ld.",
     checks: &[Check::UnresolvedInLink(too_early), Check::Link(forgiven)],
 };
 

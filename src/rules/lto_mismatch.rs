@@ -5,17 +5,18 @@ use crate::model::{Finding, Ir, Location, Severity};
 pub(super) static RULE: Rule = Rule {
     name: "lto-mismatch",
     level: Some(Severity::Error),
-    summary: "This link cannot read a unit's LTO code.",
+    summary: "The link cannot read an object that was built for link-time optimisation.",
     explanation: "\
 With `-flto` or `/GL` an object holds its compiler's intermediate code, which the link has to compile. \
-GNU ld, gold and mold do that through a plug-in that the compiler driver names, and lld has LLVM built in. \
-No compiler reads another's code. GCC reads only that of its own major version, and LLVM that of its own \
-or an older one.
+GNU ld, gold and mold need a plug-in for that, which `gcc` or `clang` passes to them. lld has LLVM built \
+in. No compiler reads another's code. GCC reads only that of its own major version, and LLVM that of its \
+own or an older one.
 
-Link with the compiler that made the code, or build the unit again without LTO.
+Link with the compiler that made the object, or build it again without LTO.
 
-It is a warning where the link may succeed all the same: an older LLVM fails only on a construct that is \
-new, and to a linker without GCC's plug-in, GCC's code is an empty object.",
+It is a warning in two cases where the link may still succeed. An older LLVM fails only if the code uses \
+a newer feature. And a linker without GCC's plug-in sees GCC's LTO object as empty, which matters only \
+if something needs it.",
     checks: &[Check::Link(doubtful)],
 };
 

@@ -5,15 +5,15 @@ use crate::model::{File, Finding, Form, Inputs, Location, Severity, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "lto-only",
     level: Some(Severity::Note),
-    summary: "A file holds compiler IR and no machine code.",
+    summary: "A file holds only a compiler's intermediate code, and no machine code.",
     explanation: "\
-With `-flto` or `/GL`, a compiler leaves code generation to the link. Such a file links only through \
-the same compiler, often only the same version of it. That suits a build, but not a library that is \
-shipped.
+With `-flto` or `/GL`, a compiler leaves it to the link to make machine code. Such a file can be linked \
+only with the same compiler, and often only with the same version. That is fine inside a build, but not \
+for a library that you ship.
 
-ldlint reads the symbol tables of LLVM bitcode and of GCC's slim objects. They lack the calls that code \
-generation adds, and the rules that read machine code pass these units over. An MSVC `/GL` object is \
-opaque: an archive's index tells what it defines, and nothing tells what it needs.",
+ldlint can read which names LLVM's and GCC's LTO objects define and use. It cannot see calls that the \
+compiler adds later, such as `memcpy`, and the rules that read machine code skip these objects. Of an \
+MSVC `/GL` object it knows only the definitions that an archive's index lists.",
     checks: &[Check::Inputs(without_code), Check::Inferred(remark_on_opaque_units)],
 };
 

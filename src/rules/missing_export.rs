@@ -9,8 +9,8 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "A name in the list that `--exports` gives is not defined.",
     explanation: "\
-The export list promises a name that no input offers. Its source may have left the build, or it is \
-`static`, or was compiled as C++ without `extern \"C\"`. In a shared library it may be hidden.
+The export list has a name that no input exports. Its source file may be missing from the build. Or it \
+is `static`, or was compiled as C++ without `extern \"C\"`. In a shared library it may be hidden.
 
 Define it as a global, or take it off the list. A glob that matches nothing is no fault.",
     checks: &[Check::Inferred(missing)],

@@ -14,9 +14,9 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "A library or file that the link names is not found.",
     explanation: "\
-`-lfoo` needs `libfoo.a` or `libfoo.so` in a folder of `-L` or of the system. A versioned \
-`libfoo.so.1` alone does not do: the plain name comes with the library's development package. \
-A static link needs the archive, and Microsoft's linkers need a DLL's import library.
+`-lfoo` needs `libfoo.a` or `libfoo.so` in a `-L` folder or a system folder. `libfoo.so.1` is not \
+enough: the file without a version comes with the library's development package. A static link needs the \
+archive, and Microsoft's linkers need a DLL's import library.
 
 The names that the library would have supplied are not reported.",
     checks: &[],

@@ -7,9 +7,9 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "A class's first virtual function has no body, so its vtable was never emitted.",
     explanation: "\
-GCC and Clang put a class's vtable and type information in one object: the one that defines its \
-key function, which is the first virtual function that is neither inline nor pure. Without that \
-definition there is no vtable, whether or not the function is ever called.
+A vtable is a class's table of virtual functions. GCC and Clang put it, with the class's type \
+information, in only one object: the one that defines the first virtual function that is neither inline \
+nor pure. Without that definition there is no vtable, whether or not the function is ever called.
 
 Give every virtual function a body or `= 0`, the destructor included, and link the file that \
 has them. For a Qt class, run `moc` on its header.",

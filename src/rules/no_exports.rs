@@ -12,9 +12,9 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Warning),
     summary: "A DLL exports nothing.",
     explanation: "\
-Microsoft's linkers export only the names that they are told to. For a DLL with none, link.exe \
-writes no import library and lld-link an empty one, so the fault shows later, in the link of a \
-program that uses it.
+Microsoft's linkers export only the names that they are told to. If there are none, link.exe writes no \
+import library, and lld-link writes an empty one. The fault shows only later, when a program is linked \
+with the DLL.
 
 Mark the public functions `__declspec(dllexport)`, or list them in a `.def` file. In CMake, \
 `WINDOWS_EXPORT_ALL_SYMBOLS` writes that file.

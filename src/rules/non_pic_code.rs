@@ -7,17 +7,19 @@ use crate::model::{Finding, Location, Severity, UnitId, Usage};
 pub(super) static RULE: Rule = Rule {
     name: "non-pic-code",
     level: Some(Severity::Error),
-    summary: "A unit cannot go into this shared library or position-independent program.",
+    summary: "An object was not compiled with `-fPIC`, and this shared library or program needs that.",
     explanation: "\
-A shared library is loaded at any address, and so is a PIE, which most compilers now build by \
-default. Code compiled for a fixed address cannot go into either. Code compiled with `-fPIE` \
-assumes that no other image replaces its variables, so it cannot go into a shared library.
+A shared library can be loaded at any address. So can a position-independent program (PIE), which most \
+compilers now build by default. Code that was compiled for a fixed address cannot go into either. Code \
+compiled with `-fPIE` suits only a program, because it assumes that nothing else in the process replaces \
+its variables.
 
-Compile the unit with `-fPIC`; in CMake, set `POSITION_INDEPENDENT_CODE`. A program can be linked \
-with `-no-pie` instead.
+Compile the object with `-fPIC`; in CMake, set `POSITION_INDEPENDENT_CODE`. A program can be linked with \
+`-no-pie` instead.
 
-A program that is not compiled with `-fPIC` reaches a shared library's variable through a copy. A name with \
-protected visibility cannot be copied, so there the program needs `-fPIC` too.",
+There is one more case. Without `-fPIC`, a program uses a shared library's variable by moving it into \
+its own data at start-up. A variable with protected visibility must stay in its library, so a program \
+that uses it needs `-fPIC` too.",
     checks: &[],
 };
 

@@ -13,13 +13,13 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Warning),
     summary: "With `--deep`: one C++ class has two layouts, or one inline function two definitions.",
     explanation: "\
-C++ requires a class or an inline function to be the same in every unit of a program, and the \
-linker relies on it: it keeps one copy of each inline function and member, and drops the others \
-unseen. Where two source files each have their own `Helper`, or a macro adds a member for some \
-units only, code for one layout runs on the other.
+C++'s one-definition rule requires a class or an inline function to be the same throughout a program. \
+The linker relies on that: it keeps one copy of each inline function, and drops the others without \
+comparing them. Two source files may each have their own class `Helper`, or a macro may add a member in \
+only some files. Code that was compiled for one layout then runs on the other.
 
-Put a type or a function that is private to a file in an unnamed namespace, or rename it. If both \
-come from one header, compile all units with the same macros and the same version of it.",
+Put a type or a function that is private to a file in an unnamed namespace, or rename it. If both come \
+from one header, compile all files with the same macros and the same version of that header.",
     checks: &[Check::Units(violations)],
 };
 

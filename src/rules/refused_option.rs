@@ -8,9 +8,9 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "The linker does not have an option that the link gives it.",
     explanation: "\
-Linkers differ in their options, and so do the versions of one. `--no-warn-rwx-segments` needs \
-GNU ld 2.39, and `--icf=all` another linker than GNU ld. ldlint reports an option only after the \
-installed linker has said that it does not know it.
+Linkers differ in their options, and so do the versions of one. `--no-warn-rwx-segments` needs GNU ld \
+2.39, and GNU ld has no `--icf=all`. ldlint reports an option only after the installed linker has said \
+that it does not know it.
 
 The linker stops there, so no other fault of the link is reported.",
     checks: &[],

@@ -10,7 +10,7 @@ use crate::model::{Finding, Location, Severity};
 pub(super) static RULE: Rule = Rule {
     name: "removed-symbol",
     level: Some(Severity::Error),
-    summary: "The new release lacks a name that the old one offered.",
+    summary: "The new release lacks a name that the old one exported.",
     explanation: "\
 Whoever uses the name can no longer link, and with a shared library, programs that are already \
 built no longer start. Inline functions and templates do not count, since users have their own copies.
@@ -18,10 +18,11 @@ built no longer start. Inline functions and templates do not count, since users 
 Restore it, if only as a wrapper, or raise the major version. To count public names only, give the \
 old release's headers with `--header`.
 
-It is a warning where the name stays under an old ELF version, for programs that are already built, \
-and for a C++ name of a `/GL` library, which may have been inline.
+It is a warning if the name is kept under an old ELF symbol version, since programs that are already \
+built still run. So it is for a C++ name in a library built with `/GL`, which may have been inline.
 
-A target that the new release lacks, such as a slice of a universal file, is one finding.",
+If the new release drops a whole target, such as one processor of an Apple universal file, that is one \
+finding.",
     checks: &[
         Check::Releases(removed),
         Check::Releases(lost_versions),

@@ -19,11 +19,11 @@ second. If a program later needs both members, the link fails with a duplicate.
 
 Rename one of them, make it `static`, or link only one of the libraries.
 
-It is a note where the members are identical, where one includes the other's source, or where they \
-are not known to meet.
+It is a note if the members are identical, if one `#include`s the other's source, or if nothing shows \
+that the libraries are ever linked together.
 
-Two more cases are reported. Import libraries may take one name from different DLLs. And a weak \
-definition in an archive, such as the `sqrt` of a Rust library, displaces the system's if the \
+Two more cases are reported. Two import libraries may offer one name from different DLLs. And a weak \
+definition in an archive, such as the `sqrt` of a Rust library, is used in place of the system's if the \
 archive comes first.",
     checks: &[
         Check::Clashes(shadowed),

@@ -8,10 +8,10 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "A C++ name is defined, but with other parameters, qualifiers or scope.",
     explanation: "\
-A C++ link name holds the function's namespaces, class, parameter types and `const`. A definition \
-that differs from its declaration in any of these is another function, and the compiler accepts \
-it. The usual slips are a forgotten `Class::`, a lost `const` and an object built from an older \
-header. MSVC also encodes the return type, the access level and `struct` against `class`.
+A C++ link name holds the function's namespaces, class, parameter types and `const`. A definition that \
+differs from its declaration in any of these is another function, and the compiler accepts it. The usual \
+slips are a forgotten `Class::`, a lost `const` and an object built from an older header. MSVC also \
+encodes the return type, the access level and whether a type is a `struct` or a `class`.
 
 Make the definition match the declaration, and rebuild both sides.",
     checks: &[Check::Unresolved(mismatch)],

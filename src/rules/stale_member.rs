@@ -15,8 +15,8 @@ pub(super) static RULE: Rule = Rule {
     explanation: "\
 The object was compiled again and the archive was not, so every link still takes the old code.
 
-Make the archive again, and list its objects as its prerequisites. Delete it first, since `ar r` \
-keeps the members that are no longer listed.",
+Make the archive again, and make its build rule depend on its objects. Delete it first, since `ar r` \
+never removes a member.",
     checks: &[Check::Build(stale)],
 };
 

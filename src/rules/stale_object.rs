@@ -18,16 +18,17 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Warning),
     summary: "In a folder: an object is older than a source or header that it was built from.",
     explanation: "\
-The file changed and the object was not rebuilt, most often because a Makefile does not list the \
-header. The program then mixes old and new layouts, and still links.
+The file changed and the object was not rebuilt, most often because a Makefile does not list the header. \
+The program still links, but its objects may disagree on the layout of a struct.
 
 Rebuild, and let Make read the compiler's own lists: compile with `-MMD -MP`, and add \
 `-include $(OBJECTS:.o=.d)`.
 
-Headers are known from dependency files and from Ninja's records. Without those, only a source \
-that lies beside its object is compared.
+ldlint learns an object's headers from `.d` files and from Ninja's records. Without those, it compares \
+the object only with a source file in the same folder.
 
-A note counts the files that no target makes any more. They supply nothing and are blamed for nothing.",
+A note lists the objects and libraries that the build no longer makes. They are left out of all other \
+checks.",
     checks: &[Check::Build(stale), Check::Build(leftovers)],
 };
 

@@ -5,17 +5,17 @@ use crate::model::{Finding, Format, Severity};
 pub(super) static RULE: Rule = Rule {
     name: "state-in-two-images",
     level: Some(Severity::Warning),
-    summary: "A variable that is meant to be single lives in two images of a process.",
+    summary: "A variable that should exist once is in two shared libraries, or in a program and its library.",
     explanation: "\
-An archive that goes into two shared libraries, or into a program and its library, brings its \
-variables to both. If both export a variable, an ELF loader makes them one, and each image \
+If an archive is linked into two shared libraries, or into a program and its library, each gets the \
+archive's variables. If both export a variable, the ELF loader makes them share one, but each still \
 constructs and destroys it: a double free at exit. Otherwise each has its own, and what one side \
 registers or sets the other never sees. Build the archive as a shared library, and link both to that.
 
-An inline function's `static` is split in the same way where it is hidden, as by \
-`-fvisibility=hidden`. Give it default visibility, or define the function in one source file.
+A `static` variable in an inline function also exists twice if it is hidden, as by \
+`-fvisibility=hidden`. Give the function default visibility, or define it in one source file.
 
-Constants, archives without variables and images that never share a process are not reported.",
+Constants are not reported, nor are libraries that are never loaded into the same process.",
     checks: &[Check::Units(twins)],
 };
 

@@ -8,7 +8,7 @@ use crate::model::{Finding, Location, Severity, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "static-extern-conflict",
     level: Some(Severity::Error),
-    summary: "The wanted name is static in another unit.",
+    summary: "One file uses a name that another defines as `static`.",
     explanation: "\
 A `static` function or variable is private to its source file, so an `extern` declaration \
 elsewhere cannot reach it. In C++ an unnamed namespace does the same, and so does `const` on a \
@@ -16,8 +16,8 @@ variable without `extern`.
 
 Remove `static` from the definition, or reach it through a public function.
 
-A static that shares its name with a global is legal and gets a note: the two are different \
-objects, which is easy to forget.",
+A static that shares its name with a global is legal. It gets a note, since it is easy to take the two \
+for one.",
     checks: &[Check::Unresolved(out_of_reach), Check::Units(namesakes)],
 };
 

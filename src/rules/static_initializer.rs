@@ -9,14 +9,15 @@ use crate::model::{Finding, Form, Layout, Location, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "static-initializer",
     level: None,
-    summary: "A unit runs code before `main`.",
+    summary: "An object runs code before `main`.",
     explanation: "\
-A global with a constructor, or a function marked `constructor`, runs in every program that links \
-the unit. It slows start-up, and its order against other units is not defined. Before GCC 13, \
-including `<iostream>` is enough.
+A global with a constructor, or a function marked `constructor`, runs in every program that links the \
+object. It slows start-up, and the order in which different files' constructors run is not defined. \
+Before GCC 13, including `<iostream>` is enough to add one.
 
-Make the variable `constexpr` or `constinit`, or build it on first use as a function's `static`. \
-In an object, the start-up code of sanitizers and coverage is exempt. A DLL keeps no table to read.",
+Make the variable `constexpr` or `constinit`, or make it a function's `static`, which is built on first \
+use. The start-up code that sanitizers and coverage add to an object is not reported. DLLs cannot be \
+checked.",
     checks: &[Check::Units(initializers)],
 };
 

@@ -12,16 +12,16 @@ use crate::model::{Binding, Finding, Name, Severity, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "type-mismatch",
     level: Some(Severity::Warning),
-    summary: "With `--deep`: a declaration disagrees with the definition that it resolves to.",
+    summary: "With `--deep`: a function or variable is declared with one type and defined with another.",
     explanation: "\
-A C link matches names alone, and a C++ link name leaves out return types and the types of \
-variables. A unit that declares a function or a variable with another type than its definition has \
-links without a word, and then passes or reads the wrong bytes. So does one that calls a function \
-that it never declared, or that lays out a struct differently because of a macro or a `#pragma pack`.
+The linker compares only names. A C name says nothing of types, and a C++ link name leaves out return \
+types and the types of variables. So a file that declares a function or variable with the wrong type \
+links without a word, and then passes or reads the wrong bytes. The same happens if it calls a function \
+that it never declared, or if a macro or a `#pragma pack` gives it another layout of a struct.
 
-Declare each name once, in a header that its definition includes too, and compile both sides with \
-the same macros. Typedefs, qualifiers, opaque structs, `void *`, declarations without a prototype \
-and arrays without a length are compatible, and are not reported.",
+Declare each name once, in a header that the defining file includes too, and compile both sides with the \
+same macros. Harmless differences are not reported: typedefs, qualifiers, opaque structs, `void *`, \
+declarations without a prototype, and arrays without a length.",
     checks: &[Check::Units(mismatches)],
 };
 

@@ -9,25 +9,26 @@ use crate::toolchain::names::cpp_driver;
 pub(super) static RULE: Rule = Rule {
     name: "undefined-reference",
     level: Some(Severity::Error),
-    summary: "Nothing supplies a name that a unit uses.",
+    summary: "An object uses a name that nothing defines.",
     explanation: "\
-No input, no library given with `-l`, no part of the runtime and no system library defines the \
-name. In an archive this counts even if today's programs never load that member: the next user \
+The name is not in the inputs, in a library given with `-l`, in the C or C++ library, or in any other \
+installed library. In an archive this counts even if no program uses that member yet, since the next one \
 may.
 
 Define the name, correct its spelling, or add the object or library that has it. If the library's \
 users are meant to supply it, say so with `--allow undefined-reference:NAME`. If a linker script \
 does, pass that with `-T`.
 
-`link` also reports a name that is there and cannot serve: in another symbol version than a shared library \
-asks for, hidden from that library, in a section that the script discards, or removed by LTO because only \
-inline assembly uses it. So it does with a version that `.symver` names and no version script defines.
+`link` also reports a definition that exists but cannot be used. A shared library may ask for another \
+symbol version of it, or it is hidden from that library. The linker script may discard its section. LTO \
+may remove it, if only inline assembly uses it. Or `.symver` gives it a version that no version script \
+defines.
 
-Where the files show a more particular cause, such as a hidden name or a flag that the link lacks, \
-the message gives it.
+If the files show a more specific cause, such as a hidden name or a flag that the link lacks, the \
+message gives it.
 
-It is a warning where something unseen may supply the name, as when the target's own libraries \
-are not installed.",
+It is a warning if something that ldlint cannot read may define the name, as when the target's own \
+libraries are not installed.",
     checks: &[
         Check::UnresolvedInLink(in_link),
         Check::UnresolvedInferred(inferred),

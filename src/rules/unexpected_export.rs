@@ -7,8 +7,9 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "A global is not in the list that `--exports` gives.",
     explanation: "\
-Users can link to any global, and then it cannot be taken away. In a static library a hidden \
-global counts too, and so does one that a version script makes `local`: both still clash in a link.
+Users can link to any global, and you then cannot remove it without breaking them. In a static library \
+this includes hidden globals, and those that a version script makes `local`, since both can still clash \
+with a user's names.
 
 Make it `static`, or add it to the list. `main`, inline functions, templates and the names that \
 compilers and linkers make are exempt.",

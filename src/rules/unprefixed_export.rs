@@ -14,8 +14,8 @@ That holds for hidden ones too. A helper called `swap_bytes` clashes with the us
 silently takes its place.
 
 Make it `static` if one file uses it, or else rename it. `main`, inline functions, templates and the \
-names that compilers and linkers make are exempt. So are operators and specialisations for the \
-namespace's own types.",
+names that compilers and linkers make are exempt. So are C++ operators and template specialisations for \
+your own types, such as `std::hash<acme::Id>`.",
     checks: &[Check::Inferred(unprefixed)],
 };
 

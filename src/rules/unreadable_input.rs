@@ -8,8 +8,9 @@ pub(super) static RULE: Rule = Rule {
     level: Some(Severity::Error),
     summary: "A file or member cannot be read.",
     explanation: "\
-The file is missing, damaged, not what its name says, or a header that does not compile. The message gives the cause. The other \
-inputs are still audited, but the result is incomplete, so the exit status is 2.",
+The file is missing, damaged, or not what its name says. Or it is a header that does not compile. The \
+message gives the cause. The other inputs are still checked, but the result is incomplete, so the exit \
+status is 2.",
     checks: &[Check::Inputs(unreadable), Check::Units(headers)],
 };
 

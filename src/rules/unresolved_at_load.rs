@@ -7,17 +7,17 @@ use crate::model::{Finding, Format, Location, Severity};
 pub(super) static RULE: Rule = Rule {
     name: "unresolved-at-load",
     level: Some(Severity::Warning),
-    summary: "A shared library or plug-in wants a name that neither its libraries nor its host will give it.",
+    summary: "A shared library or plug-in uses a name that nothing will define when it is loaded.",
     explanation: "\
 An ELF linker lets a shared library leave names undefined, since the program may have them. So a \
-forgotten `-lz`, or C++ code linked with `gcc`, shows only when the library is loaded or the \
-function is first called. Add the library to the shared library's own link; `-Wl,-z,defs` makes \
-the linker insist.
+forgotten `-lz`, or C++ code linked with `gcc`, shows only when the library is loaded or the function is \
+first called. Add the library to the shared library's own link; `-Wl,-z,defs` makes such a link fail.
 
-A plug-in can call its host only if the host exports the name. Link the host with `-rdynamic`.
+A plug-in can call a function of the program that loads it only if that program exports the name. Link \
+the program with `-rdynamic`.
 
-A module may leave an interpreter's names open. Nothing is said about a plug-in whose host is not \
-among the inputs.",
+The names that an interpreter such as Python gives its modules are not reported. Nor is a plug-in whose \
+program is not among the inputs.",
     checks: &[Check::Units(open_names)],
 };
 

@@ -7,13 +7,15 @@ use crate::model::{Binding, Directive, Finding, Form, Name, Spellings, UnitId};
 pub(super) static RULE: Rule = Rule {
     name: "unused-export",
     level: None,
-    summary: "No other unit uses a global, so it could be static.",
+    summary: "No other object uses a global, so it could be `static`.",
     explanation: "\
-A `static` name cannot clash, and the compiler can inline it or say that it is unused. Audit the \
-library with its programs, or give `--header` or `--exports`: a name that they list is public, and \
-is not reported. Nor is a `dllexport`, a class member, a weak name or the replacement for one.
+A `static` name cannot clash with another, and the compiler can inline it or warn that it is unused. \
+ldlint has to know which names are public, so check the library together with its programs, or give \
+`--header` or `--exports`. It never reports a `dllexport`, a class member, a weak name or the \
+replacement for one.
 
-Make it `static`, or remove it. A name that only `dlsym` or a linker script uses needs an exception.",
+Make it `static`, or remove it. If only `dlsym` or a linker script uses the name, add \
+`--allow unused-export:NAME`.",
     checks: &[Check::Units(unused)],
 };
 

@@ -11,14 +11,13 @@ pub(super) static RULE: Rule = Rule {
     level: None,
     summary: "A global or static variable can be written.",
     explanation: "\
-Mutable state with static storage is shared by every thread and every user of a library, whether it \
-is global or `static`. A table that lacks `const` also costs memory in each process, and RAM in \
-firmware.
+A global or `static` variable is shared by every thread and every user of a library. A table that lacks \
+`const` also costs memory in each process, and RAM in firmware.
 
-Make it `const` (for a pointer, `const char *const`), or move it into a context that the caller owns. \
-Thread-local variables and the names that compilers make or merge are exempt. A `const` object with \
-a constructor is reported, since it is written at start-up. Of a shared library, only the exports \
-are seen.",
+Make it `const` (for a pointer, `const char *const`), or move it into a struct that the caller passes \
+in. A `const` object with a constructor is reported too, since it is written at start-up. Thread-local \
+variables, inline variables and those that the compiler makes are not. In a shared library, only \
+exported variables can be checked.",
     checks: &[Check::Units(writable)],
 };
 
