@@ -134,7 +134,7 @@ def headers(ldlint: str) -> None:
                 ["clang-19", "-fsyntax-only", "-x", language, header], capture_output=True, check=False
             ).returncode
 
-        Path("all.h").write_text("".join(f'#include "{it}"\n' for it in sorted(folder.glob("*.h")) if compiles(it)))
+        Path("all.h").write_text("".join(f'#include "{it}"\n' for it in sorted(folder.rglob("*.h")) if compiles(it)))
         ours = [ldlint, *(str(libraries / name) for name in archives), "--header", str(folder)]
         race(f"The headers in {folder}, in processor time", [
             Contender("clang -fsyntax-only", ["clang-19", "-fsyntax-only", "-x", language, "all.h"], (0,), True),
