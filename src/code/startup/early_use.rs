@@ -36,10 +36,16 @@ pub(crate) fn early_uses<'a>(
     units: &[UnitId],
     resolver: Resolver,
 ) -> Vec<EarlyUse<'a>> {
+    let objects = Objects::on_demand(inputs);
     let Some(convention) = Convention::of(target) else {
+        // It takes two to have an order.
+        let mut with_start_up_code = units.iter().filter(|&&unit| tables::has_initializers(&objects, unit));
+        if with_start_up_code.nth(1).is_some() {
+            let gap = format!("initialization-order was not checked: ldlint does not read code for {target}");
+            inputs.gaps.add(gap);
+        }
         return Vec::new();
     };
-    let objects = Objects::on_demand(inputs);
     let program = &Program::new(&objects, resolver);
     let traces: Vec<Trace> = units
         .par_iter()

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::code::Objects;
 use crate::code::items::Address;
 use crate::code::lift::{Program, Value};
 use crate::model::{Content, Format, UnitId};
@@ -53,6 +54,11 @@ impl<'a> Phase<'a> {
         };
         Self { priority, order }
     }
+}
+
+pub(super) fn has_initializers(objects: &Objects, unit: UnitId) -> bool {
+    let mut sections = objects.get(unit).into_iter().flat_map(|object| &object.layout.sections);
+    sections.any(|section| section.content == Content::Initializers)
 }
 
 /// The functions of each phase, in the order in which they run.
