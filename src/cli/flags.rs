@@ -204,7 +204,7 @@ pub(super) struct Surroundings {
     /// Read no link commands that a build recorded, and infer what belongs together
     #[arg(long)]
     infer: bool,
-    /// Read only this processor's units, as in a universal file
+    /// Read only this processor's code, as in a universal file
     #[arg(long = "arch", value_name = "NAME")]
     arches: Vec<String>,
     /// The compiler to ask about its runtime and headers [default: $CC, or the target's usual one]

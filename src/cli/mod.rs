@@ -75,7 +75,7 @@ enum Command {
     Run(run::Args),
     /// Foresee whether a link command succeeds, and does what was meant
     Link(link::Args),
-    /// List what each unit defines and needs
+    /// List what each object or library defines and needs
     Symbols(symbols::Args),
     /// Tell who defines a name, who uses it, and what pulled it in
     Why(why::Args),

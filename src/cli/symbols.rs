@@ -31,7 +31,7 @@ pub(super) struct Args {
     /// Only symbols whose link name or source name matches
     #[arg(long = "name", value_name = "GLOB")]
     names: Vec<String>,
-    /// Read only this processor's units, as in a universal file
+    /// Read only this processor's code, as in a universal file
     #[arg(long = "arch", value_name = "NAME")]
     arches: Vec<String>,
     /// The form of the listing

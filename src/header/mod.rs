@@ -19,6 +19,7 @@ mod sources;
 
 #[cfg(feature = "fuzzing")]
 pub(crate) use c::count_declarations;
+pub(crate) use c::unquoted;
 #[cfg(feature = "fuzzing")]
 pub(crate) use include_lines::include_guard;
 pub(crate) use include_lines::included_names;

@@ -29,18 +29,18 @@ pub(super) struct Merged<'r> {
 /// What findings of one fault share. A baseline's `Identity` is too wide for this, since it takes
 /// two causes for one wherever they concern the same name.
 #[derive(PartialEq, Eq, Hash)]
-struct Fault<'r> {
+struct MergeKey<'r> {
     rule: &'r str,
     severity: Severity,
     target: Option<&'r str>,
     symbol: Option<&'r str>,
-    cause: Cause<'r>,
+    evidence: Evidence<'r>,
     details: &'r [String],
     help: &'r str,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Cause<'r> {
+enum Evidence<'r> {
     /// Where a name is defined, if anywhere. The message will not do: it names a user, and each program has its own.
     Definitions(Vec<Place<'r>>),
     Message(&'r str),
@@ -95,9 +95,11 @@ fn group_by_fault(findings: &[Finding]) -> Vec<Vec<&Finding>> {
             continue;
         };
 
-        let repeat = times_seen.entry((Fault::of(finding), link)).or_default();
+        let repeat = times_seen.entry((MergeKey::of(finding), link)).or_default();
         *repeat += 1;
-        let at = *positions.entry((Fault::of(finding), *repeat)).or_insert(groups.len());
+        let at = *positions
+            .entry((MergeKey::of(finding), *repeat))
+            .or_insert(groups.len());
         match groups.get_mut(at) {
             Some(group) => group.push(finding),
             None => groups.push(vec![finding]),
@@ -151,16 +153,16 @@ fn all_locations(group: &[&Finding]) -> Vec<Location> {
         .collect()
 }
 
-impl<'r> Fault<'r> {
+impl<'r> MergeKey<'r> {
     fn of(finding: &'r Finding) -> Self {
         let (users, others): (Vec<_>, Vec<_>) = finding
             .locations
             .iter()
             .partition(|location| location.role == Role::Reference);
-        let cause = if finding.symbol.is_some() && !users.is_empty() {
-            Cause::Definitions(others.into_iter().map(Place::of).collect())
+        let evidence = if finding.symbol.is_some() && !users.is_empty() {
+            Evidence::Definitions(others.into_iter().map(Place::of).collect())
         } else {
-            Cause::Message(&finding.message)
+            Evidence::Message(&finding.message)
         };
 
         Self {
@@ -168,7 +170,7 @@ impl<'r> Fault<'r> {
             severity: finding.severity,
             target: finding.target.as_deref(),
             symbol: finding.symbol.as_deref(),
-            cause,
+            evidence,
             details: &finding.details,
             help: &finding.help,
         }

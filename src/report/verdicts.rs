@@ -19,11 +19,12 @@ const FIX: Style = AnsiColor::Green.on_default().bold();
 
 pub(super) fn write(out: &mut dyn Write, report: &Report, verbose: bool) -> io::Result<()> {
     // The summary counts a build's other links.
-    let is_listed = |link: &&Verdict| match link.succeeds {
-        _ if verbose => true,
-        _ if report.has_recorded_links => link.succeeds == Some(false),
-        Some(true) => report.links.len() <= MOST_VERDICTS,
-        Some(false) | None => true,
+    let is_listed = |link: &&Verdict| {
+        if report.has_recorded_links {
+            verbose || link.succeeds == Some(false)
+        } else {
+            verbose || link.succeeds != Some(true) || report.links.len() <= MOST_VERDICTS
+        }
     };
     let listed: Vec<&Verdict> = report.links.iter().filter(is_listed).collect();
 
@@ -48,8 +49,10 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, verbose: bool) -> io::
         writeln!(out, "and {more} more {FAINT}(--verbose lists all){FAINT:#}")?;
     }
 
+    if report.has_recorded_links {
+        return Ok(());
+    }
     match report.links.len() - listed.len() {
-        _ if report.has_recorded_links => Ok(()),
         0 => Ok(()),
         1 => writeln!(out, "1 link succeeds"),
         total => writeln!(out, "{} succeed", count(total, "link")),

@@ -179,9 +179,9 @@ pub(super) fn disagreement(context: &Context, pair: &[Setting; 2]) -> Finding {
         None => format!("the option /FAILIFMISMATCH:{key}={}", setting.value),
     });
     let help = match key.as_str() {
-        "RuntimeLibrary" => "build every unit with the same one of /MT, /MTd, /MD and /MDd".to_owned(),
+        "RuntimeLibrary" => "build every object with the same one of /MT, /MTd, /MD and /MDd".to_owned(),
         "_ITERATOR_DEBUG_LEVEL" => "do not mix debug and release builds".to_owned(),
-        _ => format!("build every unit with the same {key}"),
+        _ => format!("build every object with the same {key}"),
     };
 
     let mut finding = Finding::new(format!("the linker refuses to mix {a} and {b}"), help);
@@ -233,7 +233,10 @@ fn mixed_runtimes(context: &Context, of_command: &[Directive]) -> Vec<Finding> {
 
     let [name_a, name_b] = context.both_names(a, b);
     let message = format!("{name_a} was built with {of_a} and {name_b} with {of_b}, so they ask for two C runtimes");
-    let finding = Finding::new(message, "build every unit with the same one of /MT, /MTd, /MD and /MDd");
+    let finding = Finding::new(
+        message,
+        "build every object with the same one of /MT, /MTd, /MD and /MDd",
+    );
     let locations = [a, b].map(|unit| Location::of_unit(context.inputs, unit));
     vec![finding.at(locations).at_most(Severity::Warning)]
 }

@@ -1,9 +1,10 @@
 use itertools::Itertools;
 
+use super::causes::is_fortran;
 use super::{Check, Context, Rule};
 use crate::index::{Entry, NameId};
 use crate::model::words::{count, list};
-use crate::model::{Binding, Finding, Kind, Name, Severity, UnitId};
+use crate::model::{Binding, Finding, Kind, Name, Severity};
 
 pub(super) static RULE: Rule = Rule {
     name: "common-symbol",
@@ -79,7 +80,7 @@ fn conflicts(context: &Context, common: Entry, other: Entry) -> bool {
     let theirs = context.index.symbol(other);
 
     let sizes_differ = theirs.size != 0 && theirs.size != ours.size;
-    let merge_by_accident = theirs.binding == Binding::Common && !is_fortran(context, common.unit);
+    let merge_by_accident = theirs.binding == Binding::Common && !is_fortran(&context.inputs[common.unit]);
     let is_harmful = sizes_differ || merge_by_accident || theirs.kind == Kind::Function;
     common != other && is_harmful && context.meet(common.unit, other.unit)
 }
@@ -92,11 +93,4 @@ fn size_in(context: &Context, entry: Entry) -> String {
         count(symbol.size as usize, "byte")
     };
     format!("{what} in {}", context.inputs.short_name(entry.unit))
-}
-
-/// Goes by the source file's extension: `.f`, `.f90`, `.F` and their like.
-fn is_fortran(context: &Context, unit: UnitId) -> bool {
-    let source = context.inputs[unit].source;
-    let extension = source.and_then(|source| source.rsplit(|&byte| byte == b'.').next());
-    matches!(extension, Some([b'f' | b'F', ..]))
 }

@@ -82,7 +82,7 @@ pub(super) fn similar<'a>(missing: &Unresolved<'a>) -> impl Iterator<Item = (Uni
 
 fn advice(context: &Context, promises: &Promises, missing: &Unresolved) -> (String, Option<Location>) {
     if let Some(path) = &missing.neighbour {
-        return (format!("{} has it: name that too", path.display()), None);
+        return (format!("{} has it: add that to the inputs", path.display()), None);
     }
 
     // A similar name that a header also declares is another function, and not a misspelling of this one.

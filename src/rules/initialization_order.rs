@@ -75,8 +75,10 @@ fn reason(context: &Context, early: &EarlyUse) -> Option<Reason> {
         return Some(Reason::Priority);
     };
     let first_to_load = context.resolution.first_loaded([early.user, early.owner], &[]);
+    if first_to_load.is_empty() {
+        return Some(Reason::AnyOrder);
+    }
     let is_early = match order {
-        _ if first_to_load.is_empty() => return Some(Reason::AnyOrder),
         Order::Unknown => return Some(Reason::AnyOrder),
         Order::AsLoaded => first_to_load.contains(&early.user),
         Order::Backwards => first_to_load.contains(&early.owner),
@@ -96,7 +98,7 @@ fn report(context: &Context, uses: &[&EarlyUse], reason: Reason) -> Finding {
         ),
         Reason::LinkOrder(Order::Backwards) => (
             "uses",
-            format!("the link has {user} after {owner}, and MinGW runs the last unit first"),
+            format!("the link has {user} after {owner}, and MinGW runs the last object first"),
         ),
         Reason::LinkOrder(_) => ("uses", format!("the link has {user} before {owner}, so it runs first")),
         Reason::AnyOrder => (

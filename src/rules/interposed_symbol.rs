@@ -27,7 +27,7 @@ of the same code.",
 
 /// What the interpositions of one name share if they have one cause.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Cause<'a> {
+struct GroupKey<'a> {
     name: &'a [u8],
     /// The archive that the copy comes from, where that is known.
     archive: Option<FileId>,
@@ -35,7 +35,7 @@ struct Cause<'a> {
     images: Vec<&'a Path>,
 }
 
-impl<'a> Cause<'a> {
+impl<'a> GroupKey<'a> {
     fn of(context: &Context, found: &Interposition<'a>) -> Self {
         let images = match found.rival {
             Rival::Loaded { loser, caller, .. } if found.bundler.is_program => vec![loser, caller],
@@ -51,9 +51,9 @@ impl<'a> Cause<'a> {
 }
 
 fn interposed(context: &Context) -> Vec<Finding> {
-    let mut by_cause: BTreeMap<Cause, Vec<Interposition>> = BTreeMap::new();
+    let mut by_cause: BTreeMap<GroupKey, Vec<Interposition>> = BTreeMap::new();
     for found in context.loader.interpositions() {
-        by_cause.entry(Cause::of(context, &found)).or_default().push(found);
+        by_cause.entry(GroupKey::of(context, &found)).or_default().push(found);
     }
     by_cause.values().map(|group| report(context, group)).collect()
 }

@@ -46,7 +46,7 @@ fn out_of_reach(context: &Context, missing: &Unresolved) -> Option<Finding> {
     let before = format!("{} keeps ", miss.definer);
     Some(
         miss.finding("static in", message, help)
-            .folded(before, " static that other units need"),
+            .folded(before, " static that other objects need"),
     )
 }
 

@@ -144,7 +144,7 @@ pub(super) fn discarded(context: &Context, used: &DiscardedUse) -> Finding {
         let help = format!("move it out of `{section}`, or take that section out of the script's /DISCARD/");
         ("which the script discards", help)
     } else {
-        let help = "build all units that have this inline function or template with one compiler and the same flags";
+        let help = "build all objects that have this inline function or template with one compiler and the same flags";
         (
             "which is dropped for an earlier copy of its COMDAT group that lacks the name",
             help.to_owned(),

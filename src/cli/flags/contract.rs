@@ -18,10 +18,10 @@ pub(in crate::cli) struct ContractFlags {
     /// The globals must be those of this name list, .def file or version script
     #[arg(long, value_name = "FILE")]
     exports: Vec<PathBuf>,
-    /// No unit may use these names
+    /// No object may use these names
     #[arg(long, value_name = "GLOB", value_delimiter = ',')]
     forbid_imports: Vec<String>,
-    /// No unit may use a name from outside but these
+    /// No object may use a name from outside but these
     #[arg(long, value_name = "GLOB", value_delimiter = ',')]
     allow_imports: Vec<String>,
 }

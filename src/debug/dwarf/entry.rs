@@ -9,13 +9,13 @@ use super::reader::{Bytes, Dwarf, Unit};
 
 /// How one entry names another.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Link {
+pub(super) enum EntryRef {
     Info(usize),
     Types(usize),
     Signature(u64),
 }
 
-impl Link {
+impl EntryRef {
     pub fn within(unit: &Unit, offset: UnitOffset) -> Self {
         let offset = unit.header.offset().0.wrapping_add(offset.0);
         if unit.header.section() == SectionId::DebugTypes {
@@ -42,9 +42,9 @@ pub(in crate::debug) struct Entry<'a> {
     pub link_name: Option<&'a [u8]>,
     pub(super) file: Option<u32>,
     pub(super) line: Option<u32>,
-    pub(super) ty: Option<Link>,
+    pub(super) ty: Option<EntryRef>,
     /// The entry that this one completes, is a copy of, or stands for.
-    pub(super) origin: Option<Link>,
+    pub(super) origin: Option<EntryRef>,
     pub is_declaration: bool,
     /// A function with code, of its own or inlined.
     pub has_body: bool,
@@ -82,9 +82,9 @@ impl<'a> Dwarf<'a> {
                 }
                 gimli::DW_AT_decl_file => entry.file = number.and_then(|index| self.file_number(at, index)),
                 gimli::DW_AT_decl_line => entry.line = number.map(|line| line as u32),
-                gimli::DW_AT_type => entry.ty = Link::of(unit, value),
+                gimli::DW_AT_type => entry.ty = EntryRef::of(unit, value),
                 gimli::DW_AT_specification | gimli::DW_AT_abstract_origin | gimli::DW_AT_signature => {
-                    entry.origin = Link::of(unit, value);
+                    entry.origin = EntryRef::of(unit, value);
                 }
                 gimli::DW_AT_declaration => entry.is_declaration = is_set,
                 gimli::DW_AT_low_pc | gimli::DW_AT_ranges => entry.has_body = true,

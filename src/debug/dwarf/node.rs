@@ -5,7 +5,7 @@ use std::iter::successors;
 use gimli::DwTag;
 
 use super::compilation::Compilation;
-use super::entry::{Entry, Link};
+use super::entry::{Entry, EntryRef};
 use super::tree::{Slot, Tree};
 use crate::debug::source::Source;
 
@@ -199,7 +199,7 @@ impl Tree<'_> {
         (0..self.slots.len() as u32).map(|at| Node { tree: self, at })
     }
 
-    fn follow(&self, link: Link) -> Option<Node<'_>> {
+    fn follow(&self, link: EntryRef) -> Option<Node<'_>> {
         let at = self.position_of(link)?;
         Some(Node { tree: self, at })
     }

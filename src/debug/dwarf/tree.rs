@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use gimli::{DebuggingInformationEntry, DwLang, Result, UnitType};
 
 use super::compilation::Compilation;
-use super::entry::{Entry, Link};
+use super::entry::{Entry, EntryRef};
 use super::reader::{Dwarf, Unit};
 use crate::debug::source::SourceFile;
 
@@ -15,7 +15,7 @@ pub(in crate::debug) struct Tree<'a> {
     pub(super) files: Vec<Arc<SourceFile>>,
     /// In the order of the file, where each entry is followed by its descendants.
     pub(super) slots: Vec<Slot<'a>>,
-    signatures: HashMap<u64, Link>,
+    signatures: HashMap<u64, EntryRef>,
     pub(super) compilations: Vec<Compilation<'a>>,
     /// Whether a walk through it has reached a bound on work.
     pub was_cut_short: Cell<bool>,
@@ -23,7 +23,7 @@ pub(in crate::debug) struct Tree<'a> {
 
 pub(super) struct Slot<'a> {
     pub(super) entry: Entry<'a>,
-    position: Link,
+    position: EntryRef,
     pub(super) unit: u32,
     pub(super) parent: Option<u32>,
     /// Just past its last descendant.
@@ -52,7 +52,7 @@ impl<'a> Tree<'a> {
         } = unit.header.type_()
         {
             self.signatures
-                .insert(type_signature.0, Link::within(unit, type_offset));
+                .insert(type_signature.0, EntryRef::within(unit, type_offset));
         }
         let root = unit.entry(unit.header.root_offset())?;
         let producer = root
@@ -70,7 +70,7 @@ impl<'a> Tree<'a> {
         while !entries.is_empty() {
             let next = self.slots.len() as u32;
             if entries.read_entry(&mut raw)? {
-                let (entry, position) = (dwarf.entry(at, &raw)?, Link::within(unit, raw.offset));
+                let (entry, position) = (dwarf.entry(at, &raw)?, EntryRef::within(unit, raw.offset));
                 self.slots.push(Slot {
                     entry,
                     position,
@@ -89,10 +89,10 @@ impl<'a> Tree<'a> {
     }
 
     /// Where in `slots` the entry is.
-    pub(super) fn position_of(&self, link: Link) -> Option<u32> {
+    pub(super) fn position_of(&self, link: EntryRef) -> Option<u32> {
         let position = match link {
-            Link::Signature(signature) => *self.signatures.get(&signature)?,
-            Link::Info(_) | Link::Types(_) => link,
+            EntryRef::Signature(signature) => *self.signatures.get(&signature)?,
+            EntryRef::Info(_) | EntryRef::Types(_) => link,
         };
         let at = self.slots.binary_search_by_key(&position, |slot| slot.position).ok()?;
         Some(at as u32)

@@ -13,6 +13,7 @@ use std::path::PathBuf;
 
 use memchr::memmem;
 
+use crate::header::unquoted;
 use crate::input::text::path_from_bytes;
 
 /// The standard's bound on what stands between `R"` and `(`.
@@ -73,10 +74,10 @@ impl<'l> Listing<'l> {
         }
 
         self.line = str::from_utf8(word).ok()?.parse().ok()?;
-        let (name, flags) = operand.split_at(memchr::memrchr(b'"', operand)?);
+        let (name, flags) = operand.split_at(memchr::memrchr(b'"', operand)? + 1);
         match flags {
-            [b'"', b' ', b'1', ..] => Some(Event::Enter(unescaped(name.get(1..)?))),
-            [b'"', b' ', b'2', ..] => Some(Event::Leave),
+            [b' ', b'1', ..] => Some(Event::Enter(path_from_bytes(&unquoted(name)))),
+            [b' ', b'2', ..] => Some(Event::Leave),
             _ => None,
         }
     }
@@ -144,22 +145,6 @@ impl<'l> Iterator for Listing<'l> {
 
 pub(super) fn is_in_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$' || !byte.is_ascii()
-}
-
-/// A name is written as a string of C. Clang gives each byte beyond ASCII in octal.
-fn unescaped(mut name: &[u8]) -> PathBuf {
-    let mut bytes = Vec::new();
-    loop {
-        let (byte, rest) = match name {
-            [] => return path_from_bytes(&bytes),
-            [b'\\', a @ b'0'..=b'3', b @ b'0'..=b'7', c @ b'0'..=b'7', rest @ ..] => {
-                ((a - b'0') * 64 + (b - b'0') * 8 + (c - b'0'), rest)
-            }
-            [b'\\', byte, rest @ ..] | [byte, rest @ ..] => (*byte, rest),
-        };
-        bytes.push(byte);
-        name = rest;
-    }
 }
 
 #[cfg(test)]

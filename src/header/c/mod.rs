@@ -24,6 +24,7 @@ use crate::toolchain::Compiler;
 use parser::{Declaration, Traits};
 use probe::Probe;
 use tokens::Preprocessed;
+pub(crate) use tokens::unquoted;
 
 pub(super) struct Frontend<'r> {
     pub compiler: Compiler,

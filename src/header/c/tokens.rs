@@ -232,7 +232,7 @@ fn universal_character(escape: &[u8]) -> Option<(char, &[u8])> {
 }
 
 /// The bytes that a string literal stands for, with the escapes that compilers write in paths.
-pub(super) fn unquoted(literal: &[u8]) -> Vec<u8> {
+pub(crate) fn unquoted(literal: &[u8]) -> Vec<u8> {
     let inside = literal.get(1..literal.len().saturating_sub(1)).unwrap_or_default();
     let mut bytes = inside.iter().copied().peekable();
 

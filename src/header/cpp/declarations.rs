@@ -6,7 +6,7 @@ use clang_sys as clang;
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::libclang::{Cursor, Unit};
+use super::libclang::{Cursor, TranslationUnit};
 use crate::header::library::Library;
 use crate::header::ownership::{Inclusion, own_files};
 use crate::header::reading::{self, Need, Promise, Reading, undecorated};
@@ -50,7 +50,7 @@ impl Identities<'_> {
     }
 }
 
-pub(super) fn read(unit: &Unit, sources: &Sources, library: &Library) -> Reading {
+pub(super) fn read(unit: &TranslationUnit, sources: &Sources, library: &Library) -> Reading {
     let mut identities = Identities {
         sources,
         known: HashMap::default(),
@@ -133,7 +133,7 @@ fn promises_of(mut pending: Vec<Cursor>, library: &Library, identities: &mut Ide
     promises
 }
 
-fn inclusions(unit: &Unit, top_level: &[Cursor], identities: &mut Identities) -> Vec<Inclusion> {
+fn inclusions(unit: &TranslationUnit, top_level: &[Cursor], identities: &mut Identities) -> Vec<Inclusion> {
     let mut inclusions = Vec::new();
     for &cursor in top_level {
         if cursor.kind() == clang::CXCursor_InclusionDirective

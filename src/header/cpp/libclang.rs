@@ -1,6 +1,6 @@
 //! A safe face for the little of libclang that is needed.
 //!
-//! Every call is sound for the same reasons: a `Unit` exists only once the library is set for its
+//! Every call is sound for the same reasons: a `TranslationUnit` exists only once the library is set for its
 //! thread, neither it nor a `Cursor` can leave that thread, and a cursor cannot outlive its unit.
 
 use std::ffi::{CStr, CString, OsString, c_int};
@@ -31,7 +31,7 @@ pub(in crate::header) fn is_installed() -> bool {
     LIBRARY.is_some()
 }
 
-pub(super) struct Unit {
+pub(super) struct TranslationUnit {
     index: CXIndex,
     raw: CXTranslationUnit,
 }
@@ -39,7 +39,7 @@ pub(super) struct Unit {
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'u> {
     raw: CXCursor,
-    unit: PhantomData<&'u Unit>,
+    unit: PhantomData<&'u TranslationUnit>,
 }
 
 /// The file that an `#include` found.
@@ -50,7 +50,7 @@ pub(super) struct Included {
     pub is_quoted: bool,
 }
 
-impl Unit {
+impl TranslationUnit {
     /// None where libclang is missing, or refuses the flags.
     pub fn parse(source: &[u8], flags: &[OsString]) -> Option<Self> {
         set_library(Some(LIBRARY.clone()?));
@@ -152,7 +152,7 @@ impl Unit {
     }
 }
 
-impl Drop for Unit {
+impl Drop for TranslationUnit {
     fn drop(&mut self) {
         // SAFETY: both are owned, and a null unit is allowed.
         unsafe {

@@ -17,7 +17,7 @@ use super::reading::{self, Reading};
 use super::sources::Sources;
 use crate::model::{Environment, Target};
 use crate::toolchain::{Compiler, Diagnostics};
-use libclang::Unit;
+use libclang::TranslationUnit;
 
 const INSTALL: &str = "install libclang (libclang-dev on Debian and Ubuntu, clang-libs on Fedora, llvm in Homebrew) or set LIBCLANG_PATH to its full path; for a C header, pass --language c";
 /// The host's headers cannot stand in, as they do for C. They give other link names: `int64_t` is `long`
@@ -45,7 +45,7 @@ impl reading::Frontend for Frontend<'_> {
         // Both may have `-idirafter` folders, and the system's must come first. Otherwise the `endian.h`
         // of a library, such as protobuf's, would stand in for the one that the standard headers include.
         let flags = [self.flags.get_or_init(|| self.find_flags()), search].concat();
-        let unit = Unit::parse(source, &flags).ok_or_else(|| {
+        let unit = TranslationUnit::parse(source, &flags).ok_or_else(|| {
             HeaderError::new(
                 "libclang cannot start on it",
                 "check the flags given with --cflag and --target",

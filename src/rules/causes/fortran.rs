@@ -8,7 +8,7 @@ use crate::link::Unresolved;
 use crate::model::words::text;
 use crate::model::{Finding, Name, Unit};
 
-const EXTENSIONS: [&str; 8] = ["f", "for", "ftn", "f77", "f90", "f95", "f03", "f08"];
+const EXTENSIONS: [&str; 10] = ["f", "for", "ftn", "fpp", "f77", "f90", "f95", "f03", "f08", "f18"];
 
 /// A link name as Fortran source has it.
 struct Procedure {
@@ -64,7 +64,7 @@ pub(super) fn explain(scene: &Scene, open: &[&Unresolved]) -> Vec<Option<Finding
     open.iter().map(explain).collect()
 }
 
-fn is_fortran(unit: &Unit) -> bool {
+pub(in crate::rules) fn is_fortran(unit: &Unit) -> bool {
     let source = unit.source.unwrap_or_default();
     let Some(dot) = memchr::memrchr(b'.', source) else {
         return false;

@@ -25,6 +25,8 @@ use super::context::Context;
 use crate::link::{Link, Unresolved};
 use crate::model::{Finding, Role, Severity};
 
+pub(super) use fortran::is_fortran;
+
 /// These hold even where some other library has the name. The first that knows a name has it.
 static WHATEVER_ELSE_HAS_IT: &[Cause] = &[
     Cause::Each(lacking_flag::explain),

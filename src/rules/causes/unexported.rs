@@ -87,7 +87,7 @@ fn report(scene: &Scene, missing: &Unresolved, library: UnitId, private: Unexpor
         };
         let help = format!("remove `static` from the definition, and build {owner} again");
         let finding = scene.finding(missing, message, help).at([place.labelled("static in")]);
-        let finding = finding.folded(format!("{owner} keeps "), " static that other units need");
+        let finding = finding.folded(format!("{owner} keeps "), " static that other objects need");
         return static_extern_conflict::RULE.sign(finding);
     }
 
