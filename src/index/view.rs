@@ -9,7 +9,7 @@ use itertools::{Either, Itertools};
 use super::NameId;
 use super::names::{Entry, Names, Traits, is_indexed};
 use super::offers::{self, Offer};
-use crate::model::{File, FileId, Fingerprint, Inputs, Name, Origin, Sketch, Symbol, Target, UnitId};
+use crate::model::{File, FileId, Fingerprint, Format, Inputs, Name, Origin, Sketch, Symbol, Target, UnitId};
 
 /// A list of entries that is longer than this is looked up among the narrowed ones before it is read.
 const LONGEST_READ_EACH_TIME: usize = 16;
@@ -248,6 +248,11 @@ impl<'a> Index<'a> {
 
     /// Whether all who use the name declare it hidden. No shared library can then supply it.
     pub fn is_wanted_hidden(&self, link_name: &[u8]) -> bool {
+        match self.target.format {
+            Format::Elf => {}
+            // Only LTO code marks a reference as hidden there, and the mark does not reach the machine code.
+            Format::Coff | Format::MachO => return false,
+        }
         let references = self.find(link_name).map_or(&[][..], |name| self.references(name));
         !references.is_empty() && references.iter().all(|&entry| self.symbol(entry).hidden)
     }
