@@ -41,6 +41,11 @@ pub(super) fn mark(inputs: &mut Inputs, subjects: &Subjects, is_recorded: impl F
         drop_those_in_use(inputs, &neighbours, &mut gone);
         leftovers.extend(gone.into_iter().map(|object| inputs[object].file));
     }
+    if sources.is_incomplete && !leftovers.is_empty() {
+        inputs.gaps.add(
+            "a folder nearby has too many files to search in full, so an object that seems left over may have its source there",
+        );
+    }
     for file in leftovers {
         inputs.files[file.0 as usize].origin = Origin::Leftover;
     }
@@ -131,6 +136,8 @@ struct Sources {
     listed: HashSet<(PathBuf, usize)>,
     /// The audited folders whose surroundings have not been searched yet.
     unsearched: Vec<PathBuf>,
+    /// A folder was too large to search in full.
+    is_incomplete: bool,
 }
 
 impl Sources {
@@ -140,6 +147,7 @@ impl Sources {
             stems: sources.map(|path| stem(path)).collect(),
             listed: HashSet::default(),
             unsearched: subjects.folders.clone(),
+            is_incomplete: false,
         }
     }
 
@@ -166,14 +174,15 @@ impl Sources {
         }
         let is_visible =
             |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-        let entries = WalkDir::new(folder)
+        let mut entries = WalkDir::new(folder)
             .max_depth(depth)
             .into_iter()
             .filter_entry(is_visible);
-        for entry in entries.take(MOST_ENTRIES_ABOVE).flatten() {
+        for entry in entries.by_ref().take(MOST_ENTRIES_ABOVE).flatten() {
             if is_source(entry.path()) {
                 self.stems.insert(stem(entry.path()));
             }
         }
+        self.is_incomplete |= entries.next().is_some();
     }
 }
