@@ -1,6 +1,7 @@
 //! `link`: foresees the link commands that the user gives.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use itertools::Itertools;
 use tempfile::TempDir;
@@ -21,9 +22,13 @@ use crate::rules::Occasion;
 /// A command that cannot be made sense of has an unknown verdict, and the rest go on.
 pub(crate) fn link(commands: &[Command], unbuilt: &Unbuilt, options: &Options) -> Result<Report> {
     let scratch = scratch_folder()?;
-    let parsed = parse(commands, &scratch);
+    let store = Store::default();
+    let mut files = Files::new(&store, &[]);
+    // The first link's files are read while its compiler is asked what else the link has.
+    let likely_inputs = commands.first().map(named_inputs).unwrap_or_default();
+    let (parsed, ()) = rayon::join(|| parse(commands, &scratch), || files.read_early(likely_inputs));
     let words = commands.iter().map(|command| command.words.as_slice()).collect_vec();
-    let reports = report_each(parsed, &words, unbuilt, options);
+    let reports = report_each(parsed, &words, &mut files, unbuilt, options);
 
     let mut all = Report::default();
     for (command, report) in commands.iter().zip(reports) {
@@ -36,6 +41,15 @@ pub(crate) fn link(commands: &[Command], unbuilt: &Unbuilt, options: &Options) -
     remove_repeats(&mut all.summary);
     all.summary.complete = all.links.iter().all(|verdict| verdict.succeeds.is_some());
     options.conclude(all)
+}
+
+fn named_inputs(command: &Command) -> Vec<PathBuf> {
+    let products = command.products();
+    let words = command.arguments().iter().unique();
+    let paths = words.map(|word| command.folder.join(word));
+    paths
+        .filter(|path| is_linker_input(path) && !products.contains(path))
+        .collect()
 }
 
 /// A temporary folder, as for the objects of the sources that commands compile as they link.
@@ -81,29 +95,22 @@ pub(super) struct Reported {
 pub(super) fn report_each(
     parsed: Vec<Result<LinkCommand>>,
     words: &[&[OsString]],
+    files: &mut Files,
     unbuilt: &Unbuilt,
     options: &Options,
 ) -> Vec<Result<Reported>> {
-    let store = Store::default();
-    let mut files = Files::new(&store, &[]);
-    let mut reports = links::simulate_all(
-        parsed,
-        &mut files,
-        unbuilt,
-        options,
-        |_, prepared, whole, mut simulated| {
-            simulated.diagnose(whole, options);
-            let report = report(prepared, &simulated, options);
-            let link = simulated.link;
-            Reported {
-                report,
-                expects_trouble: !link.faults.is_empty()
-                    || !link.doubts.is_empty()
-                    || !prepared.opened.unreadable.is_empty(),
-                command: link.command,
-            }
-        },
-    );
+    let mut reports = links::simulate_all(parsed, files, unbuilt, options, |_, prepared, whole, mut simulated| {
+        simulated.diagnose(whole, options);
+        let report = report(prepared, &simulated, options);
+        let link = simulated.link;
+        Reported {
+            report,
+            expects_trouble: !link.faults.is_empty()
+                || !link.doubts.is_empty()
+                || !prepared.opened.unreadable.is_empty(),
+            command: link.command,
+        }
+    });
 
     let mut broken = Vec::new();
     for (words, reported) in words.iter().zip(&mut reports) {
@@ -132,7 +139,7 @@ pub(super) fn report_each(
             looks_nearby: true,
             obsolete: Vec::new(),
         };
-        mender.mend(broken, &mut files);
+        mender.mend(broken, files);
     }
     reports
 }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::Options;
 use crate::build::command::Command;
+use crate::format;
 use crate::index::{Index, NameId};
 use crate::input::folder;
 use crate::link::command::{DriverAnswers, LinkCommand, Permission, Unbuilt};
@@ -80,9 +81,9 @@ pub(super) fn simulate_all<T: Send>(
     let inputs = &files.inputs;
     let own_names = own_names(inputs, prepared.iter().flatten());
     let targets = prepared.iter().flatten().map(|link| link.opened.target).unique();
-    let indexes: HashMap<Target, Index> = targets
-        .map(|target| (target, Index::with_names(inputs, target, &own_names)))
-        .collect();
+    let index =
+        |target: Target| format::outline_during(&inputs.units, || Index::with_names(inputs, target, &own_names));
+    let indexes: HashMap<Target, Index> = targets.map(|target| (target, index(target))).collect();
 
     let progress = Progress::start("linking", prepared.len());
     let simulate = |(position, link): (usize, Result<Prepared>)| {

@@ -21,6 +21,8 @@ pub(crate) use elf::Screen;
 pub(crate) use lto::gcc_assembly::AssemblyUse;
 pub(crate) use query::Query;
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use query::Probed;
 use result::Result;
 use x86::is_x86_branch;
@@ -65,6 +67,24 @@ pub(crate) fn layout<'a>(unit: &Unit<'a>) -> Option<Layout<'a>> {
 /// What [`layout`] shows, in brief. It is read once in a run.
 pub(crate) fn outline<'u>(unit: &'u Unit) -> Option<&'u Outline> {
     unit.outline.get_or_init(|| read_outline(unit).map(Box::new)).as_deref()
+}
+
+/// Runs `work`, which has use for only one thread. If another is idle meanwhile, that reads outlines ahead of need.
+pub(crate) fn outline_during<T: Send>(units: &[Unit], work: impl FnOnce() -> T + Send) -> T {
+    let is_done = AtomicBool::new(false);
+    let (result, ()) = rayon::join(
+        || {
+            let result = work();
+            is_done.store(true, Ordering::Relaxed);
+            result
+        },
+        || {
+            for unit in units.iter().take_while(|_| !is_done.load(Ordering::Relaxed)) {
+                outline(unit);
+            }
+        },
+    );
+    result
 }
 
 fn read_outline(unit: &Unit) -> Option<Outline> {

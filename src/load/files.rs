@@ -23,6 +23,8 @@ pub(crate) struct Files<'a> {
     /// strings they are several times quicker to look up.
     identities: HashMap<OsString, OsString>,
     contents: HashMap<OsString, Content>,
+    /// By path: what was read before any request came.
+    early: HashMap<OsString, Contents<'a>>,
 }
 
 pub(crate) struct Request {
@@ -65,7 +67,15 @@ impl<'a> Files<'a> {
             presence: Presence::default(),
             identities: HashMap::default(),
             contents: HashMap::default(),
+            early: HashMap::default(),
         }
+    }
+
+    /// Reads files that a link is likely to ask for. None joins the inputs until it does.
+    pub fn read_early(&mut self, paths: Vec<PathBuf>) {
+        let store = self.store;
+        let read = |path: PathBuf| (path.as_os_str().to_owned(), file::read(store, &path, Origin::Named));
+        self.early.par_extend(paths.into_par_iter().with_max_len(1).map(read));
     }
 
     /// Reads those that are new, in parallel. Returns one content for each request.
@@ -86,10 +96,15 @@ impl<'a> Files<'a> {
             .unique_by(|(_, request)| &self.identities[request.path.as_os_str()])
             .collect();
         let progress = Progress::start("reading", new.len());
-        let read: Vec<Contents> = new
-            .par_iter()
+        let early = new
+            .iter()
+            .map(|(_, request)| self.early.remove(request.path.as_os_str()));
+        let read: Vec<Contents> = early
+            .collect_vec()
+            .into_par_iter()
+            .zip(&new)
             .with_max_len(1)
-            .map(|(_, request)| file::read(self.store, &request.path, request.origin))
+            .map(|(early, (_, request))| early.unwrap_or_else(|| file::read(self.store, &request.path, request.origin)))
             .inspect(|_| progress.step())
             .collect();
         drop(progress);

@@ -6,7 +6,9 @@ use std::time::Duration;
 use super::examination::Examination;
 use super::job::{self, Job};
 use crate::driver::{Options, link};
+use crate::input::Store;
 use crate::link::command::{LinkCommand, Permission, Source, Unbuilt};
+use crate::load::Files;
 use crate::model::Result;
 
 /// The build waits for the examiner, and must not wait for ever.
@@ -47,7 +49,9 @@ fn examine_job(job: &Job, options: &Options) -> Result<Examination> {
 
     // The user wrote the compiler's command, where there is one.
     let words = job.driver.as_ref().unwrap_or(&command.words);
-    let reported = link::report_each(vec![parsed], &[words], &Unbuilt::default(), options).remove(0)?;
+    let store = Store::default();
+    let mut files = Files::new(&store, &[]);
+    let reported = link::report_each(vec![parsed], &[words], &mut files, &Unbuilt::default(), options).remove(0)?;
     let verdict = reported.report.links[0].clone();
     let own_files = own_files(&reported.command).map(Into::into).collect();
     Ok(Examination::new(

@@ -8,7 +8,7 @@ use std::path::Path;
 use foldhash::HashSet;
 use object::elf::{self, FileHeader32, FileHeader64, GnuHashHeader};
 use object::read::elf::SectionHeader;
-use object::{Endianness, FileKind, ReadCache, ReadRef, U32};
+use object::{Endianness, ReadCache, ReadRef, U32};
 
 use super::{Header, platform};
 use crate::input::Store;
@@ -28,11 +28,8 @@ impl Screen {
     /// The file's target, if it is an ELF shared library that certainly exports none of the names.
     pub fn rules_out(&self, store: &Store, path: &Path) -> Option<Target> {
         let file = ReadCache::new(store.file(path).ok()?.0);
-        match FileKind::parse(&file).ok()? {
-            FileKind::Elf32 => self.rules_out_as::<FileHeader32<Endianness>>(&file),
-            FileKind::Elf64 => self.rules_out_as::<FileHeader64<Endianness>>(&file),
-            _ => None,
-        }
+        self.rules_out_as::<FileHeader64<Endianness>>(&file)
+            .or_else(|| self.rules_out_as::<FileHeader32<Endianness>>(&file))
     }
 
     fn rules_out_as<'f, H: Header>(&self, file: impl ReadRef<'f>) -> Option<Target> {

@@ -21,6 +21,7 @@ pub(crate) use verdict::{Fault, Link, Setting, UnreadableLto};
 
 use super::Resolution;
 use super::command::LinkCommand;
+use crate::format;
 use crate::index::Index;
 use gc::Liveness;
 use job::Job;
@@ -32,7 +33,7 @@ pub(crate) fn simulate<'a>(
     command: &'a LinkCommand,
 ) -> (Resolution<'a>, Link) {
     let job = Job::new(index, opened, command);
-    let extracted = extract::extract(&job);
+    let extracted = format::outline_during(&index.inputs.units, || extract::extract(&job));
     let relocations = relocations::scan(&job, &extracted.table);
     let liveness = Liveness::on_demand(&job, &extracted.table, &relocations);
     let undefined = undefined::find(&job, &extracted, &relocations, &liveness);
