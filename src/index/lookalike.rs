@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Index;
 use super::difference::{self, Difference, Parsed, shortenings};
-use crate::model::{Binding, Name, Sketch, Symbol, UnitId};
+use crate::model::{Binding, CppName, Name, Sketch, Symbol, UnitId};
 
 /// Bounds the work for a name with thousands of overloads.
 const MOST_COMPARED: usize = 24;
@@ -114,14 +114,18 @@ fn candidates<'a>(index: &Index<'a>, units: &[UnitId], stems: &Stems) -> Vec<Can
     definitions.into_par_iter().filter_map(candidate).collect()
 }
 
+fn whole_keys(name: &CppName) -> Vec<Key> {
+    vec![
+        Key::Whole(name.qualified(), Some(name.parameters().to_owned())),
+        Key::Whole(name.qualified(), None),
+    ]
+}
+
 /// The keys under which a definition is filed.
 fn filing_keys(parsed: &Parsed) -> Vec<Key> {
     let name = &parsed.neutral;
     let parameters = Some(name.parameters().to_owned());
-    let mut keys = vec![
-        Key::Whole(name.qualified(), parameters.clone()),
-        Key::Whole(name.qualified(), None),
-    ];
+    let mut keys = whole_keys(name);
 
     for path in shortenings(&name.path) {
         keys.push(Key::Shortened(path.join("::"), parameters.clone()));
@@ -139,10 +143,7 @@ fn filing_keys(parsed: &Parsed) -> Vec<Key> {
 fn search_keys(parsed: &Parsed) -> Vec<Key> {
     let name = &parsed.neutral;
     let parameters = Some(name.parameters().to_owned());
-    let mut keys = vec![
-        Key::Whole(name.qualified(), parameters.clone()),
-        Key::Whole(name.qualified(), None),
-    ];
+    let mut keys = whole_keys(name);
 
     // The definition has fewer scopes than the reference, or more.
     for path in shortenings(&name.path) {

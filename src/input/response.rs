@@ -76,7 +76,7 @@ pub(crate) fn expand_paths(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 
 /// Replaces each `@FILE` in a command. As for the tools themselves, a word that names no file stays.
 pub(crate) fn expand_command(words: &[OsString], folder: &Path, quoting: Quoting) -> Result<Vec<OsString>> {
-    let parse = |text: &[u8]| split(text, quoting).iter().map(|word| word_from_bytes(word)).collect();
+    let parse = |text: &[u8]| split_words(text, quoting);
     let mut expansion = Expansion {
         folder,
         parse: &parse,
