@@ -79,7 +79,8 @@ pub(crate) fn outline_during<T: Send>(units: &[Unit], work: impl FnOnce() -> T +
             result
         },
         || {
-            for unit in units.iter().take_while(|_| !is_done.load(Ordering::Relaxed)) {
+            // A link names its basic libraries last, and takes more of their members than of the others'.
+            for unit in units.iter().rev().take_while(|_| !is_done.load(Ordering::Relaxed)) {
                 outline(unit);
             }
         },

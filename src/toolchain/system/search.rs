@@ -232,7 +232,7 @@ impl<'a> Search<'a> {
             Source::WellKnown => is_plain_copy(),
             Source::System => is_plain_copy() || holds_an_input(FEWEST_NAMES_OF_A_COPY),
             Source::Nearby => is_plain_copy() || holds_an_input(1),
-            Source::Whole => !copies::has_inputs_as_parts(self.index, reader, file),
+            Source::Whole => is_plain_copy() || !copies::has_inputs_as_parts(self.index, reader, file),
         }
     }
 
