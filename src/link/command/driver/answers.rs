@@ -27,7 +27,17 @@ enum Piece {
     Word(OsString),
     /// The next row of input files.
     Inputs,
-    Output,
+    /// The extension stays in the form, since MinGW's driver adds `.exe` where there is none.
+    Output {
+        extension: Option<OsString>,
+    },
+}
+
+impl Piece {
+    fn output(path: &OsStr) -> Self {
+        let extension = Path::new(path).extension().map(OsStr::to_owned);
+        Self::Output { extension }
+    }
 }
 
 /// The form of the linker's command. None where that cannot be had by filling in the gaps.
@@ -82,7 +92,7 @@ fn take_apart(words: &[OsString]) -> (Form, Files) {
                 }
             },
             (_, [flag, output]) if flag == "-o" && files.output.is_none() => {
-                form.push(Piece::Output);
+                form.push(Piece::output(output));
                 files.output = Some(output.clone());
             }
             (_, words) => form.extend(words.iter().cloned().map(Piece::Word)),
@@ -103,8 +113,10 @@ impl Files {
             if let Some(row) = rows.next_if(|row| rest.starts_with(row)) {
                 form.push(Piece::Inputs);
                 rest = &rest[row.len()..];
-            } else if word == "-o" && output.take_if(|output| after.first() == Some(output)).is_some() {
-                form.push(Piece::Output);
+            } else if word == "-o"
+                && let Some(output) = output.take_if(|output| after.first() == Some(output))
+            {
+                form.push(Piece::output(output));
                 rest = &after[1..];
             } else if self.are_mentioned_in(word) {
                 return None;
@@ -129,7 +141,7 @@ impl Files {
             match piece {
                 Piece::Word(word) => job.push(word.clone()),
                 Piece::Inputs => job.extend(rows.next().into_iter().flatten().cloned()),
-                Piece::Output => job.extend(["-o".into()].into_iter().chain(self.output.clone())),
+                Piece::Output { .. } => job.extend(["-o".into()].into_iter().chain(self.output.clone())),
             }
         }
         job
@@ -180,6 +192,12 @@ mod tests {
             questions(&[alike[0], "a.o b.a -lm -o app", "a.o -lz b.a -o app"], driver),
             3
         );
+    }
+
+    #[test]
+    fn a_driver_may_add_an_extension_to_one_output_and_not_to_another() {
+        let driver = |line: &str| format!("ld {}.exe", line.trim_end_matches(".exe"));
+        assert_eq!(questions(&["a.o -o app.exe", "b.o -o tool"], driver), 2);
     }
 
     #[test]
