@@ -70,10 +70,6 @@ impl Exports {
         has(self.dynamic.as_ref(), name)
     }
 
-    pub fn has_dynamic_list(&self) -> bool {
-        self.dynamic.is_some()
-    }
-
     /// Whether they keep a name inside the image.
     pub fn hides(&self, name: Name) -> bool {
         if has(self.hidden.as_ref(), name) {

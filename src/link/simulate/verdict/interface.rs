@@ -83,7 +83,7 @@ fn exports(job: &Job, table: &SymbolTable) -> Vec<Entry> {
                 command.switches.exports_all
                     || state.by_libraries > Demand::None
                     || state.is_in_library
-                    || job.opened.exports.has_dynamic_list() && job.opened.exports.is_dynamic(job.index.name(name))
+                    || job.opened.exports.is_dynamic(job.index.name(name))
             }
             Format::Elf | Format::MachO => true,
             // An image that imports from this one names it, so its exports affect no library that it loads.
