@@ -4,7 +4,8 @@ use super::NameId;
 use super::fingerprints::FingerprintMap;
 use crate::model::{Binding, Form, Inputs, Kind, Sketch, Symbol, Target, UnitId};
 
-/// As is usual in C++. The tables start no larger than that, since clearing fresh memory is slow.
+/// In C++ a name has about this many symbols. The tables start with room for no more names than that gives,
+/// since clearing fresh memory is slow.
 const SYMBOLS_PER_NAME: usize = 3;
 
 /// One of a unit's global symbols.
@@ -25,7 +26,7 @@ pub(crate) struct Traits {
     /// A variable whose name does not say that it is one.
     pub c_variable: bool,
     pub thread_local: bool,
-    /// None for a name with no such definition.
+    /// None unless the name has a definition that is not merged.
     pub sketch: Option<Sketch>,
 }
 

@@ -137,7 +137,8 @@ impl<'a> Index<'a> {
         }
     }
 
-    /// The definitions in `units` that are not merged and whose sketch passes a test. Both are in input order.
+    /// The definitions in `units` that are not merged and whose sketch passes a test, in input order.
+    /// `units` must be in that order too.
     pub fn definitions_sketched(&self, units: &[UnitId], test: impl Fn(Sketch) -> bool) -> Vec<Entry> {
         let mut entries: Vec<Entry> = self
             .ids_where(|traits| traits.sketch.is_some_and(&test))

@@ -112,10 +112,10 @@ pub(crate) fn identities(paths: &[&Path]) -> Vec<PathBuf> {
         .collect();
 
     let identity_of = |path: &&Path| {
-        // Elsewhere a file has many spellings, since case is ignored.
-        let has_one_name = cfg!(target_os = "linux") && path.symlink_metadata().is_ok_and(|it| it.is_file());
+        // Windows and macOS ignore case, so there the path may not spell the name as the folder does.
+        let is_true_name = cfg!(target_os = "linux") && path.symlink_metadata().is_ok_and(|it| it.is_file());
         match path.file_name() {
-            Some(name) if has_one_name => folders[&folder_of(path)].join(name),
+            Some(name) if is_true_name => folders[&folder_of(path)].join(name),
             _ => identity(path),
         }
     };

@@ -232,6 +232,7 @@ impl<'a> Search<'a> {
             Source::WellKnown => is_plain_copy(),
             Source::System => is_plain_copy() || holds_an_input(FEWEST_NAMES_OF_A_COPY),
             Source::Nearby => is_plain_copy() || holds_an_input(1),
+            // The first test reads only a sample, and spares a large copy from having all its names read.
             Source::Whole => is_plain_copy() || !copies::has_inputs_as_parts(self.index, reader, file),
         }
     }

@@ -139,7 +139,9 @@ impl<'a> Scanner<'a, '_> {
         loop {
             let before = self.table.progress;
             for &offer in offers {
-                if (self.table.has_met(offer.name) || auto_imports)
+                // Most offers are of names that nothing has mentioned. But MinGW takes `__imp_x` for a use of `x`.
+                let may_be_wanted = self.table.has_met(offer.name) || auto_imports;
+                if may_be_wanted
                     && !self.table.is_loaded(offer.member)
                     && let Some(name) = self.reason_to_extract(offer)
                 {
