@@ -11,7 +11,8 @@ use crate::driver::log::unread;
 use crate::index::Index;
 use crate::input::response::{self, Quoting};
 use crate::input::{Store, text};
-use crate::link::command::{LinkCommand, Permission, is_link_command, is_linker, parse_jobs};
+use crate::link::command::{LinkCommand, Permission, is_link_command, is_linker, parse_jobs, shared_job};
+use crate::link::mend::Line;
 use crate::link::{OpenedInputs, simulate};
 use crate::load::Files;
 use crate::model::Origin;
@@ -21,7 +22,9 @@ use crate::toolchain::{Diagnostics, names};
 /// A linker's command, and then the files that it may name.
 pub(super) fn link(bytes: &[u8]) {
     let [line, rest] = parts(bytes);
-    let Some(command) = linker_command(line) else { return };
+    let Some(command) = linker_command(&words(line, Quoting::Gnu)) else {
+        return;
+    };
     write_parts(["a.o", "libb.a", "x.ld", "etc/ld.so.conf"], rest);
 
     let store = Store::default();
@@ -38,13 +41,14 @@ pub(super) fn link(bytes: &[u8]) {
 pub(super) fn link_command(bytes: &[u8]) {
     let [line, listed] = parts(bytes);
     write("list", listed);
-    black_box(linker_command(line));
+    let words = words(line, Quoting::Gnu);
+    let Some(command) = linker_command(&words) else { return };
+    black_box(Line::read(&words, &command).map(|line| line.words()));
 }
 
 /// None for a compiler's command, of which only the compiler could make sense.
-fn linker_command(line: &[u8]) -> Option<LinkCommand> {
-    let words = words(line, Quoting::Gnu);
-    if !is_linker(names::without_launchers(&words).first()?) {
+fn linker_command(words: &[OsString]) -> Option<LinkCommand> {
+    if !is_linker(names::without_launchers(words).first()?) {
         return None;
     }
     // No program below these folders is asked anything.
@@ -52,7 +56,7 @@ fn linker_command(line: &[u8]) -> Option<LinkCommand> {
         folders: &[PathBuf::from("/")],
         trusted: None,
     };
-    LinkCommand::parse(&words, Path::new(SCRATCH), &permission).ok()
+    LinkCommand::parse(words, Path::new(SCRATCH), &permission).ok()
 }
 
 fn words(line: &[u8], quoting: Quoting) -> Vec<OsString> {
@@ -73,13 +77,15 @@ pub(super) fn compiler(bytes: &[u8]) {
         _ = black_box(relocation.flags(&flags::parse(arguments, Dialect::of_driver(program, arguments))));
         black_box(flags::parse(arguments, Dialect::GnuOrMicrosoft));
         black_box(names::cpp_driver(&program.to_string_lossy()));
+        for job in parse_jobs(printed) {
+            assert!(shared_job(arguments, &job).is_none_or(|shared| shared == job));
+        }
     }
 
     let diagnostics = Diagnostics::new(printed);
     black_box((diagnostics.kind(), diagnostics.driver_error()));
     black_box(diagnostics.error_lines_in("a.c").count());
     assert!(!diagnostics.has_warning_beyond(&diagnostics));
-    black_box(parse_jobs(printed));
     black_box(crate::explore::includers(printed, Path::new("a.c"), Path::new(SCRATCH)));
 }
 
@@ -118,13 +124,26 @@ pub(super) fn cmake(bytes: &[u8]) {
     _ = black_box(plans::compile_steps(&files[..1]));
 }
 
-/// The small records, each of which soon refuses the others.
+/// The small records, each of which soon refuses the others. Kbuild's come several at once.
 pub(super) fn records(bytes: &[u8]) {
     _ = black_box((depfile::parse(bytes), ninja::deps::parse(bytes)));
     if kbuild::record::parse(bytes).is_some() {
-        black_box(plans::read(&[write("net/.built-in.a.cmd", bytes)], &[]));
+        kernel_build(bytes);
     }
     if bytes.starts_with(b"[") {
         _ = black_box(compile_commands::read(&write("compile_commands.json", bytes)));
     }
+}
+
+fn kernel_build(bytes: &[u8]) {
+    let names = [
+        "net/.built-in.a.cmd",
+        ".vmlinux.a.cmd",
+        ".vmlinux.o.cmd",
+        ".vmlinux.cmd",
+        "arch/x86/kernel/.vmlinux.lds.cmd",
+        "include/config/auto.conf",
+    ];
+    let [records @ .., _] = write_parts(names, bytes);
+    black_box(plans::read(&records, &[]));
 }

@@ -6,10 +6,10 @@ use std::path::Path;
 use foldhash::HashSet;
 use itertools::Itertools;
 
-use super::sandbox::{parts, write_parts};
+use super::sandbox::{parts, write, write_parts};
 use crate::code::{self, Objects};
 use crate::debug::{self, Types};
-use crate::format::{self, Query, image_contents, linked, unexported};
+use crate::format::{self, Query, Screen, image_contents, linked, unexported};
 use crate::index::Index;
 use crate::input::run_path::own_run_paths;
 use crate::input::{self, Part, Signature, Store};
@@ -45,6 +45,10 @@ pub(super) fn object(signatures: &[Signature], bytes: &[u8]) {
 pub(super) fn image(bytes: &[u8]) {
     let wanted: HashSet<&[u8]> = HashSet::from_iter([&b"area"[..]]);
     black_box([Query::Sample, Query::Among(&wanted)].map(|query| format::probe(bytes, query)));
+    if Signature::of(bytes) == Signature::Elf {
+        let screen = Screen::for_names(wanted.iter().copied());
+        black_box(screen.rules_out(&Store::default(), &write("liba.so", bytes)));
+    }
 
     for unit in format::read(&Store::default(), bytes).unwrap_or_default() {
         if !matches!(unit.form, Form::Shared | Form::Program) {

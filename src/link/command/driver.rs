@@ -1,6 +1,6 @@
 //! Compiler drivers, which tell with `-###` what link they would run.
 
-mod answers;
+pub(super) mod answers;
 mod implied;
 pub(super) mod jobs;
 pub(super) mod observed;

@@ -17,6 +17,8 @@ mod windows_sdk;
 mod words;
 
 #[cfg(feature = "fuzzing")]
+pub(crate) use driver::answers::shared_job;
+#[cfg(feature = "fuzzing")]
 pub(crate) use driver::jobs::parse_jobs;
 pub(crate) use driver::{DriverAnswers, Permission};
 pub(crate) use input::{Input, Item, Mode, Source};

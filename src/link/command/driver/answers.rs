@@ -73,6 +73,13 @@ impl DriverAnswers {
     }
 }
 
+/// What a second link with the same words would be given in place of `job`. None where it has to ask again.
+#[cfg(feature = "fuzzing")]
+pub(crate) fn shared_job(words: &[OsString], job: &[OsString]) -> Option<Job> {
+    let (_, files) = take_apart(words);
+    Some(files.fill(&files.cut_from(job)?))
+}
+
 /// What fills the gaps of a form.
 #[derive(Default)]
 struct Files {
