@@ -3,6 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
+use foldhash::HashSet;
+
 use super::options::{Given, add_unlisted};
 use super::words::{Words, text};
 use super::{Input, Item, LinkCommand, Mode, Product, Root, Source};
@@ -64,7 +66,7 @@ impl Parser<'_> {
             self.command.entry = None;
         }
         // `-U` forgives the name that `-u` asks for, too.
-        let forgiven = &self.command.tolerance.undefined_names;
+        let forgiven: HashSet<&String> = self.command.tolerance.undefined_names.iter().collect();
         for root in &mut self.command.roots {
             root.required &= !forgiven.contains(&root.name);
         }
