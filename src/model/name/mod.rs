@@ -6,6 +6,7 @@ mod cpp;
 mod demangle;
 mod link_name;
 pub(crate) mod linker_made;
+mod renamed;
 mod set;
 mod sketch;
 mod special;

@@ -3,63 +3,9 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::special::EMULATED_THREAD_LOCAL;
+use super::renamed::as_written;
 use crate::model::words::text;
 use crate::model::{Name, Pattern};
-
-/// The functions that the C library's headers swap for a `64` twin, for large files.
-const LARGE_FILE_CALLS: [&str; 22] = [
-    "creat",
-    "fcntl",
-    "fopen",
-    "freopen",
-    "fseeko",
-    "fstat",
-    "fstatat",
-    "ftello",
-    "ftruncate",
-    "glob",
-    "lseek",
-    "lstat",
-    "mkstemp",
-    "mmap",
-    "open",
-    "openat",
-    "pread",
-    "pwrite",
-    "readdir",
-    "stat",
-    "tmpfile",
-    "truncate",
-];
-
-/// What compilers and C libraries put before a name that the source has.
-const ADDED_PREFIXES: [&str; 8] = [
-    EMULATED_THREAD_LOCAL,
-    "OBJC_CLASS_$_",
-    "OBJC_METACLASS_$_",
-    "OBJC_IVAR_$_",
-    "__isoc99_",
-    "__isoc23_",
-    "__mingw_",
-    "__xpg_",
-];
-
-/// The functions that C libraries hide behind a macro, and the macro.
-const BEHIND_MACROS: [(&str, &str); 12] = [
-    ("__errno_location", "errno"),
-    ("__errno", "errno"),
-    ("__error", "errno"),
-    ("_errno", "errno"),
-    ("__assert_fail", "assert"),
-    ("__assert_func", "assert"),
-    ("__assert_rtn", "assert"),
-    ("_assert", "assert"),
-    ("_wassert", "assert"),
-    ("__stdinp", "stdin"),
-    ("__stdoutp", "stdout"),
-    ("__stderrp", "stderr"),
-];
 
 /// The ways in which a policy may spell one name.
 pub(crate) struct Spellings {
@@ -108,30 +54,6 @@ impl Spellings {
         }
         spellings
     }
-}
-
-/// `sprintf` for `__sprintf_chk`, `fopen` for `fopen64` and `_fopen$UNIX2003`, `f` for `f@V1`.
-fn as_written(bare: &str) -> &str {
-    if bare.starts_with('?') {
-        return bare;
-    }
-    if let Some((_, written)) = BEHIND_MACROS.iter().find(|&&(hidden, _)| hidden == bare) {
-        return written;
-    }
-    let name = ADDED_PREFIXES
-        .iter()
-        .find_map(|prefix| bare.strip_prefix(prefix))
-        .unwrap_or(bare);
-    let suffix = ["@", "$UNIX2003", "$INODE64", "$DARWIN_EXTSN"]
-        .iter()
-        .filter_map(|mark| name.find(mark))
-        .min();
-    let name = &name[..suffix.filter(|&at| at > 0).unwrap_or(name.len())];
-    let fortified = name.strip_prefix("__").and_then(|rest| rest.strip_suffix("_chk"));
-    let name = fortified.unwrap_or(name);
-    name.strip_suffix("64")
-        .filter(|plain| LARGE_FILE_CALLS.contains(plain))
-        .unwrap_or(name)
 }
 
 /// Many names and globs. Plain names are looked up, so a list of thousands costs no more than one.
@@ -216,6 +138,14 @@ mod tests {
             ("sscanf", "__isoc99_sscanf", "x86_64-linux-gnu"),
             ("assert", "___assert_rtn", "arm64-apple-macos"),
             ("fopen", "fopen64", "i686-linux-gnu"),
+            ("setjmp", "_setjmp", "x86_64-linux-gnu"),
+            ("setjmp", "__setjmp3", "i686-w64-mingw32"),
+            ("open", "__open64_2", "x86_64-linux-gnu"),
+            ("stat", "__xstat64", "x86_64-linux-gnu"),
+            ("stat", "__stat64_time64", "i686-linux-gnu"),
+            ("time", "__time64", "i686-linux-gnu"),
+            ("time", "__imp___time32", "i686-w64-mingw32"),
+            ("localtime", "__imp__localtime64", "x86_64-pc-windows-msvc"),
             ("memcpy", "memcpy@GLIBC_2.2.5", "x86_64-linux-gnu"),
             ("stat", "_stat$INODE64", "x86_64-apple-macos"),
             ("Sleep", "__imp__Sleep@4", "i686-pc-windows-msvc"),
@@ -229,7 +159,13 @@ mod tests {
 
     #[test]
     fn look_alikes_do_not_match() {
-        for (glob, link) in [("crc", "crc64"), ("exit", "_exit"), ("put(char*)", "_Z3putPPc")] {
+        for (glob, link) in [
+            ("crc", "crc64"),
+            ("time", "time64"),
+            ("time", "_time"),
+            ("exit", "_exit"),
+            ("put(char*)", "_Z3putPPc"),
+        ] {
             assert!(!matches(glob, link, "x86_64-linux-gnu"), "{glob} {link}");
         }
         assert!(!matches("_exit", "_exit", "arm64-apple-macos"));
