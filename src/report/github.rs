@@ -8,6 +8,7 @@ use super::merge::{Merged, MergedReport};
 use super::printable;
 use super::sarif::Checkout;
 use super::text::{self, Detail};
+use crate::model::words::number;
 use crate::model::{Location, Report, Severity};
 
 const MOST_LOCATIONS: usize = 8;
@@ -47,6 +48,9 @@ fn annotation(merged: &Merged, checkout: &Checkout) -> String {
 
     let mut lines = vec![merged.message_with_links()];
     lines.extend(finding.locations.iter().take(MOST_LOCATIONS).map(Location::in_words));
+    if finding.locations.len() > MOST_LOCATIONS {
+        lines.push(format!("and {} more", number(finding.locations.len() - MOST_LOCATIONS)));
+    }
     lines.extend_from_slice(&finding.details);
     lines.push(format!("help: {}", finding.help));
     let body = lines.iter().map(|line| escape(line)).join("%0A");

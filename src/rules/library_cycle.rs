@@ -4,7 +4,7 @@ use itertools::Itertools;
 use super::{Check, Context, Rule};
 use crate::index::Entry;
 use crate::link::dependencies::{Dependencies, Grain, Need, order};
-use crate::model::words::list;
+use crate::model::words::{list, number};
 use crate::model::{Finding, Location, Severity, UnitId};
 
 pub(super) static RULE: Rule = Rule {
@@ -70,8 +70,11 @@ fn report(context: &Context, dependencies: &Dependencies, cycle: &[usize]) -> Fi
     });
 
     let mut finding = Finding::new(message, help).at(locations);
-    for (&(from, to), needs) in inner_edges.into_iter().take(MOST_DETAILS) {
+    for (&(from, to), needs) in inner_edges.iter().copied().take(MOST_DETAILS) {
         finding = finding.detail(format!("{} needs {} for {}", library(from), library(to), names(needs)));
+    }
+    if inner_edges.len() > MOST_DETAILS {
+        finding = finding.detail(format!("and {} more", number(inner_edges.len() - MOST_DETAILS)));
     }
     finding
 }
