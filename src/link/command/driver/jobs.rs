@@ -8,6 +8,7 @@ use crate::input::response::{self, Quoting};
 use crate::input::text::word_from_bytes;
 use crate::link::command::program::{Program, cross_prefix};
 use crate::link::command::{LinkCommand, linker_words};
+use crate::link::linkers::Linker;
 use crate::model::{Error, Result};
 use crate::toolchain::Compiler;
 use crate::toolchain::flags::{self, Argument, Dialect};
@@ -49,13 +50,7 @@ pub(super) fn link_command(
 ) -> Result<(LinkCommand, LinkerCall)> {
     let jobs = answers.jobs(compiler, words, || ask(compiler, words))?;
 
-    let mut links = jobs
-        .iter()
-        .enumerate()
-        .filter_map(|(position, job)| match Program::named(job.first()?)? {
-            Program::Linker(named) => Some((position, named)),
-            Program::Driver => None,
-        });
+    let mut links = links_among(&jobs);
     let Some((position, named)) = links.next() else {
         return Err(Error::Tool {
             program: compiler.name(),
@@ -96,17 +91,20 @@ pub(super) fn link_command(
 fn ask(compiler: &Compiler, words: &[OsString]) -> Result<Vec<Job>> {
     let output = compiler.clone().with(["-###"]).run(words)?;
     let jobs = parse_jobs(&output.stderr);
-    let is_link = |job: &Job| {
-        matches!(
-            job.first().and_then(|name| Program::named(name)),
-            Some(Program::Linker(_))
-        )
-    };
-    if output.status.success() && jobs.iter().any(is_link) {
+    if output.status.success() && links_among(&jobs).next().is_some() {
         Ok(jobs)
     } else {
         Err(compiler.error(&output, NO_LINKER))
     }
+}
+
+/// The position of each job that runs a linker, with that linker.
+fn links_among(jobs: &[Job]) -> impl Iterator<Item = (usize, Option<&'static Linker>)> {
+    let link = |(position, job): (usize, &Job)| match Program::named(job.first()?)? {
+        Program::Linker(named) => Some((position, named)),
+        Program::Driver => None,
+    };
+    jobs.iter().enumerate().filter_map(link)
 }
 
 /// A job's line starts with a space. The other lines tell of the driver's version and settings.
