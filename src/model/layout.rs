@@ -83,8 +83,6 @@ pub(crate) struct Place<'a> {
     /// Empty for a symbol that stands for a section.
     pub name: &'a [u8],
     pub global: bool,
-    /// On ELF: exported, but never replaced by another image's definition.
-    pub protected: bool,
     /// None for a reference, a common or an absolute symbol.
     pub section: Option<u32>,
     /// From the start of the section, or an absolute symbol's value.
@@ -107,6 +105,8 @@ pub(crate) struct Relocation {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Usage {
     Call,
+    /// A call on 32-bit x86 ELF that cannot go through a shared library's PLT, since it does not set `%ebx`.
+    CallWithoutPlt,
     /// An address that the loader cannot adjust, so the image must stay where it was linked.
     FixedAddress,
     /// A distance, so the symbol must be in the same image.
@@ -121,4 +121,10 @@ pub(crate) enum Usage {
     /// A thread-local variable at a fixed offset, which only a program has.
     FixedThreadLocal,
     Other,
+}
+
+impl Usage {
+    pub fn is_call(self) -> bool {
+        matches!(self, Self::Call | Self::CallWithoutPlt)
+    }
 }

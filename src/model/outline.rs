@@ -127,16 +127,20 @@ impl Outline {
         self.is_position_dependent |= match usage {
             Usage::FixedAddress | Usage::FixedThreadLocal => true,
             Usage::Pointer => is_read_only,
-            Usage::Call | Usage::Relative | Usage::GotEntry | Usage::FromGot | Usage::ThreadLocal | Usage::Other => {
-                false
-            }
+            Usage::Call
+            | Usage::CallWithoutPlt
+            | Usage::Relative
+            | Usage::GotEntry
+            | Usage::FromGot
+            | Usage::ThreadLocal
+            | Usage::Other => false,
         };
 
         if let Some(uses) = symbol.and_then(|symbol| self.uses.get_mut(symbol as usize)) {
             uses.any = true;
             uses.in_program |= content != Content::Unwind;
-            uses.may_call |= usage == Usage::Call;
-            uses.relative |= usage == Usage::Relative;
+            uses.may_call |= usage.is_call();
+            uses.relative |= matches!(usage, Usage::Relative | Usage::CallWithoutPlt);
             uses.thread_local |= usage == Usage::ThreadLocal;
         }
     }

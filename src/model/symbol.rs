@@ -39,6 +39,8 @@ pub(crate) struct Symbol<'a> {
     pub defined: bool,
     /// Kept out of a shared library's exports. It still collides in a static link.
     pub hidden: bool,
+    /// On ELF: exported, but never replaced by another image's definition.
+    pub protected: bool,
     /// One of many copies, of which the linker keeps any: a template, an inline function, a literal.
     pub merged: bool,
     /// A number, with no place in a section.
@@ -63,6 +65,7 @@ impl<'a> Symbol<'a> {
             kind: Kind::Unknown,
             defined: false,
             hidden: false,
+            protected: false,
             merged: false,
             absolute: false,
             default_version: false,

@@ -120,8 +120,6 @@ pub(crate) struct Image<'a> {
     pub run_paths: Vec<&'a [u8]>,
     /// Each versioned export as (name, version), with the old versions that `symbols` leaves out.
     pub versions: Vec<(&'a [u8], &'a [u8])>,
-    /// The exports with protected visibility, for which it never takes another image's definition.
-    pub protected: Vec<&'a [u8]>,
     /// Each import that asks for one version, as (name, version).
     pub wanted_versions: Vec<(&'a [u8], &'a [u8])>,
     /// Each import that names the library to take it from, as (name, library). ELF has none.

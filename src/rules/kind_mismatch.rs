@@ -188,7 +188,7 @@ fn called_names<'a>(unit: &Unit<'a>) -> HashSet<&'a [u8]> {
     let layout = format::layout(unit).unwrap_or_default();
     let calls = layout
         .uses()
-        .filter(|(_, relocation, place)| relocation.usage == Usage::Call && place.global);
+        .filter(|(_, relocation, place)| relocation.usage.is_call() && place.global);
     calls.map(|(_, _, place)| place.name).collect()
 }
 

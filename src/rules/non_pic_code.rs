@@ -43,7 +43,7 @@ pub(super) fn report(context: &Context, link: &Link, fault: &NonPic) -> Finding 
         None => ("its own data".to_owned(), Location::of_unit(inputs, fault.unit)),
     };
     let how = match fault.usage {
-        Usage::Relative => "at a fixed distance",
+        Usage::Relative | Usage::CallWithoutPlt => "at a fixed distance",
         Usage::FixedThreadLocal => "as a program's thread-local variable",
         _ => "at a fixed address",
     };
@@ -59,7 +59,7 @@ pub(super) fn report(context: &Context, link: &Link, fault: &NonPic) -> Finding 
 fn out_of_reach(context: &Context, user: UnitId, definition: Entry) -> Finding {
     let inputs = context.inputs;
     let name = context.name(context.index.symbol(definition).name);
-    let (why, otherwise) = if inputs[definition.unit].image.protected.contains(&name.link) {
+    let (why, otherwise) = if context.index.symbol(definition).protected {
         ("is protected", "give it default visibility")
     } else {
         ("has no type", "give it a `.type` and a `.size`")

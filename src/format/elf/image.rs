@@ -71,9 +71,6 @@ impl<'a, H: Header> Elf<'a, H> {
                     continue;
                 }
             }
-            if symbol.defined && entry.st_visibility() == elf::STV_PROTECTED {
-                collector.unit.image.protected.push(symbol.name);
-            }
             collector.add(symbol);
         }
         Ok(())

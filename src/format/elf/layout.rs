@@ -24,7 +24,6 @@ impl<'a, H: Header> Elf<'a, H> {
             layout.places.push(Place {
                 name: table.symbol_name(self.endian, entry)?,
                 global: !entry.is_local(),
-                protected: entry.st_visibility() == elf::STV_PROTECTED,
                 section: table
                     .symbol_section(self.endian, entry, index)?
                     .map(|section| section.0 as u32),

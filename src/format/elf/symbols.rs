@@ -130,6 +130,7 @@ impl<'a, H: Header> Elf<'a, H> {
         symbol.defined = shndx != elf::SHN_UNDEF;
         symbol.absolute = shndx == elf::SHN_ABS;
         symbol.hidden = matches!(entry.st_visibility(), elf::STV_HIDDEN | elf::STV_INTERNAL);
+        symbol.protected = entry.st_visibility() == elf::STV_PROTECTED;
         symbol.merged = is_merged;
         symbol.set_size(entry.st_size(self.endian).into());
         symbol

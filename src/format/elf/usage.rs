@@ -30,7 +30,8 @@ impl Surroundings<'_> {
 #[inline(always)]
 pub(super) fn of(machine: Machine, kind: RelocationType, around: Surroundings) -> Usage {
     match (machine, kind) {
-        (EM_X86_64, R_X86_64_PLT32) | (EM_386, R_386_PLT32 | R_386_PC32) if around.is(is_x86_branch) => Usage::Call,
+        (EM_X86_64, R_X86_64_PLT32) | (EM_386, R_386_PLT32) if around.is(is_x86_branch) => Usage::Call,
+        (EM_386, R_386_PC32) if around.is(is_x86_branch) => Usage::CallWithoutPlt,
         (EM_X86_64, R_X86_64_GOTPCRELX) if around.is(is_indirect_branch) => Usage::Call,
         (EM_AARCH64, R_AARCH64_CALL26 | R_AARCH64_JUMP26)
         | (EM_ARM, R_ARM_CALL | R_ARM_JUMP24 | R_ARM_THM_PC22 | R_ARM_THM_JUMP24)

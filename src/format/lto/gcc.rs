@@ -112,6 +112,7 @@ fn next_symbol<'a>(table: &mut &'a [u8], kind: Kind) -> Option<Symbol<'a>> {
         _ => return None,
     };
     symbol.merged = symbol.defined && !group.is_empty();
+    symbol.protected = visibility == 1;
     symbol.hidden = visibility >= 2;
     // It is in the byte order of the compiler's host, and no variable is so large as to read smaller backwards.
     symbol.set_size(u64::from_le_bytes(size).min(u64::from_be_bytes(size)));

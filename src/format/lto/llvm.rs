@@ -32,6 +32,7 @@ const RECORD: usize = 6;
 
 const VISIBILITY: u32 = 3;
 const HIDDEN: u32 = 1;
+const PROTECTED: u32 = 2;
 const HAS_RARE_FIELDS: u32 = 1 << 2;
 const UNDEFINED: u32 = 1 << 3;
 const WEAK: u32 = 1 << 4;
@@ -143,6 +144,7 @@ fn symbol(name: &[u8], flags: u32) -> Symbol<'_> {
     let mut symbol = Symbol::definition(name, binding, kind);
     symbol.defined = !has(UNDEFINED);
     symbol.hidden = flags & VISIBILITY == HIDDEN;
+    symbol.protected = flags & VISIBILITY == PROTECTED;
     symbol
 }
 

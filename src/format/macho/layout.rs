@@ -56,7 +56,6 @@ impl<'a, H: Header> MachO<'a, H> {
         Ok(Place {
             name: entry.name(self.endian, self.symbols.strings())?,
             global: entry.n_type().contains(macho::N_EXT),
-            protected: false,
             section,
             offset: entry
                 .n_value(self.endian)

@@ -18,6 +18,7 @@ const MOST_INCLUDES: usize = 1024;
 pub(crate) fn parse(bytes: &[u8]) -> std::result::Result<Vec<Statement>, String> {
     parser::parse(
         &super::text::to_string(super::text::normalise(bytes)),
+        parser::Level::Top,
         &mut |name, _| Ok(vec![Statement::Include(name.to_owned())]),
     )
 }
@@ -45,7 +46,7 @@ impl Reader {
             Error::File { cause, .. } => cause,
             other => other.to_string(),
         })?;
-        parser::parse_at(&text, level, &mut |name, context| {
+        parser::parse(&text, level, &mut |name, context| {
             self.includes += 1;
             if depth == DEEPEST_NESTING || self.includes > MOST_INCLUDES {
                 return Err(format!(
@@ -74,10 +75,11 @@ impl Reader {
 mod tests {
     use super::*;
 
-    fn assign(name: &str, provide: bool, uses: &[&str]) -> Statement {
+    fn assign(name: &str, uses: &[&str]) -> Statement {
         Statement::Assign {
             name: name.into(),
-            provide,
+            provide: false,
+            is_in_sections: false,
             uses: uses.iter().map(|name| name.to_string()).collect(),
         }
     }
@@ -136,12 +138,17 @@ mod tests {
             is_overlay: false,
         };
         let expected = [
-            assign("top", false, &["gap"]),
-            assign("size", false, &[]),
+            assign("top", &["gap"]),
+            assign("size", &[]),
             Statement::Layout,
             output(".vectors"),
             Statement::Sections(kept),
-            assign("end", true, &[]),
+            Statement::Assign {
+                name: "end".into(),
+                provide: true,
+                is_in_sections: true,
+                uses: Vec::new(),
+            },
             output("/DISCARD/"),
             Statement::Sections(junk),
         ];

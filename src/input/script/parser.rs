@@ -29,11 +29,7 @@ pub(super) struct Context<'a> {
 
 type Include<'a> = &'a mut dyn FnMut(&str, Context) -> Parsed<Vec<Statement>>;
 
-pub(super) fn parse(text: &str, include: Include) -> Parsed<Vec<Statement>> {
-    parse_at(text, Level::Top, include)
-}
-
-pub(super) fn parse_at(text: &str, level: Level, include: Include) -> Parsed<Vec<Statement>> {
+pub(super) fn parse(text: &str, level: Level, include: Include) -> Parsed<Vec<Statement>> {
     let mut parser = Parser {
         cursor: Cursor::new(text),
         include,
@@ -61,7 +57,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn statement(&mut self, level: Level) -> Parsed<()> {
-        if self.cursor.eat(";") || self.cursor.eat(",") || self.assignment(false)? {
+        if self.cursor.eat(";") || self.cursor.eat(",") || self.assignment(level, false)? {
             return Ok(());
         }
 
@@ -69,7 +65,7 @@ impl<'a> Parser<'a, '_> {
         match (self.cursor.word()?, level) {
             (command @ ("PROVIDE" | "PROVIDE_HIDDEN" | "HIDDEN"), _) => {
                 self.cursor.expect("(")?;
-                self.assignment(command != "HIDDEN")?;
+                self.assignment(level, command != "HIDDEN")?;
                 self.cursor.expect(")")
             }
             ("INCLUDE", _) => self.include_file(level),
@@ -153,7 +149,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Reads `name = expression`, if that is what comes next.
-    fn assignment(&mut self, provide: bool) -> Parsed<bool> {
+    fn assignment(&mut self, level: Level, provide: bool) -> Parsed<bool> {
         let mut cursor = self.cursor;
         let Some(name) = cursor.identifier() else {
             return Ok(false);
@@ -172,6 +168,7 @@ impl<'a> Parser<'a, '_> {
             self.statements.push(Statement::Assign {
                 name: name.to_owned(),
                 provide,
+                is_in_sections: level != Level::Top,
                 uses,
             });
         }

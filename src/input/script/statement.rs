@@ -16,6 +16,7 @@ pub(crate) enum Statement {
     Assign {
         name: String,
         provide: bool,
+        is_in_sections: bool,
         uses: Vec<String>,
     },
     /// The names in an expression that assigns none.

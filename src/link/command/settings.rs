@@ -27,6 +27,8 @@ pub(crate) struct SearchPaths {
 pub(crate) struct Tolerance {
     pub undefined: Option<bool>,
     pub undefined_in_libraries: Option<bool>,
+    /// Even a hidden name may stay undefined.
+    pub undefined_hidden: bool,
     pub undefined_names: Vec<String>,
     pub undefined_exports: Option<bool>,
     pub duplicates: bool,

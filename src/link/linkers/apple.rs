@@ -72,5 +72,6 @@ pub(super) static LINKER: Linker = Linker {
         // "building for iOS Simulator, but linking in object file built for iOS".
         tells_simulator_from_device: true,
         takes_haswell_slice: true,
+        aliases_library_names: true,
     }),
 };

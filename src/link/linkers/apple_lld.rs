@@ -78,5 +78,7 @@ pub(super) static LINKER: Linker = Linker {
         tells_simulator_from_device: false,
         // `readFile` in InputFiles.cpp goes by the subtype in Arch/X86_64.cpp, which is fixed.
         takes_haswell_slice: false,
+        // "TODO: support aliasing to symbols of kind 4": `createAliases` in Driver.cpp, in lld 19.
+        aliases_library_names: false,
     }),
 };

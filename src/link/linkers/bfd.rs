@@ -53,7 +53,6 @@ pub(super) static LINKER: Linker = Linker {
             assignments: AssignmentTiming::OnceOperandsAreDefined,
             // For Fortran's BLOCK DATA: `elf_link_is_defined_archive_symbol` in bfd/elflink.c.
             common_symbol_extracts: true,
-            option_u_ignores_assignments: false,
             settles_for_library_definition: false,
             // `elf_link_add_object_symbols` puts the symbol table back as it was before the library.
             forgets_unneeded_libraries: true,
@@ -106,12 +105,14 @@ pub(super) static LINKER: Linker = Linker {
         // "hidden symbol `f' isn't defined": `elf_link_output_extsym` in bfd/elflink.c, which sees every
         // symbol that garbage collection has left.
         minds_unused_hidden_names: true,
+        forgives_hidden_names: ForgivesHidden::Never,
         minds_undefined_exports: false,
         library_imports: Some(LibraryImports {
             // `ldelf_handle_dt_needed` in ld/ldelf.c. What those libraries define serves other libraries
             // only: an object that uses it gets "DSO missing from command line".
             opens_needed_libraries: true,
             trusts_system_libraries: false,
+            heeds_unresolved_symbols: true,
             // "hidden symbol `f' in a.o is referenced by DSO": `elf_link_output_extsym`.
             minds_hidden_definition: true,
             // `elf_gc_sweep_symbol` leaves the name neither undefined nor defined by an object, so no check sees it.
@@ -151,6 +152,8 @@ pub(super) static LINKER: Linker = Linker {
         },
         pic: Pic {
             allows_text_relocations: true,
+            patches_calls: true,
+            redirects_distance_to_plt: false,
             fixed_address_in_pie: FixedAddressInPie::Refused,
             // `elf_x86_64_relocate_section` in bfd/elf64-x86-64.c refuses it in read-only sections only.
             allows_distance_in_data: true,

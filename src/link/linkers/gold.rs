@@ -52,14 +52,12 @@ pub(super) static LINKER: Linker = Linker {
             // `Finish_group::run` in readsyms.cc watches a count that only objects' references raise. So a
             // shared library's needs do not repeat a group, as they do in GNU ld.
             group_rescan: GroupRescan::AfterNewObjectReference,
-            // `Library_base::should_include_member` in archive.cc knows of all assignments from the start,
-            // and extracts no member for their names. GNU ld learns of each where it stands.
-            assignments: AssignmentTiming::BeforeAnyFile,
+            // `Library_base::should_include_member` in archive.cc asks `is_pending_assignment` about a name that
+            // a file has mentioned, and that knows only the assignments outside `SECTIONS`. It then extracts
+            // for `-u`, and for any name that a script uses. GNU ld carries out each assignment where it stands.
+            assignments: AssignmentTiming::AfterAllFiles,
             // `should_include_member` takes a common symbol for a definition. GNU ld looks for a better one.
             common_symbol_extracts: false,
-            // `should_include_member` asks about assignments only for a name that some file has mentioned. Any
-            // other is extracted for `-u`. To GNU ld an assigned name is defined, whoever asks for it.
-            option_u_ignores_assignments: true,
             // To `should_include_member` the name is defined. GNU ld drops a library's definition that a
             // hidden reference cannot use, and goes on searching.
             settles_for_library_definition: true,
@@ -120,6 +118,9 @@ pub(super) static LINKER: Linker = Linker {
         // It reports names only while it applies relocations: `relocate_section` in target-reloc.h. GNU ld
         // also checks each symbol that it writes.
         minds_unused_hidden_names: false,
+        // `Errors::undefined_symbol` in errors.cc makes a warning of every undefined name. GNU ld does not of a
+        // hidden one.
+        forgives_hidden_names: ForgivesHidden::WhenWarning,
         minds_undefined_exports: false,
         // These are from `Symbol_table::warn_about_undefined_dynobj_symbol`
         // in symtab.cc.
@@ -129,6 +130,9 @@ pub(super) static LINKER: Linker = Linker {
             // It skips a library that `is_in_system_directory`, where GNU ld checks all. A folder that `-L`
             // names is not such a one, even if it is /usr/lib.
             trusts_system_libraries: true,
+            // `warn_about_undefined_dynobj_symbol` in symtab.cc asks only about `--allow-shlib-undefined`. GNU ld
+            // has one setting for both options.
+            heeds_unresolved_symbols: false,
             // The name is defined, and that is all that it asks. The program then fails when it is run, where
             // GNU ld would have refused it.
             minds_hidden_definition: false,
@@ -168,6 +172,8 @@ pub(super) static LINKER: Linker = Linker {
         },
         pic: Pic {
             allows_text_relocations: true,
+            patches_calls: true,
+            redirects_distance_to_plt: false,
             // `Symbol::needs_dynamic_reloc` in symtab.h makes an undefined name zero in any program, so nothing
             // is left for the loader to adjust. GNU ld refuses every 32-bit address in a PIE.
             fixed_address_in_pie: FixedAddressInPie::OfAbsentWeakName,

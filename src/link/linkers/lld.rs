@@ -101,12 +101,14 @@ pub(super) static LINKER: Linker = Linker {
         reads_dependent_libraries: true,
         // It reports names only while it scans relocations: `maybeReportUndefined` in Relocations.cpp.
         minds_unused_hidden_names: false,
+        forgives_hidden_names: ForgivesHidden::Never,
         // `--no-undefined-version` is its default: `SymbolTable::scanVersionScript` in SymbolTable.cpp.
         minds_undefined_exports: true,
         // `Writer::finalizeSections` in Writer.cpp, at `allNeededIsKnown`.
         library_imports: Some(LibraryImports {
             opens_needed_libraries: false,
             trusts_system_libraries: false,
+            heeds_unresolved_symbols: true,
             minds_hidden_definition: true,
             // `demoteSymbolsAndComputeIsPreemptible` has made it undefined by then.
             minds_collected_definition: true,
@@ -142,6 +144,8 @@ pub(super) static LINKER: Linker = Linker {
         // library's name a copy or a PLT entry in any program, PIE or not.
         pic: Pic {
             allows_text_relocations: false,
+            patches_calls: true,
+            redirects_distance_to_plt: false,
             fixed_address_in_pie: FixedAddressInPie::OfLibraryName,
             allows_distance_in_data: false,
             // "cannot preempt symbol": `canDefineSymbolInExecutable`.

@@ -44,7 +44,7 @@ pub(super) static LINKER: Linker = Linker {
     },
 
     // `addWrappedSymbols` in MinGW.cpp serves `/wrap` outside the MinGW mode too.
-    wrap: Wrap::References,
+    wrap: Wrap::EverySymbol,
     gc: Gc {
         always_keeps_constructors: true,
         keeps_unwind_tables: false,

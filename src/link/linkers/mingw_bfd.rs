@@ -47,7 +47,6 @@ pub(super) static LINKER: Linker = Linker {
             assignments: AssignmentTiming::OnceOperandsAreDefined,
             // `coff_link_check_archive_element` in bfd/cofflink.c extracts for undefined names only.
             common_symbol_extracts: false,
-            option_u_ignores_assignments: false,
             settles_for_library_definition: false,
             forgets_unneeded_libraries: false,
         }),

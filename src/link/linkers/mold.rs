@@ -91,6 +91,8 @@ pub(super) static LINKER: Linker = Linker {
         reads_dependent_libraries: false,
         // It reports names only while it scans relocations.
         minds_unused_hidden_names: false,
+        // `claim_unresolved_symbols` gives the value zero to each name that it does not report.
+        forgives_hidden_names: ForgivesHidden::WhenWarningOrIgnoring,
         minds_undefined_exports: false,
         // It accepts `--no-allow-shlib-undefined`, and ignores it: its manual.
         library_imports: None,
@@ -122,6 +124,10 @@ pub(super) static LINKER: Linker = Linker {
         // `claim_unresolved_symbols` makes an absent weak name the number zero.
         pic: Pic {
             allows_text_relocations: true,
+            // "R_386_PC32 relocation ... can not be used", even under `-z notext`. GNU ld leaves it to the loader.
+            patches_calls: false,
+            // The same table gives "imported code" a PLT entry, and refuses any other imported name.
+            redirects_distance_to_plt: true,
             fixed_address_in_pie: FixedAddressInPie::OfAbsentWeakName,
             allows_distance_in_data: false,
             // It asks about protected names only when it copies a variable.

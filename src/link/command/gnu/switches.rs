@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::link::command::{Item, LinkCommand, Product};
+use crate::link::linkers::ForgivesHidden;
 
 /// What cannot be settled until the line ends.
 #[derive(Default)]
@@ -22,6 +23,11 @@ impl Late {
         if self.only_warns_of_undefined || tolerance.errors {
             (tolerance.undefined, tolerance.undefined_in_libraries) = (Some(true), Some(true));
             command.warnings.of_an_option = true;
+        }
+        if self.only_warns_of_undefined
+            && let Some(elf) = command.linker.elf()
+        {
+            tolerance.undefined_hidden = elf.forgives_hidden_names != ForgivesHidden::Never;
         }
         tolerance.duplicates |= tolerance.errors;
         tolerance.fatal_warnings &= !self.is_silent;
@@ -105,6 +111,17 @@ pub(super) fn set_unresolved(command: &mut LinkCommand, method: &str) -> bool {
         "ignore-in-shared-libs" => (false, true),
         _ => return false,
     };
-    (command.tolerance.undefined, command.tolerance.undefined_in_libraries) = (Some(objects), Some(libraries));
+    let tolerance = &mut command.tolerance;
+    tolerance.undefined = Some(objects);
+    if let Some(elf) = command.linker.elf() {
+        tolerance.undefined_hidden = objects && elf.forgives_hidden_names == ForgivesHidden::WhenWarningOrIgnoring;
+        if elf
+            .library_imports
+            .as_ref()
+            .is_some_and(|imports| imports.heeds_unresolved_symbols)
+        {
+            tolerance.undefined_in_libraries = Some(libraries);
+        }
+    }
     true
 }

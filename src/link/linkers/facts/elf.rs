@@ -12,6 +12,8 @@ pub(crate) struct Elf {
     /// A hidden name that is undefined, and not weak, fails the link even if no code uses it, unless garbage is collected
     /// and `-u` does not ask for it. Case: `undefined-but-unused`.
     pub minds_unused_hidden_names: bool,
+    /// Case: `unresolved-symbols`.
+    pub forgives_hidden_names: ForgivesHidden,
     /// A version script's name that nothing defines fails the link, as `--no-undefined-version` asks.
     /// Case: `version-script-undefined`.
     pub minds_undefined_exports: bool,
@@ -29,6 +31,16 @@ pub(crate) struct Elf {
     pub arm_float_abi: FloatAbi,
     /// One object's `.note.GNU-stack`, or the lack of it, makes the stack executable. Case: `stack-note`.
     pub stack_follows_objects: bool,
+}
+
+/// Which options let a hidden name stay undefined, though no loader could supply it.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum ForgivesHidden {
+    Never,
+    /// `--warn-unresolved-symbols`.
+    WhenWarning,
+    /// That, and an `--unresolved-symbols` that ignores the objects' names.
+    WhenWarningOrIgnoring,
 }
 
 /// What becomes of a shared library that is named by its path where only archives are wanted.
@@ -87,6 +99,9 @@ pub(crate) struct LibraryImports {
     /// It trusts the libraries that it finds in its default folders, without a `-L`.
     /// Case: `system-library-imports`.
     pub trusts_system_libraries: bool,
+    /// `--unresolved-symbols` decides about these names too, and not only `--allow-shlib-undefined`.
+    /// Case: `unresolved-symbols`.
+    pub heeds_unresolved_symbols: bool,
     /// A hidden definition, which no library could reach, fails the link. Case: `hidden-from-library`.
     pub minds_hidden_definition: bool,
     /// A hidden definition that `--gc-sections` drops counts as an undefined name. Otherwise the link succeeds, and
@@ -142,6 +157,10 @@ pub(crate) enum KeptForLibraries {
 pub(crate) struct Pic {
     /// A pointer in read-only code, which the loader must patch, as `-z notext` allows. Case: `text-relocations`.
     pub allows_text_relocations: bool,
+    /// Where those are allowed, so is a call on 32-bit x86 that bypasses the PLT. Case: `text-relocations`.
+    pub patches_calls: bool,
+    /// A distance to a preemptible function is taken to its PLT entry. Case: `text-relocations`.
+    pub redirects_distance_to_plt: bool,
     /// Case: `fixed-address-in-pie`.
     pub fixed_address_in_pie: FixedAddressInPie,
     /// On x86-64, a distance to a preemptible name, if it lies in writable data. Case: `distance-in-data`.

@@ -41,14 +41,11 @@ pub(crate) struct Scan {
     pub archive_rescan: ArchiveRescan,
     /// Case: `group-rescan`.
     pub group_rescan: GroupRescan,
-    /// Case: `assignment-timing`.
+    /// Cases: `assignment-timing`, `assignment-extracts`, `option-u-and-assignment`.
     pub assignments: AssignmentTiming,
     /// With `int x;` compiled under `-fcommon`, a member that has `int x = 1;` is extracted to replace
     /// it. Case: `common-extracts-member`.
     pub common_symbol_extracts: bool,
-    /// `-u f` extracts the member that defines `f` even where `--defsym` defines it too, so long as no
-    /// file has mentioned `f`. Case: `option-u-and-assignment`.
-    pub option_u_ignores_assignments: bool,
     /// Once a shared library defines a name, no member is extracted for it, even if the reference is
     /// hidden and so cannot use the library's. Case: `hidden-reference-after-library`.
     pub settles_for_library_definition: bool,
@@ -77,7 +74,10 @@ pub(crate) enum GroupRescan {
 /// When `--defsym a=b`, or `a = b;` in a script, defines `a`.
 #[derive(Debug)]
 pub(crate) enum AssignmentTiming {
-    BeforeAnyFile,
+    /// After the last file. But `b` is wanted as soon as the script is read, even by a `PROVIDE` that nothing
+    /// needs. From then on a file's use of `a` extracts no member, unless the assignment stands inside
+    /// `SECTIONS`. `-u a` still does. `-T` and `--defsym` are read before the first file.
+    AfterAllFiles,
     /// At its place. But if `a` is already wanted and `b` is not defined yet, `a` stays undefined for
     /// now, and may extract a member.
     OnceOperandsAreDefined,

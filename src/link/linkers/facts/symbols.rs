@@ -26,6 +26,7 @@ pub(crate) enum Wrap {
     /// As `References`, but not those of shared libraries.
     ObjectReferences,
     /// As `References`, and an object that defines `f` wants `__wrap_f` too, whether or not it calls `f`.
+    /// A call of `f` still extracts the member that has it.
     EverySymbol,
     /// Every use in an object, once all files are loaded. So `f` still extracts its member, and an
     /// object's calls to its own `f` are wrapped.

@@ -10,7 +10,7 @@ use crate::index::{NameId, Offer};
 use crate::input::script::Statement;
 use crate::link::command::{Mode, WrappedName};
 use crate::link::linkers::{Lazy, Offers};
-use crate::link::simulate::inputs::{Step, requested_libraries};
+use crate::link::simulate::inputs::{Assignment, Step, requested_libraries};
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Cause, Demand, Rank, SymbolTable};
 use crate::model::{Binding, FileId, Form, Unit, UnitId};
@@ -56,9 +56,7 @@ pub(super) fn extract<'a>(job: &Job<'a>, rules: &Lazy, table: SymbolTable<'a>) -
         linker.wrap(&WrappedName::new(name, job.index.target));
     }
     for assignment in job.opened.assignments() {
-        for operand in linker.table.assign(assignment) {
-            linker.extract_if_wanted(operand);
-        }
+        linker.assign(assignment);
     }
     Extracted {
         default_libraries,
@@ -207,6 +205,21 @@ impl LazyLinker<'_, '_> {
         }
     }
 
+    /// lld carries out `PROVIDE(f = g)` even where only an archive has mentioned `f`: `shouldAddProvideSym` in
+    /// ELF/LinkerScript.cpp takes any symbol that is not defined. Case: `assignment-extracts`.
+    fn assign(&mut self, assignment: &Assignment) {
+        let name = self.job.id(&assignment.name);
+        let operands = match name {
+            Some(name) if self.lazy[name.at()].is_some() && self.table.is_undefined(name) => {
+                self.table.carry_out(assignment, name)
+            }
+            _ => self.table.assign(assignment),
+        };
+        for operand in operands {
+            self.extract_if_wanted(operand);
+        }
+    }
+
     /// `--wrap=f` after all files: `__wrap_f` is wanted as strongly as the link has `f`, and then `f` as
     /// strongly as `__real_f` is.
     fn wrap(&mut self, name: &WrappedName) {
@@ -226,6 +239,8 @@ impl LazyLinker<'_, '_> {
 
         let real = *self.table.state(real);
         if real.by_objects > Demand::None {
+            // The wrapper's member may have changed it, with a weak reference to `f`. Case: `wrap`.
+            let strength = self.strength(plain).unwrap_or(strength);
             self.table.set_demand(plain, strength, real.first_user);
             self.extract_if_wanted(plain);
             self.table.set_demand(plain, real.by_objects, real.first_user);

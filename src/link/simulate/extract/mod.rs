@@ -1,5 +1,6 @@
 //! The second phase: which units the link loads. Each of the four algorithms has a file.
 
+mod assignments;
 mod discarded;
 mod extracted;
 mod lazy;

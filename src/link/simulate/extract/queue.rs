@@ -148,9 +148,15 @@ impl QueueLinker<'_, '_> {
         let index = self.job.index;
         self.extracted.table.load_definitions(unit, cause);
         for (entry, name) in index.entries(unit) {
-            if let Some(wanted) = self.extracted.table.refer(entry, name) {
-                self.enqueue_if_wanted(wanted, Some(unit));
+            let Some(wanted) = self.extracted.table.refer(entry, name) else {
+                continue;
+            };
+            // lld wraps only once all is loaded. Case: `wrap`.
+            let is_wrapped = wanted != name;
+            if is_wrapped && index.symbol(entry).is_needed() {
+                self.request(name);
             }
+            self.enqueue_if_wanted(wanted, Some(unit));
         }
 
         let directives = &index.inputs[unit].directives;

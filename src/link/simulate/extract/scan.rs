@@ -6,11 +6,12 @@
 
 use foldhash::HashSet;
 
+use super::assignments::Assignments;
 use super::discarded::EarlyDiscards;
 use crate::index::{NameId, Offer};
 use crate::link::command::Mode;
-use crate::link::linkers::{ArchiveRescan, AssignmentTiming, GroupRescan, Scan};
-use crate::link::simulate::inputs::{Assignment, Step};
+use crate::link::linkers::{ArchiveRescan, GroupRescan, Scan};
+use crate::link::simulate::inputs::Step;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Cause, Demand, Rank, SymbolTable};
 use crate::model::{Binding, FileId, Form, Kind, UnitId};
@@ -19,22 +20,18 @@ pub(super) fn extract<'a>(job: &Job<'a>, rules: &Scan, steps: &[Step], mut table
     for name in job.root_ids().chain(job.entry_id()) {
         table.request(name);
     }
-    if matches!(rules.assignments, AssignmentTiming::BeforeAnyFile) {
-        for assignment in job.opened.assignments() {
-            if !assignment.is_provide {
-                table.assign(assignment);
-            }
-        }
-    }
+    let assignments = Assignments::new(job, &rules.assignments, &mut table);
 
     let mut scanner = Scanner {
         job,
         rules,
         discards: EarlyDiscards::new(job, &table),
         table,
+        assignments,
         needed_libraries: HashSet::default(),
     };
     scanner.run(steps);
+    scanner.assignments.finish(&mut scanner.table);
     if let Some(discards) = scanner.discards {
         discards.restore(&mut scanner.table);
     }
@@ -46,6 +43,7 @@ struct Scanner<'a, 'j> {
     rules: &'j Scan,
     table: SymbolTable<'a>,
     discards: Option<EarlyDiscards<'a>>,
+    assignments: Assignments<'a, 'j>,
     /// The `DT_NEEDED` entries of the loaded shared libraries.
     needed_libraries: HashSet<&'a [u8]>,
 }
@@ -67,7 +65,7 @@ impl<'a> Scanner<'a, '_> {
         while at < steps.len() || !groups.is_empty() {
             match steps.get(at).unwrap_or(&Step::EndGroup) {
                 Step::File(file, mode) => self.take_file(*file, *mode, at >= first_new_step),
-                Step::Assign(assignment) => self.assign(assignment),
+                Step::Assign(assignment) => self.assignments.meet(assignment, &mut self.table),
                 Step::StartGroup => groups.push(OpenGroup {
                     start: at,
                     progress: self.group_progress(),
@@ -116,24 +114,6 @@ impl<'a> Scanner<'a, '_> {
         }
     }
 
-    fn assign(&mut self, assignment: &Assignment) {
-        if matches!(self.rules.assignments, AssignmentTiming::OnceOperandsAreDefined) {
-            let operands = assignment.operands.iter().filter_map(|name| self.job.id(name));
-            let undefined: Vec<NameId> = operands.filter(|&name| self.table.is_undefined(name)).collect();
-            let is_wanted = self
-                .job
-                .id(&assignment.name)
-                .is_some_and(|name| self.table.is_wanted(name));
-            if is_wanted && !undefined.is_empty() {
-                for operand in undefined {
-                    self.table.request(operand);
-                }
-                return;
-            }
-        }
-        self.table.assign(assignment);
-    }
-
     fn search(&mut self, offers: &[Offer]) {
         let auto_imports = self.job.command.auto_imports();
         loop {
@@ -163,16 +143,11 @@ impl<'a> Scanner<'a, '_> {
 
     /// The name for whose sake the member is extracted, if it is.
     fn reason_to_extract(&self, offer: Offer) -> Option<NameId> {
-        let state = self.table.state(offer.name);
-        let is_only_requested = state.is_requested && state.demand() == Demand::None;
-
-        let is_wanted = if is_only_requested && self.rules.option_u_ignores_assignments {
-            state.definition.is_none()
-        } else if state.is_in_library && self.rules.settles_for_library_definition {
-            false
-        } else {
-            self.table.is_wanted(offer.name)
-        };
+        let has_library_definition =
+            self.table.state(offer.name).is_in_library && self.rules.settles_for_library_definition;
+        let is_wanted = self.table.is_wanted(offer.name)
+            && !has_library_definition
+            && !self.assignments.holds_back(offer.name, &self.table);
         if is_wanted || self.replaces_common_symbol(offer) {
             return Some(offer.name);
         }

@@ -11,6 +11,6 @@ mod roots;
 mod scripts;
 
 pub(crate) use opened::OpenedInputs;
-pub(super) use opened::{Assignment, Step, requested_libraries};
+pub(super) use opened::{Assignment, GivenAs, Step, requested_libraries};
 pub(super) use placement::{Placement, SectionPatterns};
 pub(super) use roots::{LAZY_BINDER, microsoft_link_name};

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::exports::Exports;
-use super::opened::{OpenedInputs, Step};
+use super::opened::{GivenAs, OpenedInputs, Step};
 use super::opener::Opener;
 use crate::input::script::{self, Statement};
 use crate::link::command::{Input, Item, LinkCommand, Source};
@@ -121,7 +121,7 @@ impl Opener<'_, '_> {
                 {
                     statements = script::read(&path, &self.locator.folders())?;
                 }
-                return self.follow_script(&path, statements, input, depth);
+                return self.follow_script(&path, statements, input, GivenAs::Input, depth);
             }
 
             // With no slice the file is unreadable, which has been noted.

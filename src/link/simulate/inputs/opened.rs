@@ -44,10 +44,22 @@ pub(in crate::link::simulate) enum Step {
 #[derive(Clone, Debug)]
 pub(in crate::link::simulate) struct Assignment {
     pub name: String,
-    /// `PROVIDE` defines the name only if something wants it and nothing else defines it.
+    /// `PROVIDE` defines the name only if the link has met it and no object defines it.
     pub is_provide: bool,
+    /// It stands inside `SECTIONS`.
+    pub is_in_sections: bool,
+    pub given_as: GivenAs,
     /// The names in its expression.
     pub operands: Vec<String>,
+}
+
+/// How a script came into the link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::link::simulate) enum GivenAs {
+    /// `-T` or `--defsym`.
+    Option,
+    /// Among the objects and libraries.
+    Input,
 }
 
 impl OpenedInputs {

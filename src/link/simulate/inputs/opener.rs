@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 
 use super::locate::Locator;
-use super::opened::{Assignment, OpenedInputs, Step};
+use super::opened::{Assignment, GivenAs, OpenedInputs, Step};
 use crate::format;
 use crate::input::folder;
 use crate::link::command::{Input, LinkCommand};
@@ -99,6 +99,8 @@ impl<'a, 'c> Opener<'a, 'c> {
             self.opened.steps.push(Step::Assign(Assignment {
                 name,
                 is_provide,
+                is_in_sections: false,
+                given_as: GivenAs::Option,
                 operands: Vec::new(),
             }));
         }

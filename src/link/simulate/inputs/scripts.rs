@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::opened::{Assignment, Step};
+use super::opened::{Assignment, GivenAs, Step};
 use super::opener::Opener;
 use crate::input::script::{self, ScriptInput, Statement};
 use crate::link::command::{Input, Mode, Source};
@@ -17,7 +17,7 @@ impl Opener<'_, '_> {
         let statements = script::parse(assignment.as_bytes())
             .map_err(|cause| Error::Usage(format!("--defsym={assignment}: {cause}")))?;
         let nowhere = Input::new(Source::Path(PathBuf::new()), String::new(), Mode::default());
-        self.follow_script(Path::new(""), statements, &nowhere, 0)
+        self.follow_script(Path::new(""), statements, &nowhere, GivenAs::Option, 0)
     }
 
     /// `-T`.
@@ -34,7 +34,7 @@ impl Opener<'_, '_> {
         if !statements.contains(&Statement::Insert) {
             self.opened.has_own_script = true;
         }
-        self.follow_script(&found, statements, &input, 0)
+        self.follow_script(&found, statements, &input, GivenAs::Option, 0)
     }
 
     /// The files that a script names stand where the script does, and in its mode.
@@ -43,6 +43,7 @@ impl Opener<'_, '_> {
         path: &Path,
         statements: Vec<Statement>,
         script: &Input,
+        given_as: GivenAs,
         depth: usize,
     ) -> Result<()> {
         if depth > 0 {
@@ -67,9 +68,16 @@ impl Opener<'_, '_> {
             match statement {
                 Statement::SearchDir(_) if self.command.search.no_defaults => {}
                 Statement::SearchDir(folder) => self.locator.add_folder(folder),
-                Statement::Assign { name, provide, uses } => self.opened.steps.push(Step::Assign(Assignment {
+                Statement::Assign {
+                    name,
+                    provide,
+                    is_in_sections,
+                    uses,
+                } => self.opened.steps.push(Step::Assign(Assignment {
                     name: name.clone(),
                     is_provide: *provide,
+                    is_in_sections: *is_in_sections,
+                    given_as,
                     operands: uses.clone(),
                 })),
                 Statement::OutputSection { name, is_overlay: true } => self.provide_overlay_bounds(name),

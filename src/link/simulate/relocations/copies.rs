@@ -61,6 +61,7 @@ impl<'a> CopyCheck<'a> {
             Usage::Relative => !immovable.allows_distance && section.read_only,
             Usage::Pointer => self.copies_for_pointers && section.read_only,
             Usage::Call
+            | Usage::CallWithoutPlt
             | Usage::ThreadLocal
             | Usage::FixedThreadLocal
             | Usage::GotEntry
@@ -73,7 +74,6 @@ impl<'a> CopyCheck<'a> {
 
 fn immovable(job: &Job, rules: &Pic, definition: Entry) -> Option<Immovable> {
     let (symbol, tolerance) = (job.index.symbol(definition), &job.command.tolerance);
-    let is_protected = job.index.inputs[definition.unit].image.protected.contains(&symbol.name);
     let mut allows_distance = false;
     let is_immovable = match symbol.kind {
         // Old libraries export `_end` and its like, and the program then gets its own.
@@ -81,8 +81,8 @@ fn immovable(job: &Job, rules: &Pic, definition: Entry) -> Option<Immovable> {
         Kind::Unknown => {
             !rules.copies_untyped_names && Name::new(symbol.name, job.index.target).bounded_section().is_none()
         }
-        Kind::Data => is_protected && !tolerance.unequal_variables,
-        Kind::Function if is_protected => match rules.protected_function_address {
+        Kind::Data => symbol.protected && !tolerance.unequal_variables,
+        Kind::Function if symbol.protected => match rules.protected_function_address {
             ProtectedFunctionAddress::Allowed => false,
             ProtectedFunctionAddress::RefusedIfFixed => {
                 allows_distance = true;

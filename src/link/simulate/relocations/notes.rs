@@ -10,8 +10,6 @@ use crate::model::{UnitId, Usage};
 pub(in crate::link::simulate) struct Relocations<'a> {
     /// Uses of names that nothing defines.
     pub undefined: Vec<Use>,
-    /// Those of them that are declared protected, and so must lie in this image.
-    pub undefined_protected: HashSet<NameId>,
     pub groups: Groups<'a>,
     pub non_pic: Vec<(Site, NonPic)>,
     /// On Mach-O: calls to what the image itself does not define.
@@ -32,7 +30,6 @@ pub(in crate::link::simulate) struct Relocations<'a> {
 impl Relocations<'_> {
     pub(super) fn merge(mut self, more: Self) -> Self {
         self.undefined.extend(more.undefined);
-        self.undefined_protected.extend(more.undefined_protected);
         self.groups.extend(more.groups);
         self.non_pic.extend(more.non_pic);
         self.outside_calls.extend(more.outside_calls);

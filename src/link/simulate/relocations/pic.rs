@@ -43,21 +43,20 @@ impl<'a, 'j> PicCheck<'a, 'j> {
             Usage::FixedThreadLocal => self.is_library,
             // The loader could adjust it, but would have to write to code.
             Usage::Pointer => {
-                let is_allowed = self
-                    .job
-                    .command
-                    .tolerance
-                    .text_relocations
-                    .unwrap_or(self.rules.allows_text_relocations);
                 let is_in_program = !self.is_library && place.global && self.pie_may_fix_address(place);
-                section.read_only && !is_allowed && !is_in_program && !self.is_constant(place)
+                section.read_only && !self.may_patch_text() && !is_in_program && !self.is_constant(place)
             }
             // `mov count(%rip), %eax` is right only while `count` stays in this image.
             Usage::Relative => {
                 let is_allowed = !section.read_only
                     && self.rules.allows_distance_in_data
                     && self.job.index.target.arch == Arch::X86_64;
-                self.is_library && !is_allowed && !place.protected && name.is_some_and(|name| self.is_preemptible(name))
+                !is_allowed && name.is_some_and(|name| self.minds_distance_to(name))
+            }
+            // So is `call f` on 32-bit x86, where `call f@PLT` would reach any image.
+            Usage::CallWithoutPlt => {
+                let is_allowed = self.may_patch_text() && self.rules.patches_calls;
+                !is_allowed && name.is_some_and(|name| self.minds_distance_to(name))
             }
             Usage::Call | Usage::GotEntry | Usage::FromGot | Usage::ThreadLocal | Usage::Other => false,
         }
@@ -65,7 +64,17 @@ impl<'a, 'j> PicCheck<'a, 'j> {
 
     /// Whether a distance to this name may be refused.
     pub fn minds_distance_to(&self, name: NameId) -> bool {
-        self.is_library && self.is_preemptible(name)
+        self.is_library && self.is_preemptible(name) && !self.is_redirected_to_plt(name)
+    }
+
+    fn is_redirected_to_plt(&self, name: NameId) -> bool {
+        let is_function = |winner| self.job.index.symbol(winner).kind == Kind::Function;
+        self.rules.redirects_distance_to_plt && self.table.winner(name).is_some_and(is_function)
+    }
+
+    fn may_patch_text(&self) -> bool {
+        let by_option = self.job.command.tolerance.text_relocations;
+        by_option.unwrap_or(self.rules.allows_text_relocations)
     }
 
     fn pie_may_fix_address(&self, place: &Place) -> bool {
@@ -93,7 +102,7 @@ impl<'a, 'j> PicCheck<'a, 'j> {
     fn is_preemptible(&self, name: NameId) -> bool {
         let (index, switches) = (self.job.index, &self.job.command.switches);
         let state = self.table.state(name);
-        if state.is_hidden || state.is_assigned {
+        if state.is_hidden || state.is_protected || state.is_assigned {
             return false;
         }
         let Some(definition) = state.definition else {

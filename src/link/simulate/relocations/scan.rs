@@ -118,7 +118,6 @@ impl<'a> Scanner<'a, '_> {
                 let Some(name) = name else { continue };
                 if self.table.is_undefined(name) {
                     found.undefined.push(Use { site, name });
-                    found.undefined_protected.extend(place.protected.then_some(name));
                 }
                 if section.content == Content::Code && self.judges_instructions() {
                     self.note_instruction(Use { site, name }, usage, found);
@@ -136,8 +135,8 @@ impl<'a> Scanner<'a, '_> {
     }
 
     fn note_instruction(&self, used: Use, usage: Usage, found: &mut Relocations) {
-        let rank = self.table.state(used.name).rank();
-        if usage == Usage::Call && matches!(rank, None | Some(Rank::Shared)) {
+        let state = self.table.state(used.name);
+        if usage.is_call() && (state.is_undefined() || state.rank() == Some(Rank::Shared)) {
             found.outside_calls.push(used);
         }
 

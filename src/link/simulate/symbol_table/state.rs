@@ -48,6 +48,8 @@ pub(in crate::link::simulate) struct NameState {
     pub is_assigned: bool,
     /// Some object hides it, so no shared library can supply or use it.
     pub is_hidden: bool,
+    /// Some object protects it, so it must be defined in this image, and stays bound there.
+    pub is_protected: bool,
     /// A loaded shared library defines it, whether or not that definition counts.
     pub is_in_library: bool,
     /// The first reference of all was a shared library's, and not weak.

@@ -194,7 +194,7 @@ impl<'a> SymbolTable<'a> {
         }
         let state = self.state(name);
         let is_needed_already = state.by_objects == Demand::Strong && state.first_user.is_some();
-        is_needed_already && !symbol.hidden && !state.is_hidden
+        is_needed_already && !symbol.hidden && !symbol.protected && !state.is_hidden
     }
 
     pub fn load_definitions(&mut self, unit: UnitId, cause: Cause) {
@@ -271,12 +271,13 @@ impl<'a> SymbolTable<'a> {
             self.progress.undefined_names += 1;
         }
 
-        let is_hidden = self.index.symbol(entry).hidden;
+        let symbol = self.index.symbol(entry);
         let state = self.state_mut(name);
         if rank == Rank::Shared {
             state.is_in_library = true;
         } else {
-            state.is_hidden |= is_hidden;
+            state.is_hidden |= symbol.hidden;
+            state.is_protected |= symbol.protected;
         }
         let is_out_of_reach = rank == Rank::Shared && state.is_hidden;
         if is_better && !is_out_of_reach {
@@ -315,17 +316,15 @@ impl<'a> SymbolTable<'a> {
             return None;
         }
 
+        // On COFF a weak name has a default, and its wrapper has none.
+        let is_weak = symbol.binding == Binding::Weak && !self.wraps_definition(name);
+        let demand = if is_weak { Demand::Weak } else { Demand::Strong };
         let name = match self.linker.wrap {
             Wrap::Unsupported | Wrap::AfterLoading => name,
             Wrap::ObjectReferences if from_library => name,
             Wrap::References | Wrap::ReferencesAndCommons | Wrap::ObjectReferences | Wrap::EverySymbol => {
                 self.wrapped(name)
             }
-        };
-        let demand = if symbol.binding == Binding::Weak {
-            Demand::Weak
-        } else {
-            Demand::Strong
         };
         let extracts =
             demand == Demand::Strong || matches!(self.linker.extraction.trigger, Trigger::AnyObjectReference);
@@ -337,6 +336,7 @@ impl<'a> SymbolTable<'a> {
             } else {
                 state.by_objects = state.by_objects.max(demand);
                 state.is_hidden |= symbol.hidden;
+                state.is_protected |= symbol.protected;
             }
             if extracts && state.first_user.is_none() {
                 state.first_user = Some(entry.unit);
@@ -367,20 +367,31 @@ impl<'a> SymbolTable<'a> {
         self.update(name, |state| state.is_requested = true);
     }
 
-    /// Carries out an assignment, and returns its operands, which the link now needs.
+    /// Carries out an assignment, unless it is a needless `PROVIDE`. Returns the operands that the link now needs.
     pub fn assign(&mut self, assignment: &Assignment) -> Vec<NameId> {
-        let index = self.index;
-        let Some(name) = index.find(assignment.name.as_bytes()) else {
-            return Vec::new();
-        };
+        match self.index.find(assignment.name.as_bytes()) {
+            Some(name) if !assignment.is_provide || self.takes_provide(name) => self.carry_out(assignment, name),
+            _ => Vec::new(),
+        }
+    }
+
+    /// A `PROVIDE` serves a name that is missed, and replaces a shared library's definition. Case: `assignment-extracts`.
+    fn takes_provide(&self, name: NameId) -> bool {
         let state = self.state(name);
-        let is_missed = state.is_undefined() && (state.is_requested || state.demand() > Demand::None);
+        if state.is_assigned {
+            return false;
+        }
+        if let Some(rank) = state.rank() {
+            return rank == Rank::Shared;
+        }
         // GNU ld says "DSO missing from command line" before it comes to a `PROVIDE`. Case: `library-imports`.
         let is_in_indirect_library = state.is_in_library && !state.is_hidden && state.by_objects == Demand::Strong;
-        if assignment.is_provide && (!is_missed || is_in_indirect_library) {
-            return Vec::new();
-        }
+        (state.is_requested || state.demand() > Demand::None) && !is_in_indirect_library
+    }
 
+    /// As [`Self::assign`], whether or not it is needed. `name` is the one that it defines.
+    pub fn carry_out(&mut self, assignment: &Assignment, name: NameId) -> Vec<NameId> {
+        let index = self.index;
         let operands: Vec<NameId> = assignment
             .operands
             .iter()

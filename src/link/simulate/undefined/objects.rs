@@ -25,7 +25,7 @@ pub(super) fn report(
         .states()
         .filter(|(_, state)| state.is_undefined())
         .map(|(name, _)| name)
-        .filter(|&name| must_be_defined(job, table, relocations, name) && !substitutes.supplies(name))
+        .filter(|&name| must_be_defined(job, table, name) && !substitutes.supplies(name))
         .collect();
     if lacking.is_empty() {
         return;
@@ -53,7 +53,7 @@ pub(super) fn report(
 }
 
 /// Whether a use of an undefined name would fail the link.
-fn must_be_defined(job: &Job, table: &SymbolTable, relocations: &Relocations, name: NameId) -> bool {
+fn must_be_defined(job: &Job, table: &SymbolTable, name: NameId) -> bool {
     let (command, state) = (job.command, table.state(name));
     if command.product == Product::Relocatable {
         return false;
@@ -64,9 +64,10 @@ fn must_be_defined(job: &Job, table: &SymbolTable, relocations: &Relocations, na
         Demand::Strong => true,
     };
     // The loader cannot supply a hidden or a protected name, so that is never left to it.
-    let is_internal = state.is_hidden || relocations.undefined_protected.contains(&name);
+    let is_internal = state.is_hidden || state.is_protected;
     let is_left_to_loader = !command.minds_undefined() && !is_internal && !needs_versions_owner(job, name);
-    is_needed && !is_left_to_loader && !command.forgives(job.index.link_name(name))
+    let is_forgiven = is_internal && command.tolerance.undefined_hidden || command.forgives(job.index.link_name(name));
+    is_needed && !is_left_to_loader && !is_forgiven
 }
 
 /// An image that imports `f@V1` records which library has that version.

@@ -3,8 +3,9 @@
 use itertools::Itertools;
 
 use crate::input::script::Statement;
+use crate::link::linkers::Platform;
 use crate::link::simulate::job::Job;
-use crate::link::simulate::symbol_table::{Cause, Load, SymbolTable};
+use crate::link::simulate::symbol_table::{Cause, Load, Rank, SymbolTable};
 use crate::model::linker_made;
 use crate::model::words::text;
 
@@ -39,6 +40,17 @@ pub(super) fn unknowns(job: &Job, table: &SymbolTable) -> Vec<String> {
         ));
     }
 
+    if let Platform::MachO(facts) = &job.linker.platform
+        && !facts.aliases_library_names
+    {
+        let originals = job.opened.assignments().flat_map(|alias| &alias.operands);
+        for original in originals.filter(|original| is_left_in_library(job, table, original)) {
+            unknowns.push(format!(
+                "this linker may refuse an alias of `{original}`, which only a library defines"
+            ));
+        }
+    }
+
     for library in table.loaded_libraries() {
         for name in inputs[library].image.reexported.iter().map(|name| text(name)) {
             if job.opened.dependencies.get(&name) == Some(&None) {
@@ -47,6 +59,14 @@ pub(super) fn unknowns(job: &Job, table: &SymbolTable) -> Vec<String> {
         }
     }
     unknowns
+}
+
+/// Whether a dylib supplies the name, or a member that is extracted for the alias alone.
+fn is_left_in_library(job: &Job, table: &SymbolTable, name: &str) -> bool {
+    let Some(name) = job.id(name) else { return false };
+    let is_root = job.root_ids().chain(job.entry_id()).any(|root| root == name);
+    let is_for_alias = |load: &Load| matches!(load.cause, Cause::Name(wanted, None) if wanted == name);
+    table.state(name).rank() == Some(Rank::Shared) || !is_root && table.loads.iter().any(is_for_alias)
 }
 
 /// The head of an import library in Microsoft's format, which only `/WHOLEARCHIVE` makes lld load.
