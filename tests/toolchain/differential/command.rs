@@ -75,6 +75,11 @@ pub fn random(rng: &mut Rng, linker: &str, family: Family, folder: &Path) -> Vec
         items.insert(builder.maker.rng.usize(start + 1..=items.len()), "--end-group".into());
         items.insert(start, "--start-group".into());
     }
+    // mold reads no `PROVIDE`.
+    if family == Family::Elf && linker != "mold" && builder.maker.chance(15) {
+        items.insert(builder.maker.rng.usize(..=items.len()), builder.assignment());
+    }
+    options += &builder.rare_option(linker, options.contains("-shared") || options.contains("-dylib"));
     format!("{linker} {options} {}", items.join(" "))
         .split_whitespace()
         .map(str::to_owned)
@@ -140,6 +145,63 @@ impl Builder<'_> {
         format!("{fixed} {}", chosen.join(" "))
     }
 
+    /// Half of the links get one of the options that fewer builds use.
+    fn rare_option(&mut self, linker: &str, is_shared: bool) -> String {
+        let name = self.maker.name();
+        let mut options: Vec<String> = match self.maker.family {
+            Family::Elf => {
+                fs::write(self.folder.join("own.list"), format!("{{ {name}; }};")).unwrap();
+                vec![
+                    if is_shared { "-Bsymbolic" } else { "-pie" }.into(),
+                    "--unresolved-symbols=ignore-in-object-files".into(),
+                    "--unresolved-symbols=ignore-in-shared-libs".into(),
+                    "--warn-unresolved-symbols".into(),
+                    "--no-allow-shlib-undefined".into(),
+                    "--dynamic-list=own.list".into(),
+                    format!("--export-dynamic-symbol={name}"),
+                    format!("-e {name}"),
+                    format!("-init {name}"),
+                ]
+            }
+            Family::Mingw => vec![
+                "--allow-multiple-definition".into(),
+                "--export-all-symbols".into(),
+                "-shared".into(),
+                format!("--require-defined=_{name}"),
+                format!("--defsym=_{name}=_main"),
+                format!("-e _{name}"),
+            ],
+            Family::Microsoft => vec![
+                "/force:unresolved".into(),
+                "/wholearchive".into(),
+                format!("/export:{name}"),
+                format!("/entry:{name}"),
+                format!("/wrap:{name}"),
+            ],
+            Family::Apple => vec![
+                "-flat_namespace".into(),
+                "-export_dynamic".into(),
+                format!("-exported_symbol _{name}"),
+                format!("-unexported_symbol _{name}"),
+                format!("-e _{name}"),
+            ],
+        };
+        match linker {
+            "ld.bfd" => options.extend([format!("--require-defined={name}"), "--copy-dt-needed-entries".into()]),
+            "ld.gold" | "ld.lld" | "mold" => {
+                let objects = [(); 2].map(|()| self.loose(None, 2));
+                options.push(format!("--start-lib {} --end-lib", objects.join(" ")));
+            }
+            _ => {}
+        }
+
+        if self.maker.chance(50) {
+            format!(" {}", options[self.maker.rng.usize(..options.len())])
+        } else {
+            String::new()
+        }
+    }
+
     /// A version script, and a linker script with the commands that decide about names.
     fn scripts(&mut self, linker: &str, is_shared: bool) -> String {
         let mut options = String::new();
@@ -168,6 +230,23 @@ impl Builder<'_> {
             options += " -T own.ld";
         }
         options
+    }
+
+    /// A script that only defines a name, as another one.
+    fn assignment(&mut self) -> String {
+        let [name, other] = [(); 2].map(|()| self.maker.name());
+        let value = if name != other && self.maker.chance(60) {
+            other
+        } else {
+            "_start".into()
+        };
+        let script = if self.maker.chance(60) {
+            format!("PROVIDE({name} = {value});")
+        } else {
+            format!("{name} = {value};")
+        };
+        fs::write(self.folder.join("names.ld"), script).unwrap();
+        "names.ld".into()
     }
 
     fn object(&mut self, entry: Option<&str>, definitions: usize) -> Built {
