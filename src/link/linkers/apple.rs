@@ -32,7 +32,7 @@ pub(super) static LINKER: Linker = Linker {
         algorithm: Algorithm::Lazy(Lazy {
             // `Resolver::resolve` takes the objects, then asks for the entry point, and then searches libraries.
             objects_first: true,
-            wants_entry_first: true,
+            wants_all_roots_first: true,
             offers: Offers::FromIndex,
             loads_members_once: true,
             archive_beats_later_library: true,

@@ -30,8 +30,8 @@ pub(super) static LINKER: Linker = Linker {
     extraction: Extraction {
         algorithm: Algorithm::Lazy(Lazy {
             objects_first: false,
-            // `link` in Driver.cpp adds the entry point before `createFiles`.
-            wants_entry_first: true,
+            // `link` in Driver.cpp adds the entry point and each `-exported_symbol` before `createFiles`.
+            wants_all_roots_first: true,
             // `ArchiveFile::addLazySymbols` in InputFiles.cpp.
             offers: Offers::FromIndex,
             // `ArchiveFile::fetch` remembers the members that it has loaded.

@@ -44,7 +44,7 @@ pub(super) static LINKER: Linker = Linker {
         algorithm: Algorithm::Lazy(Lazy {
             objects_first: false,
             // `LinkerDriver::link` asks for the entry point after it has parsed all files.
-            wants_entry_first: false,
+            wants_all_roots_first: false,
             // `doParseFile` in InputFiles.cpp checks each member's processor.
             offers: Offers::FromMembers,
             loads_members_once: false,

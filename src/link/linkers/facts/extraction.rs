@@ -87,8 +87,9 @@ pub(crate) enum AssignmentTiming {
 pub(crate) struct Lazy {
     /// All objects load before any library is looked at. Case: `objects-first`.
     pub objects_first: bool,
-    /// The entry point is wanted before the first file, not after the last. Case: `entry-extracts`.
-    pub wants_entry_first: bool,
+    /// The entry point and the exported names are wanted before the first file, not after the last.
+    /// Case: `entry-extracts`.
+    pub wants_all_roots_first: bool,
     /// Case: `foreign-member`.
     pub offers: Offers,
     /// An archive that is loaded whole twice gives its members once. Case: `whole-archive-twice`.

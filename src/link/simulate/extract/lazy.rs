@@ -31,10 +31,10 @@ pub(super) fn extract<'a>(job: &Job<'a>, rules: &Lazy, table: SymbolTable<'a>) -
     for name in first_names.filter_map(|name| job.id(name)) {
         linker.table.request(name);
     }
-    if rules.wants_entry_first
-        && let Some(entry) = job.entry_id()
-    {
-        linker.table.request(entry);
+    if rules.wants_all_roots_first {
+        for name in job.entry_id().into_iter().chain(job.root_ids()) {
+            linker.table.request(name);
+        }
     }
 
     for step in ordered_steps(job, rules.objects_first) {
