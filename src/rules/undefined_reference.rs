@@ -290,7 +290,7 @@ fn link_advice(context: &Context, link: &Link, missing: &Unresolved) -> Option<A
     let refused = definitions
         .find(|&entry| index.symbol(entry).binding != Binding::Weak || inputs[entry.unit].form == Form::Shared);
     if let Some(definition) = refused {
-        return refused_definition_advice(context, link, definition);
+        return refused_definition_advice(context, link, missing, definition);
     }
 
     if let Some(library) = unfound_need(context, link, missing) {
@@ -353,7 +353,12 @@ fn is_only_needed(context: &Context, link: &Link, unit: UnitId) -> bool {
 }
 
 /// Why the linker may not use a definition that it has read.
-fn refused_definition_advice(context: &Context, link: &Link, definition: Entry) -> Option<Advice> {
+fn refused_definition_advice(
+    context: &Context,
+    link: &Link,
+    missing: &Unresolved,
+    definition: Entry,
+) -> Option<Advice> {
     let file = context.inputs.file_of(definition.unit);
     let is_shared = context.inputs[definition.unit].form == Form::Shared;
 
@@ -365,6 +370,11 @@ fn refused_definition_advice(context: &Context, link: &Link, definition: Entry) 
             .next()
             .unwrap_or_default();
         Advice::new(format!("add -l{library} after the objects"))
+    } else if is_shared && missing.users.is_empty() {
+        Advice::new(
+            "a script or --defsym cannot take the address of a shared library's name: \
+             link an object or archive that defines it, or write a function that calls it",
+        )
     } else if is_shared {
         Advice::new("it is declared hidden, so a shared library cannot supply it: remove that attribute")
     } else if context.index.symbol(definition).hidden {

@@ -247,7 +247,7 @@ impl Parser<'_> {
                 command.search.needed.extend(folders);
             }
             "unresolved-symbols" => {
-                if !switches::set_unresolved(command, &word) {
+                if !switches::set_unresolved(command, &mut self.late, &word) {
                     self.add_unknown_value(name, &word);
                 }
             }

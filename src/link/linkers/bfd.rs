@@ -101,11 +101,14 @@ pub(super) static LINKER: Linker = Linker {
         has_built_in_script: true,
         // `_bfd_elf_copy_link_hash_symbol_type` in bfd/elflink.c merges the visibility too.
         alias_inherits_visibility: true,
+        // "unresolvable symbol `b' referenced in expression": `fold_name` in ld/ldexp.c wants an output section.
+        alias_of_library_name: AliasOfLibraryName::RefusedUnlessInProgram,
         reads_dependent_libraries: false,
         // "hidden symbol `f' isn't defined": `elf_link_output_extsym` in bfd/elflink.c, which sees every
         // symbol that garbage collection has left.
         minds_unused_hidden_names: true,
         forgives_hidden_names: ForgivesHidden::Never,
+        unresolved_option: UnresolvedOption::SameAsDefs,
         minds_undefined_exports: false,
         library_imports: Some(LibraryImports {
             // `ldelf_handle_dt_needed` in ld/ldelf.c. What those libraries define serves other libraries

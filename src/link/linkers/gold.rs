@@ -114,6 +114,8 @@ pub(super) static LINKER: Linker = Linker {
         // An assigned name gets a symbol of its own, with default visibility:
         // `Symbol_assignment::add_to_table` in script.cc. GNU ld copies the operand's.
         alias_inherits_visibility: false,
+        // "internal error in output_section": `Symbol::output_section` in symtab.cc.
+        alias_of_library_name: AliasOfLibraryName::Refused,
         reads_dependent_libraries: false,
         // It reports names only while it applies relocations: `relocate_section` in target-reloc.h. GNU ld
         // also checks each symbol that it writes.
@@ -121,6 +123,8 @@ pub(super) static LINKER: Linker = Linker {
         // `Errors::undefined_symbol` in errors.cc makes a warning of every undefined name. GNU ld does not of a
         // hidden one.
         forgives_hidden_names: ForgivesHidden::WhenWarning,
+        // `issue_undefined_symbol_error` in target-reloc.h asks about the method first.
+        unresolved_option: UnresolvedOption::OverrulesDefs,
         minds_undefined_exports: false,
         // These are from `Symbol_table::warn_about_undefined_dynobj_symbol`
         // in symtab.cc.

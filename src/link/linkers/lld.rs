@@ -97,11 +97,14 @@ pub(super) static LINKER: Linker = Linker {
         has_built_in_script: false,
         // `LinkerScript::addSymbol` in LinkerScript.cpp.
         alias_inherits_visibility: false,
+        // "symbol not found: b": `LinkerScript::getSymbolValue`.
+        alias_of_library_name: AliasOfLibraryName::Refused,
         // `addDependentLibrary` in InputFiles.cpp.
         reads_dependent_libraries: true,
         // It reports names only while it scans relocations: `maybeReportUndefined` in Relocations.cpp.
         minds_unused_hidden_names: false,
         forgives_hidden_names: ForgivesHidden::Never,
+        unresolved_option: UnresolvedOption::SameAsDefs,
         // `--no-undefined-version` is its default: `SymbolTable::scanVersionScript` in SymbolTable.cpp.
         minds_undefined_exports: true,
         // `Writer::finalizeSections` in Writer.cpp, at `allNeededIsKnown`.

@@ -88,11 +88,14 @@ pub(super) static LINKER: Linker = Linker {
         has_built_in_script: false,
         // `create_internal_file` in passes.cc gives an assigned name default visibility.
         alias_inherits_visibility: false,
+        alias_of_library_name: AliasOfLibraryName::Allowed,
         reads_dependent_libraries: false,
         // It reports names only while it scans relocations.
         minds_unused_hidden_names: false,
         // `claim_unresolved_symbols` gives the value zero to each name that it does not report.
         forgives_hidden_names: ForgivesHidden::WhenWarningOrIgnoring,
+        // In mold 1.10, `-shared --unresolved-symbols=report-all` leaves an undefined name to the loader.
+        unresolved_option: UnresolvedOption::OnlyForgives,
         minds_undefined_exports: false,
         // It accepts `--no-allow-shlib-undefined`, and ignores it: its manual.
         library_imports: None,

@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use crate::link::command::{Item, LinkCommand, Product};
-use crate::link::linkers::ForgivesHidden;
+use crate::link::linkers::{ForgivesHidden, UnresolvedOption};
 
 /// What cannot be settled until the line ends.
 #[derive(Default)]
 pub(super) struct Late {
     /// `--warn-unresolved-symbols`. Other options choose which names are reported, and this one how.
     only_warns_of_undefined: bool,
+    /// `--unresolved-symbols`, where it overrules `-z defs`.
+    forgives_undefined: Option<bool>,
     /// `-w` overrules `--fatal-warnings`.
     is_silent: bool,
     /// `-dT` counts only if there is no `-T`.
@@ -20,6 +22,7 @@ pub(super) struct Late {
 impl Late {
     pub fn apply(self, command: &mut LinkCommand) {
         let tolerance = &mut command.tolerance;
+        tolerance.undefined = self.forgives_undefined.or(tolerance.undefined);
         if self.only_warns_of_undefined || tolerance.errors {
             (tolerance.undefined, tolerance.undefined_in_libraries) = (Some(true), Some(true));
             command.warnings.of_an_option = true;
@@ -103,8 +106,8 @@ fn set_tolerance(command: &mut LinkCommand, late: &mut Late, name: &str) -> bool
 }
 
 /// `--unresolved-symbols`. False for a method that it does not have.
-pub(super) fn set_unresolved(command: &mut LinkCommand, method: &str) -> bool {
-    let (objects, libraries) = match method {
+pub(super) fn set_unresolved(command: &mut LinkCommand, late: &mut Late, method: &str) -> bool {
+    let (ignores_objects, ignores_libraries) = match method {
         "ignore-all" => (true, true),
         "report-all" => (false, false),
         "ignore-in-object-files" => (true, false),
@@ -112,16 +115,22 @@ pub(super) fn set_unresolved(command: &mut LinkCommand, method: &str) -> bool {
         _ => return false,
     };
     let tolerance = &mut command.tolerance;
-    tolerance.undefined = Some(objects);
-    if let Some(elf) = command.linker.elf() {
-        tolerance.undefined_hidden = objects && elf.forgives_hidden_names == ForgivesHidden::WhenWarningOrIgnoring;
-        if elf
-            .library_imports
-            .as_ref()
-            .is_some_and(|imports| imports.heeds_unresolved_symbols)
-        {
-            tolerance.undefined_in_libraries = Some(libraries);
+    let Some(elf) = command.linker.elf() else {
+        tolerance.undefined = Some(ignores_objects);
+        return true;
+    };
+
+    match elf.unresolved_option {
+        UnresolvedOption::SameAsDefs => tolerance.undefined = Some(ignores_objects),
+        UnresolvedOption::OverrulesDefs if method == "report-all" => late.forgives_undefined = Some(false),
+        UnresolvedOption::OverrulesDefs | UnresolvedOption::OnlyForgives => {
+            late.forgives_undefined = ignores_objects.then_some(true);
         }
+    }
+    tolerance.undefined_hidden = ignores_objects && elf.forgives_hidden_names == ForgivesHidden::WhenWarningOrIgnoring;
+    let imports = elf.library_imports.as_ref();
+    if imports.is_some_and(|imports| imports.heeds_unresolved_symbols) {
+        tolerance.undefined_in_libraries = Some(ignores_libraries);
     }
     true
 }

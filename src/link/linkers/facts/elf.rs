@@ -7,6 +7,8 @@ pub(crate) struct Elf {
     pub has_built_in_script: bool,
     /// `--defsym a=b` makes `a` hidden if `b` is. Case: `alias-visibility`.
     pub alias_inherits_visibility: bool,
+    /// Case: `alias-of-a-library-name`.
+    pub alias_of_library_name: AliasOfLibraryName,
     /// It links the libraries that `#pragma comment(lib)` names in `.deplibs`. Case: `dependent-libraries`.
     pub reads_dependent_libraries: bool,
     /// A hidden name that is undefined, and not weak, fails the link even if no code uses it, unless garbage is collected
@@ -14,6 +16,8 @@ pub(crate) struct Elf {
     pub minds_unused_hidden_names: bool,
     /// Case: `unresolved-symbols`.
     pub forgives_hidden_names: ForgivesHidden,
+    /// Case: `unresolved-symbols`.
+    pub unresolved_option: UnresolvedOption,
     /// A version script's name that nothing defines fails the link, as `--no-undefined-version` asks.
     /// Case: `version-script-undefined`.
     pub minds_undefined_exports: bool,
@@ -31,6 +35,26 @@ pub(crate) struct Elf {
     pub arm_float_abi: FloatAbi,
     /// One object's `.note.GNU-stack`, or the lack of it, makes the stack executable. Case: `stack-note`.
     pub stack_follows_objects: bool,
+}
+
+/// `--defsym a=b`, or `a = b;` in a script, where only a shared library defines `b`, which so has no address yet.
+#[derive(Debug)]
+pub(crate) enum AliasOfLibraryName {
+    Allowed,
+    /// Unless the program's own use of `b` has given it a PLT entry or a copy at a known address.
+    RefusedUnlessInProgram,
+    Refused,
+}
+
+/// How `--unresolved-symbols` stands to `-z defs`, for the names that objects use.
+#[derive(Debug)]
+pub(crate) enum UnresolvedOption {
+    /// They are one setting, so the later one counts.
+    SameAsDefs,
+    /// Ignoring the names overrules `-z defs`. Of the other methods, only `report-all` acts as `-z defs`.
+    OverrulesDefs,
+    /// Ignoring the names overrules `-z defs`, and the other methods change nothing.
+    OnlyForgives,
 }
 
 /// Which options let a hidden name stay undefined, though no loader could supply it.

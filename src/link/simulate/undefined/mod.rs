@@ -33,8 +33,8 @@ pub(super) fn find<'a>(
     let mut undefined = UndefinedNames::default();
 
     objects::report(job, table, &substitutes, relocations, liveness, &mut undefined);
-    for name in required::names(job, extracted, relocations, liveness) {
-        if table.is_undefined(name) && !substitutes.supplies(name) {
+    for name in required::lacking(job, extracted, relocations, liveness) {
+        if !substitutes.supplies(name) {
             undefined.add(name, Fate::Fails, None);
         }
     }

@@ -2,15 +2,16 @@
 
 use crate::index::NameId;
 use crate::link::command::Product;
-use crate::link::linkers::Platform;
+use crate::link::linkers::{AliasOfLibraryName, Platform};
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::gc::{Life, Liveness};
 use crate::link::simulate::inputs::LAZY_BINDER;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::relocations::Relocations;
-use crate::link::simulate::symbol_table::SymbolTable;
+use crate::link::simulate::symbol_table::{Demand, Rank, SymbolTable};
 
-pub(super) fn names(job: &Job, extracted: &Extracted, relocations: &Relocations, liveness: &Liveness) -> Vec<NameId> {
+/// Those of them that the link lacks.
+pub(super) fn lacking(job: &Job, extracted: &Extracted, relocations: &Relocations, liveness: &Liveness) -> Vec<NameId> {
     let (table, tolerance) = (&extracted.table, &job.command.tolerance);
     let required_roots = job.roots.iter().chain(&extracted.roots).filter(|root| root.required);
     let mut names: Vec<&str> = required_roots.map(|root| root.name.as_str()).collect();
@@ -52,17 +53,33 @@ pub(super) fn names(job: &Job, extracted: &Extracted, relocations: &Relocations,
         }
     }
 
-    let mut names: Vec<NameId> = names.into_iter().filter_map(|name| job.id(name)).collect();
-    for assignment in job.opened.assignments() {
-        let is_carried_out = job
-            .id(&assignment.name)
-            .is_some_and(|name| table.state(name).is_assigned);
-        if is_carried_out {
-            let operands = assignment.operands.iter().filter_map(|name| job.id(name));
-            names.extend(operands.map(|name| table.wrapped(name)));
-        }
-    }
+    let names = names.into_iter().filter_map(|name| job.id(name));
+    let mut names: Vec<NameId> = names.filter(|&name| table.is_undefined(name)).collect();
+    names.extend(operands(job, table).filter(|&name| !has_address(job, table, name)));
     names
+}
+
+/// The names in the assignments that were carried out.
+fn operands(job: &Job, table: &SymbolTable) -> impl Iterator<Item = NameId> {
+    let is_assigned = |name: &str| job.id(name).is_some_and(|name| table.state(name).is_assigned);
+    job.opened
+        .assignments()
+        .filter(move |assignment| is_assigned(&assignment.name))
+        .flat_map(|assignment| &assignment.operands)
+        .filter_map(|name| Some(table.wrapped(job.id(name)?)))
+}
+
+fn has_address(job: &Job, table: &SymbolTable, name: NameId) -> bool {
+    let state = table.state(name);
+    let is_imported = state.rank() == Some(Rank::Shared) && !state.is_assigned;
+    let Some(elf) = job.linker.elf().filter(|_| is_imported) else {
+        return !state.is_undefined();
+    };
+    match elf.alias_of_library_name {
+        AliasOfLibraryName::Allowed => true,
+        AliasOfLibraryName::RefusedUnlessInProgram => job.command.is_program() && state.by_objects > Demand::None,
+        AliasOfLibraryName::Refused => false,
+    }
 }
 
 /// Whether live code calls into another image through a stub, which asks libSystem for the address.
