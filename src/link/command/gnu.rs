@@ -112,12 +112,12 @@ impl Parser<'_> {
 
     fn path(&self, given: &Given) -> PathBuf {
         let spelled = given.text();
-        match spelled.strip_prefix('=').or(spelled.strip_prefix("$SYSROOT")) {
-            Some(rest) => {
-                let sysroot = self.command.search.sysroot.clone().unwrap_or("/".into());
-                sysroot.join(rest.trim_start_matches('/'))
-            }
-            None => self.command.folder.join(given.value()),
+        let in_sysroot = spelled.strip_prefix('=').or(spelled.strip_prefix("$SYSROOT"));
+        match (in_sysroot, &self.command.search.sysroot) {
+            (Some(rest), Some(sysroot)) => sysroot.join(rest.trim_start_matches('/')),
+            // Without a sysroot the mark is just dropped, so `-L=lib` works as `-Llib`. Case: `sysroot-mark`.
+            (Some(rest), None) => self.command.folder.join(rest),
+            (None, _) => self.command.folder.join(given.value()),
         }
     }
 
