@@ -1,8 +1,8 @@
-//! What `--defsym a=b`, or `a = b;` in a script, does to a pass from left to right.
+//! What `--defsym a=b`, or `a = b;` in a script, does to a pass from left to right, and after the last file.
 //!
 //! Case: `assignment-extracts`.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use crate::index::NameId;
 use crate::link::linkers::AssignmentTiming;
@@ -96,6 +96,24 @@ impl<'a, 'j> Assignments<'a, 'j> {
             }
         } else {
             table.assign(assignment);
+        }
+    }
+}
+
+/// Carries out the assignments that are left. A `PROVIDE` also serves references that come after it, and the
+/// operands of other assignments, in whatever order they stand. Case: `chained-provides`.
+pub(super) fn settle(job: &Job, table: &mut SymbolTable) {
+    let mut provides: HashMap<NameId, &Assignment> = HashMap::default();
+    for assignment in job.opened.assignments().filter(|assignment| assignment.is_provide) {
+        if let Some(name) = job.id(&assignment.name) {
+            provides.entry(name).or_insert(assignment);
+        }
+    }
+
+    let mut pending: Vec<&Assignment> = job.opened.assignments().rev().collect();
+    while let Some(assignment) = pending.pop() {
+        for operand in table.assign(assignment) {
+            pending.extend(provides.remove(&operand));
         }
     }
 }

@@ -22,12 +22,7 @@ pub(super) fn extract<'a>(job: &Job<'a>) -> Extracted<'a> {
     if job.linker.opens_needed_libraries() && job.command.minds_undefined_in_libraries() {
         extracted.indirect_libraries = load_needed_libraries(job, &mut extracted.table);
     }
-
-    // A `PROVIDE` also serves references that come after it, and the operands of other assignments,
-    // whichever of the two stands first.
-    for assignment in job.opened.assignments().rev().chain(job.opened.assignments()) {
-        extracted.table.assign(assignment);
-    }
+    assignments::settle(job, &mut extracted.table);
     extracted
 }
 
