@@ -102,7 +102,7 @@ pub(super) static LINKER: Linker = Linker {
         // `_bfd_elf_copy_link_hash_symbol_type` in bfd/elflink.c merges the visibility too.
         alias_inherits_visibility: true,
         // "unresolvable symbol `b' referenced in expression": `fold_name` in ld/ldexp.c wants an output section.
-        alias_of_library_name: AliasOfLibraryName::RefusedUnlessInProgram,
+        alias_of_library_name: AliasOfLibraryName::IfUsedDirectlyOrCalled,
         reads_dependent_libraries: false,
         // "hidden symbol `f' isn't defined": `elf_link_output_extsym` in bfd/elflink.c, which sees every
         // symbol that garbage collection has left.

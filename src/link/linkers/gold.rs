@@ -115,7 +115,7 @@ pub(super) static LINKER: Linker = Linker {
         // `Symbol_assignment::add_to_table` in script.cc. GNU ld copies the operand's.
         alias_inherits_visibility: false,
         // "internal error in output_section": `Symbol::output_section` in symtab.cc.
-        alias_of_library_name: AliasOfLibraryName::Refused,
+        alias_of_library_name: AliasOfLibraryName::IfCopied,
         reads_dependent_libraries: false,
         // It reports names only while it applies relocations: `relocate_section` in target-reloc.h. GNU ld
         // also checks each symbol that it writes.

@@ -98,7 +98,7 @@ pub(super) static LINKER: Linker = Linker {
         // `LinkerScript::addSymbol` in LinkerScript.cpp.
         alias_inherits_visibility: false,
         // "symbol not found: b": `LinkerScript::getSymbolValue`.
-        alias_of_library_name: AliasOfLibraryName::Refused,
+        alias_of_library_name: AliasOfLibraryName::IfUsedDirectly,
         // `addDependentLibrary` in InputFiles.cpp.
         reads_dependent_libraries: true,
         // It reports names only while it scans relocations: `maybeReportUndefined` in Relocations.cpp.

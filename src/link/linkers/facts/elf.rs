@@ -41,9 +41,12 @@ pub(crate) struct Elf {
 #[derive(Debug)]
 pub(crate) enum AliasOfLibraryName {
     Allowed,
-    /// Unless the program's own use of `b` has given it a PLT entry or a copy at a known address.
-    RefusedUnlessInProgram,
-    Refused,
+    /// Only where `b` is a variable that the program uses directly, and so has a copy of.
+    IfCopied,
+    /// Also where the program takes a function's address directly, so that a PLT entry stands for it.
+    IfUsedDirectly,
+    /// Also where the program calls the function through its PLT.
+    IfUsedDirectlyOrCalled,
 }
 
 /// How `--unresolved-symbols` stands to `-z defs`, for the names that objects use.

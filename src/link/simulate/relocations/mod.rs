@@ -11,4 +11,4 @@ mod scan;
 pub(crate) use notes::{NonPic, Stack};
 pub(super) use notes::{Relocations, Site};
 pub(super) use pic::is_exported;
-pub(super) use scan::scan;
+pub(super) use scan::{has_use, scan};

@@ -12,7 +12,7 @@ use crate::index::NameId;
 use crate::link::command::Product;
 use crate::link::simulate::job::Job;
 use crate::link::simulate::symbol_table::{Rank, SymbolTable};
-use crate::model::{Content, Format, Kind, Layout, Outline, StackNote, UnitId, Usage};
+use crate::model::{Content, Format, Kind, Layout, Outline, StackNote, Symbol, Unit, UnitId, Usage};
 
 pub(in crate::link::simulate) fn scan<'a>(job: &Job<'a>, table: &SymbolTable<'a>) -> Relocations<'a> {
     let scanner = Scanner {
@@ -187,4 +187,11 @@ fn note_sections<'a>(unit: UnitId, outline: &'a Outline, found: &mut Relocations
         StackNote::Plain => found.has_stack_note = true,
         StackNote::Absent => found.stacks.push((unit, Stack::Unmarked)),
     }
+}
+
+/// Whether the object has a relocation against one of its global symbols whose usage passes a test.
+pub(in crate::link::simulate) fn has_use(object: &Unit, symbol: &Symbol, test: impl Fn(Usage) -> bool) -> bool {
+    let layout = format::layout(object).unwrap_or_default();
+    let mut uses = layout.uses();
+    uses.any(|(_, relocation, place)| test(relocation.usage) && place.global && place.name == symbol.name)
 }

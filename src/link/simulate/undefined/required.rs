@@ -7,8 +7,9 @@ use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::gc::{Life, Liveness};
 use crate::link::simulate::inputs::LAZY_BINDER;
 use crate::link::simulate::job::Job;
-use crate::link::simulate::relocations::Relocations;
-use crate::link::simulate::symbol_table::{Demand, Rank, SymbolTable};
+use crate::link::simulate::relocations::{Relocations, has_use};
+use crate::link::simulate::symbol_table::{Rank, SymbolTable};
+use crate::model::{Form, Kind, Usage};
 
 /// Those of them that the link lacks.
 pub(super) fn lacking(job: &Job, extracted: &Extracted, relocations: &Relocations, liveness: &Liveness) -> Vec<NameId> {
@@ -71,15 +72,37 @@ fn operands(job: &Job, table: &SymbolTable) -> impl Iterator<Item = NameId> {
 
 fn has_address(job: &Job, table: &SymbolTable, name: NameId) -> bool {
     let state = table.state(name);
-    let is_imported = state.rank() == Some(Rank::Shared) && !state.is_assigned;
-    let Some(elf) = job.linker.elf().filter(|_| is_imported) else {
-        return !state.is_undefined();
-    };
-    match elf.alias_of_library_name {
-        AliasOfLibraryName::Allowed => true,
-        AliasOfLibraryName::RefusedUnlessInProgram => job.command.is_program() && state.by_objects > Demand::None,
-        AliasOfLibraryName::Refused => false,
+    if let Some(definition) = state.definition
+        && definition.rank == Rank::Shared
+        && !state.is_assigned
+        && let Some(elf) = job.linker.elf()
+    {
+        let is_function = job.index.symbol(definition.entry).kind == Kind::Function;
+        let is_direct = |usage| matches!(usage, Usage::FixedAddress | Usage::Relative | Usage::Pointer);
+        return match elf.alias_of_library_name {
+            AliasOfLibraryName::Allowed => true,
+            AliasOfLibraryName::IfCopied => !is_function && program_may_use(job, table, name, is_direct),
+            AliasOfLibraryName::IfUsedDirectly => program_may_use(job, table, name, is_direct),
+            AliasOfLibraryName::IfUsedDirectlyOrCalled => {
+                program_may_use(job, table, name, |usage| is_direct(usage) || usage.is_call())
+            }
+        };
     }
+    !state.is_undefined()
+}
+
+/// LTO code does not show how it uses a name, so any use of its passes the test.
+fn program_may_use(job: &Job, table: &SymbolTable, name: NameId, test: impl Fn(Usage) -> bool) -> bool {
+    let index = job.index;
+    let mut references = index
+        .references(name)
+        .iter()
+        .filter(|entry| table.is_loaded(entry.unit));
+    job.command.is_program()
+        && references.any(|&entry| {
+            let user = &index.inputs[entry.unit];
+            user.form == Form::Lto || user.form == Form::Object && has_use(user, index.symbol(entry), &test)
+        })
 }
 
 /// Whether live code calls into another image through a stub, which asks libSystem for the address.

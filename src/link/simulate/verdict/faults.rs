@@ -14,9 +14,9 @@ use crate::link::linkers::{FloatAbi, ThreadLocalMismatch};
 use crate::link::simulate::extract::Extracted;
 use crate::link::simulate::gc::{Life, Liveness};
 use crate::link::simulate::job::Job;
-use crate::link::simulate::relocations::{Relocations, Stack};
+use crate::link::simulate::relocations::{Relocations, Stack, has_use};
 use crate::link::simulate::symbol_table::SymbolTable;
-use crate::model::{Arch, Directive, Form, Kind, Symbol, Unit, UnitId, Usage};
+use crate::model::{Arch, Directive, Form, Kind, Unit, UnitId, Usage};
 
 /// Their Linux ports are older than `.note.GNU-stack`, so an object without the note may need to run the stack.
 const EXECUTABLE_STACK_BY_DEFAULT: [&str; 7] = ["x86_64", "i686", "x32", "arm", "s390x", "mips", "mipsel"];
@@ -173,25 +173,15 @@ fn is_mismarked(job: &Job, table: &SymbolTable, name: NameId, reference: Entry, 
             Kind::Unknown => {
                 let is_position_independent = matches!(job.command.product, Product::Pie | Product::Shared);
                 let needs_got = is_position_independent || definer.form == Form::Shared;
-                needs_got && uses_directly(user, symbol)
+                needs_got
+                    && has_use(user, symbol, |usage| {
+                        matches!(usage, Usage::Relative | Usage::FixedAddress)
+                    })
             }
             Kind::ThreadLocal => false,
         },
         ThreadLocalMismatch::Links => false,
     }
-}
-
-/// Whether the object reaches the name by its address or distance, and not through the GOT.
-fn uses_directly(object: &Unit, reference: &Symbol) -> bool {
-    let Some(layout) = format::layout(object) else {
-        return false;
-    };
-    let mut relocations = layout.sections.iter().flat_map(|section| &section.relocations);
-    relocations.any(|relocation| {
-        let place = layout.places.get(relocation.place as usize);
-        matches!(relocation.usage, Usage::Relative | Usage::FixedAddress)
-            && place.is_some_and(|place| place.global && place.name == reference.name)
-    })
 }
 
 /// These do not fail the link, unless warnings are fatal.
