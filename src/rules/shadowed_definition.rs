@@ -78,8 +78,11 @@ fn shadow(context: &Context, clash: &Clash) -> Finding {
     if !file_names.iter().all_unique() {
         file_names = files.iter().map(|file| file.path.display().to_string()).collect();
     }
-    let quantifier = if files.len() == 2 { "both" } else { "each" };
-    let before = format!("{} {quantifier} define ", list(file_names));
+    let before = match files.len() {
+        1 => format!("several members of {} define ", list(file_names)),
+        2 => format!("{} both define ", list(file_names)),
+        _ => format!("{} each define ", list(file_names)),
+    };
 
     let finding = if clash.conflict == Conflict::Harmless {
         let help = "nothing to do while they are the same code, or are never linked together";

@@ -39,11 +39,12 @@ pub(super) fn extract<'a>(job: &Job<'a>, rules: &Lazy, table: SymbolTable<'a>) -
 
     for step in ordered_steps(job, rules.objects_first) {
         if let Step::File(file, mode) = step {
-            linker.take_file(*file, *mode);
-            // `-ObjC` does not reach the libraries that objects ask for.
-            if job.command.switches.loads_objc && job.offers(*file).is_some() {
+            // `-ObjC` takes its members before the archive is searched. It does not reach the libraries that objects
+            // ask for. Case: `objc-members-first`.
+            if job.command.switches.loads_objc && job.offers(*file).is_some() && !mode.whole {
                 linker.load_objc_members(*file);
             }
+            linker.take_file(*file, *mode);
         }
     }
 
