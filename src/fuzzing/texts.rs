@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::path::{Path, PathBuf};
 
 use super::sandbox::{SCRATCH, write};
-use crate::input::export_list::ExportList;
+use crate::input::export_list::{ExportList, flaws};
 use crate::input::{self, response, text};
 use crate::model::{Name, Report, Sketch, Target};
 use crate::policy::{Baseline, Options};
@@ -32,6 +32,7 @@ pub(super) fn script(bytes: &[u8]) {
 
 pub(super) fn export_list(bytes: &[u8]) {
     _ = black_box(ExportList::of_texts(&[(PathBuf::new(), decoded(bytes))], &[]));
+    black_box(flaws(&decoded(bytes), &mut Default::default()));
 }
 
 pub(super) fn package(bytes: &[u8]) {

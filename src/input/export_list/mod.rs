@@ -2,12 +2,15 @@
 
 mod definitions;
 mod entry;
+mod flaws;
 mod names;
+mod tokens;
 mod version_script;
 
 use std::path::{Path, PathBuf};
 
 use entry::{Duty, Entry, Parsed, SyntaxError};
+pub(crate) use flaws::{Flaw, FlawKind, flaws};
 
 use crate::input::text;
 use crate::model::{Error, Location, NameSet, Result, Role, Spellings, name_pattern};
