@@ -110,10 +110,7 @@ impl From<io::Error> for ReadError {
                 "make it readable, as with `chmod a+r`",
             ),
             ErrorKind::OutOfMemory => Self::new("it is larger than the memory that is left", "raise `ulimit -v`"),
-            _ => Self::new(
-                error.to_string(),
-                "name an object, an archive, a shared library or a folder",
-            ),
+            _ => Self::new(error.to_string(), "name an object, an archive or a shared library"),
         }
     }
 }

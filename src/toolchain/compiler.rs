@@ -161,10 +161,9 @@ impl Compiler {
     /// The error for a run that went wrong: in the compiler's own words, or else in those of `otherwise`.
     pub fn error(&self, output: &Output, otherwise: &str) -> Error {
         let diagnostics = Diagnostics::new(&output.stderr);
-        Error::Tool {
-            program: self.name(),
-            cause: diagnostics.driver_error().unwrap_or(otherwise).to_owned(),
-        }
+        let (program, line) = (self.name(), diagnostics.driver_error().unwrap_or(otherwise));
+        let cause = line.strip_prefix(&format!("{program}: ")).unwrap_or(line).to_owned();
+        Error::Tool { program, cause }
     }
 
     pub fn path(&self) -> &Path {
