@@ -69,7 +69,7 @@ impl Judge<'_> {
         for (position, judged) in judged {
             let link = &build.links[*position];
             if let Ok(prepared) = &link.prepared
-                && is_worth_mending(&judged.verdict)
+                && is_worth_mending(&judged.verdict, &prepared.command)
             {
                 broken.push(Broken {
                     words: &link.step.command.words,

@@ -115,7 +115,7 @@ pub(super) fn report_each(
     let mut broken = Vec::new();
     for (words, reported) in words.iter().zip(&mut reports) {
         if let Ok(Reported { report, command, .. }) = reported
-            && is_worth_mending(&report.links[0])
+            && is_worth_mending(&report.links[0], command)
         {
             broken.push(Broken {
                 words,

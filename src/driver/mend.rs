@@ -78,8 +78,9 @@ struct Trial {
 }
 
 /// Whether a verdict is one that a change to the command may turn.
-pub(super) fn is_worth_mending(verdict: &Verdict) -> bool {
-    verdict.succeeds == Some(false) && (verdict.duplicates.is_empty() || !verdict.undefined.is_empty())
+pub(super) fn is_worth_mending(verdict: &Verdict, command: &LinkCommand) -> bool {
+    let has_only_duplicates = !verdict.duplicates.is_empty() && verdict.undefined.is_empty();
+    verdict.succeeds == Some(false) && (!has_only_duplicates || command.mode_left_on().whole)
 }
 
 impl Mender<'_> {
@@ -195,7 +196,9 @@ impl Mender<'_> {
 
 impl<'a> Search<'a> {
     fn new(link: Broken<'a>) -> Option<Self> {
-        if link.findings.iter().any(|finding| finding.keeps_own_fix) {
+        // With the compiler's libraries linked whole, any finding may be a mere consequence.
+        let has_own_fix = link.findings.iter().any(|finding| finding.keeps_own_fix);
+        if has_own_fix && !link.command.mode_left_on().whole {
             return None;
         }
         Some(Self {

@@ -117,10 +117,12 @@ fn help(name: Name, kind: Kind) -> &'static str {
 
 fn duplicate(context: &Context, clash: &Clash) -> Finding {
     let name = context.index.name(clash.name);
-    if let [first, second] = clash.definitions[..]
-        && first.unit == second.unit
+    if let [first, ref others @ ..] = clash.definitions[..]
+        && others.iter().all(|other| other.unit == first.unit)
     {
-        let before = format!("{} is linked twice, and so is ", context.inputs.short_name(first.unit));
+        let how_often = if others.len() == 1 { "twice" } else { "several times" };
+        let unit = context.inputs.short_name(first.unit);
+        let before = format!("{unit} is linked {how_often}, and so is ");
         return Finding::new(format!("{before}{name}"), "name it only once")
             .about(name)
             .folded(before, "")

@@ -13,8 +13,12 @@ use crate::model::Finding;
 pub(super) fn explain(context: &Context, link: &Link, fault: &Fault) -> Option<Finding> {
     let (rule, finding) = match fault {
         Fault::Undefined(_) | Fault::Duplicate(_) => return None,
-        Fault::RefusedOption(option) => (&refused_option::RULE, refused_option::report(link, option)),
+        Fault::RefusedOption(refusal) => (&refused_option::RULE, refused_option::report(link, refusal)),
         Fault::MissingFile(input) => (&missing_library::RULE, missing_library::report(context, link, input)),
+        Fault::FlawedVersionScript(path, flaw) => (
+            &unreadable_input::RULE,
+            unreadable_input::flawed_script(link, path, flaw),
+        ),
         Fault::NoIndex(file) => (&archive_index::RULE, archive_index::no_index(context, *file)),
         Fault::StrayMember(file) => (&unreadable_input::RULE, unreadable_input::stray_member(context, *file)),
         Fault::SharedInStaticLink(library) => (

@@ -94,6 +94,10 @@ fn library_help(context: &Context, link: &Link, name: &str, input: &Input) -> St
         return format!("build it for {target}");
     }
 
+    if input.spelling.starts_with("-l:") && matches!(link.command.linker.syntax, Syntax::Apple) {
+        return "Apple's linkers have no `-l:`: name the file by its path".to_owned();
+    }
+
     let searched = &link.command.search.libraries;
     let mut folders = searched.clone();
     folders.extend_from_slice(&context.runtime.library_dirs);

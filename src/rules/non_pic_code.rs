@@ -23,18 +23,24 @@ that uses it needs `-fPIC` too.",
     checks: &[],
 };
 
+/// GCC takes it under `-static`, even together with `-shared` or `-static-pie`.
+const STATIC_START_FILE: &str = "crtbeginT.o";
+
 pub(super) fn report(context: &Context, link: &Link, fault: &NonPic) -> Finding {
     let inputs = context.inputs;
     if let Some(definition) = fault.immovable {
         return out_of_reach(context, fault.unit, definition);
     }
-    let (product, help) = match link.command.product {
+    let (product, mut help) = match link.command.product {
         Product::Shared => ("a shared library", "compile it with -fPIC"),
         _ => (
             "a position-independent program",
             "compile it with -fPIE or -fPIC, or link with -no-pie",
         ),
     };
+    if inputs.file_of(fault.unit).name() == STATIC_START_FILE {
+        help = "link without -static, which chooses the compiler's files for a program at a fixed address";
+    }
     let (what, location) = match fault.name {
         Some(name) => (
             context.index.name(name).to_string(),

@@ -1,5 +1,8 @@
-use super::{Check, Context, Rule};
+use std::path::Path;
 
+use super::{Check, Context, Rule};
+use crate::input::export_list::Flaw;
+use crate::link::Link;
 use crate::model::words::{quoted, text};
 use crate::model::{FileId, Finding, Inputs, Location, Severity};
 
@@ -10,7 +13,10 @@ pub(super) static RULE: Rule = Rule {
     explanation: "\
 The file is missing, damaged, or not what its name says. Or it is a header that does not compile. The \
 message gives the cause. The other inputs are still checked, but the result is incomplete, so the exit \
-status is 2.",
+status is 2.
+
+`link` also reports a file that the linker itself refuses to read, such as a version script with a `;` \
+missing. The link then fails, and the exit status is 1.",
     checks: &[Check::Inputs(unreadable), Check::Units(headers)],
 };
 
@@ -55,4 +61,13 @@ pub(super) fn stray_member(context: &Context, archive: FileId) -> Finding {
         quoted(&member)
     );
     Finding::new(message, help).at([Location::of_path(&file.path)])
+}
+
+pub(super) fn flawed_script(link: &Link, path: &Path, flaw: &Flaw) -> Finding {
+    let (linker, script) = (link.command.linker.name, path.display());
+    let message = format!(
+        "{linker} refuses the version script {script}: line {}: {}",
+        flaw.line, flaw.cause
+    );
+    Finding::new(message, flaw.help).at([Location::of_path(path)])
 }

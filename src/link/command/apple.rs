@@ -9,7 +9,7 @@ use super::options::{Given, add_unlisted};
 use super::words::{Words, text};
 use super::{Input, Item, LinkCommand, Mode, Product, Root, Source};
 use crate::input::text::{path_from_bytes, read_bytes};
-use crate::link::linkers::{Linker, Platform};
+use crate::link::linkers::{Linker, OptionTable, Platform, Spelled};
 use crate::model::{ApplePlatform, Arch, Deployment, OsVersion, Result};
 
 struct Parser<'a> {
@@ -34,7 +34,7 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) -> Result
         let spelling = text(word);
         if !spelling.starts_with('-') {
             parser.add_path(word, false);
-        } else if let Some(spelled) = table.find(&spelling, '=').or_else(|| table.find_prefix(&spelling)) {
+        } else if let Some(spelled) = find(&table, &spelling) {
             parser.option(&Given::read(&spelled, word, 0, &mut words))?;
         } else {
             add_unlisted(parser.command, word, &mut words);
@@ -42,6 +42,14 @@ pub(super) fn parse(command: &mut LinkCommand, arguments: &[OsString]) -> Result
     }
     parser.finish();
     Ok(())
+}
+
+/// Only lld's own options, which have two dashes, take a value after `=`. So `-rpath=DIR` is refused.
+fn find(table: &OptionTable, word: &str) -> Option<Spelled> {
+    let named = table.find(word, '=');
+    named
+        .filter(|spelled| spelled.joined_at.is_none() || word.starts_with("--"))
+        .or_else(|| table.find_prefix(word))
 }
 
 impl Parser<'_> {
@@ -112,6 +120,9 @@ impl Parser<'_> {
             // `-lcrt1.o` names its file in full.
             let value = if value.ends_with(".o") {
                 format!(":{value}")
+            } else if value.starts_with(':') {
+                // GNU ld's `-l:libz.a` is unknown here, so the colon is part of the library's name.
+                format!(":lib{value}.a")
             } else {
                 value
             };

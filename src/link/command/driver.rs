@@ -82,6 +82,8 @@ pub(super) fn expand(
     };
 
     arguments.retain(|argument| !argument.is_only_for_compiling());
+    // Make's `$^` puts headers on the line. GCC precompiles them and links as ever, where Clang refuses.
+    arguments.retain(|argument| !argument.is_header() || compiler.is_clang());
     let link_words = match dialect {
         Dialect::Microsoft => {
             let for_linker = words.iter().skip_while(|word| *word != "/link" && *word != "-link");

@@ -1,12 +1,14 @@
 //! The command line of GNU ld, gold, lld and mold.
 
 mod emulation;
+mod refusals;
 mod switches;
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::link_command::DoubtfulOption;
 use super::options::{Given, add_unlisted};
 use super::words::{Words, text};
 use super::{Input, Item, LinkCommand, Mode, Product, Root, Source, microsoft};
@@ -28,6 +30,8 @@ struct Parser<'a> {
     takes_data: bool,
     chooses_target: bool,
     output: Option<PathBuf>,
+    /// The words that it reads as `-f` or `-F`.
+    filters: Vec<String>,
     late: switches::Late,
 }
 
@@ -46,6 +50,7 @@ pub(super) fn parse(command: &mut LinkCommand, facts: &GnuOptions, program: Opti
         takes_data: false,
         chooses_target: false,
         output: None,
+        filters: Vec::new(),
         late: switches::Late::default(),
     };
 
@@ -61,6 +66,7 @@ pub(super) fn parse(command: &mut LinkCommand, facts: &GnuOptions, program: Opti
     }
 
     parser.late.apply(parser.command);
+    refusals::add(parser.command, facts, parser.filters);
     let default_output = match parser.command.product {
         Product::Shared => facts.default_library,
         Product::Program | Product::Pie | Product::Relocatable => facts.default_program,
@@ -235,11 +241,19 @@ impl Parser<'_> {
                 .excluded_archives
                 .extend(word.split([',', ':']).map(str::to_owned)),
             "export-dynamic-symbol" => command.dynamic_names.patterns.push(word),
+            "f" | "auxiliary" | "F" | "filter" => self.filters.push(given.spelling.clone()),
             "subsystem" => command.directives.push(Directive::subsystem(&word)),
             "delayload" => command.switches.delayed_libraries.push(word),
             "Xlink" => microsoft::parse_passed_on(command, given.value()),
             "m" => {
                 command.arch = emulation::arch(&word);
+                // A compiler's `-m32` reads as an emulation too. Case: `foreign-options`.
+                if command.arch.is_none() {
+                    command.doubtful_options.push(DoubtfulOption {
+                        spelling: format!("-m{word}"),
+                        is_harmless: true,
+                    });
+                }
                 command.emulation = Some(word);
             }
             "rpath" | "rpath-link" | "R" => {

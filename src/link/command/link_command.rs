@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::input::{Input, Item, Mode, Source};
 use super::settings::{NameList, SearchPaths, Switches, Tolerance, Warnings};
-use crate::link::linkers::{Linker, Syntax};
+use crate::link::linkers::{GroupFault, Linker, Syntax};
 use crate::model::{Arch, Deployment, Directive, Format, Target};
 
 #[derive(Clone, Debug)]
@@ -52,10 +52,20 @@ pub(crate) struct LinkCommand {
     pub compiled: Vec<(PathBuf, PathBuf)>,
     /// What could change the outcome and is not understood, a phrase each.
     pub unknowns: Vec<String>,
-    /// The options at which the installed linker stops.
-    pub refused_options: Vec<String>,
+    /// The options at which the linker stops.
+    pub refused_options: Vec<Refusal>,
     /// Empty once the linker has been asked about them.
     pub(super) doubtful_options: Vec<DoubtfulOption>,
+}
+
+/// Why the linker stops before it reads any file. An option is given as the command spells it.
+#[derive(Clone, Debug)]
+pub(crate) enum Refusal {
+    /// The installed linker has said that it has no such option.
+    Lacking(String),
+    /// `-f` or `-F` in the link of anything but a shared library.
+    Filter(String),
+    Group(GroupFault),
 }
 
 /// An option that the installed linker may or may not have.
@@ -161,6 +171,14 @@ impl LinkCommand {
             Item::Input(input) => Some(input),
             _ => None,
         })
+    }
+
+    /// The switches that the user's words leave on for the files that the compiler adds after them.
+    pub fn mode_left_on(&self) -> Mode {
+        match self.inputs().last() {
+            Some(input) if input.implied => input.mode,
+            Some(_) | None => Mode::default(),
+        }
     }
 
     pub fn is_program(&self) -> bool {

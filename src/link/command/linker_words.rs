@@ -92,7 +92,8 @@ mod tests {
                 {
                     let quoted = format!("`{word}` is not");
                     let is_known = !command.unknowns.iter().any(|unknown| unknown.contains(&quoted));
-                    assert!(is_known && command.doubtful_options.is_empty(), "{start} {word}");
+                    let is_listed = command.doubtful_options.iter().all(|option| option.is_harmless);
+                    assert!(is_known && is_listed, "{start} {word}");
                 }
             }
         }

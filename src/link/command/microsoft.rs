@@ -8,7 +8,7 @@ use foldhash::HashSet;
 
 use super::options::Given;
 use super::words::{Words, text};
-use super::{LinkCommand, Mode, Product, Root, Source};
+use super::{Input, Item, LinkCommand, Mode, Product, Root, Source};
 use crate::input::folder::has_extension;
 use crate::input::response::{self, Quoting, local_spelling};
 use crate::link::linkers::{self, OptionTable, Wrap};
@@ -105,8 +105,11 @@ impl<'a> Parser<'a> {
     }
 
     fn file(&mut self, word: &OsStr) {
-        // Resources hold no symbols.
-        if !has_extension(word.as_ref(), &["res", "manifest", "natvis"]) {
+        // Resources hold no symbols, but must be there.
+        if has_extension(word.as_ref(), &["res"]) {
+            let input = Input::new(Source::Sought(word.into()), text(word), self.mode);
+            self.command.items.push(Item::Data(input, Vec::new()));
+        } else if !has_extension(word.as_ref(), &["manifest", "natvis"]) {
             self.command
                 .add_input(Source::Sought(word.into()), text(word), self.mode);
         }

@@ -22,7 +22,7 @@ pub(crate) use driver::answers::shared_job;
 pub(crate) use driver::jobs::parse_jobs;
 pub(crate) use driver::{DriverAnswers, Permission};
 pub(crate) use input::{Input, Item, Mode, Source};
-pub(crate) use link_command::{LinkCommand, Product, Root, WrappedName, through_driver};
+pub(crate) use link_command::{LinkCommand, Product, Refusal, Root, WrappedName, through_driver};
 pub(crate) use parse::is_linker;
 pub(crate) use program::is_link_command;
 pub(crate) use settings::NameList;

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
-use super::link_command::LinkCommand;
+use super::link_command::{LinkCommand, Refusal};
 use crate::link::linkers::Question;
 use crate::toolchain::Compiler;
 
@@ -28,7 +28,7 @@ pub(super) fn settle(command: &mut LinkCommand, installed: impl FnOnce() -> Opti
         if let Some((question, program)) = &asked
             && refuses(program, question, emulation, &option.spelling)
         {
-            command.refused_options.push(option.spelling);
+            command.refused_options.push(Refusal::Lacking(option.spelling));
         } else if !option.is_harmless {
             command.add_unknown_option(&option.spelling);
         }
@@ -52,8 +52,10 @@ fn refuses(program: &Compiler, question: &Question, emulation: Option<&str>, spe
         let Some(output) = program.run_in_empty_folder(&words) else {
             return false;
         };
-        let refusal = question.refusal.replace("OPTION", &option);
-        String::from_utf8_lossy(&output.stderr).contains(&refusal)
+        let answer = String::from_utf8_lossy(&output.stderr);
+        let rest = option.get(2..).unwrap_or(&option);
+        let mut refusals = question.refusals.iter();
+        refusals.any(|refusal| answer.contains(&refusal.replace("REST", rest).replace("OPTION", &option)))
     })
 }
 

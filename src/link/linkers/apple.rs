@@ -23,6 +23,7 @@ pub(super) static LINKER: Linker = Linker {
         index_formats: EVERY_INDEX_FORMAT,
         // Unconfirmed, so this is the answer that lets the link pass.
         minds_stray_members: false,
+        skips_repeated_archives: false,
         lto: Lto::Llvm,
         comes_with_sdk: true,
     },

@@ -11,7 +11,7 @@ pub(super) static LINKER: Linker = Linker {
     options: Options {
         tables: &[include_str!("options/ld64-lld.txt")],
         question: Some(Question {
-            refusal: "error: unknown argument 'OPTION'",
+            refusals: &["error: unknown argument 'OPTION'"],
         }),
     },
 
@@ -23,6 +23,7 @@ pub(super) static LINKER: Linker = Linker {
         archive_index: ArchiveIndex::AlwaysNeeded,
         index_formats: EVERY_INDEX_FORMAT,
         minds_stray_members: true,
+        skips_repeated_archives: false,
         lto: Lto::Llvm,
         comes_with_sdk: false,
     },

@@ -8,6 +8,15 @@
 use super::facts::*;
 use crate::model::{IndexFormat, linker_made as names};
 
+/// The later ones are for a word whose first letter is an option, as in `-dead_strip`: `parse_args` in ld/lexsup.c.
+pub(super) const REFUSALS: &[&str] = &[
+    "unrecognized option 'OPTION'",
+    "unrecognised option: OPTION",
+    "unable to disambiguate: OPTION",
+    "unrecognized -a option `REST'",
+    "unrecognised emulation mode: REST",
+];
+
 pub(super) static LINKER: Linker = Linker {
     name: "ld.bfd",
     syntax: Syntax::Gnu(GnuOptions {
@@ -17,14 +26,14 @@ pub(super) static LINKER: Linker = Linker {
         has_default_target: true,
         // `SYMBOLIC_BIND` in bfd/elf-bfd.h.
         dynamic_list_binds_the_rest: true,
+        // "group ended before it began": `parse_args` in ld/lexsup.c. It ends an open group by itself.
+        refused_groups: &[GroupFault::NeverStarted],
         default_program: "a.out",
         default_library: "a.out",
     }),
     options: Options {
         tables: &[include_str!("options/bfd.txt"), include_str!("options/bfd-elf.txt")],
-        question: Some(Question {
-            refusal: "unrecognized option 'OPTION'",
-        }),
+        question: Some(Question { refusals: REFUSALS }),
     },
 
     inputs: InputRules {
@@ -38,6 +47,7 @@ pub(super) static LINKER: Linker = Linker {
         index_formats: &[IndexFormat::SystemV, IndexFormat::Bsd],
         // "member in archive is not an object": `load_symbols` in ld/ldlang.c.
         minds_stray_members: true,
+        skips_repeated_archives: false,
         lto: Lto::Plugin,
         comes_with_sdk: false,
     },
@@ -130,6 +140,14 @@ pub(super) static LINKER: Linker = Linker {
             merges_plain_and_default: false,
             // "no symbol version section for versioned symbol": `elf_link_output_extsym`.
             minds_undefined_versioned_names: true,
+            // `vers_node` in ld/ldgram.y, and `lang_register_vers_node` in ld/ldlang.c.
+            refused_flaws: &[
+                FlawKind::Syntax,
+                FlawKind::Untidy,
+                FlawKind::Labels,
+                FlawKind::NodeNames,
+                FlawKind::Anonymous,
+            ],
         },
         scripts: Scripts {
             reads_sections: true,

@@ -20,13 +20,15 @@ pub(super) static LINKER: Linker = Linker {
         has_default_target: false,
         // `Symbol::is_preemptible` in symtab.h.
         dynamic_list_binds_the_rest: false,
+        // "may not nest groups" and "missing group end", from options.cc.
+        refused_groups: &[GroupFault::NeverStarted, GroupFault::NeverEnded, GroupFault::Nested],
         default_program: "a.out",
         default_library: "a.out",
     }),
     options: Options {
         tables: &[include_str!("options/gold.txt")],
         question: Some(Question {
-            refusal: "OPTION: unknown option",
+            refusals: &["OPTION: unknown option"],
         }),
     },
 
@@ -40,6 +42,7 @@ pub(super) static LINKER: Linker = Linker {
         // `Archive::setup` in archive.cc. GNU ld reads the index of BSD's own `ar` too.
         index_formats: &[IndexFormat::SystemV],
         minds_stray_members: true,
+        skips_repeated_archives: false,
         lto: Lto::Plugin,
         comes_with_sdk: false,
     },
@@ -151,6 +154,13 @@ pub(super) static LINKER: Linker = Linker {
             // `Symbol_table::resolve` in resolve.cc passes two definitions at one place of one object.
             merges_plain_and_default: true,
             minds_undefined_versioned_names: true,
+            // yyscript.y has GNU ld's grammar.
+            refused_flaws: &[
+                FlawKind::Syntax,
+                FlawKind::Untidy,
+                FlawKind::Labels,
+                FlawKind::NodeNames,
+            ],
         },
         // To gold a file in a section rule is only a pattern, and its grammar has no `OVERLAY`: yyscript.y.
         scripts: Scripts {

@@ -28,6 +28,9 @@ const PROGRAM_NAMES: [(&str, &Linker); 10] = [
 const APPLE_OPTIONS: &str =
     "-arch -platform_version -syslibroot -dylib -bundle -dead_strip -framework -macos* -force_load -all_load -ObjC";
 
+/// A compiler gives one of these to every GNU-style linker, whatever options of Apple's the user has added.
+const GNU_OPTIONS: &str = "-m --eh-frame-hdr -plugin";
+
 /// The values of `-m` that put a GNU-style linker into its mode for Windows.
 const WINDOWS_EMULATIONS: &str = "i386pe* arm64pe thumb2pe";
 
@@ -62,11 +65,11 @@ pub(crate) fn identify(
     let object_format = first_object_format(&words, folder);
 
     let stated = by_flavour(&words).or(by_fuse_ld(&words)).or(by_name);
-    let has_apple_option = words.iter().any(|word| listed(APPLE_OPTIONS, word));
+    let has_any = |options: &str| words.iter().any(|word| listed(options, word));
     let linker = match (stated, object_format) {
         (Some(linker), _) => linker,
         (None, Some(Format::MachO)) => return &apple::LINKER,
-        (None, _) if has_apple_option => return &apple::LINKER,
+        (None, _) if has_any(APPLE_OPTIONS) && !has_any(GNU_OPTIONS) => return &apple::LINKER,
         (None, Some(Format::Elf | Format::Coff) | None) => installed().unwrap_or(&bfd::LINKER),
     };
 
@@ -82,7 +85,7 @@ pub(crate) fn identify(
         &mingw_bfd::LINKER
     } else if std::ptr::eq(linker, &lld::LINKER) && is_for_windows {
         &mingw_lld::LINKER
-    } else if std::ptr::eq(linker, &lld_link::LINKER) && words.iter().any(|word| listed("-lldmingw /lldmingw", word)) {
+    } else if std::ptr::eq(linker, &lld_link::LINKER) && has_any("-lldmingw /lldmingw") {
         &mingw_lld::AS_LLD_LINK
     } else {
         linker
@@ -92,6 +95,10 @@ pub(crate) fn identify(
 /// For what lld's MinGW mode passes on to `lld-link`.
 pub(crate) fn lld_link_options() -> Arc<OptionTable> {
     lld_link::LINKER.options.table()
+}
+
+pub(crate) fn is_apple_option(word: &str) -> bool {
+    apple::LINKER.options.table().find(word, '=').is_some()
 }
 
 /// `lld -flavor link`.

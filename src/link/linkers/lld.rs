@@ -15,13 +15,15 @@ pub(super) static LINKER: Linker = Linker {
         takes_abbreviations: false,
         has_default_target: false,
         dynamic_list_binds_the_rest: true,
+        // "stray --end-group" and "nested --start-group": `LinkerDriver::createFiles`.
+        refused_groups: &[GroupFault::NeverStarted, GroupFault::Nested],
         default_program: "a.out",
         default_library: "a.out",
     }),
     options: Options {
         tables: &[include_str!("options/lld.txt")],
         question: Some(Question {
-            refusal: "error: unknown argument 'OPTION'",
+            refusals: &["error: unknown argument 'OPTION'"],
         }),
     },
 
@@ -34,6 +36,7 @@ pub(super) static LINKER: Linker = Linker {
         archive_index: ArchiveIndex::NotNeeded,
         index_formats: EVERY_INDEX_FORMAT,
         minds_stray_members: true,
+        skips_repeated_archives: false,
         // LTO.cpp. It ignores `-plugin`.
         lto: Lto::Llvm,
         comes_with_sdk: false,
@@ -122,6 +125,8 @@ pub(super) static LINKER: Linker = Linker {
             // `ObjFile::postParse` in InputFiles.cpp passes a second definition from the same file.
             merges_plain_and_default: true,
             minds_undefined_versioned_names: true,
+            // `ScriptParser::readSymbols` takes labels in any order.
+            refused_flaws: &[FlawKind::Syntax, FlawKind::Untidy, FlawKind::Anonymous],
         },
         scripts: Scripts {
             reads_sections: true,

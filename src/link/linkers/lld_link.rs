@@ -21,6 +21,7 @@ pub(super) static LINKER: Linker = Linker {
         archive_index: ArchiveIndex::TakenAsEmpty,
         index_formats: EVERY_INDEX_FORMAT,
         minds_stray_members: true,
+        skips_repeated_archives: false,
         lto: Lto::Llvm,
         comes_with_sdk: false,
     },

@@ -13,6 +13,7 @@ pub(super) static LINKER: Linker = Linker {
         takes_abbreviations: true,
         has_default_target: true,
         dynamic_list_binds_the_rest: false,
+        refused_groups: &[GroupFault::NeverStarted],
         // Also for a DLL: `gld${EMULATION_NAME}_before_parse` in ld/emultempl/pep.em.
         default_program: "a.exe",
         default_library: "a.exe",
@@ -20,7 +21,7 @@ pub(super) static LINKER: Linker = Linker {
     options: Options {
         tables: &[include_str!("options/bfd.txt"), include_str!("options/bfd-pe.txt")],
         question: Some(Question {
-            refusal: "unrecognized option 'OPTION'",
+            refusals: super::bfd::REFUSALS,
         }),
     },
 
@@ -35,6 +36,7 @@ pub(super) static LINKER: Linker = Linker {
         index_formats: &[IndexFormat::SystemV, IndexFormat::Bsd],
         // "member in archive is not an object": `load_symbols` in ld/ldlang.c.
         minds_stray_members: true,
+        skips_repeated_archives: false,
         lto: Lto::Plugin,
         comes_with_sdk: false,
     },

@@ -25,6 +25,7 @@ const FACTS: Linker = Linker {
         takes_abbreviations: false,
         has_default_target: false,
         dynamic_list_binds_the_rest: false,
+        refused_groups: &[],
         // `mingw::link` in MinGW/Driver.cpp.
         default_program: "a.exe",
         default_library: "a.dll",
@@ -32,7 +33,7 @@ const FACTS: Linker = Linker {
     options: Options {
         tables: &[include_str!("options/lld-mingw.txt")],
         question: Some(Question {
-            refusal: "error: unknown argument: OPTION",
+            refusals: &["error: unknown argument: OPTION"],
         }),
     },
 
@@ -43,6 +44,7 @@ const FACTS: Linker = Linker {
         archive_index: ArchiveIndex::TakenAsEmpty,
         index_formats: EVERY_INDEX_FORMAT,
         minds_stray_members: true,
+        skips_repeated_archives: false,
         lto: Lto::Llvm,
         comes_with_sdk: false,
     },

@@ -19,5 +19,5 @@ mod mingw_lld;
 mod mold;
 
 pub(crate) use facts::*;
-pub(crate) use identify::{identify, lld_link_options, named};
+pub(crate) use identify::{identify, is_apple_option, lld_link_options, named};
 pub(crate) use options::{Effect, LinkerOption, OptionTable, Spelled};

@@ -15,13 +15,15 @@ pub(super) static LINKER: Linker = Linker {
         takes_abbreviations: false,
         has_default_target: false,
         dynamic_list_binds_the_rest: true,
+        // It ignores groups.
+        refused_groups: &[],
         default_program: "a.out",
         default_library: "a.out",
     }),
     options: Options {
         tables: &[include_str!("options/mold.txt")],
         question: Some(Question {
-            refusal: "unknown command line option: OPTION",
+            refusals: &["unknown command line option: OPTION", "unknown -m argument: REST"],
         }),
     },
 
@@ -34,6 +36,8 @@ pub(super) static LINKER: Linker = Linker {
         index_formats: EVERY_INDEX_FORMAT,
         // `read_file` passes over a member of any other type.
         minds_stray_members: false,
+        // `read_file` remembers the path of each archive in `ctx.visited`.
+        skips_repeated_archives: true,
         lto: Lto::Plugin,
         comes_with_sdk: false,
     },
@@ -105,6 +109,8 @@ pub(super) static LINKER: Linker = Linker {
         versions: Versions {
             merges_plain_and_default: true,
             minds_undefined_versioned_names: false,
+            // `read_version_script_commands` in linker-script.cc asks the least.
+            refused_flaws: &[FlawKind::Syntax],
         },
         // "unknown linker script token".
         scripts: Scripts {

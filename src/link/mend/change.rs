@@ -21,6 +21,10 @@ pub(crate) enum Change {
     /// One more folder to search for libraries.
     Folder(String),
     Flag(&'static RuntimeFlag),
+    /// `--no-whole-archive` at the end, since `--whole-archive` reaches the compiler's own libraries too.
+    EndWholeArchive,
+    /// `-Bdynamic` at the end, since `-Bstatic` does.
+    EndStatic,
     /// The C++ compiler in place of the C compiler.
     Driver(String),
 }
@@ -36,7 +40,7 @@ pub(crate) enum Destination {
 #[derive(Clone, Debug)]
 pub(crate) struct Proposal {
     pub change: Change,
-    /// The undefined names that it is for, or the inputs that are not found.
+    /// The undefined or duplicate names that it is for, or the inputs that are not found.
     pub mends: Vec<String>,
     /// The library that needs it. None where the link's own objects do.
     pub(super) user: Option<BuiltFile>,

@@ -17,6 +17,7 @@ use crate::toolchain::names;
 
 const GROUP_STARTS: [&str; 3] = ["--start-group", "-start-group", "-("];
 const GROUP_ENDS: [&str; 3] = ["--end-group", "-end-group", "-)"];
+const STATIC_FLAGS: [&str; 3] = ["-static", "--static", "-static-pie"];
 
 #[derive(Clone)]
 pub(crate) struct Line {
@@ -125,6 +126,8 @@ impl Line {
                 self.pieces.push(Piece::bare(&self.folder_option(folder)));
             }
             Change::Flag(runtime) => self.pieces.push(Piece::bare(runtime.flag)),
+            Change::EndWholeArchive => self.pieces.push(self.linker_option("--no-whole-archive")),
+            Change::EndStatic => self.pieces.push(self.linker_option("-Bdynamic")),
             Change::Driver(program) => self.program.clone_from(program),
         }
         Some(())
@@ -139,6 +142,12 @@ impl Line {
 
     pub(super) fn arguments(&self) -> impl Iterator<Item = &str> {
         self.pieces.iter().map(|piece| piece.text.as_str())
+    }
+
+    /// Whether the compiler is told so, and not only the linker, as by `-Wl,-static`.
+    pub(super) fn asks_for_static_program(&self) -> bool {
+        let mut for_compiler = self.pieces.iter().filter(|piece| piece.wrapping == Wrapping::Bare);
+        for_compiler.any(|piece| STATIC_FLAGS.contains(&&*piece.text))
     }
 
     /// Of its last mention.

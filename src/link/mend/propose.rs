@@ -10,13 +10,13 @@ use super::change::{BuiltFile, Change, Destination, Proposal};
 use super::line::{Line, Reader, is_object_or_source};
 use super::nearby::spelled_from;
 use super::order::{Node, rearrange};
-use crate::index::Index;
+use crate::index::{Entry, Index};
 use crate::input::folder::{self, has_extension};
 use crate::input::search;
 use crate::link::command::{Input, Mode, Source};
 use crate::link::{Link, OpenedInputs, Unresolved};
 use crate::model::words::text;
-use crate::model::{FileId, Form, Name, UnitId};
+use crate::model::{FileId, Form, Name, Origin, UnitId};
 use crate::toolchain::{Runtime, Supplier, names};
 
 /// A link that fails, with its names diagnosed.
@@ -35,6 +35,11 @@ pub(crate) struct FailedLink<'a> {
 impl FailedLink<'_> {
     /// One step: a library that is added may turn out to need another.
     pub fn proposals(&self) -> Vec<Proposal> {
+        // Every other fault may follow from this one.
+        if let Some(proposal) = self.end_of_mode() {
+            return vec![proposal];
+        }
+
         let mut proposals = self.reorderings();
         let mut add = |proposal: Proposal, mended: String| {
             let known = proposals.iter().position(|earlier| proposal.repeats(earlier));
@@ -68,6 +73,28 @@ impl FailedLink<'_> {
             }
         }
         proposals
+    }
+
+    /// For a `--whole-archive` or `-Bstatic` that is never turned off.
+    fn end_of_mode(&self) -> Option<Proposal> {
+        let (index, command) = (self.index, &self.link.command);
+        let mode = command.mode_left_on();
+        let (change, mends): (Change, Vec<String>) = if mode.whole {
+            let is_implied = |entry: &Entry| index.inputs.file_of(entry.unit).origin == Origin::Toolchain;
+            let duplicates = self.link.duplicates();
+            let of_toolchain = duplicates.filter(|&name| index.definitions(name).iter().any(is_implied));
+            let names = of_toolchain.map(|name| text(index.link_name(name)));
+            (Change::EndWholeArchive, names.collect())
+        } else if mode.static_only && !self.line.asks_for_static_program() {
+            let implied = self.link.missing_files().filter(|input| input.implied);
+            (Change::EndStatic, implied.map(|input| input.spelling.clone()).collect())
+        } else {
+            return None;
+        };
+        (!mends.is_empty()).then(|| Proposal {
+            mends,
+            ..Proposal::new(change)
+        })
     }
 
     fn supply(&self, missing: &Unresolved, spare: Option<FileId>) -> Option<Proposal> {

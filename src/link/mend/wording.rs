@@ -45,7 +45,8 @@ impl<'a> Wording<'a> {
             Change::Framework(name) => Some(format!("-framework {name}")),
             Change::Flag(runtime) => Some(runtime.runtime.to_owned()),
             Change::Driver(program) => Some(format!("the libraries that {program} adds")),
-            Change::Move { .. } | Change::Group(_) | Change::Folder(_) => None,
+            Change::EndWholeArchive => Some(self.command.spell_option("--no-whole-archive")),
+            Change::Move { .. } | Change::Group(_) | Change::Folder(_) | Change::EndStatic => None,
         };
         let help = self
             .for_build(proposal)
@@ -67,6 +68,14 @@ impl<'a> Wording<'a> {
             Change::Framework(name) => format!("add -framework {}", quoted(name)),
             Change::Folder(folder) => format!("add {}", quoted(&self.line.folder_option(folder))),
             Change::Flag(runtime) => format!("add {}, which brings in {}", runtime.flag, runtime.runtime),
+            Change::EndWholeArchive => format!(
+                "add {} at the end, or the compiler's own libraries are linked whole too",
+                self.command.spell_option("--no-whole-archive")
+            ),
+            Change::EndStatic => format!(
+                "add {} at the end, or the compiler's own libraries must be static too",
+                self.command.spell_option("-Bdynamic")
+            ),
             Change::Driver(program) => format!("link with {}, which brings in the C++ library", quoted(program)),
         }
     }
@@ -107,7 +116,7 @@ impl<'a> Wording<'a> {
                 let members = proposal.suppliers.iter().map(|file| target_of(targets, file));
                 Declaration::Cycle(members.collect::<Option<_>>()?)
             }
-            Change::Group(_) => return None,
+            Change::Group(_) | Change::EndWholeArchive | Change::EndStatic => return None,
             Change::Framework(name) => Declaration::Framework(name.clone()),
             Change::Folder(folder) => Declaration::Option(self.line.folder_option(&self.whole_path(folder))),
             Change::Flag(runtime) => Declaration::Option(runtime.flag.to_owned()),

@@ -121,8 +121,13 @@ impl Argument {
         match self {
             Self::Flag(flag) => flag.role == Role::LinkerInput,
             Self::Source(source) => !source.is_header(),
-            Self::Input(path) => !has_extension(path.as_ref(), &HEADER_EXTENSIONS),
+            Self::Input(_) => !self.is_header(),
         }
+    }
+
+    /// A file that is a header by its extension.
+    pub fn is_header(&self) -> bool {
+        matches!(self, Self::Input(path) if has_extension(path.as_ref(), &HEADER_EXTENSIONS))
     }
 }
 

@@ -1,5 +1,7 @@
 //! What only ELF linkers decide.
 
+pub(crate) use crate::input::export_list::FlawKind;
+
 #[derive(Debug)]
 pub(crate) struct Elf {
     /// What it does unasked comes from a built-in script, which differs by processor and which `-T`
@@ -97,6 +99,8 @@ pub(crate) struct Versions {
     pub merges_plain_and_default: bool,
     /// A reference to `f@V1` must be served even in a shared library, which has to record whose version that is.
     pub minds_undefined_versioned_names: bool,
+    /// Case: `version-script-flaws`.
+    pub refused_flaws: &'static [FlawKind],
 }
 
 /// What the linker makes of a script's `SECTIONS`.

@@ -41,7 +41,7 @@ pub(crate) struct Scan {
     pub archive_rescan: ArchiveRescan,
     /// Case: `group-rescan`.
     pub group_rescan: GroupRescan,
-    /// Cases: `assignment-timing`, `assignment-extracts`, `option-u-and-assignment`.
+    /// Case: `assignment-timing`. Case: `assignment-extracts`. Case: `option-u-and-assignment`.
     pub assignments: AssignmentTiming,
     /// With `int x;` compiled under `-fcommon`, a member that has `int x = 1;` is extracted to replace
     /// it. Case: `common-extracts-member`.

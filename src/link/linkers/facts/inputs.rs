@@ -22,10 +22,20 @@ pub(crate) struct GnuOptions {
     /// In a shared library, the names that `--dynamic-list` leaves out are not preemptible.
     /// Case: `dynamic-list-in-library`.
     pub dynamic_list_binds_the_rest: bool,
+    /// Case: `group-faults`.
+    pub refused_groups: &'static [GroupFault],
     /// What a program is called without `-o`. Case: `default-output`.
     pub default_program: &'static str,
     /// The same for `-shared`. Case: `default-output`.
     pub default_library: &'static str,
+}
+
+/// How `--start-group` and `--end-group` may fail to pair up. `--start-lib` and `--end-lib` count as they do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum GroupFault {
+    NeverStarted,
+    NeverEnded,
+    Nested,
 }
 
 /// Case: `refused-options`.
@@ -46,8 +56,8 @@ impl Options {
 /// How the installed linker answers `OPTION --version`. Case: `refused-options`.
 #[derive(Debug)]
 pub(crate) struct Question {
-    /// What it says if it has no such option.
-    pub refusal: &'static str,
+    /// What it may say if it has no such option. `REST` is what follows the option's first letter.
+    pub refusals: &'static [&'static str],
 }
 
 #[derive(Debug)]
@@ -62,6 +72,9 @@ pub(crate) struct InputRules {
     pub index_formats: &'static [IndexFormat],
     /// An archive that is loaded whole may hold nothing but objects. Case: `stray-member`.
     pub minds_stray_members: bool,
+    /// An archive that is named again in the same words is passed over, even under `--whole-archive`.
+    /// Case: `whole-archive-twice`.
+    pub skips_repeated_archives: bool,
     /// Case: `lto-code`.
     pub lto: Lto,
     /// It exists only on its own system, so a command for it that is checked elsewhere has no SDK to

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use foldhash::HashSet;
+
 use super::locate::Locator;
-use crate::input::export_list::ExportList;
+use crate::input::export_list::{ExportList, Flaw, flaws};
 use crate::input::script::Statement;
 use crate::input::text;
 use crate::link::command::{LinkCommand, NameList};
@@ -79,6 +81,22 @@ impl Exports {
         let is_exported = list.verdict(&Spellings::with_link_name(name));
         !is_exported.unwrap_or(self.exports_unlisted_names)
     }
+}
+
+/// The first of the command's version scripts that its linker refuses, and why.
+pub(super) fn flawed_version_script(command: &LinkCommand, locator: &Locator) -> Result<Option<(PathBuf, Flaw)>> {
+    let Some(elf) = command.linker.elf() else {
+        return Ok(None);
+    };
+    let mut nodes = HashSet::default();
+    for path in &command.export_lists {
+        let path = locator.script(path).unwrap_or_else(|| path.clone());
+        let mut flaws = flaws(&text::read(&path)?, &mut nodes).into_iter();
+        if let Some(flaw) = flaws.find(|flaw| elf.versions.refused_flaws.contains(&flaw.kind)) {
+            return Ok(Some((path, flaw)));
+        }
+    }
+    Ok(None)
 }
 
 fn read_names(names: &NameList) -> Result<Option<ExportList>> {

@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
-use super::exports::Exports;
+use super::exports::{Exports, flawed_version_script};
 use super::opened::{GivenAs, OpenedInputs, Step};
 use super::opener::Opener;
 use crate::input::script::{self, Statement};
-use crate::link::command::{Input, Item, LinkCommand, Source};
+use crate::link::command::{Input, Item, LinkCommand, Mode, Source};
 use crate::link::linkers::ForeignLibrary;
 use crate::load::{Content, Files, Request};
 use crate::model::words::text;
@@ -21,9 +21,15 @@ impl OpenedInputs {
             opener.add_item(item)?;
         }
         opener.add_dependencies();
+        let has_all_lists = opener.find_export_lists();
 
         let mut opened = opener.opened;
-        opened.exports = Exports::read(command, &opener.locator, &opened.script)?;
+        if has_all_lists {
+            opened.flawed_script = flawed_version_script(command, &opener.locator)?;
+        }
+        if has_all_lists && opened.flawed_script.is_none() {
+            opened.exports = Exports::read(command, &opener.locator, &opened.script)?;
+        }
         opened.target = opener.target.unwrap_or(opened.target);
         if let Some(arch) = command.default_arch
             && !opened.script.contains(&Statement::OutputTarget)
@@ -50,6 +56,25 @@ impl Opener<'_, '_> {
         }
         let contents = self.files.open_all(&requests);
         self.settle_target(&contents);
+    }
+
+    /// Notes each version script or list of names that is missing. True if none is.
+    fn find_export_lists(&mut self) -> bool {
+        let command = self.command;
+        let lists = [
+            &command.export_lists,
+            &command.hidden_names.files,
+            &command.dynamic_names.files,
+        ];
+        let missing_before = self.opened.missing.len();
+        for path in lists.into_iter().flatten() {
+            if !path.exists() && self.locator.script(path).is_none() {
+                let spelling = path.strip_prefix(&command.folder).unwrap_or(path).display().to_string();
+                let input = Input::new(Source::Path(path.clone()), spelling, Mode::default());
+                self.opened.missing.push(input);
+            }
+        }
+        self.opened.missing.len() == missing_before
     }
 
     /// A partial link takes no shared library either.
@@ -131,8 +156,7 @@ impl Opener<'_, '_> {
                 None if matches!(input.source, Source::Library(_)) && self.is_skipped(first) => continue,
                 None => first,
             };
-            // A static framework may be one object, which is loaded once however often it is named.
-            if matches!(input.source, Source::Framework(_)) && self.opened.spellings.contains_key(&file) {
+            if self.is_needless_repeat(input, file) {
                 return Ok(());
             }
             self.opened.steps.push(Step::File(file, input.mode));
@@ -144,6 +168,16 @@ impl Opener<'_, '_> {
         }
         self.opened.missing.push(input.clone());
         Ok(())
+    }
+
+    fn is_needless_repeat(&self, input: &Input, file: FileId) -> bool {
+        let Some(earlier_spelling) = self.opened.spellings.get(&file) else {
+            return false;
+        };
+        // A static framework may be one object, which is loaded once however often it is named.
+        let is_framework = matches!(input.source, Source::Framework(_));
+        let is_same_archive = self.files.inputs[file].archive.is_some() && *earlier_spelling == input.spelling;
+        is_framework || is_same_archive && self.command.linker.inputs.skips_repeated_archives
     }
 
     /// Whether the search for `-lfoo` goes on past this library for another processor.

@@ -1,8 +1,11 @@
 //! A link command's files, found and read, and the steps in which the linker takes them.
 
+use std::path::PathBuf;
+
 use foldhash::{HashMap, HashSet};
 
 use super::exports::Exports;
+use crate::input::export_list::Flaw;
 use crate::input::script::Statement;
 use crate::link::command::{Input, LinkCommand, Mode, Source};
 use crate::model::words::text;
@@ -24,6 +27,8 @@ pub(crate) struct OpenedInputs {
     /// The names that `--just-symbols` and `-b binary` define.
     pub(in crate::link::simulate) borrowed_names: Vec<String>,
     pub missing: Vec<Input>,
+    /// The first version script that the linker refuses.
+    pub(in crate::link::simulate) flawed_script: Option<(PathBuf, Flaw)>,
     /// The libraries that units name themselves, or None for one that is not found.
     pub(in crate::link::simulate) dependencies: HashMap<String, Option<FileId>>,
     /// The word of the command that brought each file in.
@@ -75,6 +80,7 @@ impl OpenedInputs {
             exports: Exports::default(),
             borrowed_names: Vec::new(),
             missing: Vec::new(),
+            flawed_script: None,
             dependencies: HashMap::default(),
             spellings: HashMap::default(),
             system_libraries: HashSet::default(),

@@ -60,7 +60,7 @@ pub(in crate::link::simulate) fn conclude<'a>(
     }
 
     options::add_doubts(job, table, &mut link);
-    if options::stop_at_refused(&mut link) {
+    if options::stop_at_refused(job, &mut link) {
         unresolved.clear();
         clashes.clear();
     }

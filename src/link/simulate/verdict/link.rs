@@ -1,10 +1,13 @@
 //! The outcome of a simulated link.
 
+use std::path::PathBuf;
+
 use foldhash::HashMap;
 
 use super::interface::Interface;
 use crate::index::{Entry, NameId};
-use crate::link::command::{Input, LinkCommand};
+use crate::input::export_list::Flaw;
+use crate::link::command::{Input, LinkCommand, Refusal};
 use crate::link::simulate::gc::DiscardedUse;
 use crate::link::simulate::relocations::{NonPic, Stack};
 use crate::link::simulate::symbol_table::Load;
@@ -50,9 +53,9 @@ pub(crate) enum Fault {
     Undefined(NameId),
     /// The resolution has it as a certain clash, with its definitions.
     Duplicate(NameId),
-    /// The linker has no such option, as the command spells it.
-    RefusedOption(String),
+    RefusedOption(Refusal),
     MissingFile(Input),
+    FlawedVersionScript(PathBuf, Flaw),
     /// An archive that the linker must search has no index, or none that it reads.
     NoIndex(FileId),
     /// An archive that is loaded whole has a member that is no object.

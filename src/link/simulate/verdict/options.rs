@@ -10,13 +10,17 @@ use crate::model::words::text;
 /// Where Apple's own libraries are installed. An SDK has every one that another needs.
 const APPLE_SYSTEM_FOLDERS: [&[u8]; 2] = [b"/usr/lib/", b"/System/"];
 
-/// The linker stops at an option that it lacks, before it reads any file. True if it does.
-pub(super) fn stop_at_refused(link: &mut Link) -> bool {
-    let refused = &link.command.refused_options;
+/// The linker stops at an option or a version script that it refuses, before it reads any object. True if it does.
+pub(super) fn stop_at_refused(job: &Job, link: &mut Link) -> bool {
+    let options = job.command.refused_options.iter().cloned();
+    let mut refused: Vec<Fault> = options.map(Fault::RefusedOption).collect();
+    if let Some((path, flaw)) = job.opened.flawed_script.clone() {
+        refused.push(Fault::FlawedVersionScript(path, flaw));
+    }
     if refused.is_empty() {
         return false;
     }
-    link.faults = refused.iter().cloned().map(Fault::RefusedOption).collect();
+    link.faults = refused;
     link.unknowns.clear();
     link.misordered.clear();
     true
