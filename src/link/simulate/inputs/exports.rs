@@ -22,17 +22,13 @@ pub(in crate::link::simulate) struct Exports {
 }
 
 impl Exports {
-    pub(super) fn read(command: &LinkCommand, locator: &Locator, script: &[Statement]) -> Result<Self> {
+    /// `texts` are from [`export_list_texts`].
+    pub(super) fn read(command: &LinkCommand, mut texts: Vec<(PathBuf, String)>, script: &[Statement]) -> Result<Self> {
         let unlisted = Self {
             hidden: read_names(&command.hidden_names)?,
             dynamic: read_names(&command.dynamic_names)?,
             ..Self::default()
         };
-        let mut texts: Vec<(PathBuf, String)> = Vec::new();
-        for path in &command.export_lists {
-            let path = locator.script(path).unwrap_or_else(|| path.clone());
-            texts.push((path.clone(), text::read(&path)?));
-        }
         for statement in script {
             if let Statement::Versions(nodes) = statement {
                 texts.push(("the linker script's VERSION".into(), nodes.clone()));
@@ -83,20 +79,27 @@ impl Exports {
     }
 }
 
-/// The first of the command's version scripts that its linker refuses, and why.
-pub(super) fn flawed_version_script(command: &LinkCommand, locator: &Locator) -> Result<Option<(PathBuf, Flaw)>> {
-    let Some(elf) = command.linker.elf() else {
-        return Ok(None);
-    };
-    let mut nodes = HashSet::default();
+/// Each of the command's version scripts or export lists, with its text.
+pub(super) fn export_list_texts(command: &LinkCommand, locator: &Locator) -> Result<Vec<(PathBuf, String)>> {
+    let mut texts = Vec::new();
     for path in &command.export_lists {
         let path = locator.script(path).unwrap_or_else(|| path.clone());
-        let mut flaws = flaws(&text::read(&path)?, &mut nodes).into_iter();
-        if let Some(flaw) = flaws.find(|flaw| elf.versions.refused_flaws.contains(&flaw.kind)) {
-            return Ok(Some((path, flaw)));
+        texts.push((path.clone(), text::read(&path)?));
+    }
+    Ok(texts)
+}
+
+/// The first of those that the linker refuses as a version script, and why.
+pub(super) fn flawed_version_script(command: &LinkCommand, texts: &[(PathBuf, String)]) -> Option<(PathBuf, Flaw)> {
+    let refused = command.linker.elf()?.versions.refused_flaws;
+    let mut nodes = HashSet::default();
+    for (path, text) in texts {
+        let mut flaws = flaws(text, &mut nodes).into_iter();
+        if let Some(flaw) = flaws.find(|flaw| refused.contains(&flaw.kind)) {
+            return Some((path.clone(), flaw));
         }
     }
-    Ok(None)
+    None
 }
 
 fn read_names(names: &NameList) -> Result<Option<ExportList>> {

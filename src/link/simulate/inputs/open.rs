@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::exports::{Exports, flawed_version_script};
+use super::exports::{Exports, export_list_texts, flawed_version_script};
 use super::opened::{GivenAs, OpenedInputs, Step};
 use super::opener::Opener;
 use crate::input::script::{self, Statement};
@@ -25,10 +25,11 @@ impl OpenedInputs {
 
         let mut opened = opener.opened;
         if has_all_lists {
-            opened.flawed_script = flawed_version_script(command, &opener.locator)?;
-        }
-        if has_all_lists && opened.flawed_script.is_none() {
-            opened.exports = Exports::read(command, &opener.locator, &opened.script)?;
+            let texts = export_list_texts(command, &opener.locator)?;
+            opened.flawed_script = flawed_version_script(command, &texts);
+            if opened.flawed_script.is_none() {
+                opened.exports = Exports::read(command, texts, &opened.script)?;
+            }
         }
         opened.target = opener.target.unwrap_or(opened.target);
         if let Some(arch) = command.default_arch
