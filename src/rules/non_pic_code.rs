@@ -23,7 +23,7 @@ that uses it needs `-fPIC` too.",
     checks: &[],
 };
 
-/// GCC takes it under `-static`, even together with `-shared` or `-static-pie`.
+/// The start-up file that GCC links under `-static`, even together with `-shared` or `-static-pie`.
 const STATIC_START_FILE: &str = "crtbeginT.o";
 
 pub(super) fn report(context: &Context, link: &Link, fault: &NonPic) -> Finding {

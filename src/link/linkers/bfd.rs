@@ -8,7 +8,8 @@
 use super::facts::*;
 use crate::model::{IndexFormat, linker_made as names};
 
-/// The later ones are for a word whose first letter is an option, as in `-dead_strip`: `parse_args` in ld/lexsup.c.
+/// GNU ld has other messages for an unknown word whose first letter is an option, as in `-dead_strip` or `-m32`.
+/// Most are from `parse_args` in ld/lexsup.c.
 pub(super) const REFUSALS: &[&str] = &[
     "unrecognized option 'OPTION'",
     "unrecognised option: OPTION",

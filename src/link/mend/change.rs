@@ -23,7 +23,7 @@ pub(crate) enum Change {
     Flag(&'static RuntimeFlag),
     /// `--no-whole-archive` at the end, since `--whole-archive` reaches the compiler's own libraries too.
     EndWholeArchive,
-    /// `-Bdynamic` at the end, since `-Bstatic` does.
+    /// `-Bdynamic` at the end, since `-Bstatic` reaches them too.
     EndStatic,
     /// The C++ compiler in place of the C compiler.
     Driver(String),

@@ -144,7 +144,7 @@ impl Line {
         self.pieces.iter().map(|piece| piece.text.as_str())
     }
 
-    /// Whether the compiler is told so, and not only the linker, as by `-Wl,-static`.
+    /// `-static` does. `-Wl,-static` does not, since the compiler passes it on unread.
     pub(super) fn asks_for_static_program(&self) -> bool {
         let mut for_compiler = self.pieces.iter().filter(|piece| piece.wrapping == Wrapping::Bare);
         for_compiler.any(|piece| STATIC_FLAGS.contains(&&*piece.text))

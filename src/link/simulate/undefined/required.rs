@@ -11,7 +11,7 @@ use crate::link::simulate::relocations::{Relocations, has_use};
 use crate::link::simulate::symbol_table::{Rank, SymbolTable};
 use crate::model::{Form, Kind, Usage};
 
-/// Those of them that the link lacks.
+/// The required names that nothing defines, and the operands of assignments that have no address.
 pub(super) fn lacking(job: &Job, extracted: &Extracted, relocations: &Relocations, liveness: &Liveness) -> Vec<NameId> {
     let (table, tolerance) = (&extracted.table, &job.command.tolerance);
     let required_roots = job.roots.iter().chain(&extracted.roots).filter(|root| root.required);
@@ -91,7 +91,8 @@ fn has_address(job: &Job, table: &SymbolTable, name: NameId) -> bool {
     !state.is_undefined()
 }
 
-/// LTO code does not show how it uses a name, so any use of its passes the test.
+/// Whether the output is a program with a use of the name that passes the test. LTO code does not show how it
+/// uses a name, so any use there counts.
 fn program_may_use(job: &Job, table: &SymbolTable, name: NameId, test: impl Fn(Usage) -> bool) -> bool {
     let index = job.index;
     let mut references = index
